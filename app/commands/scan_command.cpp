@@ -1,0 +1,44 @@
+#include "app/commands/commands.h"
+#include "app/scan.h"
+#include "core/output/progress_bar.h"
+#include "core/output/report_json.h"
+#include "core/output/report_table.h"
+
+namespace mpsense {
+namespace {
+
+void scan(const Settings& settings, const std::stop_token& stop) {
+  const OutputSettings& output = settings.output;
+  Scan scan(settings);
+  const StreamInfo& info = scan.source().info();
+  ProgressBar bar;
+  ScanObserver observer{[&](Report& report) {
+    bar.clear();
+    write_out(output.json ? report_json(report, output.presentation)
+                          : report_table(report, output.presentation));
+  }};
+  if (info.duration_s) {
+    const double total_s = std::min(*info.duration_s, settings.plan.duration_s.value_or(HUGE_VAL));
+    observer.progress = [&, total_s](double offset_s) { bar.show(offset_s / total_s, info.name); };
+  }
+  scan.run(observer, stop);
+}
+
+}  // namespace
+
+Command scan_command() {
+  const auto settings = std::make_shared<Settings>();
+  return {.name = "scan",
+          .summary = "Report the signals and holes in a recording, a scene or a radio's band",
+          .examples =
+              "mpsense scan sim --duration 3\n"
+              "mpsense scan g001_433.92M_250k.cu8\n"
+              "mpsense scan capture.bin --format cs16 --rate 10M --center 2.44G --json\n"
+              "rtl_sdr -f 868.3M -s 2.4M - | mpsense scan - --format cu8 --rate 2.4M --center 868.3M",
+          .arguments = {source_argument(settings->source)},
+          .required_arguments = 1,
+          .options = scan_options(*settings),
+          .run = [settings](const std::stop_token& stop) { scan(*settings, stop); }};
+}
+
+}  // namespace mpsense

@@ -1,0 +1,33 @@
+#include "app/interrupt.h"
+
+#include <csignal>
+#include <thread>
+
+#include "core/base/utc.h"
+
+namespace mpsense {
+
+std::stop_token stop_on_interrupt() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  // Under nohup, a hang-up stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaddset(&signals, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::stop_source source;
+  std::thread([source, signals]() mutable {
+    int number = 0;
+    sigwait(&signals, &number);
+    source.request_stop();
+    // `timeout` signals both the process and its group, so a quick repeat means no more than the first.
+    for (const double patient_until = steady_seconds() + 1; steady_seconds() < patient_until;)
+      sigwait(&signals, &number);
+    std::_Exit(128 + number);
+  }).detach();
+  return source.get_token();
+}
+
+}  // namespace mpsense

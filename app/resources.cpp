@@ -1,0 +1,36 @@
+#include "app/resources.h"
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace mpsense {
+
+namespace fs = std::filesystem;
+
+fs::path resource_folder() {
+  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mpsense";
+}
+
+std::vector<std::string> resource_names(ResourceKind kind) {
+  std::vector<std::string> names;
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(resource_folder() / kind.folder, missing)) {
+    if (entry.path().extension() == kind.extension) names.push_back(entry.path().stem());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+fs::path find_resource(ResourceKind kind, const std::string& name) {
+  const fs::path shipped = resource_folder() / kind.folder / (lower(name) + std::string(kind.extension));
+  std::error_code missing;
+  for (const fs::path& path : {fs::path(name), shipped}) {
+    if (fs::exists(path, missing) && !fs::is_directory(path, missing)) return path;
+  }
+  throw Error("{}: no such file, and not one of the {} in {} ({})", name, kind.folder,
+              resource_folder().string(), join(resource_names(kind), ", "));
+}
+
+}  // namespace mpsense

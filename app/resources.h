@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace mpsense {
+
+/// A kind of file that ships with mpsense.
+struct ResourceKind {
+  std::string_view folder;
+  std::string_view extension;
+};
+
+inline constexpr ResourceKind scene_files{"scenes", ".toml"};
+
+/// The folder of shipped files, found from the running program, wherever it was installed.
+[[nodiscard]] std::filesystem::path resource_folder();
+[[nodiscard]] std::vector<std::string> resource_names(ResourceKind kind);
+/// `name` is a file's path, or the name of a shipped one. Throws an Error that lists those.
+[[nodiscard]] std::filesystem::path find_resource(ResourceKind kind, const std::string& name);
+
+}  // namespace mpsense

@@ -1,0 +1,80 @@
+#include "app/scan.h"
+
+#include "app/backends.h"
+#include "core/output/annotator.h"
+#include "core/pipeline/pipeline.h"
+#include "core/recording/sigmf.h"
+
+namespace mpsense {
+
+Scan::Scan(Settings settings) : settings_(std::move(settings)) {
+  OpenedSource opened = open_source(settings_.source, settings_.plan);
+  source_ = std::move(opened.source);
+  files_ = std::move(opened.inputs);
+  if (!settings_.config.empty()) files_.emplace_back(settings_.config);
+  if (!settings_.noise_reference.empty()) read_noise_reference();
+
+  const OutputSettings& output = settings_.output;
+  if (!output.annotate.empty()) {
+    const auto* file = dynamic_cast<FileSource*>(source_.get());
+    if (file == nullptr)
+      throw UsageError("--annotate needs a recording; make one with --record, and scan that");
+    claim_output(sigmf_path(output.annotate, ".sigmf-meta"), "--annotate");
+    sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
+  }
+}
+
+void Scan::claim_output(const std::filesystem::path& path, std::string_view option) {
+  for (const auto& taken : files_) {
+    if (same_file(path, taken == "-" ? "/dev/stdin" : taken))
+      throw UsageError("{} would overwrite {}, which this scan uses; name another file", option, path.string());
+  }
+  files_.push_back(path);
+}
+
+void Scan::read_noise_reference() {
+  const StreamInfo& info = source_->info();
+  // What the file says of itself comes first. A bare one is taken to be like the source.
+  RecordingHints hints{.center_hz = 0};
+  std::unique_ptr<FileSource> reference;
+  try {
+    reference = std::make_unique<FileSource>(settings_.noise_reference, hints);
+  } catch (const MissingFacts&) {
+    hints.rate_hz = info.rate_hz;
+    if (!find_format(std::filesystem::path(settings_.noise_reference).extension().string().erase(0, 1)))
+      hints.format = info.format;
+    reference = std::make_unique<FileSource>(settings_.noise_reference, hints);
+  }
+  files_.insert(files_.end(), reference->recording().paths.begin(), reference->recording().paths.end());
+  if (reference->info().centers_hz.size() > 1 || !reference->info().bands.empty()) {
+    throw UsageError("{}: a noise reference must hold one whole tuning; record it with --center and --rate",
+                     settings_.noise_reference);
+  }
+  ScanPlan& plan = settings_.plan;
+  const ScanPlan whole{.bins = plan.bins, .overlap = plan.overlap, .interval_s = 1e6};
+  const auto keep = [&](Report& report) {
+    if (report.surveys.empty() || report.clipped > 0.01)
+      throw Error("{}: is clipped, so it is no noise reference", settings_.noise_reference);
+    plan.noise_reference = report.surveys[0];
+  };
+  run_scan(*reference, make_backend(settings_.engine), whole, {keep});
+}
+
+void Scan::run(ScanObserver observer, const std::stop_token& stop) {
+  observer.report = [this, show = std::move(observer.report)](Report& report) {
+    for (const auto& sink : sinks_) sink->write(report);
+    show(report);
+  };
+  const auto finish = [this] {
+    for (const auto& sink : sinks_) sink->finish();
+  };
+  try {
+    run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);
+  } catch (const ClosedPipe&) {
+    finish();
+    throw;
+  }
+  finish();
+}
+
+}  // namespace mpsense

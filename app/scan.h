@@ -1,0 +1,29 @@
+#pragma once
+
+#include "app/sources.h"
+#include "core/output/sink.h"
+
+namespace mpsense {
+
+/// A source, a backend and the files to write, wired as the settings say. The command and the GUI both run one.
+class Scan {
+ public:
+  /// Opens everything, so that mistakes show before any work is done.
+  explicit Scan(Settings settings);
+
+  [[nodiscard]] Source& source() { return *source_; }
+  /// Each report reaches the files before the observer.
+  void run(ScanObserver observer, const std::stop_token& stop);
+
+ private:
+  void read_noise_reference();
+  /// Throws UsageError when the path names an input or another output.
+  void claim_output(const std::filesystem::path& path, std::string_view option);
+
+  Settings settings_;
+  std::unique_ptr<Source> source_;
+  std::vector<std::filesystem::path> files_;
+  std::vector<std::unique_ptr<Sink>> sinks_;
+};
+
+}  // namespace mpsense

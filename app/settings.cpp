@@ -1,0 +1,124 @@
+#include "app/settings.h"
+
+#include "core/base/units.h"
+
+namespace mpsense {
+namespace {
+
+Option format_option(std::optional<SampleFormat>& format) {
+  const auto set = [&format](std::string_view text) {
+    const auto found = find_format(text);
+    if (!found && !text.empty())
+      throw UsageError("'{}' is not a sample format; try cf32, cs16, cs8 or cu8, or rf32 for real samples",
+                       excerpt(text));
+    format = found;
+  };
+  return {"format",
+          "F",
+          "Sample format: cf32, cs16, cs8, cu8 and their kin; rf32 and its kin for real samples",
+          set,
+          [&format] { return format ? format->name() : ""; },
+          {"cf32", "cs16", "cs8", "cu8", "cf64", "cs32", "cu16", "rf32", "rs16", "rs8", "ru8"}};
+}
+
+Options detection_options(Settings& settings) {
+  ScanPlan& plan = settings.plan;
+  return {
+      bands_option(plan.bands),
+      number_option("interval", "S", "Sample time that each report covers, such as 0.1 or 5m", time_range,
+                    plan.interval_s),
+      number_option("duration", "S", "Stop after this much sample time", time_range, plan.duration_s),
+      count_option("bins", "Samples in a frame, and so frequency bins", 64, 65536, plan.bins),
+      number_option("overlap", "FRACTION", "Overlap of frames; below 0.5 a short pulse can be missed",
+                    {Unit::plain, 0, 0.95}, plan.overlap),
+      number_option("pfa", "P", "Chance that noise alone puts a signal in a report", {Unit::plain, 1e-15, 0.5},
+                    plan.pfa),
+      number_option("threshold", "DBFS", "A fixed level for each bin, in place of the noise floor's",
+                    {Unit::plain, -250, 250}, plan.threshold_dbfs),
+      text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
+                  settings.noise_reference),
+      count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
+}
+
+Options output_options(OutputSettings& output) {
+  return {
+      json_option(output.json),
+      text_option("annotate", "FILE", "Write a recording's signals as SigMF annotations, to a new .sigmf-meta",
+                  output.annotate),
+      number_option("calibration-db", "DB", "The level in dBm that reads 0 dBFS; adds dBm to the output",
+                    {Unit::plain, -300, 300}, output.presentation.calibration_db)};
+}
+
+}  // namespace
+
+Option source_argument(SourceSettings& source) {
+  return text_option("source", "SOURCE",
+                     "A recording, - for standard input, sim[:SCENE], uhd[:ARGS] or soapy[:ARGS]", source.name);
+}
+
+Option json_option(bool& json) {
+  return flag_option("json", "Print one JSON object a line", json);
+}
+
+Option config_option(std::string& path) {
+  return text_option("config", "FILE", "Read options from a TOML file; the command line overrides it", path);
+}
+
+Option bands_option(std::vector<Band>& bands) {
+  const auto set = [&bands](std::string_view text) {
+    std::vector<Band> read;
+    for (const std::string_view band : split(text, ";")) read.push_back(parse_band(band));
+    bands = read;
+  };
+  const auto get = [&bands] {
+    std::vector<std::string> typed(bands.size());
+    std::ranges::transform(bands, typed.begin(),
+                           [](Band band) { return typed_hz(band.lo_hz) + ':' + typed_hz(band.hi_hz); });
+    return join(typed, "; ");
+  };
+  return {.name = "band",
+          .value_name = "LO:HI",
+          .help = "Only these frequencies, such as 88M:108M; may be repeated",
+          .set = set,
+          .get = get,
+          .repeats = true};
+}
+
+void add_source_options(Options& options, SourceSettings& source) {
+  RecordingHints& hints = source.hints;
+  add_group(
+      options, "Source",
+      {number_option("rate", "HZ", "Sample rate, such as 2.4M", {Unit::hz, 1, 1e12}, hints.rate_hz),
+       number_option("center", "HZ", "Centre frequency, such as 433.92M", frequency_range, hints.center_hz),
+       format_option(hints.format),
+       count_option("channel", "Channel of the recording or the radio", 0, 1023, hints.channel),
+       flag_option("swap-iq", "The recording has Q before I", hints.swap_iq),
+       flag_option("no-format-check", "Read samples that do not look like their format",
+                   source.no_format_check),
+       flag_option("fast", "Play a scene as fast as possible, not in real time", source.fast)});
+}
+
+void add_engine_options(Options& options, EngineSettings& engine) {
+  add_group(
+      options, "Engine",
+      {choice_option("backend", "The correlator", {"mp", "fft"}, engine.backend),
+       choice_option("law", "The MP cells' law", {"exp", "square", "relu"}, engine.law),
+       number_option("gamma", "G", "The MP constraint for each cell; by default the law's best",
+                     {Unit::plain, 1e-6, 1e6}, engine.gamma),
+       number_option("drive", "D", "The RMS that frames and templates are scaled to; by default the law's best",
+                     {Unit::plain, 1e-4, 100}, engine.drive),
+       choice_option("solver",
+                     "auto sweeps in O(N log N); direct solves each template; reference is the slow oracle",
+                     {"auto", "direct", "reference"}, engine.solver)});
+}
+
+Options scan_options(Settings& settings) {
+  Options options{config_option(settings.config)};
+  add_source_options(options, settings.source);
+  add_group(options, "Detection", detection_options(settings));
+  add_engine_options(options, settings.engine);
+  add_group(options, "Output", output_options(settings.output));
+  return options;
+}
+
+}  // namespace mpsense

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "app/option.h"
+#include "core/mp/sweep_solver.h"
+#include "core/output/presentation.h"
+#include "core/pipeline/scan_plan.h"
+#include "core/recording/recording.h"
+
+namespace mpsense {
+
+enum class Backend { mp, fft };
+
+struct EngineSettings {
+  Backend backend = Backend::mp;
+  Law law = Law::exp;
+  std::optional<double> gamma;  ///< By default, the law's own.
+  std::optional<double> drive;
+  Solver solver = Solver::automatic;
+};
+
+struct SourceSettings {
+  std::string name;      ///< A path, `-`, `sim[:SCENE]`, `uhd[:ARGS]` or `soapy[:ARGS]`.
+  RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
+  bool no_format_check = false;
+  bool fast = false;
+};
+
+struct OutputSettings {
+  bool json = false;
+  Presentation presentation;
+  std::string annotate;
+};
+
+/// All that a scan can be told.
+struct Settings {
+  SourceSettings source;
+  ScanPlan plan;
+  std::string noise_reference;
+  EngineSettings engine;
+  OutputSettings output;
+  std::string config;  ///< The file that these came from, if any.
+};
+
+inline constexpr Range frequency_range{Unit::hz, -1e12, 1e12};
+inline constexpr Range time_range{Unit::seconds, 1e-9, 1e9};
+
+[[nodiscard]] Option source_argument(SourceSettings& source);
+[[nodiscard]] Option json_option(bool& json);
+[[nodiscard]] Option bands_option(std::vector<Band>& bands);
+[[nodiscard]] Option config_option(std::string& path);
+void add_source_options(Options& options, SourceSettings& source);
+void add_engine_options(Options& options, EngineSettings& engine);
+/// Every option of `mpsense scan` and the GUI.
+[[nodiscard]] Options scan_options(Settings& settings);
+
+}  // namespace mpsense

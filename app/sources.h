@@ -1,0 +1,25 @@
+#pragma once
+
+#include "app/settings.h"
+#include "core/pipeline/source.h"
+
+namespace mpsense {
+
+enum class SourceKind { file, sim, uhd, soapy };
+
+/// SOURCE, taken apart.
+struct SourceName {
+  SourceKind kind = SourceKind::file;
+  std::string rest;  ///< The path, the scene or the device's arguments.
+};
+
+[[nodiscard]] SourceName parse_source_name(const std::string& name);
+
+struct OpenedSource {
+  std::unique_ptr<Source> source;
+  std::vector<std::filesystem::path> inputs;  ///< The files that it reads, which no output may replace.
+};
+
+[[nodiscard]] OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan);
+
+}  // namespace mpsense

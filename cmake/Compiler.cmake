@@ -1,0 +1,41 @@
+# Language level, warnings and output folders. No -march flag: Highway picks the instruction set at run time.
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+add_compile_options(-fno-math-errno -fcx-limited-range -fno-semantic-interposition -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(MPSENSE_SANITIZE)
+  add_compile_options(-fsanitize=${MPSENSE_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)
+  add_link_options(-fsanitize=${MPSENSE_SANITIZE})
+endif()
+
+# What every target of the project shares.
+add_library(mpsense_common INTERFACE)
+target_include_directories(mpsense_common INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(mpsense_common INTERFACE MPSENSE_VERSION="${PROJECT_VERSION}" FMT_SHARED)
+# Structs here give every member a default, so leaving members out of an initialiser is deliberate.
+target_compile_options(mpsense_common INTERFACE -Wall -Wextra -Wshadow -Wpedantic -Wno-missing-field-initializers
+                       $<$<BOOL:${MPSENSE_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 raises these inside its own std::string, std::optional and AVX-512 headers.
+  target_compile_options(mpsense_common INTERFACE -Wno-restrict -Wno-maybe-uninitialized)
+endif()
+
+# The sources of a layer are all the .cpp files under the given folders.
+function(find_sources variable)
+  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()

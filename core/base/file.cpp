@@ -1,0 +1,123 @@
+#include "core/base/file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "core/base/error.h"
+
+namespace mpsense {
+namespace {
+
+namespace fs = std::filesystem;
+
+Descriptor open_path(const fs::path& path, int flags, int standard_stream) {
+  Descriptor descriptor(path == "-" ? dup(standard_stream) : open(path.c_str(), flags | O_CLOEXEC, 0666));
+  if (descriptor.get() < 0) throw Error("{}: cannot open: {}", path.string(), last_system_error());
+  return descriptor;
+}
+
+}  // namespace
+
+std::string last_system_error() {
+  return std::generic_category().message(errno);
+}
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+// O_NONBLOCK keeps a named pipe with no writer from blocking open(), where Ctrl-C could not reach it.
+InputFile::InputFile(const fs::path& path)
+    : InputFile(open_path(path, O_RDONLY | O_NONBLOCK, STDIN_FILENO),
+                path == "-" ? "standard input" : path.string()) {}
+
+InputFile::InputFile(Descriptor descriptor, std::string name)
+    : descriptor_(std::move(descriptor)), name_(std::move(name)) {
+  struct stat status{};
+  if (fstat(descriptor_.get(), &status) != 0) throw Error("{}: cannot read: {}", name_, last_system_error());
+  if (S_ISDIR(status.st_mode)) throw Error("{}: is a folder; give a file", name_);
+  seekable_ = S_ISREG(status.st_mode);
+  size_ = seekable_ ? status.st_size : 0;
+}
+
+size_t InputFile::read(std::span<char> bytes, const std::stop_token& stop) {
+  while (!stop.stop_requested()) {
+    pollfd waiting{descriptor_.get(), POLLIN, 0};
+    if (poll(&waiting, 1, 50) <= 0) continue;
+    const ssize_t count = ::read(descriptor_.get(), bytes.data(), bytes.size());
+    if (count >= 0) return count;
+    if (errno != EINTR && errno != EAGAIN) throw Error("{}: cannot read: {}", name_, last_system_error());
+  }
+  return 0;
+}
+
+size_t InputFile::read_at(uint64_t offset, std::span<char> bytes) const {
+  size_t done = 0;
+  while (done < bytes.size() && offset + done < size_) {
+    const ssize_t count =
+        pread(descriptor_.get(), &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) throw Error("{}: cannot read: {}", name_, last_system_error());
+    if (count > 0) done += count;
+  }
+  return done;
+}
+
+std::string InputFile::text_at(uint64_t offset, size_t count) const {
+  std::string bytes(count, '\0');
+  bytes.resize(read_at(offset, bytes));
+  return bytes;
+}
+
+OutputFile::OutputFile(const fs::path& path)
+    : descriptor_(open_path(path, O_WRONLY | O_CREAT | O_TRUNC, STDOUT_FILENO)),
+      name_(path == "-" ? "standard output" : path.string()) {}
+
+void write_out(std::string_view text) {
+  OutputFile("-").write(text);
+}
+
+void OutputFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(descriptor_.get(), bytes.data(), bytes.size());
+    if (count < 0 && errno == EPIPE) throw ClosedPipe("{}: the reader has closed the pipe", name_);
+    if (count < 0 && errno != EINTR) throw Error("{}: cannot write: {}", name_, last_system_error());
+    if (count > 0) bytes.remove_prefix(count);
+  }
+}
+
+void replace_file(const fs::path& path, std::string_view content) {
+  std::error_code error;
+  if (path == "-" || fs::is_other(path, error) || fs::is_symlink(path, error)) {
+    OutputFile(path).write(content);
+    return;
+  }
+  const fs::path temporary = fmt::format("{}.{}.part", path.string(), getpid());
+  try {
+    OutputFile(temporary).write(content);
+  } catch (const Error&) {
+    const std::string cause = last_system_error();
+    fs::remove(temporary, error);
+    throw Error("{}: cannot write: {}", path.string(), cause);
+  }
+  fs::rename(temporary, path, error);
+  if (error) {
+    const std::string cause = error.message();
+    fs::remove(temporary, error);
+    throw Error("{}: cannot write: {}", path.string(), cause);
+  }
+}
+
+bool same_file(const fs::path& a, const fs::path& b) {
+  std::error_code error;
+  if (fs::equivalent(a, b, error)) return true;
+  const auto resolved = fs::weakly_canonical(fs::absolute(a, error), error);
+  return !error && resolved == fs::weakly_canonical(fs::absolute(b, error), error);
+}
+
+}  // namespace mpsense

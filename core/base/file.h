@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace mpsense {
+
+/// The system's words for the current errno.
+[[nodiscard]] std::string last_system_error();
+
+/// Owns a file descriptor.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor();
+  [[nodiscard]] int get() const { return number_; }
+
+ private:
+  int number_;
+};
+
+/// A file, a pipe, or standard input for the path "-". Every failure throws an Error that names it.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path);
+  InputFile(Descriptor descriptor, std::string name);
+
+  /// Reads on from the current place. Returns 0 only at the end, or once `stop` is requested; from a pipe
+  /// it returns what has arrived.
+  size_t read(std::span<char> bytes, const std::stop_token& stop = {});
+  /// Reads a regular file at `offset`; the count is short only at its end.
+  size_t read_at(uint64_t offset, std::span<char> bytes) const;
+  [[nodiscard]] std::string text_at(uint64_t offset, size_t count) const;
+
+  [[nodiscard]] bool seekable() const { return seekable_; }
+  [[nodiscard]] uint64_t size() const { return size_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  Descriptor descriptor_;
+  std::string name_;
+  bool seekable_ = false;
+  uint64_t size_ = 0;
+};
+
+/// An unbuffered output file, or standard output for "-". Every failure throws an Error that names it.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+  void write(std::string_view bytes);
+
+ private:
+  Descriptor descriptor_;
+  std::string name_;
+};
+
+/// Writes to standard output at once. Throws ClosedPipe, or Error for a full disk.
+void write_out(std::string_view text);
+
+/// Writes a whole file through a temporary beside it, so that a failure leaves the old content.
+void replace_file(const std::filesystem::path& path, std::string_view content);
+
+/// Whether two paths name one file, through links too, whether or not it exists yet.
+[[nodiscard]] bool same_file(const std::filesystem::path& a, const std::filesystem::path& b);
+
+}  // namespace mpsense

@@ -1,0 +1,34 @@
+// Highway includes this file once for each target, so its guard toggles.
+#if defined(MPSENSE_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MPSENSE_LANES_INL_H
+#undef MPSENSE_LANES_INL_H
+#else
+#define MPSENSE_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace mpsense::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Calls `body(tag, begin, end)` for the whole vectors in 0..count, then with one lane for the rest, so that
+/// a kernel is written once for every length.
+template <class T, class Body>
+HWY_INLINE void in_lanes(size_t count, const Body& body) {
+  const hn::ScalableTag<T> wide;
+  const size_t whole = count - count % hn::Lanes(wide);
+  body(wide, size_t{0}, whole);
+  if (whole < count) body(hn::CappedTag<T, 1>(), whole, count);
+}
+
+template <class Tag>
+HWY_INLINE auto lane_sum(Tag tag, hn::Vec<Tag> vector) {
+  return hn::GetLane(hn::SumOfLanes(tag, vector));
+}
+
+}  // namespace mpsense::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

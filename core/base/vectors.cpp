@@ -1,0 +1,158 @@
+#include "core/base/vectors.h"
+
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/base/vectors.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/base/lanes-inl.h"
+
+// Element-wise loops are plain: the compiler vectorises them for each target. Reductions need Highway's
+// operations, because the compiler may not reorder a floating-point sum.
+HWY_BEFORE_NAMESPACE();
+namespace mpsense::HWY_NAMESPACE {
+
+Size measure_lanes(const float* values, size_t count) {
+  Size size;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    auto energy = hn::Zero(d);
+    auto peak = hn::Zero(d);
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto v = hn::LoadU(d, values + i);
+      energy = hn::Add(energy, hn::Mul(v, v));
+      peak = hn::Max(peak, hn::Abs(v));
+    }
+    size.energy += lane_sum(d, energy);
+    size.peak = std::max(size.peak, hn::GetLane(hn::MaxOfLanes(d, peak)));
+  });
+  return size;
+}
+
+float dot_lanes(const float* a, const float* b, size_t count) {
+  float total = 0;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (; i < end; i += hn::Lanes(d)) sum = hn::Add(sum, hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, b + i)));
+    total += lane_sum(d, sum);
+  });
+  return total;
+}
+
+void multiply_lanes(const float* a, const float* b, float* out, size_t count) {
+  for (size_t i = 0; i < count; ++i) out[i] = a[i] * b[i];
+}
+
+void scale_lanes(const float* in, float factor, float* out, size_t count) {
+  for (size_t i = 0; i < count; ++i) out[i] = in[i] * factor;
+}
+
+void add_scaled_lanes(const float* in, float factor, float* sum, size_t count) {
+  for (size_t i = 0; i < count; ++i) sum[i] += in[i] * factor;
+}
+
+void hold_peak_lanes(const float* in, float offset, float* peak, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    const auto shift = hn::Set(d, offset);
+    for (; i < end; i += hn::Lanes(d)) {
+      hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::Sub(hn::LoadU(d, in + i), shift)), d, peak + i);
+    }
+  });
+}
+
+void norms_lanes(const float* in, float* power, size_t count) {
+  for (size_t i = 0; i < count; ++i) power[i] = in[2 * i] * in[2 * i] + in[2 * i + 1] * in[2 * i + 1];
+}
+
+void odd_quintic_lanes(float* values, float c1, float c3, float c5, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    const float square = values[i] * values[i];
+    values[i] *= c1 + square * (c3 + square * c5);
+  }
+}
+
+void sum_eights_lanes(const float* in, float* sums, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    const float* v = in + 8 * i;
+    sums[i] = ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]));
+  }
+}
+
+template <class T>
+HWY_INLINE void widen(const char* HWY_RESTRICT in, float zero, float step, float* HWY_RESTRICT out,
+                      size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    T value{};
+    std::memcpy(&value, in + i * sizeof(T), sizeof(T));
+    out[i] = (static_cast<float>(value) - zero) * step;
+  }
+}
+
+void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
+  widen<int16_t>(in, 0, step, out, count);
+}
+void widen_s8_lanes(const char* in, float step, float* out, size_t count) {
+  widen<int8_t>(in, 0, step, out, count);
+}
+void widen_u8_lanes(const char* in, float zero, float step, float* out, size_t count) {
+  widen<uint8_t>(in, zero, step, out, count);
+}
+
+}  // namespace mpsense::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mpsense {
+
+HWY_EXPORT(measure_lanes);
+HWY_EXPORT(dot_lanes);
+HWY_EXPORT(multiply_lanes);
+HWY_EXPORT(scale_lanes);
+HWY_EXPORT(add_scaled_lanes);
+HWY_EXPORT(hold_peak_lanes);
+HWY_EXPORT(norms_lanes);
+HWY_EXPORT(odd_quintic_lanes);
+HWY_EXPORT(sum_eights_lanes);
+HWY_EXPORT(widen_s16_lanes);
+HWY_EXPORT(widen_s8_lanes);
+HWY_EXPORT(widen_u8_lanes);
+
+Size measure(std::span<const float> values) {
+  return HWY_DYNAMIC_DISPATCH(measure_lanes)(values.data(), values.size());
+}
+float dot(std::span<const float> a, std::span<const float> b) {
+  return HWY_DYNAMIC_DISPATCH(dot_lanes)(a.data(), b.data(), a.size());
+}
+void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product) {
+  HWY_DYNAMIC_DISPATCH(multiply_lanes)(a.data(), b.data(), product.data(), product.size());
+}
+void scale(std::span<const float> values, float factor, std::span<float> scaled) {
+  HWY_DYNAMIC_DISPATCH(scale_lanes)(values.data(), factor, scaled.data(), scaled.size());
+}
+void add_scaled(std::span<const float> values, float factor, std::span<float> sum) {
+  HWY_DYNAMIC_DISPATCH(add_scaled_lanes)(values.data(), factor, sum.data(), sum.size());
+}
+void hold_peak(std::span<const float> values, float offset, std::span<float> peak) {
+  HWY_DYNAMIC_DISPATCH(hold_peak_lanes)(values.data(), offset, peak.data(), peak.size());
+}
+void norms(std::span<const Complex> values, std::span<float> power) {
+  HWY_DYNAMIC_DISPATCH(norms_lanes)(as_const_floats(values).data(), power.data(), power.size());
+}
+void odd_quintic(std::span<float> values, float c1, float c3, float c5) {
+  HWY_DYNAMIC_DISPATCH(odd_quintic_lanes)(values.data(), c1, c3, c5, values.size());
+}
+void sum_eights(std::span<const float> values, std::span<float> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_eights_lanes)(values.data(), sums.data(), sums.size());
+}
+void widen_s16(const char* in, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_s16_lanes)(in, step, out.data(), out.size());
+}
+void widen_s8(const char* in, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_s8_lanes)(in, step, out.data(), out.size());
+}
+void widen_u8(const char* in, float zero, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_u8_lanes)(in, zero, step, out.data(), out.size());
+}
+
+}  // namespace mpsense
+#endif

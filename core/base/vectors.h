@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/base/numbers.h"
+
+// Vector arithmetic on the CPU's widest instruction set, chosen at run time. Spans have equal lengths unless
+// stated. Nothing allocates; all is safe from any thread.
+namespace mpsense {
+
+struct Size {
+  float energy = 0;  ///< The sum of squares; not finite when any value is not.
+  float peak = 0;    ///< The largest magnitude.
+};
+
+[[nodiscard]] Size measure(std::span<const float> values);
+[[nodiscard]] float dot(std::span<const float> a, std::span<const float> b);
+
+void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product);
+/// `scaled` may be `values` itself.
+void scale(std::span<const float> values, float factor, std::span<float> scaled);
+void add_scaled(std::span<const float> values, float factor, std::span<float> sum);
+/// peak = max(peak, values - offset).
+void hold_peak(std::span<const float> values, float offset, std::span<float> peak);
+void norms(std::span<const Complex> values, std::span<float> power);
+/// Replaces each v by c1 v + c3 v^3 + c5 v^5.
+void odd_quintic(std::span<float> values, float c1, float c3, float c5);
+/// sums[i] is the sum of values[8 i .. 8 i + 7]; `values` is at least eight times as long.
+void sum_eights(std::span<const float> values, std::span<float> sums);
+
+/// out = (in - zero) * step, from samples in the machine's byte order at any alignment.
+void widen_s16(const char* in, float step, std::span<float> out);
+void widen_s8(const char* in, float step, std::span<float> out);
+void widen_u8(const char* in, float zero, float step, std::span<float> out);
+
+}  // namespace mpsense

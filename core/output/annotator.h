@@ -1,0 +1,34 @@
+#pragma once
+
+#include "core/output/sink.h"
+#include "core/recording/file_source.h"
+
+namespace mpsense {
+
+/// Writes a recording's signals as SigMF annotations, into new metadata. The recording is left as it is; where
+/// its samples are a plain file, a `.sigmf-data` link to them completes the pair.
+class Annotator final : public Sink {
+ public:
+  Annotator(const std::filesystem::path& path, const FileSource& source);
+  void write(const Report& report) override;
+  void finish() override;
+
+ private:
+  struct Mark {
+    int64_t start = 0;
+    int64_t count = 0;
+    Band band;
+    float power_dbfs = 0;
+    float snr_db = 0;
+    float duty = 0;
+  };
+
+  /// Returns whether the new metadata has a data file.
+  [[nodiscard]] bool link_data() const;
+
+  std::filesystem::path path_;
+  const FileSource& source_;
+  std::vector<Mark> marks_;
+};
+
+}  // namespace mpsense

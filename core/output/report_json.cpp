@@ -1,0 +1,58 @@
+#include "core/output/report_json.h"
+
+#include "core/base/json.h"
+#include "core/base/utc.h"
+
+namespace mpsense {
+namespace {
+
+Json band_json(Band band, const std::string& label = {}) {
+  Json object{{"lo_hz", rounded(band.lo_hz, 6)}, {"hi_hz", rounded(band.hi_hz, 6)}};
+  if (!label.empty()) object["label"] = label;
+  return object;
+}
+
+void add_level(Json& object, const std::string& name, std::optional<double> dbfs,
+               const Presentation& presentation) {
+  object[name + "_dbfs"] = dbfs ? Json(rounded(*dbfs, 2)) : Json();
+  if (presentation.calibration_db)
+    object[name + "_dbm"] = dbfs ? Json(rounded(*dbfs + *presentation.calibration_db, 2)) : Json();
+}
+
+}  // namespace
+
+std::string report_json(const Report& report, const Presentation& presentation) {
+  Json line = json_line("report");
+  line["time"] = format_utc(report.utc);
+  line["offset_s"] = report.offset_s;
+  line["duration_s"] = report.duration_s;
+  line.update(band_json(report.span));
+  line["bin_hz"] = report.bin_hz;
+  line["coverage"] = rounded(report.coverage, 6);
+  add_level(line, "noise", report.noise_dbfs, presentation);
+  line["gaps"] = report.gaps;
+  line["clipped"] = rounded(report.clipped, 6);
+  if (report.revisit_s > 0) line["revisit_s"] = rounded(report.revisit_s, 6);
+  if (!report.fault.empty()) line["fault"] = report.fault;
+  line["mode"] = report.effort.compressive ? "compressive" : "sweep";
+  line["residual"] = rounded(report.effort.residual, 6);
+  line["correlations"] = report.effort.correlations;
+  for (const char* list : {"occupied", "holes", "unknown"}) line[list] = Json::array();
+  for (const Signal& signal : report.occupied) {
+    Json& object = line["occupied"].emplace_back(band_json(signal.band, signal.label));
+    object["center_hz"] = rounded(signal.center_hz, 2);
+    object["bandwidth_hz"] = rounded(signal.bandwidth_hz, 2);
+    add_level(object, "power", signal.power_dbfs, presentation);
+    object["snr_db"] = rounded(signal.snr_db, 2);
+    object["duty"] = rounded(signal.duty, 6);
+  }
+  for (const Hole& hole : report.holes) {
+    add_level(line["holes"].emplace_back(band_json(hole.band, hole.label)), "sensitivity",
+              hole.sensitivity_dbfs, presentation);
+  }
+  for (const Unknown& unknown : report.unknown)
+    line["unknown"].emplace_back(band_json(unknown.band))["reason"] = state_name(unknown.reason);
+  return dump(line) + '\n';
+}
+
+}  // namespace mpsense

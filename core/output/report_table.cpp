@@ -1,0 +1,71 @@
+#include "core/output/report_table.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+
+namespace mpsense {
+namespace {
+
+std::string heading(const Report& report, const Presentation& presentation) {
+  std::string text = fmt::format("{}  {}  {}", format_utc(report.utc), format_seconds(report.duration_s),
+                                 format_band(report.span));
+  if (report.noise_dbfs) text += "  noise " + format_level(*report.noise_dbfs, presentation);
+  text += fmt::format("  coverage {:.3g}%", 100 * report.coverage);
+  if (report.revisit_s > 0) text += "  revisit " + format_seconds(report.revisit_s);
+  if (report.gaps > 0) text += fmt::format("  gaps {}", report.gaps);
+  if (report.clipped > 0) text += "  CLIPPING";
+  if (report.effort.compressive) {
+    text += fmt::format("  compressive: residual {:.2g}%, {} correlations", 100 * report.effort.residual,
+                        report.effort.correlations);
+  }
+  return text + (report.fault.empty() ? "\n" : "\n  " + printable(report.fault) + '\n');
+}
+
+}  // namespace
+
+FrequencyColumn::FrequencyColumn(Band span, double bin_hz)
+    : unit_hz_(std::max(-span.lo_hz, span.hi_hz) >= 1e6 ? 1e6 : 1e3),
+      decimals_(std::clamp(int(std::ceil(std::log10(unit_hz_ / bin_hz))), 0, 9)) {}
+
+std::string FrequencyColumn::operator()(double hz) const {
+  return fmt::format("{:.{}f}", hz / unit_hz_, decimals_);
+}
+
+std::string format_level(double dbfs, const Presentation& presentation) {
+  if (!presentation.calibration_db) return fmt::format("{:.1f} dBFS", dbfs);
+  return fmt::format("{:.1f} dBFS ({:.1f} dBm)", dbfs, dbfs + *presentation.calibration_db);
+}
+
+std::string report_table(const Report& report, const Presentation& presentation) {
+  const FrequencyColumn column(report.span, report.bin_hz);
+  std::map<double, std::string> rows;
+  const auto add = [&](Band band, std::string_view state, const std::string& details,
+                       const std::string& label) {
+    rows[band.lo_hz] = fmt::format("  {:<8} {:>11} {:>11} {:>10}  {}{}\n", state, column(band.lo_hz),
+                                   column(band.hi_hz), format_hz(band.width_hz(), 3), details,
+                                   label.empty() ? "" : "  [" + printable(label) + "]");
+  };
+  for (const Signal& signal : report.occupied) {
+    add(signal.band, "SIGNAL",
+        fmt::format("{} at {}, SNR {:.0f} dB, on {:.3g}%", format_level(signal.power_dbfs, presentation),
+                    column(signal.center_hz), signal.snr_db, 100 * signal.duty),
+        signal.label);
+  }
+  for (const Hole& hole : report.holes)
+    add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, presentation), hole.label);
+  for (const Unknown& unknown : report.unknown)
+    add(unknown.band, "unknown", std::string(explain(unknown.reason)), "");
+  std::string text = heading(report, presentation);
+  text += fmt::format("  {:<8} {:>7} {} {:>7} {} {:>10}\n", "", "from", column.unit(), "to", column.unit(),
+                      "width");
+  for (const auto& [lo_hz, row] : rows) text += row;
+  return text + '\n';
+}
+
+}  // namespace mpsense

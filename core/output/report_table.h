@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/output/presentation.h"
+#include "core/sensing/report.h"
+
+namespace mpsense {
+
+/// A heading, and a row for each band in rising frequency.
+[[nodiscard]] std::string report_table(const Report& report, const Presentation& presentation);
+
+/// Formats the edges of bands in one unit, with just enough decimals to tell bins apart.
+class FrequencyColumn {
+ public:
+  FrequencyColumn(Band span, double bin_hz);
+  [[nodiscard]] std::string operator()(double hz) const;
+  [[nodiscard]] std::string_view unit() const { return unit_hz_ == 1e6 ? "MHz" : "kHz"; }
+
+ private:
+  double unit_hz_;
+  int decimals_;
+};
+
+/// `-60.0 dBFS`, with dBm beside it when calibrated.
+[[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
+
+}  // namespace mpsense

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/pipeline/feeder.h"
+#include "core/pipeline/scan_plan.h"
+#include "core/sensing/integrator.h"
+
+namespace mpsense {
+
+/// What one job showed.
+struct Findings {
+  Exposure exposure;
+  double observed_share = 0;  ///< Of the job's time.
+  size_t broken_frames = 0;   ///< Holding NaN or infinity.
+  double busy_s = 0;
+  Trace trace;
+};
+
+/// Turns jobs into findings. One thread an object.
+class Analyzer {
+ public:
+  Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan, bool traces);
+
+  [[nodiscard]] Findings analyze(const Job& job, const std::stop_token& stop);
+
+ private:
+  /// The samples of frame `i`. They are converted a few frames at a time, so that they stay in the cache.
+  [[nodiscard]] std::span<const float> frame_of(const Job& job, size_t i);
+  void add_baseline(Trace& trace);
+
+  std::unique_ptr<Correlator> correlator_;
+  std::unique_ptr<Correlator> baseline_;
+  FrameShape shape_;
+  SampleFormat format_;
+  size_t max_rows_;
+  bool traces_;
+  Integrator integrator_;
+  Floats window_;
+  Floats windowed_;
+  Floats samples_;
+  Stretch converted_;
+};
+
+}  // namespace mpsense

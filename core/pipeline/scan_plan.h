@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+
+#include "core/engine/correlator.h"
+#include "core/sensing/report.h"
+
+namespace mpsense {
+
+/// How to scan.
+struct ScanPlan {
+  size_t bins = 1024;
+  double overlap = 0.5;
+  double interval_s = 1;
+  std::optional<double> duration_s;
+  double pfa = 1e-4;
+  std::optional<double> threshold_dbfs;
+  std::vector<Band> bands;                ///< Empty for all that the source samples.
+  std::optional<Survey> noise_reference;  ///< Made with the antenna terminated.
+  size_t threads = 0;                     ///< 0 for one on each core, up to four.
+  bool compare = false;                   ///< Traces carry the FFT baseline too.
+};
+
+/// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.
+struct Trace {
+  double offset_s = 0;
+  double center_hz = 0;
+  double first_hz = 0;
+  double bin_hz = 0;
+  Floats power;
+  Floats baseline;
+};
+
+/// Called in stream order, one call at a time, from the pipeline's threads. Any but `report` may be empty.
+struct ScanObserver {
+  std::function<void(Report&)> report;
+  std::function<void(Trace&&)> trace;
+  std::function<void(double offset_s)> progress;
+};
+
+}  // namespace mpsense
