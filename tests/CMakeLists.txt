@@ -1,0 +1,23 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(benchmark REQUIRED)
+include(GoogleTest)
+
+find_sources(support ${CMAKE_CURRENT_SOURCE_DIR}/support)
+add_library(mpsense_test_support STATIC ${support})
+target_link_libraries(mpsense_test_support PUBLIC mpsense_app GTest::gmock)
+set_target_properties(mpsense_test_support PROPERTIES UNITY_BUILD ON)
+
+find_sources(tests ${CMAKE_CURRENT_SOURCE_DIR}/core ${CMAKE_CURRENT_SOURCE_DIR}/hw ${CMAKE_CURRENT_SOURCE_DIR}/app)
+add_executable(mpsense_tests ${tests})
+target_link_libraries(mpsense_tests PRIVATE mpsense_test_support GTest::gmock_main rapidcheck PkgConfig::HWY
+                      SQLite::SQLite3)
+target_compile_options(mpsense_tests PRIVATE $<$<NOT:$<BOOL:${MPSENSE_SANITIZE}>>:-O1>)
+set_target_properties(mpsense_tests PROPERTIES UNITY_BUILD ON)
+group_by_folder(mpsense_tests)
+add_dependencies(mpsense_tests mpsense)
+gtest_discover_tests(mpsense_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
+
+if(NOT MPSENSE_SANITIZE)
+  find_sources(benchmarks ${CMAKE_CURRENT_SOURCE_DIR}/bench)
+endif()

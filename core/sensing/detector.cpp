@@ -30,6 +30,18 @@ std::vector<Row> merge_thin_rows(const Exposure& exposure) {
   return rows;
 }
 
+/// In a band that is all but full, the floor rests on a few narrow dips, and a fading notch looks the same.
+void blank_notches(std::vector<Bin>& bins) {
+  if (5 * std::ranges::count(bins, State::occupied, &Bin::state) < 4 * std::ssize(bins)) return;
+  size_t last_end = 0;
+  each_signal(bins, [&](size_t begin, size_t end) {
+    const bool notch = last_end > 0 && 20 * (begin - last_end) < bins.size();
+    for (size_t k = last_end; notch && k < begin; ++k)
+      bins[k].state = bins[k].state == State::hole ? State::no_floor : bins[k].state;
+    last_end = end;
+  });
+}
+
 /// Runs the tests against the floor that `floor_of` gives for the rows.
 template <class FloorOf>
 Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, double center_hz,
@@ -120,11 +132,13 @@ Survey Detector::detect(const Exposure& exposure, double center_hz) {
       .frame_s = double(looks.shape.samples) * (1 - looks.overlap) / settings_.rate_hz,
       .quantization = squared(settings_.sample_step) / 6 * looks.noise_bins() / double(looks.shape.samples),
       .level_before = level_before_};
-  return survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
+  Survey survey = survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
     NoiseFloor floor = estimate_floor(rows, context);
     level_before_ = floor.lowest_level;
     return floor;
   });
+  if (!settings_.threshold_dbfs) blank_notches(survey.bins);
+  return survey;
 }
 
 Survey Detector::detect_against(const Exposure& exposure, double center_hz, const Survey& reference,

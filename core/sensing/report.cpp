@@ -12,16 +12,18 @@ struct Words {
   std::string_view meaning;
 };
 
-constexpr std::array<Words, 10> words{{{"hole", "free"},
-                                       {"occupied", "in use"},
-                                       {"no_samples", "no samples"},
-                                       {"dc", "receiver's DC spike"},
-                                       {"edge", "filter edge"},
-                                       {"stopband", "filtered out"},
-                                       {"clipped", "ADC clipped; lower the gain"},
-                                       {"spur", "receiver's own spur"},
-                                       {"dense", "too dense to recover; use --mode sweep"},
-                                       {"outage", "samples were lost"}}};
+constexpr std::array<Words, 11> words{
+    {{"hole", "free"},
+     {"occupied", "in use"},
+     {"no_samples", "no samples"},
+     {"dc", "receiver's DC spike"},
+     {"edge", "filter edge"},
+     {"stopband", "filtered out"},
+     {"clipped", "ADC clipped; lower the gain"},
+     {"spur", "receiver's own spur"},
+     {"dense", "too dense to recover; use --mode sweep"},
+     {"outage", "samples were lost"},
+     {"no_floor", "the band is too full to show its noise; give --noise-reference"}}};
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {
   const auto excess = [&](size_t k) {

@@ -12,7 +12,19 @@ namespace mpsense {
 
 /// What is known of a frequency. Every value after `occupied` is a reason why nothing is known.
 /// Histories store these by name, so names never change.
-enum class State : uint8_t { hole, occupied, no_samples, dc, edge, stopband, clipped, spur, dense, outage };
+enum class State : uint8_t {
+  hole,
+  occupied,
+  no_samples,
+  dc,
+  edge,
+  stopband,
+  clipped,
+  spur,
+  dense,
+  outage,
+  no_floor
+};
 
 [[nodiscard]] std::string_view state_name(State state);
 /// A few words for people on why a band is unknown.

@@ -41,6 +41,7 @@ void modulate_ofdm(std::span<Complex> out, Random& random) {
   constexpr size_t prefix = 18;
   const Handle<ofdmframegen_s, ofdmframegen_destroy> generator(
       ofdmframegen_create(carriers, prefix, 4, nullptr));
+  ofdmframegen_reset(generator.get());  // creation leaves the taper's buffer unset
   std::array<Complex, carriers> data{};
   std::array<Complex, carriers + prefix> symbol{};
   for (size_t i = 0; i < out.size(); i += symbol.size()) {
