@@ -1,6 +1,5 @@
 find_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(mpsense_core STATIC ${sources})
-target_include_directories(mpsense_core SYSTEM PUBLIC ${READERWRITERQUEUE_INCLUDE})
 target_link_libraries(mpsense_core
   PUBLIC mpsense_common fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATE spdlog::spdlog tomlplusplus::tomlplusplus Eigen3::Eigen Boost::headers LibArchive::LibArchive

@@ -42,9 +42,13 @@ float estimate_duty(const std::vector<Row>& rows, const std::vector<Snapshot>& s
   if (highest > 2 * clear && half_as_loud < 8 && rows.size() >= 32) return bounded(mean / highest);
 
   // A weak signal: neighbouring rows share its power but not their noise, so the mean of their product is
-  // duty times the square of its power.
-  double product = 0;
-  for (size_t r = 1; r < rows.size(); ++r) product += excess[r] * excess[r - 1] / double(rows.size() - 1);
+  // duty times the square of its power. Bursts' edges make that fall with the lag, so it is extended to lag 0.
+  const auto product_at = [&](size_t lag) {
+    double sum = 0;
+    for (size_t r = 0; r < rows.size(); ++r) sum += excess[r] * excess[(r + lag) % rows.size()];
+    return sum / double(rows.size());
+  };
+  const double product = product_at(1) + std::max(0.0, product_at(1) - product_at(2));
   const double duty = product > 0 && mean > 0 ? squared(mean) / product : 1;
   return duty > 0.95 ? 1 : bounded(duty);
 }

@@ -1,6 +1,7 @@
 #include "core/sensing/envelope.h"
 
 #include <Eigen/Dense>
+#include <numeric>
 
 #include "core/base/numbers.h"
 #include "core/base/random.h"
@@ -27,6 +28,7 @@ class Envelope {
       outer_above_ = is_shelf(db.last(tenth)) ? 0 : tenth;
     }
     discount_plateaus(2 + 3 * sigma_db);
+    discount_hump(sigma_db);
   }
 
   std::vector<double> fit() {
@@ -81,6 +83,21 @@ class Envelope {
         }
       }
     }
+  }
+
+  /// A dome keeps falling all the way to the edges. A hump between two level shelves is a signal, however soft
+  /// its flanks are.
+  void discount_hump(double sigma_db) {
+    const size_t part = db_.size() / 12;
+    if (part < 2) return;
+    const auto mean = [&](size_t first) {
+      return std::reduce(db_.begin() + long(first), db_.begin() + long(first + part)) / double(part);
+    };
+    const auto [lowest, highest] =
+        std::minmax({mean(0), mean(part), mean(db_.size() - 2 * part), mean(db_.size() - part)});
+    const double rise = mean((db_.size() - part) / 2) - highest;
+    if (rise < 1.5 || highest - lowest > 0.07 * rise + 2 * sigma_db / std::sqrt(part)) return;
+    for (size_t j = 0; j <= last_; ++j) weight_[j] = db_[j] > highest + rise / 4 ? 0.15 : weight_[j];
   }
 
   [[nodiscard]] Curve through(const std::vector<size_t>& cells, int terms) const {

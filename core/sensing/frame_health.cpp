@@ -40,7 +40,8 @@ float clipped_share(std::span<const float> frame, FrameShape shape) {
                       std::norm(sample) > 1.03F);
     }
   }
-  return float(count) / float(shape.samples);
+  // A lone sample there may be the chance peak of floats that have no rail.
+  return count < 2 ? 0 : float(count) / float(shape.samples);
 }
 
 }  // namespace

@@ -30,7 +30,8 @@ class Tester {
         ratio_(inverse_.size()),
         wide_ratio_(wide_inverse_.size()),
         eights_(wide_inverse_.size() + 1),
-        hits_(inverse_.size()) {
+        hits_(inverse_.size()),
+        counted_(inverse_.size(), 1) {
     const size_t bins = inverse_.size();
     for (size_t k = 0; k < bins; ++k) {
       // At DC and Nyquist a real frame has no quadrature part, so its noise has a longer tail.
@@ -51,6 +52,19 @@ class Tester {
             float(std::min(seed, noise_exceeds(looks, spread_probability / blocks)) * margin_)};
   }
 
+  /// Keeps the bins that are plainly on throughout out of the wide cells, which would otherwise widen them.
+  void set_aside_steady(const Row& whole, double level) {
+    const float plain = 1.3F * levels(std::max(1.0, std::floor(whole.frames)), 1, 1).seed;
+    for (size_t k = 0; k < ratio_.size(); ++k) {
+      ratio_[k] = whole.sum[k] * inverse_[k] / float(whole.frames * level);
+      counted_[k] = ratio_[k] > plain ? 0 : 1;
+    }
+    for (size_t i = 0; i < wide_inverse_.size(); ++i) {
+      const float highest = measure(std::span(ratio_).subspan(i * wide_step, wide_bins)).peak;
+      if (highest > plain) wide_inverse_[i] /= highest;
+    }
+  }
+
   void test_mean(const Row& row, double level, double tests) {
     const double frames = std::max(1.0, std::floor(row.frames));
     const Levels narrow = levels(frames, 1, tests);
@@ -60,7 +74,9 @@ class Tester {
     mark(ratio_, inverse_, level, narrow, 1);
     if (settings_.fixed_level) return;
     // A strong line must not light up its whole cell.
-    for (float& ratio : ratio_) ratio = ratio > narrow.seed ? narrow.spread : ratio;
+    for (size_t k = 0; k < ratio_.size(); ++k) {
+      ratio_[k] = 1 + counted_[k] * ((ratio_[k] > narrow.seed ? narrow.spread : ratio_[k]) - 1);
+    }
     sum_eights(ratio_, eights_);
     for (size_t i = 0; i < wide_ratio_.size(); ++i) wide_ratio_[i] = (eights_[i] + eights_[i + 1]) / wide_bins;
     mark(wide_ratio_, wide_inverse_, level, levels(frames, wide_bins, tests), wide_step);
@@ -112,6 +128,7 @@ class Tester {
   Floats wide_ratio_;
   Floats eights_;
   std::vector<uint8_t> hits_;
+  Floats counted_;  ///< 1 for a bin that counts in wide cells, else 0.
 };
 
 }  // namespace
@@ -131,6 +148,10 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
     noise_squares += rows[r].frames * squared(floor.level[r]);
     blocks += std::ceil(rows[r].frames / block_frames);
   }
+  // Loud rows outweigh quiet ones, which leaves fewer looks in the sum.
+  const double frames = whole.frames;
+  whole.frames = squared(noise_sum) / noise_squares;
+  tester.set_aside_steady(whole, noise_sum / whole.frames);
   for (size_t r = 0; r < rows.size(); ++r) {
     // A gain step falls inside a row, so a row answers to the higher of its neighbours.
     const double level = std::max(
@@ -138,9 +159,6 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
     tester.test_peaks(rows[r], level, blocks);
     tester.test_mean(rows[r], level, double(rows.size()));
   }
-  // Loud rows outweigh quiet ones, which leaves fewer looks in the sum.
-  const double frames = whole.frames;
-  whole.frames = squared(noise_sum) / noise_squares;
   tester.test_mean(whole, noise_sum / whole.frames, 1);
 
   const double seed = tester.levels(std::max(1.0, std::floor(whole.frames)), 1, 1).seed;

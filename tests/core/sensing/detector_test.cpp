@@ -85,7 +85,8 @@ TEST(Detector, AWidebandSignalAtTheNoiseLevelIsOneSignal) {
       ASSERT_EQ(report.occupied.size(), 1);
       EXPECT_EQ(share_in(report.holes, {hz - 0.42 * width, hz + 0.42 * width}), 0);
       EXPECT_NEAR(report.occupied[0].power_dbfs, scene.emitters[0].power_dbfs, 0.5);
-      EXPECT_NEAR(report.occupied[0].bandwidth_hz, width, 0.15 * width);
+      // A raised cosine of excess 0.25 holds 99% of its power in 0.88 of its full width.
+EXPECT_NEAR(report.occupied[0].bandwidth_hz, kind == Emitter::Kind::psk ? 0.88 * width : width, 0.15 * width);
     }
   }
 }

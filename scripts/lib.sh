@@ -1,0 +1,54 @@
+# shellcheck shell=bash
+# What the scripts share: package lists, installing and building. Sourced, not run.
+# shellcheck disable=SC2034  # The lists are used by the scripts that source this file.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+readonly root
+
+declare -ra build_packages=(g++ cmake ninja-build pkg-config libboost-dev libcli11-dev libeigen3-dev libfmt-dev
+  libarchive-dev nlohmann-json3-dev libspdlog-dev libsqlite3-dev libtomlplusplus-dev libfftw3-dev libhwy-dev
+  libliquid-dev libuhd-dev uhd-host libsoapysdr-dev)
+declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
+declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev xvfb xauth)
+declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck git)
+
+# Standard output belongs to the program that a script runs.
+say() {
+  echo "==> $*" >&2
+}
+
+install_missing() {
+  if ! command -v dpkg-query >/dev/null; then
+    say "This is not Debian or Ubuntu. Install the equivalents of these yourself: $*"
+    return
+  fi
+  local -a missing=() as_root=()
+  local package
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | head -1) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  say "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure FOLDER [CMAKE OPTIONS]
+configure() {
+  local -r folder=$1
+  shift
+  local -a generator=(-G Ninja)
+  [[ ! -f $root/$folder/CMakeCache.txt ]] || generator=()
+  cmake -S "$root" -B "$root/$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
+}
+
+# build FOLDER [TARGETS]. A compiler takes up to 1.5 GB, so memory limits the jobs as well as cores do.
+build() {
+  local -r folder=$1
+  shift
+  local -i jobs
+  jobs=$(awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 1500000); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
+  say "Building in $folder/ (a few minutes the first time)"
+  cmake --build "$root/$folder" --parallel "$jobs" --target "${@:-all}" >&2
+}
