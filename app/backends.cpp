@@ -1,5 +1,6 @@
 #include "app/backends.h"
 
+#include "app/ic.h"
 #include "core/engine/fft_correlator.h"
 
 namespace mpsense {
@@ -13,6 +14,8 @@ MpSettings mp_settings(const EngineSettings& engine) {
 
 CorrelatorFactory make_backend(const EngineSettings& engine) {
   if (engine.backend == Backend::fft) return make_fft_correlator;
+  if (engine.backend == Backend::ic)
+    return [ic = engine.ic](FrameShape shape) { return make_ic_correlator(ic, shape); };
   return [settings = mp_settings(engine)](FrameShape shape) { return make_mp_correlator(shape, settings); };
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/base/file.h"
 #include "core/base/text.h"
 
 namespace mpsense {
@@ -10,7 +11,7 @@ namespace mpsense {
 namespace fs = std::filesystem;
 
 fs::path resource_folder() {
-  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mpsense";
+  return install_prefix() / "share/mpsense";
 }
 
 std::vector<std::string> resource_names(ResourceKind kind) {

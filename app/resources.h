@@ -13,6 +13,8 @@ struct ResourceKind {
 };
 
 inline constexpr ResourceKind scene_files{"scenes", ".toml"};
+inline constexpr ResourceKind ic_profiles{"ic", ".toml"};
+inline constexpr ResourceKind channel_plans{"plans", ".csv"};
 
 /// The folder of shipped files, found from the running program, wherever it was installed.
 [[nodiscard]] std::filesystem::path resource_folder();

@@ -2,7 +2,9 @@
 
 #include "app/backends.h"
 #include "core/output/annotator.h"
+#include "core/output/power_csv.h"
 #include "core/pipeline/pipeline.h"
+#include "core/recording/recorder.h"
 #include "core/recording/sigmf.h"
 
 namespace mpsense {
@@ -11,17 +13,33 @@ Scan::Scan(Settings settings) : settings_(std::move(settings)) {
   OpenedSource opened = open_source(settings_.source, settings_.plan);
   source_ = std::move(opened.source);
   files_ = std::move(opened.inputs);
-  if (!settings_.config.empty()) files_.emplace_back(settings_.config);
+  hold_device_ = std::move(opened.hold_device);
+  for (const std::string& input :
+       {settings_.config, settings_.engine.ic.profile, settings_.engine.ic.calibration}) {
+    if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
+  }
   if (!settings_.noise_reference.empty()) read_noise_reference();
 
+  open_outputs();
+}
+
+void Scan::open_outputs() {
   const OutputSettings& output = settings_.output;
-  if (!output.annotate.empty()) {
-    const auto* file = dynamic_cast<FileSource*>(source_.get());
-    if (file == nullptr)
-      throw UsageError("--annotate needs a recording; make one with --record, and scan that");
-    claim_output(sigmf_path(output.annotate, ".sigmf-meta"), "--annotate");
-    sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
+  const auto* file = dynamic_cast<FileSource*>(source_.get());
+  if (!output.annotate.empty() && file == nullptr)
+    throw UsageError("--annotate needs a recording; make one with --record, and scan that");
+  if (output.csv == "-" && output.json)
+    throw UsageError("--csv - and --json would both use standard output; give --csv a file");
+  // Every name is checked before any file is touched.
+  if (!output.annotate.empty()) claim_output(sigmf_path(output.annotate, ".sigmf-meta"), "--annotate");
+  if (!output.csv.empty() && output.csv != "-") claim_output(output.csv, "--csv");
+  if (!output.record.empty()) {
+    for (const char* suffix : {".sigmf-meta", ".sigmf-data"})
+      claim_output(sigmf_path(output.record, suffix), "--record");
+    source_ = std::make_unique<Recorder>(std::move(source_), output.record);
   }
+  if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
+  if (!output.csv.empty()) sinks_.push_back(std::make_unique<PowerCsv>(output.csv, output.presentation));
 }
 
 void Scan::claim_output(const std::filesystem::path& path, std::string_view option) {

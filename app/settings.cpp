@@ -1,5 +1,6 @@
 #include "app/settings.h"
 
+#include "app/radios.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -40,9 +41,21 @@ Options detection_options(Settings& settings) {
       count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
 }
 
+Options mode_options(ScanPlan& plan) {
+  return {choice_option("mode", "Sweep every bin, recover a sparse spectrum, or choose for each report",
+                        {"sweep", "compressive", "auto"}, plan.mode),
+          count_option("measurements", "Compressive templates, K; at most half the bins are used", 16, 1024,
+                       plan.compressive.measurements),
+          count_option("sparsity", "The most spectral lines to recover; 0 lets the residual decide", 0, 512,
+                       plan.compressive.sparsity),
+          count_option("seed", "Seed of the compressive templates", 0, UINT32_MAX, plan.compressive.seed)};
+}
+
 Options output_options(OutputSettings& output) {
   return {
       json_option(output.json),
+      text_option("record", "FILE", "Save the samples as a SigMF pair", output.record),
+      text_option("csv", "FILE", "Write the spectrum as rtl_power's CSV; - is standard output", output.csv),
       text_option("annotate", "FILE", "Write a recording's signals as SigMF annotations, to a new .sigmf-meta",
                   output.annotate),
       number_option("calibration-db", "DB", "The level in dBm that reads 0 dBFS; adds dBm to the output",
@@ -96,12 +109,33 @@ void add_source_options(Options& options, SourceSettings& source) {
        flag_option("no-format-check", "Read samples that do not look like their format",
                    source.no_format_check),
        flag_option("fast", "Play a scene as fast as possible, not in real time", source.fast)});
+  add_radio_options(options, source.radio);
+}
+
+void add_ic_options(Options& options, IcSettings& ic) {
+  add_group(
+      options, "IC",
+      {text_option("ic", "emulator|DEVICE", "The chip: emulator[:ARGS], or a SPI device such as /dev/spidev0.0",
+                   ic.device),
+       text_option("ic-profile", "FILE", "The board's registers and scales", ic.profile),
+       text_option("ic-calibration", "FILE", "From mpsense calibrate", ic.calibration),
+       {"ic-length", "N", "Cells to use; 0 is all",
+        [&ic](std::string_view text) {
+          ic.length = trim(text) == "0" ? 0 : size_t(Range{Unit::whole, 128, 65536}.read(text));
+        },
+        [&ic] { return std::to_string(ic.length); }},
+       number_option("ic-sink", "OHMS", "The sink resistor", {Unit::hz, 1, 1e6}, ic.sink_ohms),
+       number_option("ic-compute-time", "S", "When the output is read, such as 20ns",
+                     {Unit::seconds, 1e-12, 1e-3}, ic.compute_time_s),
+       number_option("ic-sample-clock", "HZ", "The sampler's clock", {Unit::hz, 1, 1e11}, ic.sample_clock_hz),
+       number_option("ic-spi-speed", "HZ", "The SPI clock", {Unit::hz, 1e3, 2e8}, ic.spi_speed_hz),
+       flag_option("ic-trace", "Print every SPI transfer on standard error", ic.trace)});
 }
 
 void add_engine_options(Options& options, EngineSettings& engine) {
   add_group(
       options, "Engine",
-      {choice_option("backend", "The correlator", {"mp", "fft"}, engine.backend),
+      {choice_option("backend", "The correlator", {"mp", "fft", "ic"}, engine.backend),
        choice_option("law", "The MP cells' law", {"exp", "square", "relu"}, engine.law),
        number_option("gamma", "G", "The MP constraint for each cell; by default the law's best",
                      {Unit::plain, 1e-6, 1e6}, engine.gamma),
@@ -110,6 +144,7 @@ void add_engine_options(Options& options, EngineSettings& engine) {
        choice_option("solver",
                      "auto sweeps in O(N log N); direct solves each template; reference is the slow oracle",
                      {"auto", "direct", "reference"}, engine.solver)});
+  add_ic_options(options, engine.ic);
 }
 
 Options scan_options(Settings& settings) {
@@ -117,6 +152,7 @@ Options scan_options(Settings& settings) {
   add_source_options(options, settings.source);
   add_group(options, "Detection", detection_options(settings));
   add_engine_options(options, settings.engine);
+  add_group(options, "Engine", mode_options(settings.plan));
   add_group(options, "Output", output_options(settings.output));
   return options;
 }

@@ -4,11 +4,24 @@
 #include "core/mp/sweep_solver.h"
 #include "core/output/presentation.h"
 #include "core/pipeline/scan_plan.h"
+#include "core/radio/radio.h"
 #include "core/recording/recording.h"
 
 namespace mpsense {
 
-enum class Backend { mp, fft };
+enum class Backend { mp, fft, ic };
+
+struct IcSettings {
+  std::string device = "emulator";
+  std::string profile = "carrier";
+  std::string calibration;
+  size_t length = 0;
+  std::optional<double> sink_ohms;  ///< By default, these are the profile's.
+  std::optional<double> compute_time_s;
+  std::optional<double> sample_clock_hz;
+  std::optional<double> spi_speed_hz;
+  bool trace = false;
+};
 
 struct EngineSettings {
   Backend backend = Backend::mp;
@@ -16,6 +29,7 @@ struct EngineSettings {
   std::optional<double> gamma;  ///< By default, the law's own.
   std::optional<double> drive;
   Solver solver = Solver::automatic;
+  IcSettings ic;
 };
 
 struct SourceSettings {
@@ -23,12 +37,15 @@ struct SourceSettings {
   RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
   bool no_format_check = false;
   bool fast = false;
+  RadioSettings radio;
 };
 
 struct OutputSettings {
   bool json = false;
   Presentation presentation;
   std::string annotate;
+  std::string record;
+  std::string csv;
 };
 
 /// All that a scan can be told.
@@ -49,6 +66,7 @@ inline constexpr Range time_range{Unit::seconds, 1e-9, 1e9};
 [[nodiscard]] Option bands_option(std::vector<Band>& bands);
 [[nodiscard]] Option config_option(std::string& path);
 void add_source_options(Options& options, SourceSettings& source);
+void add_ic_options(Options& options, IcSettings& ic);
 void add_engine_options(Options& options, EngineSettings& engine);
 /// Every option of `mpsense scan` and the GUI.
 [[nodiscard]] Options scan_options(Settings& settings);

@@ -1,10 +1,34 @@
 #include "app/sources.h"
 
+#include "app/radios.h"
 #include "app/resources.h"
+#include "core/base/error.h"
+#include "core/radio/radio_source.h"
+#include "core/radio/zoom_source.h"
 #include "core/recording/file_source.h"
 #include "core/sim/sim_source.h"
 
 namespace mpsense {
+
+namespace {
+
+OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
+  RadioSettings radio = settings.radio;
+  radio.channel = settings.hints.channel;
+  RadioOpener opener = radio_opener(settings.name, radio);
+  if (!settings.hints.center_hz && plan.bands.empty())
+    throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");
+  auto source = std::make_unique<RadioSource>(
+      std::move(opener), radio,
+      TuningRequest{settings.hints.rate_hz, settings.hints.center_hz, plan.bands, plan.bins, plan.interval_s});
+  const unsigned halvings = source->halvings();
+  OpenedSource opened{.hold_device = [radio = source.get()] { return radio->hold_device(); }};
+  opened.source = std::move(source);
+  if (halvings > 0) opened.source = std::make_unique<ZoomSource>(std::move(opened.source), halvings);
+  return opened;
+}
+
+}  // namespace
 
 SourceName parse_source_name(const std::string& name) {
   const size_t colon = name.find(':');
@@ -16,8 +40,9 @@ SourceName parse_source_name(const std::string& name) {
   return {SourceKind::file, name};
 }
 
-OpenedSource open_source(const SourceSettings& settings, [[maybe_unused]] const ScanPlan& plan) {
+OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan) {
   const auto [kind, rest] = parse_source_name(settings.name);
+  if (kind == SourceKind::uhd || kind == SourceKind::soapy) return open_radio(settings, plan);
   RecordingHints hints = settings.hints;
   hints.check_format = !settings.no_format_check;
   if (kind == SourceKind::sim) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "app/settings.h"
 #include "core/pipeline/source.h"
 
@@ -18,6 +19,7 @@ struct SourceName {
 struct OpenedSource {
   std::unique_ptr<Source> source;
   std::vector<std::filesystem::path> inputs;  ///< The files that it reads, which no output may replace.
+  std::function<std::shared_ptr<void>()> hold_device;  ///< For a radio; see RadioSource.
 };
 
 [[nodiscard]] OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan);

@@ -13,6 +13,7 @@ void scan(const Settings& settings, const std::stop_token& stop) {
   const StreamInfo& info = scan.source().info();
   ProgressBar bar;
   ScanObserver observer{[&](Report& report) {
+    if (output.csv == "-") return;
     bar.clear();
     write_out(output.json ? report_json(report, output.presentation)
                           : report_table(report, output.presentation));
@@ -32,6 +33,8 @@ Command scan_command() {
           .summary = "Report the signals and holes in a recording, a scene or a radio's band",
           .examples =
               "mpsense scan sim --duration 3\n"
+              "mpsense scan uhd --band 2400M:2483.5M\n"
+              "mpsense scan soapy:driver=rtlsdr --band 88M:108M --interval 10 --csv fm.csv\n"
               "mpsense scan g001_433.92M_250k.cu8\n"
               "mpsense scan capture.bin --format cs16 --rate 10M --center 2.44G --json\n"
               "rtl_sdr -f 868.3M -s 2.4M - | mpsense scan - --format cu8 --rate 2.4M --center 868.3M",

@@ -13,6 +13,9 @@ namespace mpsense {
 /// The system's words for the current errno.
 [[nodiscard]] std::string last_system_error();
 
+/// The folder that holds the running program's bin/, lib/ and share/, wherever it was built or installed.
+[[nodiscard]] std::filesystem::path install_prefix();
+
 /// Owns a file descriptor.
 class Descriptor {
  public:
@@ -58,6 +61,8 @@ class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path);
   void write(std::string_view bytes);
+  /// Replaces bytes that were written before.
+  void overwrite(uint64_t offset, std::string_view bytes);
 
  private:
   Descriptor descriptor_;

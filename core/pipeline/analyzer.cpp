@@ -1,5 +1,6 @@
 #include "core/pipeline/analyzer.h"
 
+#include <utility>
 #include "core/base/utc.h"
 #include "core/base/vectors.h"
 #include "core/engine/fft_correlator.h"
@@ -18,15 +19,19 @@ size_t rows_for(size_t bins, size_t tunings) {
 Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
                    bool traces)
     : correlator_(std::move(correlator)),
-      baseline_(plan.compare && traces ? make_fft_correlator(correlator_->shape()) : nullptr),
+      baseline_(traces && (plan.compare || plan.mode != Mode::sweep) ? make_fft_correlator(correlator_->shape())
+                                                                     : nullptr),
       shape_(correlator_->shape()),
       format_(info.format),
       max_rows_(rows_for(shape_.samples, info.centers_hz.size())),
       traces_(traces),
+      compare_(plan.compare),
       integrator_(*correlator_),
       window_(make_window(shape_)),
       windowed_(window_.size()),
-      samples_(block_frames * window_.size()) {}
+      samples_(block_frames * window_.size()) {
+  if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
+}
 
 std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
   const size_t start = job.starts[i];
@@ -48,6 +53,32 @@ void Analyzer::add_baseline(Trace& trace) {
   add_scaled(power, 1, trace.baseline);
 }
 
+SparseTally Analyzer::probe(const Job& job) {
+  SparseTally tally;
+  for (size_t i = 0; i < std::min(job.starts.size(), block_frames); ++i) {
+    const auto frame = frame_of(job, i);
+    if (!examine(frame, shape_, window_).usable()) continue;
+    multiply(frame, window_, windowed_);
+    sensor_->add(windowed_, tally);
+  }
+  probe_correlations_ = tally.frames * sensor_->correlations();
+  return tally;
+}
+
+void Analyzer::finish_trace(Findings& findings, double weight) const {
+  Trace& trace = findings.trace;
+  trace.power.resize(shape_.samples);
+  for (const Row& row : findings.exposure.rows)
+    add_scaled(row.sum, float(1 / weight), std::span(trace.power).first(row.sum.size()));
+  scale(trace.baseline, float(1 / weight), trace.baseline);
+  if (findings.sparse.frames == 0) return;
+  const double floor = findings.sparse.unexplained * Looks{shape_}.noise_bins() / double(shape_.samples);
+  std::ranges::transform(findings.sparse.power, trace.power.begin(),
+                         [&](float sum) { return float((sum + floor) / weight); });
+  for (size_t i = 0; i < windowed_.size(); i += format_.components()) trace.waveform.push_back(windowed_[i]);
+  trace.recovered_waveform = sensor_->waveform();
+}
+
 Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   const double began = steady_seconds();
   Findings findings{.exposure = {.max_rows = max_rows_}};
@@ -62,8 +93,12 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     findings.broken_frames += size_t(!health.finite);
     if (!health.usable()) continue;
     multiply(frame, window_, windowed_);
-    integrator_.add(windowed_, health, job.first_frame + i, exposure);
-    if (baseline_) add_baseline(findings.trace);
+    if (job.compressive) {
+      sensor_->add(windowed_, findings.sparse);
+    } else {
+      integrator_.add(windowed_, health, job.first_frame + i, exposure);
+    }
+    if (baseline_ && (compare_ || job.compressive)) add_baseline(findings.trace);
     weight += health.alive;
     ++exposure.frames;
     exposure.clipped_frames += uint64_t(health.clipped > 0);
@@ -71,13 +106,9 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   }
   integrator_.flush(exposure);
   if (weight > 0) findings.observed_share = weight / double(job.starts.size());
-  if (traces_ && weight > 0) {
-    Trace& trace = findings.trace;
-    trace.power.resize(shape_.samples);
-    for (const Row& row : exposure.rows)
-      add_scaled(row.sum, float(1 / weight), std::span(trace.power).first(row.sum.size()));
-    scale(trace.baseline, float(1 / weight), trace.baseline);
-  }
+  if (traces_ && weight > 0) finish_trace(findings, weight);
+  findings.correlations = std::exchange(probe_correlations_, 0) +
+                          exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
   findings.busy_s = steady_seconds() - began;
   return findings;
 }

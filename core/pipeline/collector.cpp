@@ -40,7 +40,8 @@ Collector::Collector(const Source& source, const ScanPlan& plan, FrameShape shap
                  .blind_offset_hz = info_.dc_offset_hz},
       intervals_{plan.interval_s * info_.rate_hz},
       threads_(threads),
-      bands_(bands_to_report(info_, plan)) {
+      bands_(bands_to_report(info_, plan)),
+      chooser_(plan.compressive.measurements) {
   const Survey grid = blank_survey(detection_, 0);
   const auto& reference = plan.noise_reference;
   if (reference &&
@@ -65,6 +66,8 @@ void Collector::add(const Job& job, Findings&& findings) {
     broken_frames_ += findings.broken_frames;
     busy_s_ += findings.busy_s;
     tuning.exposure.merge(std::move(findings.exposure));
+    tuning.sparse.merge(std::move(findings.sparse));
+    correlations_ += findings.correlations;
     tuning.observed_s += findings.observed_share * double(job.time.end - job.time.begin) / info_.rate_hz;
     if (std::exchange(last_center_hz_, job.center_hz) != job.center_hz) {
       revisit_s_ = std::max(
@@ -107,23 +110,43 @@ void Collector::finish(bool stopped) {
   if (now_ > intervals_.start(interval_)) close({intervals_.start(interval_), now_});
 }
 
+bool Collector::allows_recovery(const Job& job) {
+  losses_.insert(losses_.end(), job.losses.begin(), job.losses.end());
+  close_until(intervals_.start(job.interval));
+  return chooser_.allows_recovery();
+}
+
+Survey Collector::survey(Tuning& tuning, double center_hz) const {
+  const auto& reference = plan_.noise_reference;
+  if (tuning.sparse.frames > 0) {
+    Survey recovered = survey_sparse(tuning.sparse, detection_, center_hz, reference);
+    blank_if_clipped(tuning.exposure, recovered.bins);
+    return recovered;
+  }
+  return reference ? tuning.detector.detect_against(tuning.exposure, center_hz, *reference, true)
+                   : tuning.detector.detect(tuning.exposure, center_hz);
+}
+
 std::vector<Hop> Collector::survey_hops(Report& report) {
+  double energy = 0;
+  double unexplained = 0;
   std::vector<Hop> hops;
   std::vector<Tuning*> visited;
   double frames = 0;
   for (auto& [center, tuning] : tunings_) {
     if (tuning.exposure.frames == 0) continue;
-    const auto& reference = plan_.noise_reference;
-    hops.push_back({reference ? tuning.detector.detect_against(tuning.exposure, center, *reference, true)
-                              : tuning.detector.detect(tuning.exposure, center),
-                    center, info_.band_at(center), center + info_.dc_offset_hz.value_or(0), tuning.observed_s});
+    energy += tuning.sparse.energy;
+    unexplained += tuning.sparse.unexplained;
+    hops.push_back({survey(tuning, center), center, info_.band_at(center),
+                    center + info_.dc_offset_hz.value_or(0), tuning.observed_s});
     visited.push_back(&tuning);
     frames += double(tuning.exposure.frames);
     report.clipped += double(tuning.exposure.clipped_frames);
   }
   report.clipped /= std::max(frames, 1.0);
-  report.effort.correlations = report.effort.sweep_correlations =
-      uint64_t(frames) * 2 * detection_.looks.shape.samples;
+  report.effort = {energy > 0, energy > 0 ? unexplained / energy : 0, std::exchange(correlations_, 0),
+                   uint64_t(frames) * 2 * detection_.looks.shape.samples};
+  if (report.effort.compressive) return hops;
   // A signal that fills a hop looks like its floor, so the true floor is handed on from hop to hop, both ways.
   const auto borrow_floor = [&](size_t to, size_t from) {
     if (!filled_by_signal(hops[to], hops[from])) return;
@@ -162,8 +185,10 @@ void Collector::close(Stretch time) {
                 [&](const Loss& loss) { return loss.time.begin < time.end && loss.time.end <= time.end; });
   for (auto& [center, tuning] : tunings_) {
     tuning.exposure = {};
+    tuning.sparse = {};
     tuning.observed_s = 0;
   }
+  chooser_.learn(report);
   warn(report);
   observer_.report(report);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/compressive/mode_chooser.h"
 #include "core/pipeline/analyzer.h"
 #include "core/sensing/detector.h"
 #include "core/sensing/stitcher.h"
@@ -17,10 +18,14 @@ class Collector {
   /// Reports the last, shorter interval. Throws Error when the stream ended without one usable frame.
   void finish(bool stopped);
 
+  /// Ends the intervals before a job's, and says whether what they showed allows compressive sensing.
+  [[nodiscard]] bool allows_recovery(const Job& job);
+
  private:
   struct Tuning {
     Detector detector;
     Exposure exposure;
+    SparseTally sparse;
     double observed_s = 0;
     std::optional<int64_t> last_visit;
   };
@@ -28,6 +33,7 @@ class Collector {
   void close_until(int64_t index);
   void close(Stretch time);
   [[nodiscard]] std::vector<Hop> survey_hops(Report& report);
+  [[nodiscard]] Survey survey(Tuning& tuning, double center_hz) const;
   void warn(const Report& report);
 
   const Source& source_;
@@ -40,6 +46,8 @@ class Collector {
   std::vector<Band> bands_;
   std::map<double, Tuning> tunings_;
   std::vector<Loss> losses_;
+  ModeChooser chooser_;
+  uint64_t correlations_ = 0;
   std::optional<double> last_center_hz_;
   int64_t interval_ = 0;
   int64_t now_ = 0;

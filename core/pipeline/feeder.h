@@ -28,6 +28,7 @@ struct Job {
   Stretch time;              ///< What the frames stand for.
   int64_t done_until = 0;    ///< No later job has frames for an interval that ends by this time.
   std::vector<Loss> losses;
+  bool compressive = false;
 };
 
 /// Cuts stream time into report intervals.

@@ -42,6 +42,8 @@ class Pipeline {
  public:
   Pipeline(Source& source, const ScanPlan& plan, FrameShape shape, size_t threads, const ScanObserver& observer)
       : info_(source.info()),
+        plan_(plan),
+        compressive_(plan.mode == Mode::compressive),
         framing_(framing_for(info_, plan, shape)),
         feeder_(source, framing_),
         collector_(source, plan, shape, threads, observer),
@@ -82,6 +84,10 @@ class Pipeline {
           const std::lock_guard lock(feed_mutex_);
           if (failed_ || !feeder_.next(job, job_frames(), halt_.get_token())) return;
           number = fed_++;
+          if (plan_.mode == Mode::automatic && !job.starts.empty() &&
+              std::exchange(mode_interval_, job.interval) != job.interval)
+            choose_mode(number, job, analyzer);
+          job.compressive = compressive_;
         }
         Findings findings = analyzer.analyze(job, halt_.get_token());
         if (!job.starts.empty()) frame_cost_s_ = findings.busy_s / double(job.starts.size());
@@ -96,6 +102,15 @@ class Pipeline {
       halt_.request_stop();
       room_.notify_all();
     }
+  }
+
+  /// An interval has one mode. The choice waits for all earlier jobs, so that it does not depend on timing.
+  void choose_mode(uint64_t number, Job& job, Analyzer& analyzer) {
+    std::unique_lock lock(done_mutex_);
+    room_.wait(lock, [&] { return failed_ || collected_ == number; });
+    compressive_ =
+        !failed_ && collector_.allows_recovery(job) && !analyzer.probe(job).dense(plan_.noise_reference);
+    job.losses.clear();
   }
 
   /// Whichever thread finishes the oldest job collects all that are ready, while the others work on.
@@ -115,6 +130,9 @@ class Pipeline {
   }
 
   const StreamInfo& info_;
+  const ScanPlan& plan_;
+  bool compressive_;
+  int64_t mode_interval_ = -1;
   Framing framing_;
   std::stop_source halt_;
   std::atomic<double> frame_cost_s_ = live_job_s;

@@ -2,10 +2,13 @@
 
 #include <functional>
 
+#include "core/compressive/measurement.h"
 #include "core/engine/correlator.h"
 #include "core/sensing/report.h"
 
 namespace mpsense {
+
+enum class Mode { sweep, compressive, automatic };
 
 /// How to scan.
 struct ScanPlan {
@@ -19,6 +22,8 @@ struct ScanPlan {
   std::optional<Survey> noise_reference;  ///< Made with the antenna terminated.
   size_t threads = 0;                     ///< 0 for one on each core, up to four.
   bool compare = false;                   ///< Traces carry the FFT baseline too.
+  Mode mode = Mode::sweep;
+  CompressiveSettings compressive;
 };
 
 /// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.
@@ -29,6 +34,8 @@ struct Trace {
   double bin_hz = 0;
   Floats power;
   Floats baseline;
+  Floats waveform;  ///< In compressive mode, the real part of one windowed frame.
+  Floats recovered_waveform;
 };
 
 /// Called in stream order, one call at a time, from the pipeline's threads. Any but `report` may be empty.

@@ -6,15 +6,6 @@
 namespace mpsense {
 namespace {
 
-/// Calls `body(begin, end)` for each run of occupied bins.
-template <class Body>
-void each_signal(const std::vector<Bin>& bins, const Body& body) {
-  for (size_t begin = 0, end = 0; begin < bins.size(); begin = ++end) {
-    while (end < bins.size() && bins[end].state == State::occupied) ++end;
-    if (end > begin) body(begin, end);
-  }
-}
-
 bool has_thin_rows(const Exposure& exposure) {
   return std::ranges::any_of(exposure.rows, [](const Row& row) { return row.frames < 2; });
 }

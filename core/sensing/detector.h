@@ -19,6 +19,15 @@ struct DetectorSettings {
 /// A survey of a tuning in which nothing has been seen yet.
 [[nodiscard]] Survey blank_survey(const DetectorSettings& settings, double center_hz);
 
+/// Calls `body(begin, end)` for each run of occupied bins.
+template <class Body>
+void each_signal(const std::vector<Bin>& bins, const Body& body) {
+  for (size_t begin = 0, end = 0; begin < bins.size(); begin = ++end) {
+    while (end < bins.size() && bins[end].state == State::occupied) ++end;
+    if (end > begin) body(begin, end);
+  }
+}
+
 /// Joins detections that are a few bins apart, and adds a guard bin on each side.
 void close_detections(std::vector<Bin>& bins);
 /// Makes a narrow, steady line at the centre unknown. A wide or bursty signal there stays occupied.

@@ -14,7 +14,7 @@ struct Looks {
   double overlap = 0.5;
 
   /// The window's equivalent noise bandwidth. A real frame has twice the templates that it can resolve.
-  [[nodiscard]] double noise_bins() const { return shape.real ? 4.009 : 2.004; }
+  [[nodiscard]] constexpr double noise_bins() const { return shape.real ? 4.009 : 2.004; }
   /// How far a tone's main lobe reaches on each side.
   [[nodiscard]] size_t lobe_bins() const { return shape.real ? 8 : 4; }
   /// Errs low, which raises thresholds.

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "app/settings.h"
+#include "core/circuit/cell_array.h"
+#include "hw/ic/board_link.h"
+#include "hw/ic/ic_correlator.h"
+
+namespace mpsense {
+
+/// The profile, with what the user changed.
+[[nodiscard]] IcProfile ic_profile(const IcSettings& settings);
+
+/// The emulated chip that the settings name; the default one when they name hardware.
+[[nodiscard]] ChipModel emulated_chip(const IcSettings& settings);
+
+[[nodiscard]] std::shared_ptr<BoardLink> open_board(const IcSettings& settings);
+
+/// A chip that is configured but not calibrated.
+[[nodiscard]] std::unique_ptr<IcCorrelator> open_chip(const IcSettings& settings,
+                                                      const std::shared_ptr<BoardLink>& link, bool real);
+
+/// The `ic` backend: it loads the calibration, or calibrates the emulator, or warns that there is none.
+[[nodiscard]] std::unique_ptr<Correlator> make_ic_correlator(const IcSettings& settings, FrameShape shape);
+
+}  // namespace mpsense

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "app/settings.h"
+#include "core/radio/radio.h"
+
+namespace mpsense {
+
+/// The SOURCE names of the radios that answer. `filter` is a radio's SOURCE, its bare arguments, or empty for
+/// every local radio. This can take seconds.
+[[nodiscard]] std::vector<std::string> find_radios(const std::string& filter);
+
+/// For a SOURCE that names a radio.
+[[nodiscard]] RadioOpener radio_opener(const std::string& name, const RadioSettings& settings);
+
+void add_radio_options(Options& options, RadioSettings& radio);
+
+}  // namespace mpsense

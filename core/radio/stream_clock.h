@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <optional>
+
+#include "core/base/utc.h"
+
+namespace mpsense {
+
+/// Numbers a radio's samples from the stream's start, through gaps, retunes and reconnections, and ties the
+/// numbers to the host's clock. The capture thread places samples; the const functions are safe from any
+/// thread.
+class StreamClock {
+ public:
+  explicit StreamClock(double rate_hz) : rate_hz_(rate_hz) {}
+
+  /// Until the first call, time stands at 0.
+  void start() { origin_s_ = steady_seconds(); }
+  [[nodiscard]] int64_t now() const {
+    return origin_s_ == 0 ? 0 : std::llround((steady_seconds() - origin_s_) * rate_hz_);
+  }
+  [[nodiscard]] double utc_at(int64_t index) const { return utc_now() + double(index - now()) / rate_hz_; }
+  [[nodiscard]] int64_t end() const { return end_; }
+
+  /// Returns the index of samples that have just arrived. Their stamp decides where there is a credible one,
+  /// and after a break the host's clock does.
+  int64_t place(std::optional<int64_t> tick, int64_t samples, bool after_break) {
+    const int64_t by_host = now() - samples;
+    int64_t index = after_break || tick ? std::max(end_, by_host) : end_;
+    if (tick) {
+      const int64_t by_stamp = *tick + tick_offset_.value_or(index - *tick);
+      const bool credible = by_stamp >= end_ - 2 && double(by_stamp - by_host) < rate_hz_;
+      if (credible) index = by_stamp <= end_ + 2 ? end_ : by_stamp;
+      tick_offset_ = index - *tick;
+    }
+    // The two crystals differ by seconds a week. Following at up to 1000 ppm ignores passing delays.
+    const double most_s = 1e-3 * double(index + samples - end_) / rate_hz_;
+    origin_s_ = origin_s_ + std::clamp(double(by_host - index) / rate_hz_, -most_s, most_s);
+    end_ = index + samples;
+    return index;
+  }
+
+  /// A radio that was opened again counts from anywhere.
+  void forget_stamps() { tick_offset_.reset(); }
+
+ private:
+  double rate_hz_;
+  std::atomic<double> origin_s_ = 0;
+  std::optional<int64_t> tick_offset_;
+  int64_t end_ = 0;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace mpsense {
+
+using DeviceArgs = std::map<std::string, std::string>;
+
+/// Reads `key=value,key=value`. Throws UsageError for anything else.
+[[nodiscard]] DeviceArgs parse_device_args(std::string_view text);
+[[nodiscard]] std::string format_device_args(const DeviceArgs& args);
+
+/// Loads the virtual radio that ships with mpsense into a driver library: "uhd" or "soapy".
+void load_virtual_radio(const std::string& library);
+
+}  // namespace mpsense

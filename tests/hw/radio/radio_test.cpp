@@ -1,0 +1,194 @@
+// The production sources, through the real libuhd and libSoapySDR, against the virtual radio.
+#include <gmock/gmock.h>
+
+#include "core/radio/band_plan.h"
+#include "core/radio/stream_clock.h"
+#include "hw/radio/uhd_radio.h"
+#include "tests/support/radios.h"
+#include "tests/support/scans.h"
+
+namespace mpsense {
+namespace {
+
+using testing::HasSubstr;
+
+class EachDriver : public testing::TestWithParam<std::string> {
+ protected:
+  [[nodiscard]] std::string radio(const std::vector<double>& tones_hz, const std::string& args = "",
+                                  const std::string& more = "") const {
+    return GetParam() + ",scene=" + write_tone_scene(folder_, tones_hz, more) + args + " --pfa 1e-7 ";
+  }
+  TempFolder folder_;
+};
+INSTANTIATE_TEST_SUITE_P(Radio, EachDriver, testing::Values("uhd:type=virtual", "soapy:driver=virtual"),
+                         [](const auto& test) { return test.param.substr(0, test.param.find(':')); });
+
+TEST_P(EachDriver, UsesTheRateAndTheCentreThatTheRadioChose) {
+  const Report report = scan_with(radio({100.2e6}, ",master_clock_rate=10M,tuning_step=100k,lo_offset=0") +
+                                  "--rate 1.1M --center 100.03M --duration 0.3")
+                            .at(0);
+  EXPECT_NEAR(report.span.width_hz(), 10e6 / 9, 1);
+  EXPECT_NEAR(report.span.center_hz(), 100e6, 1);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].center_hz, 100.2e6, 100);
+  EXPECT_NEAR(report.occupied[0].power_dbfs, -50, 0.5);
+  EXPECT_EQ(share_in(report.holes, {100e6 - 500, 100e6 + 500}), 0);
+}
+
+TEST_P(EachDriver, AWideSweepFindsEveryCarrierOnceWithNoSpikeOrStaleCopy) {
+  const double rate = 61.44e6 / 6;
+  const auto centers = plan_tunings({.bands = {{400e6, 500e6}}}, rate, {.tuning = {0, 6e9}}).centers_hz;
+  const std::vector<double> tones{
+      400.3e6, centers[3], (centers[7] + centers[8]) / 2, centers[12] + 0.4 * rate, centers[20] - 0.5 * rate,
+      499.8e6};
+  const auto reports =
+      scan_with(radio(tones, ",master_clock_rate=61.44M,lock_sensor=0,lo_offset=0,lock_time=0.005",
+                      "[receiver]\nimage_db = -30\n") +
+                "--rate 10M --band 400M:500M --interval 2 --duration 2");
+  const Report& report = reports.at(0);
+  EXPECT_TRUE(tiles(report));
+  for (const double hz : tones) EXPECT_EQ(signals_at(report, hz), 1) << hz;
+  EXPECT_EQ(report.occupied.size(), tones.size());
+  EXPECT_LT(share_in(report.unknown, report.span), 0.002);
+  EXPECT_GT(report.coverage, 0.001);
+  EXPECT_LT(report.coverage, 0.8 * rate / 100e6);
+}
+
+TEST_P(EachDriver, AnUnpluggedRadioLeavesItsTimeUnknownAndIsReopened) {
+  // UHD is known to abort while it closes an unplugged device.
+  const std::string abort = GetParam().starts_with("uhd") ? ",abort_on_close=1" : "";
+  const auto reports = scan_with(radio({100.2e6}, ",faults=unplug@0.6,unplug_time=1" + abort) +
+                                 "--rate 500k --center 100.1M --interval 0.25 --duration 4");
+  ASSERT_EQ(reports.size(), 16);
+  EXPECT_FALSE(reports[1].holes.empty());
+  for (const size_t i : {3, 4, 5}) {
+    EXPECT_TRUE(reports[i].holes.empty());
+    EXPECT_EQ(share_in(reports[i].unknown, reports[i].span), 1);
+    EXPECT_EQ(reports[i].coverage, 0);
+    EXPECT_THAT(reports[i].fault, HasSubstr("check its cable"));
+  }
+  EXPECT_EQ(reports.back().fault, "");
+  EXPECT_EQ(signals_at(reports.back(), 100.2e6), 1);
+}
+
+TEST_P(EachDriver, EveryErrorCodeIsSurvivedAndCounted) {
+  const auto reports = scan_with(
+      radio({100.2e6},
+            ",faults=overflow@0.1+sequence@0.5+alignment@0.9+packet@1.3+late@1.7+chain@2.1+timeout@2.5") +
+      "--rate 1M --center 100M --interval 0.4 --duration 4.4");
+  for (size_t i = 0; i < 7; ++i) {
+    EXPECT_EQ(reports.at(i).gaps, 1) << i;
+    EXPECT_LT(reports[i].coverage, 0.99) << i;
+  }
+  EXPECT_TRUE(reports[6].holes.empty()) << "the stream was silent for most of it";
+  EXPECT_EQ(reports.back().gaps, 0);
+  EXPECT_GT(reports.back().coverage, 0.99);
+  EXPECT_EQ(signals_at(reports.back(), 100.2e6), 1);
+}
+
+TEST(Radio, ANarrowBandIsTunedOffCentreAndDecimated) {
+  const TempFolder folder;
+  const Report report =
+      scan_with("uhd:type=virtual,scene=" + write_tone_scene(folder, {433.9e6, 433.903e6, 434.2e6}) +
+                " --rate 1M --band 433.85M:433.95M --duration 1 --pfa 1e-7")
+          .at(0);
+  EXPECT_NEAR(report.bin_hz, 250e3 / 1024, 1e-6);
+  EXPECT_TRUE(report.unknown.empty());
+  ASSERT_EQ(report.occupied.size(), 2);
+  EXPECT_NEAR(report.occupied[0].center_hz, 433.9e6, 30);
+  EXPECT_NEAR(report.occupied[1].power_dbfs, -50, 0.5);
+  EXPECT_GT(report.coverage, 0.9);
+}
+
+TEST(Radio, ASignalThatFillsWholeHopsIsOneSignal) {
+  const TempFolder folder;
+  const auto scene = write_tone_scene(
+      folder, {}, "[[signal]]\nkind = 'noise'\nfrequency = '605M'\nbandwidth = '6M'\npower_dbfs = -45\n");
+  const Report report =
+      scan_with("uhd:type=virtual,scene=" + scene + " --rate 2M --band 600M:610M --duration 1 --pfa 1e-7")
+          .at(0);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].bandwidth_hz, 6e6, 0.2e6);
+  EXPECT_GT(share_in(report.holes, report.span), 0.37);
+  EXPECT_GT(report.revisit_s, 0.1);
+}
+
+TEST(Radio, HopsThatDoNotLockAreUnknown) {
+  const Report report =
+      scan_with("uhd:type=virtual,no_lock=601.5M:603.5M --rate 2M --band 600M:610M --interval 2 --duration 2")
+          .at(0);
+  EXPECT_EQ(share_in(report.unknown, {602.3e6, 602.7e6}), 1);
+  EXPECT_GT(share_in(report.holes, {605e6, 610e6}), 0.99);
+}
+
+TEST(Radio, AnOffsetMovesTheSpikeAndPpmMovesTheAxis) {
+  const TempFolder folder;
+  const Report report =
+      scan_with("uhd:type=virtual,scene=" + write_tone_scene(folder, {1e9}) +
+                " --rate 1M --center 1G --lo-offset 2M --ppm 50 --gain 48 --duration 0.3 --pfa 1e-7")
+          .at(0);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].center_hz, 1e9 + 50e3, 100);
+  EXPECT_NEAR(report.occupied[0].power_dbfs, -40, 0.5);
+  EXPECT_EQ(share_in(report.holes, {1e9 - 5e3, 1e9 + 5e3}), 1);
+}
+
+TEST(Radio, ARecordingMadeWhileHoppingGivesTheSameSignals) {
+  const TempFolder folder;
+  const Report live = scan_with("uhd:type=virtual --rate 2M --band 88M:94M --duration 1 --pfa 1e-7 --record " +
+                                folder.path("r"))
+                          .at(0);
+  const Report again = scan_with(folder.path("r.sigmf-meta") + " --pfa 1e-7").at(0);
+  EXPECT_EQ(again.span, live.span);
+  ASSERT_EQ(live.occupied.size(), 3);
+  ASSERT_EQ(again.occupied.size(), 3);
+  for (size_t i = 0; i < 3; ++i) {
+    EXPECT_NEAR(again.occupied[i].center_hz, live.occupied[i].center_hz, 2000);
+    EXPECT_NEAR(again.occupied[i].power_dbfs, live.occupied[i].power_dbfs, 0.2);
+  }
+  EXPECT_NEAR(again.coverage, live.coverage, 0.03);
+}
+
+TEST(Radio, ASlowEngineLowersCoverageAndReportsStayCurrent) {
+  const auto reports = scan_with(
+      "uhd:type=virtual,replay=1 --rate 5M --center 98M --law relu --solver direct --bins 256 --threads 1 "
+      "--interval 0.5 --duration 2");
+  EXPECT_LT(reports.back().coverage, 0.9);
+  EXPECT_GT(reports.back().coverage, 0);
+  EXPECT_EQ(reports.size(), 4);
+}
+
+TEST(RadioErrors, SayWhatTheRadioCanDo) {
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --band 1M:30M"); }),
+              HasSubstr("tunes from 50"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --antenna RX9"); }),
+              HasSubstr("RX2, TX/RX"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --channel 1"); }),
+              HasSubstr("--channel"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual"); }), HasSubstr("give --band"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual,unplug_file=/ --center 1G"); }),
+              HasSubstr("looked for type=virtual"));
+  EXPECT_THAT(failure_of([] { return scan_with("soapy:driver=absent --center 1G"); }),
+              HasSubstr("looked for absent"));
+}
+
+TEST(UhdSearches, NeverBroadcast) {
+  for (const DeviceArgs& given :
+       {DeviceArgs{}, DeviceArgs{{"serial", "31AB"}}, DeviceArgs{{"addr", "127.0.0.1"}}}) {
+    for (const DeviceArgs& search : uhd_searches(given)) {
+      EXPECT_TRUE(search.at("type") == "b200" || search.contains("addr"));
+      EXPECT_THAT(search, testing::IsSupersetOf(given));
+    }
+  }
+}
+
+TEST(StreamClock, StampsMeasureAGapAndAClockThatWasResetCannotTurnTimeBack) {
+  StreamClock clock(1e6);
+  EXPECT_EQ(clock.place(7'000'000, 100, true), 0);
+  EXPECT_EQ(clock.place(7'000'101, 100, false), 100) << "a stamp may be rounded";
+  EXPECT_EQ(clock.place(7'000'701, 100, true), 700);
+  EXPECT_GE(clock.place(5, 100, false), 800);
+}
+
+}  // namespace
+}  // namespace mpsense

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "app/settings.h"
+#include "tests/support/files.h"
+
+namespace mpsense {
+
+/// Runs a scan in this process, from the words that follow `mpsense scan`.
+[[nodiscard]] std::vector<Report> scan_with(const std::string& words);
+
+/// The signals whose bands hold a frequency.
+[[nodiscard]] long signals_at(const Report& report, double hz);
+
+/// Writes a scene of steady tones at -50 dBFS, and returns its path. `more` is appended.
+[[nodiscard]] std::string write_tone_scene(const TempFolder& folder, const std::vector<double>& tones_hz,
+                                           const std::string& more = "");
+
+}  // namespace mpsense

@@ -1,0 +1,13 @@
+# The virtual radio, as a module for each driver library. Users try it too, so every build has it.
+add_library(mpsense_virtual_radio STATIC virtual_radio.cpp)
+target_link_libraries(mpsense_virtual_radio PUBLIC mpsense_core ${CMAKE_DL_LIBS})
+foreach(library uhd soapy)
+  string(TOUPPER ${library} package)
+  add_library(mpsense_virtual_${library} MODULE ${library}_module.cpp)
+  target_link_libraries(mpsense_virtual_${library} PRIVATE mpsense_virtual_radio PkgConfig::${package})
+  # The module's copy of the core stays private, and its code stays loaded while the driver refers to it.
+  target_link_options(mpsense_virtual_${library} PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete)
+  set_target_properties(mpsense_virtual_${library} PROPERTIES OUTPUT_NAME mpsense_virtual
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/mpsense/${library})
+  add_dependencies(programs mpsense_virtual_${library})
+endforeach()
