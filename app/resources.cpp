@@ -24,6 +24,10 @@ std::vector<std::string> resource_names(ResourceKind kind) {
   return names;
 }
 
+ChannelPlan load_plan(const std::string& name) {
+  return name.empty() ? ChannelPlan() : read_channel_plan(find_resource(channel_plans, name));
+}
+
 fs::path find_resource(ResourceKind kind, const std::string& name) {
   const fs::path shipped = resource_folder() / kind.folder / (lower(name) + std::string(kind.extension));
   std::error_code missing;

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <vector>
+#include "core/history/channel_plan.h"
 
 namespace mpsense {
 
@@ -19,6 +20,9 @@ inline constexpr ResourceKind channel_plans{"plans", ".csv"};
 /// The folder of shipped files, found from the running program, wherever it was installed.
 [[nodiscard]] std::filesystem::path resource_folder();
 [[nodiscard]] std::vector<std::string> resource_names(ResourceKind kind);
+/// A channel plan by its path or name; empty for an empty name.
+[[nodiscard]] ChannelPlan load_plan(const std::string& name);
+
 /// `name` is a file's path, or the name of a shipped one. Throws an Error that lists those.
 [[nodiscard]] std::filesystem::path find_resource(ResourceKind kind, const std::string& name);
 

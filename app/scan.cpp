@@ -1,26 +1,58 @@
 #include "app/scan.h"
 
 #include "app/backends.h"
+#include "app/resources.h"
+#include "core/history/history_writer.h"
 #include "core/output/annotator.h"
 #include "core/output/power_csv.h"
 #include "core/pipeline/pipeline.h"
+#include "core/power_log/log_scan.h"
+#include "core/power_log/power_log.h"
 #include "core/recording/recorder.h"
 #include "core/recording/sigmf.h"
 
 namespace mpsense {
 
-Scan::Scan(Settings settings) : settings_(std::move(settings)) {
+namespace {
+
+Json settings_json(Settings settings) {
+  Json object = Json::object();
+  for (const Option& option : scan_options(settings)) {
+    if (const std::string value = option.get(); !value.empty()) object[option.name] = value;
+  }
+  return object;
+}
+
+}  // namespace
+
+Scan::Scan(Settings settings) : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
+  if (settings_.output.retain_s && settings_.output.db.empty()) throw UsageError("--retain needs --db");
+  open_input();
+  for (const std::string& input : {settings_.config, settings_.output.plan, settings_.engine.ic.profile,
+                                   settings_.engine.ic.calibration}) {
+    if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
+  }
+  if (!settings_.noise_reference.empty()) read_noise_reference();
+  open_outputs();
+}
+
+void Scan::open_input() {
+  const std::string& name = settings_.source.name;
+  if (parse_source_name(name).kind == SourceKind::file && !settings_.source.hints.format &&
+      is_power_log(name)) {
+    if (!settings_.output.record.empty() || !settings_.noise_reference.empty() ||
+        settings_.plan.mode != Mode::sweep)
+      throw UsageError("{}: holds spectra, not samples, so --record, --noise-reference and --mode do not apply",
+                       name);
+    files_ = {name};
+    info_.name = files_[0].filename();
+    return;
+  }
   OpenedSource opened = open_source(settings_.source, settings_.plan);
   source_ = std::move(opened.source);
   files_ = std::move(opened.inputs);
   hold_device_ = std::move(opened.hold_device);
-  for (const std::string& input :
-       {settings_.config, settings_.engine.ic.profile, settings_.engine.ic.calibration}) {
-    if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
-  }
-  if (!settings_.noise_reference.empty()) read_noise_reference();
-
-  open_outputs();
+  info_ = source_->info();
 }
 
 void Scan::open_outputs() {
@@ -33,11 +65,14 @@ void Scan::open_outputs() {
   // Every name is checked before any file is touched.
   if (!output.annotate.empty()) claim_output(sigmf_path(output.annotate, ".sigmf-meta"), "--annotate");
   if (!output.csv.empty() && output.csv != "-") claim_output(output.csv, "--csv");
-  if (!output.record.empty()) {
-    for (const char* suffix : {".sigmf-meta", ".sigmf-data"})
-      claim_output(sigmf_path(output.record, suffix), "--record");
-    source_ = std::make_unique<Recorder>(std::move(source_), output.record);
+  if (!output.db.empty()) claim_output(output.db, "--db");
+  for (const char* suffix : {".sigmf-meta", ".sigmf-data"}) {
+    if (!output.record.empty()) claim_output(sigmf_path(output.record, suffix), "--record");
   }
+  if (!output.db.empty())
+    sinks_.push_back(std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
+                                                     output.retain_s));
+  if (!output.record.empty()) source_ = std::make_unique<Recorder>(std::move(source_), output.record);
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
   if (!output.csv.empty()) sinks_.push_back(std::make_unique<PowerCsv>(output.csv, output.presentation));
 }
@@ -80,6 +115,7 @@ void Scan::read_noise_reference() {
 
 void Scan::run(ScanObserver observer, const std::stop_token& stop) {
   observer.report = [this, show = std::move(observer.report)](Report& report) {
+    label_report(channels_, report);
     for (const auto& sink : sinks_) sink->write(report);
     show(report);
   };
@@ -87,7 +123,8 @@ void Scan::run(ScanObserver observer, const std::stop_token& stop) {
     for (const auto& sink : sinks_) sink->finish();
   };
   try {
-    run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);
+    if (source_) run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);
+    if (!source_) scan_power_log(settings_.source.name, settings_.plan, observer, stop);
   } catch (const ClosedPipe&) {
     finish();
     throw;

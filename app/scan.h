@@ -12,20 +12,25 @@ class Scan {
   /// Opens everything, so that mistakes show before any work is done.
   explicit Scan(Settings settings);
 
-  [[nodiscard]] Source& source() { return *source_; }
+  /// For a log of spectra, only the name.
+  [[nodiscard]] const StreamInfo& info() const { return info_; }
+  [[nodiscard]] const ChannelPlan& channels() const { return channels_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
   /// Each report reaches the files before the observer.
   void run(ScanObserver observer, const std::stop_token& stop);
 
  private:
+  void open_input();
   void read_noise_reference();
   void open_outputs();
   /// Throws UsageError when the path names an input or another output.
   void claim_output(const std::filesystem::path& path, std::string_view option);
 
   Settings settings_;
-  std::unique_ptr<Source> source_;
+  std::unique_ptr<Source> source_;  ///< Null for a log of spectra.
+  StreamInfo info_;
+  ChannelPlan channels_;
   std::function<std::shared_ptr<void>()> hold_device_;
   std::vector<std::filesystem::path> files_;
   std::vector<std::unique_ptr<Sink>> sinks_;

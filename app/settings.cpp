@@ -1,6 +1,7 @@
 #include "app/settings.h"
 
 #include "app/radios.h"
+#include "app/resources.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -58,8 +59,24 @@ Options output_options(OutputSettings& output) {
       text_option("csv", "FILE", "Write the spectrum as rtl_power's CSV; - is standard output", output.csv),
       text_option("annotate", "FILE", "Write a recording's signals as SigMF annotations, to a new .sigmf-meta",
                   output.annotate),
-      number_option("calibration-db", "DB", "The level in dBm that reads 0 dBFS; adds dBm to the output",
-                    {Unit::plain, -300, 300}, output.presentation.calibration_db)};
+      text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
+      number_option("retain", "S", "Delete history older than this, such as 30d", {Unit::seconds, 1, 1e10},
+                    output.retain_s),
+      plan_option(output.plan),
+      calibration_option(output.presentation)};
+}
+
+Options event_options(OutputSettings& output) {
+  HoleRules& rules = output.hole_rules;
+  return {
+      flag_option("events", "Print holes as they open, change and close, in place of the tables",
+                  output.events),
+      number_option("min-width", "HZ", "The narrowest hole to open", {Unit::hz, 0, 1e12}, rules.min_width_hz),
+      number_option("min-duration", "S", "How long a band must be free before it opens",
+                    {Unit::seconds, 0, 1e9}, rules.min_duration_s),
+      number_option("guard", "HZ", "Distance to keep from signals", {Unit::hz, 0, 1e12}, rules.guard_hz),
+      number_option("hysteresis", "HZ", "How far an edge may wander without an event; by default three bins",
+                    {Unit::hz, 0, 1e12}, rules.hysteresis_hz)};
 }
 
 }  // namespace
@@ -71,6 +88,18 @@ Option source_argument(SourceSettings& source) {
 
 Option json_option(bool& json) {
   return flag_option("json", "Print one JSON object a line", json);
+}
+
+Option plan_option(std::string& plan) {
+  Option option = text_option(
+      "plan", "NAME|FILE", "Channel plan: a CSV file, or " + join(resource_names(channel_plans), ", "), plan);
+  option.choices = resource_names(channel_plans);
+  return option;
+}
+
+Option calibration_option(Presentation& presentation) {
+  return number_option("calibration-db", "DB", "The level in dBm that reads 0 dBFS; adds dBm to the output",
+                       {Unit::plain, -300, 300}, presentation.calibration_db);
 }
 
 Option config_option(std::string& path) {
@@ -154,6 +183,7 @@ Options scan_options(Settings& settings) {
   add_engine_options(options, settings.engine);
   add_group(options, "Engine", mode_options(settings.plan));
   add_group(options, "Output", output_options(settings.output));
+  add_group(options, "Hole events", event_options(settings.output));
   return options;
 }
 

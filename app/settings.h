@@ -1,11 +1,13 @@
 #pragma once
 
 #include "app/option.h"
+#include "core/history/hole_tracker.h"
 #include "core/mp/sweep_solver.h"
 #include "core/output/presentation.h"
 #include "core/pipeline/scan_plan.h"
 #include "core/radio/radio.h"
 #include "core/recording/recording.h"
+#include "core/recording/player.h"
 
 namespace mpsense {
 
@@ -38,6 +40,7 @@ struct SourceSettings {
   bool no_format_check = false;
   bool fast = false;
   RadioSettings radio;
+std::optional<Playback> playback;  ///< For the window, which plays recordings in real time.
 };
 
 struct OutputSettings {
@@ -46,6 +49,11 @@ struct OutputSettings {
   std::string annotate;
   std::string record;
   std::string csv;
+  std::string db;
+  std::optional<double> retain_s;
+  std::string plan;
+  bool events = false;
+  HoleRules hole_rules;
 };
 
 /// All that a scan can be told.
@@ -64,6 +72,8 @@ inline constexpr Range time_range{Unit::seconds, 1e-9, 1e9};
 [[nodiscard]] Option source_argument(SourceSettings& source);
 [[nodiscard]] Option json_option(bool& json);
 [[nodiscard]] Option bands_option(std::vector<Band>& bands);
+[[nodiscard]] Option plan_option(std::string& plan);
+[[nodiscard]] Option calibration_option(Presentation& presentation);
 [[nodiscard]] Option config_option(std::string& path);
 void add_source_options(Options& options, SourceSettings& source);
 void add_ic_options(Options& options, IcSettings& ic);

@@ -42,7 +42,7 @@ SourceName parse_source_name(const std::string& name) {
 
 OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan) {
   const auto [kind, rest] = parse_source_name(settings.name);
-  if (kind == SourceKind::uhd || kind == SourceKind::soapy) return open_radio(settings, plan);
+  if (SourceName{kind}.radio()) return open_radio(settings, plan);
   RecordingHints hints = settings.hints;
   hints.check_format = !settings.no_format_check;
   if (kind == SourceKind::sim) {
@@ -54,7 +54,8 @@ OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan) {
   }
   auto file = std::make_unique<FileSource>(rest, hints);
   auto inputs = file->recording().paths;
-  return {std::move(file), std::move(inputs)};
+  if (settings.playback && file->info().duration_s) return {std::make_unique<Player>(std::move(file), *settings.playback), std::move(inputs)};
+return {std::move(file), std::move(inputs)};
 }
 
 }  // namespace mpsense

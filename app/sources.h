@@ -12,6 +12,8 @@ enum class SourceKind { file, sim, uhd, soapy };
 struct SourceName {
   SourceKind kind = SourceKind::file;
   std::string rest;  ///< The path, the scene or the device's arguments.
+
+[[nodiscard]] bool radio() const { return kind == SourceKind::uhd || kind == SourceKind::soapy; }
 };
 
 [[nodiscard]] SourceName parse_source_name(const std::string& name);

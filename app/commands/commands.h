@@ -9,5 +9,14 @@ namespace mpsense {
 [[nodiscard]] Command correlate_command();
 [[nodiscard]] Command calibrate_command();
 [[nodiscard]] Command ic_command();
+[[nodiscard]] Command characterize_command();
+[[nodiscard]] Command sync_command();
+[[nodiscard]] Command despread_command();
+[[nodiscard]] Command holes_command();
+[[nodiscard]] Command occupancy_command();
+[[nodiscard]] Command report_command();
+[[nodiscard]] Command manual_command();
+
+[[nodiscard]] std::vector<Command> all_commands();
 
 }  // namespace mpsense

@@ -1,12 +1,17 @@
 #include "app/commands/commands.h"
 #include "app/interrupt.h"
 
+std::vector<mpsense::Command> mpsense::all_commands() {
+  return {scan_command(),         devices_command(),   holes_command(),    occupancy_command(),
+          report_command(),       sync_command(),      despread_command(), correlate_command(),
+          characterize_command(), calibrate_command(), ic_command(),       manual_command()};
+}
+
 int main(int argc, char** argv) {
   using namespace mpsense;
   return exit_status_of("mpsense", [&] {
     const std::stop_token stop = stop_on_interrupt();
-    const std::vector<Command> commands{scan_command(), devices_command(), correlate_command(),
-                                        calibrate_command(), ic_command()};
+    const std::vector<Command> commands = all_commands();
     if (const Command* command = parse_command_line("mpsense", commands, {argv + 1, argv + argc}))
       command->run(stop);
   });

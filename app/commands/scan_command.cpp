@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
 #include "app/scan.h"
+#include "core/output/history_text.h"
 #include "core/output/progress_bar.h"
 #include "core/output/report_json.h"
 #include "core/output/report_table.h"
@@ -10,19 +11,34 @@ namespace {
 void scan(const Settings& settings, const std::stop_token& stop) {
   const OutputSettings& output = settings.output;
   Scan scan(settings);
-  const StreamInfo& info = scan.source().info();
+  const StreamInfo& info = scan.info();
+  HoleTracker tracker(output.hole_rules);
+  const auto print_events = [&](std::vector<HoleEvent> events) {
+    for (HoleEvent& event : events) {
+      event.hole.stretch.label = channels_within(scan.channels(), event.hole.stretch.band);
+      write_out((output.json ? event_json : event_text)(event, output.presentation));
+    }
+  };
   ProgressBar bar;
   ScanObserver observer{[&](Report& report) {
     if (output.csv == "-") return;
     bar.clear();
-    write_out(output.json ? report_json(report, output.presentation)
-                          : report_table(report, output.presentation));
+    if (output.json || !output.events)
+      write_out((output.json ? report_json : report_table)(report, output.presentation));
+    if (output.events) print_events(tracker.add(report));
   }};
   if (info.duration_s) {
     const double total_s = std::min(*info.duration_s, settings.plan.duration_s.value_or(HUGE_VAL));
     observer.progress = [&, total_s](double offset_s) { bar.show(offset_s / total_s, info.name); };
   }
-  scan.run(observer, stop);
+  try {
+    scan.run(observer, stop);
+  } catch (const Error&) {
+    // Whoever follows the events must not be left believing in a hole.
+    print_events(tracker.finish());
+    throw;
+  }
+  print_events(tracker.finish());
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ struct ChipModel {
   double back_gate_ratio = 0.7;  ///< The back gate's pull on the channel, against the gate's.
   double mismatch_v = 0.003;     ///< Of each transistor's threshold.
   double noise_v = 1.7e-4;       ///< At the output.
-  double capacitance_per_cell_f = 0.1e-12;
+  double capacitance_per_cell_f = 0.082e-12;
   double inductance_h = 0;
   double sampler_time_s = 600 * 20e-15;  ///< The two levels of switches, times the sampling capacitor.
   double supply_v = 0.8;                 ///< The inputs sit at half of it.

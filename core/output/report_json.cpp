@@ -4,9 +4,7 @@
 #include "core/base/utc.h"
 
 namespace mpsense {
-namespace {
-
-Json band_json(Band band, const std::string& label = {}) {
+Json band_json(Band band, const std::string& label) {
   Json object{{"lo_hz", rounded(band.lo_hz, 6)}, {"hi_hz", rounded(band.hi_hz, 6)}};
   if (!label.empty()) object["label"] = label;
   return object;
@@ -18,8 +16,6 @@ void add_level(Json& object, const std::string& name, std::optional<double> dbfs
   if (presentation.calibration_db)
     object[name + "_dbm"] = dbfs ? Json(rounded(*dbfs + *presentation.calibration_db, 2)) : Json();
 }
-
-}  // namespace
 
 std::string report_json(const Report& report, const Presentation& presentation) {
   Json line = json_line("report");

@@ -10,6 +10,23 @@ namespace {
 constexpr size_t chunk_samples = 2048;
 constexpr size_t most_loop_bytes = 96U << 20U;
 
+bool has_plain_carrier(const Emitter& emitter) {
+  return emitter.kind == Emitter::Kind::tone || emitter.kind == Emitter::Kind::code;
+}
+
+void apply_code(const Emitter& emitter, double rate_hz, int64_t index, std::span<Complex> carrier) {
+  const auto length = std::ssize(emitter.code);
+  int64_t period = INT64_MIN;
+  Complex symbol;
+  for (size_t i = 0; i < carrier.size(); ++i) {
+    const double chips = std::floor((double(index + int64_t(i)) + 0.5 - emitter.delay_s * rate_hz) *
+                                    (emitter.bandwidth_hz / 2 / rate_hz));
+    if (const auto now = int64_t(std::floor(chips / double(length))); now != period)
+      symbol = emitter.constellation[emitter.symbol(period = now)];
+    carrier[i] *= symbol * emitter.code[size_t(int64_t(chips) - period * length) % emitter.code.size()];
+  }
+}
+
 std::vector<float> receiver_taps(const Receiver& receiver) {
   const double edge = std::sqrt(from_db(-receiver.dome_db));
   const std::array dome{float(1 - edge) / 4, float(1 + edge) / 2, float(1 - edge) / 4};
@@ -47,7 +64,8 @@ Renderer::Renderer(Scene scene, size_t loop_length)
       unfiltered_(chunk_samples + taps_.size() - 1) {}
 
 bool Renderer::audible(const Emitter& emitter, double offset_hz) const {
-  const double reach = emitter.bandwidth_hz / 2;
+  // A code's square chips cannot be cut off at the band's edge, so it is heard whole or not at all.
+  const double reach = has_plain_carrier(emitter) ? 0 : emitter.bandwidth_hz / 2;
   return offset_hz - reach < scene_.rate_hz / 2 && offset_hz + reach >= (scene_.real ? 0 : -scene_.rate_hz / 2);
 }
 
@@ -64,7 +82,7 @@ const Aligned<Complex>& Renderer::loop_of(size_t emitter, double offset_hz) {
   if (const auto found = loops_.find({emitter, offset_hz}); found != loops_.end()) return found->second;
   if (loops_.size() * loop_length_ * sizeof(Complex) > most_loop_bytes) loops_.clear();
   Aligned<Complex>& loop = loops_[{emitter, offset_hz}];
-  if (scene_.emitters[emitter].kind == Emitter::Kind::tone) {
+  if (has_plain_carrier(scene_.emitters[emitter])) {
     for (size_t i = 0; i < chunk_samples; ++i)
       loop.emplace_back(phasor(double(i) * offset_hz / scene_.rate_hz));
   } else {
@@ -76,10 +94,11 @@ const Aligned<Complex>& Renderer::loop_of(size_t emitter, double offset_hz) {
 
 void Renderer::waveform(size_t number, double offset_hz, int64_t index, std::span<Complex> out) {
   const Aligned<Complex>& loop = loop_of(number, offset_hz);
-  if (scene_.emitters[number].kind == Emitter::Kind::tone) {
+  if (const Emitter& emitter = scene_.emitters[number]; has_plain_carrier(emitter)) {
     const long double turns = static_cast<long double>(index) * (offset_hz / scene_.rate_hz) + 0.37L * number;
     const Complex start(phasor(double(turns - std::floor(turns))));
     for (size_t i = 0; i < out.size(); ++i) out[i] = loop[i] * start;
+    if (emitter.kind == Emitter::Kind::code) apply_code(emitter, scene_.rate_hz, index, out);
     return;
   }
   const size_t at = size_t(index) % loop.size();

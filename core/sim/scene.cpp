@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/base/random.h"
 #include "core/base/toml.h"
 #include "core/base/units.h"
 
@@ -11,18 +12,27 @@ namespace {
 constexpr size_t max_emitters = 256;
 
 Emitter read_emitter(const TomlNode& table) {
-  table.allow_only("kind name frequency power_dbfs bandwidth start stop period on");
+  table.allow_only(
+      "kind name frequency power_dbfs bandwidth start stop period on code chip_rate modulation delay");
   using enum Emitter::Kind;
-  static const std::map<std::string, Emitter::Kind> kinds{
-      {"tone", tone}, {"fm", fm}, {"psk", psk}, {"ofdm", ofdm}, {"noise", noise}};
+  static const std::map<std::string, Emitter::Kind> kinds{{"tone", tone}, {"fm", fm},       {"psk", psk},
+                                                          {"ofdm", ofdm}, {"noise", noise}, {"code", code}};
   const auto kind = kinds.find(table.word("kind", "tone"));
-  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm or noise");
+  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm, noise or code");
   Emitter emitter{.kind = kind->second};
   const TomlNode& frequency = table.at("frequency");
   for (const TomlNode& item : frequency.items) emitter.frequencies_hz.push_back(item.read(parse_hz));
   if (frequency.items.empty()) emitter.frequencies_hz = {frequency.read(parse_hz)};
   emitter.power_dbfs = table.number("power_dbfs", parse_number, -200, 20);
-  if (emitter.kind != tone) emitter.bandwidth_hz = table.number("bandwidth", parse_hz, 1, 1e12);
+  if (emitter.kind == code) {
+    emitter.code = table.at("code").read(load_code);
+    emitter.bandwidth_hz = 2 * table.number("chip_rate", parse_hz, 1, 1e12);
+    emitter.delay_s = table.number("delay", parse_seconds, 0, 1e3, 0);
+    if (const TomlNode* modulation = table.find("modulation"))
+      emitter.constellation = modulation->read(make_constellation);
+  } else if (emitter.kind != tone) {
+    emitter.bandwidth_hz = table.number("bandwidth", parse_hz, 1, 1e12);
+  }
   emitter.start_s = table.number("start", parse_seconds, 0, 1e9, 0);
   emitter.stop_s = table.number("stop", parse_seconds, emitter.start_s, 1e12, 1e12);
   if (table.find("period") != nullptr || table.find("on") != nullptr || emitter.frequencies_hz.size() > 1) {
@@ -42,6 +52,12 @@ Receiver read_receiver(const TomlNode& table) {
 }
 
 }  // namespace
+
+unsigned Emitter::symbol(int64_t period) const {
+  uint64_t key = 0;
+  for (size_t i = 0; i < std::min<size_t>(code.size(), 40); ++i) key = 2 * key + uint64_t(code[i] > 0);
+  return unsigned(scramble(scramble(key) + uint64_t(period)) % constellation.size());
+}
 
 Scene read_scene(const std::filesystem::path& path) {
   const TomlNode root = read_toml(path);

@@ -4,12 +4,14 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "core/codes/code.h"
+#include "core/codes/constellation.h"
 
 namespace mpsense {
 
 /// A simulated transmitter. Its fields are the truth that tests compare with.
 struct Emitter {
-  enum class Kind { tone, fm, psk, ofdm, noise };
+  enum class Kind { tone, fm, psk, ofdm, noise, code };
 
   Kind kind = Kind::tone;
   std::vector<double> frequencies_hz;  ///< With more than one it hops, at random, once a period.
@@ -19,6 +21,14 @@ struct Emitter {
   double stop_s = 1e12;
   double period_s = 0;  ///< 0 for a signal that stays on.
   double on_s = 0;      ///< At the start of each period.
+
+  // A code has square chips, half its bandwidth a second, and one symbol in each of its periods.
+  Code code;
+  Constellation constellation{1};
+  double delay_s = 0;
+
+  /// The point that a code period carries. It depends on the code alone, so an echo carries the same.
+  [[nodiscard]] unsigned symbol(int64_t period) const;
 };
 
 /// The flaws of a receiver.

@@ -1,5 +1,6 @@
 #include "hw/ic/board.h"
 
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 

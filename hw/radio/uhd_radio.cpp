@@ -24,13 +24,15 @@ std::vector<std::string> lines_of(std::string_view text) {
 
 /// UHD reads these when it first logs. They are set before main(), while no other thread reads the environment.
 [[maybe_unused]] const int quiet_console =
-    setenv("UHD_LOG_CONSOLE_LEVEL", "6", 0) + setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
+    setenv("UHD_LOG_CONSOLE_LEVEL", "fatal", 0) + setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
 
 void route_uhd_log() {
   [[maybe_unused]] static const bool once = [] {
     uhd::log::set_console_level(uhd::log::off);
     uhd::log::add_logger("mpsense", [](const uhd::log::logging_info& entry) {
-      if (entry.verbosity < uhd::log::info || entry.message.starts_with("linux;")) return;
+      if (entry.verbosity < uhd::log::info || entry.component == "LOGGING" ||
+          entry.message.starts_with("linux;"))
+        return;
       const LogLevel problem = entry.verbosity == uhd::log::warning ? LogLevel::warning : LogLevel::error;
       log_line(entry.verbosity == uhd::log::info ? LogLevel::info : problem,
                fmt::format("UHD {}: {}", entry.component, join(lines_of(entry.message), "; ")));

@@ -118,8 +118,8 @@ bool VirtualRadio::locked() const {
 void VirtualRadio::start(int64_t samples) {
   renderer_->prepare(oscillator_hz_ + shift_hz_);
   // What was on its way to the host when the last stream stopped is still there.
-  stale_samples_ = started_s_ ? std::min(int64_t(number("stale", 20000)), tick_now() - next_tick_ + 2000) : 0;
-  stale_tick_ = std::max<int64_t>(0, next_tick_ - 2000);
+  stale_samples_ = std::min(int64_t(number("stale", 20000)), next_tick_);
+  stale_tick_ = next_tick_ - stale_samples_;
   started_s_ = started_s_.value_or(seconds());
   next_tick_ = tick_now();
   left_ = samples;

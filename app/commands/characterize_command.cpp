@@ -1,0 +1,132 @@
+#include "app/commands/commands.h"
+#include "app/lab.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
+#include "core/base/json.h"
+#include "core/output/markup.h"
+#include "core/output/progress_bar.h"
+
+namespace mpsense {
+namespace {
+
+struct Experiment {
+  std::string name;
+  Study (*run)(const Lab&);
+};
+
+const std::vector<Experiment> experiments{{"spg", study_spg},
+                                          {"transient", study_transient},
+                                          {"entropy", study_entropy},
+                                          {"precision", study_precision},
+                                          {"energy", study_energy},
+                                          {"pvt", study_pvt},
+                                          {"detection", study_detection},
+                                          {"recovery", study_recovery},
+                                          {"codes", study_codes}};
+
+struct CharacterizeRequest {
+  std::string experiment;
+  std::optional<double> length;
+  double bits = Lab().bits;
+  double energy_pj = Lab().energy_pj;
+  std::string output;
+  bool json = false;
+  EngineSettings engine;
+};
+
+Table figure_table(const Study& study) {
+  Table table{{"", "mpsense", "paper"}};
+  for (const Figure& figure : study.figures)
+    table.push_back({figure.what,
+                     std::abs(figure.value) >= 1000 ? fmt::format("{:.0f}", figure.value)
+                                                    : fmt::format("{:.3g}", figure.value),
+                     figure.paper});
+  return table;
+}
+
+std::string study_json(const std::string& name, const Study& study) {
+  Json line = json_line("characterization");
+  line.update({{"experiment", name}, {"title", study.title}, {"method", study.method}});
+  for (const Figure& figure : study.figures)
+    line[figure.key] = figure.key == "length" ? Json(size_t(figure.value)) : Json(figure.value);
+  for (const Chart& chart : study.charts) {
+    for (const Series& series : chart.series)
+      line["charts"][chart.name][series.name] = {{"x", series.x}, {"y", series.y}};
+  }
+  return dump(line) + '\n';
+}
+
+/// Writes a study's data and plots, and returns its part of the page.
+std::string save_study(const Study& study, const std::filesystem::path& folder) {
+  std::string html = fmt::format("<h2>{}</h2><p>{}</p>{}", escape_html(study.title), escape_html(study.method),
+                                 table_html(figure_table(study)));
+  for (const Chart& chart : study.charts) {
+    replace_file(folder / (chart.name + ".csv"), chart_csv(chart));
+    replace_file(folder / (chart.name + ".svg"), chart_svg(chart));
+    html += chart_svg(chart);
+  }
+  return html;
+}
+
+void characterize(const CharacterizeRequest& request, const std::stop_token& stop) {
+  if (std::error_code error;
+      !request.output.empty() && !std::filesystem::create_directories(request.output, error) && error)
+    throw Error("{}: cannot make the folder: {}", request.output, error.message());
+  ProgressBar bar;
+  std::string html;
+  for (size_t i = 0; i < experiments.size(); ++i) {
+    const std::string& name = experiments[i].name;
+    const bool all = request.experiment == "all";
+    if (!all && request.experiment != name) continue;
+    Lab lab = make_lab(name == "codes" ? for_codes(request.engine) : request.engine);
+    if (request.length) lab.length = size_t(*request.length);
+    lab.bits = request.bits;
+    lab.energy_pj = request.energy_pj;
+    lab.progress = [&](double share) {
+      if (stop.stop_requested()) throw Error("interrupted");
+      bar.show(all ? (double(i) + share) / double(experiments.size()) : share, name);
+    };
+    lab.progress(0);
+    const Study study = experiments[i].run(lab);
+    bar.clear();
+    write_out(request.json ? study_json(name, study)
+                           : fmt::format("== {}\n{}\n", study.title, table_text(figure_table(study))));
+    if (request.output.empty()) continue;
+    html += save_study(study, request.output);
+    replace_file(std::filesystem::path(request.output) / "index.html",
+                 html_page("The margin-propagation correlator, characterised", html));
+  }
+}
+
+}  // namespace
+
+Command characterize_command() {
+  const auto request = std::make_shared<CharacterizeRequest>();
+  std::vector<std::string> names{"all"};
+  for (const Experiment& experiment : experiments) names.push_back(experiment.name);
+  Option experiment = text_option("experiment", "EXPERIMENT", join(names, ", "), request->experiment);
+  experiment.choices = names;
+  experiment.set = [request = request.get(), names](std::string_view text) {
+    request->experiment = names[read_choice(text, names)];
+  };
+  Options options{
+      number_option("length", "N", "Vector length; spg otherwise tries 64 to 262144",
+                    {Unit::whole, 16, 1U << 20U}, request->length),
+      number_option("bits", "ENOB", "Precision, for energy", {Unit::plain, 1, 32}, request->bits),
+      number_option("energy-pj", "PJ", "Energy of one correlation, for energy", {Unit::plain, 1e-6, 1e9},
+                    request->energy_pj),
+      text_option("output", "DIR", "Write CSV data, SVG plots and index.html here", request->output),
+      json_option(request->json)};
+  add_engine_options(options, request->engine);
+  return {.name = "characterize",
+          .summary = "Repeat the paper's experiments on the correlator",
+          .examples =
+              "mpsense characterize all --output results\nmpsense characterize spg --length 1024 "
+              "--json\nmpsense characterize codes --law relu",
+          .arguments = {experiment},
+          .required_arguments = 1,
+          .options = options,
+          .run = [request](const std::stop_token& stop) { characterize(*request, stop); }};
+}
+
+}  // namespace mpsense

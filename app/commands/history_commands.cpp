@@ -1,0 +1,155 @@
+#include "app/commands/commands.h"
+#include "app/resources.h"
+#include "app/settings.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
+#include "core/base/log.h"
+#include "core/base/utc.h"
+#include "core/history/best_holes.h"
+#include "core/output/chart.h"
+#include "core/output/history_page.h"
+#include "core/output/history_text.h"
+
+namespace mpsense {
+namespace {
+
+struct HistoryRequest {
+  std::string path;
+  Selection selection;
+  std::vector<Band> bands;
+  std::optional<double> last_s;
+  HoleQuery query;
+  std::string plan;
+  std::optional<double> raster_hz;
+  Presentation presentation;
+  std::string output;
+  bool hourly = false;
+  bool json = false;
+};
+
+Option time_option(std::string name, std::string help, double& utc) {
+  const auto set = [&utc](std::string_view text) {
+    const auto time = parse_time(text, Zone::local);
+    if (!time)
+      throw UsageError("'{}' is not a time; write 2026-01-05T22:00 for local time, and add Z for UTC",
+                       excerpt(text));
+    utc = *time;
+  };
+  return {std::move(name), "TIME", std::move(help), set, [] { return ""; }};
+}
+
+Selection selection_of(const HistoryRequest& request, const HistoryReader& history) {
+  Selection selection = request.selection;
+  if (request.bands.size() > 1) throw UsageError("--band: give one band at a time");
+  if (!request.bands.empty()) selection.band = request.bands[0];
+  if (request.last_s) selection.from_utc = std::min(selection.to_utc, history.end_utc()) - *request.last_s;
+  if (selection.from_utc >= selection.to_utc) throw UsageError("--from must be before --to");
+  return selection;
+}
+
+Occupancy occupancy_of(const HistoryRequest& request, const HistoryReader& history) {
+  if (!request.plan.empty() && request.raster_hz) throw UsageError("give either --plan or --raster");
+  const Selection selection = selection_of(request, history);
+  const Band seen = history.extent(selection).band;
+  const std::vector<double> ticks = round_ticks(seen.lo_hz, seen.hi_hz, 20);
+  const ChannelPlan plan = request.plan.empty()
+                               ? make_raster(request.bands.empty() ? seen : request.bands[0],
+                                             request.raster_hz.value_or(ticks.at(1) - ticks[0]))
+                               : load_plan(request.plan);
+  Occupancy occupancy = measure_occupancy(history, selection, plan);
+  if (occupancy.channels.empty()) log_warning("no channel of {} lies in the history's band", request.plan);
+  return occupancy;
+}
+
+std::vector<FreeStretch> holes_of(const HistoryRequest& request, const HistoryReader& history) {
+  const ChannelPlan plan = load_plan(request.plan);
+  std::vector<FreeStretch> holes = best_holes(history, selection_of(request, history), request.query);
+  for (FreeStretch& hole : holes) hole.label = channels_within(plan, hole.band);
+  return holes;
+}
+
+void list_holes(const HistoryRequest& request) {
+  const std::vector<FreeStretch> holes = holes_of(request, HistoryReader(request.path));
+  if (holes.empty()) log_info("no band stayed free in that time, that wide and for that long");
+  if (holes.size() == request.query.limit)
+    log_info("these are the best {}; raise --limit for more", holes.size());
+  std::string text;
+  for (const FreeStretch& hole : holes) text += stretch_json(hole, request.presentation);
+  write_out(request.json || holes.empty() ? text : table_text(stretch_table(holes, request.presentation)));
+}
+
+void list_occupancy(const HistoryRequest& request) {
+  const Occupancy occupancy = occupancy_of(request, HistoryReader(request.path));
+  write_out(request.json ? occupancy_json(occupancy)
+                         : table_text(occupancy_summary(occupancy)) + '\n' +
+                               table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)));
+}
+
+void write_page(const HistoryRequest& request) {
+  if (request.output.empty()) throw UsageError("name the page to write, as in -o report.html");
+  for (const std::string& input : {request.path, request.plan}) {
+    if (!input.empty() && same_file(input, request.output))
+      throw UsageError("--output would overwrite {}; name another file", input);
+  }
+  const HistoryReader history(request.path);
+  const Occupancy occupancy = occupancy_of(request, history);
+  replace_file(request.output, history_page(std::filesystem::path(request.path).filename(),
+                                            history.heat_map(occupancy.extent, 960, 420), occupancy,
+                                            holes_of(request, history), request.presentation));
+}
+
+/// `names` picks from the options that the three commands share.
+Command history_command(Command command, const std::shared_ptr<HistoryRequest>& request, std::string_view names,
+                        void (*run)(const HistoryRequest&)) {
+  const Options all{
+      bands_option(request->bands),
+      time_option("from", "Start of the time to examine, such as 2026-01-05T22:00",
+                  request->selection.from_utc),
+      time_option("to", "Its end", request->selection.to_utc),
+      number_option("last", "S", "Only the history's last stretch, such as 12h", time_range, request->last_s),
+      plan_option(request->plan),
+      number_option("raster", "HZ", "Channels of one width, from the band's lower edge", {Unit::hz, 1e-3, 1e12},
+                    request->raster_hz),
+      number_option("min-width", "HZ", "Only holes this wide", {Unit::hz, 0, 1e12},
+                    request->query.min_width_hz),
+      number_option("min-duration", "S", "Only holes this long, such as 8h", {Unit::seconds, 0, 1e9},
+                    request->query.min_duration_s),
+      count_option("limit", "The most holes to list", 1, 5000, request->query.limit),
+      calibration_option(request->presentation),
+      flag_option("hourly", "Show each channel by hour of the day", request->hourly),
+      text_option("output", "FILE.html", "The page to write", request->output),
+      json_option(request->json)};
+  const std::string chosen = fmt::format("band from to last plan {}", names);
+  for (const std::string_view name : split(chosen, " ")) command.options.push_back(*find_option(all, name));
+  command.arguments = {text_option("db", "DB", "A history from mpsense scan --db", request->path)};
+  command.required_arguments = 1;
+  command.run = [request, run](const std::stop_token& /*stop*/) { run(*request); };
+  return command;
+}
+
+}  // namespace
+
+Command holes_command() {
+  return history_command({"holes", "List the stretches of time and frequency that stayed free, best first",
+                          "mpsense holes roof.db --min-width 6M --from 2026-01-05T22:00 --to "
+                          "2026-01-06T06:00\nmpsense holes roof.db --last 12h --plan uhf-tv-us --json"},
+                         std::make_shared<HistoryRequest>(), "min-width min-duration limit calibration-db json",
+                         list_holes);
+}
+
+Command occupancy_command() {
+  return history_command({"occupancy", "Say how busy each channel was",
+                          "mpsense occupancy roof.db --plan wifi-2.4 --hourly\nmpsense occupancy roof.db "
+                          "--band 88M:108M --raster 200k --json"},
+                         std::make_shared<HistoryRequest>(), "raster hourly json", list_occupancy);
+}
+
+Command report_command() {
+  const auto request = std::make_shared<HistoryRequest>();
+  request->query.limit = 15;
+  return history_command(
+      {"report", "Write a history as one HTML page", "mpsense report roof.db -o roof.html --plan fm"}, request,
+      "raster min-width min-duration limit calibration-db output", write_page);
+}
+
+}  // namespace mpsense

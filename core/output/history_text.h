@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/history/hole_tracker.h"
+#include "core/history/occupancy.h"
+#include "core/output/markup.h"
+#include "core/output/presentation.h"
+
+namespace mpsense {
+
+// Answers from a history, and hole events, as tables and as JSON lines.
+
+[[nodiscard]] Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation);
+[[nodiscard]] std::string stretch_json(const FreeStretch& stretch, const Presentation& presentation);
+
+[[nodiscard]] std::string event_text(const HoleEvent& event, const Presentation& presentation);
+[[nodiscard]] std::string event_json(const HoleEvent& event, const Presentation& presentation);
+
+[[nodiscard]] Table occupancy_summary(const Occupancy& occupancy);
+[[nodiscard]] Table channel_table(const Occupancy& occupancy);
+/// A row for each channel, and a column for each hour of the day that was observed.
+[[nodiscard]] Table hourly_table(const Occupancy& occupancy);
+[[nodiscard]] std::string occupancy_json(const Occupancy& occupancy);
+
+}  // namespace mpsense
