@@ -15,7 +15,7 @@ std::string backend_name(const EngineSettings& engine) {
 }  // namespace
 
 EngineSettings for_codes(EngineSettings engine) {
-  if (engine.law == Law::relu && !engine.gamma) engine.gamma = 2;
+  if (engine.law == Law::relu && !engine.gamma) engine.gamma = 0.6;
   return engine;
 }
 

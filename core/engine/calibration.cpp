@@ -77,7 +77,11 @@ TransferPoints measure_phase_sweep(const Response& response, size_t operands, si
   return points;
 }
 
-
+void fill_correlated(double correlation, Random& random, std::span<float> x, std::span<float> y) {
+  random.fill_normal(x);
+  random.fill_normal(y, float(std::sqrt(1 - squared(correlation))));
+  add_scaled(x, float(correlation), y);
+}
 
 TransferPoints measure_random_pairs(const Response& response, size_t operands, size_t count, Random& random) {
   TransferPoints points;
@@ -85,9 +89,7 @@ TransferPoints measure_random_pairs(const Response& response, size_t operands, s
   Floats y(operands);
   for (size_t i = 0; i < count; ++i) {
     points.correlation.push_back(random.uniform(-1, 1));
-    random.fill_normal(x);
-random.fill_normal(y, float(std::sqrt(1 - squared(points.correlation.back()))));
-add_scaled(x, float(points.correlation.back()), y);
+    fill_correlated(points.correlation.back(), random, x, y);
     points.output.push_back(response(x, y));
   }
   return points;

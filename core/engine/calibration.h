@@ -39,7 +39,8 @@ double normalize(std::span<float> values);
 [[nodiscard]] TransferPoints measure_random_pairs(const Response& response, size_t operands, size_t count,
                                                   Random& random);
 
-
+/// Fills one such pair with Gaussian values.
+void fill_correlated(double correlation, Random& random, std::span<float> x, std::span<float> y);
 
 /// A measured range is stated this much lower, for the mixes of signals that the measurement did not try.
 inline constexpr double spur_margin_db = 5;

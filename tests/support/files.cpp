@@ -4,6 +4,7 @@
 
 #include <fstream>
 #include <sstream>
+#include <unistd.h>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -25,6 +26,13 @@ TempFolder::~TempFolder() {
 std::string TempFolder::write(const std::string& name, std::string_view bytes) const {
   OutputFile(path(name)).write(bytes);
   return path(name);
+}
+
+double resident_megabytes() {
+  double total = 0;
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> total >> pages;
+  return pages * getpagesize() / 1e6;
 }
 
 std::string read_file(const std::string& path) {

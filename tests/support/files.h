@@ -50,6 +50,9 @@ Outcome run_shell(const TempFolder& folder, const std::string& command);
 /// The folder that holds the built programs.
 [[nodiscard]] std::filesystem::path program_folder();
 
+/// This process's resident memory.
+[[nodiscard]] double resident_megabytes();
+
 /// The message of the exception that `body` throws.
 template <class Body>
 std::string failure_of(const Body& body) {

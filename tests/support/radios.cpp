@@ -6,14 +6,18 @@
 
 namespace mpsense {
 
-std::vector<Report> scan_with(const std::string& words) {
+std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch) {
   Settings settings;
   const Command command{
       .name = "scan", .arguments = {source_argument(settings.source)}, .options = scan_options(settings)};
   const auto pieces = split(words, " ");
   if (parse_command_line("scan", {&command, 1}, {pieces.begin(), pieces.end()}) == nullptr) return {};
   std::vector<Report> reports;
-  Scan(settings).run({[&](Report& report) { reports.push_back(report); }}, {});
+  const auto keep = [&](Report& report) {
+  if (watch) watch(report);
+  reports.push_back(report);
+};
+Scan(settings).run({keep}, {});
   return reports;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <functional>
 
 #include "app/settings.h"
 #include "tests/support/files.h"
@@ -8,7 +9,7 @@
 namespace mpsense {
 
 /// Runs a scan in this process, from the words that follow `mpsense scan`.
-[[nodiscard]] std::vector<Report> scan_with(const std::string& words);
+[[nodiscard]] std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch = {});
 
 /// The signals whose bands hold a frequency.
 [[nodiscard]] long signals_at(const Report& report, double hz);

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <QStandardItemModel>
+#include <QTableView>
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "core/base/band.h"
+#include "core/output/markup.h"
+
+namespace mpsense {
+
+/// A sortable table of bands. A row with the same id stays in place, and stays selected.
+class BandTable final : public QTableView {
+ public:
+  struct Cell {
+    std::string text;
+    double value = 0;  ///< For sorting and for CSV. NaN for a cell that is only text.
+  };
+  struct Row {
+    uint64_t id = 0;
+    Band band;
+    std::vector<Cell> cells;
+  };
+
+  /// Each column has a heading for the screen, and one for CSV.
+  BandTable(const QString& name, const std::vector<std::pair<QString, std::string>>& columns);
+
+  std::function<void()> on_selection;
+
+  void set_rows(std::vector<Row> rows);
+  [[nodiscard]] std::optional<Band> selected() const;
+  /// The id of a row that overlaps the band and is not among `taken`, or a new one.
+  [[nodiscard]] uint64_t id_for(Band band, const std::vector<Row>& taken);
+  /// In the order shown, with plain numbers.
+  [[nodiscard]] Table as_table() const;
+
+ private:
+  [[nodiscard]] uint64_t id_at(int row) const;
+
+  QStandardItemModel items_;
+  std::vector<std::string> csv_headings_;
+  std::map<uint64_t, Row> rows_;
+  uint64_t last_id_ = 0;
+};
+
+}  // namespace mpsense

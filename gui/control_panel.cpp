@@ -1,0 +1,205 @@
+#include "gui/control_panel.h"
+
+#include <QAction>
+#include <QBoxLayout>
+#include <QLineEdit>
+#include <QScrollBar>
+#include <QToolButton>
+
+#include "app/radios.h"
+#include "app/resources.h"
+#include "app/sources.h"
+#include "gui/background.h"
+#include "gui/theme.h"
+
+namespace mpsense {
+namespace {
+
+struct Preset {
+  const char* name;
+  Band band;
+  const char* plan;
+};
+
+const std::array<Preset, 8> presets{{{"FM broadcast", {87.5e6, 108e6}, "fm"},
+                                     {"Air band", {118e6, 137e6}, ""},
+                                     {"ISM 433 MHz", {433.05e6, 434.79e6}, ""},
+                                     {"UHF TV, America", {470e6, 608e6}, "uhf-tv-us"},
+                                     {"UHF TV, Europe", {470e6, 694e6}, "uhf-tv-eu"},
+                                     {"SRD 868 MHz", {863e6, 870e6}, ""},
+                                     {"ISM 915 MHz", {902e6, 928e6}, ""},
+                                     {"Wi-Fi 2.4 GHz", {2400e6, 2483.5e6}, "wifi-2.4"}}};
+
+QWidget* side_by_side(std::initializer_list<QWidget*> widgets) {
+  auto* row = new QWidget;
+  auto* layout = new QHBoxLayout(row);
+  layout->setContentsMargins(0, 0, 0, 0);
+  for (QWidget* widget : widgets) {
+    widget->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+    layout->addWidget(widget, 1);
+  }
+  return row;
+}
+
+QToolButton* button_for(QAction* action) {
+  auto* button = new QToolButton;
+  button->setDefaultAction(action);
+  return button;
+}
+
+}  // namespace
+
+Options window_options(Settings& settings) {
+  Options options = scan_options(settings);
+  add_group(options, "Window",
+            {flag_option("compare", "Draw the FFT of the same frames beside the backend's trace",
+                         settings.plan.compare)});
+  return options;
+}
+
+ControlPanel::ControlPanel(Settings& settings, QAction* run, QAction* record, QAction* open)
+    : settings_(settings),
+      form_(new OptionForm(window_options(settings))),
+      source_(new QComboBox),
+      find_(new QPushButton("Find radios")),
+      position_(new QSlider(Qt::Horizontal)),
+      loop_(new QCheckBox("Loop")) {
+  form_->on_change = [this](const std::string& name) { changed(name); };
+  form_->on_error = [this](const std::string& message) { on_message(message); };
+  form_->add_row({}, side_by_side({button_for(run), button_for(record)}));
+  add_source_controls(open);
+  add_presets();
+  form_->add("band", "Band", "88M:108M");
+  form_->add("center", "Centre", "automatic");
+  form_->add("rate", "Rate", "automatic");
+  form_->add("format", "Format", "automatic");
+  form_->add("gain", "Gain (dB)", "mid-range");
+  form_->add("antenna", "Antenna", "default");
+  form_->add_heading("Detection");
+  form_->add("bins", "Bins");
+  form_->add("interval", "Interval (s)");
+  form_->add("pfa", "False alarms");
+  form_->add("threshold", "Threshold", "from the noise");
+  form_->add("plan", "Channels", "none");
+  form_->add_heading("Engine");
+  form_->add("backend", "Backend");
+  form_->add("law", "Law");
+  form_->add("drive", "Drive", "the law's best");
+  form_->add("gamma", "Gamma", "the law's best");
+  form_->add("ic", "Chip");
+  form_->add("mode", "Mode");
+  form_->add("measurements", "Templates");
+  form_->add("compare", "Compare with the FFT");
+  form_->setContentsMargins(8, 6, 6, 6);
+  setWidget(form_);
+  setWidgetResizable(true);
+  setFrameShape(NoFrame);
+  setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  setFixedWidth(form_->minimumSizeHint().width() + verticalScrollBar()->sizeHint().width());
+  refresh();
+}
+
+void ControlPanel::add_source_controls(QAction* open) {
+  form_->add_heading("Source");
+  source_->setObjectName("source");
+  source_->setEditable(true);
+  source_->setCompleter(nullptr);
+  source_->setToolTip(qstring(source_argument(settings_.source).help));
+  source_->addItems({"sim", "sim:sparse", "sim:direct-rf", "uhd:type=virtual", "uhd", "soapy"});
+  connect(source_, &QComboBox::textActivated, this,
+          [this](const QString& name) { set_source(name.toStdString()); });
+  connect(find_, &QPushButton::clicked, this, [this] { find_radios_now(); });
+  form_->add_row({}, source_);
+  form_->add_row({}, side_by_side({button_for(open), find_}));
+
+  position_->setObjectName("position");
+  position_->setRange(0, 1000);
+  position_->setPageStep(100);
+  position_->setTracking(false);
+  connect(position_, &QSlider::valueChanged, this, [this](int value) { on_seek(value / 1000.0); });
+  loop_->setObjectName("loop");
+  connect(loop_, &QCheckBox::clicked, this, [this] { on_change(); });
+  form_->add_row("Position", position_);
+  form_->add_row({}, loop_);
+}
+
+void ControlPanel::add_presets() {
+  auto* list = new QComboBox;
+  list->setObjectName("preset");
+  list->setPlaceholderText("choose a band");
+  for (const Preset& preset : presets) list->addItem(preset.name);
+  connect(list, &QComboBox::activated, this, [this, list](int number) {
+    settings_.plan.bands = {presets.at(number).band};
+    settings_.output.plan = presets.at(number).plan;
+    settings_.source.hints.rate_hz.reset();
+    list->setCurrentIndex(-1);
+    changed("band");
+  });
+  form_->add_row("Preset", list);
+}
+
+void ControlPanel::find_radios_now() {
+  find_->setEnabled(false);
+  const auto failed = [this](const std::string& message) {
+    find_->setEnabled(true);
+    on_message(message);
+  };
+  const auto offer = [this, failed](const std::vector<std::string>& names) {
+    find_->setEnabled(true);
+    if (names.empty())
+      failed(
+          "No radio found. Check its cable, power and driver. For a network USRP, type uhd:addr=ADDRESS as the "
+          "source.");
+    for (const std::string& name : names) {
+      if (source_->findText(qstring(name)) < 0) source_->insertItem(0, qstring(name));
+    }
+    if (!names.empty()) source_->showPopup();
+  };
+  // What is typed as the source narrows the search.
+  const std::string typed = source_->currentText().toStdString();
+  run_in_background(
+      this, [filter = parse_source_name(typed).radio() ? typed : ""] { return find_radios(filter); }, offer,
+      failed);
+}
+
+void ControlPanel::set_source(const std::string& name) {
+  const bool radio = parse_source_name(name).radio();
+  if (!radio || !parse_source_name(settings_.source.name).radio()) {
+    settings_.source.hints = {};
+    settings_.plan.bands = radio ? std::vector{presets[0].band} : std::vector<Band>();
+    settings_.noise_reference.clear();
+  }
+  settings_.source.name = name;
+  refresh();
+  on_seek(0);
+}
+
+void ControlPanel::changed(const std::string& name) {
+  if (name == "center" && settings_.source.hints.center_hz) settings_.plan.bands.clear();
+  if (name == "band" && !settings_.plan.bands.empty() && parse_source_name(settings_.source.name).radio())
+    settings_.source.hints.center_hz.reset();
+  if (name == "law") settings_.engine.gamma = settings_.engine.drive = std::nullopt;
+  refresh();
+  on_change();
+}
+
+void ControlPanel::refresh() {
+  form_->refresh();
+  source_->setEditText(qstring(settings_.source.name));
+  const SourceName source = parse_source_name(settings_.source.name);
+  for (const char* name : {"preset", "gain", "antenna"}) form_->set_shown(name, source.radio());
+  for (const char* name : {"position", "loop", "format"})
+    form_->set_shown(name, source.kind == SourceKind::file);
+  for (const char* name : {"law", "drive", "gamma"})
+    form_->set_shown(name, settings_.engine.backend == Backend::mp);
+  form_->set_shown("ic", settings_.engine.backend == Backend::ic);
+  form_->set_shown("measurements", settings_.plan.mode != Mode::sweep);
+}
+
+void ControlPanel::show_position(std::optional<double> share) {
+  const QSignalBlocker quiet(position_);
+  position_->setEnabled(share.has_value());
+  if (!position_->isSliderDown()) position_->setValue(int(1000 * share.value_or(0)));
+}
+
+}  // namespace mpsense

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <QDoubleSpinBox>
+
+#include "app/settings.h"
+#include "gui/chart_plot.h"
+
+namespace mpsense {
+
+/// Shows the chosen backend at work on the paper's signals, with fresh noise every second while it is visible.
+class CorrelatorView final : public QWidget {
+ public:
+  /// `engine` must outlive the view.
+  explicit CorrelatorView(const EngineSettings& engine);
+
+ private:
+  void showEvent(QShowEvent* event) override;
+  void measure();
+
+  const EngineSettings& engine_;
+  std::array<ChartPlot*, 4> plots_{};
+  QDoubleSpinBox* snr_;
+  QLabel* note_;
+  uint64_t seed_ = 0;
+  bool busy_ = false;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <qwt_plot_curve.h>
+
+#include "core/history/recent_occupancy.h"
+#include "gui/frequency_plot.h"
+
+namespace mpsense {
+
+/// How much of a recent period each frequency was occupied.
+class OccupancyPlot final : public FrequencyPlot {
+ public:
+  static constexpr std::array<double, 4> periods_s{10, 60, 600, 3600};
+  OccupancyPlot();
+
+  void clear();
+  void add(const Report& report);
+  /// Picks one of `periods_s`. All are kept up to date.
+  void set_period(size_t number);
+
+ private:
+  void restyle(const Ink& ink) override;
+  void refresh() override;
+
+  std::vector<RecentOccupancy> recent_;
+  size_t period_ = 1;
+  Band span_;
+  QwtPlotCurve* curve_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <QColor>
+#include <QLabel>
+#include <QPalette>
+#include <string>
+
+namespace mpsense {
+
+enum class Theme { system, light, dark };
+
+/// Sets the whole application's palette.
+void apply_theme(Theme theme);
+
+/// The plots' colours, to suit a palette.
+struct Ink {
+  QColor paper, text, grid, live, average, max_hold, floor, threshold, baseline, occupied, hole, unknown;
+};
+[[nodiscard]] Ink ink_for(const QPalette& palette);
+
+[[nodiscard]] inline QColor faded(QColor colour, int alpha) {
+  colour.setAlpha(alpha);
+  return colour;
+}
+
+[[nodiscard]] inline QString qstring(std::string_view text) {
+  return QString::fromUtf8(text.data(), qsizetype(text.size()));
+}
+
+/// Throws Error when it cannot.
+void save_png(QWidget& widget, const QString& path);
+
+/// A label that never takes its text for markup. Tests find it by its name.
+[[nodiscard]] QLabel* plain_label(const QString& name);
+
+}  // namespace mpsense

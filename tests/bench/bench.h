@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "core/output/markup.h"
+
+namespace mpsense {
+
+/// The least time that one call takes, in seconds, over several batches.
+[[nodiscard]] double seconds_for(const std::function<void()>& work);
+
+struct ProgramCost {
+  double seconds = 0;
+  double megabytes = 0;
+};
+
+/// The quickest of `runs` runs of a shell command, which must succeed. Its output is thrown away.
+[[nodiscard]] ProgramCost cost_of(const std::string& command, int runs = 5);
+
+/// A figure, its target, and what lies behind it.
+void add_result(Table& table, const std::string& what, double value, const std::string& target, const std::string& details = "");
+
+/// liquid-dsp's spgramcf, in seconds for one frame.
+[[nodiscard]] double spgram_seconds();
+
+void bench_engine(Table& table);
+void bench_scan(Table& table);
+void bench_radio(Table& table);
+void bench_history(Table& table);
+
+}  // namespace mpsense
