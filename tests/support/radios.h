@@ -1,7 +1,7 @@
 #pragma once
 
-#include <string>
 #include <functional>
+#include <string>
 
 #include "app/settings.h"
 #include "tests/support/files.h"
@@ -9,7 +9,7 @@
 namespace mpsense {
 
 /// Runs a scan in this process, from the words that follow `mpsense scan`.
-[[nodiscard]] std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch = {});
+std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch = {});
 
 /// The signals whose bands hold a frequency.
 [[nodiscard]] long signals_at(const Report& report, double hz);
