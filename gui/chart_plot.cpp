@@ -22,6 +22,7 @@ void ChartPlot::set_chart(Chart chart) {
   QwtText heading(qstring(chart_.title), QwtText::PlainText);
   QFont bold = font();
   bold.setBold(true);
+  bold.setPointSizeF(bold.pointSizeF());  // or the title's own size would win
   heading.setFont(bold);
   setTitle(heading);
   set_axis_title(xBottom, qstring(chart_.x_label));

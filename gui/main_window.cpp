@@ -87,6 +87,7 @@ void MainWindow::restart() {
   if (!settings.source.fast && output.annotate.empty())
     settings.source.playback = {start_s_, controls_->loops() && !writes};
   session_.start(settings);
+  message_until_s_ = 0;
   fault_.clear();
   phase_ = Session::Phase::idle;
   monitor_->begin(output.hole_rules, output.presentation);
@@ -136,7 +137,7 @@ void MainWindow::show_news() {
   controls_->show_position(info_.duration_s && info_.live ? std::optional(position_s_ / *info_.duration_s)
                                                           : std::nullopt);
   const std::string& fault = news.fault.empty() ? fault_ : news.fault;
-  banner_->setText(qstring(steady_seconds() < message_until_s_ ? message_ : fault));
+  banner_->setText(qstring(steady_seconds() < message_until_s_ ? message_ + '\n' + fault : fault).trimmed());
   banner_->setVisible(!banner_->text().isEmpty());
 }
 

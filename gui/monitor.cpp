@@ -109,7 +109,7 @@ void Monitor::show_report(const Report& report, bool as_trace) {
   show_holes(report);
   show_selection();
   if (const Effort& effort = report.effort; effort.compressive) {
-    saving_ = fmt::format("\n{:.0f}% fewer correlations\nresidual {:.2g}%",
+    saving_ = fmt::format("\n{:.0f}% fewer correlations\nresidual {:.3g}%",
                           100 - 100 * double(effort.correlations) / double(effort.sweep_correlations),
                           100 * effort.residual);
     Chart chart = waveform_->chart();

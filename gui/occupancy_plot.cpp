@@ -4,7 +4,9 @@
 
 namespace mpsense {
 
-OccupancyPlot::OccupancyPlot() : curve_(new QwtPlotCurve) {
+OccupancyPlot::OccupancyPlot()
+    : curve_(new QwtPlotCurve), unobserved_(new BandShading({}, BandShading::Look::hatched)) {
+  unobserved_->attach(this);
   set_axis_title(yLeft, "Busy (%)");
   setAxisScale(yLeft, 0, 104, 50);
   curve_->attach(this);
@@ -12,8 +14,9 @@ OccupancyPlot::OccupancyPlot() : curve_(new QwtPlotCurve) {
 }
 
 void OccupancyPlot::restyle(const Ink& ink) {
-  curve_->setPen(ink.occupied, 0);
-  curve_->setBrush(faded(ink.occupied, 150));
+  curve_->setPen(Qt::transparent);
+  unobserved_->set_colour(ink.unknown);
+  curve_->setBrush(ink.occupied);
 }
 
 void OccupancyPlot::clear() {
@@ -35,15 +38,17 @@ void OccupancyPlot::set_period(size_t number) {
 
 void OccupancyPlot::refresh() {
   const std::vector<float> peaks =
-      peaks_by_column<float>(recent_.at(period_).percent(), span_, view(), columns(), 0);
+      peaks_by_column<float>(recent_.at(period_).percent(), span_, view(), columns(), -1);
+  const auto hz = [&](size_t x) { return view().lo_hz + view().width_hz() * double(x) / double(peaks.size()); };
   QVector<QPointF> points;
-  for (size_t x = 0; x < peaks.size(); ++x) {
-    for (const size_t edge : {x, x + 1})
-      points.append(
-          {view().lo_hz + view().width_hz() * double(edge) / double(peaks.size()), std::max(0.F, peaks[x])});
-    if (x > 0 && peaks[x] == peaks[x - 1]) points.remove(points.size() - 3, 2);
+  std::vector<Band> unobserved;
+  for (size_t x = 0, end = 0; x < peaks.size(); x = end) {
+    while (end < peaks.size() && peaks[end] == peaks[x]) ++end;
+    for (const size_t edge : {x, end}) points.append({hz(edge), std::max(0.F, peaks[x])});
+    if (peaks[x] < 0) unobserved.push_back({hz(x), hz(end)});
   }
   curve_->setSamples(points);
+  unobserved_->set_bands(std::move(unobserved));
 }
 
 }  // namespace mpsense

@@ -3,6 +3,7 @@
 #include <qwt_plot_curve.h>
 
 #include "core/history/recent_occupancy.h"
+#include "gui/band_shading.h"
 #include "gui/frequency_plot.h"
 
 namespace mpsense {
@@ -26,6 +27,7 @@ class OccupancyPlot final : public FrequencyPlot {
   size_t period_ = 1;
   Band span_;
   QwtPlotCurve* curve_;
+  BandShading* unobserved_;
 };
 
 }  // namespace mpsense

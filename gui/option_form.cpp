@@ -11,6 +11,7 @@ namespace mpsense {
 OptionForm::OptionForm(Options options) : options_(std::move(options)), layout_(new QFormLayout(this)) {
   layout_->setContentsMargins(0, 0, 0, 0);
   layout_->setVerticalSpacing(4);
+  layout_->setHorizontalSpacing(10);
   layout_->setFieldGrowthPolicy(QFormLayout::AllNonFixedFieldsGrow);
 }
 

@@ -6,6 +6,7 @@
 #include <QEvent>
 #include <QPainter>
 #include <QSvgGenerator>
+#include <QTimer>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -28,8 +29,9 @@ PlotStack::PlotStack()
     addWidget(plot);
     plot->enableAxis(QwtPlot::xBottom, plot == occupancy_);
     plot->enableAxis(QwtPlot::yRight);
-for (const auto part : {QwtAbstractScaleDraw::Labels, QwtAbstractScaleDraw::Ticks}) plot->axisScaleDraw(QwtPlot::yRight)->enableComponent(part, plot == waterfall_);
-selections_.at(i) = new BandShading({}, BandShading::Look::selection);
+    for (const auto part : {QwtAbstractScaleDraw::Labels, QwtAbstractScaleDraw::Ticks})
+      plot->axisScaleDraw(QwtPlot::yRight)->enableComponent(part, plot == waterfall_);
+    selections_.at(i) = new BandShading({}, BandShading::Look::selection);
     selections_.at(i)->attach(plot);
     plot->on_view = [this](Band view) { set_view(view); };
     plot->on_hover = [this, plot](double hz, double y) {
@@ -51,6 +53,10 @@ selections_.at(i) = new BandShading({}, BandShading::Look::selection);
 void PlotStack::changeEvent(QEvent* event) {
   if (event->type() == QEvent::PaletteChange && selections_[2] != nullptr) select({});
   QSplitter::changeEvent(event);
+}
+
+void PlotStack::showEvent(QShowEvent* /*event*/) {
+  QTimer::singleShot(0, this, [this] { align_canvases(); });
 }
 
 void PlotStack::tell_readout() const {
@@ -112,13 +118,13 @@ void PlotStack::advance(bool blind) {
 /// The waterfall's colour bar takes room that the other two leave empty.
 void PlotStack::align_canvases() {
   const int room = waterfall_->width() - waterfall_->canvas()->geometry().right() - 1;
-for (FrequencyPlot* plot : {plots_[0], plots_[2]}) {
-  const int missing = room - (plot->width() - plot->canvas()->geometry().right() - 1);
-  if (missing == 0 || !isVisible()) continue;
-  QwtScaleDraw* blank = plot->axisScaleDraw(QwtPlot::yRight);
-  blank->setMinimumExtent(blank->minimumExtent() + missing);
-  plot->updateLayout();
-}
+  for (FrequencyPlot* plot : {plots_[0], plots_[2]}) {
+    const int missing = room - (plot->width() - plot->canvas()->geometry().right() - 1);
+    if (missing == 0 || !isVisible()) continue;
+    QwtScaleDraw* blank = plot->axisScaleDraw(QwtPlot::yRight);
+    blank->setMinimumExtent(blank->minimumExtent() + missing);
+    plot->updateLayout();
+  }
 }
 
 void PlotStack::select(std::optional<Band> band) {

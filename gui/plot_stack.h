@@ -40,6 +40,7 @@ class PlotStack final : public QSplitter {
 
  private:
   void changeEvent(QEvent* event) override;
+  void showEvent(QShowEvent* event) override;
   void set_span(Band span);
   void align_canvases();
   void tell_readout() const;

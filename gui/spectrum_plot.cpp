@@ -48,6 +48,7 @@ SpectrumPlot::SpectrumPlot() {
   auto* legend = new QwtLegend;
   legend->setDefaultItemMode(QwtLegendData::Clickable);
   legend->setToolTip("Click to hide or show");
+  legend->contentsWidget()->layout()->setSpacing(0);
   insertLegend(legend, TopLegend);
   connect(legend, &QwtLegend::clicked, this, [this, legend](const QVariant& info) {
     QwtPlotItem* item = infoToItem(info);
@@ -62,9 +63,9 @@ SpectrumPlot::SpectrumPlot() {
   for (size_t i = 0; i < curves_.size(); ++i) {
     QwtPlotCurve* curve = curves_.at(i) = new BrokenCurve(titles.at(i));
     curve->setLegendAttribute(QwtPlotCurve::LegendShowLine);
-    curve->setLegendIconSize({18, 8});
+    curve->setLegendIconSize({14, 8});
     curve->setRenderHint(QwtPlotItem::RenderAntialiased, i != live_curve);
-    curve->setZ(i == average_curve ? 26 : 20 + double(i));
+    curve->setZ(i == average_curve ? 24.5 : 20 + double(i));
     curve->attach(this);
   }
   using enum BandShading::Look;

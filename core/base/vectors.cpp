@@ -18,6 +18,16 @@ Size measure_lanes(const float* values, size_t count) {
   in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
     auto energy = hn::Zero(d);
     auto peak = hn::Zero(d);
+    // Four vectors a step, so that the loop does not wait for each addition.
+    for (const size_t n = hn::Lanes(d); i + 4 * n <= end; i += 4 * n) {
+      const auto a = hn::LoadU(d, values + i);
+      const auto b = hn::LoadU(d, values + i + n);
+      const auto c = hn::LoadU(d, values + i + 2 * n);
+      const auto e = hn::LoadU(d, values + i + 3 * n);
+      energy = hn::Add(energy,
+                       hn::Add(hn::Add(hn::Mul(a, a), hn::Mul(b, b)), hn::Add(hn::Mul(c, c), hn::Mul(e, e))));
+      peak = hn::Max(peak, hn::Max(hn::Max(hn::Abs(a), hn::Abs(b)), hn::Max(hn::Abs(c), hn::Abs(e))));
+    }
     for (; i < end; i += hn::Lanes(d)) {
       const auto v = hn::LoadU(d, values + i);
       energy = hn::Add(energy, hn::Mul(v, v));
@@ -109,6 +119,7 @@ HWY_EXPORT(dot_lanes);
 HWY_EXPORT(multiply_lanes);
 HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
+
 HWY_EXPORT(hold_peak_lanes);
 HWY_EXPORT(norms_lanes);
 HWY_EXPORT(odd_quintic_lanes);
@@ -132,6 +143,7 @@ void scale(std::span<const float> values, float factor, std::span<float> scaled)
 void add_scaled(std::span<const float> values, float factor, std::span<float> sum) {
   HWY_DYNAMIC_DISPATCH(add_scaled_lanes)(values.data(), factor, sum.data(), sum.size());
 }
+
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak) {
   HWY_DYNAMIC_DISPATCH(hold_peak_lanes)(values.data(), offset, peak.data(), peak.size());
 }

@@ -21,6 +21,7 @@ void multiply(std::span<const float> a, std::span<const float> b, std::span<floa
 /// `scaled` may be `values` itself.
 void scale(std::span<const float> values, float factor, std::span<float> scaled);
 void add_scaled(std::span<const float> values, float factor, std::span<float> sum);
+
 /// peak = max(peak, values - offset).
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak);
 void norms(std::span<const Complex> values, std::span<float> power);

@@ -38,7 +38,7 @@ class ExpSweep final : public SweepSolver {
     // At low drive the even part is the same in every bin of a complex frame, and the ratio is small.
     const double ripple =
         bessel_[2] * (cosh_excess + (spec_.shape.real ? double(frame.size()) : 0)) / mean_even;
-    const double largest_ratio = std::tanh(peak) * std::tanh(spec_.amplitude);
+    const double largest_ratio = std::min(1.F, peak) * spec_.amplitude;
     if (ripple > negligible) divide_by_even_ripple(frame, mean_even, out);
     if (largest_ratio < 0.08) {
       odd_quintic(as_floats(out), 2, 2.F / 3, 2.F / 5);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include "core/mp/sweep_solver.h"
 
 // The harmonic solvers do a whole sweep in O(N log N). A cell's output is periodic in the template's phase, so
@@ -14,18 +15,17 @@ namespace mpsense {
 /// Its error lies at least 25 dB below the median bin of a noisy frame.
 [[nodiscard]] std::unique_ptr<SweepSolver> make_relu_sweep(const SweepSpec& spec);
 
-/// Writes out[k] = spectrum[(multiple * k) mod spectrum.size()]. `multiple` may be negative.
+/// Writes out[k] = spectrum[(multiple * k) mod spectrum.size()]. `multiple` may be negative, but not 0.
 inline void gather_harmonic(std::span<const Complex> spectrum, long multiple, std::span<Complex> out) {
   const auto size = std::ssize(spectrum);
-  if ((size & (size - 1)) == 0) {
-    for (long k = 0; k < std::ssize(out); ++k) out[k] = spectrum[(multiple * k) & (size - 1)];
-    return;
-  }
-  const long step = (multiple % size + size) % size;
-  long index = 0;
-  for (Complex& value : out) {
-    value = spectrum[index];
-    index += index + step < size ? step : step - size;
+  // In runs between two wraps, as plain 8-byte copies, which beat a vector gather.
+  for (long k = 0; k < std::ssize(out);) {
+    const long index = (multiple * k % size + size) % size;
+    const long end =
+        std::min(std::ssize(out), k + 1 + (multiple > 0 ? size - 1 - index : index) / std::abs(multiple));
+#pragma GCC unroll 8
+    for (long from = index; k < end; ++k, from += multiple)
+      std::memcpy(&out[k], &spectrum[from], sizeof(Complex));
   }
 }
 

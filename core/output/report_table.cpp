@@ -21,7 +21,7 @@ std::string heading(const Report& report, const Presentation& presentation) {
   if (report.gaps > 0) text += fmt::format("  gaps {}", report.gaps);
   if (report.clipped > 0) text += "  CLIPPING";
   if (report.effort.compressive) {
-    text += fmt::format("  compressive: residual {:.2g}%, {} correlations", 100 * report.effort.residual,
+    text += fmt::format("  compressive: residual {:.3g}%, {} correlations", 100 * report.effort.residual,
                         report.effort.correlations);
   }
   return text + (report.fault.empty() ? "\n" : "\n  " + printable(report.fault) + '\n');

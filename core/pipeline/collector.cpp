@@ -195,7 +195,7 @@ void Collector::close(Stretch time) {
 
 void Collector::warn(const Report& report) {
   if (report.clipped > 0 && report.offset_s >= next_clip_warning_s_) {
-    log_warning("the ADC clipped in {:.2g}% of frames at {}, which makes false signals; lower the gain",
+    log_warning("the ADC clipped in {:.3g}% of frames at {}, which makes false signals; lower the gain",
                 100 * report.clipped, format_seconds(report.offset_s));
     next_clip_warning_s_ = report.offset_s + 600;
   }

@@ -33,6 +33,25 @@ void blank_notches(std::vector<Bin>& bins) {
   });
 }
 
+long dc_bin(const DetectorSettings& settings) {
+  const FrameShape shape = settings.looks.shape;
+  return (shape.real ? 0 : long(shape.samples / 2)) +
+         std::lround(settings.blind_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
+}
+
+/// The bins that a DC spike would take inside a wide signal; an empty range for any other signal. A radio's
+/// spike is known to be its own, so it is taken out of the signal's power too.
+std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long begin, long end,
+                                       std::vector<Bin>& bins) {
+  const long dc = dc_bin(settings);
+  const auto lobe = long(settings.looks.lobe_bins());
+  if (dc - 4 * lobe < begin || dc + 4 * lobe >= end) return {end, end};
+  const float beside = (bins[dc - lobe - 1].mean + bins[dc + lobe + 1].mean) / 2;
+  for (long k = dc - lobe; settings.blind_offset_hz && k <= dc + lobe; ++k)
+    bins[k].mean = std::min(bins[k].mean, beside);
+  return {dc - lobe, dc + lobe + 1};
+}
+
 /// Runs the tests against the floor that `floor_of` gives for the rows.
 template <class FloorOf>
 Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, double center_hz,
@@ -47,7 +66,9 @@ Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, d
   auto& bins = survey.bins = test_scales(rows, floor, tests);
   close_detections(bins);
   each_signal(bins, [&](size_t begin, size_t end) {
-    const float duty = estimate_duty(rows, exposure.snapshots, floor, settings.looks, begin, end);
+    const auto [skip_begin, skip_end] = set_dc_aside(settings, long(begin), long(end), bins);
+    const float duty =
+        estimate_duty(rows, exposure.snapshots, floor, settings.looks, begin, end, skip_begin, skip_end);
     for (size_t k = begin; k < end; ++k) bins[k].duty = duty;
   });
   for (size_t k = 0; k < bins.size(); ++k) {
@@ -83,9 +104,7 @@ void close_detections(std::vector<Bin>& bins) {
 
 void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
   const FrameShape shape = settings.looks.shape;
-  const long centre = shape.real ? 0 : long(shape.samples / 2);
-  const long dc =
-      centre + std::lround(settings.blind_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
+  const long dc = dc_bin(settings);
   const auto lobe = long(settings.looks.lobe_bins());
   each_signal(bins, [&](long begin, long end) {
     if (dc < begin || dc >= end || bins[dc].duty < 0.5F) return;

@@ -5,9 +5,11 @@
 namespace mpsense {
 
 float estimate_duty(const std::vector<Row>& rows, const std::vector<Snapshot>& snapshots,
-                    const NoiseFloor& floor, const Looks& looks, size_t begin, size_t end) {
+                    const NoiseFloor& floor, const Looks& looks, size_t begin, size_t end, size_t skip_begin,
+                    size_t skip_end) {
   const auto in_band = [&](const Floats& power) {
-    return double(std::reduce(power.begin() + long(begin), power.begin() + long(end)));
+    return double(std::reduce(power.begin() + long(begin), power.begin() + long(skip_begin))) +
+           std::reduce(power.begin() + long(skip_end), power.begin() + long(end));
   };
   const double shape = in_band(floor.shape);
   double frames = 0;

@@ -81,7 +81,8 @@ class Estimator {
     for (size_t r = 0; r < rows_.size(); ++r) {
       std::vector<double> gains(cells_);
       for (size_t j = 0; j < cells_; ++j) gains[j] = power_[j][r] / usual[j];
-      measured[r] = unit * quantile(std::move(gains), 0.08);
+      // The level has fallen only if all cells have: a wide signal's rare pause lowers many of them.
+      measured[r] = unit * std::max(quantile(gains, 0.08), std::min(1.0, quantile(gains, 0.9)));
     }
     const double tolerance = from_db(1.5 + 4.34 / std::sqrt(cell_looks_));
     floor_.level = track_level(measured, row_frames_ * context_.frame_s, tolerance, context_.level_before);

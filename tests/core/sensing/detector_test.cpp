@@ -75,6 +75,20 @@ TEST(Detector, FindsAToneSeventyDecibelsBelowTwoOthersWithNoGhost) {
   }
 }
 
+TEST(Detector, WideBurstsKeepTheirEdgesAndDutyWhateverTheirRhythmAndOverADcSpike) {
+  for (const double period_s : {0.004, 0.009, 0.017, 0.04}) {
+    Scene scene = quiet_scene(1);
+    scene.receiver.dc_dbfs = -22;
+    scene.emitters = {wide_signal(Kind::ofdm, 0, 680e3, 16)};
+    scene.emitters[0].period_s = 2 * period_s;
+    scene.emitters[0].on_s = 1.1 * period_s;
+    const Report report = scan_scene(scene);
+    ASSERT_EQ(report.occupied.size(), 1) << period_s;
+    EXPECT_NEAR(report.occupied[0].band.width_hz(), 680e3, 20e3) << period_s;
+    EXPECT_NEAR(report.occupied[0].duty, 0.55, 0.05) << period_s;
+  }
+}
+
 TEST(Detector, AWidebandSignalAtTheNoiseLevelIsOneSignal) {
   for (const Kind kind : {Kind::noise, Kind::ofdm, Kind::psk}) {
     for (const auto& [hz, width] : {std::pair{150e3, 200e3}, {0, 560e3}, {-300e3, 400e3}}) {
@@ -86,7 +100,8 @@ TEST(Detector, AWidebandSignalAtTheNoiseLevelIsOneSignal) {
       EXPECT_EQ(share_in(report.holes, {hz - 0.42 * width, hz + 0.42 * width}), 0);
       EXPECT_NEAR(report.occupied[0].power_dbfs, scene.emitters[0].power_dbfs, 0.5);
       // A raised cosine of excess 0.25 holds 99% of its power in 0.88 of its full width.
-EXPECT_NEAR(report.occupied[0].bandwidth_hz, kind == Emitter::Kind::psk ? 0.88 * width : width, 0.15 * width);
+      EXPECT_NEAR(report.occupied[0].bandwidth_hz, kind == Emitter::Kind::psk ? 0.88 * width : width,
+                  0.15 * width);
     }
   }
 }
