@@ -26,6 +26,11 @@ std::string whole_seconds(double utc) {
   return format_time(utc, "%Y-%m-%dT%H:%M:%SZ", Zone::utc);
 }
 
+/// With enough digits that rounding moves it by under a hundredth of the band.
+std::string edge_text(double hz, Band band) {
+  return format_hz(hz, std::clamp(int(std::log10(std::abs(hz) / band.width_hz() + 1)) + 4, 7, 14));
+}
+
 void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& presentation) {
   line.update(band_json(stretch.band, stretch.label));
   line.update({{"start", format_utc(stretch.start_utc)},
@@ -42,7 +47,7 @@ Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentatio
   Table table{
       {"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", labelled ? "Channels" : ""}};
   for (const FreeStretch& stretch : stretches) {
-    table.push_back({format_hz(stretch.band.lo_hz, 7), format_hz(stretch.band.hi_hz, 7),
+    table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
                      format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
                      format_seconds(stretch.duration_s), format_level(stretch.sensitivity_dbfs, presentation),
                      percent(stretch.coverage), stretch.label});
@@ -63,8 +68,9 @@ std::string event_text(const HoleEvent& event, const Presentation& presentation)
           ? fmt::format("after {}: {}", format_seconds(stretch.duration_s), event.reason)
           : "nothing above " + format_level(stretch.sensitivity_dbfs, presentation);
   return fmt::format("{}  hole {:<4} {:<7}  {:>12} to {:<12} {:>9}  {}{}\n", format_utc(event.utc),
-                     event.hole.id, event_names.at(size_t(event.kind)), format_hz(stretch.band.lo_hz, 7),
-                     format_hz(stretch.band.hi_hz, 7), format_hz(stretch.band.width_hz(), 3), details,
+                     event.hole.id, event_names.at(size_t(event.kind)),
+                     edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
+                     format_hz(stretch.band.width_hz(), 3), details,
                      stretch.label.empty() ? "" : "  [" + printable(stretch.label) + "]");
 }
 
@@ -110,7 +116,7 @@ Table hourly_table(const Occupancy& occupancy) {
     for (size_t i = 0; i < occupancy.channels.size(); ++i) {
       const auto share = occupancy.channels[i].by_hour.at(hour).value();
       // Only a channel that was never busy reads 0.
-      table[i + 1].push_back(share ? fmt::format("{:.0f}", std::ceil(100 * *share - 1e-9)) : "-");
+      table[i + 1].push_back(share ? std::to_string(int(std::ceil(100 * *share - 1e-9))) : "-");
     }
   }
   return table;

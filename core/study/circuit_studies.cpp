@@ -3,6 +3,7 @@
 
 #include "core/base/error.h"
 #include "core/base/vectors.h"
+#include "core/engine/mp_correlator.h"
 #include "core/study/study.h"
 
 namespace mpsense {
@@ -115,9 +116,9 @@ Study study_precision(const Lab& lab) {
   Chart orders{"calibration-order", "Calibration error against order", "Order of the polynomial",
                "RMS error (dB)"};
   for (const bool chip : {true, false}) {
-    const auto correlator =
-        chip ? lab.chip_at(lab.compute_time_s) : lab.backend({lab.length.value_or(1024), true});
-    Series& series = orders.series.emplace_back(Series{chip ? "Chip" : lab.backend_name});
+    const auto correlator = chip ? lab.chip_at(lab.compute_time_s)
+                                 : make_mp_correlator({1024, true}, default_mp_settings(Law::relu));
+    Series& series = orders.series.emplace_back(Series{chip ? "Chip" : "relu"});
     for (int order = 1; order <= 9; ++order) series.add(order, -dynamic_range_db(*correlator, order));
   }
   return {
@@ -129,7 +130,8 @@ Study study_precision(const Lab& lab) {
        {"enob", "ENOB at 128 ns", value_at(bits, 128), "8"},
        {"enob_20ns", "ENOB at 20 ns", value_at(bits, 20), "8"},
        {"enob_10ps", "ENOB at 10 ps", std::max(0.0, value_at(bits, 0.01)), "above 3"},
-       {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)", -value_at(orders.series[1], 5)}},
+       {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)",
+        dynamic_range_db(*lab.backend({lab.length.value_or(1024), true}))}},
       {{"precision",
         "Precision against read-out time",
         "Read-out time (ns)",
