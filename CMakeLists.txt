@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.25)
 project(mpsense VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Spectrum sensor built on a margin-propagation correlator")
 
-option(MPSENSE_GUI "Build mpsense-gui, which needs Qt 6" ON)
+find_package(Qt6 6.4 QUIET COMPONENTS Widgets Svg)
+option(MPSENSE_GUI "Build mpsense-gui, which needs Qt 6" ${Qt6_FOUND})
 option(MPSENSE_TESTS "Build the tests and benchmarks" OFF)
 option(MPSENSE_WERROR "Treat warnings as errors" OFF)
 set(MPSENSE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as thread or address,undefined")

@@ -12,11 +12,14 @@ namespace {
 
 constexpr size_t most_waiting_reports = 16;
 
-/// `name`, or else `name-2` and so on: each change of a setting starts new files, which must not replace the last.
+/// `name`, or else `name-2` and so on: each change of a setting starts new files, which must not replace the
+/// last.
 std::string unused_name(const std::filesystem::path& name, bool sigmf) {
   std::filesystem::path path = name;
   std::error_code ignored;
-  for (int number = 2; !name.empty() && std::filesystem::is_regular_file(sigmf ? sigmf_path(path, ".sigmf-meta") : path, ignored); ++number)
+  for (int number = 2; !name.empty() && std::filesystem::is_regular_file(
+                                            sigmf ? sigmf_path(path, ".sigmf-meta") : path, ignored);
+       ++number)
     path.replace_filename(fmt::format("{}-{}{}", name.stem().string(), number, name.extension().string()));
   return path;
 }
@@ -25,7 +28,9 @@ std::string unused_name(const std::filesystem::path& name, bool sigmf) {
 
 Session::Session() : thread_([this](const std::stop_token& quit) { serve(quit); }) {}
 
-Session::~Session() { stop(); }
+Session::~Session() {
+  stop();
+}
 
 void Session::stop() {
   const std::lock_guard lock(mutex_);
@@ -75,10 +80,12 @@ void Session::serve(const std::stop_token& quit) {
         again = false;
       } catch (const std::exception& error) {
         held_device_.reset();
-        again = parse_source_name(settings.source.name).radio() && dynamic_cast<const UsageError*>(&error) == nullptr;
+        again = parse_source_name(settings.source.name).radio() &&
+                dynamic_cast<const UsageError*>(&error) == nullptr;
         if (std::exchange(last_fault, error.what()) != error.what()) log_line(LogLevel::error, last_fault);
         post(stop, [&] {
-          news_.phase = dynamic_cast<const MissingFacts*>(&error) != nullptr ? Phase::needs_facts : Phase::failed;
+          news_.phase =
+              dynamic_cast<const MissingFacts*>(&error) != nullptr ? Phase::needs_facts : Phase::failed;
           news_.fault = last_fault;
         });
         if (again) pause_for(1.5, stop);
@@ -99,7 +106,8 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   });
   const auto keep_report = [&](Report& report) {
     std::unique_lock lock(mutex_);
-    if (!scan.info().live) changed_.wait(lock, stop, [&] { return news_.reports.size() < most_waiting_reports; });
+    if (!scan.info().live)
+      changed_.wait(lock, stop, [&] { return news_.reports.size() < most_waiting_reports; });
     if (stop.stop_requested()) return;
     if (news_.reports.size() == most_waiting_reports) news_.reports.erase(news_.reports.begin());
     news_.reports.push_back(std::move(report));

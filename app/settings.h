@@ -6,8 +6,8 @@
 #include "core/output/presentation.h"
 #include "core/pipeline/scan_plan.h"
 #include "core/radio/radio.h"
-#include "core/recording/recording.h"
 #include "core/recording/player.h"
+#include "core/recording/recording.h"
 
 namespace mpsense {
 
@@ -40,7 +40,7 @@ struct SourceSettings {
   bool no_format_check = false;
   bool fast = false;
   RadioSettings radio;
-std::optional<Playback> playback;  ///< For the window, which plays recordings in real time.
+  std::optional<Playback> playback;  ///< For the window, which plays recordings in real time.
 };
 
 struct OutputSettings {

@@ -54,8 +54,9 @@ OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan) {
   }
   auto file = std::make_unique<FileSource>(rest, hints);
   auto inputs = file->recording().paths;
-  if (settings.playback && file->info().duration_s) return {std::make_unique<Player>(std::move(file), *settings.playback), std::move(inputs)};
-return {std::move(file), std::move(inputs)};
+  if (settings.playback && file->info().duration_s)
+    return {std::make_unique<Player>(std::move(file), *settings.playback), std::move(inputs)};
+  return {std::move(file), std::move(inputs)};
 }
 
 }  // namespace mpsense

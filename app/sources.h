@@ -13,7 +13,7 @@ struct SourceName {
   SourceKind kind = SourceKind::file;
   std::string rest;  ///< The path, the scene or the device's arguments.
 
-[[nodiscard]] bool radio() const { return kind == SourceKind::uhd || kind == SourceKind::soapy; }
+  [[nodiscard]] bool radio() const { return kind == SourceKind::uhd || kind == SourceKind::soapy; }
 };
 
 [[nodiscard]] SourceName parse_source_name(const std::string& name);

@@ -37,7 +37,7 @@ ThemedPlot::ThemedPlot() : grid_(new QwtPlotGrid) {
     setAxisMaxMinor(axis, 0);
   }
   grid_->setZ(1);
-grid_->attach(this);
+  grid_->attach(this);
   setMinimumSize(200, 70);
 }
 

@@ -20,6 +20,7 @@ struct WindowRequest {
   std::string screenshot;
   std::string size;
   Theme theme = Theme::system;
+  int view = 0;
 };
 
 void require_display(bool screenshot) {
@@ -63,6 +64,7 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
   window.set_theme(request.theme == Theme::system ? saved : request.theme);
   if (!request.size.empty()) window.resize(read_size(request.size));
   window.set_loops(!screenshot || settings.plan.duration_s);
+  window.show_view(request.view);
   window.show();
   window.restart();
   if (!history.empty()) window.open_file(history);
@@ -104,6 +106,7 @@ int main(int argc, char** argv) {
               {text_option("screenshot", "FILE.png", "Save the window when --duration ends, and exit",
                            request.screenshot),
                text_option("size", "WxH", "The window's size, such as 1280x720", request.size),
+               choice_option("view", "The tab to start on", {"monitor", "correlator", "history"}, request.view),
                choice_option("theme", "Colours", {"system", "light", "dark"}, request.theme)});
     if (parse_command_line(command.name, {&command, 1}, {argv + 1, argv + argc}) == nullptr) return;
     if (!request.screenshot.empty() && same_file(request.screenshot, request.settings.source.name))

@@ -21,6 +21,7 @@ class MainWindow final : public QMainWindow {
   /// Starts the scan, or starts it again.
   void restart();
   void set_theme(Theme theme);
+  void show_view(int tab) { tabs_->setCurrentIndex(tab); }
   void set_loops(bool on) { controls_->set_loops(on); }
 
   [[nodiscard]] const Settings& settings() const { return settings_; }

@@ -39,7 +39,9 @@ END;
 
 }  // namespace
 
-bool is_history(const std::filesystem::path& path) { return std::filesystem::is_regular_file(path) && InputFile(path).text_at(0, 15) == "SQLite format 3"; }
+bool is_history(const std::filesystem::path& path) {
+  return std::filesystem::is_regular_file(path) && InputFile(path).text_at(0, 15) == "SQLite format 3";
+}
 
 Statement::Statement(sqlite3* database, std::string_view sql) {
   sqlite3_stmt* prepared = nullptr;

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
-#include <memory>
 
 struct sqlite3;
 struct sqlite3_stmt;

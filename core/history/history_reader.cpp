@@ -10,7 +10,8 @@ namespace {
 /// For a statement whose parameters are a selection's. The time index finds reports by their start, and none
 /// that has samples is longer than its run's interval.
 constexpr std::string_view selected =
-    "time > ?1 - (SELECT max(86400, coalesce(max(json_extract(settings, '$.interval') + 0), 0)) FROM runs) AND time < ?2 "
+    "time > ?1 - (SELECT max(86400, coalesce(max(json_extract(settings, '$.interval') + 0), 0)) FROM runs) AND "
+    "time < ?2 "
     "AND time + duration_s > ?1 AND hi_hz > ?3 AND lo_hz < ?4";
 
 Statement select(const Database& database, std::string_view columns, const Selection& selection) {

@@ -14,7 +14,8 @@ constexpr double most_slices = 30;
 
 void RecentOccupancy::add(const Report& report) {
   if (std::exchange(span_, report.span) != report.span) slices_.clear();
-  if (slices_.empty() || now_s_ - slices_.back().start_s >= period_s_ / most_slices) slices_.push_back({now_s_, Floats(occupancy_cells), Floats(occupancy_cells)});
+  if (slices_.empty() || now_s_ - slices_.back().start_s >= period_s_ / most_slices)
+    slices_.push_back({now_s_, Floats(occupancy_cells), Floats(occupancy_cells)});
   now_s_ += report.duration_s;
   while (slices_.size() > 1 && now_s_ - slices_[1].start_s >= 0.999 * period_s_) slices_.pop_front();
   if (report.gaps > 0 && report.holes.empty()) return;
@@ -22,8 +23,11 @@ void RecentOccupancy::add(const Report& report) {
   Floats busy(occupancy_cells);
   Floats observed(occupancy_cells);
   const auto mark = [&](Band band, Floats& cells) {
-    const auto cell = [&](double hz) { return std::clamp((hz - span_.lo_hz) / span_.width_hz(), 0.0, 1.0) * occupancy_cells; };
-    std::fill(cells.begin() + long(cell(band.lo_hz)), cells.begin() + long(std::ceil(cell(band.hi_hz))), float(report.duration_s * report.coverage));
+    const auto cell = [&](double hz) {
+      return std::clamp((hz - span_.lo_hz) / span_.width_hz(), 0.0, 1.0) * occupancy_cells;
+    };
+    std::fill(cells.begin() + long(cell(band.lo_hz)), cells.begin() + long(std::ceil(cell(band.hi_hz))),
+              float(report.duration_s * report.coverage));
   };
   for (const Signal& signal : report.occupied) {
     mark(signal.band, busy);

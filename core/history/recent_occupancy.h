@@ -7,7 +7,8 @@
 
 namespace mpsense {
 
-/// How much of the last period each frequency was occupied, of the time that it was observed. Memory is bounded.
+/// How much of the last period each frequency was occupied, of the time that it was observed. Memory is
+/// bounded.
 class RecentOccupancy {
  public:
   explicit RecentOccupancy(double period_s) : period_s_(period_s) {}

@@ -1,21 +1,24 @@
 #include "core/pipeline/trace_board.h"
 
-#include "core/sensing/stitcher.h"
 #include <utility>
+#include "core/sensing/stitcher.h"
 
 namespace mpsense {
 
 namespace {
 
-size_t cells_across(Band span, double bin_hz) { return size_t(std::clamp(std::floor(span.width_hz() / bin_hz + 1e-6), 1.0, 131072.0)); }
+size_t cells_across(Band span, double bin_hz) {
+  return size_t(std::clamp(std::floor(span.width_hz() / bin_hz + 1e-6), 1.0, 131072.0));
+}
 
 }  // namespace
 
-Floats spread_bins(const Report& report, float Bin::*value) {
+Floats spread_bins(const Report& report, float Bin::* value) {
   Floats cells(report.surveys.empty() ? 0 : cells_across(report.span, report.bin_hz));
   for (const Survey& survey : report.surveys) {
     for (size_t k = 0; k < survey.bins.size(); ++k) {
-      const double place = (survey.hz(k) + survey.bin_hz / 4 - report.span.lo_hz) / report.span.width_hz() * double(cells.size());
+      const double place = (survey.hz(k) + survey.bin_hz / 4 - report.span.lo_hz) / report.span.width_hz() *
+                           double(cells.size());
       float& cell = cells[std::min(size_t(std::max(0.0, place)), cells.size() - 1)];
       cell = std::max(cell, survey.bins[k].*value);
     }
@@ -25,13 +28,14 @@ Floats spread_bins(const Report& report, float Bin::*value) {
 
 TraceBoard::TraceBoard(StreamInfo info, const std::vector<Band>& bands) : info_(std::move(info)) {
   std::vector<Band> shown = bands.empty() ? info_.bands : bands;
-  if (shown.empty()) std::ranges::transform(info_.centers_hz, std::back_inserter(shown), [&](double hz) { return info_.band_at(hz); });
+  if (shown.empty())
+    std::ranges::transform(info_.centers_hz, std::back_inserter(shown),
+                           [&](double hz) { return info_.band_at(hz); });
   shown = unite(shown);
   if (!shown.empty()) spectrum_.span = shown.front().hull(shown.back());
 }
 
 void TraceBoard::add(Trace&& trace) {
-  
   constexpr float smoothing = 0.06F;
   Spectrum& all = spectrum_;
   if (all.live.empty()) {
@@ -42,15 +46,22 @@ void TraceBoard::add(Trace&& trace) {
   const double reach_hz = info_.bands.empty() ? info_.rate_hz : usable_share * info_.rate_hz;
   const double cells_per_hz = double(all.live.size()) / all.span.width_hz();
   // When hopping, a neighbour shows what lies under the DC spike.
-  const double spike_hz = info_.centers_hz.size() > 1 && info_.dc_offset_hz ? trace.center_hz + *info_.dc_offset_hz : HUGE_VAL;
-  const auto cell_of = [&](size_t k) { return long(std::floor((trace.first_hz + (double(k) + 0.25) * trace.bin_hz - all.span.lo_hz) * cells_per_hz)); };
+  const double spike_hz =
+      info_.centers_hz.size() > 1 && info_.dc_offset_hz ? trace.center_hz + *info_.dc_offset_hz : HUGE_VAL;
+  const auto cell_of = [&](size_t k) {
+    return long(
+        std::floor((trace.first_hz + (double(k) + 0.25) * trace.bin_hz - all.span.lo_hz) * cells_per_hz));
+  };
   const auto smooth = [](float& mean, float power) { mean += mean > 0 ? smoothing * (power - mean) : power; };
   for (size_t k = 0, end = 1; k < trace.power.size(); k = end++) {
     const long cell = cell_of(k);
     size_t top = k;
-    for (; end < trace.power.size() && cell_of(end) == cell; ++end) top = trace.power[end] > trace.power[top] ? end : top;
+    for (; end < trace.power.size() && cell_of(end) == cell; ++end)
+      top = trace.power[end] > trace.power[top] ? end : top;
     const double hz = trace.first_hz + double(k) * trace.bin_hz;
-    if (cell < 0 || cell >= std::ssize(all.live) || std::abs(hz - trace.center_hz) > reach_hz || std::abs(hz - spike_hz) < 5 * trace.bin_hz) continue;
+    if (cell < 0 || cell >= std::ssize(all.live) || std::abs(hz - trace.center_hz) > reach_hz ||
+        std::abs(hz - spike_hz) < 5 * trace.bin_hz)
+      continue;
     const float power = trace.power[top];
     all.live[cell] = fresh_[cell] != 0 ? std::max(all.live[cell], power) : power;
     fresh_[cell] = 1;

@@ -18,10 +18,10 @@ struct Spectrum {
 };
 
 /// One value of a report's bins, in equal cells across its span.
-[[nodiscard]] Floats spread_bins(const Report& report, float Bin::*value);
+[[nodiscard]] Floats spread_bins(const Report& report, float Bin::* value);
 
-/// Lays the traces of all tunings on one grid, for a display that looks at its own pace. Where there are more bins
-/// than cells, a cell takes the highest.
+/// Lays the traces of all tunings on one grid, for a display that looks at its own pace. Where there are more
+/// bins than cells, a cell takes the highest.
 class TraceBoard {
  public:
   TraceBoard(StreamInfo info, const std::vector<Band>& bands);

@@ -162,7 +162,7 @@ bool Capture::start_fresh(const std::stop_token& stop) {
   const double tuned_s = steady_seconds();
   radio_->start();
   misses_ = 0;
-  // Without stamps, samples that arrive faster than they can have been taken are known to be old.
+  // Samples that arrive faster than they can have been taken are known to be old.
   for (int64_t taken = 0, stale = 0; !stop.stop_requested();) {
     const auto room = std::span(queue_.claim().bytes)
                           .first(std::min<size_t>(settle, slot_samples_) * facts_.format.sample_bytes());
@@ -171,9 +171,10 @@ bool Capture::start_fresh(const std::stop_token& stop) {
     taken += int64_t(received.samples);
     const double elapsed_s = steady_seconds() - tuned_s;
     stale = std::max<int64_t>(stale, taken - std::llround(elapsed_s * rate_hz_));
-    const int64_t fresh =
-        tuned_tick && received.tick ? *received.tick + int64_t(received.samples) - *tuned_tick : taken - stale;
-    if (fresh >= settle && taken >= settle) break;
+    // So are those stamped before the tuning. Stamps that never catch up are on another clock, and say nothing.
+    const bool stamped_early =
+        tuned_tick && received.tick && *received.tick + int64_t(received.samples) < *tuned_tick + settle;
+    if (taken - stale >= settle && (!stamped_early || elapsed_s > settle_s + lock_deadline_s)) break;
     if (elapsed_s > settle_s + 2) return false;
   }
   return true;

@@ -5,7 +5,10 @@
 namespace mpsense {
 
 Player::Player(std::unique_ptr<FileSource> file, Playback playback)
-    : file_(std::move(file)), info_(file_->info()), loop_(playback.loop), start_(std::llround(playback.start_s * info_.rate_hz)),
+    : file_(std::move(file)),
+      info_(file_->info()),
+      loop_(playback.loop),
+      start_(std::llround(playback.start_s * info_.rate_hz)),
       lap_(std::llround(*info_.duration_s * info_.rate_hz) + 1) {
   info_.live = true;
   file_->seek(start_);
@@ -21,7 +24,8 @@ std::optional<Piece> Player::read(std::span<char> bytes, const std::stop_token& 
   if (!piece) return {};
   const int64_t end = piece->index + int64_t(piece->samples);
   piece->index += laps_ * lap_ - start_;
-  const double behind_s = pacer_.wait_until(double(piece->index + int64_t(piece->samples)) / info_.rate_hz, stop);
+  const double behind_s =
+      pacer_.wait_until(double(piece->index + int64_t(piece->samples)) / info_.rate_hz, stop);
   if (behind_s > 0) file_->seek(end + std::llround(behind_s * info_.rate_hz));
   return piece;
 }

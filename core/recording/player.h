@@ -10,7 +10,8 @@ struct Playback {
   bool loop = false;
 };
 
-/// Plays a recording in real time, as a radio would deliver it. Time counts from the place where playing starts.
+/// Plays a recording in real time, as a radio would deliver it. Time counts from the place where playing
+/// starts.
 class Player final : public Source {
  public:
   /// The recording must have a known length.

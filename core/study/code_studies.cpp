@@ -106,14 +106,15 @@ Study study_codes(const Lab& lab) {
   return {"Spread spectrum",
           fmt::format("A 1024-chip code on a 2 GHz carrier at 5 Gchip/s and 0 dB SNR, through {}; {} symbols "
                       "of liquid-dsp's 64-APSK. Each blocker is another "
-                      "code, as strong as the signal. A bit error rate means little until there are some tens of errors; --length sets the number of symbols.",
+                      "code, as strong as the signal. A bit error rate means little until there are some tens "
+                      "of errors; --length sets the number of symbols.",
                       lab.backend_name, symbols),
           {{"lag", "Lag found, of 300", matches[0].size() == 1 ? double(matches[0][0].index) : -1},
            {"false_matches", "Matches of another code", double(matches[1].size()), "0"},
            {"evm_db", "EVM (dB)", clear.evm_db, "-27"},
            {"ber", "Bit error rate", clear.bit_error_rate, "3.5e-6"},
            {"bit_errors", "Bit errors behind it", std::round(clear.bit_error_rate * 6 * double(symbols))},
-{"evm_1_blocker_db", "EVM with 1 blocker (dB)", run_link(lab.backend, 1, 0, 2000, 1).evm_db},
+           {"evm_1_blocker_db", "EVM with 1 blocker (dB)", run_link(lab.backend, 1, 0, 2000, 1).evm_db},
            {"evm_3_blockers_db", "EVM with 3 blockers (dB)", run_link(lab.backend, 3, 0, 2000, 1).evm_db}},
           {search, clear.chart}};
 }

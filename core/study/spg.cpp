@@ -12,16 +12,16 @@ constexpr size_t tested_pairs = 1000;
 /// Processing gains at one length: steps 2, 10 and 80 of the dynamics, the plain product, and Pearson's.
 std::array<double, 5> gains_at(size_t length, size_t repeat, const std::function<void(double)>& progress) {
   Random correlations(repeat);
-Floats x(length);
+  Floats x(length);
   Floats y(length);
   std::array<std::array<TransferPoints, 5>, 2> sets;
   for (size_t pair = 0; pair < fitted_pairs + tested_pairs; ++pair) {
     const double correlation = correlations.uniform(-1, 1);
-// A longer pair starts like the shorter one, which halves the scatter of the difference between lengths.
-const uint64_t seed = (repeat + 1) * 10000 + 2 * pair;
-Random(seed).fill_normal(x);
-Random(seed + 1).fill_normal(y, float(std::sqrt(1 - squared(correlation))));
-add_scaled(x, float(correlation), y);
+    // A longer pair starts like the shorter one, which halves the scatter of the difference between lengths.
+    const uint64_t seed = (repeat + 1) * 10000 + 2 * pair;
+    Random(seed).fill_normal(x);
+    Random(seed + 1).fill_normal(y, float(std::sqrt(1 - squared(correlation))));
+    add_scaled(x, float(correlation), y);
     const std::vector<double> z = relu_transient(x, y, 80);
     const double product = dot(x, y);
     const std::array outputs{z[1], z[9], z[79], product / double(length),
@@ -53,12 +53,15 @@ Study study_spg(const Lab& lab) {
   std::array<double, 5> gains{};
   for (size_t length = lab.length.value_or(64); length <= longest; length *= 2) {
     // One experiment scatters by 0.2 dB, so it is repeated where that is cheap.
-const size_t repeats = std::clamp<size_t>((1U << 18U) / length, 1, 8);
-std::array<double, 5> here{};
-for (size_t repeat = 0; repeat < repeats; ++repeat) {
-  const auto once = gains_at(length, repeat, [&](double share) { lab.progress(lab.length ? (double(repeat) + share) / double(repeats) : std::log2(double(length) / 64) / 13); });
-  for (size_t i = 0; i < here.size(); ++i) here.at(i) += once.at(i) / double(repeats);
-}
+    const size_t repeats = std::clamp<size_t>((1U << 18U) / length, 1, 8);
+    std::array<double, 5> here{};
+    for (size_t repeat = 0; repeat < repeats; ++repeat) {
+      const auto once = gains_at(length, repeat, [&](double share) {
+        lab.progress(lab.length ? (double(repeat) + share) / double(repeats)
+                                : std::log2(double(length) / 64) / 13);
+      });
+      for (size_t i = 0; i < here.size(); ++i) here.at(i) += once.at(i) / double(repeats);
+    }
     for (size_t i = 0; i < here.size(); ++i) chart.series[i].add(double(length), here.at(i));
     if (length == shown) gains = here;
   }
@@ -74,7 +77,8 @@ for (size_t repeat = 0; repeat < repeats; ++repeat) {
   Study study{"Processing gain",
               "The inverse of the mean squared error of an estimated correlation, for Gaussian vectors with R "
               "from -1 to 1. MP is the paper's ReLU "
-              "dynamics. Each output gets a fifth-order fit on 500 pairs, and is tested on 1000; up to 8 such runs are averaged. MP beats the "
+              "dynamics. Each output gets a fifth-order fit on 500 pairs, and is tested on 1000; up to 8 such "
+              "runs are averaged. MP beats the "
               "plain product because it half "
               "normalises its inputs; a fully normalised (Pearson) product beats both.",
               {{"length", "Length", double(shown)},

@@ -51,6 +51,11 @@ void require_choice(std::string_view option, const std::string& value,
     throw UsageError("{}: this radio has {}, and no '{}'", option, join(choices, ", "), excerpt(value));
 }
 
+/// A driver that states no range is left to refuse for itself.
+Band band_of(const uhd::meta_range_t& range) {
+  return range.empty() || range.stop() <= 0 ? Band{0, 1e12} : Band{range.start(), range.stop()};
+}
+
 Received::Status status_of(const uhd::rx_metadata_t& metadata) {
   using enum Received::Status;
   switch (metadata.error_code) {
@@ -87,13 +92,13 @@ class UhdRadio final : public Radio {
     has_lock_sensor_ = lists(usrp_->get_rx_sensor_names(channel_), "lo_locked");
 
     // UHD's own range includes what the DSP can reach beyond the oscillator, where the front end is deaf.
-    const uhd::freq_range_t front_end = usrp_->get_fe_rx_freq_range(channel_);
-    const uhd::meta_range_t rates = usrp_->get_rx_rates(channel_);
+    const Band front_end = band_of(usrp_->get_fe_rx_freq_range(channel_));
+    const Band rates = band_of(usrp_->get_rx_rates(channel_));
     const bool own_clock = args.at("type") == "b200" && !args.contains("master_clock_rate");
     facts_ = {.name = "USRP " + usrp_->get_mboard_name(),
               .format = cs16_format,
-              .tuning = {front_end.start(), front_end.stop()},
-              .rates = {rates.start(), own_clock ? 61.44e6 : rates.stop()},
+              .tuning = front_end,
+              .rates = {rates.lo_hz, own_clock ? 61.44e6 : rates.hi_hz},
               .usual_rate_hz = usual_rate(),
               .lowest_gain_db = gains.start(),
               .highest_gain_db = gains.stop(),
@@ -108,9 +113,9 @@ class UhdRadio final : public Radio {
     rate_hz_ = usrp_->get_rx_rate(channel_);
     // The analogue filter is centred on the oscillator, so an offset needs room in it.
     const double needed_hz = rate_hz_ + 2 * std::abs(settings_.lo_offset_hz);
-    usrp_->set_rx_bandwidth(
-        settings_.bandwidth_hz.value_or(usrp_->get_rx_bandwidth_range(channel_).clip(1.25 * needed_hz)),
-        channel_);
+    const uhd::meta_range_t filters = usrp_->get_rx_bandwidth_range(channel_);
+    if (!filters.empty() && filters.stop() > 0)
+      usrp_->set_rx_bandwidth(settings_.bandwidth_hz.value_or(filters.clip(1.25 * needed_hz)), channel_);
     if (settings_.bandwidth_hz)
       log_info("{}: analogue bandwidth {}", facts_.name, format_hz(usrp_->get_rx_bandwidth(channel_)));
     uhd::stream_args_t stream("sc16", settings_.wire_format.empty() ? "sc16" : settings_.wire_format);

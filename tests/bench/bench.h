@@ -19,7 +19,8 @@ struct ProgramCost {
 [[nodiscard]] ProgramCost cost_of(const std::string& command, int runs = 5);
 
 /// A figure, its target, and what lies behind it.
-void add_result(Table& table, const std::string& what, double value, const std::string& target, const std::string& details = "");
+void add_result(Table& table, const std::string& what, double value, const std::string& target,
+                const std::string& details = "");
 
 /// liquid-dsp's spgramcf, in seconds for one frame.
 [[nodiscard]] double spgram_seconds();

@@ -42,7 +42,9 @@ double sweep_seconds(const EngineSettings& engine, size_t bins) {
   });
 }
 
-std::string micro(double seconds) { return fmt::format("{:.{}f} us", 1e6 * seconds, seconds < 1e-4 ? 2 : 0); }
+std::string micro(double seconds) {
+  return fmt::format("{:.{}f} us", 1e6 * seconds, seconds < 1e-4 ? 2 : 0);
+}
 
 void bench_relu(Table& table) {
   const SweepSpec spec{{}, {Law::relu, 0.3}, std::sqrt(2)};
@@ -67,10 +69,11 @@ void bench_relu(Table& table) {
   }
   volatile double z = 0;
   const double sorting_s = 64 * seconds_for([&] {
-    for (const auto& operands : sums) z = solve_relu_by_sorting(operands, 0.3);
-  });
+                             for (const auto& operands : sums) z = solve_relu_by_sorting(operands, 0.3);
+                           });
   const bool wide = (hwy::SupportedTargets() & HWY_AVX3) != 0;
-  add_result(table, "Direct relu sweep: speed over sorting", sorting_s / direct_s, wide ? ">= 400 (AVX-512)" : ">= 200 (AVX2)", micro(direct_s) + " against " + micro(sorting_s));
+  add_result(table, "Direct relu sweep: speed over sorting", sorting_s / direct_s,
+             wide ? ">= 400 (AVX-512)" : ">= 200 (AVX2)", micro(direct_s) + " against " + micro(sorting_s));
   add_result(table, "Harmonic relu sweep: speed over direct", direct_s / harmonic_s, ">= 8", micro(harmonic_s));
   std::vector<double> powers;
   double error = 0;
@@ -78,7 +81,8 @@ void bench_relu(Table& table) {
     powers.push_back(std::norm(direct[k]));
     error += std::norm(direct[k] - harmonic[k]) / 1024;
   }
-  add_result(table, "Harmonic relu sweep: error below the median bin (dB)", to_db(quantile(powers, 0.5) / error), ">= 25");
+  add_result(table, "Harmonic relu sweep: error below the median bin (dB)",
+             to_db(quantile(powers, 0.5) / error), ">= 25");
 }
 
 void bench_recovery(Table& table, Law law) {
@@ -89,9 +93,12 @@ void bench_recovery(Table& table, Law law) {
   std::vector<Complex> out(1024);
   const double sweep_s = seconds_for([&] { correlator->sweep(frame, out); });
   Recovery found;
-  const double recovery_s = seconds_for([&] { found = cosamp(measurement, measurement.measure(*correlator, frame), 8); });
-  const double unknown_s = seconds_for([&] { found = recover(measurement, measurement.measure(*correlator, frame)); });
-  add_result(table, fmt::format("Recovering 8 tones, {}: time over a direct sweep", law_name(law)), recovery_s / sweep_s, "< 1",
+  const double recovery_s =
+      seconds_for([&] { found = cosamp(measurement, measurement.measure(*correlator, frame), 8); });
+  const double unknown_s =
+      seconds_for([&] { found = recover(measurement, measurement.measure(*correlator, frame)); });
+  add_result(table, fmt::format("Recovering 8 tones, {}: time over a direct sweep", law_name(law)),
+             recovery_s / sweep_s, "< 1",
              fmt::format("{}; {:.2f} when the sparsity is not given", micro(recovery_s), unknown_s / sweep_s));
 }
 
@@ -101,7 +108,9 @@ double bare_fftw_seconds(size_t bins) {
   Aligned<Complex> in(bins);
   Aligned<Complex> out(bins);
   Floats power(bins);
-  const Handle<fftwf_plan_s, fftwf_destroy_plan> plan(fftwf_plan_dft_1d(int(bins), reinterpret_cast<fftwf_complex*>(in.data()), reinterpret_cast<fftwf_complex*>(out.data()), FFTW_FORWARD, FFTW_MEASURE));
+  const Handle<fftwf_plan_s, fftwf_destroy_plan> plan(
+      fftwf_plan_dft_1d(int(bins), reinterpret_cast<fftwf_complex*>(in.data()),
+                        reinterpret_cast<fftwf_complex*>(out.data()), FFTW_FORWARD, FFTW_MEASURE));
   return seconds_for([&] {
     multiply(frame, window, as_floats(in));
     fftwf_execute(plan.get());
@@ -113,7 +122,8 @@ double bare_fftw_seconds(size_t bins) {
 
 double spgram_seconds() {
   Floats frame = noise_frame(1024);
-  const Handle<spgramcf_s, spgramcf_destroy> spgram(spgramcf_create(1024, LIQUID_WINDOW_BLACKMANHARRIS, 1024, 1024));
+  const Handle<spgramcf_s, spgramcf_destroy> spgram(
+      spgramcf_create(1024, LIQUID_WINDOW_BLACKMANHARRIS, 1024, 1024));
   return seconds_for([&] { spgramcf_write(spgram.get(), as_complex(frame).data(), 1024); });
 }
 
@@ -121,12 +131,16 @@ void bench_engine(Table& table) {
   const double bare_s = bare_fftw_seconds(1024);
   const double default_s = sweep_seconds({}, 1024);
   const double spgram_s = spgram_seconds();
-  add_result(table, "Default sweep: time over the bare FFTW loop", default_s / bare_s, "<= 4", micro(default_s) + " against " + micro(bare_s));
-  add_result(table, "Default sweep: speed over spgramcf", spgram_s / default_s, ">= 3", "spgramcf takes " + micro(spgram_s));
+  add_result(table, "Default sweep: time over the bare FFTW loop", default_s / bare_s, "<= 4",
+             micro(default_s) + " against " + micro(bare_s));
+  add_result(table, "Default sweep: speed over spgramcf", spgram_s / default_s, ">= 3",
+             "spgramcf takes " + micro(spgram_s));
   std::vector<double> ratios;
   std::string details;
-  for (const size_t bins : {256, 1024, 4096, 16384, 65536}) details += fmt::format("{:.2f} ", ratios.emplace_back(sweep_seconds({}, bins) / bare_fftw_seconds(bins)));
-  add_result(table, "Default sweep: growth over FFTW's, 256 to 65,536 bins", std::ranges::max(ratios) / ratios[0], "<= 1.5", "time over FFTW: " + details);
+  for (const size_t bins : {256, 1024, 4096, 16384, 65536})
+    details += fmt::format("{:.2f} ", ratios.emplace_back(sweep_seconds({}, bins) / bare_fftw_seconds(bins)));
+  add_result(table, "Default sweep: growth over FFTW's, 256 to 65,536 bins",
+             std::ranges::max(ratios) / ratios[0], "<= 1.5", "time over FFTW: " + details);
   bench_relu(table);
   for (const Law law : {Law::exp, Law::relu}) bench_recovery(table, law);
 }

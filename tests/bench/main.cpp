@@ -19,7 +19,8 @@ class Quickest final : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override { return true; }
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
-      if (run.run_type == Run::RT_Iteration) seconds = std::min(seconds, run.real_accumulated_time / double(run.iterations));
+      if (run.run_type == Run::RT_Iteration)
+        seconds = std::min(seconds, run.real_accumulated_time / double(run.iterations));
     }
   }
 };
@@ -48,23 +49,26 @@ ProgramCost cost_of(const std::string& command, int runs) {
     int status = 0;
     rusage usage{};
     if (wait4(child, &status, 0, &usage) < 0 || status != 0) throw Error("this failed: {}", command);
-    best = {std::min(best.seconds, steady_seconds() - began_s), std::max(best.megabytes, double(usage.ru_maxrss) / 1e3)};
+    best = {std::min(best.seconds, steady_seconds() - began_s),
+            std::max(best.megabytes, double(usage.ru_maxrss) / 1e3)};
   }
   return best;
 }
 
-void add_result(Table& table, const std::string& what, double value, const std::string& target, const std::string& details) {
-  table.push_back({what, value >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value), target, details});
+void add_result(Table& table, const std::string& what, double value, const std::string& target,
+                const std::string& details) {
+  table.push_back(
+      {what, value >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value), target, details});
 }
 
 }  // namespace mpsense
-
 
 int main(int argc, char** argv) {
   using namespace mpsense;
   set_log_level(LogLevel::error);
   // A child starts with this process's memory, so the scans, whose memory is measured, come first.
-  const std::vector<std::pair<std::string, void (*)(Table&)>> parts{{"scan", bench_scan}, {"engine", bench_engine}, {"radio", bench_radio}, {"history", bench_history}};
+  const std::vector<std::pair<std::string, void (*)(Table&)>> parts{
+      {"scan", bench_scan}, {"engine", bench_engine}, {"radio", bench_radio}, {"history", bench_history}};
   Table table{{"", "Measured", "Target", ""}};
   for (const auto& [name, run] : parts) {
     if (argc == 1 || std::count(argv + 1, argv + argc, name) > 0) run(table);

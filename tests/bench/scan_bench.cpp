@@ -1,3 +1,4 @@
+#include <unistd.h>
 #include "app/resources.h"
 #include "core/base/file.h"
 #include "core/base/utc.h"
@@ -5,13 +6,13 @@
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 #include "tests/support/radios.h"
-#include <unistd.h>
 
 namespace mpsense {
 namespace {
 
 /// The demo scene, as cs16, in lots of 2^24 samples.
-std::string write_capture(const TempFolder& folder, const std::string& name, size_t lots, size_t lot_samples = 1U << 24U) {
+std::string write_capture(const TempFolder& folder, const std::string& name, size_t lots,
+                          size_t lot_samples = 1U << 24U) {
   constexpr size_t part = 1U << 16U;
   const Scene scene = read_scene(find_resource(scene_files, "demo"));
   Renderer renderer(scene);
@@ -20,7 +21,8 @@ std::string write_capture(const TempFolder& folder, const std::string& name, siz
   OutputFile file(folder.path(name));
   for (size_t index = 0; index < lots * lot_samples; index += part) {
     renderer.render(scene.center_hz, int64_t(index), samples);
-    std::ranges::transform(samples, counts.begin(), [](float value) { return int16_t(std::lround(32767 * value)); });
+    std::ranges::transform(samples, counts.begin(),
+                           [](float value) { return int16_t(std::lround(32767 * value)); });
     file.write(bytes_of(counts));
   }
   return folder.path(name);
@@ -37,7 +39,9 @@ void bench_scan(Table& table) {
   const std::string whole = write_capture(folder, "whole.cs16", lots);
   sync();
   const auto scan = [](const std::string& file, const std::string& options, int runs = 5) {
-    return cost_of(fmt::format("{}/mpsense scan {} -q --json --center 915M {}", program_folder().string(), file, options), runs);
+    return cost_of(
+        fmt::format("{}/mpsense scan {} -q --json --center 915M {}", program_folder().string(), file, options),
+        runs);
   };
   const auto speed = [&](double seconds) { return fmt::format("{:.0f} MS/s", samples / seconds / 1e6); };
   const std::string plain = "--rate 10M --overlap 0";
@@ -49,19 +53,27 @@ void bench_scan(Table& table) {
   const Outcome flowgraph = run_shell(folder, "/usr/bin/python3 " MPSENSE_FLOWGRAPH " " + whole);
   if (flowgraph.status == 0) {
     const double gnu_radio_s = std::stod(flowgraph.out);
-    add_result(table, "Whole scan: speed over GNU Radio's spectrum alone", gnu_radio_s / long_file.seconds, ">= 2", speed(long_file.seconds) + " against " + speed(gnu_radio_s));
+    add_result(table, "Whole scan: speed over GNU Radio's spectrum alone", gnu_radio_s / long_file.seconds,
+               ">= 2", speed(long_file.seconds) + " against " + speed(gnu_radio_s));
   } else {
-    table.push_back({"Whole scan: speed over GNU Radio's spectrum alone", "not run", ">= 2", "install gnuradio"});
+    table.push_back(
+        {"Whole scan: speed over GNU Radio's spectrum alone", "not run", ">= 2", "install gnuradio"});
   }
   const double spgram_s = spgram_seconds() * samples / 1024;
-  add_result(table, "Whole scan, one core: speed over spgramcf", spgram_s / one_core.seconds, "> 1", speed(one_core.seconds) + " against " + speed(spgram_s));
-  add_result(table, "Whole scan: two cores over one", one_core.seconds / scan(whole, plain + " --threads 2", 3).seconds, ">= 1.7");
-  add_result(table, "A file ten times as long: time, after start-up", (long_file.seconds - start.seconds) / (short_file.seconds - start.seconds), "10");
-  add_result(table, "A file ten times as long: memory", long_file.megabytes / short_file.megabytes, "1", fmt::format("{:.0f} MB; the limit is 150", long_file.megabytes));
+  add_result(table, "Whole scan, one core: speed over spgramcf", spgram_s / one_core.seconds, "> 1",
+             speed(one_core.seconds) + " against " + speed(spgram_s));
+  add_result(table, "Whole scan: two cores over one",
+             one_core.seconds / scan(whole, plain + " --threads 2", 3).seconds, ">= 1.7");
+  add_result(table, "A file ten times as long: time, after start-up",
+             (long_file.seconds - start.seconds) / (short_file.seconds - start.seconds), "10");
+  add_result(table, "A file ten times as long: memory", long_file.megabytes / short_file.megabytes, "1",
+             fmt::format("{:.0f} MB; the limit is 150", long_file.megabytes));
   add_result(table, "First report on a small file (s)", start.seconds, "<= 0.3");
   for (const std::string law : {"exp", "square", "relu"}) {
     const bool slow = law == "relu";
-    add_result(table, "Default overlap, " + law + " (MS/s)", samples / (slow ? 10 : 1) / 1e6 / scan(slow ? tenth : whole, "--rate 56M --law " + law, 2).seconds, "");
+    add_result(
+        table, "Default overlap, " + law + " (MS/s)",
+        samples / (slow ? 10 : 1) / 1e6 / scan(slow ? tenth : whole, "--rate 56M --law " + law, 2).seconds, "");
   }
 }
 
@@ -72,13 +84,15 @@ void bench_radio(Table& table) {
     double most_mb = 0;
     double lowest = 1;
     double latest_s = 0;
-    scan_with("uhd:type=virtual,replay=1,buffer=0.02 --center 98M --rate 56M --duration 6 -q --law " + law, [&](const Report& report) {
-      if (report.offset_s > 0) lowest = std::min(lowest, report.coverage);
-      latest_s = std::max(latest_s, utc_now() - report.utc - report.duration_s);
-      most_mb = std::max(most_mb, resident_megabytes() - before_mb);
-    });
+    scan_with("uhd:type=virtual,replay=1,buffer=0.02 --center 98M --rate 56M --duration 6 -q --law " + law,
+              [&](const Report& report) {
+                if (report.offset_s > 0) lowest = std::min(lowest, report.coverage);
+                latest_s = std::max(latest_s, utc_now() - report.utc - report.duration_s);
+                most_mb = std::max(most_mb, resident_megabytes() - before_mb);
+              });
     add_result(table, "Virtual USRP at 56 MS/s, " + law + ": lowest coverage", lowest, law == "exp" ? "1" : "",
-               fmt::format("reports at most {:.2f} s late, {:.0f} MB, {:.1f} s for 6 s", latest_s, most_mb, steady_seconds() - began_s));
+               fmt::format("reports at most {:.2f} s late, {:.0f} MB, {:.1f} s for 6 s", latest_s, most_mb,
+                           steady_seconds() - began_s));
   }
 }
 

@@ -1,4 +1,5 @@
-// The window's frame rate on the demo scene, and with an argument, its memory over that many seconds of retunes.
+// The window's frame rate on the demo scene, and with an argument, its memory over that many seconds of
+// retunes.
 #include <QApplication>
 #include <QLineEdit>
 #include <QThread>
@@ -38,7 +39,8 @@ void measure_frame_rate(size_t bins) {
   const auto coverage = [&] { return window.findChild<QLabel*>("status-coverage")->text().toStdString(); };
   const double began_s = steady_seconds();
   spin(6);
-  write_out(fmt::format("Window, {} bins: {:.1f} frames a second (target 30); {}", bins, counter.paints / (steady_seconds() - began_s), coverage()));
+  write_out(fmt::format("Window, {} bins: {:.1f} frames a second (target 30); {}", bins,
+                        counter.paints / (steady_seconds() - began_s), coverage()));
   QThread::sleep(3);
   spin(0.1);
   write_out(fmt::format("; with the window frozen for 3 s, {}\n", coverage()));
@@ -61,7 +63,6 @@ void measure_memory(double seconds) {
 
 }  // namespace
 }  // namespace mpsense
-
 
 int main(int argc, char** argv) {
   const QApplication application(argc, argv);

@@ -179,7 +179,7 @@ TEST_F(Window, SwapsLawBackendAndModeWhileItRuns) {
   for (size_t i = 0; i < 40; ++i)
     EXPECT_NEAR(waveform.chart().series.at(1).y.at(i), waveform.chart().series[0].y[i], 0.04);
 
-  window_->findChild<QTabWidget*>()->setCurrentIndex(1);
+  window_->show_view(1);
   auto& constellation = static_cast<ChartPlot&>(find<QwtPlot>("correlator-3"));
   EXPECT_TRUE(soon([&] { return constellation.chart().title.starts_with("64-APSK: EVM -2"); }));
 }

@@ -2,9 +2,9 @@
 
 #include <sys/wait.h>
 
+#include <unistd.h>
 #include <fstream>
 #include <sstream>
-#include <unistd.h>
 
 #include "core/base/error.h"
 #include "core/base/file.h"

@@ -14,10 +14,10 @@ std::vector<Report> scan_with(const std::string& words, const std::function<void
   if (parse_command_line("scan", {&command, 1}, {pieces.begin(), pieces.end()}) == nullptr) return {};
   std::vector<Report> reports;
   const auto keep = [&](Report& report) {
-  if (watch) watch(report);
-  reports.push_back(report);
-};
-Scan(settings).run({keep}, {});
+    if (watch) watch(report);
+    reports.push_back(report);
+  };
+  Scan(settings).run({keep}, {});
   return reports;
 }
 
