@@ -89,7 +89,7 @@ double TomlNode::number(std::string_view name, double (*parse)(std::string_view)
 
 std::string TomlNode::word(std::string_view name, std::string_view fallback) const {
   return find(name) == nullptr ? std::string(fallback)
-                               : at(name).read([](auto typed) { return lower(trim(typed)); });
+                               : at(name).read([](const auto& typed) { return lower(trim(typed)); });
 }
 
 TomlNode read_toml(const std::filesystem::path& path) {

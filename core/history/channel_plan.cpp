@@ -1,8 +1,8 @@
 #include "core/history/channel_plan.h"
 
-#include <boost/tokenizer.hpp>
 #include <cmath>
 
+#include "core/base/csv.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -25,22 +25,11 @@ struct Layout {
   Column width;
 };
 
-std::vector<std::string> csv_fields(std::string_view line) {
-  const bool other = line.find_first_of(";\t|") < line.find('"') || line.find(',') == std::string_view::npos ||
-                     line.find("\";") != std::string_view::npos;
-  // Boost's tokenizer knows an escape character, where CSV doubles a quote.
-  std::string text(line);
-  for (size_t at = 1; (at = text.find("\"\"", at)) != std::string::npos; ++at) {
-    const bool empty_field = std::string_view(",;\t|").find(text[at - 1]) != std::string_view::npos &&
-                             text.find_first_of(",;\t|", at) == at + 2;
-    if (!empty_field) text[at++] = '\x01';
+std::string unit_in(const std::string& heading) {
+  for (const char* unit : {"khz", "mhz", "ghz"}) {
+    if (heading.find(unit) != std::string::npos) return unit;
   }
-
-  std::vector<std::string> fields;
-  for (const std::string& token :
-       boost::tokenizer<boost::escaped_list_separator<char>>(text, {"\x01", other ? ";\t|" : ",", "\""}))
-    fields.emplace_back(trim(token));
-  return fields;
+  return "";
 }
 
 std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
@@ -53,11 +42,10 @@ std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
       {" width bandwidth bw ", &layout.width}};
   for (size_t i = 0; i < fields.size(); ++i) {
     const std::string heading = lower(fields[i]);
-    const auto words = split(heading, " _-()[]/");
+    const std::string word = heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
     for (const auto& [known, column] : names) {
-      if (words.empty() || column->index || known.find(fmt::format(" {} ", words[0])) == std::string_view::npos)
-        continue;
-      *column = {i, std::string(words.back().ends_with("hz") ? words.back() : "")};
+      if (column->index || known.find(fmt::format(" {} ", word)) == std::string_view::npos) continue;
+      *column = {i, unit_in(heading)};
     }
   }
   return (layout.lo.index && layout.hi.index) || (layout.center.index && layout.width.index)
@@ -65,12 +53,13 @@ std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
              : std::nullopt;
 }
 
-Channel read_channel(const std::vector<std::string>& fields, const Layout& layout) {
+Channel read_channel(const std::vector<std::string>& fields, const Layout& layout, bool decimal_comma) {
   const auto hz = [&](const Column& column) {
     if (*column.index >= fields.size() || fields[*column.index].empty())
       throw UsageError("column {} is missing; a row has a name, a lower edge and an upper edge",
                        *column.index + 1);
-    const std::string& field = fields[*column.index];
+    std::string field = fields[*column.index];
+    if (decimal_comma) std::ranges::replace(field, ',', '.');
     return parse_hz(std::isalpha(uint8_t(field.back())) != 0 ? field : field + column.unit);
   };
   const bool edges = layout.lo.index && layout.hi.index;
@@ -86,26 +75,25 @@ Channel read_channel(const std::vector<std::string>& fields, const Layout& layou
 }  // namespace
 
 ChannelPlan read_channel_plan(const std::filesystem::path& path) {
-  const std::string text = read_text(path);
+  const Csv csv = parse_csv(read_text(path, 4U << 20U));
+  if (csv.rows.size() > most_channels + 10)
+    throw Error("{}: has more than {} channels", path.string(), most_channels);
   ChannelPlan plan;
-  Layout layout;
-  size_t number = 0;
-  for (const std::string_view line : split(text, "\n", true)) {
-    ++number;
-    if (line.starts_with('#') || line.find_first_not_of(",;\t|\" ") == std::string_view::npos) continue;
-    try {
-      const std::vector<std::string> fields = csv_fields(line);
-      const auto heading = read_heading(fields);
-      const bool title =
-          plan.empty() && std::ranges::none_of(fields.begin() + 1, fields.end(), [](const std::string& field) {
-            return field.find_first_of("0123456789") == 0;
-          });
-      layout = heading.value_or(layout);
-      if (!heading && !title) plan.push_back(read_channel(fields, layout));
-    } catch (const std::runtime_error& error) {
-      throw Error("{}:{}: {}", path.string(), number, error.what());
+  std::optional<Layout> layout;
+  for (const auto& [line, fields] : csv.rows) {
+    const auto starts_with_digit = [](const std::string& field) {
+      return field.find_first_of("0123456789") == 0;
+    };
+    if (const auto heading = read_heading(fields)) {
+      layout = heading;
+    } else if (layout || !plan.empty() ||
+               std::any_of(fields.begin() + 1, fields.end(), starts_with_digit)) {  // not a title
+      try {
+        plan.push_back(read_channel(fields, layout.value_or(Layout()), csv.separator == ';'));
+      } catch (const Error& error) {
+        throw Error("{}:{}: {}", path.string(), line, error.what());
+      }
     }
-    if (plan.size() > most_channels) throw Error("{}: has more than {} channels", path.string(), most_channels);
   }
   if (plan.empty())
     throw Error("{}: holds no channel; write rows such as `Channel 1,2401M,2423M`", path.string());

@@ -11,9 +11,7 @@ namespace {
 constexpr double longest_harmless_loss_s = 0.1;
 
 std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan) {
-  std::vector<Band> sampled;
-  for (const double center : info.centers_hz) sampled.push_back(info.band_at(center));
-  sampled = unite(sampled);
+  const std::vector<Band> sampled = unite(info.sampled());
   for (const Band band : plan.bands) {
     if (std::ranges::none_of(sampled, [&](Band part) { return part.overlaps(band); })) {
       throw UsageError("--band {} lies outside {}, which covers {}", format_band(band), info.name,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <stop_token>
 #include <vector>
@@ -24,6 +25,13 @@ struct StreamInfo {
   [[nodiscard]] Band band_at(double center_hz) const {
     return format.real ? Band{center_hz, center_hz + rate_hz / 2}
                        : Band{center_hz - rate_hz / 2, center_hz + rate_hz / 2};
+  }
+
+  /// The band of each tuning.
+  [[nodiscard]] std::vector<Band> sampled() const {
+    std::vector<Band> all(centers_hz.size());
+    std::ranges::transform(centers_hz, all.begin(), [this](double hz) { return band_at(hz); });
+    return all;
   }
 };
 

@@ -28,9 +28,7 @@ Floats spread_bins(const Report& report, float Bin::* value) {
 
 TraceBoard::TraceBoard(StreamInfo info, const std::vector<Band>& bands) : info_(std::move(info)) {
   std::vector<Band> shown = bands.empty() ? info_.bands : bands;
-  if (shown.empty())
-    std::ranges::transform(info_.centers_hz, std::back_inserter(shown),
-                           [&](double hz) { return info_.band_at(hz); });
+  if (shown.empty()) shown = info_.sampled();
   shown = unite(shown);
   if (!shown.empty()) spectrum_.span = shown.front().hull(shown.back());
 }

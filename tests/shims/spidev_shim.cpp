@@ -26,9 +26,10 @@ int answer_spi(unsigned long request, void* argument) {
     errno = set_up ? EMSGSIZE : EINVAL;
     return -1;
   }
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel's interface carries pointers as integers.
+  // NOLINTBEGIN(performance-no-int-to-ptr): the kernel's interface carries pointers as integers.
   board->transfer({reinterpret_cast<const uint8_t*>(message.tx_buf), message.len},
                   {reinterpret_cast<uint8_t*>(message.rx_buf), message.len});
+  // NOLINTEND(performance-no-int-to-ptr)
   return int(message.len);
 }
 

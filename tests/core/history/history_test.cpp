@@ -206,6 +206,10 @@ TEST(ChannelPlan, ReadsAsSpreadsheetsSaveIt) {
     EXPECT_NEAR(plan[0].band.lo_hz, 100.1e6, 1e-3);
     EXPECT_NEAR(plan[0].band.hi_hz, 100.3e6, 1e-3);
   }
+  const ChannelPlan odd =
+      read_channel_plan(folder.write("p.csv", "name,lo,hi\n\"two\nlines\",1M,2M\na;b\tc|d,3M,4M\n"));
+  ASSERT_EQ(odd.size(), 2);
+  EXPECT_EQ(odd[0].name + odd[1].name, "two\nlinesa;b\tc|d");
   EXPECT_THAT(failure_of([&] { return read_channel_plan(folder.write("p.csv", "a,1M,2M\nb,3M,x\n")); }),
               HasSubstr("p.csv:2"));
 }
