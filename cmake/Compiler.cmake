@@ -18,7 +18,7 @@ endif()
 
 add_compile_options(-fno-math-errno -fcx-limited-range -fno-semantic-interposition -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 if(MPSENSE_SANITIZE)
-  add_compile_options(-fsanitize=${MPSENSE_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_compile_options(-fsanitize=${MPSENSE_SANITIZE} -fno-sanitize-recover=all -g1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)
   add_link_options(-fsanitize=${MPSENSE_SANITIZE})
 endif()

@@ -5,3 +5,7 @@ target_link_libraries(mpsense_core
   PRIVATE spdlog::spdlog tomlplusplus::tomlplusplus Eigen3::Eigen Boost::headers LibArchive::LibArchive
           SQLite::SQLite3 PNG::PNG PkgConfig::FFTW PkgConfig::HWY ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
 group_by_folder(mpsense_core)
+if(MPSENSE_SANITIZE STREQUAL thread)
+  # Sanitizer builds are not optimised, since that triples their time, but the threaded tests have to keep pace.
+  target_compile_options(mpsense_core PRIVATE -O1)
+endif()

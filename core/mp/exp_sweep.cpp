@@ -10,6 +10,18 @@ namespace {
 /// Terms smaller than this share of the result vanish in single precision.
 constexpr double negligible = 3e-8;
 
+/// I_m(a) by its series, for a up to 3. std::cyl_bessel_i writes a global, so threads may not share it.
+double bessel_i(int m, double a) {
+  double term = 1;
+  for (int k = 1; k <= m; ++k) term *= a / 2 / k;
+  double sum = 0;
+  for (int k = 1; k <= 20; ++k) {
+    sum += term;
+    term *= a * a / 4 / k / (k + m);
+  }
+  return sum;
+}
+
 /// For exp, z+ - z- = 2 atanh(odd / even), where odd sums sinh x sinh y and even sums cosh x cosh y. Over a
 /// sinusoid y these are series in the Bessel factors I_m(A), and each needs one FFT.
 class ExpSweep final : public SweepSolver {
@@ -18,7 +30,7 @@ class ExpSweep final : public SweepSolver {
       : spec_(spec), fft_(spec.shape.period()), direct_(spec), harmonic_(spec.shape.samples) {
     if (spec.shape.real) sinh_.resize(spec.shape.samples);
     for (int m = 0; m < 24; ++m) {
-      const double factor = (m == 0 ? 1 : 2) * std::cyl_bessel_i(m, std::min(spec.amplitude, 3.0));
+      const double factor = (m == 0 ? 1 : 2) * bessel_i(m, std::min(spec.amplitude, 3.0));
       if (m > 2 && factor < negligible * bessel_[1]) break;
       bessel_.push_back(factor);
     }

@@ -1,7 +1,6 @@
 #include "core/power_log/power_log.h"
 
 #include <cmath>
-#include <regex>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -69,10 +68,12 @@ void each_line(const std::filesystem::path& path, const std::function<bool(std::
 bool is_power_log(const std::filesystem::path& path) {
   if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) return false;
   if (lower(path.extension().string()) == ".csv") return true;
-  static const std::regex start(R"(\d{4}-\d\d-\d\d[,;\t] ?\d\d:\d\d:\d\d[.\d]*[,;\t] ?\d)");
   std::string head = InputFile(path).text_at(0, 512);
   std::erase(head, '\0');
-  return std::regex_search(head, start);
+  return std::ranges::any_of(split(head, "\r\n\xFE\xFF\xBF"), [](std::string_view line) {
+    const auto fields = split(line, ",;\t\"");
+    return fields.size() >= 7 && parse_time(fmt::format("{} {}", fields[0], fields[1])) && to_number(fields[2]);
+  });
 }
 
 void read_power_log(const std::filesystem::path& path, const std::function<bool(LogSweep&&)>& visit) {

@@ -127,6 +127,8 @@ void Capture::sweep(const std::stop_token& stop) {
     try {
       const Tuned tuned = tune(center);
       const bool started = start_fresh(stop);
+      if (started && before == 0 && fault().empty() && double(clock_.now()) < rate_hz_)
+        clock_.restart_at_next_sample();
       hop_overhead_s_ += 0.1 * (steady_seconds() - began_s - hop_overhead_s_);
       if (!(started && receive(dwell, tuned.center_hz, stop)))
         log_warning("{}: the stream stalled; restarting it", facts_.name);

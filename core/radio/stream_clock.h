@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "core/base/utc.h"
 
@@ -18,6 +19,8 @@ class StreamClock {
 
   /// Until the first call, time stands at 0.
   void start() { origin_s_ = steady_seconds(); }
+  /// Makes the next sample number 0, so that the radio's start-up is not counted as time that was missed.
+  void restart_at_next_sample() { restarts_ = true; }
   [[nodiscard]] int64_t now() const {
     return origin_s_ == 0 ? 0 : std::llround((steady_seconds() - origin_s_) * rate_hz_);
   }
@@ -27,7 +30,9 @@ class StreamClock {
   /// Returns the index of samples that have just arrived. Their stamp decides where there is a credible one,
   /// and after a break the host's clock does.
   int64_t place(std::optional<int64_t> tick, int64_t samples, bool after_break) {
-    const int64_t by_host = now() - samples;
+    const bool restarts = std::exchange(restarts_, false);
+    if (restarts) origin_s_ = steady_seconds() - double(samples) / rate_hz_;
+    const int64_t by_host = restarts ? 0 : now() - samples;
     int64_t index = after_break || tick ? std::max(end_, by_host) : end_;
     if (tick) {
       const int64_t by_stamp = *tick + tick_offset_.value_or(index - *tick);
@@ -50,6 +55,7 @@ class StreamClock {
   std::atomic<double> origin_s_ = 0;
   std::optional<int64_t> tick_offset_;
   int64_t end_ = 0;
+  bool restarts_ = false;
 };
 
 }  // namespace mpsense

@@ -98,7 +98,8 @@ TEST(Compressive, AutoSweepsWhileTheBandIsBusy) {
   scene.emitters.push_back({Emitter::Kind::ofdm, {0}, -8, 150e3, 0.095, 0.175});
   SimSource source(scene, "busy in the middle", false);
   std::string modes;
-  for (const Report& report : scan_all(source, {.interval_s = 0.05, .mode = Mode::automatic}))
+  for (const Report& report :
+       scan_all(source, {.overlap = 0, .interval_s = 0.05, .mode = Mode::automatic}, {Backend::fft}))
     modes += report.effort.compressive ? 'c' : 's';
   EXPECT_EQ(modes, "ccsssc");
 }

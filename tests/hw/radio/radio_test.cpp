@@ -29,6 +29,7 @@ TEST_P(EachDriver, UsesTheRateAndTheCentreThatTheRadioChose) {
                             .at(0);
   EXPECT_NEAR(report.span.width_hz(), 10e6 / 9, 1);
   EXPECT_NEAR(report.span.center_hz(), 100e6, 1);
+  EXPECT_GT(report.coverage, 0.999);
   ASSERT_EQ(report.occupied.size(), 1);
   EXPECT_NEAR(report.occupied[0].center_hz, 100.2e6, 100);
   EXPECT_NEAR(report.occupied[0].power_dbfs, -50, 0.5);
@@ -156,6 +157,25 @@ TEST(Radio, ASlowEngineLowersCoverageAndReportsStayCurrent) {
   EXPECT_LT(reports.back().coverage, 0.9);
   EXPECT_GT(reports.back().coverage, 0);
   EXPECT_EQ(reports.size(), 4);
+}
+
+// Slow enough, and loose enough in time, to run under ThreadSanitizer.
+TEST(Threads, EveryFaultIsSurvivedWhileRecordingWhetherHoppingOrDecimating) {
+  const TempFolder folder;
+  const std::string radio =
+      ",faults=overflow@0.1+sequence@0.2+packet@0.3+late@0.4+timeout@0.5+unplug@0.7,unplug_time=0.3,buffer=9,"
+      "stale=500,scene=" +
+      write_tone_scene(folder, {100.01e6}) + " --rate 200k --bins 128 --pfa 1e-9 --duration 7 --record " +
+      folder.path();
+  for (const std::string& words : {"uhd:type=virtual" + radio + "a --band 99.9M:100.1M",
+                                   "soapy:driver=virtual" + radio + "b --band 99.99M:100.03M"}) {
+    const auto reports = scan_with(words);
+    EXPECT_GT(reports.at(0).gaps, 0);
+    EXPECT_TRUE(std::ranges::any_of(
+        reports, [](const Report& report) { return !report.fault.empty() && report.holes.empty(); }));
+    EXPECT_EQ(reports.back().fault, "");
+    EXPECT_EQ(signals_at(reports.back(), 100.01e6), 1);
+  }
 }
 
 TEST(RadioErrors, SayWhatTheRadioCanDo) {
