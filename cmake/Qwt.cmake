@@ -31,7 +31,7 @@ endif()
 # Only the classes in use, and what they need.
 set(qwt_classes abstract_legend abstract_scale_draw bezier clipper color_map curve_fitter dyngrid_layout graphic
     interval legend legend_data legend_label math null_paintdevice painter painter_command pixel_matrix plot
-    plot_abstract_canvas plot_axis plot_canvas plot_curve plot_dict plot_grid plot_item plot_layout plot_legenditem
+    plot_abstract_canvas plot_axis plot_canvas plot_curve plot_dict plot_grid plot_item plot_layout
     plot_marker plot_renderer plot_seriesitem point_data point_mapper point_polar scale_div scale_draw scale_engine scale_map
     scale_widget series_data spline spline_curve_fitter spline_local spline_parametrization spline_polynomial symbol
     text text_engine text_label transform)

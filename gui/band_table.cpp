@@ -80,7 +80,7 @@ void BandTable::set_rows(std::vector<Row> rows) {
       QStandardItem* item = items_.itemFromIndex(items_.index(row, column++));
       item->setText(qstring(cell.text));
       item->setData(text ? QVariant(item->text()) : QVariant(cell.value), sort_role);
-      item->setTextAlignment(Qt::AlignVCenter | (text ? Qt::AlignLeft : Qt::AlignRight));
+      item->setTextAlignment(Qt::AlignVCenter | (text ? Qt::AlignHCenter : Qt::AlignRight));
     }
   }
   items_.sort(horizontalHeader()->sortIndicatorSection(), horizontalHeader()->sortIndicatorOrder());

@@ -64,7 +64,7 @@ void HistoryView::open(const std::string& path, const Presentation& presentation
     map_->set_levels(colour_range(answers.map));
     std::vector<BandTable::Row> rows;
     for (FreeStretch hole : answers.holes) {
-      hole.label = format_time(hole.start_utc, "  from %Y-%m-%d %H:%M:%S UTC", Zone::utc);
+      hole.label = format_time(hole.start_utc, "from %Y-%m-%d %H:%M:%S UTC", Zone::utc);
       rows.push_back(hole_row(rows.size(), hole, {span_, span_.width_hz() / 1024}, presentation));
     }
     holes_->set_rows(std::move(rows));

@@ -99,7 +99,8 @@ Potentials correlate_direct(std::span<const float> x, std::span<const float> y, 
 
 Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma, double guess) {
   const auto n = static_cast<double>(x.size());
-  return newton(gamma, guess, {-gamma / 2, 1e-2}, [&](std::array<double, 2>& z) {
+  // One step from a guess this near leaves an error that both sides share, so many bins take one pass.
+  return newton(gamma, guess, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {
     // Rounding down keeps each step below the solution, where there is always a slope.
     z = {std::floor(z[0]), std::floor(z[1])};
     const auto threshold = [](double value) {

@@ -8,7 +8,7 @@
 // The Highway kernels of the harmonic relu solver.
 namespace mpsense {
 
-/// The highest harmonic kept. On noise, stopping at 3, 7 or 15 leaves an error 26, 33 or 38 dB down.
+/// The highest harmonic kept. On noise, what is left out lies over 30 dB below the median bin.
 inline constexpr size_t relu_order = 7;
 
 using ReluSeries = std::array<Floats, relu_order + 1>;

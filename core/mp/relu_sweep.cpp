@@ -36,7 +36,7 @@ class ReluSweep final : public SweepSolver {
     const Potentials typical = correlate_direct(frame, probe_, spec_.function, center_);
     center_ = (typical.plus + typical.minus) / 2;
     const double spacing = 0.1 * spec_.amplitude;
-    for (size_t node = 0; node < 3; ++node) tabulate(frame, center_ + (double(node) - 1) * spacing, node);
+    for (const size_t node : {1, 0, 2}) tabulate(frame, center_ + (double(node) - 1) * spacing, node);
     interpolate_roots(outputs_, float(spacing), as_floats(out));
 
     // Where the template has only a few phases, the dropped harmonics fall on the kept ones.
@@ -56,13 +56,21 @@ class ReluSweep final : public SweepSolver {
     Floats& even = outputs_.even[node];
     Floats& odd = outputs_.odd[node];
     even.assign(2 * spec_.shape.samples, dot(series_[0], ones_) * share - float(spec_.function.gamma));
-    odd.assign(even.size(), 0);
-    for (long m = 1; m <= long{relu_order}; m += 2) {
-      spread_operands(series_[m], spec_.shape, fft_.input());
-      gather_harmonic(fft_.run(), odd_harmonic_multiple(m), harmonic_);
-      add_scaled(as_floats(harmonic_), share, odd);
+    // The highest harmonics are small, and change little with z, so the middle node's serve all three.
+    if (node == 1) {
+      highest_.assign(even.size(), 0);
+      for (long m = 5; m <= long{relu_order}; m += 2) add_odd_harmonic(m, share, highest_);
     }
+    odd = highest_;
+    for (const long m : {1, 3}) add_odd_harmonic(m, share, odd);
     add_second_harmonic(share, as_complex(even));
+  }
+
+  void add_odd_harmonic(long m, float share, Floats& odd) {
+    spread_operands(series_[m], spec_.shape, fft_.input());
+    const auto spectrum = fft_.run();
+    if (m > 1) gather_harmonic(spectrum, odd_harmonic_multiple(m), harmonic_);
+    add_scaled(as_floats(m > 1 ? std::span(harmonic_) : spectrum.first(harmonic_.size())), share, odd);
   }
 
   /// Even harmonics move z+ and z- together, so they reach the difference only at second order, and the
@@ -81,6 +89,7 @@ class ReluSweep final : public SweepSolver {
   DirectSweep direct_;
   Floats probe_;
   Floats ones_;
+  Floats highest_;
   ReluSeries series_;
   NodeOutputs outputs_;
   Aligned<Complex> harmonic_;

@@ -1,5 +1,7 @@
 #include "core/radio/capture.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/pause.h"
@@ -75,6 +77,9 @@ std::shared_ptr<void> Capture::hold_device() const {
 }
 
 void Capture::run(const std::stop_token& stop) {
+  // Ahead of the engine's threads, but not real-time, which could starve the driver's own. A refusal is
+  // harmless.
+  setpriority(PRIO_PROCESS, gettid(), -10);
   double wait_s = 0;
   std::string last_cause;
   while (!stop.stop_requested()) {

@@ -5,7 +5,6 @@
 #include <uhd/usrp/multi_usrp.hpp>
 #include <uhd/utils/log.hpp>
 #include <uhd/utils/log_add.hpp>
-#include <uhd/utils/thread.hpp>
 
 #include "core/base/error.h"
 #include "core/base/log.h"
@@ -148,8 +147,6 @@ class UhdRadio final : public Radio {
   std::optional<int64_t> tick_now() override { return usrp_->get_time_now().to_ticks(rate_hz_); }
 
   void start() override {
-    // A raised priority, but no real-time one, which could starve UHD's own threads.
-    if (!std::exchange(priority_tried_, true) && rate_hz_ > 20e6) uhd::set_thread_priority_safe(0.5, false);
     streamer_->issue_stream_cmd(uhd::stream_cmd_t(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS));
   }
 
@@ -201,7 +198,6 @@ class UhdRadio final : public Radio {
   RadioFacts facts_;
   double rate_hz_ = 1;
   bool has_lock_sensor_ = false;
-  bool priority_tried_ = false;
 };
 
 std::vector<DeviceArgs> search_usrps(const DeviceArgs& search) {
@@ -247,9 +243,9 @@ RadioOpener usrp_opener(const DeviceArgs& args, const RadioSettings& settings) {
     const std::vector<DeviceArgs> found = search_usrps(search);
     if (found.empty()) continue;
     DeviceArgs chosen = found[0];
-    // UHD's 16 frames hold 0.6 ms at 56 MS/s. These hold 19 ms, in a quarter of what Linux allows USB
+    // UHD's 16 frames hold 0.6 ms at 56 MS/s. These hold 37 ms, in half of what Linux allows USB
     // transfers.
-    if (chosen.at("type") == "b200") chosen.try_emplace("num_recv_frames", "512");
+    if (chosen.at("type") == "b200") chosen.try_emplace("num_recv_frames", "1024");
     return [chosen, settings] {
       if (search_usrps(chosen).empty()) throw Error("no USRP answers to {}", format_device_args(chosen));
       return std::make_unique<UhdRadio>(chosen, settings);

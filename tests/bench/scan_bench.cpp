@@ -84,7 +84,7 @@ void bench_radio(Table& table) {
     double most_mb = 0;
     double lowest = 1;
     double latest_s = 0;
-    scan_with("uhd:type=virtual,replay=1,buffer=0.02 --center 98M --rate 56M --duration 6 -q --law " + law,
+    scan_with("uhd:type=virtual,replay=1,buffer=0.037 --center 98M --rate 56M --duration 6 -q --law " + law,
               [&](const Report& report) {
                 if (report.offset_s > 0) lowest = std::min(lowest, report.coverage);
                 latest_s = std::max(latest_s, utc_now() - report.utc - report.duration_s);
