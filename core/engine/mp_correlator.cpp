@@ -48,8 +48,8 @@ class MpCorrelator final : public Correlator {
     const Polynomial& inverse = inverses_[bank.kind()];
     const double rms = drive(frame);
     for (size_t i = 0; i < bank.size(); ++i) {
-      scale(bank.row(i), float(settings_.drive), y_);
-      out[i] = static_cast<float>(rms * inverse(solve(x_, y_)));
+      if (settings_.drive != 1) scale(bank.row(i), float(settings_.drive), y_);
+      out[i] = static_cast<float>(rms * inverse(solve(x_, settings_.drive != 1 ? y_ : bank.row(i))));
     }
   }
 

@@ -83,7 +83,8 @@ Potentials correlate_direct(std::span<const float> x, std::span<const float> y, 
   const double gamma = function.gamma;
   if (function.law == Law::exp) return correlate_exp(x, y, gamma, std::max(measure(x).peak, measure(y).peak));
   if (function.law == Law::relu) {
-    return newton(gamma, guess, {-gamma / 2, 1e-4}, [&](std::array<double, 2>& z) {
+    // With many cells the sum is smooth, and the last step squares even a coarse error.
+    return newton(gamma, guess, {-gamma / 2, n >= 512 ? 3e-3 : 1e-4}, [&](std::array<double, 2>& z) {
       const Tails tails = relu_tails(x, y, float_thresholds(z));
       return std::array{relu_output(tails[0], z[0], n), relu_output(tails[1], z[1], n)};
     });

@@ -34,7 +34,7 @@ void route_uhd_log() {
         return;
       const LogLevel problem = entry.verbosity == uhd::log::warning ? LogLevel::warning : LogLevel::error;
       log_line(entry.verbosity == uhd::log::info ? LogLevel::info : problem,
-               fmt::format("UHD {}: {}", entry.component, join(lines_of(entry.message), "; ")));
+               fmt::format("UHD: {}", join(lines_of(entry.message), "; ")));
     });
     return true;
   }();
