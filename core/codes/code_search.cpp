@@ -51,6 +51,10 @@ uint64_t search_code(SampleWindow& window, const CorrelatorFactory& make_correla
   const double threshold =
       std::min(0.95, std::sqrt(1 - std::pow(settings.pfa / double(length * offsets.size()), 1 / (looks - 1))));
 
+  if (threshold == 0.95)
+    log_warning("a code of {} chips is too short for --pfa {:g}, so noise will match it now and then",
+                signal.code.size(), settings.pfa);
+
   std::optional<CodeMatch> peak;
   uint64_t lags = 0;
   for (auto index = window.reach(0, length); index; index = window.reach(*index + 1, length), ++lags) {

@@ -121,8 +121,14 @@ Survey Collector::survey(Tuning& tuning, double center_hz) const {
     blank_if_clipped(tuning.exposure, recovered.bins);
     return recovered;
   }
-  return reference ? tuning.detector.detect_against(tuning.exposure, center_hz, *reference, true)
-                   : tuning.detector.detect(tuning.exposure, center_hz);
+  if (reference) return tuning.detector.detect_against(tuning.exposure, center_hz, *reference, true);
+  Survey own = tuning.detector.detect(tuning.exposure, center_hz);
+  // A floor 6 dB above the noise outside the band is a signal that fills it. Receivers are flat to half of
+  // that.
+  const auto outer = float(source_.outer_noise().value_or(0) * own.noise_bins * own.bin_hz);
+  if (outer == 0 || own.noise() < 4 * outer) return own;
+  std::ranges::fill(own.bins, Bin{.state = State::hole, .floor = 2 * outer});
+  return tuning.detector.detect_against(tuning.exposure, center_hz, own, false);
 }
 
 std::vector<Hop> Collector::survey_hops(Report& report) {

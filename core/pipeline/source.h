@@ -55,6 +55,9 @@ class Source {
   /// Fills the start of `bytes`, which holds whole samples. Returns nothing at the end. It returns soon after
   /// `stop` is requested, and throws Error when it cannot go on.
   virtual std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) = 0;
+  /// For a source that passes on a narrow part of what it hears, the noise power in one hertz of the whole.
+  [[nodiscard]] virtual std::optional<double> outer_noise() const { return {}; }
+
   [[nodiscard]] virtual double utc_at(int64_t index) const {
     return info().start_utc + double(index) / info().rate_hz;
   }

@@ -17,6 +17,7 @@ ZoomSource::ZoomSource(std::unique_ptr<Source> wide, unsigned halvings)
     : wide_(std::move(wide)),
       factor_(1L << halvings),
       info_(wide_->info()),
+      noise_(info_.rate_hz),
       decimator_(msresamp2_crcf_create(LIQUID_RESAMP_DECIM, halvings, 0.4F, 0, 90), msresamp2_crcf_destroy),
       warm_from_(warm_up_samples) {
   const double shift_hz = info_.rate_hz / 4;
@@ -37,6 +38,7 @@ void ZoomSource::mix(const Piece& piece) {
   mixed_.resize(mixed_.size() + piece.samples);
   const auto fresh = std::span(mixed_).last(piece.samples);
   wide_->info().format.convert(bytes_, as_floats(fresh));
+  noise_.add(fresh);
   static constexpr std::array<Complex, 4> turns{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
   for (size_t i = 0; i < fresh.size(); ++i) fresh[i] *= turns[(piece.index + i) % 4];
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/numbers.h"
 #include "core/pipeline/source.h"
+#include "core/radio/wide_noise.h"
 
 struct msresamp2_crcf_s;
 namespace mpsense {
@@ -14,6 +15,7 @@ class ZoomSource final : public Source {
 
   [[nodiscard]] const StreamInfo& info() const override { return info_; }
   std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
+  [[nodiscard]] std::optional<double> outer_noise() const override { return noise_.density(); }
   [[nodiscard]] double utc_at(int64_t index) const override { return wide_->utc_at(index * factor_); }
 
  private:
@@ -23,6 +25,7 @@ class ZoomSource final : public Source {
   std::unique_ptr<Source> wide_;
   int64_t factor_;
   StreamInfo info_;
+  WideNoise noise_;
   std::shared_ptr<msresamp2_crcf_s> decimator_;
   std::vector<char> bytes_;
   Aligned<Complex> mixed_;

@@ -17,6 +17,7 @@ class Recorder final : public Source {
 
   [[nodiscard]] const StreamInfo& info() const override { return source_->info(); }
   std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
+  [[nodiscard]] std::optional<double> outer_noise() const override { return source_->outer_noise(); }
   [[nodiscard]] double utc_at(int64_t index) const override { return source_->utc_at(index); }
 
  private:

@@ -114,6 +114,16 @@ TEST(Radio, ASignalThatFillsWholeHopsIsOneSignal) {
   EXPECT_GT(report.revisit_s, 0.1);
 }
 
+TEST(Radio, ANarrowBandInsideAWideSignalIsNoHole) {
+  const TempFolder folder;
+  const auto scene = write_tone_scene(
+      folder, {}, "[[signal]]\nkind = 'noise'\nfrequency = '605M'\nbandwidth = '400k'\npower_dbfs = -60\n");
+  const Report report = scan_with("uhd:type=virtual,scene=" + scene +
+                                  " --rate 1M --band 604.95M:605.05M --duration 0.5 --bins 256")
+                            .at(0);
+  EXPECT_EQ(share_in(report.occupied, report.span), 1);
+}
+
 TEST(Radio, HopsThatDoNotLockAreUnknown) {
   const Report report =
       scan_with("uhd:type=virtual,no_lock=601.5M:603.5M --rate 2M --band 600M:610M --interval 2 --duration 2")
