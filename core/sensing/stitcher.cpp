@@ -22,7 +22,8 @@ Band usable(const Hop& hop) {
 bool may_be_image(const Hop& hop, double hz) {
   const Bin& bin = bin_at(hop.survey, hz);
   const Bin& mirror = bin_at(hop.survey, 2 * hop.dc_hz - hz);
-  return mirror.state == State::occupied && bin.duty > 0.9F && mirror.duty > 0.9F &&
+  // An image is weak, so the estimate of its duty scatters widely.
+  return mirror.state == State::occupied && bin.duty > 0.5F && mirror.duty > 0.9F &&
          bin.mean - bin.floor < mirror.mean / 100 + bin.floor;
 }
 
