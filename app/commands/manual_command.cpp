@@ -1,3 +1,4 @@
+#include <algorithm>
 #include "app/commands/commands.h"
 #include "core/base/file.h"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include "core/base/numbers.h"
 #include "core/pipeline/source.h"
 #include "core/radio/wide_noise.h"
