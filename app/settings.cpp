@@ -91,9 +91,9 @@ Option json_option(bool& json) {
 }
 
 Option plan_option(std::string& plan) {
-  Option option = text_option(
-      "plan", "NAME|FILE", "Channel plan: a CSV file, or " + join(resource_names(channel_plans), ", "), plan);
-  option.choices = resource_names(channel_plans);
+  const std::vector<std::string> shipped = resource_names(channel_plans);
+  Option option = text_option("plan", "NAME|FILE", "Channel plan: a CSV file, or " + join(shipped, ", "), plan);
+  option.choices = shipped;
   return option;
 }
 

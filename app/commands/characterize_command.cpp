@@ -62,8 +62,9 @@ std::string save_study(const Study& study, const std::filesystem::path& folder) 
                                  table_html(figure_table(study)));
   for (const Chart& chart : study.charts) {
     replace_file(folder / (chart.name + ".csv"), chart_csv(chart));
-    replace_file(folder / (chart.name + ".svg"), chart_svg(chart));
-    html += chart_svg(chart);
+    const std::string svg = chart_svg(chart);
+    replace_file(folder / (chart.name + ".svg"), svg);
+    html += svg;
   }
   return html;
 }

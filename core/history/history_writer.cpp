@@ -2,6 +2,7 @@
 
 #include "core/base/numbers.h"
 #include "core/base/utc.h"
+#include "core/sensing/spread_bins.h"
 
 namespace mpsense {
 
@@ -65,15 +66,8 @@ void HistoryWriter::write_lists(const Report& report, double id) {
 
 void HistoryWriter::write_spectrum(const Report& report, double id) {
   const double bins = std::round(report.span.width_hz() / report.bin_hz);
-  std::vector<float> peaks(size_t(std::clamp(bins, 1.0, report.duration_s < 4 ? 256.0 : 1024.0)));
-  for (const Survey& survey : report.surveys) {
-    for (size_t k = 0; k < survey.bins.size(); ++k) {
-      const double place = (survey.hz(k) + survey.bin_hz / 4 - report.span.lo_hz) / report.span.width_hz() *
-                           double(peaks.size());
-      float& peak = peaks[std::min(size_t(std::max(0.0, place)), peaks.size() - 1)];
-      peak = std::max(peak, survey.bins[k].mean);
-    }
-  }
+  const Floats peaks =
+      spread_bins(report, &Bin::mean, size_t(std::clamp(bins, 1.0, report.duration_s < 4 ? 256.0 : 1024.0)));
   if (std::ranges::max(peaks) == 0) return;
   const double top_db = std::ceil(to_db(std::ranges::max(peaks)));
   std::vector<uint8_t> levels(peaks.size());

@@ -1,6 +1,7 @@
 #include "core/pipeline/trace_board.h"
 
 #include <utility>
+#include "core/sensing/spread_bins.h"
 #include "core/sensing/stitcher.h"
 
 namespace mpsense {
@@ -14,16 +15,7 @@ size_t cells_across(Band span, double bin_hz) {
 }  // namespace
 
 Floats spread_bins(const Report& report, float Bin::* value) {
-  Floats cells(report.surveys.empty() ? 0 : cells_across(report.span, report.bin_hz));
-  for (const Survey& survey : report.surveys) {
-    for (size_t k = 0; k < survey.bins.size(); ++k) {
-      const double place = (survey.hz(k) + survey.bin_hz / 4 - report.span.lo_hz) / report.span.width_hz() *
-                           double(cells.size());
-      float& cell = cells[std::min(size_t(std::max(0.0, place)), cells.size() - 1)];
-      cell = std::max(cell, survey.bins[k].*value);
-    }
-  }
-  return cells;
+  return spread_bins(report, value, report.surveys.empty() ? 0 : cells_across(report.span, report.bin_hz));
 }
 
 TraceBoard::TraceBoard(StreamInfo info, const std::vector<Band>& bands) : info_(std::move(info)) {
