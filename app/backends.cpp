@@ -1,7 +1,7 @@
 #include "app/backends.h"
 
 #include "app/ic.h"
-#include "core/engine/fft_correlator.h"
+#include "core/correlation/engine/fft_correlator.h"
 
 namespace mpsense {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/settings.h"
-#include "core/engine/mp_correlator.h"
+#include "core/correlation/engine/mp_correlator.h"
 
 namespace mpsense {
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "app/settings.h"
-#include "core/circuit/cell_array.h"
+#include "core/correlation/circuit/cell_array.h"
 #include "hw/ic/board_link.h"
 #include "hw/ic/ic_correlator.h"
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "app/settings.h"
-#include "core/radio/radio.h"
+#include "core/capture/radio/radio.h"
 
 namespace mpsense {
 

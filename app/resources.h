@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <vector>
-#include "core/history/channel_plan.h"
+#include "core/output/history/channel_plan.h"
 
 namespace mpsense {
 

@@ -2,14 +2,14 @@
 
 #include "app/backends.h"
 #include "app/resources.h"
-#include "core/history/history_writer.h"
+#include "core/output/history/history_writer.h"
 #include "core/output/annotator.h"
 #include "core/output/power_csv.h"
 #include "core/pipeline/pipeline.h"
-#include "core/power_log/log_scan.h"
-#include "core/power_log/power_log.h"
-#include "core/recording/recorder.h"
-#include "core/recording/sigmf.h"
+#include "core/capture/power_log/log_scan.h"
+#include "core/capture/power_log/power_log.h"
+#include "core/capture/recording/recorder.h"
+#include "core/capture/recording/sigmf.h"
 
 namespace mpsense {
 

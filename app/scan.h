@@ -2,7 +2,7 @@
 
 #include <functional>
 #include "app/sources.h"
-#include "core/history/channel_plan.h"
+#include "core/output/history/channel_plan.h"
 #include "core/output/sink.h"
 
 namespace mpsense {

@@ -5,7 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/pause.h"
-#include "core/recording/sigmf.h"
+#include "core/capture/recording/sigmf.h"
 
 namespace mpsense {
 namespace {

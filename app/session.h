@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "app/settings.h"
-#include "core/history/channel_plan.h"
+#include "core/output/history/channel_plan.h"
 #include "core/pipeline/trace_board.h"
 
 namespace mpsense {

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "app/option.h"
-#include "core/history/hole_tracker.h"
-#include "core/mp/sweep_solver.h"
+#include "core/output/history/hole_tracker.h"
+#include "core/correlation/mp/sweep_solver.h"
 #include "core/output/presentation.h"
 #include "core/pipeline/scan_plan.h"
-#include "core/radio/radio.h"
-#include "core/recording/player.h"
-#include "core/recording/recording.h"
+#include "core/capture/radio/radio.h"
+#include "core/capture/recording/player.h"
+#include "core/capture/recording/recording.h"
 
 namespace mpsense {
 

@@ -3,10 +3,10 @@
 #include "app/radios.h"
 #include "app/resources.h"
 #include "core/base/error.h"
-#include "core/radio/radio_source.h"
-#include "core/radio/zoom_source.h"
-#include "core/recording/file_source.h"
-#include "core/sim/sim_source.h"
+#include "core/capture/radio/radio_source.h"
+#include "core/capture/radio/zoom_source.h"
+#include "core/capture/recording/file_source.h"
+#include "core/capture/sim/sim_source.h"
 
 namespace mpsense {
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 #include "app/settings.h"
-#include "core/pipeline/source.h"
+#include "core/capture/source.h"
 
 namespace mpsense {
 

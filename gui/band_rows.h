@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/history/free_spans.h"
+#include "core/output/history/free_spans.h"
 #include "core/output/report_table.h"
 #include "gui/band_table.h"
 

@@ -4,7 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/base/utc.h"
-#include "core/history/best_holes.h"
+#include "core/output/history/best_holes.h"
 #include "core/output/history_page.h"
 #include "core/output/history_text.h"
 #include "gui/background.h"

@@ -11,7 +11,7 @@
 #include "app/sources.h"
 #include "core/base/file.h"
 #include "core/base/utc.h"
-#include "core/history/database.h"
+#include "core/output/history/database.h"
 #include "gui/correlator_view.h"
 
 namespace mpsense {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/history/channel_plan.h"
-#include "core/history/hole_tracker.h"
+#include "core/output/history/channel_plan.h"
+#include "core/output/history/hole_tracker.h"
 #include "core/output/presentation.h"
 #include "gui/band_table.h"
 #include "gui/chart_plot.h"

@@ -2,7 +2,7 @@
 
 #include <qwt_plot_curve.h>
 
-#include "core/history/recent_occupancy.h"
+#include "core/output/history/recent_occupancy.h"
 #include "gui/band_shading.h"
 #include "gui/frequency_plot.h"
 

@@ -3,8 +3,8 @@
 #include <QLabel>
 #include <QStatusBar>
 
-#include "core/pipeline/source.h"
-#include "core/sensing/report.h"
+#include "core/capture/source.h"
+#include "core/detection/report.h"
 
 namespace mpsense {
 

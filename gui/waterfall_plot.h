@@ -3,7 +3,7 @@
 #include <QImage>
 #include <deque>
 
-#include "core/history/history_reader.h"
+#include "core/output/history/history_reader.h"
 #include "gui/frequency_plot.h"
 
 namespace mpsense {

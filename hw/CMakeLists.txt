@@ -1,4 +1,6 @@
 find_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
+list(FILTER sources EXCLUDE REGEX "/hw/virtual_radio/")
 add_library(mpsense_hw STATIC ${sources})
 target_link_libraries(mpsense_hw PUBLIC mpsense_core PRIVATE PkgConfig::UHD PkgConfig::SOAPY ${CMAKE_DL_LIBS})
 group_by_folder(mpsense_hw)
+add_subdirectory(virtual_radio)

@@ -8,8 +8,8 @@
 #include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/codes/code_search.h"
-#include "core/codes/constellation.h"
+#include "core/correlation/codes/code_search.h"
+#include "core/correlation/codes/constellation.h"
 #include "core/output/chart.h"
 
 namespace mpsense {

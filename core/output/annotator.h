@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/output/sink.h"
-#include "core/recording/file_source.h"
+#include "core/capture/recording/file_source.h"
 
 namespace mpsense {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/history/free_spans.h"
-#include "core/history/occupancy.h"
+#include "core/output/history/free_spans.h"
+#include "core/output/history/occupancy.h"
 #include "core/output/presentation.h"
 
 namespace mpsense {

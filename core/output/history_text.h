@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/history/hole_tracker.h"
-#include "core/history/occupancy.h"
+#include "core/output/history/hole_tracker.h"
+#include "core/output/history/occupancy.h"
 #include "core/output/markup.h"
 #include "core/output/presentation.h"
 

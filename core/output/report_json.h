@@ -2,7 +2,7 @@
 
 #include "core/base/json.h"
 #include "core/output/presentation.h"
-#include "core/sensing/report.h"
+#include "core/detection/report.h"
 
 namespace mpsense {
 

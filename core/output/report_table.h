@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/output/presentation.h"
-#include "core/sensing/report.h"
+#include "core/detection/report.h"
 
 namespace mpsense {
 

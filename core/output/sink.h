@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/sensing/report.h"
+#include "core/detection/report.h"
 
 namespace mpsense {
 

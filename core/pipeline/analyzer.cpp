@@ -3,8 +3,8 @@
 #include <utility>
 #include "core/base/utc.h"
 #include "core/base/vectors.h"
-#include "core/engine/fft_correlator.h"
-#include "core/engine/window.h"
+#include "core/correlation/engine/fft_correlator.h"
+#include "core/correlation/engine/window.h"
 
 namespace mpsense {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/compressive/sparse_tally.h"
+#include "core/correlation/compressive/sparse_tally.h"
 #include "core/pipeline/feeder.h"
 #include "core/pipeline/scan_plan.h"
-#include "core/sensing/integrator.h"
+#include "core/detection/energy/integrator.h"
 
 namespace mpsense {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/compressive/mode_chooser.h"
+#include "core/correlation/compressive/mode_chooser.h"
 #include "core/pipeline/analyzer.h"
-#include "core/sensing/detector.h"
-#include "core/sensing/stitcher.h"
+#include "core/detection/energy/detector.h"
+#include "core/detection/stitcher.h"
 
 namespace mpsense {
 

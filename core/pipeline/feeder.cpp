@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/sensing/exposure.h"
+#include "core/detection/energy/exposure.h"
 
 namespace mpsense {
 

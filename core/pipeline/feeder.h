@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "core/pipeline/source.h"
+#include "core/capture/source.h"
 
 namespace mpsense {
 

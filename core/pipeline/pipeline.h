@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/pipeline/scan_plan.h"
-#include "core/pipeline/source.h"
+#include "core/capture/source.h"
 
 namespace mpsense {
 

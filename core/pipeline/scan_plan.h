@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "core/compressive/measurement.h"
-#include "core/engine/correlator.h"
-#include "core/sensing/report.h"
+#include "core/correlation/compressive/measurement.h"
+#include "core/correlation/engine/correlator.h"
+#include "core/detection/report.h"
 
 namespace mpsense {
 

@@ -1,8 +1,8 @@
 #include "core/pipeline/trace_board.h"
 
 #include <utility>
-#include "core/sensing/spread_bins.h"
-#include "core/sensing/stitcher.h"
+#include "core/detection/spread_bins.h"
+#include "core/detection/stitcher.h"
 
 namespace mpsense {
 

@@ -3,7 +3,7 @@
 
 #include "core/base/error.h"
 #include "core/base/vectors.h"
-#include "core/engine/mp_correlator.h"
+#include "core/correlation/engine/mp_correlator.h"
 #include "core/study/study.h"
 
 namespace mpsense {

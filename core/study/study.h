@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "core/circuit/cell_array.h"
-#include "core/engine/calibration.h"
+#include "core/correlation/circuit/cell_array.h"
+#include "core/correlation/engine/calibration.h"
 #include "core/output/chart.h"
 
 namespace mpsense {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/circuit/cell_array.h"
+#include "core/correlation/circuit/cell_array.h"
 #include "hw/ic/spi.h"
 
 namespace mpsense {

@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/vectors.h"
-#include "core/engine/calibration.h"
+#include "core/correlation/engine/calibration.h"
 
 namespace mpsense {
 namespace {

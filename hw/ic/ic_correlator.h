@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/engine/correlator.h"
-#include "core/mp/sweep_solver.h"
+#include "core/correlation/engine/correlator.h"
+#include "core/correlation/mp/sweep_solver.h"
 #include "hw/ic/bench.h"
 #include "hw/ic/ic_calibration.h"
 

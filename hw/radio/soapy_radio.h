@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/radio/radio.h"
+#include "core/capture/radio/radio.h"
 #include "hw/device_args.h"
 
 namespace mpsense {

@@ -7,11 +7,11 @@
 #include "core/base/liquid.h"
 #include "core/base/random.h"
 #include "core/base/vectors.h"
-#include "core/compressive/cosamp.h"
-#include "core/compressive/recovery_trials.h"
-#include "core/engine/calibration.h"
-#include "core/engine/window.h"
-#include "core/mp/reference_solver.h"
+#include "core/correlation/compressive/cosamp.h"
+#include "core/correlation/compressive/recovery_trials.h"
+#include "core/correlation/engine/calibration.h"
+#include "core/correlation/engine/window.h"
+#include "core/correlation/mp/reference_solver.h"
 #include "tests/bench/bench.h"
 
 namespace mpsense {

@@ -2,7 +2,7 @@
 #include "app/resources.h"
 #include "core/base/file.h"
 #include "core/base/utc.h"
-#include "core/sim/renderer.h"
+#include "core/capture/sim/renderer.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 #include "tests/support/radios.h"

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "core/sim/renderer.h"
+#include "core/capture/sim/renderer.h"
 
 namespace mpsense {
 

@@ -2,7 +2,7 @@
 
 #include "app/backends.h"
 #include "core/pipeline/pipeline.h"
-#include "core/sim/scene.h"
+#include "core/capture/sim/scene.h"
 
 namespace mpsense {
 

@@ -1,8 +1,8 @@
 // The production sources, through the real libuhd and libSoapySDR, against the virtual radio.
 #include <gmock/gmock.h>
 
-#include "core/radio/band_plan.h"
-#include "core/radio/stream_clock.h"
+#include "core/capture/radio/band_plan.h"
+#include "core/capture/radio/stream_clock.h"
 #include "hw/radio/uhd_radio.h"
 #include "tests/support/radios.h"
 #include "tests/support/scans.h"

@@ -1,0 +1,37 @@
+#include "core/capture/radio/wide_noise.h"
+
+#include "core/base/vectors.h"
+#include "core/correlation/engine/window.h"
+#include "core/detection/statistics.h"
+#include "core/detection/stitcher.h"
+
+namespace mpsense {
+namespace {
+
+constexpr size_t coarse_bins = 256;
+constexpr int coarse_frames = 32;
+
+}  // namespace
+
+WideNoise::WideNoise(double rate_hz)
+    : rate_hz_(rate_hz),
+      fft_(coarse_bins, Fft::Plan::quick),
+      window_(make_window({coarse_bins})),
+      sum_(coarse_bins) {}
+
+void WideNoise::add(std::span<const Complex> samples) {
+  if (samples.size() < coarse_bins) return;
+  multiply(as_const_floats(samples.first(coarse_bins)), window_, as_floats(fft_.input()));
+  const auto spectrum = fft_.run();
+  for (size_t k = 0; k < coarse_bins; ++k) sum_[k] += std::norm(spectrum[k]);
+  if (++frames_ < coarse_frames) return;
+
+  const auto reach = long(usable_share * coarse_bins);
+  std::vector<float> usable(sum_.begin(), sum_.begin() + reach);
+  usable.insert(usable.end(), sum_.end() - reach, sum_.end());
+  density_ = quantile(std::move(usable), 0.3) / (coarse_frames * coarse_bins * Looks{}.noise_bins() * rate_hz_);
+  std::ranges::fill(sum_, 0.F);
+  frames_ = 0;
+}
+
+}  // namespace mpsense

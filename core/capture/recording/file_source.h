@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/capture/source.h"
+#include "core/capture/recording/recording.h"
+
+namespace mpsense {
+
+/// Reads a recording as fast as it is asked to, and loses nothing.
+class FileSource final : public Source {
+ public:
+  FileSource(const std::filesystem::path& path, const RecordingHints& hints);
+
+  [[nodiscard]] const StreamInfo& info() const override { return info_; }
+  std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
+  [[nodiscard]] double utc_at(int64_t index) const override;
+
+  [[nodiscard]] const Recording& recording() const { return recording_; }
+  /// The next read starts at this time, or after the gap that holds it.
+  void seek(int64_t index);
+  /// How many of the file's samples come before this time.
+  [[nodiscard]] int64_t samples_before(int64_t index) const;
+
+ private:
+  struct Placed {
+    int64_t index = 0;
+    int64_t samples = 0;
+    int64_t samples_before = 0;
+    double utc = 0;
+  };
+
+  [[nodiscard]] size_t segment_at(int64_t index) const;
+  size_t read_pipe(std::span<char> bytes, const std::stop_token& stop);
+
+  Recording recording_;
+  RecordingHints hints_;
+  StreamInfo info_;
+  size_t frame_bytes_;
+  std::vector<Placed> placed_;
+  size_t segment_ = 0;
+  int64_t done_ = 0;  ///< Samples read of the present segment.
+  std::vector<char> all_channels_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,33 @@
+#include "core/capture/recording/player.h"
+
+#include <cmath>
+
+namespace mpsense {
+
+Player::Player(std::unique_ptr<FileSource> file, Playback playback)
+    : file_(std::move(file)),
+      info_(file_->info()),
+      loop_(playback.loop),
+      start_(std::llround(playback.start_s * info_.rate_hz)),
+      lap_(std::llround(*info_.duration_s * info_.rate_hz) + 1) {
+  info_.live = true;
+  file_->seek(start_);
+}
+
+std::optional<Piece> Player::read(std::span<char> bytes, const std::stop_token& stop) {
+  std::optional<Piece> piece = file_->read(bytes, stop);
+  if (!piece && loop_) {
+    ++laps_;
+    file_->seek(0);
+    piece = file_->read(bytes, stop);
+  }
+  if (!piece) return {};
+  const int64_t end = piece->index + int64_t(piece->samples);
+  piece->index += laps_ * lap_ - start_;
+  const double behind_s =
+      pacer_.wait_until(double(piece->index + int64_t(piece->samples)) / info_.rate_hz, stop);
+  if (behind_s > 0) file_->seek(end + std::llround(behind_s * info_.rate_hz));
+  return piece;
+}
+
+}  // namespace mpsense

@@ -1,0 +1,173 @@
+#include "core/capture/recording/sigmf.h"
+
+#include "core/base/json.h"
+#include "core/base/log.h"
+#include "core/base/text.h"
+#include "core/base/utc.h"
+#include "core/capture/recording/sigmf_archive.h"
+
+namespace mpsense {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_archive(const fs::path& path) {
+  const std::string name = lower(path.filename().string());
+  return std::ranges::any_of(std::array{".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"},
+                             [&](const char* end) { return name.ends_with(end); });
+}
+
+/// The other half of a pair, in the letter case of the half that was named.
+fs::path sibling(const fs::path& path, std::string suffix) {
+  if (path.extension().string().starts_with(".SIGMF")) std::ranges::transform(suffix, suffix.begin(), toupper);
+  return sigmf_path(path, suffix);
+}
+
+/// Reads typed fields, with errors that name them.
+class Fields {
+ public:
+  Fields(const Json& object, const std::string& file) : object_(object), file_(file) {
+    if (!object.is_object()) throw Error("{}: 'global' and each capture must be JSON objects", file);
+  }
+
+  [[nodiscard]] std::optional<double> number(const char* key, double lo = 0, double hi = 9e15) const {
+    if (!object_.contains(key) || object_[key].is_null()) return {};
+    if (!object_[key].is_number() || object_[key] < lo || object_[key] > hi) {
+      throw Error("{}: {} must be a number from {:g} to {:g}, not {}", file_, key, lo, hi,
+                  excerpt(dump(object_[key])));
+    }
+    return object_[key].get<double>();
+  }
+  [[nodiscard]] uint64_t count(const char* key) const { return uint64_t(number(key).value_or(0)); }
+  [[nodiscard]] std::string text(const char* key) const {
+    if (object_.contains(key) && !object_[key].is_string()) throw Error("{}: {} must be text", file_, key);
+    return object_.value(key, "");
+  }
+  [[nodiscard]] bool is(const char* key, bool value) const {
+    return object_.contains(key) && object_[key] == value;
+  }
+  [[nodiscard]] const Json& list(const char* key) const {
+    static const Json none = Json::array();
+    if (object_.contains(key) && !object_[key].is_array()) throw Error("{}: {} must be an array", file_, key);
+    return object_.contains(key) ? object_[key] : none;
+  }
+
+ private:
+  const Json& object_;
+  const std::string& file_;
+};
+
+void read_global(const Fields& global, const std::string& name, Recording& recording) {
+  if (global.is("core:metadata_only", true)) throw Error("{}: holds metadata only, and no samples", name);
+  for (const Json& extension : global.list("core:extensions")) {
+    if (const Fields fields(extension, name); fields.is("optional", false)) {
+      throw Error("{}: needs the SigMF extension '{}', which mpsense does not have", name,
+                  excerpt(fields.text("name")));
+    }
+  }
+  const std::string type = global.text("core:datatype");
+  recording.format = find_format(type);
+  if (!recording.format)
+    throw Error("{}: core:datatype '{}' is not a SigMF datatype, such as cf32_le", name, excerpt(type));
+  if (recording.format->sigmf_name() != type)
+    log_warning("{}: reading datatype {} as {}", name, type, recording.format->sigmf_name());
+  recording.rate_hz = global.number("core:sample_rate");
+  recording.channels = size_t(global.number("core:num_channels", 1, 1024).value_or(1));
+  recording.dc_offset_hz = global.number("mpsense:dc_offset", -1e12, 1e12);
+  for (const Json& band : global.list("mpsense:bands")) {
+    const Fields edges(band, name);
+    recording.bands.push_back(
+        {edges.number("lo", -1e13, 1e13).value_or(0), edges.number("hi", -1e13, 1e13).value_or(0)});
+  }
+}
+
+/// Lays the captures over the bytes of `extent`.
+void read_captures(const Json& captures, const Fields& global, Segment extent, const std::string& name,
+                   Recording& recording) {
+  const uint64_t frame = recording.format->sample_bytes() * recording.channels;
+  const uint64_t end =
+      extent.offset + extent.bytes - std::min(extent.bytes, global.count("core:trailing_bytes"));
+  // Some writers count from the file's first sample although they give an offset.
+  const uint64_t origin = captures.empty() ? 0
+                                           : std::min(global.count("core:offset"),
+                                                      Fields(captures[0], name).count("core:sample_start"));
+  uint64_t headers = 0;
+  uint64_t last_start = 0;
+  std::optional<double> last_lead;
+  auto& segments = recording.segments;
+  for (const Json& capture : captures) {
+    const Fields fields(capture, name);
+    const uint64_t start = fields.count("core:sample_start");
+    if (start < std::max(last_start, origin))
+      throw Error("{}: the captures are not in order of core:sample_start", name);
+    last_start = start;
+    const uint64_t header_at = extent.offset + std::min(start - origin, extent.bytes) * frame + headers;
+    headers += fields.count("core:header_bytes");
+    const uint64_t offset = header_at + fields.count("core:header_bytes");
+    if (!segments.empty()) segments.back().bytes = std::min(header_at, end) - segments.back().offset;
+    if (offset >= end) {
+      if (segments.empty())
+        throw Error("{}: the data file ends before the first capture; it is empty or cut short", name);
+      log_warning("{}: the data is cut short: captures from sample {} on are missing", name, start);
+      return;
+    }
+    Segment segment{offset, end - offset, fields.number("core:frequency", -1e13, 1e13),
+                    parse_time(fields.text("core:datetime"))};
+    const double lead =
+        fields.number("core:global_index").value_or(double(start) + last_lead.value_or(0)) - double(start);
+    segment.skipped = int64_t(std::max(0.0, lead - last_lead.value_or(lead)));
+    last_lead = std::max(lead, last_lead.value_or(lead));
+    segments.push_back(segment);
+  }
+  if (segments.empty()) segments.push_back({extent.offset, end - extent.offset});
+}
+
+}  // namespace
+
+fs::path sigmf_path(const fs::path& path, std::string_view suffix) {
+  fs::path stem = path;
+  if (lower(path.extension().string()).starts_with(".sigmf")) stem.replace_extension();
+  return stem += suffix;
+}
+
+bool is_sigmf(const fs::path& path) {
+  std::error_code ignored;
+  return is_archive(path) || lower(path.extension().string()).starts_with(".sigmf-") ||
+         (!fs::exists(path, ignored) && fs::exists(sigmf_path(path, ".sigmf-meta"), ignored));
+}
+
+Recording open_sigmf(const fs::path& path) {
+  if (lower(path.extension().string()) == ".sigmf-collection")
+    throw Error("{}: is a collection; name one of its recordings", path.string());
+  const bool archived = is_archive(path);
+  const fs::path meta_path = archived ? path : sibling(path, ".sigmf-meta");
+  const std::string name = meta_path.string();
+  Recording recording{.paths = {meta_path}, .container = archived ? "sigmf archive" : "sigmf"};
+  std::string entry;
+  if (archived) std::tie(entry, recording.sigmf) = read_archived_meta(path);
+  if (!archived) recording.sigmf = read_text(meta_path, max_sigmf_meta_bytes);
+  const Json meta = parse_json(recording.sigmf, name);
+  if (!meta.is_object() || !meta.contains("global"))
+    throw Error("{}: is not SigMF metadata: it has no 'global' object", name);
+  const Fields global(meta["global"], name);
+  read_global(global, name, recording);
+
+  const fs::path dataset = global.text("core:dataset");
+  if (dataset != dataset.filename())
+    throw Error("{}: core:dataset must be a bare file name, in the same folder", name);
+  const fs::path beside = archived ? fs::path(entry) : meta_path;
+  const fs::path data_path = dataset.empty() ? sibling(beside, ".sigmf-data") : beside.parent_path() / dataset;
+  Segment extent;
+  if (archived) {
+    std::tie(recording.data, extent) = open_archived_data(path, data_path.string());
+  } else {
+    recording.data = std::make_shared<InputFile>(data_path);
+    recording.paths.push_back(data_path);
+    extent.bytes = recording.data->size();
+  }
+  if (extent.bytes == 0) throw Error("{}: the file is empty", data_path.string());
+  read_captures(Fields(meta, name).list("captures"), global, extent, name, recording);
+  return recording;
+}
+
+}  // namespace mpsense

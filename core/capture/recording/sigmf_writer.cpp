@@ -1,0 +1,64 @@
+#include "core/capture/recording/sigmf_writer.h"
+
+#include "core/base/error.h"
+#include "core/base/utc.h"
+#include "core/capture/recording/sigmf.h"
+#include "core/capture/recording/sigmf_archive.h"
+
+namespace mpsense {
+namespace {
+
+constexpr std::string_view closing_brackets = "\n]}\n";
+
+std::filesystem::path unused_meta_path(const std::filesystem::path& path) {
+  for (const char* suffix : {".sigmf-meta", ".sigmf-data"}) {
+    std::error_code missing;
+    if (const auto half = sigmf_path(path, suffix); std::filesystem::file_size(half, missing) > 0 && !missing)
+      throw Error("{}: exists already; remove it, or record to another name", half.string());
+  }
+  return sigmf_path(path, ".sigmf-meta");
+}
+
+}  // namespace
+
+SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& info)
+    : meta_(unused_meta_path(path)), data_(sigmf_path(path, ".sigmf-data")) {
+  Json global{{"core:datatype", info.format.sigmf_name()},
+              {"core:version", "1.2.0"},
+              {"core:sample_rate", info.rate_hz},
+              {"core:hw", info.name},
+              {"core:recorder", "mpsense " MPSENSE_VERSION}};
+  global["core:extensions"].push_back(
+      {{"name", "mpsense"}, {"version", sigmf_extension_version}, {"optional", true}});
+  if (info.dc_offset_hz) global["mpsense:dc_offset"] = *info.dc_offset_hz;
+  for (const Band band : info.bands)
+    global["mpsense:bands"].push_back({{"lo", band.lo_hz}, {"hi", band.hi_hz}});
+  const std::string head = "{\"global\": " + dump(global, 2) + ",\n\"annotations\": [],\n\"captures\": [";
+  meta_.write(head + std::string(closing_brackets));
+  meta_end_ = head.size();
+}
+
+void SigmfWriter::add_capture(const Json& capture) {
+  const std::string text = (end_ < 0 ? "\n" : ",\n") + dump(capture);
+  if (meta_end_ + 2 * text.size() > max_sigmf_meta_bytes)
+    throw Error("its metadata has reached {} MB", max_sigmf_meta_bytes >> 20U);
+  // Spaces after the brackets claim the room first, so that a full disk cannot cut the text short.
+  meta_.write(std::string(text.size(), ' '));
+  meta_.overwrite(meta_end_, text + std::string(closing_brackets));
+  meta_end_ += text.size();
+}
+
+void SigmfWriter::write(const Piece& piece, double utc, std::span<const char> bytes) {
+  if (piece.index != end_ || piece.center_hz != center_hz_ || piece.lost) {
+    add_capture({{"core:sample_start", samples_},
+                 {"core:global_index", piece.index},
+                 {"core:frequency", piece.center_hz},
+                 {"core:datetime", format_utc(utc)}});
+  }
+  data_.write({bytes.data(), bytes.size()});
+  samples_ += piece.samples;
+  end_ = piece.index + int64_t(piece.samples);
+  center_hz_ = piece.center_hz;
+}
+
+}  // namespace mpsense

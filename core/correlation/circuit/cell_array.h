@@ -1,0 +1,59 @@
+#pragma once
+
+#include "core/base/numbers.h"
+#include "core/base/random.h"
+#include "core/correlation/circuit/dynamics.h"
+
+namespace mpsense {
+
+/// A chip and its surroundings. The values are fitted to the paper's results, not measured; see docs/ic.md.
+struct ChipModel {
+  size_t cells = 1024;
+  double threshold_v = 0;
+  double specific_current_a = 3e-8;
+  double slope_factor = 1.2;
+  double back_gate_ratio = 0.7;  ///< The back gate's pull on the channel, against the gate's.
+  double mismatch_v = 0.003;     ///< Of each transistor's threshold.
+  double noise_v = 1.7e-4;       ///< At the output.
+  double capacitance_per_cell_f = 0.082e-12;
+  double inductance_h = 0;
+  double sampler_time_s = 600 * 20e-15;  ///< The two levels of switches, times the sampling capacitor.
+  double supply_v = 0.8;                 ///< The inputs sit at half of it.
+  double temperature_c = 27;
+  uint64_t seed = 1;  ///< Which chip: its mismatch and its process corner.
+};
+
+/// The paper's two MP ensembles of MOSFETs, with x on the gates and y on the back gates. One thread an object.
+class CellArray {
+ public:
+  explicit CellArray(const ChipModel& model);
+
+  /// One transistor's current, by the EKV law: exponential in weak inversion and square in strong.
+  [[nodiscard]] double drain_current(double pinch_off_v, double source_v) const;
+  /// The sample phase. Inputs are in volts about their common mode, and at most as many as the cells.
+  void sample(std::span<const float> x, std::span<const float> y, double clock_hz);
+  /// The compute phase: Vs+ - Vs- at each time, with no noise.
+  [[nodiscard]] std::vector<double> transient(double sink_ohms, std::span<const double> times_s);
+  /// The output at one time, with noise.
+  [[nodiscard]] double read(double sink_ohms, double time_s);
+
+ private:
+  /// An ensemble's current depends only on how its pinch-off voltages are distributed. So they are gathered on
+  /// a grid, and the current at each source voltage of the same grid is one dot product.
+  struct Ensemble {
+    Floats weights;
+    std::vector<double> currents;  ///< Negative until needed.
+  };
+
+  [[nodiscard]] double current(Ensemble& ensemble, double source_v) const;
+
+  ChipModel model_;
+  Random random_;
+  double thermal_v_;
+  double specific_current_a_;
+  Floats offsets_;  ///< Of each cell's four transistors, in grid steps.
+  Floats law_;
+  std::array<Ensemble, 2> ensembles_;
+};
+
+}  // namespace mpsense

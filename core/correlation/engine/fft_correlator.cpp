@@ -1,0 +1,44 @@
+#include "core/correlation/engine/fft_correlator.h"
+
+#include "core/base/fft.h"
+#include "core/base/vectors.h"
+#include "core/correlation/engine/calibration.h"
+#include "core/correlation/engine/window.h"
+#include "core/correlation/mp/harmonic_sweep.h"
+
+namespace mpsense {
+namespace {
+
+class FftCorrelator final : public Correlator {
+ public:
+  explicit FftCorrelator(FrameShape shape) : shape_(shape), fft_(shape.period()) {}
+
+  [[nodiscard]] FrameShape shape() const override { return shape_; }
+
+  void sweep(std::span<const float> frame, std::span<Complex> out) override {
+    spread_operands(frame, shape_, fft_.input());
+    scale(as_floats(fft_.run().first(out.size())), 2 / float(frame.size()), as_floats(out));
+  }
+
+  void correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) override {
+    for (size_t i = 0; i < bank.size(); ++i) out[i] = static_cast<float>(respond(frame, bank.row(i)));
+  }
+
+  double respond(std::span<const float> x, std::span<const float> y) override {
+    return dot(x, y) / double(x.size());
+  }
+  [[nodiscard]] double spur_free_db() const override { return window_sidelobe_db - spur_margin_db; }
+  [[nodiscard]] std::unique_ptr<Correlator> clone() const override { return make_fft_correlator(shape_); }
+
+ private:
+  FrameShape shape_;
+  Fft fft_;
+};
+
+}  // namespace
+
+std::unique_ptr<Correlator> make_fft_correlator(FrameShape shape) {
+  return std::make_unique<FftCorrelator>(shape);
+}
+
+}  // namespace mpsense

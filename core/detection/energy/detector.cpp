@@ -1,0 +1,170 @@
+#include "core/detection/energy/detector.h"
+
+#include "core/detection/energy/duty.h"
+#include "core/detection/energy/scale_tests.h"
+
+namespace mpsense {
+namespace {
+
+bool has_thin_rows(const Exposure& exposure) {
+  return std::ranges::any_of(exposure.rows, [](const Row& row) { return row.frames < 2; });
+}
+
+/// The rows, with those of under two frames merged into a neighbour.
+std::vector<Row> merge_thin_rows(const Exposure& exposure) {
+  std::vector<Row> rows;
+  for (Row row : exposure.rows) {
+    if (row.frames == 0) continue;
+    if (rows.empty() || (row.frames >= 2 && rows.back().frames >= 2)) rows.emplace_back();
+    rows.back().merge(std::move(row));
+  }
+  return rows;
+}
+
+/// In a band that is all but full, the floor rests on a few narrow dips, and a fading notch looks the same.
+void blank_notches(std::vector<Bin>& bins) {
+  if (5 * std::ranges::count(bins, State::occupied, &Bin::state) < 4 * std::ssize(bins)) return;
+  size_t last_end = 0;
+  each_signal(bins, [&](size_t begin, size_t end) {
+    const bool notch = last_end > 0 && 20 * (begin - last_end) < bins.size();
+    for (size_t k = last_end; notch && k < begin; ++k)
+      bins[k].state = bins[k].state == State::hole ? State::no_floor : bins[k].state;
+    last_end = end;
+  });
+}
+
+long dc_bin(const DetectorSettings& settings) {
+  const FrameShape shape = settings.looks.shape;
+  return (shape.real ? 0 : long(shape.samples / 2)) +
+         std::lround(settings.blind_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
+}
+
+/// The bins that a DC spike would take inside a wide signal; an empty range for any other signal. A radio's
+/// spike is known to be its own, so it is taken out of the signal's power too.
+std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long begin, long end,
+                                       std::vector<Bin>& bins) {
+  const long dc = dc_bin(settings);
+  const auto lobe = long(settings.looks.lobe_bins());
+  if (dc - 4 * lobe < begin || dc + 4 * lobe >= end) return {end, end};
+  const float beside = (bins[dc - lobe - 1].mean + bins[dc + lobe + 1].mean) / 2;
+  for (long k = dc - lobe; settings.blind_offset_hz && k <= dc + lobe; ++k)
+    bins[k].mean = std::min(bins[k].mean, beside);
+  return {dc - lobe, dc + lobe + 1};
+}
+
+/// Runs the tests against the floor that `floor_of` gives for the rows.
+template <class FloorOf>
+Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, double center_hz,
+                   const FloorOf& floor_of) {
+  Survey survey = blank_survey(settings, center_hz);
+  const auto merged = has_thin_rows(exposure) ? merge_thin_rows(exposure) : std::vector<Row>();
+  const std::vector<Row>& rows = has_thin_rows(exposure) ? merged : exposure.rows;
+  if (rows.empty()) return survey;
+  const NoiseFloor floor = floor_of(rows);
+  TestSettings tests{settings.looks, settings.pfa};
+  if (settings.threshold_dbfs) tests.fixed_level = float(from_db(*settings.threshold_dbfs));
+  auto& bins = survey.bins = test_scales(rows, floor, tests);
+  close_detections(bins);
+  each_signal(bins, [&](size_t begin, size_t end) {
+    const auto [skip_begin, skip_end] = set_dc_aside(settings, long(begin), long(end), bins);
+    const float duty =
+        estimate_duty(rows, exposure.snapshots, floor, settings.looks, begin, end, skip_begin, skip_end);
+    for (size_t k = begin; k < end; ++k) bins[k].duty = duty;
+  });
+  for (size_t k = 0; k < bins.size(); ++k) {
+    if (bins[k].state == State::hole) bins[k].state = floor.sight[k];
+  }
+  blank_dc(settings, bins);
+  blank_if_clipped(exposure, bins);
+  return survey;
+}
+
+}  // namespace
+
+Survey blank_survey(const DetectorSettings& settings, double center_hz) {
+  const FrameShape shape = settings.looks.shape;
+  const double bin_hz = settings.rate_hz / double(shape.period());
+  const size_t below = shape.real ? 0 : shape.samples / 2;
+  return {center_hz - double(below) * bin_hz, bin_hz, settings.looks.noise_bins(),
+          std::vector<Bin>(shape.samples)};
+}
+
+void close_detections(std::vector<Bin>& bins) {
+  constexpr size_t narrowest_hole = 3;
+  std::vector<std::pair<size_t, size_t>> runs;
+  each_signal(bins, [&](size_t begin, size_t end) {
+    begin -= std::min<size_t>(begin, 1);
+    if (!runs.empty() && begin < runs.back().second + narrowest_hole) begin = runs.back().second;
+    runs.emplace_back(begin, std::min(end + 1, bins.size()));
+  });
+  for (const auto& [begin, end] : runs) {
+    for (size_t k = begin; k < end; ++k) bins[k].state = State::occupied;
+  }
+}
+
+void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
+  const FrameShape shape = settings.looks.shape;
+  const long dc = dc_bin(settings);
+  const auto lobe = long(settings.looks.lobe_bins());
+  each_signal(bins, [&](long begin, long end) {
+    if (dc < begin || dc >= end || bins[dc].duty < 0.5F) return;
+    double line = 0;
+    double beside = 0;
+    double moment = 0;
+    for (long k = begin; k < end; ++k) {
+      const double excess = std::max(0.F, bins[k].mean - bins[k].floor);
+      (std::abs(k - dc) <= lobe ? line : beside) += excess;
+      moment += excess * double(k - dc);
+    }
+    const long reach = std::max(dc - begin, end - 1 - dc);
+    const bool narrow = reach <= lobe + 2 || (reach <= 4 * lobe && beside < 1e-3 * line);
+    const bool centred = std::abs(moment) < (shape.real ? 2 : 0.75) * (line + beside);
+    if (!narrow || !centred) return;
+    for (long k = begin; k < end; ++k) bins[k].state = State::dc;
+  });
+  if (!settings.blind_offset_hz) return;
+  for (long k = std::max(0L, dc - 2); k <= std::min(std::ssize(bins) - 1, dc + 2); ++k) {
+    if (bins[k].state == State::hole) bins[k].state = State::dc;
+  }
+}
+
+void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins) {
+  if (10 * exposure.ruined_frames < exposure.frames) return;
+  for (Bin& bin : bins) {
+    if (bin.state == State::hole) bin.state = State::clipped;
+  }
+}
+
+Survey Detector::detect(const Exposure& exposure, double center_hz) {
+  const Looks& looks = settings_.looks;
+  const FloorContext context{
+      .looks = looks,
+      .frame_s = double(looks.shape.samples) * (1 - looks.overlap) / settings_.rate_hz,
+      .quantization = squared(settings_.sample_step) / 6 * looks.noise_bins() / double(looks.shape.samples),
+      .level_before = level_before_};
+  Survey survey = survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
+    NoiseFloor floor = estimate_floor(rows, context);
+    level_before_ = floor.lowest_level;
+    return floor;
+  });
+  if (!settings_.threshold_dbfs) blank_notches(survey.bins);
+  return survey;
+}
+
+Survey Detector::detect_against(const Exposure& exposure, double center_hz, const Survey& reference,
+                                bool terminated) const {
+  return survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
+    // The margin is for the receiver's drift since the reference was made, or from one tuning to the next.
+    NoiseFloor floor{.level = std::vector<double>(rows.size(), 1), .error_db = 0.5};
+    for (const Bin& bin : reference.bins) {
+      const bool own_line = terminated && (bin.state == State::occupied || bin.state == State::dc);
+      const bool filtered = bin.state == State::edge || bin.state == State::stopband;
+      floor.shape.push_back(own_line ? std::max(bin.floor, 2 * bin.mean) : bin.floor);
+      floor.sight.push_back(filtered ? bin.state : State::hole);
+      if (own_line) floor.sight.back() = bin.state == State::dc ? State::dc : State::spur;
+    }
+    return floor;
+  });
+}
+
+}  // namespace mpsense

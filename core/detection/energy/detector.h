@@ -1,0 +1,54 @@
+#pragma once
+
+#include "core/detection/energy/exposure.h"
+#include "core/detection/report.h"
+#include "core/detection/statistics.h"
+
+namespace mpsense {
+
+struct DetectorSettings {
+  Looks looks;
+  double rate_hz = 1;
+  double pfa = 1e-4;                     ///< The chance that noise alone puts a signal in a report.
+  std::optional<double> threshold_dbfs;  ///< A fixed level for each bin, in place of the noise's.
+  double sample_step = 0;                ///< One count of an integer sample format.
+  /// A radio removes its own DC offset, and with it any signal at this distance from the centre.
+  std::optional<double> blind_offset_hz;
+};
+
+/// A survey of a tuning in which nothing has been seen yet.
+[[nodiscard]] Survey blank_survey(const DetectorSettings& settings, double center_hz);
+
+/// Calls `body(begin, end)` for each run of occupied bins.
+template <class Body>
+void each_signal(const std::vector<Bin>& bins, const Body& body) {
+  for (size_t begin = 0, end = 0; begin < bins.size(); begin = ++end) {
+    while (end < bins.size() && bins[end].state == State::occupied) ++end;
+    if (end > begin) body(begin, end);
+  }
+}
+
+/// Joins detections that are a few bins apart, and adds a guard bin on each side.
+void close_detections(std::vector<Bin>& bins);
+/// Makes a narrow, steady line at the centre unknown. A wide or bursty signal there stays occupied.
+void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins);
+/// When a tenth of the frames clipped badly, any hole may hide a signal.
+void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins);
+
+/// Decides the state of every bin of one tuning, interval after interval.
+class Detector {
+ public:
+  explicit Detector(const DetectorSettings& settings) : settings_(settings) {}
+
+  [[nodiscard]] Survey detect(const Exposure& exposure, double center_hz);
+  /// Uses the floor of another survey with as many bins. With `terminated`, that one was made with no
+  /// antenna, so its lines are the receiver's own.
+  [[nodiscard]] Survey detect_against(const Exposure& exposure, double center_hz, const Survey& reference,
+                                      bool terminated) const;
+
+ private:
+  DetectorSettings settings_;
+  double level_before_ = 0;
+};
+
+}  // namespace mpsense

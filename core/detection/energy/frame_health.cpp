@@ -1,0 +1,59 @@
+#include "core/detection/energy/frame_health.h"
+
+#include "core/base/vectors.h"
+
+namespace mpsense {
+namespace {
+
+/// The top code of an 8-bit converter is 0.992.
+constexpr float rail = 0.99F;
+/// Even noise of under one count does not hold still for this many operands.
+constexpr size_t stuck_operands = 96;
+
+bool stuck(std::span<const float> operands) {
+  return std::equal(operands.begin() + 2, operands.end(), operands.begin());
+}
+
+float alive_share(std::span<const float> frame, std::span<const float> window) {
+  const size_t length = std::min(stuck_operands, frame.size());
+  const size_t last = frame.size() - length;
+  if (!stuck(frame.first(length)) && !stuck(frame.subspan(last / 2, length)) && !stuck(frame.last(length)))
+    return 1;
+  float dead = 0;
+  for (size_t begin = 0, end = 2; begin < frame.size(); begin = end, end += 2) {
+    while (end < frame.size() && frame[end] == frame[end - 2]) ++end;
+    if (end - begin >= length) dead += measure(window.subspan(begin, end - begin)).energy;
+  }
+  return 1 - dead / measure(window).energy;
+}
+
+/// A clean full-scale tone touches the rail too. A clipped complex sample lies outside the unit circle, and a
+/// clipped real one repeats.
+float clipped_share(std::span<const float> frame, FrameShape shape) {
+  size_t count = 0;
+  if (shape.real) {
+    for (size_t i = 1; i < frame.size(); ++i)
+      count += size_t(std::abs(frame[i]) >= rail && frame[i] == frame[i - 1]);
+  } else {
+    for (const Complex sample : as_const_complex(frame)) {
+      count += size_t(std::max(std::abs(sample.real()), std::abs(sample.imag())) >= rail &&
+                      std::norm(sample) > 1.03F);
+    }
+  }
+  // A lone sample there may be the chance peak of floats that have no rail.
+  return count < 2 ? 0 : float(count) / float(shape.samples);
+}
+
+}  // namespace
+
+FrameHealth examine(std::span<const float> frame, FrameShape shape, std::span<const float> window) {
+  const Size size = measure(frame);
+  // Beyond these bounds a frame's powers would leave the range of a float.
+  if (!(size.energy < 1e28F)) return {.finite = false};
+  if (size.energy < 1e-26F) return {.alive = 0};
+  // Floats that pass 1 are on another scale, whose rail is not known.
+  const bool at_rail = size.peak >= rail && size.peak <= 1.001F;
+  return {.alive = alive_share(frame, window), .clipped = at_rail ? clipped_share(frame, shape) : 0};
+}
+
+}  // namespace mpsense

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "core/correlation/mp/frame_shape.h"
+
+namespace mpsense {
+
+/// What is wrong with a frame of samples, before its window.
+struct FrameHealth {
+  bool finite = true;
+  float alive = 1;    ///< The share of the window's energy outside stretches of one stuck value, such as zero.
+  float clipped = 0;  ///< The share of samples at the converter's rail.
+
+  [[nodiscard]] bool usable() const { return finite && alive > 0.05F; }
+  /// From here on clipping spreads a signal across the band.
+  [[nodiscard]] bool ruined() const { return clipped >= 0.005F; }
+};
+
+[[nodiscard]] FrameHealth examine(std::span<const float> frame, FrameShape shape,
+                                  std::span<const float> window);
+
+}  // namespace mpsense

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/correlation/engine/correlator.h"
+#include "core/detection/energy/exposure.h"
+#include "core/detection/energy/frame_health.h"
+
+namespace mpsense {
+
+/// Writes the powers of a sweep's amplitudes in rising frequency.
+void powers_in_order(std::span<const Complex> amplitudes, bool real, std::span<float> power);
+
+/// Sweeps windowed frames, and adds their powers to an Exposure. One thread an object.
+class Integrator {
+ public:
+  explicit Integrator(Correlator& correlator);
+
+  /// Frame numbers must rise, and the exposure must reach them.
+  void add(std::span<const float> windowed, const FrameHealth& health, uint64_t frame, Exposure& exposure);
+  /// Adds the block in hand, full or not.
+  void flush(Exposure& exposure);
+
+ private:
+  Correlator& correlator_;
+  bool real_;
+  float spur_ratio_;
+  Aligned<Complex> amplitudes_;
+  Floats power_;
+  Floats block_;
+  Floats eights_;
+  uint64_t last_frame_ = 0;
+  float block_weight_ = 0;
+  bool block_clipped_ = false;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/detection/energy/exposure.h"
+#include "core/detection/report.h"
+#include "core/detection/statistics.h"
+
+namespace mpsense {
+
+/// The noise in bin k of row r is level[r] * shape[k].
+struct NoiseFloor {
+  Floats shape;
+  std::vector<double> level;
+  std::vector<State> sight;  ///< `hole` where the receiver can see, and otherwise why it cannot.
+  double error_db = 0;       ///< How far the estimate may be off for lack of frames.
+  double lowest_level = 0;   ///< For the next interval's FloorContext.
+};
+
+struct FloorContext {
+  Looks looks;
+  double frame_s = 0;       ///< From one frame to the next.
+  double quantization = 0;  ///< The sample format's own noise in a bin.
+  double level_before = 0;
+};
+
+/// `rows` must not be empty, and none may be empty.
+[[nodiscard]] NoiseFloor estimate_floor(const std::vector<Row>& rows, const FloorContext& context);
+
+}  // namespace mpsense

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+
+#include "core/detection/report.h"
+
+namespace mpsense {
+
+/// The share of a radio's sample rate, on each side of the centre, that its filters leave trustworthy.
+inline constexpr double usable_share = 0.4;
+
+/// One tuning's view of an interval.
+struct Hop {
+  Survey survey;
+  double center_hz = 0;
+  Band band;         ///< All that it samples.
+  double dc_hz = 0;  ///< Where its DC spike lies.
+  double observed_s = 0;
+};
+
+/// Whether `neighbour` sees a signal where the two overlap that `hop`, being filled by it, took for its floor.
+[[nodiscard]] bool filled_by_signal(const Hop& hop, const Hop& neighbour);
+
+/// Fills in a report's lists, spectrum and coverage for `bands`, which must rise and not overlap; its span and
+/// duration must be set. With `crop`, nothing outside a hop's usable share is used.
+void stitch(std::span<const Hop> hops, std::span<const Band> bands, bool crop, Report& report);
+
+/// Sorts bands, and joins those that touch.
+[[nodiscard]] std::vector<Band> unite(std::vector<Band> bands);
+
+}  // namespace mpsense

@@ -1,0 +1,89 @@
+// A radio of driver=virtual for the real libSoapySDR. Like an RTL-SDR it has no lock sensor and no time stamps.
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+
+#include "hw/virtual_radio/virtual_radio.h"
+
+namespace mpsense {
+namespace {
+
+class VirtualSoapy final : public SoapySDR::Device {
+ public:
+  explicit VirtualSoapy(const SoapySDR::Kwargs& args) : radio_(args) {}
+
+  [[nodiscard]] std::string getDriverKey() const override { return "virtual"; }
+  [[nodiscard]] std::string getHardwareKey() const override { return "receiver"; }
+  [[nodiscard]] size_t getNumChannels(int direction) const override {
+    return direction == SOAPY_SDR_RX ? 1 : 0;
+  }
+  [[nodiscard]] std::vector<std::string> listAntennas(int, size_t) const override { return {"RX"}; }
+
+  [[nodiscard]] SoapySDR::Range getGainRange(int, size_t) const override {
+    return {0, VirtualRadio::highest_gain_db};
+  }
+  void setGain(int, size_t, double gain_db) override { gain_db_ = radio_.set_gain(gain_db); }
+  [[nodiscard]] double getGain(int, size_t) const override { return gain_db_; }
+
+  [[nodiscard]] SoapySDR::RangeList getFrequencyRange(int, size_t) const override {
+    return {{VirtualRadio::lowest_hz, VirtualRadio::highest_hz}};
+  }
+  void setFrequency(int, size_t, double hz, const SoapySDR::Kwargs&) override {
+    if (radio_.dead()) throw std::runtime_error("setFrequency failed");
+    center_hz_ = radio_.set_oscillator(hz);
+  }
+  [[nodiscard]] double getFrequency(int, size_t) const override { return center_hz_; }
+
+  [[nodiscard]] SoapySDR::RangeList getSampleRateRange(int, size_t) const override {
+    return {{VirtualRadio::lowest_rate_hz, VirtualRadio::highest_rate_hz}};
+  }
+  void setSampleRate(int, size_t, double rate_hz) override { radio_.set_rate(rate_hz); }
+  [[nodiscard]] double getSampleRate(int, size_t) const override { return radio_.rate_hz(); }
+
+  SoapySDR::Stream* setupStream(int, const std::string& format, const std::vector<size_t>&,
+                                const SoapySDR::Kwargs&) override {
+    if (format != SOAPY_SDR_CF32) throw std::runtime_error("the virtual radio has no format " + format);
+    return reinterpret_cast<SoapySDR::Stream*>(this);
+  }
+  int activateStream(SoapySDR::Stream*, int, long long, size_t) override {
+    radio_.start();
+    return 0;
+  }
+  int deactivateStream(SoapySDR::Stream*, int, long long) override {
+    radio_.stop();
+    return 0;
+  }
+  int readStream(SoapySDR::Stream*, void* const* buffers, size_t samples, int& flags, long long&,
+                 long timeout_us) override {
+    using enum VirtualRadio::Event;
+    const auto received = radio_.receive(samples, double(timeout_us) * 1e-6);
+    flags = 0;
+    std::ranges::copy(received.samples, static_cast<Complex*>(buffers[0]));
+    if (received.event == none) return int(received.samples.size());
+    if (received.event == timeout) return SOAPY_SDR_TIMEOUT;
+    if (received.event == overflow || received.event == sequence) return SOAPY_SDR_OVERFLOW;
+    return received.event == packet || received.event == alignment ? SOAPY_SDR_CORRUPTION
+                                                                   : SOAPY_SDR_STREAM_ERROR;
+  }
+
+ private:
+  VirtualRadio radio_;
+  double gain_db_ = 0;
+  double center_hz_ = 0;
+};
+
+SoapySDR::KwargsList find_virtual_soapy(const SoapySDR::Kwargs& args) {
+  if (!args.contains("driver") || args.at("driver") != "virtual" || !VirtualRadio::plugged_in(args)) return {};
+  SoapySDR::Kwargs found = args;
+  found.try_emplace("serial", "1");
+  return {found};
+}
+
+SoapySDR::Device* make_virtual_soapy(const SoapySDR::Kwargs& args) {
+  return new VirtualSoapy(args);
+}
+
+const SoapySDR::Registry registry("virtual", find_virtual_soapy, make_virtual_soapy, SOAPY_SDR_ABI_VERSION);
+
+}  // namespace
+}  // namespace mpsense

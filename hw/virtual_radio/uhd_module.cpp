@@ -1,0 +1,179 @@
+// A USRP of type=virtual, which the real libuhd loads from UHD_MODULE_PATH and drives through multi_usrp.
+#include <uhd/device.hpp>
+#include <uhd/exception.hpp>
+#include <uhd/property_tree.hpp>
+#include <uhd/types/ranges.hpp>
+#include <uhd/types/sensors.hpp>
+#include <uhd/usrp/subdev_spec.hpp>
+
+#include "hw/virtual_radio/virtual_radio.h"
+
+namespace mpsense {
+namespace {
+
+using Metadata = uhd::rx_metadata_t;
+using Event = VirtualRadio::Event;
+using Names = std::vector<std::string>;
+
+VirtualRadio::Args args_of(const uhd::device_addr_t& address) {
+  VirtualRadio::Args args;
+  for (const std::string& key : address.keys()) args[key] = address[key];
+  return args;
+}
+
+VirtualRadio& alive(VirtualRadio& radio) {
+  if (radio.dead()) throw uhd::io_error("usb transfer status: LIBUSB_TRANSFER_NO_DEVICE");
+  return radio;
+}
+
+Metadata::error_code_t code_of(Event event) {
+  static const std::map<Event, Metadata::error_code_t> codes{
+      {Event::none, Metadata::ERROR_CODE_NONE},           {Event::overflow, Metadata::ERROR_CODE_OVERFLOW},
+      {Event::sequence, Metadata::ERROR_CODE_OVERFLOW},   {Event::timeout, Metadata::ERROR_CODE_TIMEOUT},
+      {Event::late, Metadata::ERROR_CODE_LATE_COMMAND},   {Event::chain, Metadata::ERROR_CODE_BROKEN_CHAIN},
+      {Event::alignment, Metadata::ERROR_CODE_ALIGNMENT}, {Event::packet, Metadata::ERROR_CODE_BAD_PACKET}};
+  return codes.at(event);
+}
+
+template <class T>
+void store(std::span<const float> values, float full_scale, void* buffer) {
+  std::ranges::transform(values, static_cast<T*>(buffer), [=](float value) {
+    const float scaled = std::min(std::max(value * full_scale, -full_scale), full_scale);
+    return T(std::is_integral_v<T> ? scaled + std::copysign(0.5F, scaled) : scaled);
+  });
+}
+
+class Streamer final : public uhd::rx_streamer {
+ public:
+  Streamer(std::shared_ptr<VirtualRadio> radio, std::string format)
+      : radio_(std::move(radio)), format_(std::move(format)) {
+    if (format_ != "sc16" && format_ != "fc32" && format_ != "fc64")
+      throw uhd::value_error("the virtual USRP has no CPU format " + format_);
+  }
+
+  [[nodiscard]] size_t get_num_channels() const override { return 1; }
+  [[nodiscard]] size_t get_max_num_samps() const override { return 2040; }
+
+  size_t recv(const buffs_type& buffers, size_t samples, Metadata& metadata, double timeout_s,
+              bool one_packet) override {
+    const auto packet =
+        radio_->receive(one_packet ? std::min(samples, get_max_num_samps()) : samples, timeout_s);
+    alive(*radio_);
+    metadata.reset();
+    metadata.error_code = code_of(packet.event);
+    metadata.out_of_sequence = packet.event == Event::sequence;
+    metadata.has_time_spec = !packet.samples.empty();
+    metadata.time_spec = uhd::time_spec_t::from_ticks(packet.tick, radio_->rate_hz());
+    const auto values = as_const_floats(packet.samples);
+    if (format_ == "sc16") store<int16_t>(values, 32767, buffers[0]);
+    if (format_ == "fc32") store<float>(values, 1, buffers[0]);
+    if (format_ == "fc64") store<double>(values, 1, buffers[0]);
+    return packet.samples.size();
+  }
+
+  void issue_stream_cmd(const uhd::stream_cmd_t& command) override {
+    VirtualRadio& radio = alive(*radio_);
+    if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
+      radio.stop();
+    } else if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS) {
+      radio.start();
+    } else {
+      radio.start(int64_t(command.num_samps));
+    }
+  }
+
+ private:
+  std::shared_ptr<VirtualRadio> radio_;
+  std::string format_;
+};
+
+class VirtualUsrp final : public uhd::device {
+ public:
+  explicit VirtualUsrp(const uhd::device_addr_t& address)
+      : radio_(std::make_shared<VirtualRadio>(args_of(address))) {
+    _type = USRP;
+    _tree = uhd::property_tree::make();
+    _tree->create<std::string>("/name").set("Virtual USRP");
+    add_motherboard(*_tree->subtree("/mboards/0"));
+    add_front_end(*_tree->subtree("/mboards/0/dboards/A/rx_frontends/A"));
+  }
+
+  uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override {
+    return std::make_shared<Streamer>(radio_, args.cpu_format);
+  }
+  uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& /*args*/) override {
+    throw uhd::not_implemented_error("the virtual USRP only receives");
+  }
+  bool recv_async_msg(uhd::async_metadata_t& /*metadata*/, double /*timeout*/) override { return false; }
+
+ private:
+  /// A value, coerced by `apply`, and its range.
+  static void add_setting(uhd::property_tree& tree, const std::string& name, double lo, double hi, double value,
+                          const std::function<double(double)>& apply) {
+    tree.create<uhd::meta_range_t>(name + "/range").set({lo, hi, 1});
+    tree.create<double>(name + "/value").set_coercer(apply).set(value);
+  }
+
+  static void add_choice(uhd::property_tree& tree, const std::string& name, const Names& choices) {
+    tree.create<Names>(name + "/options").set(choices);
+    tree.create<std::string>(name + "/value").set(choices[0]);
+  }
+
+  void add_motherboard(uhd::property_tree& tree) {
+    tree.create<std::string>("name").set("virtual");
+    tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", VirtualRadio::highest_rate_hz));
+    tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
+      return uhd::time_spec_t(alive(*radio_).seconds());
+    });
+    tree.create<uhd::time_spec_t>("time/pps").set_publisher([this] {
+      return uhd::time_spec_t(std::floor(radio_->seconds()));
+    });
+    add_choice(tree, "clock_source", {"internal", "external"});
+    add_choice(tree, "time_source", {"none", "internal", "external"});
+    tree.create<uhd::sensor_value_t>("sensors/ref_locked").set({"Ref", true, "locked", "unlocked"});
+    tree.create<uhd::usrp::subdev_spec_t>("rx_subdev_spec").set({"A:A"});
+    tree.create<uhd::usrp::subdev_spec_t>("tx_subdev_spec").set({"A:A"});
+    tree.create<int>("rx_codecs/A/gains");
+    tree.create<int>("tx_dsps/0");
+    tree.create<std::string>("dboards/A/tx_frontends/A/name").set("none");
+    add_setting(tree, "rx_dsps/0/rate", VirtualRadio::lowest_rate_hz, VirtualRadio::highest_rate_hz, 1e6,
+                [this](double hz) { return alive(*radio_).set_rate(hz); });
+    // UHD's receive DSP shifts downwards.
+    add_setting(tree, "rx_dsps/0/freq", -30e6, 30e6, 0,
+                [this](double hz) { return -alive(*radio_).set_shift(-hz); });
+  }
+
+  void add_front_end(uhd::property_tree& tree) {
+    tree.create<std::string>("name").set("Virtual RX");
+    add_choice(tree, "antenna", {"RX2", "TX/RX"});
+    add_setting(tree, "freq", VirtualRadio::lowest_hz, VirtualRadio::highest_hz, 1e9,
+                [this](double hz) { return alive(*radio_).set_oscillator(hz); });
+    add_setting(tree, "gains/PGA", 0, VirtualRadio::highest_gain_db, VirtualRadio::highest_gain_db / 2,
+                [this](double db) { return alive(*radio_).set_gain(db); });
+    add_setting(tree, "bandwidth", 200e3, 56e6, 56e6, [](double hz) { return std::clamp(hz, 200e3, 56e6); });
+    tree.create<int>("sensors");
+    if (radio_->number("lock_sensor", 1) == 0) return;
+    tree.create<uhd::sensor_value_t>("sensors/lo_locked").set_publisher([this] {
+      return uhd::sensor_value_t("LO", alive(*radio_).locked(), "locked", "unlocked");
+    });
+  }
+
+  std::shared_ptr<VirtualRadio> radio_;
+};
+
+uhd::device_addrs_t find_virtual(const uhd::device_addr_t& hint) {
+  if (hint.get("type", "") != "virtual" || !VirtualRadio::plugged_in(args_of(hint))) return {};
+  uhd::device_addr_t found = hint;
+  found["serial"] = hint.get("serial", "1");
+  return {found};
+}
+
+[[maybe_unused]] const bool registered = [] {
+  uhd::device::register_device(
+      find_virtual, [](const uhd::device_addr_t& address) { return std::make_shared<VirtualUsrp>(address); },
+      uhd::device::USRP);
+  return true;
+}();
+
+}  // namespace
+}  // namespace mpsense

@@ -1,0 +1,186 @@
+#include "hw/virtual_radio/virtual_radio.h"
+
+#include <dlfcn.h>
+#include <mutex>
+
+#include "core/base/error.h"
+#include "core/base/pause.h"
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+#include "core/base/vectors.h"
+
+namespace mpsense {
+namespace {
+
+/// When each radio, by its serial, is plugged in again; the past for one that came back. It outlives the
+/// objects.
+std::map<std::string, double> returns_at_s;
+std::mutex returns_mutex;
+
+std::string text_of(const VirtualRadio::Args& args, const std::string& key, const std::string& fallback = "") {
+  return args.contains(key) ? args.at(key) : fallback;
+}
+
+std::filesystem::path scene_path(const std::string& name) {
+  if (std::filesystem::is_regular_file(name)) return name;
+  Dl_info module{};
+  dladdr(&returns_mutex, &module);
+  return (std::filesystem::canonical(module.dli_fname).parent_path() / "../../../share/mpsense/scenes" /
+          (name + ".toml"))
+      .lexically_normal();
+}
+
+std::deque<std::pair<double, VirtualRadio::Event>> read_faults(std::string_view text) {
+  const std::vector<std::string> names{"none",  "overflow",  "sequence", "timeout", "late",
+                                       "chain", "alignment", "packet",   "unplug"};
+  std::deque<std::pair<double, VirtualRadio::Event>> faults;
+  for (const std::string_view fault : split(text, "+")) {
+    const auto parts = split(fault, "@");
+    const auto name = parts.size() == 2 ? std::ranges::find(names, parts[0]) : names.end();
+    if (name == names.end())
+      throw UsageError("faults: write KIND@SECONDS joined by +, where KIND is one of {}", join(names, ", "));
+    faults.emplace_back(parse_seconds(parts[1]), VirtualRadio::Event(name - names.begin()));
+  }
+  std::ranges::sort(faults);
+  return faults;
+}
+
+}  // namespace
+
+VirtualRadio::VirtualRadio(Args args)
+    : args_(std::move(args)),
+      scene_(read_scene(scene_path(text_of(args_, "scene", "bands")))),
+      opened_s_(steady_seconds()),
+      faults_(read_faults(text_of(args_, "faults"))) {
+  scene_.real = false;
+  scene_.receiver.roll_off = true;
+  scene_.receiver.dc_dbfs.reset();
+  set_rate(1e6);
+  const std::lock_guard lock(returns_mutex);
+  if (returns_at_s.erase(text_of(args_, "serial", "1")) > 0) faults_.clear();
+}
+
+VirtualRadio::~VirtualRadio() {
+  if (dead_ && number("abort_on_close", 0) != 0) std::terminate();
+}
+
+bool VirtualRadio::plugged_in(const Args& args) {
+  const std::lock_guard lock(returns_mutex);
+  const auto away = returns_at_s.find(text_of(args, "serial", "1"));
+  return (away == returns_at_s.end() || steady_seconds() > away->second) &&
+         !std::filesystem::exists(text_of(args, "unplug_file"));
+}
+
+double VirtualRadio::number(const std::string& key, double fallback) const {
+  return args_.contains(key) ? parse_hz(args_.at(key)) : fallback;
+}
+
+bool VirtualRadio::dead() {
+  dead_ = dead_ || (args_.contains("unplug_file") && !plugged_in(args_));
+  return dead_;
+}
+
+double VirtualRadio::set_rate(double rate_hz) {
+  rate_hz = std::clamp(rate_hz, lowest_rate_hz, highest_rate_hz);
+  const double clock_hz = number("master_clock_rate", rate_hz);
+  scene_.rate_hz = clock_hz / std::max(1.0, std::round(clock_hz / rate_hz));
+  renderer_ = std::make_unique<Renderer>(scene_, 1U << 16U);
+  samples_.clear();
+  return scene_.rate_hz;
+}
+
+double VirtualRadio::set_gain(double gain_db) {
+  return gain_db_ = std::round(std::clamp(gain_db, 0.0, highest_gain_db));
+}
+
+double VirtualRadio::set_oscillator(double hz) {
+  const double step_hz = number("tuning_step", 2.5);
+  heard_hz_ = oscillator_hz_ + shift_hz_;
+  oscillator_hz_ = step_hz * std::round(std::clamp(hz, lowest_hz, highest_hz) / step_hz);
+  const bool never = args_.contains("no_lock") && parse_band(args_.at("no_lock")).contains(hz);
+  locks_at_s_ = never ? 1e12 : seconds() + number("lock_time", 0.002);
+  return oscillator_hz_;
+}
+
+double VirtualRadio::set_shift(double hz) {
+  return shift_hz_ = number("lo_offset", 1) != 0 ? hz : 0;
+}
+
+double VirtualRadio::seconds() const {
+  return steady_seconds() - opened_s_;
+}
+
+bool VirtualRadio::locked() const {
+  return seconds() >= locks_at_s_;
+}
+
+void VirtualRadio::start(int64_t samples) {
+  renderer_->prepare(oscillator_hz_ + shift_hz_);
+  // What was on its way to the host when the last stream stopped is still there.
+  stale_samples_ = std::min(int64_t(number("stale", 20000)), next_tick_);
+  stale_tick_ = next_tick_ - stale_samples_;
+  started_s_ = started_s_.value_or(seconds());
+  next_tick_ = tick_now();
+  left_ = samples;
+  streaming_ = true;
+}
+
+VirtualRadio::Event VirtualRadio::due_fault() {
+  if (faults_.empty() || seconds() < *started_s_ + faults_.front().first) return Event::none;
+  const Event event = faults_.front().second;
+  faults_.pop_front();
+  if (event == Event::unplug) {
+    dead_ = true;
+    const std::lock_guard lock(returns_mutex);
+    returns_at_s[text_of(args_, "serial", "1")] = steady_seconds() + number("unplug_time", 2);
+  }
+  if (event == Event::timeout || event == Event::late || event == Event::chain) streaming_ = false;
+  pause_for(0.01);
+  next_tick_ = tick_now();
+  return event;
+}
+
+VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
+  if (dead()) return {Event::unplug};
+  if (!streaming_ || left_ == 0) {
+    pause_for(timeout_s);
+    return {Event::timeout};
+  }
+  if (const Event event = due_fault(); event != Event::none) return {event};
+  if (stale_samples_ > 0) {
+    const int64_t count = std::min<int64_t>(stale_samples_, int64_t(samples));
+    stale_samples_ -= count;
+    stale_tick_ += count;
+    return {Event::none, render(stale_tick_ - count, count, heard_hz_), stale_tick_ - count};
+  }
+  if (double(tick_now() - next_tick_) > number("buffer", 0.5) * rate_hz()) {
+    next_tick_ = tick_now();
+    return {Event::overflow};
+  }
+  const int64_t tick = next_tick_;
+  const int64_t count = std::min({int64_t(samples), left_, int64_t(1) << 17U});
+  next_tick_ += count;
+  left_ -= count;
+  pause_for(double(next_tick_) / rate_hz() - seconds());
+  const bool settled = double(tick) / rate_hz() >= locks_at_s_;
+  return {Event::none, render(tick, count, settled ? oscillator_hz_ + shift_hz_ : heard_hz_), tick};
+}
+
+std::span<const Complex> VirtualRadio::render(int64_t tick, size_t samples, double center_hz) {
+  if (args_.contains("replay") && samples_.size() >= samples) return std::span(samples_).first(samples);
+  samples_.resize(samples);
+  renderer_->render(center_hz, tick, as_floats(samples_));
+  scale(as_floats(samples_), float(std::sqrt(from_db(gain_db_ - highest_gain_db / 2))), as_floats(samples_));
+  if (std::abs(shift_hz_) < rate_hz() / 2) {
+    const auto step = phasor(-shift_hz_ / rate_hz());
+    auto spike = std::sqrt(from_db(number("dc_dbfs", -45))) * phasor(-shift_hz_ * (double(tick) / rate_hz()));
+    for (Complex& sample : samples_) {
+      sample += Complex(spike);
+      if (shift_hz_ != 0) spike *= step;
+    }
+  }
+  return samples_;
+}
+
+}  // namespace mpsense

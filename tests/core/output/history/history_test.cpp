@@ -1,0 +1,276 @@
+#include <gmock/gmock.h>
+#include <set>
+
+#include "core/base/error.h"
+#include "core/base/random.h"
+#include "core/base/text.h"
+#include "core/base/utc.h"
+#include "core/output/history/best_holes.h"
+#include "core/output/history/history_writer.h"
+#include "core/output/history/hole_tracker.h"
+#include "core/output/history/occupancy.h"
+#include "tests/support/files.h"
+#include "tests/support/radios.h"
+#include "tests/support/scans.h"
+
+namespace mpsense {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr double midnight_utc = 1767571200;
+
+/// One second of 0 to 100 kHz, which is free but for the signals.
+Report second_with(double offset_s, const std::vector<Band>& signals, int gaps = 0) {
+  Report report{.utc = midnight_utc + offset_s,
+                .offset_s = offset_s,
+                .duration_s = 1,
+                .span = {0, 100e3},
+                .bin_hz = 100,
+                .coverage = 1,
+                .gaps = gaps};
+  double edge = 0;
+  for (const Band band : signals) {
+    if (band.lo_hz > edge) report.holes.push_back({{edge, band.lo_hz}, -90});
+    report.occupied.push_back({.band = band, .bandwidth_hz = band.width_hz()});
+    edge = band.hi_hz;
+  }
+  if (edge < 100e3) report.holes.push_back({{edge, 100e3}, -90});
+  return report;
+}
+
+std::string names_of(const std::vector<HoleEvent>& events) {
+  std::string names;
+  for (const HoleEvent& event : events)
+    names += fmt::format("{}{}{} ", "+~-"[size_t(event.kind)], event.hole.id, event.reason);
+  return names;
+}
+
+TEST(HoleTracker, OpensSlowlyIgnoresJitterAndClosesAtOnce) {
+  HoleTracker tracker({.min_width_hz = 10e3, .min_duration_s = 2, .guard_hz = 1000});
+  EXPECT_EQ(names_of(tracker.add(second_with(0, {{5e3, 20e3}}))), "");
+  EXPECT_EQ(names_of(tracker.add(second_with(1, {{5e3, 20e3}}))), "+1 ");
+  EXPECT_EQ(tracker.holes().at(0).stretch.band, (Band{21.3e3, 100e3}));
+  for (int second = 2; second < 50; ++second)
+    ASSERT_EQ(names_of(tracker.add(second_with(second, {{5e3, 19.8e3 + 100 * (second % 5)}}))), "");
+  EXPECT_EQ(names_of(tracker.add(second_with(50, {{5e3, 20.6e3}}))), "~1 ");
+  EXPECT_EQ(names_of(tracker.add(second_with(51, {{5e3, 20e3}, {60e3, 61e3}}))), "-1signal +2 +3 ");
+  EXPECT_EQ(tracker.holes().at(1).stretch.duration_s, 52);
+  EXPECT_EQ(names_of(tracker.add(second_with(52, {{5e3, 20e3}}, 1))), "-2gap -3gap ");
+}
+
+TEST(FreeSpans, FindExactlyTheMaximalRectanglesOfRandomGrids) {
+  constexpr int size = 8;
+  Random random(1);
+  for (int trial = 0; trial < 100; ++trial) {
+    std::array<uint64_t, size> busy{};
+    FreeSpans spans;
+    std::multiset<std::array<int, 4>> found;
+    const auto keep = [&](const FreeStretch& each) {
+      found.insert({int(each.band.lo_hz / 12.5e3), int(each.band.hi_hz / 12.5e3),
+                    int(each.start_utc - midnight_utc), int(each.start_utc - midnight_utc + each.duration_s)});
+    };
+    for (int t = 0; t < size; ++t) {
+      busy.at(t) = random.bits();
+      busy.at(t) &= random.bits();
+      std::vector<Band> signals;
+      for (int k = 0; k < size; ++k) {
+        if ((busy.at(t) >> k & 1U) != 0) signals.push_back({k * 12.5e3, (k + 1) * 12.5e3});
+      }
+      spans.add(second_with(t, signals), keep);
+    }
+    spans.finish(keep);
+    const auto free = [&](int lo, int hi, int from, int to) {
+      return lo >= 0 && from >= 0 && hi <= size && to <= size &&
+             std::none_of(&busy.at(from), &busy.at(from) + (to - from),
+                          [&](uint64_t row) { return (row & ((1U << hi) - (1U << lo))) != 0; });
+    };
+    std::multiset<std::array<int, 4>> truth;
+    for (int code = 0; code < size * size * size * size; ++code) {
+      const auto [lo, hi, from, to] = std::array{code % size, code / size % size + 1, code / size / size % size,
+                                                 code / size / size / size + 1};
+      if (lo < hi && from < to && free(lo, hi, from, to) && !free(lo - 1, hi, from, to) &&
+          !free(lo, hi + 1, from, to) && !free(lo, hi, from - 1, to) && !free(lo, hi, from, to + 1))
+        truth.insert({lo, hi, from, to});
+    }
+    ASSERT_EQ(found, truth);
+  }
+}
+
+TEST(History, HolesAndOccupancyMatchAScheduleAcrossARestartAndAGap) {
+  const TempFolder folder;
+  folder.write("s.toml",
+               "rate = 200e3\ncenter = 1e6\nnoise_dbfs_hz = -110\nduration = 10\n[[signal]]\nkind = "
+               "'noise'\nfrequency = 1.05e6\nbandwidth = 20e3\n"
+               "power_dbfs = -40\nstart = 3.2\nstop = 5.8\n");
+  ASSERT_EQ(run_shell(folder, "mpsense scan sim:s.toml --record r >/dev/null").status, 0);
+  Json meta = Json::parse(read_file(folder.path("r.sigmf-meta")));
+  const auto scan_at = [&](const char* time) {
+    meta["captures"][0]["core:datetime"] = time;
+    folder.write("r.sigmf-meta", dump(meta));
+    return scan_with(folder.path("r") + " --pfa 1e-8 --db " + folder.path("h.db")).size();
+  };
+  EXPECT_EQ(scan_at("2026-01-05T00:00:00Z"), 10);
+  meta["captures"].push_back(
+      {{"core:sample_start", 1'600'000}, {"core:global_index", 2'600'000}, {"core:frequency", 1e6}});
+  EXPECT_EQ(scan_at("2026-01-05T01:00:00Z"), 11);
+
+  std::multiset<std::pair<std::string, double>> stretches;
+  for (const Json& hole : run_shell(folder, "mpsense holes h.db --band 1.045M:1.055M --json").lines("hole"))
+    stretches.emplace(hole["start"].get<std::string>().substr(11, 8), hole["duration_s"]);
+  EXPECT_EQ(stretches,
+            (decltype(stretches){
+                {"00:00:00", 3}, {"00:00:06", 4}, {"01:00:00", 3}, {"01:00:06", 2}, {"01:00:13", 2}}));
+  const auto longest =
+      run_shell(folder, "mpsense holes h.db --min-duration 9 --min-width 100k --json").lines("hole");
+  ASSERT_EQ(longest.size(), 1);
+  EXPECT_NEAR(longest[0]["hi_hz"].get<double>(), 1.04e6, 5 * 195);
+
+  const Json occupancy =
+      run_shell(folder, "mpsense occupancy h.db --raster 20k --json").lines("occupancy").at(0);
+  EXPECT_NEAR(occupancy["observed_s"].get<double>(), 20, 0.01);
+  for (size_t i = 0; i < 10; ++i)
+    EXPECT_NEAR(occupancy["channels"].at(i)["fco"].get<double>(), i == 7 ? 0.3 : 0, 0.001) << i;
+  EXPECT_NEAR(occupancy["channels"][7]["airtime"].get<double>(), 0.26, 0.02);
+  EXPECT_NEAR(occupancy["fbo"].get<double>(), 0.03, 0.003);
+  EXPECT_TRUE(occupancy["channels"][7]["by_hour"][2].is_null());
+
+  folder.write("p.csv", "<b>=1+1</b>,1.04M,1.06M\n");
+  ASSERT_EQ(run_shell(folder, "mpsense report h.db --plan p.csv -o r.html").status, 0);
+  EXPECT_THAT(read_file(folder.path("r.html")),
+              testing::AllOf(HasSubstr("data:image/png"), HasSubstr("&lt;b&gt;=1+1"), HasSubstr("30.0%")));
+  EXPECT_EQ(run_shell(folder, "mpsense report h.db -o h.db").status, 2);
+}
+
+TEST(History, SurvivesFiftyKillsWithEveryPrintedReport) {
+  const TempFolder folder;
+  Random random(1);
+  size_t printed = 0;
+  for (int kill = 0; kill < 50; ++kill) {
+    const Outcome outcome =
+        run_shell(folder, fmt::format("timeout -s KILL {:.3f} mpsense scan sim:sparse --fast --interval 0.02 "
+                                      "--db h.db --json | grep -c '}}$'",
+                                      random.uniform(0.05, 0.4)));
+    printed += std::stoul(outcome.out);
+    const Database database(folder.path("h.db"), Database::Access::write);
+    ASSERT_EQ(database.value("SELECT integrity_check = 'ok' FROM pragma_integrity_check"), 1);
+    const auto stored = size_t(database.value("SELECT count(*) FROM reports"));
+    ASSERT_GE(stored, printed);
+    ASSERT_LE(stored, printed + 1);
+    ASSERT_EQ(database.value("SELECT count(*) FROM spectra"), stored);
+    printed = stored;
+  }
+  EXPECT_GT(printed, 50);
+}
+
+TEST(History, RetainsOnlyRecentReportsAndCanBeReadWhileItIsWritten) {
+  const TempFolder folder;
+  HistoryWriter writer(folder.path("h.db"), "test'); DROP TABLE runs;--", Json::object(), 3600);
+  for (int minute = 0; minute <= 300; ++minute)
+    writer.write(second_with(60 * minute, {{0, minute >= 240 && minute < 300 ? 80e3 : 10e3}}));
+  const HistoryReader reader(folder.path("h.db"));
+  writer.write(second_with(18060, {}));
+  EXPECT_EQ(reader.extent({}).from_utc, midnight_utc + 4 * 3600);
+  EXPECT_EQ(reader.end_utc(), midnight_utc + 18001);
+  EXPECT_EQ(measure_occupancy(reader, {}, make_raster({0, 100e3}, 10e3)).busy_hour_utc(),
+            midnight_utc + 4 * 3600);
+  EXPECT_EQ(Database(folder.path("h.db"), Database::Access::read).value("SELECT count(*) FROM holes"), 61);
+  EXPECT_EQ(best_holes(reader, {}, {}).at(0).duration_s, 1)
+      << "nothing is claimed for the time between reports";
+}
+
+TEST(History, ANewerOrForeignFileIsRefusedUntouched) {
+  const TempFolder folder;
+  Database(folder.path("new.db"), Database::Access::write).run("PRAGMA user_version = 2");
+  Database(folder.path("other.db"), Database::Access::write).run("PRAGMA application_id = 7");
+  folder.write("text.db", std::string(2000, 'x'));
+  for (const auto& [name, cause] : {std::pair{"new.db", "newer mpsense"},
+                                    {"other.db", "not an mpsense history"},
+                                    {"text.db", "not a database"}}) {
+    const std::string before = read_file(folder.path(name));
+    EXPECT_THAT(run_shell(folder, fmt::format("mpsense scan sim --duration 1 --db {}", name)).err,
+                HasSubstr(cause));
+    EXPECT_THAT(run_shell(folder, fmt::format("mpsense holes {}", name)).err, HasSubstr(cause));
+    EXPECT_EQ(read_file(folder.path(name)), before);
+  }
+}
+
+TEST(ChannelPlan, ReadsAsSpreadsheetsSaveIt) {
+  const TempFolder folder;
+  for (const std::string& text :
+       {std::string("\"A, \"\"1\"\"\",100.1M,100.3M\n"),
+        as_utf16("My plan\n\nWidth (kHz);NAME;Centre (MHz)\n;;\n200;\"A, \"\"1\"\"\";100,2\n")}) {
+    const ChannelPlan plan = read_channel_plan(folder.write("p.csv", text));
+    ASSERT_EQ(plan.size(), 1);
+    EXPECT_EQ(plan[0].name, "A, \"1\"");
+    EXPECT_NEAR(plan[0].band.lo_hz, 100.1e6, 1e-3);
+    EXPECT_NEAR(plan[0].band.hi_hz, 100.3e6, 1e-3);
+  }
+  const ChannelPlan odd =
+      read_channel_plan(folder.write("p.csv", "name,lo,hi\n\"two\nlines\",1M,2M\na;b\tc|d,3M,4M\n"));
+  ASSERT_EQ(odd.size(), 2);
+  EXPECT_EQ(odd[0].name + odd[1].name, "two\nlinesa;b\tc|d");
+  EXPECT_THAT(failure_of([&] { return read_channel_plan(folder.write("p.csv", "a,1M,2M\nb,3M,x\n")); }),
+              HasSubstr("p.csv:2"));
+}
+
+TEST(ChannelPlan, LabelsAScan) {
+  const Report report = scan_with("sim:bands --fast --duration 0.05 --plan fm --band 99M:101M").at(0);
+  EXPECT_EQ(report.occupied.at(0).label, "FM 100.1");
+  EXPECT_EQ(report.holes.at(0).label, "FM 99.1 to FM 99.7");
+}
+
+/// Noise that averages `looks` powers, with a carrier at 103.5 MHz in every sweep and one at 112.5 MHz in the
+/// last.
+std::string power_log(const std::vector<std::string>& stamps, const std::vector<int>& row_order, int looks,
+                      size_t spare_values) {
+  Random random(3);
+  std::string text;
+  for (const std::string& stamp : stamps) {
+    for (const int row : row_order) {
+      text += fmt::format("2026-01-05, {}, {}, {}, 25000.00, 20", stamp, 100'000'000 + 5'000'000 * row,
+                          105'000'000 + 5'000'000 * row);
+      for (size_t k = 0; k < 200 + spare_values; ++k) {
+        double power = (row == 0 && k == 140) || (row == 2 && k == 100 && stamp == stamps.back()) ? 1000 : 0;
+        for (int i = 0; i < looks; ++i) power -= std::log(random.uniform(1e-12, 1)) / looks;
+        text += row == 3 && k == 40 ? ", -inf" : fmt::format(", {:.2f}", to_db(power) - 60);
+      }
+      text += '\n';
+    }
+  }
+  return text;
+}
+
+TEST(PowerLog, RtlPowerAndHackrfSweepGiveTheirCarriersAndNoHoleFromABadValue) {
+  const TempFolder folder;
+  const auto rtl =
+      scan_with(folder.write("r.csv", power_log({"10:00:10", "10:00:20", "11:00:00"}, {0, 1, 2, 3}, 50, 1) +
+                                          "2026-01-05, 11:00:10, 100000000, 1050"));
+  const auto hackrf = scan_with(folder.write(
+      "h.log", power_log({"10:00:00.100000", "10:00:00.200000", "10:00:00.300000"}, {0, 2, 1, 3}, 1, 0)));
+  ASSERT_EQ(rtl.size(), 3);
+  ASSERT_EQ(hackrf.size(), 1);
+  EXPECT_EQ(rtl[0].occupied.size(), 1);
+  EXPECT_EQ(rtl[1].offset_s, 10);
+  EXPECT_LT(rtl[2].duration_s, 20) << "the logger had paused";
+  for (const Report& report : {rtl[2], hackrf[0]}) {
+    EXPECT_TRUE(tiles(report));
+    ASSERT_EQ(report.occupied.size(), 2);
+    EXPECT_NEAR(report.occupied[0].center_hz, 103.5e6, 25e3);
+    EXPECT_NEAR(report.occupied[1].center_hz, 112.5e6, 25e3);
+    EXPECT_NEAR(report.noise_dbfs.value_or(0), -60, 1);
+    EXPECT_EQ(share_in(report.holes, {116e6, 116.01e6}), 0);
+    EXPECT_GT(share_in(report.holes, report.span), 0.95);
+  }
+}
+
+TEST(PowerLog, OurOwnCsvReadsBack) {
+  const TempFolder folder;
+  const Report live = scan_with("sim:bands --fast --duration 0.2 --csv " + folder.path("x.csv")).at(0);
+  const Report again = scan_with(folder.path("x.csv")).at(0);
+  ASSERT_EQ(again.occupied.size(), 7);
+  for (const Signal& signal : live.occupied) EXPECT_EQ(signals_at(again, signal.center_hz), 1);
+}
+
+}  // namespace
+}  // namespace mpsense
