@@ -2,6 +2,8 @@
 
 #include "app/sources.h"
 #include "core/base/error.h"
+#include "core/capture/radio/radio_source.h"
+#include "core/capture/radio/zoom_source.h"
 #include "hw/radio/soapy_radio.h"
 #include "hw/radio/uhd_radio.h"
 
@@ -25,6 +27,22 @@ std::vector<std::string> find_radios(const std::string& filter) {
 RadioOpener radio_opener(const std::string& name, const RadioSettings& settings) {
   const auto [kind, rest] = parse_source_name(name);
   return (kind == SourceKind::uhd ? usrp_opener : soapy_opener)(parse_device_args(rest), settings);
+}
+
+OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
+  RadioSettings radio = settings.radio;
+  radio.channel = settings.hints.channel;
+  RadioOpener opener = radio_opener(settings.name, radio);
+  if (!settings.hints.center_hz && plan.bands.empty())
+    throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");
+  auto source = std::make_unique<RadioSource>(
+      std::move(opener), radio,
+      TuningRequest{settings.hints.rate_hz, settings.hints.center_hz, plan.bands, plan.bins, plan.interval_s});
+  const unsigned halvings = source->halvings();
+  OpenedSource opened{.hold_device = [radio = source.get()] { return radio->hold_device(); }};
+  opened.source = std::move(source);
+  if (halvings > 0) opened.source = std::make_unique<ZoomSource>(std::move(opened.source), halvings);
+  return opened;
 }
 
 void add_radio_options(Options& options, RadioSettings& radio) {

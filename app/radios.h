@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "app/settings.h"
+#include "app/sources.h"
 #include "core/capture/radio/radio.h"
 
 namespace mpsense {
@@ -14,6 +14,8 @@ namespace mpsense {
 
 /// For a SOURCE that names a radio.
 [[nodiscard]] RadioOpener radio_opener(const std::string& name, const RadioSettings& settings);
+
+[[nodiscard]] OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan);
 
 void add_radio_options(Options& options, RadioSettings& radio);
 

@@ -1,15 +1,16 @@
 #include "app/scan.h"
 
 #include "app/backends.h"
+#include "app/detection.h"
 #include "app/resources.h"
-#include "core/output/history/history_writer.h"
-#include "core/output/annotator.h"
-#include "core/output/power_csv.h"
-#include "core/pipeline/pipeline.h"
 #include "core/capture/power_log/log_scan.h"
 #include "core/capture/power_log/power_log.h"
 #include "core/capture/recording/recorder.h"
 #include "core/capture/recording/sigmf.h"
+#include "core/output/annotator.h"
+#include "core/output/history/history_writer.h"
+#include "core/output/power_csv.h"
+#include "core/pipeline/pipeline.h"
 
 namespace mpsense {
 
@@ -32,7 +33,7 @@ Scan::Scan(Settings settings) : settings_(std::move(settings)), channels_(load_p
                                    settings_.engine.ic.calibration}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
   }
-  if (!settings_.noise_reference.empty()) read_noise_reference();
+  if (source_) std::ranges::move(prepare_detection(settings_, info_), std::back_inserter(files_));
   open_outputs();
 }
 
@@ -83,34 +84,6 @@ void Scan::claim_output(const std::filesystem::path& path, std::string_view opti
       throw UsageError("{} would overwrite {}, which this scan uses; name another file", option, path.string());
   }
   files_.push_back(path);
-}
-
-void Scan::read_noise_reference() {
-  const StreamInfo& info = source_->info();
-  // What the file says of itself comes first. A bare one is taken to be like the source.
-  RecordingHints hints{.center_hz = 0};
-  std::unique_ptr<FileSource> reference;
-  try {
-    reference = std::make_unique<FileSource>(settings_.noise_reference, hints);
-  } catch (const MissingFacts&) {
-    hints.rate_hz = info.rate_hz;
-    if (!find_format(std::filesystem::path(settings_.noise_reference).extension().string().erase(0, 1)))
-      hints.format = info.format;
-    reference = std::make_unique<FileSource>(settings_.noise_reference, hints);
-  }
-  files_.insert(files_.end(), reference->recording().paths.begin(), reference->recording().paths.end());
-  if (reference->info().centers_hz.size() > 1 || !reference->info().bands.empty()) {
-    throw UsageError("{}: a noise reference must hold one whole tuning; record it with --center and --rate",
-                     settings_.noise_reference);
-  }
-  ScanPlan& plan = settings_.plan;
-  const ScanPlan whole{.bins = plan.bins, .overlap = plan.overlap, .interval_s = 1e6};
-  const auto keep = [&](Report& report) {
-    if (report.surveys.empty() || report.clipped > 0.01)
-      throw Error("{}: is clipped, so it is no noise reference", settings_.noise_reference);
-    plan.noise_reference = report.surveys[0];
-  };
-  run_scan(*reference, make_backend(settings_.engine), whole, {keep});
 }
 
 void Scan::run(ScanObserver observer, const std::stop_token& stop) {

@@ -23,7 +23,6 @@ class Scan {
 
  private:
   void open_input();
-  void read_noise_reference();
   void open_outputs();
   /// Throws UsageError when the path names an input or another output.
   void claim_output(const std::filesystem::path& path, std::string_view option);

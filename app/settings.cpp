@@ -1,5 +1,6 @@
 #include "app/settings.h"
 
+#include "app/detection.h"
 #include "app/radios.h"
 #include "app/resources.h"
 #include "core/base/units.h"
@@ -21,25 +22,6 @@ Option format_option(std::optional<SampleFormat>& format) {
           set,
           [&format] { return format ? format->name() : ""; },
           {"cf32", "cs16", "cs8", "cu8", "cf64", "cs32", "cu16", "rf32", "rs16", "rs8", "ru8"}};
-}
-
-Options detection_options(Settings& settings) {
-  ScanPlan& plan = settings.plan;
-  return {
-      bands_option(plan.bands),
-      number_option("interval", "S", "Sample time that each report covers, such as 0.1 or 5m", time_range,
-                    plan.interval_s),
-      number_option("duration", "S", "Stop after this much sample time", time_range, plan.duration_s),
-      count_option("bins", "Samples in a frame, and so frequency bins", 64, 65536, plan.bins),
-      number_option("overlap", "FRACTION", "Overlap of frames; below 0.5 a short pulse can be missed",
-                    {Unit::plain, 0, 0.95}, plan.overlap),
-      number_option("pfa", "P", "Chance that noise alone puts a signal in a report", {Unit::plain, 1e-15, 0.5},
-                    plan.pfa),
-      number_option("threshold", "DBFS", "A fixed level for each bin, in place of the noise floor's",
-                    {Unit::plain, -250, 250}, plan.threshold_dbfs),
-      text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
-                  settings.noise_reference),
-      count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
 }
 
 Options mode_options(ScanPlan& plan) {
@@ -82,8 +64,10 @@ Options event_options(OutputSettings& output) {
 }  // namespace
 
 Option source_argument(SourceSettings& source) {
-  return text_option("source", "SOURCE",
-                     "A recording, - for standard input, sim[:SCENE], uhd[:ARGS] or soapy[:ARGS]", source.name);
+  return text_option(
+      "source", "SOURCE",
+      "A recording, - for standard input, sim[:SCENE], uhd[:ARGS], soapy[:ARGS] or rtl_tcp:HOST:PORT",
+      source.name);
 }
 
 Option json_option(bool& json) {

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "app/option.h"
-#include "core/output/history/hole_tracker.h"
-#include "core/correlation/mp/sweep_solver.h"
-#include "core/output/presentation.h"
-#include "core/pipeline/scan_plan.h"
 #include "core/capture/radio/radio.h"
 #include "core/capture/recording/player.h"
 #include "core/capture/recording/recording.h"
+#include "core/correlation/mp/sweep_solver.h"
+#include "core/output/history/hole_tracker.h"
+#include "core/output/presentation.h"
+#include "core/pipeline/scan_plan.h"
 
 namespace mpsense {
 
@@ -35,7 +35,7 @@ struct EngineSettings {
 };
 
 struct SourceSettings {
-  std::string name;      ///< A path, `-`, `sim[:SCENE]`, `uhd[:ARGS]` or `soapy[:ARGS]`.
+  std::string name;      ///< A path, `-`, `sim[:SCENE]`, or a radio.
   RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
   bool no_format_check = false;
   bool fast = false;

@@ -3,32 +3,10 @@
 #include "app/radios.h"
 #include "app/resources.h"
 #include "core/base/error.h"
-#include "core/capture/radio/radio_source.h"
-#include "core/capture/radio/zoom_source.h"
 #include "core/capture/recording/file_source.h"
 #include "core/capture/sim/sim_source.h"
 
 namespace mpsense {
-
-namespace {
-
-OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
-  RadioSettings radio = settings.radio;
-  radio.channel = settings.hints.channel;
-  RadioOpener opener = radio_opener(settings.name, radio);
-  if (!settings.hints.center_hz && plan.bands.empty())
-    throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");
-  auto source = std::make_unique<RadioSource>(
-      std::move(opener), radio,
-      TuningRequest{settings.hints.rate_hz, settings.hints.center_hz, plan.bands, plan.bins, plan.interval_s});
-  const unsigned halvings = source->halvings();
-  OpenedSource opened{.hold_device = [radio = source.get()] { return radio->hold_device(); }};
-  opened.source = std::move(source);
-  if (halvings > 0) opened.source = std::make_unique<ZoomSource>(std::move(opened.source), halvings);
-  return opened;
-}
-
-}  // namespace
 
 SourceName parse_source_name(const std::string& name) {
   const size_t colon = name.find(':');
@@ -37,6 +15,7 @@ SourceName parse_source_name(const std::string& name) {
   if (prefix == "sim") return {SourceKind::sim, rest.empty() ? "demo" : rest};
   if (prefix == "uhd") return {SourceKind::uhd, rest};
   if (prefix == "soapy") return {SourceKind::soapy, rest};
+  if (prefix == "rtl_tcp") return {SourceKind::rtl_tcp, rest};
   return {SourceKind::file, name};
 }
 

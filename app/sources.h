@@ -6,14 +6,14 @@
 
 namespace mpsense {
 
-enum class SourceKind { file, sim, uhd, soapy };
+enum class SourceKind { file, sim, uhd, soapy, rtl_tcp };
 
 /// SOURCE, taken apart.
 struct SourceName {
   SourceKind kind = SourceKind::file;
   std::string rest;  ///< The path, the scene or the device's arguments.
 
-  [[nodiscard]] bool radio() const { return kind == SourceKind::uhd || kind == SourceKind::soapy; }
+  [[nodiscard]] bool radio() const { return kind != SourceKind::file && kind != SourceKind::sim; }
 };
 
 [[nodiscard]] SourceName parse_source_name(const std::string& name);

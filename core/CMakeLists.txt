@@ -3,7 +3,8 @@ add_library(mpsense_core STATIC ${sources})
 target_link_libraries(mpsense_core
   PUBLIC mpsense_common fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATE spdlog::spdlog tomlplusplus::tomlplusplus Eigen3::Eigen Boost::headers LibArchive::LibArchive
-          SQLite::SQLite3 PNG::PNG PkgConfig::FFTW PkgConfig::HWY ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
+          SQLite::SQLite3 PNG::PNG PkgConfig::FFTW PkgConfig::HWY PkgConfig::SNDFILE
+          ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
 group_by_folder(mpsense_core)
 if(MPSENSE_SANITIZE STREQUAL thread)
   # Sanitizer builds are not optimised, since that triples their time, but the threaded tests have to keep pace.

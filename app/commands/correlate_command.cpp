@@ -2,9 +2,9 @@
 #include "app/commands/commands.h"
 #include "core/base/json.h"
 #include "core/base/vectors.h"
+#include "core/capture/recording/number_file.h"
 #include "core/correlation/mp/direct_solver.h"
 #include "core/correlation/mp/reference_solver.h"
-#include "core/capture/recording/number_file.h"
 
 namespace mpsense {
 namespace {

@@ -5,8 +5,8 @@
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/utc.h"
-#include "core/output/history/best_holes.h"
 #include "core/output/chart.h"
+#include "core/output/history/best_holes.h"
 #include "core/output/history_page.h"
 #include "core/output/history_text.h"
 

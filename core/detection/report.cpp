@@ -12,7 +12,7 @@ struct Words {
   std::string_view meaning;
 };
 
-constexpr std::array<Words, 11> words{
+constexpr std::array<Words, 12> words{
     {{"hole", "free"},
      {"occupied", "in use"},
      {"no_samples", "no samples"},
@@ -23,7 +23,8 @@ constexpr std::array<Words, 11> words{
      {"spur", "receiver's own spur"},
      {"dense", "too dense to recover; use --mode sweep"},
      {"outage", "samples were lost"},
-     {"no_floor", "the band is too full to show its noise; give --noise-reference"}}};
+     {"no_floor", "the band is too full to show its noise; give --noise-reference"},
+     {"masked", "a strong signal deafens the backend here"}}};
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {
   const auto excess = [&](size_t k) {

@@ -23,7 +23,8 @@ enum class State : uint8_t {
   spur,
   dense,
   outage,
-  no_floor
+  no_floor,
+  masked
 };
 
 [[nodiscard]] std::string_view state_name(State state);
@@ -38,6 +39,15 @@ struct Signal {
   double snr_db = 0;        ///< While on, against the noise in its bandwidth.
   double duty = 1;          ///< The share of observed time that it was on.
   std::string label;        ///< From a channel plan.
+  std::string standard;     ///< Such as `dvb-t`; empty when it was not recognised.
+};
+
+/// A standard whose signature was searched for, and not found.
+struct RuledOut {
+  std::string standard;
+  double snr_db = 0;  ///< In its own band. One this strong would have been found nine times in ten.
+
+  bool operator==(const RuledOut&) const = default;
 };
 
 /// A band in which nothing was detected for a whole report.
@@ -45,6 +55,10 @@ struct Hole {
   Band band;
   double sensitivity_dbfs = 0;  ///< The weakest steady tone that would have been reported.
   std::string label;
+  /// The weakest steady, wide and featureless signal that would have been reported, against the noise in its
+  /// band.
+  std::optional<double> wideband_snr_db;
+  std::vector<RuledOut> signatures;
 };
 
 struct Unknown {

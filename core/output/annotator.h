@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/output/sink.h"
 #include "core/capture/recording/file_source.h"
+#include "core/output/sink.h"
 
 namespace mpsense {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/base/json.h"
-#include "core/output/presentation.h"
 #include "core/detection/report.h"
+#include "core/output/presentation.h"
 
 namespace mpsense {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/output/presentation.h"
 #include "core/detection/report.h"
+#include "core/output/presentation.h"
 
 namespace mpsense {
 

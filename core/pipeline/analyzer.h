@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/correlation/compressive/sparse_tally.h"
+#include "core/detection/energy/integrator.h"
 #include "core/pipeline/feeder.h"
 #include "core/pipeline/scan_plan.h"
-#include "core/detection/energy/integrator.h"
 
 namespace mpsense {
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/correlation/compressive/mode_chooser.h"
-#include "core/pipeline/analyzer.h"
 #include "core/detection/energy/detector.h"
 #include "core/detection/stitcher.h"
+#include "core/pipeline/analyzer.h"
 
 namespace mpsense {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/pipeline/scan_plan.h"
 #include "core/capture/source.h"
+#include "core/pipeline/scan_plan.h"
 
 namespace mpsense {
 

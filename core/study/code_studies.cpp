@@ -3,9 +3,9 @@
 #include <bit>
 
 #include "core/base/vectors.h"
+#include "core/capture/sim/sim_source.h"
 #include "core/correlation/codes/code_search.h"
 #include "core/correlation/codes/constellation.h"
-#include "core/capture/sim/sim_source.h"
 #include "core/study/study.h"
 
 namespace mpsense {

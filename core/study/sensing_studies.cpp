@@ -2,11 +2,11 @@
 #include <fmt/format.h>
 
 #include "core/base/vectors.h"
+#include "core/capture/sim/renderer.h"
 #include "core/correlation/compressive/recovery_trials.h"
 #include "core/correlation/engine/window.h"
 #include "core/detection/energy/detector.h"
 #include "core/detection/energy/integrator.h"
-#include "core/capture/sim/renderer.h"
 #include "core/study/study.h"
 
 namespace mpsense {

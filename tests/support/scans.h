@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/backends.h"
-#include "core/pipeline/pipeline.h"
 #include "core/capture/sim/scene.h"
+#include "core/pipeline/pipeline.h"
 
 namespace mpsense {
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 #include "core/base/numbers.h"
-#include "core/capture/source.h"
 #include "core/capture/radio/wide_noise.h"
+#include "core/capture/source.h"
 
 struct msresamp2_crcf_s;
 namespace mpsense {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/capture/source.h"
 #include "core/capture/recording/recording.h"
+#include "core/capture/source.h"
 
 namespace mpsense {
 

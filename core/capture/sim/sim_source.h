@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/capture/pacer.h"
-#include "core/capture/source.h"
 #include "core/capture/sim/renderer.h"
+#include "core/capture/source.h"
 
 namespace mpsense {
 

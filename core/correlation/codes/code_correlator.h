@@ -1,8 +1,8 @@
 #pragma once
 
+#include "core/capture/source.h"
 #include "core/correlation/codes/code.h"
 #include "core/correlation/engine/correlator.h"
-#include "core/capture/source.h"
 
 namespace mpsense {
 

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "core/output/history/database.h"
 #include "core/detection/report.h"
+#include "core/output/history/database.h"
 
 namespace mpsense {
 

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "app/backends.h"
-#include "core/correlation/compressive/recovery_trials.h"
 #include "core/capture/sim/sim_source.h"
+#include "core/correlation/compressive/recovery_trials.h"
 #include "tests/support/scans.h"
 
 namespace mpsense {
