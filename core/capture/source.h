@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/base/band.h"
+#include "core/capture/receiver.h"
 #include "core/capture/recording/sample_format.h"
 
 namespace mpsense {
@@ -17,9 +18,9 @@ struct StreamInfo {
   std::vector<double> centers_hz;  ///< Every tuning that the stream visits.
   double start_utc = 0;
   std::optional<double> duration_s;
-  bool live = false;                   ///< Time passes whether or not the engine keeps up.
-  std::optional<double> dc_offset_hz;  ///< For a radio, where its DC spike lies from the centre.
-  std::vector<Band> bands;             ///< For a radio that was tuned to cover these, by its usable share.
+  bool live = false;  ///< Time passes whether or not the engine keeps up.
+  Receiver receiver;
+  std::vector<Band> bands;  ///< For a radio that was tuned to cover these, by its passband.
 
   /// All that one tuning samples.
   [[nodiscard]] Band band_at(double center_hz) const {
@@ -44,6 +45,7 @@ struct Piece {
   bool lost = false;  ///< The gap before it was a loss, and not a planned retune.
   bool late = false;  ///< The engine is too far behind to use it.
   std::string fault;  ///< The source is out of action: why, and the remedy.
+  float clipped = 0;  ///< The share of its samples that clipped, where a filter has since hidden that.
 };
 
 /// A stream of samples. One thread at a time reads; the const functions are safe from any.

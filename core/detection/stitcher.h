@@ -2,12 +2,10 @@
 
 #include <span>
 
+#include "core/capture/receiver.h"
 #include "core/detection/report.h"
 
 namespace mpsense {
-
-/// The share of a radio's sample rate, on each side of the centre, that its filters leave trustworthy.
-inline constexpr double usable_share = 0.4;
 
 /// One tuning's view of an interval.
 struct Hop {

@@ -35,7 +35,7 @@ Collector::Collector(const Source& source, const ScanPlan& plan, FrameShape shap
                  .pfa = plan.pfa / double(info_.centers_hz.size()),
                  .threshold_dbfs = plan.threshold_dbfs,
                  .sample_step = info_.format.step(),
-                 .blind_offset_hz = info_.dc_offset_hz},
+                 .blind_offset_hz = info_.receiver.dc_offset_hz},
       intervals_{plan.interval_s * info_.rate_hz},
       threads_(threads),
       bands_(bands_to_report(info_, plan)),
@@ -142,7 +142,7 @@ std::vector<Hop> Collector::survey_hops(Report& report) {
     energy += tuning.sparse.energy;
     unexplained += tuning.sparse.unexplained;
     hops.push_back({survey(tuning, center), center, info_.band_at(center),
-                    center + info_.dc_offset_hz.value_or(0), tuning.observed_s});
+                    center + info_.receiver.dc_offset_hz.value_or(0), tuning.observed_s});
     visited.push_back(&tuning);
     frames += double(tuning.exposure.frames);
     report.clipped += double(tuning.exposure.clipped_frames);

@@ -36,8 +36,9 @@ void TraceBoard::add(Trace&& trace) {
   const double reach_hz = info_.bands.empty() ? info_.rate_hz : usable_share * info_.rate_hz;
   const double cells_per_hz = double(all.live.size()) / all.span.width_hz();
   // When hopping, a neighbour shows what lies under the DC spike.
-  const double spike_hz =
-      info_.centers_hz.size() > 1 && info_.dc_offset_hz ? trace.center_hz + *info_.dc_offset_hz : HUGE_VAL;
+  const double spike_hz = info_.centers_hz.size() > 1 && info_.receiver.dc_offset_hz
+                              ? trace.center_hz + *info_.receiver.dc_offset_hz
+                              : HUGE_VAL;
   const auto cell_of = [&](size_t k) {
     return long(
         std::floor((trace.first_hz + (double(k) + 0.25) * trace.bin_hz - all.span.lo_hz) * cells_per_hz));

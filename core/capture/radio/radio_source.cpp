@@ -18,7 +18,7 @@ RadioSource::RadioSource(RadioOpener open, const RadioSettings& settings, const 
             .centers_hz = capture_->plan().centers_hz,
             .start_utc = utc_now(),
             .live = true,
-            .dc_offset_hz = capture_->dc_offset_hz(),
+            .receiver = {.dc_offset_hz = capture_->dc_offset_hz()},
             .bands = request.bands},
       center_hz_(info_.centers_hz[0]) {
   const size_t hops = info_.centers_hz.size();

@@ -24,7 +24,7 @@ ZoomSource::ZoomSource(std::unique_ptr<Source> wide, unsigned halvings)
   info_.format = cf32_format;
   info_.rate_hz /= double(factor_);
   info_.centers_hz[0] += shift_hz;
-  info_.dc_offset_hz = info_.dc_offset_hz.value_or(0) - shift_hz;
+  info_.receiver.dc_offset_hz = info_.receiver.dc_offset_hz.value_or(0) - shift_hz;
 }
 
 void ZoomSource::mix(const Piece& piece) {

@@ -16,7 +16,7 @@ FileSource::FileSource(const std::filesystem::path& path, const RecordingHints& 
            .format = *recording_.format,
            .rate_hz = *recording_.rate_hz,
            .start_utc = recording_.segments[0].utc.value_or(utc_now()),
-           .dc_offset_hz = recording_.dc_offset_hz,
+           .receiver = recording_.receiver,
            .bands = recording_.bands};
   std::set<double> centers;
   Placed next{.utc = info_.start_utc};

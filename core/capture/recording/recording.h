@@ -6,6 +6,7 @@
 #include "core/base/band.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/capture/receiver.h"
 #include "core/capture/recording/sample_format.h"
 
 namespace mpsense {
@@ -41,7 +42,7 @@ struct Recording {
   std::string sigmf;  ///< The metadata, when it is SigMF.
 
   // From the metadata of a recording that mpsense made with a radio.
-  std::optional<double> dc_offset_hz;
+  Receiver receiver;
   std::vector<Band> bands;
 };
 

@@ -5,7 +5,7 @@
 namespace mpsense {
 
 /// The version of the `mpsense` extension in recordings that mpsense makes.
-inline constexpr std::string_view sigmf_extension_version = "1.0.0";
+inline constexpr std::string_view sigmf_extension_version = "1.1.0";
 
 /// Whether the path is either half of a pair, their shared stem, or an archive.
 [[nodiscard]] bool is_sigmf(const std::filesystem::path& path);

@@ -30,7 +30,11 @@ SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& in
               {"core:recorder", "mpsense " MPSENSE_VERSION}};
   global["core:extensions"].push_back(
       {{"name", "mpsense"}, {"version", sigmf_extension_version}, {"optional", true}});
-  if (info.dc_offset_hz) global["mpsense:dc_offset"] = *info.dc_offset_hz;
+  const Receiver& receiver = info.receiver;
+  if (receiver.dc_offset_hz) global["mpsense:dc_offset"] = *receiver.dc_offset_hz;
+  if (receiver.rail) global["mpsense:rail"] = *receiver.rail;
+  if (const auto passband = receiver.passband)
+    global.update({{"mpsense:passband_lo", passband->lo_hz}, {"mpsense:passband_hi", passband->hi_hz}});
   for (const Band band : info.bands)
     global["mpsense:bands"].push_back({{"lo", band.lo_hz}, {"hi", band.hi_hz}});
   const std::string head = "{\"global\": " + dump(global, 2) + ",\n\"annotations\": [],\n\"captures\": [";

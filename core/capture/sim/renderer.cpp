@@ -27,7 +27,7 @@ void apply_code(const Emitter& emitter, double rate_hz, int64_t index, std::span
   }
 }
 
-std::vector<float> receiver_taps(const Receiver& receiver) {
+std::vector<float> receiver_taps(const ReceiverFlaws& receiver) {
   const double edge = std::sqrt(from_db(-receiver.dome_db));
   const std::array dome{float(1 - edge) / 4, float(1 + edge) / 2, float(1 - edge) / 4};
   std::vector<float> filter(receiver.roll_off ? 21 : 1, 1);
@@ -138,7 +138,7 @@ void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::
 }
 
 void Renderer::receive(std::span<Complex> air) {
-  const Receiver& receiver = scene_.receiver;
+  const ReceiverFlaws& receiver = scene_.receiver;
   if (receiver.image_db) {
     const auto leak = float(std::sqrt(from_db(*receiver.image_db)));
     for (Complex& sample : air) sample += leak * std::conj(sample);

@@ -42,10 +42,10 @@ Emitter read_emitter(const TomlNode& table) {
   return emitter;
 }
 
-Receiver read_receiver(const TomlNode& table) {
+ReceiverFlaws read_receiver(const TomlNode& table) {
   table.allow_only("dc_dbfs image_db dome_db roll_off");
-  Receiver receiver{.dome_db = table.number("dome_db", parse_number, 0, 30, 0),
-                    .roll_off = table.word("roll_off", "") == "true"};
+  ReceiverFlaws receiver{.dome_db = table.number("dome_db", parse_number, 0, 30, 0),
+                         .roll_off = table.word("roll_off", "") == "true"};
   if (table.find("dc_dbfs") != nullptr) receiver.dc_dbfs = table.number("dc_dbfs", parse_number, -200, 0);
   if (table.find("image_db") != nullptr) receiver.image_db = table.number("image_db", parse_number, -200, 0);
   return receiver;

@@ -32,7 +32,7 @@ struct Emitter {
 };
 
 /// The flaws of a receiver.
-struct Receiver {
+struct ReceiverFlaws {
   std::optional<double> dc_dbfs;
   std::optional<double> image_db;  ///< The mirror image, relative to its signal.
   double dome_db = 0;              ///< How far the edges lie below the centre.
@@ -47,7 +47,7 @@ struct Scene {
   double noise_dbfs_hz = -120;
   std::optional<double> duration_s;
   uint64_t seed = 1;
-  Receiver receiver;
+  ReceiverFlaws receiver;
   std::vector<Emitter> emitters;
 };
 

@@ -24,10 +24,10 @@ TEST(Detector, FlatNoiseIsAllHoleAtItsTrueLevel) {
 }
 
 TEST(Detector, NoiseThroughAFlawedReceiverGivesNoSignal) {
-  for (const Receiver& receiver : {Receiver{.dome_db = 8},
-                                   {.dc_dbfs = -10},
-                                   {.roll_off = true},
-                                   {.dc_dbfs = -40, .dome_db = 4, .roll_off = true}}) {
+  for (const ReceiverFlaws& receiver : {ReceiverFlaws{.dome_db = 8},
+                                        {.dc_dbfs = -10},
+                                        {.roll_off = true},
+                                        {.dc_dbfs = -40, .dome_db = 4, .roll_off = true}}) {
     for (const double duration_s : {0.01, 0.1, 1.0}) {
       Scene scene = quiet_scene(duration_s);
       scene.receiver = receiver;
