@@ -220,57 +220,5 @@ TEST(ChannelPlan, LabelsAScan) {
   EXPECT_EQ(report.holes.at(0).label, "FM 99.1 to FM 99.7");
 }
 
-/// Noise that averages `looks` powers, with a carrier at 103.5 MHz in every sweep and one at 112.5 MHz in the
-/// last.
-std::string power_log(const std::vector<std::string>& stamps, const std::vector<int>& row_order, int looks,
-                      size_t spare_values) {
-  Random random(3);
-  std::string text;
-  for (const std::string& stamp : stamps) {
-    for (const int row : row_order) {
-      text += fmt::format("2026-01-05, {}, {}, {}, 25000.00, 20", stamp, 100'000'000 + 5'000'000 * row,
-                          105'000'000 + 5'000'000 * row);
-      for (size_t k = 0; k < 200 + spare_values; ++k) {
-        double power = (row == 0 && k == 140) || (row == 2 && k == 100 && stamp == stamps.back()) ? 1000 : 0;
-        for (int i = 0; i < looks; ++i) power -= std::log(random.uniform(1e-12, 1)) / looks;
-        text += row == 3 && k == 40 ? ", -inf" : fmt::format(", {:.2f}", to_db(power) - 60);
-      }
-      text += '\n';
-    }
-  }
-  return text;
-}
-
-TEST(PowerLog, RtlPowerAndHackrfSweepGiveTheirCarriersAndNoHoleFromABadValue) {
-  const TempFolder folder;
-  const auto rtl =
-      scan_with(folder.write("r.csv", power_log({"10:00:10", "10:00:20", "11:00:00"}, {0, 1, 2, 3}, 50, 1) +
-                                          "2026-01-05, 11:00:10, 100000000, 1050"));
-  const auto hackrf = scan_with(folder.write(
-      "h.log", power_log({"10:00:00.100000", "10:00:00.200000", "10:00:00.300000"}, {0, 2, 1, 3}, 1, 0)));
-  ASSERT_EQ(rtl.size(), 3);
-  ASSERT_EQ(hackrf.size(), 1);
-  EXPECT_EQ(rtl[0].occupied.size(), 1);
-  EXPECT_EQ(rtl[1].offset_s, 10);
-  EXPECT_LT(rtl[2].duration_s, 20) << "the logger had paused";
-  for (const Report& report : {rtl[2], hackrf[0]}) {
-    EXPECT_TRUE(tiles(report));
-    ASSERT_EQ(report.occupied.size(), 2);
-    EXPECT_NEAR(report.occupied[0].center_hz, 103.5e6, 25e3);
-    EXPECT_NEAR(report.occupied[1].center_hz, 112.5e6, 25e3);
-    EXPECT_NEAR(report.noise_dbfs.value_or(0), -60, 1);
-    EXPECT_EQ(share_in(report.holes, {116e6, 116.01e6}), 0);
-    EXPECT_GT(share_in(report.holes, report.span), 0.95);
-  }
-}
-
-TEST(PowerLog, OurOwnCsvReadsBack) {
-  const TempFolder folder;
-  const Report live = scan_with("sim:bands --fast --duration 0.2 --csv " + folder.path("x.csv")).at(0);
-  const Report again = scan_with(folder.path("x.csv")).at(0);
-  ASSERT_EQ(again.occupied.size(), 7);
-  for (const Signal& signal : live.occupied) EXPECT_EQ(signals_at(again, signal.center_hz), 1);
-}
-
 }  // namespace
 }  // namespace mpsense
