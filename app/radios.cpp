@@ -4,21 +4,23 @@
 #include "core/base/error.h"
 #include "core/capture/radio/radio_source.h"
 #include "core/capture/radio/zoom_source.h"
+#include "hw/radio/rtl_tcp_radio.h"
 #include "hw/radio/soapy_radio.h"
 #include "hw/radio/uhd_radio.h"
 
 namespace mpsense {
 
-std::vector<std::string> find_radios(const std::string& filter) {
+std::vector<std::string> find_radios(const std::string& filter, Reach reach) {
   const SourceName name = parse_source_name(filter);
+  if (name.kind == SourceKind::rtl_tcp) return {filter};
   const DeviceArgs args = parse_device_args(name.rest);
   const bool bare = name.kind == SourceKind::file;
   std::vector<std::string> names;
   if (name.kind == SourceKind::uhd || (bare && !args.contains("driver"))) {
-    for (const DeviceArgs& found : find_usrps(args)) names.push_back("uhd:" + format_device_args(found));
+    for (const DeviceArgs& found : find_usrps(args, reach)) names.push_back("uhd:" + format_device_args(found));
   }
   if (name.kind == SourceKind::soapy || (bare && !args.contains("type"))) {
-    for (const DeviceArgs& found : find_soapy_radios(args))
+    for (const DeviceArgs& found : find_soapy_radios(args, reach))
       names.push_back("soapy:" + format_device_args(found));
   }
   return names;
@@ -26,6 +28,7 @@ std::vector<std::string> find_radios(const std::string& filter) {
 
 RadioOpener radio_opener(const std::string& name, const RadioSettings& settings) {
   const auto [kind, rest] = parse_source_name(name);
+  if (kind == SourceKind::rtl_tcp) return rtl_tcp_opener(rest, settings);
   return (kind == SourceKind::uhd ? usrp_opener : soapy_opener)(parse_device_args(rest), settings);
 }
 
@@ -52,23 +55,37 @@ void add_radio_options(Options& options, RadioSettings& radio) {
   wire.set = [&radio, choices = wire.choices](std::string_view text) {
     radio.wire_format = text.empty() ? "" : choices[read_choice(text, choices)];
   };
+  const Option setting{
+      .name = "setting",
+      .value_name = "KEY=VALUE",
+      .help = "A switch or gain stage that `mpsense devices` lists, such as biastee=true; may be repeated",
+      .set =
+          [&radio](std::string_view text) {
+            std::string pairs(text);
+            std::ranges::replace(pairs, ';', ',');
+            radio.driver = parse_device_args(pairs);
+          },
+      .get = [&radio] { return format_device_args(radio.driver); },
+      .repeats = true};
   add_group(
       options, "Radio",
       {number_option("gain", "DB", "Receive gain; by default the middle of the radio's range",
                      {Unit::plain, -100, 200}, radio.gain_db),
-       text_option("antenna", "NAME", "Antenna port, such as RX2", radio.antenna),
+       setting, text_option("antenna", "NAME", "Antenna port, such as RX2", radio.antenna),
        number_option("bandwidth", "HZ", "Analogue filter; by default wide enough for the rate",
                      {Unit::hz, 1, 1e10}, radio.bandwidth_hz),
        text_option("subdevice", "SPEC", "Front end, such as A:B", radio.subdevice),
        text_option("clock-source", "NAME", "Frequency reference: internal, external or gpsdo",
                    radio.clock_source),
        text_option("time-source", "NAME", "Time reference: internal, external or gpsdo", radio.time_source),
-       number_option("lo-offset", "HZ", "Move the oscillator, and its DC spike, this far from the centre",
-                     {Unit::hz, -1e9, 1e9}, radio.lo_offset_hz),
+       number_option(
+           "lo-offset", "HZ",
+           "Move the oscillator, and its DC spike, this far from the centre; by default out of --band",
+           {Unit::hz, -1e9, 1e9}, radio.lo_offset_hz),
        wire,
        number_option("ppm", "PPM", "The reference's error; positive when signals read too low",
                      {Unit::plain, -1000, 1000}, radio.ppm),
-       number_option("settle", "S", "Time dropped after each retune; 1ms with a lock sensor, else 15ms",
+       number_option("settle", "S", "Time dropped after each retune; by default what the radio needs",
                      {Unit::seconds, 0, 1}, radio.settle_s)});
 }
 

@@ -5,12 +5,13 @@
 
 #include "app/sources.h"
 #include "core/capture/radio/radio.h"
+#include "hw/device_args.h"
 
 namespace mpsense {
 
 /// The SOURCE names of the radios that answer. `filter` is a radio's SOURCE, its bare arguments, or empty for
-/// every local radio. This can take seconds.
-[[nodiscard]] std::vector<std::string> find_radios(const std::string& filter);
+/// every radio within `reach`. This can take seconds.
+[[nodiscard]] std::vector<std::string> find_radios(const std::string& filter, Reach reach);
 
 /// For a SOURCE that names a radio.
 [[nodiscard]] RadioOpener radio_opener(const std::string& name, const RadioSettings& settings);

@@ -62,6 +62,7 @@ ControlPanel::ControlPanel(Settings& settings, QAction* run, QAction* record, QA
       form_(new OptionForm(window_options(settings))),
       source_(new QComboBox),
       find_(new QPushButton("Find radios")),
+      search_(new QPushButton("Search the network")),
       position_(new QSlider(Qt::Horizontal)),
       loop_(new QCheckBox("Loop")) {
   form_->on_change = [this](const std::string& name) { changed(name); };
@@ -75,6 +76,7 @@ ControlPanel::ControlPanel(Settings& settings, QAction* run, QAction* record, QA
   form_->add("format", "Format", "automatic");
   form_->add("gain", "Gain (dB)", "mid-range");
   form_->add("antenna", "Antenna", "default");
+  form_->add("setting", "Settings", "biastee=true");
   form_->add_heading("Detection");
   form_->add("bins", "Bins");
   form_->add("interval", "Interval (s)");
@@ -108,9 +110,15 @@ void ControlPanel::add_source_controls(QAction* open) {
   source_->addItems({"sim", "sim:sparse", "sim:direct-rf", "uhd:type=virtual", "uhd", "soapy"});
   connect(source_, &QComboBox::textActivated, this,
           [this](const QString& name) { set_source(name.toStdString()); });
-  connect(find_, &QPushButton::clicked, this, [this] { find_radios_now(); });
+  connect(find_, &QPushButton::clicked, this, [this] { find_radios_now(Reach::usb); });
+  find_->setObjectName("find");
+  find_->setToolTip("Looks for radios on USB. It sends nothing to the network.");
+  connect(search_, &QPushButton::clicked, this, [this] { find_radios_now(Reach::network); });
+  search_->setToolTip(
+      "Broadcasts on every network that this computer is on, for USRPs, Plutos and SoapyRemote servers.");
   form_->add_row({}, source_);
   form_->add_row({}, side_by_side({button_for(open), find_}));
+  form_->add_row({}, search_);
 
   position_->setObjectName("position");
   position_->setRange(0, 1000);
@@ -138,28 +146,30 @@ void ControlPanel::add_presets() {
   form_->add_row("Preset", list);
 }
 
-void ControlPanel::find_radios_now() {
-  find_->setEnabled(false);
+void ControlPanel::allow_search(bool allowed) {
+  find_->setEnabled(allowed);
+  search_->setEnabled(allowed);
+}
+
+void ControlPanel::find_radios_now(Reach reach) {
+  allow_search(false);
   const auto failed = [this](const std::string& message) {
-    find_->setEnabled(true);
+    allow_search(true);
     on_message(message);
   };
-  const auto offer = [this, failed](const std::vector<std::string>& names) {
-    find_->setEnabled(true);
+  const auto offer = [this, failed, reach](const std::vector<std::string>& names) {
+    allow_search(true);
     if (names.empty())
-      failed(
-          "No radio found. Check its cable, power and driver. For a network USRP, type uhd:addr=ADDRESS as the "
-          "source.");
+      failed(reach == Reach::usb ? "No radio found on USB. Check its cable, power and driver. For a network "
+                                   "radio, press Search the network."
+                                 : "No radio found. Check its cable and power, or type its address as the "
+                                   "source, as in uhd:addr=192.168.10.2.");
     for (const std::string& name : names) {
       if (source_->findText(qstring(name)) < 0) source_->insertItem(0, qstring(name));
     }
     if (!names.empty()) source_->showPopup();
   };
-  // What is typed as the source narrows the search.
-  const std::string typed = source_->currentText().toStdString();
-  run_in_background(
-      this, [filter = parse_source_name(typed).radio() ? typed : ""] { return find_radios(filter); }, offer,
-      failed);
+  run_in_background(this, [reach] { return find_radios("", reach); }, offer, failed);
 }
 
 void ControlPanel::set_source(const std::string& name) {
@@ -187,7 +197,7 @@ void ControlPanel::refresh() {
   form_->refresh();
   source_->setEditText(qstring(settings_.source.name));
   const SourceName source = parse_source_name(settings_.source.name);
-  for (const char* name : {"preset", "gain", "antenna"}) form_->set_shown(name, source.radio());
+  for (const char* name : {"preset", "gain", "antenna", "setting"}) form_->set_shown(name, source.radio());
   for (const char* name : {"position", "loop", "format"})
     form_->set_shown(name, source.kind == SourceKind::file);
   for (const char* name : {"law", "drive", "gamma"})

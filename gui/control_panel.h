@@ -6,7 +6,7 @@
 #include <QScrollArea>
 #include <QSlider>
 
-#include "app/settings.h"
+#include "app/radios.h"
 #include "gui/option_form.h"
 
 namespace mpsense {
@@ -36,13 +36,15 @@ class ControlPanel final : public QScrollArea {
  private:
   void add_source_controls(QAction* open);
   void add_presets();
-  void find_radios_now();
+  void find_radios_now(Reach reach);
+  void allow_search(bool allowed);
   void changed(const std::string& name);
 
   Settings& settings_;
   OptionForm* form_;
   QComboBox* source_;
   QPushButton* find_;
+  QPushButton* search_;
   QSlider* position_;
   QCheckBox* loop_;
 };

@@ -8,6 +8,13 @@ namespace mpsense {
 
 using DeviceArgs = std::map<std::string, std::string>;
 
+/// How far a search for radios goes, when its arguments do not say.
+enum class Reach {
+  usb,                ///< It sends no packet.
+  factory_addresses,  ///< Also to the two addresses that network USRPs leave the factory with.
+  network             ///< It broadcasts too.
+};
+
 /// Reads `key=value,key=value`. Throws UsageError for anything else.
 [[nodiscard]] DeviceArgs parse_device_args(std::string_view text);
 [[nodiscard]] std::string format_device_args(const DeviceArgs& args);

@@ -28,6 +28,14 @@ struct StreamInfo {
                        : Band{center_hz - rate_hz / 2, center_hz + rate_hz / 2};
   }
 
+  /// What of that is to be trusted. Where the receiver is not known, a usual one is assumed.
+  [[nodiscard]] Band usable_at(double center_hz) const {
+    if (const auto passband = receiver.passband)
+      return {center_hz + passband->lo_hz, center_hz + passband->hi_hz};
+    const Band all = band_at(center_hz);
+    return {all.center_hz() - usable_share * all.width_hz(), all.center_hz() + usable_share * all.width_hz()};
+  }
+
   /// The band of each tuning.
   [[nodiscard]] std::vector<Band> sampled() const {
     std::vector<Band> all(centers_hz.size());

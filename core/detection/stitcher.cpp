@@ -13,11 +13,6 @@ const Bin& bin_at(const Survey& survey, double hz) {
   return survey.bins[std::clamp(k, 0L, std::ssize(survey.bins) - 1)];
 }
 
-Band usable(const Hop& hop) {
-  const double reach = usable_share * hop.band.width_hz();
-  return {hop.band.center_hz() - reach, hop.band.center_hz() + reach};
-}
-
 /// A mixer's imbalance repeats a signal, much weaker and for the same time, across its local oscillator.
 bool may_be_image(const Hop& hop, double hz) {
   const Bin& bin = bin_at(hop.survey, hz);
@@ -32,11 +27,11 @@ int rank(const Hop& hop, double hz) {
   const State state = bin_at(hop.survey, hz).state;
   if (state == State::no_samples) return 0;
   if (state != State::occupied && state != State::hole) return 1;
-  const bool trusted = usable(hop).contains(hz) && std::abs(hz - hop.dc_hz) > dc_guard_bins * hop.survey.bin_hz;
+  const bool trusted = hop.usable.contains(hz) && std::abs(hz - hop.dc_hz) > dc_guard_bins * hop.survey.bin_hz;
   if (state == State::hole) return trusted ? 5 : 2;
   if (!trusted) {
     // A passing burst is real wherever it shows, unless it aliased in at the edge.
-    return usable(hop).contains(hz) && bin_at(hop.survey, hz).duty < 0.5F ? 6 : 3;
+    return hop.usable.contains(hz) && bin_at(hop.survey, hz).duty < 0.5F ? 6 : 3;
   }
   return may_be_image(hop, hz) && !may_be_image(hop, 2 * hop.dc_hz - hz) ? 4 : 7;
 }
@@ -50,7 +45,7 @@ Survey merge(std::span<const Hop> hops, Band band, bool crop, double& observed) 
   merged.bins.resize(size_t(std::max(1.0, std::ceil((band.hi_hz - merged.first_hz) / grid.bin_hz - 1e-6))));
   std::vector<std::pair<int, double>> best(merged.bins.size(), {-1, 0});
   for (const Hop& hop : hops) {
-    const Band seen = (crop ? usable(hop) : hop.band).intersect(band);
+    const Band seen = (crop ? hop.usable : hop.band).intersect(band);
     if (seen.empty()) continue;
     observed += hop.observed_s * seen.width_hz();
     const auto begin = size_t(std::max(0L, std::lround((seen.lo_hz - merged.first_hz) / grid.bin_hz)));
@@ -68,7 +63,7 @@ Survey merge(std::span<const Hop> hops, Band band, bool crop, double& observed) 
 }  // namespace
 
 bool filled_by_signal(const Hop& hop, const Hop& neighbour) {
-  const Band shared = usable(hop).intersect(usable(neighbour));
+  const Band shared = hop.usable.intersect(neighbour.usable);
   const auto bins = long(shared.width_hz() / hop.survey.bin_hz);
   long hidden = 0;
   for (long k = 0; k < bins; ++k) {
@@ -81,7 +76,7 @@ bool filled_by_signal(const Hop& hop, const Hop& neighbour) {
 
 void stitch(std::span<const Hop> hops, std::span<const Band> bands, bool crop, Report& report) {
   std::vector<Band> sampled(hops.size());
-  std::ranges::transform(hops, sampled.begin(), [&](const Hop& hop) { return crop ? usable(hop) : hop.band; });
+  std::ranges::transform(hops, sampled.begin(), [&](const Hop& hop) { return crop ? hop.usable : hop.band; });
   sampled = unite(sampled);
   double observed = 0;
   double wanted_hz = 0;

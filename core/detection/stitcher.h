@@ -12,6 +12,7 @@ struct Hop {
   Survey survey;
   double center_hz = 0;
   Band band;         ///< All that it samples.
+  Band usable;       ///< What its filters leave trustworthy.
   double dc_hz = 0;  ///< Where its DC spike lies.
   double observed_s = 0;
 };

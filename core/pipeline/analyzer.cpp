@@ -23,6 +23,7 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
                                                                      : nullptr),
       shape_(correlator_->shape()),
       format_(info.format),
+      rail_(info.receiver.rail),
       max_rows_(rows_for(shape_.samples, info.centers_hz.size())),
       traces_(traces),
       compare_(plan.compare),
@@ -89,7 +90,8 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
     const auto frame = frame_of(job, i);
-    const FrameHealth health = examine(frame, shape_, window_);
+    FrameHealth health = examine(frame, shape_, window_, rail_);
+    health.clipped = std::max(health.clipped, job.clipped);
     findings.broken_frames += size_t(!health.finite);
     if (!health.usable()) continue;
     multiply(frame, window_, windowed_);

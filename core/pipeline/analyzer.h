@@ -38,6 +38,7 @@ class Analyzer {
   std::unique_ptr<Correlator> baseline_;
   FrameShape shape_;
   SampleFormat format_;
+  std::optional<double> rail_;
   size_t max_rows_;
   bool traces_;
   bool compare_;

@@ -35,7 +35,7 @@ Collector::Collector(const Source& source, const ScanPlan& plan, FrameShape shap
                  .pfa = plan.pfa / double(info_.centers_hz.size()),
                  .threshold_dbfs = plan.threshold_dbfs,
                  .sample_step = info_.format.step(),
-                 .blind_offset_hz = info_.receiver.dc_offset_hz},
+                 .receiver = info_.receiver},
       intervals_{plan.interval_s * info_.rate_hz},
       threads_(threads),
       bands_(bands_to_report(info_, plan)),
@@ -141,7 +141,7 @@ std::vector<Hop> Collector::survey_hops(Report& report) {
     if (tuning.exposure.frames == 0) continue;
     energy += tuning.sparse.energy;
     unexplained += tuning.sparse.unexplained;
-    hops.push_back({survey(tuning, center), center, info_.band_at(center),
+    hops.push_back({survey(tuning, center), center, info_.band_at(center), info_.usable_at(center),
                     center + info_.receiver.dc_offset_hz.value_or(0), tuning.observed_s});
     visited.push_back(&tuning);
     frames += double(tuning.exposure.frames);
@@ -204,6 +204,7 @@ void Collector::warn(const Report& report) {
     next_clip_warning_s_ = report.offset_s + 600;
   }
   if (info_.live && report.fault.empty() && report.revisit_s > plan_.interval_s &&
+      std::ranges::count(report.unknown, State::no_samples, &Unknown::reason) > long(bands_.size()) - 1 &&
       !std::exchange(warned_of_slow_sweep_, true)) {
     log_warning("a sweep takes {}, so each report misses part of the band; raise --interval or --rate",
                 format_seconds(report.revisit_s));

@@ -25,6 +25,10 @@ void Feeder::fill(Job& job, int64_t wanted_end, const std::stop_token& stop) {
     const int64_t wanted = std::min(wanted_end, framing_.limit) - held_.end;
     const auto room = std::span(job.bytes).subspan(bytes(held_.end - held_.begin), bytes(wanted));
     auto piece = wanted > 0 && !stop.stop_requested() ? source_.read(room, stop) : std::nullopt;
+    if (piece && piece->clipped > 0) {
+      clipped_ = std::max(clipped_, piece->clipped);
+      clipped_until_ = piece->index + int64_t(piece->samples);
+    }
     if (!piece) {
       run_over_ = stream_over_ = true;
     } else if (piece->index == held_.end && piece->center_hz == center_hz_ && !piece->lost && !piece->late &&
@@ -95,7 +99,9 @@ bool Feeder::next(Job& job, size_t max_frames, const std::stop_token& stop) {
   job.bytes.resize(std::max({job.bytes.size(), kept_.size(), bytes(wanted_end - held_.begin)}));
   std::ranges::copy(kept_, job.bytes.begin());
   fill(job, wanted_end, stop);
+  job.clipped = clipped_;
   cut(job, frames);
+  if (clipped_until_ < held_.begin) clipped_ = 0;
 
   if (job.interval != interval_) frame_counts_.clear();
   interval_ = job.interval;

@@ -33,7 +33,7 @@ void TraceBoard::add(Trace&& trace) {
     fresh_.resize(all.live.size());
   }
   all.baseline.resize(trace.baseline.empty() ? 0 : all.live.size());
-  const double reach_hz = info_.bands.empty() ? info_.rate_hz : usable_share * info_.rate_hz;
+  const Band shown = info_.bands.empty() ? info_.band_at(trace.center_hz) : info_.usable_at(trace.center_hz);
   const double cells_per_hz = double(all.live.size()) / all.span.width_hz();
   // When hopping, a neighbour shows what lies under the DC spike.
   const double spike_hz = info_.centers_hz.size() > 1 && info_.receiver.dc_offset_hz
@@ -50,7 +50,7 @@ void TraceBoard::add(Trace&& trace) {
     for (; end < trace.power.size() && cell_of(end) == cell; ++end)
       top = trace.power[end] > trace.power[top] ? end : top;
     const double hz = trace.first_hz + double(k) * trace.bin_hz;
-    if (cell < 0 || cell >= std::ssize(all.live) || std::abs(hz - trace.center_hz) > reach_hz ||
+    if (cell < 0 || cell >= std::ssize(all.live) || !shown.contains(hz) ||
         std::abs(hz - spike_hz) < 5 * trace.bin_hz)
       continue;
     const float power = trace.power[top];

@@ -12,6 +12,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/capture/radio/choices.h"
 
 namespace mpsense {
 namespace {
@@ -44,15 +45,13 @@ bool lists(const std::vector<std::string>& names, const std::string& name) {
   return std::ranges::count(names, name) > 0;
 }
 
-void require_choice(std::string_view option, const std::string& value,
-                    const std::vector<std::string>& choices) {
-  if (!lists(choices, value))
-    throw UsageError("{}: this radio has {}, and no '{}'", option, join(choices, ", "), excerpt(value));
-}
-
 /// A driver that states no range is left to refuse for itself.
-Band band_of(const uhd::meta_range_t& range) {
-  return range.empty() || range.stop() <= 0 ? Band{0, 1e12} : Band{range.start(), range.stop()};
+std::vector<Band> bands_in(const uhd::meta_range_t& ranges) {
+  std::vector<Band> bands;
+  for (const uhd::range_t& range : ranges) {
+    if (range.stop() > 0) bands.push_back({range.start(), range.stop()});
+  }
+  return bands;
 }
 
 Received::Status status_of(const uhd::rx_metadata_t& metadata) {
@@ -77,32 +76,31 @@ class UhdRadio final : public Radio {
   UhdRadio(const DeviceArgs& args, const RadioSettings& settings)
       : usrp_(uhd::usrp::multi_usrp::make(uhd::device_addr_t(args))),
         settings_(settings),
-        channel_(settings.channel) {
+        channel_(settings.channel),
+        facts_{.name = "USRP " + usrp_->get_mboard_name(), .format = cs16_format} {
     if (!settings.subdevice.empty()) usrp_->set_rx_subdev_spec(settings.subdevice);
     if (const size_t channels = usrp_->get_rx_num_channels(); channel_ >= channels)
-      throw UsageError("--channel: this radio's channels are 0 to {}", channels - 1);
+      throw UsageError("--channel: the channels of {} are 0 to {}", facts_.name, channels - 1);
     choose_references();
+    facts_.antennas = usrp_->get_rx_antennas(channel_);
     if (!settings.antenna.empty()) {
-      require_choice("--antenna", settings.antenna, usrp_->get_rx_antennas(channel_));
+      require_choice(facts_.name, "--antenna", settings.antenna, facts_.antennas);
       usrp_->set_rx_antenna(settings.antenna, channel_);
     }
-    const uhd::gain_range_t gains = usrp_->get_rx_gain_range(channel_);
-    usrp_->set_rx_gain(settings.gain_db.value_or((gains.start() + gains.stop()) / 2), channel_);
+    set_gains(args);
     has_lock_sensor_ = lists(usrp_->get_rx_sensor_names(channel_), "lo_locked");
 
     // UHD's own range includes what the DSP can reach beyond the oscillator, where the front end is deaf.
-    const Band front_end = band_of(usrp_->get_fe_rx_freq_range(channel_));
-    const Band rates = band_of(usrp_->get_rx_rates(channel_));
-    const bool own_clock = args.at("type") == "b200" && !args.contains("master_clock_rate");
-    facts_ = {.name = "USRP " + usrp_->get_mboard_name(),
-              .format = cs16_format,
-              .tuning = front_end,
-              .rates = {rates.lo_hz, own_clock ? 61.44e6 : rates.hi_hz},
-              .usual_rate_hz = usual_rate(),
-              .lowest_gain_db = gains.start(),
-              .highest_gain_db = gains.stop(),
-              .gain_db = usrp_->get_rx_gain(channel_),
-              .antennas = usrp_->get_rx_antennas(channel_)};
+    facts_.tuning = extent_of(bands_in(usrp_->get_fe_rx_freq_range(channel_)));
+    // UHD rounds a rate for itself. A B2xx also chooses its clock to suit, so its present range is too short.
+    facts_.rates = {extent_of(bands_in(usrp_->get_rx_rates(channel_)))};
+    if (args.at("type") == "b200" && !args.contains("master_clock_rate")) facts_.rates[0].hi_hz = 61.44e6;
+    facts_.filters = bands_in(usrp_->get_rx_bandwidth_range(channel_));
+    facts_.receiver = {.rail = 1,
+                       .usual_rate_hz = usual_rate(),
+                       .settle_s = has_lock_sensor_ ? settle_after_lock_s : Receiver().settle_s,
+                       .reports_losses = true,
+                       .most_offset_hz = most_offset()};
   }
 
   [[nodiscard]] const RadioFacts& facts() const override { return facts_; }
@@ -110,13 +108,7 @@ class UhdRadio final : public Radio {
   double set_rate(double rate_hz) override {
     usrp_->set_rx_rate(rate_hz, channel_);
     rate_hz_ = usrp_->get_rx_rate(channel_);
-    // The analogue filter is centred on the oscillator, so an offset needs room in it.
-    const double needed_hz = rate_hz_ + 2 * std::abs(settings_.lo_offset_hz);
-    const uhd::meta_range_t filters = usrp_->get_rx_bandwidth_range(channel_);
-    if (!filters.empty() && filters.stop() > 0)
-      usrp_->set_rx_bandwidth(settings_.bandwidth_hz.value_or(filters.clip(1.25 * needed_hz)), channel_);
-    if (settings_.bandwidth_hz)
-      log_info("{}: analogue bandwidth {}", facts_.name, format_hz(usrp_->get_rx_bandwidth(channel_)));
+    facts_.receiver.most_offset_hz = most_offset();
     uhd::stream_args_t stream("sc16", settings_.wire_format.empty() ? "sc16" : settings_.wire_format);
     stream.channels = {channel_};
     streamer_.reset();
@@ -124,10 +116,17 @@ class UhdRadio final : public Radio {
     return rate_hz_;
   }
 
-  Tuned tune(double center_hz) override {
+  std::optional<double> set_filter(std::optional<double> width_hz) override {
+    if (!width_hz) return {};
+    usrp_->set_rx_bandwidth(*width_hz, channel_);
+    const double width = usrp_->get_rx_bandwidth(channel_);
+    return width > 0 ? std::optional(width) : std::nullopt;
+  }
+
+  Tuned tune(double center_hz, double lo_offset_hz) override {
     // Left to itself, UHD gives some daughterboards the offset that they need.
-    const auto request = settings_.lo_offset_hz == 0 ? uhd::tune_request_t(center_hz)
-                                                     : uhd::tune_request_t(center_hz, settings_.lo_offset_hz);
+    const auto request =
+        lo_offset_hz == 0 ? uhd::tune_request_t(center_hz) : uhd::tune_request_t(center_hz, lo_offset_hz);
     try {
       const uhd::tune_result_t result = usrp_->set_rx_freq(request, channel_);
       return {usrp_->get_rx_freq(channel_), result.actual_rf_freq};
@@ -167,27 +166,55 @@ class UhdRadio final : public Radio {
  private:
   void choose_references() {
     if (!settings_.time_source.empty()) {
-      require_choice("--time-source", settings_.time_source, usrp_->get_time_sources(0));
+      require_choice(facts_.name, "--time-source", settings_.time_source, usrp_->get_time_sources(0));
       usrp_->set_time_source(settings_.time_source);
     }
     if (settings_.clock_source.empty()) return;
-    require_choice("--clock-source", settings_.clock_source, usrp_->get_clock_sources(0));
+    require_choice(facts_.name, "--clock-source", settings_.clock_source, usrp_->get_clock_sources(0));
     usrp_->set_clock_source(settings_.clock_source);
     if (settings_.clock_source == "internal" || !lists(usrp_->get_mboard_sensor_names(), "ref_locked")) return;
     for (const double deadline = steady_seconds() + 5; !usrp_->get_mboard_sensor("ref_locked").to_bool();
          pause_for(0.05)) {
       if (steady_seconds() > deadline)
-        throw Error("the radio does not lock to its {} reference; check the 10 MHz signal",
+        throw Error("{} does not lock to its {} reference; check the 10 MHz signal", facts_.name,
                     settings_.clock_source);
     }
   }
 
+  void set_gains(const DeviceArgs& args) {
+    const uhd::gain_range_t gains = usrp_->get_rx_gain_range(channel_);
+    facts_.lowest_gain_db = gains.start();
+    facts_.highest_gain_db = gains.stop();
+    for (const std::string& stage : usrp_->get_rx_gain_names(channel_)) {
+      const uhd::gain_range_t range = usrp_->get_rx_gain_range(stage, channel_);
+      facts_.settings.push_back(
+          {stage, DriverSetting::Kind::number, "A stage's gain, in dB", range.start(), range.stop()});
+    }
+    usrp_->set_rx_gain(choose_gain(facts_, settings_.gain_db), channel_);
+    for (const auto& [stage, value] : choose_settings(facts_, args, settings_.driver))
+      usrp_->set_rx_gain(to_number(value).value_or(0), stage, channel_);
+    facts_.gain_db = usrp_->get_rx_gain(channel_);
+  }
+
   /// 25 MS/s fits gigabit Ethernet and USB 3. USB 2 carries about 8.
   [[nodiscard]] double usual_rate() const {
+    constexpr double usb2_bytes_per_s = 60e6;
     const auto tree = usrp_->get_tree();
-    const bool slow = tree->exists("/mboards/0/link_max_rate") &&
-                      tree->access<double>("/mboards/0/link_max_rate").get() < 100e6;
-    return slow ? 5e6 : 25e6;
+    const std::string path = "/mboards/0/link_max_rate";
+    try {
+      if (tree->exists(path) && tree->access<double>(path).get() < usb2_bytes_per_s) return 5e6;
+    } catch (const uhd::exception&) {
+      // On the N3xx, E3xx and X4xx it has another type. They are all on Ethernet.
+      return 25e6;
+    }
+    return 25e6;
+  }
+
+  /// How far the DSP can shift back what the oscillator was moved by. Beyond this the shift wraps round.
+  [[nodiscard]] double most_offset() const {
+    const Band overall = extent_of(bands_in(usrp_->get_rx_freq_range(channel_)));
+    const bool has_dsp = overall.hi_hz > facts_.tuning.hi_hz;
+    return has_dsp ? usrp_->get_master_clock_rate() / 2 : 0;
   }
 
   uhd::usrp::multi_usrp::sptr usrp_;
@@ -206,7 +233,7 @@ std::vector<DeviceArgs> search_usrps(const DeviceArgs& search) {
   std::vector<DeviceArgs> found;
   for (const uhd::device_addr_t& address : uhd::device::find(uhd::device_addr_t(search), uhd::device::USRP)) {
     DeviceArgs& args = found.emplace_back(search);
-    for (const char* key : {"serial", "addr"}) {
+    for (const char* key : {"serial", "addr", "mgmt_addr"}) {
       if (!address.get(key, "").empty()) args[key] = address[key];
     }
   }
@@ -215,30 +242,42 @@ std::vector<DeviceArgs> search_usrps(const DeviceArgs& search) {
 
 }  // namespace
 
-std::vector<DeviceArgs> uhd_searches(const DeviceArgs& args) {
+std::vector<DeviceArgs> uhd_searches(const DeviceArgs& args, Reach reach) {
   if (args.contains("type")) return {args};
-  std::vector<DeviceArgs> searches{{{"type", "b200"}},
-                                   {{"type", "usrp2"}, {"addr", "192.168.10.2"}},
-                                   {{"type", "x300"}, {"addr", "192.168.10.2"}},
-                                   {{"type", "x300"}, {"addr", "192.168.40.2"}}};
-  if (args.contains("addr"))
-    searches = {
-        {{"type", "usrp2"}}, {{"type", "x300"}}, {{"type", "n3xx"}}, {{"type", "e3xx"}}, {{"type", "x4xx"}}};
-  if (args.contains("resource")) searches = {{{"type", "x300"}}};
-  for (DeviceArgs& search : searches) search.insert(args.begin(), args.end());
+  const bool addressed = args.contains("addr") || args.contains("mgmt_addr");
+  std::vector<DeviceArgs> searches;
+  const auto add = [&](std::initializer_list<const char*> types, const DeviceArgs& more = {}) {
+    for (const char* type : types) {
+      DeviceArgs& search = searches.emplace_back(args);
+      search.insert(more.begin(), more.end());
+      search["type"] = type;
+    }
+  };
+  if (args.contains("resource")) {
+    add({"x300"});
+  } else if (addressed || reach == Reach::network) {
+    if (!addressed) add({"b200"});
+    if (!args.contains("mgmt_addr")) add({"usrp2", "x300"});
+    add({"n3xx", "e3xx", "x4xx"});
+  } else {
+    add({"b200"});
+    if (reach == Reach::usb) return searches;
+    add({"usrp2", "x300", "n3xx", "e3xx", "x4xx"}, {{"addr", "192.168.10.2"}});
+    add({"x300"}, {{"addr", "192.168.40.2"}});
+  }
   return searches;
 }
 
-std::vector<DeviceArgs> find_usrps(const DeviceArgs& args) {
+std::vector<DeviceArgs> find_usrps(const DeviceArgs& args, Reach reach) {
   std::vector<DeviceArgs> found;
-  for (const DeviceArgs& search : uhd_searches(args))
+  for (const DeviceArgs& search : uhd_searches(args, reach))
     std::ranges::move(search_usrps(search), std::back_inserter(found));
   return found;
 }
 
 RadioOpener usrp_opener(const DeviceArgs& args, const RadioSettings& settings) {
   std::vector<std::string> tried;
-  for (const DeviceArgs& search : uhd_searches(args)) {
+  for (const DeviceArgs& search : uhd_searches(args, Reach::factory_addresses)) {
     tried.push_back(format_device_args(search));
     const std::vector<DeviceArgs> found = search_usrps(search);
     if (found.empty()) continue;

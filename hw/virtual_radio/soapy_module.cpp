@@ -1,6 +1,8 @@
 // A radio of driver=virtual for the real libSoapySDR. Like an RTL-SDR it has no lock sensor and no time stamps.
+// With like=sdrplay or like=plutosdr it takes that driver's key and habits.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include "hw/virtual_radio/virtual_radio.h"
@@ -10,9 +12,9 @@ namespace {
 
 class VirtualSoapy final : public SoapySDR::Device {
  public:
-  explicit VirtualSoapy(const SoapySDR::Kwargs& args) : radio_(args) {}
+  explicit VirtualSoapy(const SoapySDR::Kwargs& args) : radio_(args), like_(radio_.word("like")) {}
 
-  [[nodiscard]] std::string getDriverKey() const override { return "virtual"; }
+  [[nodiscard]] std::string getDriverKey() const override { return like_.empty() ? "virtual" : like_; }
   [[nodiscard]] std::string getHardwareKey() const override { return "receiver"; }
   [[nodiscard]] size_t getNumChannels(int direction) const override {
     return direction == SOAPY_SDR_RX ? 1 : 0;
@@ -22,14 +24,19 @@ class VirtualSoapy final : public SoapySDR::Device {
   [[nodiscard]] SoapySDR::Range getGainRange(int, size_t) const override {
     return {0, VirtualRadio::highest_gain_db};
   }
-  void setGain(int, size_t, double gain_db) override { gain_db_ = radio_.set_gain(gain_db); }
+  void setGain(int, size_t, double gain_db) override {
+    const auto upright = [&](double db) { return sdrplay() ? VirtualRadio::highest_gain_db - db : db; };
+    gain_db_ = upright(radio_.set_gain(upright(gain_db)));
+  }
   [[nodiscard]] double getGain(int, size_t) const override { return gain_db_; }
 
   [[nodiscard]] SoapySDR::RangeList getFrequencyRange(int, size_t) const override {
     return {{VirtualRadio::lowest_hz, VirtualRadio::highest_hz}};
   }
   void setFrequency(int, size_t, double hz, const SoapySDR::Kwargs&) override {
-    if (radio_.dead()) throw std::runtime_error("setFrequency failed");
+    if (sdrplay() && !radio_.can_lock_at(hz))
+      return SoapySDR::log(SOAPY_SDR_WARNING, "the tuner did not answer");
+    if (radio_.dead() || !radio_.can_lock_at(hz)) throw std::runtime_error("setFrequency failed");
     center_hz_ = radio_.set_oscillator(hz);
   }
   [[nodiscard]] double getFrequency(int, size_t) const override { return center_hz_; }
@@ -40,12 +47,23 @@ class VirtualSoapy final : public SoapySDR::Device {
   void setSampleRate(int, size_t, double rate_hz) override { radio_.set_rate(rate_hz); }
   [[nodiscard]] double getSampleRate(int, size_t) const override { return radio_.rate_hz(); }
 
+  [[nodiscard]] SoapySDR::RangeList getBandwidthRange(int, size_t) const override {
+    if (sdrplay()) return {{600e3, 600e3}, {1536e3, 1536e3}, {5e6, 5e6}, {8e6, 8e6}};
+    return {{200e3, 56e6}};
+  }
+  void setBandwidth(int, size_t, double width_hz) override { radio_.set_filter(width_hz); }
+  [[nodiscard]] double getBandwidth(int, size_t) const override { return radio_.filter_hz(); }
+
   SoapySDR::Stream* setupStream(int, const std::string& format, const std::vector<size_t>&,
                                 const SoapySDR::Kwargs&) override {
     if (format != SOAPY_SDR_CF32) throw std::runtime_error("the virtual radio has no format " + format);
     return reinterpret_cast<SoapySDR::Stream*>(this);
   }
+  void closeStream(SoapySDR::Stream*) override { activations_ = std::max(0, activations_ - 1); }
   int activateStream(SoapySDR::Stream*, int, long long, size_t) override {
+    // An SDRplay's stream ends only when it has been closed as often as it was activated.
+    if (++activations_ > 1 && sdrplay()) return SOAPY_SDR_STREAM_ERROR;
+    if (like_ == "plutosdr") SoapySDR::log(SOAPY_SDR_INFO, "the stream is active");
     radio_.start();
     return 0;
   }
@@ -58,7 +76,8 @@ class VirtualSoapy final : public SoapySDR::Device {
     using enum VirtualRadio::Event;
     const auto received = radio_.receive(samples, double(timeout_us) * 1e-6);
     flags = 0;
-    std::ranges::copy(received.samples, static_cast<Complex*>(buffers[0]));
+    std::ranges::transform(as_const_floats(received.samples), static_cast<float*>(buffers[0]),
+                           [](float value) { return std::min(std::max(value, -1.F), 1.F); });
     if (received.event == none) return int(received.samples.size());
     if (received.event == timeout) return SOAPY_SDR_TIMEOUT;
     if (received.event == overflow || received.event == sequence) return SOAPY_SDR_OVERFLOW;
@@ -67,7 +86,11 @@ class VirtualSoapy final : public SoapySDR::Device {
   }
 
  private:
+  [[nodiscard]] bool sdrplay() const { return like_ == "sdrplay"; }
+
   VirtualRadio radio_;
+  std::string like_;
+  int activations_ = 0;
   double gain_db_ = 0;
   double center_hz_ = 0;
 };

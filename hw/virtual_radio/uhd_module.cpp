@@ -5,6 +5,7 @@
 #include <uhd/types/ranges.hpp>
 #include <uhd/types/sensors.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/version.hpp>
 
 #include "hw/virtual_radio/virtual_radio.h"
 
@@ -82,6 +83,12 @@ class Streamer final : public uhd::rx_streamer {
     }
   }
 
+#if UHD_VERSION >= 4080000
+  void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/, size_t /*port*/) override {
+    throw uhd::not_implemented_error("the virtual USRP has no RFNoC graph");
+  }
+#endif
+
  private:
   std::shared_ptr<VirtualRadio> radio_;
   std::string format_;
@@ -121,6 +128,8 @@ class VirtualUsrp final : public uhd::device {
 
   void add_motherboard(uhd::property_tree& tree) {
     tree.create<std::string>("name").set("virtual");
+    // As on an N3xx, E3xx or X4xx. A B2xx has a double here.
+    tree.create<size_t>("link_max_rate").set(1250000000);
     tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", VirtualRadio::highest_rate_hz));
     tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
       return uhd::time_spec_t(alive(*radio_).seconds());
@@ -139,7 +148,8 @@ class VirtualUsrp final : public uhd::device {
     add_setting(tree, "rx_dsps/0/rate", VirtualRadio::lowest_rate_hz, VirtualRadio::highest_rate_hz, 1e6,
                 [this](double hz) { return alive(*radio_).set_rate(hz); });
     // UHD's receive DSP shifts downwards.
-    add_setting(tree, "rx_dsps/0/freq", -30e6, 30e6, 0,
+    const double reach_hz = radio_->number("lo_offset", 1) != 0 ? 30e6 : 0;
+    add_setting(tree, "rx_dsps/0/freq", -reach_hz, reach_hz, 0,
                 [this](double hz) { return -alive(*radio_).set_shift(-hz); });
   }
 
@@ -150,7 +160,7 @@ class VirtualUsrp final : public uhd::device {
                 [this](double hz) { return alive(*radio_).set_oscillator(hz); });
     add_setting(tree, "gains/PGA", 0, VirtualRadio::highest_gain_db, VirtualRadio::highest_gain_db / 2,
                 [this](double db) { return alive(*radio_).set_gain(db); });
-    add_setting(tree, "bandwidth", 200e3, 56e6, 56e6, [](double hz) { return std::clamp(hz, 200e3, 56e6); });
+    add_setting(tree, "bandwidth", 200e3, 56e6, 56e6, [this](double hz) { return radio_->set_filter(hz); });
     tree.create<int>("sensors");
     if (radio_->number("lock_sensor", 1) == 0) return;
     tree.create<uhd::sensor_value_t>("sensors/lo_locked").set_publisher([this] {

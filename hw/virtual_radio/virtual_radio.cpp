@@ -57,6 +57,9 @@ VirtualRadio::VirtualRadio(Args args)
   scene_.receiver.roll_off = true;
   scene_.receiver.dc_dbfs.reset();
   set_rate(1e6);
+  // As the last program left it.
+  set_filter(lowest_rate_hz);
+  centers_hz_[0] = oscillator_hz_;
   const std::lock_guard lock(returns_mutex);
   if (returns_at_s.erase(text_of(args_, "serial", "1")) > 0) faults_.clear();
 }
@@ -70,6 +73,10 @@ bool VirtualRadio::plugged_in(const Args& args) {
   const auto away = returns_at_s.find(text_of(args, "serial", "1"));
   return (away == returns_at_s.end() || steady_seconds() > away->second) &&
          !std::filesystem::exists(text_of(args, "unplug_file"));
+}
+
+std::string VirtualRadio::word(const std::string& key) const {
+  return text_of(args_, key);
 }
 
 double VirtualRadio::number(const std::string& key, double fallback) const {
@@ -86,6 +93,7 @@ double VirtualRadio::set_rate(double rate_hz) {
   const double clock_hz = number("master_clock_rate", rate_hz);
   scene_.rate_hz = clock_hz / std::max(1.0, std::round(clock_hz / rate_hz));
   renderer_ = std::make_unique<Renderer>(scene_, 1U << 16U);
+  renderer_->set_filter(filter_hz_);
   samples_.clear();
   return scene_.rate_hz;
 }
@@ -94,17 +102,36 @@ double VirtualRadio::set_gain(double gain_db) {
   return gain_db_ = std::round(std::clamp(gain_db, 0.0, highest_gain_db));
 }
 
+double VirtualRadio::set_filter(double width_hz) {
+  filter_hz_ = std::clamp(width_hz, lowest_rate_hz, number("widest_filter", 56e6));
+  renderer_->set_filter(filter_hz_);
+  return filter_hz_;
+}
+
+bool VirtualRadio::can_lock_at(double hz) const {
+  return !args_.contains("no_lock") || !parse_band(args_.at("no_lock")).contains(hz);
+}
+
 double VirtualRadio::set_oscillator(double hz) {
   const double step_hz = number("tuning_step", 2.5);
-  heard_hz_ = oscillator_hz_ + shift_hz_;
   oscillator_hz_ = step_hz * std::round(std::clamp(hz, lowest_hz, highest_hz) / step_hz);
-  const bool never = args_.contains("no_lock") && parse_band(args_.at("no_lock")).contains(hz);
-  locks_at_s_ = never ? 1e12 : seconds() + number("lock_time", 0.002);
+  // A tuning that had not yet locked is never heard.
+  centers_hz_.erase(centers_hz_.upper_bound(seconds()), centers_hz_.end());
+  locks_at_s_ = can_lock_at(hz) ? seconds() + number("lock_time", 0.002) : 1e12;
+  note_tuning();
   return oscillator_hz_;
 }
 
 double VirtualRadio::set_shift(double hz) {
-  return shift_hz_ = number("lo_offset", 1) != 0 ? hz : 0;
+  shift_hz_ = number("lo_offset", 1) != 0 ? hz : 0;
+  note_tuning();
+  return shift_hz_;
+}
+
+void VirtualRadio::note_tuning() {
+  constexpr size_t most_remembered = 256;
+  centers_hz_[locks_at_s_] = oscillator_hz_ + shift_hz_;
+  if (centers_hz_.size() > most_remembered) centers_hz_.erase(std::next(centers_hz_.begin()));
 }
 
 double VirtualRadio::seconds() const {
@@ -120,6 +147,7 @@ void VirtualRadio::start(int64_t samples) {
   // What was on its way to the host when the last stream stopped is still there.
   stale_samples_ = std::min(int64_t(number("stale", 20000)), next_tick_);
   stale_tick_ = next_tick_ - stale_samples_;
+  stale_hz_ = std::prev(centers_hz_.upper_bound(double(stale_tick_) / rate_hz()))->second;
   started_s_ = started_s_.value_or(seconds());
   next_tick_ = tick_now();
   left_ = samples;
@@ -152,19 +180,25 @@ VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
     const int64_t count = std::min<int64_t>(stale_samples_, int64_t(samples));
     stale_samples_ -= count;
     stale_tick_ += count;
-    return {Event::none, render(stale_tick_ - count, count, heard_hz_), stale_tick_ - count};
+    return {Event::none, render(stale_tick_ - count, count, stale_hz_), stale_tick_ - count};
   }
   if (double(tick_now() - next_tick_) > number("buffer", 0.5) * rate_hz()) {
     next_tick_ = tick_now();
     return {Event::overflow};
   }
+  // A link that is too slow loses samples without a word, a few milliseconds at a time.
+  if (const double lot = 0.005 * rate_hz(); owed_samples_ >= lot)
+    next_tick_ += int64_t(std::exchange(owed_samples_, 0));
   const int64_t tick = next_tick_;
-  const int64_t count = std::min({int64_t(samples), left_, int64_t(1) << 17U});
+  const auto later = centers_hz_.upper_bound(double(tick) / rate_hz());
+  const double until_retune =
+      later == centers_hz_.end() ? 1e18 : std::min(1e18, later->first * rate_hz() - double(tick) + 1);
+  const int64_t count = std::min({int64_t(samples), left_, int64_t(1) << 17U, int64_t(until_retune)});
   next_tick_ += count;
   left_ -= count;
+  owed_samples_ += double(count) * (1 / std::clamp(number("link", 1), 0.01, 1.0) - 1);
   pause_for(double(next_tick_) / rate_hz() - seconds());
-  const bool settled = double(tick) / rate_hz() >= locks_at_s_;
-  return {Event::none, render(tick, count, settled ? oscillator_hz_ + shift_hz_ : heard_hz_), tick};
+  return {Event::none, render(tick, count, std::prev(later)->second), tick};
 }
 
 std::span<const Complex> VirtualRadio::render(int64_t tick, size_t samples, double center_hz) {

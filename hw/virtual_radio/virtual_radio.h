@@ -10,7 +10,7 @@
 namespace mpsense {
 
 /// A receiver that plays a scene in real time, with a real one's habits and faults. The UHD and SoapySDR
-/// modules put their drivers' faces on it. docs/usrp.md lists its arguments.
+/// modules put their drivers' faces on it. docs/virtual-radio.md lists its arguments.
 class VirtualRadio {
  public:
   using Args = std::map<std::string, std::string>;
@@ -33,6 +33,7 @@ class VirtualRadio {
 
   /// Whether a search with these arguments finds it.
   [[nodiscard]] static bool plugged_in(const Args& args);
+  [[nodiscard]] std::string word(const std::string& key) const;
   [[nodiscard]] double number(const std::string& key, double fallback) const;
   /// Once it has been unplugged, an object stays dead.
   [[nodiscard]] bool dead();
@@ -40,10 +41,13 @@ class VirtualRadio {
   // Each returns what it made of the request.
   double set_rate(double rate_hz);
   double set_gain(double gain_db);
+  double set_filter(double width_hz);
   double set_oscillator(double hz);
   double set_shift(double hz);  ///< The centre is the oscillator plus this.
 
   [[nodiscard]] double rate_hz() const { return scene_.rate_hz; }
+  [[nodiscard]] double filter_hz() const { return filter_hz_; }
+  [[nodiscard]] bool can_lock_at(double hz) const;
   [[nodiscard]] double seconds() const;
   [[nodiscard]] bool locked() const;
   /// A finite stream stops after `samples`.
@@ -54,6 +58,7 @@ class VirtualRadio {
 
  private:
   [[nodiscard]] int64_t tick_now() const { return int64_t(seconds() * rate_hz()); }
+  void note_tuning();
   [[nodiscard]] Event due_fault();
   [[nodiscard]] std::span<const Complex> render(int64_t tick, size_t samples, double center_hz);
 
@@ -65,13 +70,16 @@ class VirtualRadio {
   std::optional<double> started_s_;
   bool dead_ = false;
   double gain_db_ = highest_gain_db / 2;
+  double filter_hz_ = 0;
   double oscillator_hz_ = 1e9;
   double shift_hz_ = 0;
   double locks_at_s_ = 0;
   bool streaming_ = false;
   int64_t next_tick_ = 0;
   int64_t left_ = 0;
-  double heard_hz_ = 0;  ///< The centre before the last retune.
+  std::map<double, double> centers_hz_;  ///< By the time from which each was heard.
+  double stale_hz_ = 0;
+  double owed_samples_ = 0;  ///< What a slow link has yet to lose.
   int64_t stale_tick_ = 0;
   int64_t stale_samples_ = 0;
   Aligned<Complex> samples_;

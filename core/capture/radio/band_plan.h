@@ -17,16 +17,29 @@ struct TuningRequest {
 };
 
 struct BandPlan {
+  enum class Kind {
+    as_asked,     ///< The user named the centre.
+    beside_dc,    ///< One tuning, whose DC spike lies outside the bands.
+    two_tunings,  ///< Each holds the bands, and sees what lies under the other's spike.
+    hops
+  };
+
+  Kind kind = Kind::as_asked;
   std::vector<double> centers_hz;
   /// A narrow band lies a quarter of the rate above the one centre, and the rate is halved this many times.
   unsigned halvings = 0;
 };
 
-/// The lowest common rate that takes the widest band in one tuning, or else the radio's usual rate.
+/// The lowest common rate that takes the bands in one tuning with no DC spike in them; failing that, the lowest
+/// that takes them at all; or else the radio's usual rate.
 [[nodiscard]] double choose_rate(const TuningRequest& request, const RadioFacts& facts);
 
-/// Hops overlap by over half, so that each frequency is seen twice, and each DC spike is covered by a
-/// neighbour. Throws UsageError for frequencies that the radio cannot reach.
+/// The offset that puts the oscillator just outside bands that are received from their middle.
+[[nodiscard]] double offset_clear_of(const std::vector<Band>& bands, double rate_hz);
+
+/// No frequency of the bands is left under a DC spike, unless the request names the centre. Hops overlap by
+/// over half, so that each frequency is seen twice. The receiver's passband and DC offset must be set. Throws
+/// UsageError for frequencies that the radio cannot reach.
 [[nodiscard]] BandPlan plan_tunings(const TuningRequest& request, double rate_hz, const RadioFacts& facts);
 
 }  // namespace mpsense

@@ -12,18 +12,19 @@ namespace mpsense {
 
 RadioSource::RadioSource(RadioOpener open, const RadioSettings& settings, const TuningRequest& request)
     : capture_(std::make_unique<Capture>(std::move(open), settings, request)),
-      info_{.name = capture_->facts().name,
-            .format = capture_->facts().format,
-            .rate_hz = capture_->rate_hz(),
-            .centers_hz = capture_->plan().centers_hz,
+      info_{.name = capture_->setup().facts.name,
+            .format = capture_->setup().facts.format,
+            .rate_hz = capture_->setup().rate_hz,
+            .centers_hz = capture_->setup().plan.centers_hz,
             .start_utc = utc_now(),
             .live = true,
-            .receiver = {.dc_offset_hz = capture_->dc_offset_hz()},
+            .receiver = capture_->setup().facts.receiver,
             .bands = request.bands},
       center_hz_(info_.centers_hz[0]) {
-  const size_t hops = info_.centers_hz.size();
-  log_info("{}: rate {}, gain {:.3g} dB, {}", info_.name, format_hz(info_.rate_hz), capture_->facts().gain_db,
-           hops > 1 ? fmt::format("{} hops", hops) : "centre " + format_hz(center_hz_));
+  const std::optional<double> filter_hz = info_.receiver.filter_hz;
+  log_info("{}: rate {}, {}gain {:.3g} dB, {}", info_.name, format_hz(info_.rate_hz),
+           filter_hz ? "filter " + format_hz(*filter_hz, 4) + ", " : "", capture_->setup().facts.gain_db,
+           describe_tunings(capture_->setup()));
 }
 
 RadioSource::~RadioSource() = default;
@@ -33,7 +34,7 @@ double RadioSource::utc_at(int64_t index) const {
 }
 
 unsigned RadioSource::halvings() const {
-  return capture_->plan().halvings;
+  return capture_->setup().plan.halvings;
 }
 
 std::shared_ptr<void> RadioSource::hold_device() const {
@@ -58,8 +59,7 @@ std::optional<Piece> RadioSource::take(std::span<char> bytes) {
   const Slot* slot = queue.front();
   if (slot == nullptr) return {};
 
-  const double age_s = double(capture_->clock().now() - slot->index) / info_.rate_hz;
-  catching_up_ = catching_up_ || age_s > capture_->longest_backlog_s();
+  catching_up_ = catching_up_ || steady_seconds() - slot->queued_s > capture_->longest_backlog_s();
   const size_t size = info_.format.sample_bytes();
   Piece piece{.index = slot->index + int64_t(taken_),
               .samples = std::min(slot->samples - taken_, bytes.size() / size),
@@ -89,12 +89,14 @@ std::optional<Piece> RadioSource::pass_time() {
 }
 
 void RadioSource::log_loss(Received::Status loss) {
-  static constexpr std::array causes{"",
-                                     "a timeout",
-                                     "an overflow; lower --rate if it recurs",
-                                     "a dropped packet; check the link and its buffers",
-                                     "a bad packet",
-                                     "a restart of the stream"};
+  static constexpr std::array causes{
+      "",
+      "a timeout",
+      "an overflow; lower --rate if it recurs",
+      "a dropped packet; check the link and its buffers",
+      "a bad packet",
+      "a restart of the stream",
+      "fewer samples arriving than its rate; lower --rate, or give it a faster link"};
   ++losses_;
   if (steady_seconds() < next_warning_s_) return;
   next_warning_s_ = steady_seconds() + std::min(600.0, double(losses_));

@@ -27,12 +27,12 @@ class StreamClock {
   [[nodiscard]] double utc_at(int64_t index) const { return utc_now() + double(index - now()) / rate_hz_; }
   [[nodiscard]] int64_t end() const { return end_; }
 
-  /// Returns the index of samples that have just arrived. Their stamp decides where there is a credible one,
-  /// and after a break the host's clock does.
-  int64_t place(std::optional<int64_t> tick, int64_t samples, bool after_break) {
+  /// Returns the index of samples that have just arrived, with `waiting` more behind them. Their stamp decides
+  /// where there is a credible one, and after a break the host's clock does.
+  int64_t place(std::optional<int64_t> tick, int64_t samples, bool after_break, int64_t waiting = 0) {
     const bool restarts = std::exchange(restarts_, false);
-    if (restarts) origin_s_ = steady_seconds() - double(samples) / rate_hz_;
-    const int64_t by_host = restarts ? 0 : now() - samples;
+    if (restarts) origin_s_ = steady_seconds() - double(samples + waiting) / rate_hz_;
+    const int64_t by_host = restarts ? 0 : now() - samples - waiting;
     int64_t index = after_break || tick ? std::max(end_, by_host) : end_;
     if (tick) {
       const int64_t by_stamp = *tick + tick_offset_.value_or(index - *tick);

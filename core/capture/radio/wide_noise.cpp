@@ -3,7 +3,6 @@
 #include "core/base/vectors.h"
 #include "core/correlation/engine/window.h"
 #include "core/detection/statistics.h"
-#include "core/detection/stitcher.h"
 
 namespace mpsense {
 namespace {
@@ -13,8 +12,9 @@ constexpr int coarse_frames = 32;
 
 }  // namespace
 
-WideNoise::WideNoise(double rate_hz)
+WideNoise::WideNoise(double rate_hz, const Receiver& receiver)
     : rate_hz_(rate_hz),
+      passband_(receiver.passband.value_or(Band{-usable_share * rate_hz, usable_share * rate_hz})),
       fft_(coarse_bins, Fft::Plan::quick),
       window_(make_window({coarse_bins})),
       sum_(coarse_bins) {}
@@ -26,9 +26,10 @@ void WideNoise::add(std::span<const Complex> samples) {
   for (size_t k = 0; k < coarse_bins; ++k) sum_[k] += std::norm(spectrum[k]);
   if (++frames_ < coarse_frames) return;
 
-  const auto reach = long(usable_share * coarse_bins);
-  std::vector<float> usable(sum_.begin(), sum_.begin() + reach);
-  usable.insert(usable.end(), sum_.end() - reach, sum_.end());
+  std::vector<float> usable;
+  const double bin_hz = rate_hz_ / coarse_bins;
+  for (long k = std::lround(passband_.lo_hz / bin_hz); k <= std::lround(passband_.hi_hz / bin_hz); ++k)
+    usable.push_back(sum_[(k + coarse_bins) % coarse_bins]);
   density_ = quantile(std::move(usable), 0.3) / (coarse_frames * coarse_bins * Looks{}.noise_bins() * rate_hz_);
   std::ranges::fill(sum_, 0.F);
   frames_ = 0;

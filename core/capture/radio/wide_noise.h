@@ -4,13 +4,14 @@
 #include <optional>
 
 #include "core/base/fft.h"
+#include "core/capture/receiver.h"
 
 namespace mpsense {
 
 /// The noise in all that a radio samples, from an occasional coarse spectrum. One thread adds; any may read.
 class WideNoise {
  public:
-  explicit WideNoise(double rate_hz);
+  WideNoise(double rate_hz, const Receiver& receiver);
 
   /// Uses the first few hundred samples, if there are so many.
   void add(std::span<const Complex> samples);
@@ -21,6 +22,7 @@ class WideNoise {
 
  private:
   double rate_hz_;
+  Band passband_;
   Fft fft_;
   Floats window_;
   Floats sum_;

@@ -20,8 +20,8 @@ class ZoomSource final : public Source {
   [[nodiscard]] double utc_at(int64_t index) const override { return wide_->utc_at(index * factor_); }
 
  private:
-  /// Appends a piece to `mixed_`. After a gap it starts the filter afresh.
-  void mix(const Piece& piece);
+  /// Appends a piece to `mixed_`. After a gap it starts the filter afresh. Returns the share that clipped.
+  float mix(const Piece& piece);
 
   std::unique_ptr<Source> wide_;
   int64_t factor_;

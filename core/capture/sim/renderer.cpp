@@ -66,7 +66,8 @@ Renderer::Renderer(Scene scene, size_t loop_length)
 bool Renderer::audible(const Emitter& emitter, double offset_hz) const {
   // A code's square chips cannot be cut off at the band's edge, so it is heard whole or not at all.
   const double reach = has_plain_carrier(emitter) ? 0 : emitter.bandwidth_hz / 2;
-  return offset_hz - reach < scene_.rate_hz / 2 && offset_hz + reach >= (scene_.real ? 0 : -scene_.rate_hz / 2);
+  const double edge_hz = std::min(scene_.rate_hz, scene_.receiver.filter_hz) / 2;
+  return offset_hz - reach < edge_hz && offset_hz + reach >= (scene_.real ? 0 : -edge_hz);
 }
 
 void Renderer::prepare(double center_hz) {

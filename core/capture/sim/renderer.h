@@ -14,6 +14,7 @@ class Renderer {
   /// A modulated signal repeats after `loop_length` samples; noise never does.
   explicit Renderer(Scene scene, size_t loop_length = 1U << 18U);
 
+  void set_filter(double width_hz) { scene_.receiver.filter_hz = width_hz; }
   /// Builds a tuning's waveforms now, so that rendering keeps pace from its first sample.
   void prepare(double center_hz);
   /// Writes the samples from number `index` on: one float each for a real scene, and two otherwise.

@@ -131,6 +131,7 @@ Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings,
     for (size_t k = begin; k < end; ++k) bins[k].duty = hits / float(frames);
   });
   blank_dc(settings, bins);
+  blank_outside_passband(settings, bins);
   return survey;
 }
 

@@ -33,10 +33,17 @@ void blank_notches(std::vector<Bin>& bins) {
   });
 }
 
+/// The receiver's passband, from 0 at the lowest bin to 1 past the highest.
+std::optional<Band> passband_shares(const DetectorSettings& settings) {
+  const std::optional<Band> passband = settings.receiver.passband;
+  if (!passband) return {};
+  return Band{0.5 + passband->lo_hz / settings.rate_hz, 0.5 + passband->hi_hz / settings.rate_hz};
+}
+
 long dc_bin(const DetectorSettings& settings) {
   const FrameShape shape = settings.looks.shape;
   return (shape.real ? 0 : long(shape.samples / 2)) +
-         std::lround(settings.blind_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
+         std::lround(settings.receiver.dc_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
 }
 
 /// The bins that a DC spike would take inside a wide signal; an empty range for any other signal. A radio's
@@ -47,7 +54,7 @@ std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long be
   const auto lobe = long(settings.looks.lobe_bins());
   if (dc - 4 * lobe < begin || dc + 4 * lobe >= end) return {end, end};
   const float beside = (bins[dc - lobe - 1].mean + bins[dc + lobe + 1].mean) / 2;
-  for (long k = dc - lobe; settings.blind_offset_hz && k <= dc + lobe; ++k)
+  for (long k = dc - lobe; settings.receiver.dc_offset_hz && k <= dc + lobe; ++k)
     bins[k].mean = std::min(bins[k].mean, beside);
   return {dc - lobe, dc + lobe + 1};
 }
@@ -75,6 +82,7 @@ Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, d
     if (bins[k].state == State::hole) bins[k].state = floor.sight[k];
   }
   blank_dc(settings, bins);
+  blank_outside_passband(settings, bins);
   blank_if_clipped(exposure, bins);
   return survey;
 }
@@ -122,9 +130,19 @@ void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
     if (!narrow || !centred) return;
     for (long k = begin; k < end; ++k) bins[k].state = State::dc;
   });
-  if (!settings.blind_offset_hz) return;
+  // A radio removes its own DC offset, and with it any signal there.
+  if (!settings.receiver.dc_offset_hz) return;
   for (long k = std::max(0L, dc - 2); k <= std::min(std::ssize(bins) - 1, dc + 2); ++k) {
     if (bins[k].state == State::hole) bins[k].state = State::dc;
+  }
+}
+
+void blank_outside_passband(const DetectorSettings& settings, std::vector<Bin>& bins) {
+  const Band seen = passband_shares(settings).value_or(Band{0, 1});
+  const double step = 1 / double(bins.size());
+  for (size_t k = 0; k < bins.size(); ++k) {
+    if (bins[k].state == State::hole && !seen.overlaps({(double(k) - 0.5) * step, (double(k) + 0.5) * step}))
+      bins[k].state = State::edge;
   }
 }
 
@@ -141,7 +159,8 @@ Survey Detector::detect(const Exposure& exposure, double center_hz) {
       .looks = looks,
       .frame_s = double(looks.shape.samples) * (1 - looks.overlap) / settings_.rate_hz,
       .quantization = squared(settings_.sample_step) / 6 * looks.noise_bins() / double(looks.shape.samples),
-      .level_before = level_before_};
+      .level_before = level_before_,
+      .passband = passband_shares(settings_)};
   Survey survey = survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
     NoiseFloor floor = estimate_floor(rows, context);
     level_before_ = floor.lowest_level;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/capture/receiver.h"
 #include "core/detection/energy/exposure.h"
 #include "core/detection/report.h"
 #include "core/detection/statistics.h"
@@ -12,8 +13,7 @@ struct DetectorSettings {
   double pfa = 1e-4;                     ///< The chance that noise alone puts a signal in a report.
   std::optional<double> threshold_dbfs;  ///< A fixed level for each bin, in place of the noise's.
   double sample_step = 0;                ///< One count of an integer sample format.
-  /// A radio removes its own DC offset, and with it any signal at this distance from the centre.
-  std::optional<double> blind_offset_hz;
+  Receiver receiver;
 };
 
 /// A survey of a tuning in which nothing has been seen yet.
@@ -32,6 +32,8 @@ void each_signal(const std::vector<Bin>& bins, const Body& body) {
 void close_detections(std::vector<Bin>& bins);
 /// Makes a narrow, steady line at the centre unknown. A wide or bursty signal there stays occupied.
 void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins);
+/// Outside a known receiver's passband, a signal may be too weak to show.
+void blank_outside_passband(const DetectorSettings& settings, std::vector<Bin>& bins);
 /// When a tenth of the frames clipped badly, any hole may hide a signal.
 void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins);
 

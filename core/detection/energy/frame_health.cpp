@@ -5,8 +5,10 @@
 namespace mpsense {
 namespace {
 
-/// The top code of an 8-bit converter is 0.992.
-constexpr float rail = 0.99F;
+/// The top code of an 8-bit converter is 0.992 of its rail.
+constexpr float top_code = 0.99F;
+/// Its bottom code is -1.008 where a driver divides by 127. Floats beyond that are on another scale.
+constexpr float bottom_code = 1.01F;
 /// Even noise of under one count does not hold still for this many operands.
 constexpr size_t stuck_operands = 96;
 
@@ -29,31 +31,36 @@ float alive_share(std::span<const float> frame, std::span<const float> window) {
 
 /// A clean full-scale tone touches the rail too. A clipped complex sample lies outside the unit circle, and a
 /// clipped real one repeats.
-float clipped_share(std::span<const float> frame, FrameShape shape) {
+float share_at_rail(std::span<const float> samples, bool real, std::optional<double> known_rail, float peak) {
+  const auto rail = float(known_rail.value_or(1));
+  if (peak < top_code * rail || (!known_rail && peak > bottom_code)) return 0;
   size_t count = 0;
-  if (shape.real) {
-    for (size_t i = 1; i < frame.size(); ++i)
-      count += size_t(std::abs(frame[i]) >= rail && frame[i] == frame[i - 1]);
+  if (real) {
+    for (size_t i = 1; i < samples.size(); ++i)
+      count += size_t(std::abs(samples[i]) >= top_code * rail && samples[i] == samples[i - 1]);
   } else {
-    for (const Complex sample : as_const_complex(frame)) {
-      count += size_t(std::max(std::abs(sample.real()), std::abs(sample.imag())) >= rail &&
-                      std::norm(sample) > 1.03F);
+    for (const Complex sample : as_const_complex(samples)) {
+      count += size_t(std::max(std::abs(sample.real()), std::abs(sample.imag())) >= top_code * rail &&
+                      std::norm(sample) > 1.03F * rail * rail);
     }
   }
   // A lone sample there may be the chance peak of floats that have no rail.
-  return count < 2 ? 0 : float(count) / float(shape.samples);
+  return count < 2 ? 0 : float(count * (real ? 1 : 2)) / float(samples.size());
 }
 
 }  // namespace
 
-FrameHealth examine(std::span<const float> frame, FrameShape shape, std::span<const float> window) {
+float clipped_share(std::span<const float> samples, bool real, std::optional<double> rail) {
+  return share_at_rail(samples, real, rail, measure(samples).peak);
+}
+
+FrameHealth examine(std::span<const float> frame, FrameShape shape, std::span<const float> window,
+                    std::optional<double> rail) {
   const Size size = measure(frame);
   // Beyond these bounds a frame's powers would leave the range of a float.
   if (!(size.energy < 1e28F)) return {.finite = false};
   if (size.energy < 1e-26F) return {.alive = 0};
-  // Floats that pass 1 are on another scale, whose rail is not known.
-  const bool at_rail = size.peak >= rail && size.peak <= 1.001F;
-  return {.alive = alive_share(frame, window), .clipped = at_rail ? clipped_share(frame, shape) : 0};
+  return {.alive = alive_share(frame, window), .clipped = share_at_rail(frame, shape.real, rail, size.peak)};
 }
 
 }  // namespace mpsense

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "core/correlation/mp/frame_shape.h"
@@ -17,7 +18,10 @@ struct FrameHealth {
   [[nodiscard]] bool ruined() const { return clipped >= 0.005F; }
 };
 
-[[nodiscard]] FrameHealth examine(std::span<const float> frame, FrameShape shape,
-                                  std::span<const float> window);
+/// The share of samples that clipped. With no `rail` it is taken to be 1, unless they are on another scale.
+[[nodiscard]] float clipped_share(std::span<const float> samples, bool real, std::optional<double> rail);
+
+[[nodiscard]] FrameHealth examine(std::span<const float> frame, FrameShape shape, std::span<const float> window,
+                                  std::optional<double> rail = {});
 
 }  // namespace mpsense

@@ -36,7 +36,7 @@ class Estimator {
     measure_quiet_cells();
     const auto [first, end] = passband();
     std::vector<double> curve = quiet_db_;
-    std::vector<State> sight(cells_, State::stopband);
+    std::vector<State> sight(cells_, context_.passband ? State::edge : State::stopband);
     const bool rolls_off = !context_.looks.shape.real;
     std::ranges::copy(fit_envelope(std::span(quiet_db_).subspan(first, end - first), sigma_db_, rolls_off),
                       curve.begin() + long(first));
@@ -113,6 +113,14 @@ class Estimator {
   /// filter's sidelobes or the rounding of the samples. Real noise is smooth and lies above the rounding.
   [[nodiscard]] std::pair<size_t, size_t> passband() const {
     const std::pair<size_t, size_t> whole{0, cells_};
+    if (const auto known = context_.passband) {
+      // The fit lets its outer tenths fall away, so it is given an eighth more on each side.
+      const auto cell_at = [&](double share) {
+        return size_t(std::lround(std::clamp(share, 0.0, 1.0) * double(cells_)));
+      };
+      const double more = std::max(known->width_hz() / 8, 2 / double(cells_));
+      return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more)};
+    }
     const double top = std::min(quiet_db_[cells_ / 2 - 2], quiet_db_[cells_ / 2 + 1]);
     size_t first = 0;
     size_t end = cells_;

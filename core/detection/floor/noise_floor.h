@@ -20,6 +20,7 @@ struct FloorContext {
   double frame_s = 0;       ///< From one frame to the next.
   double quantization = 0;  ///< The sample format's own noise in a bin.
   double level_before = 0;
+  std::optional<Band> passband;  ///< If it is known, as shares of the span.
 };
 
 /// `rows` must not be empty, and none may be empty.
