@@ -23,6 +23,8 @@ SoapyDriver soapy_driver(std::string_view driver_key) {
     // As floats, its samples pass their rail, and the driver holds each block for longer.
     driver.format = {SampleFormat::Kind::signed_integer, 1};
     driver.replays_blocks = true;
+    // Its message's format does not fit its arguments, and tuning fails whenever the radio is unplugged.
+    driver.failed_tuning = FailedTuning::crashes_in_logging;
   } else if (key == "airspy") {
     // libairspy makes I and Q from real samples, at half their scale.
     driver.receiver = {.rail = 0.5, .settle_s = 0.005};
@@ -32,7 +34,8 @@ SoapyDriver soapy_driver(std::string_view driver_key) {
   } else if (key == "plutosdr") {
     driver.receiver.usual_rate_hz = 5e6;  // what its USB 2 link carries
   } else if (key == "sdrplay") {
-    driver.gain_is_reduction = driver.warns_of_failed_tuning = true;
+    driver.gain_is_reduction = true;
+    driver.failed_tuning = FailedTuning::logs_warning;
   } else if (key == "bladerf" || key == "uhd") {
     driver.receiver.reports_losses = true;
   }

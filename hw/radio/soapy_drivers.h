@@ -4,6 +4,9 @@
 
 namespace mpsense {
 
+/// What a driver does when it cannot tune, if it does not throw.
+enum class FailedTuning { logs_error, logs_warning, crashes_in_logging };
+
 /// What a SoapySDR driver does not say of itself, or says wrongly. The defaults are for an unknown driver.
 struct SoapyDriver {
   Receiver receiver{.rail = 1};
@@ -12,8 +15,8 @@ struct SoapyDriver {
   size_t least_read = 0;  ///< Samples in its blocks, where it states too few.
   bool retunes_live = true;
   bool gain_is_reduction = false;
-  bool replays_blocks = false;          ///< It can hand over an old block in place of a new one.
-  bool warns_of_failed_tuning = false;  ///< Others throw, or log an error.
+  bool replays_blocks = false;  ///< It can hand over an old block in place of a new one.
+  FailedTuning failed_tuning = FailedTuning::logs_error;
 };
 
 /// By the key that the device itself gives, which also comes through SoapyRemote.

@@ -34,17 +34,20 @@ void route_soapy_log() {
   SoapySDR::registerLogHandler(forward_soapy_log);
 }
 
-SoapyComplaints::SoapyComplaints(bool warnings_too) : warnings_too_(warnings_too) {
+SoapyComplaints::SoapyComplaints(FailedTuning habit) : habit_(habit) {
   listening = this;
+  if (habit_ == FailedTuning::crashes_in_logging) SoapySDR::setLogLevel(SOAPY_SDR_CRITICAL);
 }
 
 SoapyComplaints::~SoapyComplaints() {
   listening = nullptr;
+  if (habit_ == FailedTuning::crashes_in_logging) SoapySDR::setLogLevel(SOAPY_SDR_INFO);
 }
 
 bool SoapyComplaints::take(bool is_error, std::string_view message) {
-  if (is_error || warnings_too_) last_ = message;
-  return is_error || warnings_too_;
+  if (!is_error && habit_ != FailedTuning::logs_warning) return false;
+  last_ = message;
+  return true;
 }
 
 }  // namespace mpsense

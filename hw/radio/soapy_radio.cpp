@@ -71,7 +71,7 @@ class SoapyRadio final : public Radio {
     SoapySDR::Kwargs options{{"CORR", "IGNORE"}};
     if (lo_offset_hz != 0) options["OFFSET"] = fmt::format("{:.0f}", lo_offset_hz);
     try {
-      const SoapyComplaints complaints(driver_.warns_of_failed_tuning);
+      const SoapyComplaints complaints(driver_.failed_tuning);
       device_->setFrequency(rx, channel_, center_hz, options);
       if (complaints.last()) throw std::runtime_error(*complaints.last());
     } catch (const std::runtime_error& error) {

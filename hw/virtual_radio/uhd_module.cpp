@@ -128,8 +128,8 @@ class VirtualUsrp final : public uhd::device {
 
   void add_motherboard(uhd::property_tree& tree) {
     tree.create<std::string>("name").set("virtual");
-    // As on an N3xx, E3xx or X4xx. A B2xx has a double here.
-    tree.create<size_t>("link_max_rate").set(1250000000);
+    // An N3xx, E3xx or X4xx has this where a B2xx has a double. Only RFNoC's own code can stream with it.
+    if (radio_->word("like") == "mpm") tree.create<size_t>("link_max_rate").set(1250000000);
     tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", VirtualRadio::highest_rate_hz));
     tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
       return uhd::time_spec_t(alive(*radio_).seconds());

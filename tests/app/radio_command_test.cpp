@@ -26,12 +26,22 @@ TEST(RadioCommand, UhdsOwnExampleStreamsFromTheVirtualUsrp) {
 
 TEST(RadioCommand, DevicesListsRanges) {
   const TempFolder folder;
-  for (const std::string args : {"type=virtual", "soapy:driver=virtual"}) {
+  for (const std::string args : {"type=virtual", "type=virtual,like=mpm", "soapy:driver=virtual"}) {
     const Json device = run_shell(folder, "mpsense devices --json " + args).lines("device").at(0);
     EXPECT_EQ(device["hi_hz"], 6e9);
     EXPECT_EQ(device["max_gain_db"], 76);
   }
   EXPECT_EQ(run_shell(folder, "mpsense devices driver=absent").status, 1);
+}
+
+TEST(RadioCommand, ADriversRepeatedMessageIsLoggedOnce) {
+  const TempFolder folder;
+  const std::string log = run_shell(folder,
+                                    "mpsense scan soapy:driver=virtual,like=plutosdr,faults=late@0.1+late@0.2 "
+                                    "--center 100M --rate 1M --duration 0.5")
+                              .err;
+  ASSERT_THAT(log, testing::HasSubstr("the stream is active"));
+  EXPECT_EQ(log.find("the stream is active"), log.rfind("the stream is active"));
 }
 
 TEST(RadioCommand, CsvIsRtlPowersInAnyLocaleAndAboveTwoGigahertz) {

@@ -1,6 +1,8 @@
 #include <unistd.h>
+#include <set>
 #include "app/resources.h"
 #include "core/base/file.h"
+#include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/capture/sim/renderer.h"
 #include "tests/bench/bench.h"
@@ -26,6 +28,38 @@ std::string write_capture(const TempFolder& folder, const std::string& name, siz
     file.write(bytes_of(counts));
   }
   return folder.path(name);
+}
+
+/// The share of the time for which each program examines samples, sweeping the FM band on the RTL-SDR stand-in.
+void bench_sweep(Table& table) {
+  constexpr int seconds = 8;
+  const TempFolder folder;
+  const std::string dongle = with_dongle(find_resource(scene_files, "bands"));
+  // A row of rtl_power holds its bins' width and the number of frames, each of which lasts one over that width.
+  double theirs_s = 0;
+  const std::string rows =
+      run_shell(folder, fmt::format("{}rtl_power -f 88M:108M:2.5k -i 1 -e {}", dongle, seconds)).out;
+  std::set<std::string_view> stamps;
+  for (const std::string_view row : split(rows, "\n")) {
+    const auto fields = split(row, ",");
+    stamps.insert(fields.at(1));
+    theirs_s += parse_number(fields.at(5)) / parse_number(fields.at(4));
+  }
+  // Our frames overlap by half, and each takes 2048 correlations.
+  double ours_s = 0;
+  int whole = 0;
+  for (const Json& report :
+       run_shell(folder, fmt::format("{}mpsense scan soapy:driver=rtlsdr --band 88M:108M --json --duration {}",
+                                     dongle, seconds))
+           .lines()) {
+    ours_s += report["correlations"].get<double>() / 2048 / 2 / report["bin_hz"].get<double>();
+    whole += int(report["unknown"].empty());
+  }
+  const double theirs = theirs_s / double(stamps.size());
+  add_result(table, "FM band on the RTL-SDR stand-in: time examined, over rtl_power's",
+             ours_s / seconds / theirs, ">= 2",
+             fmt::format("{:.0f}% against {:.0f}%; {} of {} reports saw all of the band",
+                         100 * ours_s / seconds, 100 * theirs, whole, seconds));
 }
 
 }  // namespace
@@ -78,6 +112,7 @@ void bench_scan(Table& table) {
 }
 
 void bench_radio(Table& table) {
+  bench_sweep(table);
   for (const std::string law : {"exp", "relu"}) {
     const double began_s = steady_seconds();
     const double before_mb = resident_megabytes();

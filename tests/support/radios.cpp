@@ -33,4 +33,9 @@ std::string write_tone_scene(const TempFolder& folder, const std::vector<double>
   return folder.write("scene.toml", text + more);
 }
 
+std::string with_dongle(const std::string& scene, const std::string& args) {
+  return fmt::format("LD_PRELOAD={}/../lib/libusb_radios.so MPSENSE_DONGLE=scene={},{} ",
+                     program_folder().string(), scene, args);
+}
+
 }  // namespace mpsense

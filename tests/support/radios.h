@@ -18,4 +18,7 @@ std::vector<Report> scan_with(const std::string& words, const std::function<void
 [[nodiscard]] std::string write_tone_scene(const TempFolder& folder, const std::vector<double>& tones_hz,
                                            const std::string& more = "");
 
+/// What to put before a shell command, so that it finds the stand-in for a USB radio. See shims/usb/dongle.h.
+[[nodiscard]] std::string with_dongle(const std::string& scene, const std::string& args = "");
+
 }  // namespace mpsense

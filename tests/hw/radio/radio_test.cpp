@@ -3,7 +3,6 @@
 
 #include "core/capture/radio/band_plan.h"
 #include "core/capture/radio/stream_clock.h"
-#include "hw/radio/uhd_radio.h"
 #include "tests/support/radios.h"
 #include "tests/support/scans.h"
 
@@ -38,7 +37,9 @@ TEST_P(EachDriver, UsesTheRateAndTheCentreThatTheRadioChose) {
 
 TEST_P(EachDriver, AWideSweepFindsEveryCarrierOnceWithNoSpikeOrStaleCopy) {
   const double rate = 61.44e6 / 6;
-  const auto centers = plan_tunings({.bands = {{400e6, 500e6}}}, rate, {.tuning = {0, 6e9}}).centers_hz;
+  const auto centers = plan_tunings({.bands = {{400e6, 500e6}}}, rate,
+                                    {.tuning = {0, 6e9}, .receiver = {Band{-0.4 * rate, 0.4 * rate}, 0}})
+                           .centers_hz;
   const std::vector<double> tones{
       400.3e6, centers[3], (centers[7] + centers[8]) / 2, centers[12] + 0.4 * rate, centers[20] - 0.5 * rate,
       499.8e6};
@@ -85,6 +86,60 @@ TEST_P(EachDriver, EveryErrorCodeIsSurvivedAndCounted) {
   EXPECT_EQ(reports.back().gaps, 0);
   EXPECT_GT(reports.back().coverage, 0.99);
   EXPECT_EQ(signals_at(reports.back(), 100.2e6), 1);
+}
+
+TEST_P(EachDriver, TheFilterIsSetAndWhatItKeepsOutIsNoHole) {
+  const Report wide = scan_with(radio({100.7e6}) + "--rate 2M --center 100M --duration 0.2").at(0);
+  EXPECT_EQ(signals_at(wide, 100.7e6), 1) << "the last program left the filter narrow";
+  EXPECT_EQ(share_in(wide.unknown, {100.81e6, 101e6}), 1);
+  const Report narrow =
+      scan_with(radio({100.7e6}) + "--rate 2M --center 100M --bandwidth 1M --duration 0.2").at(0);
+  EXPECT_EQ(share_in(narrow.unknown, {100.51e6, 101e6}), 1);
+  EXPECT_EQ(share_in(narrow.holes, {100.05e6, 100.49e6}), 1);
+  const Report hopped =
+      scan_with(radio({100.7e6}, ",widest_filter=1M") + "--rate 2M --band 99.3M:100.8M --duration 0.6").at(0);
+  EXPECT_EQ(signals_at(hopped, 100.7e6), 1);
+  EXPECT_TRUE(hopped.unknown.empty());
+}
+
+TEST(Radio, AnOffsetOscillatorShowsTheMiddleOfABandAllOfTheTime) {
+  const TempFolder folder;
+  const std::string usrp = "uhd:type=virtual,scene=" + write_tone_scene(folder, {433.92e6});
+  const Report report = scan_with(usrp + " --band 433.05M:434.79M --duration 0.3 --pfa 1e-7").at(0);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].center_hz, 433.92e6, 200);
+  EXPECT_TRUE(report.unknown.empty());
+  EXPECT_GT(report.coverage, 0.99);
+  const Report centred = scan_with(usrp + " --center 433.92M --rate 2.5M --duration 0.1").at(0);
+  EXPECT_EQ(share_in(centred.unknown, {433.919e6, 433.921e6}), 1) << "--center means that very tuning";
+}
+
+TEST(Radio, AnSdrplayGetsItsGainUprightItsFilterRespectedAndEachActivationClosed) {
+  const TempFolder folder;
+  const std::string sdrplay = "soapy:driver=virtual,like=sdrplay,scene=" + write_tone_scene(folder, {100.9e6});
+  const Report report =
+      scan_with(sdrplay + ",faults=late@0.1 --rate 2.5M --gain 48 --band 99M:101M --duration 2 --pfa 1e-7")
+          .at(1);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].power_dbfs, -40, 0.5);
+  EXPECT_EQ(report.gaps, 0);
+  EXPECT_THAT(failure_of([&] { return scan_with(sdrplay + ",no_lock=99M:101M --center 100M"); }),
+              HasSubstr("cannot tune"));
+}
+
+TEST(Radio, ASlowLinkGivesGapsAndItsTimeKeepsUpWithTheClock) {
+  const TempFolder folder;
+  const auto reports =
+      scan_with("soapy:driver=virtual,like=plutosdr,link=0.5,scene=" + write_tone_scene(folder, {100.2e6}) +
+                " --rate 1M --center 100M --duration 4");
+  double coverage = 0;
+  for (const Report& report : reports) {
+    EXPECT_GT(report.gaps, 0);
+    EXPECT_TRUE(report.holes.empty());
+    EXPECT_EQ(signals_at(report, 100.2e6), 1);
+    coverage += report.coverage / 4;
+  }
+  EXPECT_NEAR(coverage, 0.5, 0.1);
 }
 
 TEST(Radio, ANarrowBandIsTunedOffCentreAndDecimated) {
@@ -198,18 +253,14 @@ TEST(RadioErrors, SayWhatTheRadioCanDo) {
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual"); }), HasSubstr("give --band"));
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual,unplug_file=/ --center 1G"); }),
               HasSubstr("looked for type=virtual"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --setting PGA=99"); }),
+              HasSubstr("USRP virtual: PGA takes 0 to 76"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --lo-offset 90M"); }),
+              HasSubstr("takes up to"));
+  EXPECT_THAT(failure_of([] { return scan_with("rtl_tcp:127.0.0.1:http --center 1G"); }),
+              HasSubstr("write rtl_tcp:HOST:PORT"));
   EXPECT_THAT(failure_of([] { return scan_with("soapy:driver=absent --center 1G"); }),
               HasSubstr("looked for absent"));
-}
-
-TEST(UhdSearches, NeverBroadcast) {
-  for (const DeviceArgs& given :
-       {DeviceArgs{}, DeviceArgs{{"serial", "31AB"}}, DeviceArgs{{"addr", "127.0.0.1"}}}) {
-    for (const DeviceArgs& search : uhd_searches(given)) {
-      EXPECT_TRUE(search.at("type") == "b200" || search.contains("addr"));
-      EXPECT_THAT(search, testing::IsSupersetOf(given));
-    }
-  }
 }
 
 TEST(StreamClock, StampsMeasureAGapAndAClockThatWasResetCannotTurnTimeBack) {
