@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <cmath>
 #include <system_error>
 
 #include "core/base/error.h"
@@ -45,10 +47,22 @@ InputFile::InputFile(Descriptor descriptor, std::string name)
   size_ = seekable_ ? status.st_size : 0;
 }
 
+InputFile InputFile::in_memory(std::string_view bytes, std::string name) {
+  Descriptor memory(memfd_create("mpsense", MFD_CLOEXEC));
+  if (memory.get() < 0) throw Error("{}: cannot hold it in memory: {}", name, last_system_error());
+  OutputFile(Descriptor(dup(memory.get())), name).write(bytes);
+  lseek(memory.get(), 0, SEEK_SET);
+  return {std::move(memory), std::move(name)};
+}
+
+bool InputFile::wait(double seconds) const {
+  pollfd waiting{descriptor_.get(), POLLIN, 0};
+  return poll(&waiting, 1, seconds > 0 ? int(std::ceil(1000 * seconds)) : 0) > 0;
+}
+
 size_t InputFile::read(std::span<char> bytes, const std::stop_token& stop) {
   while (!stop.stop_requested()) {
-    pollfd waiting{descriptor_.get(), POLLIN, 0};
-    if (poll(&waiting, 1, 50) <= 0) continue;
+    if (!wait(0.05)) continue;
     const ssize_t count = ::read(descriptor_.get(), bytes.data(), bytes.size());
     if (count >= 0) return count;
     if (errno != EINTR && errno != EAGAIN) throw Error("{}: cannot read: {}", name_, last_system_error());
@@ -120,6 +134,12 @@ void replace_file(const fs::path& path, std::string_view content) {
     fs::remove(temporary, error);
     throw Error("{}: cannot write: {}", path.string(), cause);
   }
+}
+
+std::optional<double> modified_utc(const fs::path& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return {};
+  return double(status.st_mtime);
 }
 
 bool same_file(const fs::path& a, const fs::path& b) {

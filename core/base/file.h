@@ -2,13 +2,22 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <stop_token>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "core/base/error.h"
+
 namespace mpsense {
+
+/// A stop was requested while an input was still being opened. That is no failure.
+class Stopped : public Error {
+ public:
+  Stopped() : Error("stopped") {}
+};
 
 /// The system's words for the current errno.
 [[nodiscard]] std::string last_system_error();
@@ -37,7 +46,11 @@ class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& path);
   InputFile(Descriptor descriptor, std::string name);
+  /// A nameless file that holds these bytes.
+  [[nodiscard]] static InputFile in_memory(std::string_view bytes, std::string name);
 
+  /// Waits up to `seconds` for bytes, or for the end. Returns whether a read would now return at once.
+  [[nodiscard]] bool wait(double seconds) const;
   /// Reads on from the current place. Returns 0 only at the end, or once `stop` is requested; from a pipe
   /// it returns what has arrived.
   size_t read(std::span<char> bytes, const std::stop_token& stop = {});
@@ -60,6 +73,8 @@ class InputFile {
 class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path);
+  OutputFile(Descriptor descriptor, std::string name)
+      : descriptor_(std::move(descriptor)), name_(std::move(name)) {}
   void write(std::string_view bytes);
   /// Replaces bytes that were written before.
   void overwrite(uint64_t offset, std::string_view bytes);
@@ -74,6 +89,9 @@ void write_out(std::string_view text);
 
 /// Writes a whole file through a temporary beside it, so that a failure leaves the old content.
 void replace_file(const std::filesystem::path& path, std::string_view content);
+
+/// When a regular file was last written, in seconds since 1970.
+[[nodiscard]] std::optional<double> modified_utc(const std::filesystem::path& path);
 
 /// Whether two paths name one file, through links too, whether or not it exists yet.
 [[nodiscard]] bool same_file(const std::filesystem::path& a, const std::filesystem::path& b);

@@ -20,7 +20,10 @@ namespace mpsense {
 /// Reads and decodes a text file. Throws Error when it is unreadable or longer than `limit_bytes`.
 [[nodiscard]] std::string read_text(const std::filesystem::path& path, size_t limit_bytes = 16U << 20U);
 
-/// Replaces control characters, so that users' text cannot steer a terminal.
+/// Replaces each control character but the line feed, each mark that reorders text, and each byte that is not
+/// UTF-8.
+[[nodiscard]] std::string replace_controls(std::string_view text, std::string (*replacement)(char32_t));
+/// Puts `?` for those, so that users' text cannot steer a terminal.
 [[nodiscard]] std::string printable(std::string_view text);
 /// The start of a bad value, for quoting in a message.
 [[nodiscard]] std::string excerpt(std::string_view text);
