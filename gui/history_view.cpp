@@ -4,7 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/base/utc.h"
-#include "core/output/history/best_holes.h"
+#include "core/output/history/questions.h"
 #include "core/output/history_page.h"
 #include "core/output/history_text.h"
 #include "gui/background.h"
@@ -21,10 +21,10 @@ struct HistoryAnswers {
 
 HistoryAnswers read_history(const std::string& path) {
   const HistoryReader history(path);
-  const Selection all = history.extent({});
-  return {history.heat_map(all, 1024, 300),
-          measure_occupancy(history, all, make_raster(all.band, all.band.width_hz() / 20)),
-          best_holes(history, all, {})};
+  const Question everything;
+  Occupancy occupancy = answer_occupancy(history, everything);
+  return {history.heat_map(occupancy.extent, 1024, 300), std::move(occupancy),
+          answer_holes(history, everything)};
 }
 
 }  // namespace

@@ -4,9 +4,9 @@
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
+#include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/output/chart.h"
-#include "core/output/history/best_holes.h"
+#include "core/output/history/questions.h"
 #include "core/output/history_page.h"
 #include "core/output/history_text.h"
 
@@ -38,38 +38,50 @@ Option time_option(std::string name, std::string help, double& utc) {
   return {std::move(name), "TIME", std::move(help), set, [] { return ""; }};
 }
 
-Selection selection_of(const HistoryRequest& request, const HistoryReader& history) {
-  Selection selection = request.selection;
+Question question_of(const HistoryRequest& request, const HistoryReader& history) {
   if (request.bands.size() > 1) throw UsageError("--band: give one band at a time");
+  if (!request.plan.empty() && request.raster_hz) throw UsageError("give either --plan or --raster");
+  Selection selection = request.selection;
   if (!request.bands.empty()) selection.band = request.bands[0];
   if (request.last_s) selection.from_utc = std::min(selection.to_utc, history.end_utc()) - *request.last_s;
   if (selection.from_utc >= selection.to_utc) throw UsageError("--from must be before --to");
-  return selection;
+  return {selection, load_plan(request.plan), request.raster_hz, request.query};
 }
 
-Occupancy occupancy_of(const HistoryRequest& request, const HistoryReader& history) {
-  if (!request.plan.empty() && request.raster_hz) throw UsageError("give either --plan or --raster");
-  const Selection selection = selection_of(request, history);
-  const Band seen = history.extent(selection).band;
-  const std::vector<double> ticks = round_ticks(seen.lo_hz, seen.hi_hz, 20);
-  const ChannelPlan plan = request.plan.empty()
-                               ? make_raster(request.bands.empty() ? seen : request.bands[0],
-                                             request.raster_hz.value_or(ticks.at(1) - ticks[0]))
-                               : load_plan(request.plan);
-  Occupancy occupancy = measure_occupancy(history, selection, plan);
-  if (occupancy.channels.empty()) log_warning("no channel of {} lies in the history's band", request.plan);
+/// An answer covers only what the history holds, which may be less than was asked for.
+void mention_unobserved(const HistoryRequest& request, const Selection& held) {
+  // Less than this is the time that a scan takes to start or to stop.
+  constexpr double notable_s = 1;
+  const Selection& asked = request.selection;
+  if (!request.bands.empty() && held.band != request.bands[0])
+    log_info("the history holds only {}; the rest of the band was not observed", format_band(held.band));
+  if (asked.from_utc != Selection().from_utc && held.from_utc > asked.from_utc + notable_s)
+    log_info("the time before {} was not observed", format_utc(held.from_utc));
+  if (asked.to_utc != Selection().to_utc && held.to_utc < asked.to_utc - notable_s)
+    log_info("the time after {} was not observed", format_utc(held.to_utc));
+}
+
+Occupancy occupancy_of(const HistoryRequest& request, const HistoryReader& history, const Question& question) {
+  Occupancy occupancy = answer_occupancy(history, question);
+  mention_unobserved(request, occupancy.extent);
+  if (occupancy.channels.empty()) {
+    log_warning("the channels of {} were not observed; none lies in the history's band", request.plan);
+  } else if (request.bands.empty() && question.plan.size() > occupancy.channels.size()) {
+    log_info("{} of the plan's channels lie outside the history's band, and were not observed",
+             question.plan.size() - occupancy.channels.size());
+  }
   return occupancy;
 }
 
-std::vector<FreeStretch> holes_of(const HistoryRequest& request, const HistoryReader& history) {
-  const ChannelPlan plan = load_plan(request.plan);
-  std::vector<FreeStretch> holes = best_holes(history, selection_of(request, history), request.query);
-  for (FreeStretch& hole : holes) hole.label = channels_within(plan, hole.band);
-  return holes;
-}
-
 void list_holes(const HistoryRequest& request) {
-  const std::vector<FreeStretch> holes = holes_of(request, HistoryReader(request.path));
+  const HistoryReader history(request.path);
+  const Question question = question_of(request, history);
+  if (!history.observed(question.selection)) {
+    log_warning("{}", history.not_observed());
+    return;
+  }
+  const std::vector<FreeStretch> holes = answer_holes(history, question);
+  mention_unobserved(request, history.extent(question.selection));
   if (holes.empty()) log_info("no band stayed free in that time, that wide and for that long");
   if (holes.size() == request.query.limit)
     log_info("these are the best {}; raise --limit for more", holes.size());
@@ -79,7 +91,8 @@ void list_holes(const HistoryRequest& request) {
 }
 
 void list_occupancy(const HistoryRequest& request) {
-  const Occupancy occupancy = occupancy_of(request, HistoryReader(request.path));
+  const HistoryReader history(request.path);
+  const Occupancy occupancy = occupancy_of(request, history, question_of(request, history));
   write_out(request.json ? occupancy_json(occupancy)
                          : table_text(occupancy_summary(occupancy)) + '\n' +
                                table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)));
@@ -92,10 +105,11 @@ void write_page(const HistoryRequest& request) {
       throw UsageError("--output would overwrite {}; name another file", input);
   }
   const HistoryReader history(request.path);
-  const Occupancy occupancy = occupancy_of(request, history);
+  const Question question = question_of(request, history);
+  const Occupancy occupancy = occupancy_of(request, history, question);
   replace_file(request.output, history_page(std::filesystem::path(request.path).filename(),
                                             history.heat_map(occupancy.extent, 960, 420), occupancy,
-                                            holes_of(request, history), request.presentation));
+                                            answer_holes(history, question), request.presentation));
 }
 
 /// `names` picks from the options that the three commands share.

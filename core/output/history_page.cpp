@@ -143,13 +143,19 @@ std::string history_page(const std::string& name, const HeatMap& map, const Occu
   body +=
       "<h2>Best holes</h2><p>Bands in which nothing was detected, by width times duration. A signal weaker "
       "than the level given, or sent while the "
-      "radio listened elsewhere, would have been missed.</p>";
-  body += holes.empty() ? "<p>None.</p>" : table_html(stretch_table(holes, presentation));
+      "radio listened elsewhere, would have been missed. Each figure is the worst of its stretch, and a "
+      "standard is named only if it was searched for throughout.</p>";
+  if (holes.empty()) {
+    body += occupancy.band.value() ? "<p>None.</p>" : "<p>This time and band were not observed.</p>";
+  } else {
+    body += table_html(stretch_table(holes, presentation));
+  }
   body += "<h2>Occupancy and coverage over time</h2>" + hours_svg(occupancy);
   body += "<h2>Channels by hour of the day</h2>" + hourly_html(occupancy);
   body +=
       "<h2>Channels</h2><p>Occupancy is the share of observed reports with a signal in the channel. Airtime "
-      "weighs each by its duty.</p>" +
+      "weighs each by its duty. Where only part of a channel's width was seen, both may be higher than "
+      "shown.</p>" +
       table_html(channel_table(occupancy));
   return html_page("Spectrum history: " + name, body);
 }

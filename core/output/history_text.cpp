@@ -15,7 +15,7 @@ namespace {
 constexpr std::array event_names{"opened", "changed", "closed"};
 
 std::string percent(std::optional<double> share) {
-  return share ? fmt::format("{:.1f}%", 100 * *share) : "not seen";
+  return share ? fmt::format("{:.1f}%", 100 * *share) : "not observed";
 }
 
 Json share_json(std::optional<double> share) {
@@ -34,24 +34,47 @@ std::string edge_text(double hz, Band band) {
 void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& presentation) {
   line.update(band_json(stretch.band, stretch.label));
   line.update({{"start", format_utc(stretch.start_utc)},
-               {"duration_s", stretch.duration_s},
+               {"duration_s", rounded(stretch.duration_s, 9)},
                {"coverage", rounded(stretch.coverage, 6)}});
   add_level(line, "sensitivity", stretch.sensitivity_dbfs, presentation);
+  if (stretch.wideband_snr_db) line["wideband_snr_db"] = rounded(*stretch.wideband_snr_db, 2);
+  for (const auto& [standard, snr_db] : stretch.signatures) line["signatures"][standard] = rounded(snr_db, 2);
+}
+
+/// The SNRs down to which a stretch was searched, as in `any wide signal -3 dB, atsc -24 dB`.
+std::string ruled_out_text(const FreeStretch& stretch) {
+  std::vector<RuledOut> all(stretch.signatures.begin(), stretch.signatures.end());
+  if (stretch.wideband_snr_db) all.insert(all.begin(), {"any wide signal", *stretch.wideband_snr_db});
+  return signatures_text(all);
+}
+
+void drop_empty_columns(Table& table) {
+  for (size_t column = table[0].size(); column-- > 0;) {
+    if (std::any_of(table.begin() + 1, table.end(), [&](const auto& row) { return !row[column].empty(); }))
+      continue;
+    for (auto& row : table) row.erase(row.begin() + long(column));
+  }
 }
 
 }  // namespace
 
+std::string signatures_text(std::span<const RuledOut> signatures) {
+  std::vector<std::string> each;
+  for (const auto& [standard, snr_db] : signatures)
+    each.push_back(fmt::format("{} {:g} dB", printable(standard), rounded(snr_db, 1)));
+  return join(each, ", ");
+}
+
 Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation) {
-  const bool labelled =
-      std::ranges::any_of(stretches, [](const FreeStretch& stretch) { return !stretch.label.empty(); });
-  Table table{
-      {"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", labelled ? "Channels" : ""}};
+  Table table{{"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", "Channels",
+               "Ruled out at an SNR of"}};
   for (const FreeStretch& stretch : stretches) {
     table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
                      format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
                      format_seconds(stretch.duration_s), format_level(stretch.sensitivity_dbfs, presentation),
-                     percent(stretch.coverage), stretch.label});
+                     percent(stretch.coverage), stretch.label, ruled_out_text(stretch)});
   }
+  drop_empty_columns(table);
   return table;
 }
 
@@ -63,10 +86,12 @@ std::string stretch_json(const FreeStretch& stretch, const Presentation& present
 
 std::string event_text(const HoleEvent& event, const Presentation& presentation) {
   const FreeStretch& stretch = event.hole.stretch;
+  const std::string ruled_out = ruled_out_text(stretch);
   const std::string details =
       event.kind == HoleEvent::Kind::closed
           ? fmt::format("after {}: {}", format_seconds(stretch.duration_s), event.reason)
-          : "nothing above " + format_level(stretch.sensitivity_dbfs, presentation);
+          : "nothing above " + format_level(stretch.sensitivity_dbfs, presentation) +
+                (ruled_out.empty() ? "" : "; ruled out at an SNR of: " + ruled_out);
   return fmt::format("{}  hole {:<4} {:<7}  {:>12} to {:<12} {:>9}  {}{}\n", format_utc(event.utc),
                      event.hole.id, event_names.at(size_t(event.kind)),
                      edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
@@ -93,15 +118,16 @@ Table occupancy_summary(const Occupancy& occupancy) {
       {"Band occupancy (FBO)", percent(occupancy.band.value())},
       {"Resource occupancy (SRO)", percent(occupancy.resource())},
       {"Busy hour", hour ? fmt::format("from {}, at {}", whole_seconds(*hour),
-                                       percent(occupancy.hours.at(int64_t(*hour / 3600)).channels.value()))
-                         : "not seen"}};
+                                       percent(occupancy.hours.at(int64_t(*hour / 3600)).busy()))
+                         : "not observed"}};
 }
 
 Table channel_table(const Occupancy& occupancy) {
-  Table table{{"Channel", "Band", "Occupancy (FCO)", "Airtime", "Observed"}};
+  Table table{{"Channel", "Band", "Occupancy (FCO)", "Airtime", "Observed", "Width seen"}};
   for (const ChannelOccupancy& each : occupancy.channels)
     table.push_back({each.channel.name, format_band(each.channel.band), percent(each.visits.value()),
-                     percent(each.airtime.value()), format_seconds(each.visits.observed)});
+                     percent(each.airtime.value()), format_seconds(each.visits.observed),
+                     each.seen.value() ? percent(each.seen.value()) : ""});
   return table;
 }
 
@@ -138,7 +164,8 @@ std::string occupancy_json(const Occupancy& occupancy) {
     Json& channel = line["channels"].emplace_back(band_json(each.channel.band, each.channel.name));
     channel.update({{"fco", share_json(each.visits.value())},
                     {"airtime", share_json(each.airtime.value())},
-                    {"observed_s", each.visits.observed}});
+                    {"observed_s", each.visits.observed},
+                    {"seen", share_json(each.seen.value())}});
     for (const Share& share : each.by_hour) channel["by_hour"].push_back(share_json(share.value()));
   }
   return dump(line) + '\n';

@@ -1,14 +1,17 @@
 #include "core/output/history/best_holes.h"
 
-#include <map>
+#include <algorithm>
 
 namespace mpsense {
 namespace {
 
+/// A stretch with this much of it inside a better one says nothing new.
+constexpr double hidden_share = 0.9;
+
 bool hides(const FreeStretch& better, const FreeStretch& other) {
   const double shared_s = std::min(better.start_utc + better.duration_s, other.start_utc + other.duration_s) -
                           std::max(better.start_utc, other.start_utc);
-  return shared_s * better.band.shared_hz(other.band) > 0.9 * other.area();
+  return shared_s * better.band.shared_hz(other.band) > hidden_share * other.area();
 }
 
 void keep_best(std::vector<FreeStretch>& stretches, size_t most) {
@@ -39,10 +42,12 @@ std::vector<FreeStretch> best_holes(const HistoryReader& history, const Selectio
     keep_best(found, spare);
     if (found.size() == spare) least_area = found.back().area();
   };
-  std::map<int64_t, FreeSpans> runs;
-  history.each_report(selection, false,
-                      [&](int64_t run, const Report& report) { runs[run].add(report, consider); });
-  for (auto& [run, spans] : runs) spans.finish(consider);
+  FreeSpans spans;
+  history.each_moment(selection, HistoryReader::Detail::holes, [&](const Moment& moment) {
+    if (!moment.continues) spans.finish(consider);
+    spans.extend(moment.timing, moment.tiles, selection.band, consider);
+  });
+  spans.finish(consider);
   keep_best(found, query.limit);
   return found;
 }

@@ -11,8 +11,8 @@ struct HoleQuery {
   size_t limit = 100;
 };
 
-/// The stretches of time and frequency that stayed free, by falling width times duration. Stretches may cross,
-/// but one that lies nine tenths inside a better one is left out.
+/// The stretches of time and frequency that some run saw free and none saw in use, by falling width times
+/// duration. Stretches may cross, but one that lies nine tenths inside a better one is left out.
 [[nodiscard]] std::vector<FreeStretch> best_holes(const HistoryReader& history, const Selection& selection,
                                                   const HoleQuery& query);
 

@@ -76,8 +76,6 @@ Channel read_channel(const std::vector<std::string>& fields, const Layout& layou
 
 ChannelPlan read_channel_plan(const std::filesystem::path& path) {
   const Csv csv = parse_csv(read_text(path, 4U << 20U));
-  if (csv.rows.size() > most_channels + 10)
-    throw Error("{}: has more than {} channels", path.string(), most_channels);
   ChannelPlan plan;
   std::optional<Layout> layout;
   for (const auto& [line, fields] : csv.rows) {
@@ -94,6 +92,7 @@ ChannelPlan read_channel_plan(const std::filesystem::path& path) {
         throw Error("{}:{}: {}", path.string(), line, error.what());
       }
     }
+    if (plan.size() > most_channels) throw Error("{}: has more than {} channels", path.string(), most_channels);
   }
   if (plan.empty())
     throw Error("{}: holds no channel; write rows such as `Channel 1,2401M,2423M`", path.string());

@@ -1,46 +1,85 @@
 #include "core/output/history/database.h"
 
 #include <sqlite3.h>
+#include <unistd.h>
 
-#include "core/base/error.h"
-#include "core/base/file.h"
+#include <array>
+#include <cctype>
+
+#include "core/output/history/schema.h"
 
 namespace mpsense {
 namespace {
 
-constexpr int schema_version = 1;
 constexpr int application_id = 0x4D50534E;  // "MPSN"
 
-constexpr const char* schema = R"(
-CREATE TABLE runs (id INTEGER PRIMARY KEY, started REAL NOT NULL, source TEXT NOT NULL, program TEXT NOT NULL, settings TEXT NOT NULL);
-CREATE TABLE reports (id INTEGER PRIMARY KEY AUTOINCREMENT, run_id INTEGER NOT NULL REFERENCES runs, time REAL NOT NULL, offset_s REAL NOT NULL,
-  duration_s REAL NOT NULL, lo_hz REAL NOT NULL, hi_hz REAL NOT NULL, bin_hz REAL NOT NULL, coverage REAL NOT NULL, noise_dbfs REAL, mode TEXT NOT NULL);
-CREATE INDEX reports_by_time ON reports (time);
-CREATE TABLE signals (report_id INTEGER NOT NULL, lo_hz REAL NOT NULL, hi_hz REAL NOT NULL, center_hz REAL NOT NULL, bandwidth_hz REAL NOT NULL,
-  power_dbfs REAL NOT NULL, snr_db REAL NOT NULL, duty REAL NOT NULL, PRIMARY KEY (report_id, lo_hz)) WITHOUT ROWID;
-CREATE TABLE holes (report_id INTEGER NOT NULL, lo_hz REAL NOT NULL, hi_hz REAL NOT NULL, sensitivity_dbfs REAL NOT NULL,
-  PRIMARY KEY (report_id, lo_hz)) WITHOUT ROWID;
-CREATE TABLE unknown (report_id INTEGER NOT NULL, lo_hz REAL NOT NULL, hi_hz REAL NOT NULL, reason TEXT NOT NULL, PRIMARY KEY (report_id, lo_hz)) WITHOUT ROWID;
-CREATE TABLE gaps (report_id INTEGER PRIMARY KEY, count INTEGER NOT NULL, fault TEXT NOT NULL);
-CREATE TABLE spectra (report_id INTEGER PRIMARY KEY, top_dbfs REAL NOT NULL, levels BLOB NOT NULL);
-CREATE TRIGGER forget_report AFTER DELETE ON reports BEGIN
-  DELETE FROM signals WHERE report_id = old.id;
-  DELETE FROM holes WHERE report_id = old.id;
-  DELETE FROM unknown WHERE report_id = old.id;
-  DELETE FROM gaps WHERE report_id = old.id;
-  DELETE FROM spectra WHERE report_id = old.id;
-END;
-)";
-
 [[noreturn]] void fail_on(sqlite3* database) {
-  const char* const name = sqlite3_db_filename(database, "main");
-  throw Error("{}: {}", name == nullptr ? "history" : name, sqlite3_errmsg(database));
+  const char* const file = sqlite3_db_filename(database, "main");
+  const char* const name = file == nullptr ? "history" : file;
+  const int code = sqlite3_errcode(database);
+  if (code == SQLITE_BUSY || code == SQLITE_PROTOCOL) throw Locked("{}: is locked by another program", name);
+  throw Error("{}: {}", name, sqlite3_errmsg(database));
+}
+
+/// As a URI, so that no character of a name, and no name such as :memory:, has a meaning to SQLite.
+std::string file_uri(const std::filesystem::path& path) {
+  std::string uri = "file:";
+  for (const char letter : std::filesystem::absolute(path).string()) {
+    uri +=
+        std::isalnum(uint8_t(letter)) != 0 ? std::string(1, letter) : fmt::format("%{:02X}", uint8_t(letter));
+  }
+  return uri;
+}
+
+std::shared_ptr<sqlite3> open_sqlite(const std::filesystem::path& path, int flags,
+                                     std::string_view query = "") {
+  sqlite3* opened = nullptr;
+  const int code = sqlite3_open_v2((file_uri(path) + std::string(query)).c_str(), &opened,
+                                   flags | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
+  std::shared_ptr<sqlite3> handle(opened, sqlite3_close_v2);
+  if (code != SQLITE_OK) throw Error("{}: cannot open: {}", path.string(), sqlite3_errstr(code));
+  return handle;
+}
+
+struct SqliteHeader {
+  std::array<char, 18> magic_and_page_size{};
+  uint8_t write_format = 0;
+
+  [[nodiscard]] bool valid() const {
+    return std::string_view(magic_and_page_size.data(), 15) == "SQLite format 3";
+  }
+  [[nodiscard]] bool uses_log() const { return write_format == 2; }
+};
+
+/// Reads through SQLite, and takes no lock. Closing a descriptor of our own would drop every lock that this
+/// process holds on the file, and another program could then remove the log that we are writing.
+SqliteHeader read_sqlite_header(const std::filesystem::path& path) {
+  const auto handle = open_sqlite(path, SQLITE_OPEN_READONLY);
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(handle.get(), "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+  SqliteHeader header;
+  if (file == nullptr || file->pMethods == nullptr ||
+      file->pMethods->xRead(file, &header, sizeof header, 0) != SQLITE_OK)
+    return {};
+  return header;
+}
+
+std::shared_ptr<sqlite3> open_to_read(const std::filesystem::path& path) {
+  if (!std::filesystem::exists(path))
+    throw Error("{}: no such file; make a history with mpsense scan --db", path.string());
+  // SQLite would make a log beside the file even to read it. That fails in a read-only folder, and for a
+  // read-only file it leaves a log that the owner cannot write. With no log there, the file is whole.
+  const std::filesystem::path file = std::filesystem::canonical(path);
+  const bool writable = access(file.c_str(), W_OK) == 0 && access(file.parent_path().c_str(), W_OK) == 0;
+  if (!writable && !std::filesystem::exists(file.string() + "-wal") && read_sqlite_header(path).uses_log())
+    return open_sqlite(path, SQLITE_OPEN_READONLY, "?immutable=1");
+  return open_sqlite(path, SQLITE_OPEN_READWRITE);
 }
 
 }  // namespace
 
 bool is_history(const std::filesystem::path& path) {
-  return std::filesystem::is_regular_file(path) && InputFile(path).text_at(0, 15) == "SQLite format 3";
+  return std::filesystem::is_regular_file(path) && read_sqlite_header(path).valid();
 }
 
 Statement::Statement(sqlite3* database, std::string_view sql) {
@@ -54,6 +93,12 @@ bool Statement::step() {
   const int code = sqlite3_step(statement_.get());
   if (code != SQLITE_ROW && code != SQLITE_DONE) fail_on(sqlite3_db_handle(statement_.get()));
   return code == SQLITE_ROW;
+}
+
+std::optional<double> Statement::only_value() {
+  std::optional<double> value;
+  while (step()) value = null(0) ? std::nullopt : std::optional(number(0));
+  return value;
 }
 
 bool Statement::null(int column) const {
@@ -92,45 +137,66 @@ void Statement::bind(int index, std::span<const uint8_t> blob) {
 }
 // NOLINTEND(performance-no-int-to-ptr)
 
-Database::Database(const std::filesystem::path& path, Access access) : access_(access) {
-  const std::string name = path.string();
+Database::Database(const std::filesystem::path& path, Access access, double patience_s)
+    : name_(path.string()),
+      handle_(access == Access::read ? open_to_read(path)
+                                     : open_sqlite(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE)) {
   const bool writes = access == Access::write;
-  if (!writes && !std::filesystem::exists(path))
-    throw Error("{}: no such file; make a history with mpsense scan --db", name);
-  sqlite3* opened = nullptr;
-  // An absolute path, so that no name is taken for a URI or for :memory:.
-  const int code =
-      sqlite3_open_v2(std::filesystem::absolute(path).c_str(), &opened,
-                      SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_READWRITE | (writes ? SQLITE_OPEN_CREATE : 0), nullptr);
-  handle_ = {opened, sqlite3_close_v2};
-  if (code != SQLITE_OK) throw Error("{}: cannot open: {}", name, sqlite3_errstr(code));
-  sqlite3_busy_timeout(opened, 30000);
-
+  set_patience(patience_s);
   // Closing would otherwise fold a write-ahead log into a file that is being refused.
-  sqlite3_db_config(opened, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
-  run(writes ? "BEGIN IMMEDIATE" : "PRAGMA query_only = ON; BEGIN");
-  const double version = value("PRAGMA user_version");
-  if (version > schema_version)
-    throw Error("{}: has schema version {}, from a newer mpsense; this one knows version {}", name, version,
-                schema_version);
-  if (writes && value("SELECT count(*) FROM sqlite_schema") == 0) {
-    run(fmt::format("{} PRAGMA application_id = {}; PRAGMA user_version = {}", schema, application_id,
-                    schema_version));
-  } else if (value("PRAGMA application_id") != application_id) {
-    throw Error("{}: is not an mpsense history", name);
-  }
-  sqlite3_db_config(opened, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
-  // A reader keeps its transaction, and so sees one state of a growing file.
-  if (writes)
-    run("COMMIT; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 16000000");
+  sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  // A reader keeps this transaction, and so sees one state of a growing file.
+  run(writes ? "BEGIN" : "PRAGMA query_only = ON; BEGIN");
+  read_version();
+  if (!writes && version_ == 0) throw Error("{}: is not an mpsense history", name_);
+  sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
+  if (!writes) return;
+  run("COMMIT");
+  if (sqlite3_db_readonly(handle_.get(), "main") == 1)
+    throw Error("{}: is read-only, so nothing can be added to it", name_);
+  if (version_ == 0) upgrade();
 }
 
-Database::~Database() {
-  // Without its log, the history is one file that can be copied, and read from a read-only folder. This fails,
-  // and no harm is done, while another program has it open.
-  sqlite3_busy_timeout(handle_.get(), 0);
-  if (access_ == Access::write)
-    sqlite3_exec(handle_.get(), "PRAGMA journal_mode = DELETE", nullptr, nullptr, nullptr);
+void Database::read_version() {
+  version_ = int(value("PRAGMA user_version"));
+  if (version_ > std::ssize(history_migrations()))
+    throw Error("{}: has schema version {}, from a newer mpsense; this one knows version {}", name_, version_,
+                history_migrations().size());
+  if (value("SELECT count(*) FROM sqlite_schema") == 0) {
+    version_ = 0;
+  } else if (version_ < 1 || value("PRAGMA application_id") != application_id) {
+    throw Error("{}: is not an mpsense history", name_);
+  }
+}
+
+void Database::upgrade() {
+  const auto migrations = history_migrations();
+  if (version_ < std::ssize(migrations)) {
+    transact([&] {
+      read_version();  // Another logger may have got here first.
+      for (const std::string_view step : migrations.subspan(size_t(version_))) run(std::string(step));
+      run(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id,
+                      migrations.size()));
+    });
+    version_ = int(migrations.size());
+  }
+  // The file keeps this mode between scans. In the other, any reader would shut out the next logger.
+  run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 16000000");
+}
+
+void Database::set_patience(double seconds) {
+  sqlite3_busy_timeout(handle_.get(), int(1000 * seconds));
+}
+
+void Database::transact(const std::function<void()>& change) {
+  run("BEGIN IMMEDIATE");
+  try {
+    change();
+    run("COMMIT");
+  } catch (...) {
+    sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+    throw;
+  }
 }
 
 void Database::run(const std::string& sql) {

@@ -1,14 +1,23 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
 
+#include "core/base/error.h"
+
 struct sqlite3;
 struct sqlite3_stmt;
 namespace mpsense {
+
+/// Another program holds the file. The same call may work later.
+class Locked : public Error {
+ public:
+  using Error::Error;
+};
 
 /// A prepared SQL statement. Every failure throws an Error that names the file.
 class Statement {
@@ -25,6 +34,8 @@ class Statement {
   }
   /// Runs on to the next row, and returns whether there is one.
   bool step();
+  /// Runs to the end, which a statement must reach to let go of the file, and returns its one value if any.
+  std::optional<double> only_value();
 
   [[nodiscard]] bool null(int column) const;
   [[nodiscard]] double number(int column) const;
@@ -41,28 +52,38 @@ class Statement {
   std::shared_ptr<sqlite3_stmt> statement_;
 };
 
-/// Whether a path names an SQLite file.
+/// Whether a path names an SQLite file. It is safe while this process has that file open.
 [[nodiscard]] bool is_history(const std::filesystem::path& path);
 
 /// A history file: docs/history.md gives its schema.
 class Database {
  public:
   enum class Access { read, write };
-  /// Writing makes the file if there is none. A file of a newer version, or of another program, is refused
-  /// untouched.
-  Database(const std::filesystem::path& path, Access access);
+  /// Writing makes the file if there is none, and leaves one that exists as it is until upgrade(). A file of a
+  /// newer version, or of another program, is refused untouched. Any call throws Locked when it has waited
+  /// `patience_s` for another program.
+  Database(const std::filesystem::path& path, Access access, double patience_s = 30);
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
-  ~Database();
 
+  [[nodiscard]] int version() const { return version_; }
+  /// Brings the file to the present version, all at once or not at all, and readies it for writing.
+  void upgrade();
+  void set_patience(double seconds);
+
+  /// Makes all of a change, or none of it when it throws.
+  void transact(const std::function<void()>& change);
   void run(const std::string& sql);
   [[nodiscard]] Statement prepare(std::string_view sql) const { return {handle_.get(), sql}; }
   /// The first column of the first row.
   [[nodiscard]] double value(std::string_view sql) const;
 
  private:
+  void read_version();
+
+  std::string name_;
   std::shared_ptr<sqlite3> handle_;
-  Access access_;
+  int version_ = 0;  ///< 0 for an empty file.
 };
 
 }  // namespace mpsense

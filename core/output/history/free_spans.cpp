@@ -1,15 +1,41 @@
 #include "core/output/history/free_spans.h"
 
-#include <cmath>
+#include <algorithm>
 
 namespace mpsense {
+namespace {
 
-FreeStretch FreeSpans::stretch_of(std::span<const Span> spans) const {
-  const Span& youngest = *std::ranges::max_element(spans, {}, &Span::since_s);
-  const double duration_s = now_s_ - youngest.since_s;
-  return {spans.front().band.hull(spans.back().band), youngest.since_utc, duration_s,
-          std::ranges::max(spans, {}, &Span::sensitivity_dbfs).sensitivity_dbfs,
-          std::min(1.0, (observed_s_ - youngest.observed_before_s) / duration_s)};
+/// The free tiles in a band, with those that touch made one.
+Tiles joined_holes(std::span<const Tile> tiles, Band within) {
+  Tiles holes;
+  holes.reserve(tiles.size());
+  for (const Tile& tile : tiles) {
+    const Band band = tile.band.intersect(within);
+    if (tile.seen != Seen::free || band.empty()) continue;
+    if (holes.empty() || holes.back().band.hi_hz < band.lo_hz) {
+      holes.emplace_back(tile).band = band;
+      continue;
+    }
+    Tile& hole = holes.back();
+    hole.band = hole.band.hull(band);
+    hole.coverage = std::min(hole.coverage, tile.coverage);
+    hole.proof.weaken_to(tile.proof);
+  }
+  return holes;
+}
+
+}  // namespace
+
+/// The youngest span has lain in the same holes as the whole stretch, for just as long, so its figures serve.
+FreeStretch FreeSpans::stretch_from(const Span& youngest, Band band) const {
+  const double duration_s = now_s() - youngest.since_s;
+  return {.band = band,
+          .start_utc = youngest.since_utc,
+          .duration_s = duration_s,
+          .sensitivity_dbfs = youngest.proof.sensitivity_dbfs,
+          .coverage = std::min(1.0, youngest.observed_s / duration_s),
+          .wideband_snr_db = youngest.proof.wideband_snr_db,
+          .signatures = youngest.proof.signatures};
 }
 
 FreeStretch FreeSpans::stretch_of(Band band) const {
@@ -17,13 +43,11 @@ FreeStretch FreeSpans::stretch_of(Band band) const {
       std::ranges::partition_point(spans_, [&](const Span& span) { return span.band.hi_hz <= band.lo_hz; });
   const auto last =
       std::ranges::partition_point(spans_, [&](const Span& span) { return span.band.lo_hz < band.hi_hz; });
-  FreeStretch stretch = stretch_of({first, last});
-  stretch.band = band;
-  return stretch;
+  return stretch_from(*std::ranges::max_element(first, last, {}, &Span::since_s), band);
 }
 
 /// The spans' ages form a histogram, and the stretches are its maximal rectangles.
-void FreeSpans::visit_ending(const std::vector<Hole>& holes, const Visit& ended) const {
+void FreeSpans::visit_ending(const Tiles& holes, const Visit& ended) const {
   const auto joins = [&](size_t left, double since_s, size_t added) {
     return spans_[left].band.hi_hz == spans_[left + 1].band.lo_hz && spans_[added].since_s <= since_s;
   };
@@ -37,14 +61,9 @@ void FreeSpans::visit_ending(const std::vector<Hole>& holes, const Visit& ended)
     while (last + 1 < spans_.size() && joins(last, since_s, last + 1)) ++last;
     const Band band = spans_[first].band.hull(spans_[last].band);
     const auto hole =
-        std::ranges::partition_point(holes, [&](const Hole& each) { return each.band.hi_hz <= band.lo_hz; });
-    if (hole == holes.end() || !hole->band.covers(band))
-      ended(stretch_of(std::span(spans_).subspan(first, last + 1 - first)));
+        std::ranges::partition_point(holes, [&](const Tile& each) { return each.band.hi_hz <= band.lo_hz; });
+    if (hole == holes.end() || !hole->band.covers(band)) ended(stretch_from(spans_[i], band));
   }
-}
-
-bool FreeSpans::continues(const Report& report) const {
-  return report.gaps == 0 && std::abs(report.offset_s - now_s_) < 1e-3 * report.duration_s;
 }
 
 void FreeSpans::finish(const Visit& ended) {
@@ -53,44 +72,42 @@ void FreeSpans::finish(const Visit& ended) {
 }
 
 void FreeSpans::add(const Report& report, const Visit& ended) {
-  if (!continues(report)) finish(ended);
-  visit_ending(report.holes, ended);
+  if (!followed_by(report)) finish(ended);
+  extend(timing_of(report), tiles_of(report), report.span, ended);
+}
+
+void FreeSpans::extend(const Timing& timing, std::span<const Tile> tiles, Band within, const Visit& ended) {
+  const Tiles holes = joined_holes(tiles, within);
+  visit_ending(holes, ended);
   std::vector<Span> next;
-  const auto append = [&](Span span, const Hole& hole) {
-    if (span.band.empty()) return;
-    span.sensitivity_dbfs = std::max(span.sensitivity_dbfs, hole.sensitivity_dbfs);
-    if (!next.empty() && next.back().band.hi_hz == span.band.lo_hz && next.back().since_s == span.since_s) {
-      next.back().band.hi_hz = span.band.hi_hz;
-      next.back().sensitivity_dbfs = std::max(next.back().sensitivity_dbfs, span.sensitivity_dbfs);
-    } else {
-      next.push_back(span);
-    }
-  };
+  next.reserve(spans_.size() + 2 * holes.size());
   auto old = spans_.begin();
-  for (const Hole& hole : report.gaps == 0 ? std::span(report.holes) : std::span<const Hole>()) {
+  for (const Tile& hole : holes) {
+    const double observed_s = hole.coverage * timing.duration_s;
     double edge = hole.band.lo_hz;
     const auto append_fresh = [&](double up_to_hz) {
-      append({{edge, up_to_hz}, report.utc, report.offset_s, observed_s_, -HUGE_VAL}, hole);
+      if (edge < up_to_hz)
+        next.push_back({{edge, up_to_hz}, timing.utc, timing.offset_s, observed_s, hole.proof});
     };
     while (old != spans_.end() && old->band.hi_hz <= edge) ++old;
     for (auto each = old; each != spans_.end() && each->band.lo_hz < hole.band.hi_hz; ++each) {
-      Span kept = *each;
+      append_fresh(each->band.lo_hz);
+      Span& kept = next.emplace_back(*each);
       kept.band = kept.band.intersect(hole.band);
-      append_fresh(kept.band.lo_hz);
-      append(kept, hole);
+      kept.observed_s += observed_s;
+      kept.proof.weaken_to(hole.proof);
       edge = kept.band.hi_hz;
     }
     append_fresh(hole.band.hi_hz);
   }
   spans_ = std::move(next);
-  now_s_ = report.offset_s + report.duration_s;
-  observed_s_ += report.coverage * report.duration_s;
+  last_ = timing;
 }
 
 std::vector<Band> FreeSpans::free_for(double least_s) const {
   std::vector<Band> bands;
   for (const Span& span : spans_) {
-    if (now_s_ - span.since_s < least_s * (1 - 1e-6)) continue;
+    if (now_s() - span.since_s < least_s * (1 - 1e-6)) continue;
     if (bands.empty() || bands.back().hi_hz != span.band.lo_hz) bands.push_back(span.band);
     bands.back().hi_hz = span.band.hi_hz;
   }

@@ -1,64 +1,46 @@
 #include "core/output/history/history_reader.h"
 
 #include <cmath>
+#include <utility>
 
 #include "core/base/error.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+#include "core/output/history/report_rows.h"
 
 namespace mpsense {
 namespace {
 
-/// For a statement whose parameters are a selection's. The time index finds reports by their start, and none
-/// that has samples is longer than its run's interval.
-constexpr std::string_view selected =
-    "time > ?1 - (SELECT max(86400, coalesce(max(json_extract(settings, '$.interval') + 0), 0)) FROM runs) AND "
-    "time < ?2 "
-    "AND time + duration_s > ?1 AND hi_hz > ?3 AND lo_hz < ?4";
+/// The time index finds reports by their start, and none that has samples is longer than this.
+constexpr std::string_view longest_report_s =
+    "(SELECT max(86400, coalesce(max(json_extract(settings, '$.interval') + 0), 0)) FROM runs)";
 
-Statement select(const Database& database, std::string_view columns, const Selection& selection) {
-  Statement statement = database.prepare(fmt::format("SELECT {} FROM reports WHERE {}", columns, selected));
-  statement.with(selection.from_utc, selection.to_utc, selection.band.lo_hz, selection.band.hi_hz).step();
+/// Selects from the reports that reach into a selection, whose parts are the parameters ?1 to ?4.
+Statement select_reports(const Database& database, std::string_view columns, const Selection& selection,
+                         std::string_view more = "") {
+  Statement statement = database.prepare(
+      fmt::format("SELECT {} FROM reports WHERE time > ?1 - {} AND time < ?2 AND time + duration_s > ?1 AND "
+                  "hi_hz > ?3 AND lo_hz < ?4 {}",
+                  columns, longest_report_s, more));
+  statement.with(selection.from_utc, selection.to_utc, selection.band.lo_hz, selection.band.hi_hz);
   return statement;
 }
 
-/// Walks a table in order of its first column, beside the reports.
-class Rows {
- public:
-  Rows(const Database& database, std::string_view sql, double first_id)
-      : statement_(database.prepare(sql)), more_(statement_.with(first_id).step()) {}
-
-  template <class Visit>
-  void each_of(double id, const Visit& visit) {
-    for (; more_ && statement_.number(0) <= id; more_ = statement_.step()) {
-      if (statement_.number(0) == id) visit(statement_);
-    }
-  }
-
- private:
-  Statement statement_;
-  bool more_;
-};
-
-/// Visits each selected report's id, run and heading, cut to the selection's time.
-template <class Start, class Visit>
-void each_heading(const Database& database, const Selection& selection, const Start& start,
-                  const Visit& visit) {
-  const Statement ids = select(database, "min(id), max(id)", selection);
-  if (ids.null(0)) return;
-  auto rows = start(ids.number(0));
-  Statement row = database.prepare(
-      "SELECT id, run_id, time, offset_s, duration_s, lo_hz, hi_hz, bin_hz, coverage FROM reports WHERE id "
-      "BETWEEN ? AND ? ORDER BY id");
-  Report report;
-  for (row.with(ids.number(0), ids.number(1)); row.step();) {
-    const double late_s = std::max(0.0, selection.from_utc - row.number(2));
-    report.utc = row.number(2) + late_s;
-    report.offset_s = row.number(3) + late_s;
-    report.duration_s = std::min(row.number(4) - late_s, selection.to_utc - report.utc);
-    report.span = {row.number(5), row.number(6)};
-    report.bin_hz = row.number(7);
-    report.coverage = row.number(8);
-    if (report.duration_s > 0 && report.span.overlaps(selection.band))
-      visit(rows, row.number(0), int64_t(row.number(1)), report);
+/// Visits the selected reports in order of their start.
+void each_heading(const Database& database, const Selection& selection,
+                  const std::function<void(StoredReport&&)>& visit) {
+  Statement row =
+      select_reports(database, "id, run_id, time, offset_s, duration_s, lo_hz, hi_hz, bin_hz, coverage",
+                     selection, "ORDER BY time, id");
+  while (row.step()) {
+    visit({.id = int64_t(row.number(0)),
+           .run = int64_t(row.number(1)),
+           .heading = {.utc = row.number(2),
+                       .offset_s = row.number(3),
+                       .duration_s = row.number(4),
+                       .span = {row.number(5), row.number(6)},
+                       .bin_hz = row.number(7),
+                       .coverage = row.number(8)}});
   }
 }
 
@@ -68,47 +50,66 @@ HistoryReader::HistoryReader(const std::filesystem::path& path)
     : name_(path.string()), database_(path, Database::Access::read) {}
 
 double HistoryReader::end_utc() const {
-  return database_.value("SELECT time + duration_s FROM reports ORDER BY time DESC LIMIT 1");
+  return database_.value(fmt::format(
+      "SELECT max(time + duration_s) FROM reports WHERE time > (SELECT max(time) FROM reports) - {}",
+      longest_report_s));
+}
+
+std::optional<Selection> HistoryReader::find_extent(const Selection& selection) const {
+  Statement row =
+      select_reports(database_, "min(time), max(time + duration_s), min(lo_hz), max(hi_hz)", selection);
+  if (!row.step() || row.null(0)) return {};
+  return Selection{std::max(selection.from_utc, row.number(0)), std::min(selection.to_utc, row.number(1)),
+                   selection.band.intersect({row.number(2), row.number(3)})};
 }
 
 Selection HistoryReader::extent(const Selection& selection) const {
-  const Statement row =
-      select(database_, "min(time), max(time + duration_s), min(lo_hz), max(hi_hz)", selection);
-  if (row.null(0)) throw Error("{}: holds no report in that time and band", name_);
-  return {std::max(selection.from_utc, row.number(0)), std::min(selection.to_utc, row.number(1)),
-          selection.band.intersect({row.number(2), row.number(3)})};
+  if (const auto found = find_extent(selection)) return *found;
+  throw Error("{}", not_observed());
 }
 
-void HistoryReader::each_report(const Selection& selection, bool signals,
-                                const std::function<void(int64_t, const Report&)>& visit) const {
-  const auto start = [&](double id) {
-    return std::array{
-        Rows(database_,
-             "SELECT report_id, lo_hz, hi_hz, sensitivity_dbfs FROM holes WHERE report_id >= ? ORDER BY 1, 2",
-             id),
-        Rows(database_,
-             "SELECT report_id, lo_hz, hi_hz, bandwidth_hz, duty FROM signals WHERE report_id >= ? ORDER BY 1, "
-             "2",
-             id),
-        Rows(database_, "SELECT report_id, count FROM gaps WHERE report_id >= ? ORDER BY 1", id)};
+bool HistoryReader::observed(const Selection& selection) const {
+  const auto lists = [](std::string_view table) {
+    return fmt::format(
+        "EXISTS (SELECT 1 FROM {0} WHERE report_id = reports.id AND {0}.hi_hz > ?3 AND {0}.lo_hz < ?4)", table);
   };
-  each_heading(database_, selection, start, [&](auto& rows, double id, int64_t run, Report& report) {
-    report.span = report.span.intersect(selection.band);
-    report.holes.clear();
-    report.occupied.clear();
-    report.gaps = 0;
-    rows[0].each_of(id, [&](const Statement& row) {
-      if (const Band band = selection.band.intersect({row.number(1), row.number(2)}); !band.empty())
-        report.holes.push_back({band, row.number(3)});
-    });
-    if (signals)
-      rows[1].each_of(id, [&](const Statement& row) {
-        report.occupied.push_back(
-            {.band = {row.number(1), row.number(2)}, .bandwidth_hz = row.number(3), .duty = row.number(4)});
-      });
-    rows[2].each_of(id, [&](const Statement& row) { report.gaps = int(row.number(1)); });
-    visit(run, report);
+  return select_reports(database_, "1", selection,
+                        fmt::format("AND ({} OR {})", lists("holes"), lists("signals")))
+      .step();
+}
+
+std::string HistoryReader::not_observed() const {
+  const auto all = find_extent({});
+  if (!all) return fmt::format("{}: that time and band were not observed; it holds no report yet", name_);
+  return fmt::format("{}: that time and band were not observed; its reports lie within {}, from {} to {}",
+                     name_, format_band(all->band), format_utc(all->from_utc), format_utc(all->to_utc));
+}
+
+void HistoryReader::each_moment(const Selection& selection, Detail detail,
+                                const std::function<void(const Moment&)>& visit) const {
+  using Read = StoredReport::Read;
+  TileReader lists(database_);
+  Timeline timeline(selection.from_utc, selection.to_utc, [&](const Timeline::Step& step) {
+    Moment moment{.timing = step.timing, .continues = step.continues, .outage = true};
+    // Where reports overlap, the signals of each can veto the holes of the others.
+    const Read wanted = detail == Detail::holes && step.reports.size() == 1 ? Read::holes : Read::everything;
+    Tiles together;
+    for (StoredReport* report : step.reports) {
+      const bool is_new = report->read == Read::heading;
+      lists.read(*report, wanted);
+      moment.gaps += is_new ? report->heading.gaps : 0;
+      moment.outage = moment.outage && report->outage;
+      if (moment.tiles.empty()) {
+        moment.tiles = report->tiles;
+      } else {
+        together = overlay(moment.tiles, report->tiles);
+        moment.tiles = together;
+      }
+    }
+    visit(moment);
   });
+  each_heading(database_, selection, [&](StoredReport&& report) { timeline.add(std::move(report)); });
+  timeline.finish();
 }
 
 HeatMap HistoryReader::heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const {
@@ -119,12 +120,11 @@ HeatMap HistoryReader::heat_map(const Selection& selection, size_t most_columns,
     const auto first = size_t(std::clamp((lo - from) * scale + 1e-3, 0.0, double(count)));
     return std::pair{first, size_t(std::clamp(std::ceil((hi - from) * scale - 1e-3), 0.0, double(count)))};
   };
-  const auto start = [&](double id) {
-    return Rows(database_, "SELECT report_id, top_dbfs, levels FROM spectra WHERE report_id >= ? ORDER BY 1",
-                id);
-  };
-  each_heading(database_, map.extent, start, [&](Rows& rows, double id, int64_t /*run*/, const Report& report) {
-    rows.each_of(id, [&](const Statement& row) {
+  RowsByReport spectra(database_,
+                       "SELECT report_id, top_dbfs, levels FROM spectra WHERE report_id >= ? ORDER BY 1");
+  each_heading(database_, map.extent, [&](const StoredReport& stored) {
+    const Report& report = stored.heading;
+    spectra.each_of(stored.id, [&](const Statement& row) {
       const auto [top, bottom] =
           cells(report.utc, report.utc + report.duration_s, map.extent.from_utc, map.extent.to_utc, map.rows);
       const std::string_view levels = row.bytes(2);

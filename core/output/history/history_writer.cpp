@@ -1,80 +1,99 @@
 #include "core/output/history/history_writer.h"
 
-#include "core/base/numbers.h"
-#include "core/base/utc.h"
-#include "core/detection/spread_bins.h"
+#include "core/base/log.h"
+#include "core/base/pause.h"
 
 namespace mpsense {
+namespace {
 
-HistoryWriter::HistoryWriter(const std::filesystem::path& path, std::string source, const Json& settings,
-                             std::optional<double> retain_s)
-    : database_(path, Database::Access::write),
+/// Far longer than another logger's commit, and short enough for a radio's buffer to bridge.
+constexpr double usual_patience_s = 0.2;
+/// Several hours of reports. Past this the scan itself waits, so that memory stays bounded.
+constexpr size_t most_waiting_bytes = 64U << 20U;
+
+}  // namespace
+
+HistoryWriter::HistoryWriter(std::filesystem::path path, std::string source, const Json& settings,
+                             std::optional<double> retain_s, std::function<ClockReading()> clock)
+    : path_(std::move(path)),
       source_(std::move(source)),
       settings_(dump(settings)),
       retain_s_(retain_s),
-      report_(database_.prepare("INSERT INTO reports VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")),
-      signal_(database_.prepare("INSERT OR IGNORE INTO signals VALUES (?, ?, ?, ?, ?, ?, ?, ?)")),
-      hole_(database_.prepare("INSERT INTO holes VALUES (?, ?, ?, ?)")),
-      unknown_(database_.prepare("INSERT OR IGNORE INTO unknown VALUES (?, ?, ?, ?)")),
-      gap_(database_.prepare("INSERT INTO gaps VALUES (?, ?, ?)")),
-      spectrum_(database_.prepare("INSERT INTO spectra VALUES (?, ?, ?)")),
-      // A few at a time, so that a backlog never holds up the scan.
-      expire_(database_.prepare(
-          "DELETE FROM reports WHERE id IN (SELECT id FROM reports WHERE time < ? ORDER BY time LIMIT 500)")) {}
+      clock_(std::move(clock)) {
+  try {
+    database_.emplace(path_, Database::Access::write, usual_patience_s);
+  } catch (const Locked& lock) {
+    log_info("{}; it will be opened as soon as it is free", lock.what());
+  }
+}
+
+HistoryWriter::~HistoryWriter() {
+  try {
+    finish();
+  } catch (const std::exception& error) {
+    log_line(LogLevel::error, error.what());
+  }
+}
 
 void HistoryWriter::write(const Report& report) {
-  database_.run("BEGIN IMMEDIATE");
-  if (!run_id_) {
-    database_.prepare("INSERT INTO runs VALUES (NULL, ?, ?, 'mpsense " MPSENSE_VERSION "', ?)")
-        .with(utc_now(), source_, settings_)
-        .step();
-    run_id_ = database_.value("SELECT last_insert_rowid()");
+  const bool was_locked = !waiting_.empty();
+  waiting_.push_back({ReportRecord(report), clock_()});
+  waiting_bytes_ += waiting_.back().record.bytes();
+  if (try_commit(was_locked ? 0 : usual_patience_s)) {
+    if (was_locked) log_info("{}: is free again, and holds every report", path_.string());
+    return;
   }
-  report_
-      .with(*run_id_, report.utc, report.offset_s, report.duration_s, report.span.lo_hz, report.span.hi_hz,
-            report.bin_hz, report.coverage, report.noise_dbfs,
-            std::string_view(report.effort.compressive ? "compressive" : "sweep"))
-      .step();
-  const double id = database_.value("SELECT last_insert_rowid()");
-  write_lists(report, id);
-  write_spectrum(report, id);
-  if (retain_s_) expire_.with(std::min(report.utc, utc_now()) - *retain_s_).step();
-  database_.run("COMMIT");
+  if (!was_locked)
+    log_warning("{}: is locked by another program; reports wait in memory until it is free", path_.string());
+  if (waiting_bytes_ > most_waiting_bytes) finish();
 }
 
-void HistoryWriter::write_lists(const Report& report, double id) {
-  // SQLite stores a whole number in half the room. Holes round inwards.
-  const bool whole = report.bin_hz >= 100;
-  const auto kept = [&](double hz) { return !whole || hz == report.span.lo_hz || hz == report.span.hi_hz; };
-  const auto down = [&](double hz) { return kept(hz) ? hz : std::floor(hz); };
-  const auto up = [&](double hz) { return kept(hz) ? hz : std::ceil(hz); };
-  for (const Signal& signal : report.occupied) {
-    signal_
-        .with(id, down(signal.band.lo_hz), up(signal.band.hi_hz), down(signal.center_hz),
-              up(signal.bandwidth_hz), rounded(signal.power_dbfs, 2), rounded(signal.snr_db, 2),
-              rounded(signal.duty, 6))
-        .step();
-  }
-  for (const Hole& hole : report.holes) {
-    if (const Band band{up(hole.band.lo_hz), down(hole.band.hi_hz)}; !band.empty())
-      hole_.with(id, band.lo_hz, band.hi_hz, rounded(hole.sensitivity_dbfs, 2)).step();
-  }
-  for (const Unknown& unknown : report.unknown)
-    unknown_.with(id, down(unknown.band.lo_hz), up(unknown.band.hi_hz), state_name(unknown.reason)).step();
-  if (report.gaps > 0) gap_.with(id, double(report.gaps), report.fault).step();
+void HistoryWriter::finish() {
+  if (waiting_.empty() || try_commit(usual_patience_s)) return;
+  log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
+              waiting_.size());
+  // SQLite does not wait for every kind of lock.
+  while (!try_commit(usual_patience_s)) pause_for(usual_patience_s);
 }
 
-void HistoryWriter::write_spectrum(const Report& report, double id) {
-  const double bins = std::round(report.span.width_hz() / report.bin_hz);
-  const Floats peaks =
-      spread_bins(report, &Bin::mean, size_t(std::clamp(bins, 1.0, report.duration_s < 4 ? 256.0 : 1024.0)));
-  if (std::ranges::max(peaks) == 0) return;
-  const double top_db = std::ceil(to_db(std::ranges::max(peaks)));
-  std::vector<uint8_t> levels(peaks.size());
-  std::ranges::transform(peaks, levels.begin(), [&](float peak) {
-    return peak > 0 ? uint8_t(std::max(1L, 255 - std::lround(2 * (top_db - to_db(peak))))) : 0;
+bool HistoryWriter::try_commit(double patience_s) {
+  try {
+    commit(patience_s);
+  } catch (const Locked&) {
+    // A statement that was cut short would keep its hold on the file.
+    retention_.reset();
+    tables_.reset();
+    return false;
+  } catch (const Error&) {
+    waiting_.clear();  // The failure ends the scan, and need not be met again on the way out.
+    throw;
+  }
+  waiting_.clear();
+  waiting_bytes_ = 0;
+  return true;
+}
+
+void HistoryWriter::commit(double patience_s) {
+  if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
+  database_->set_patience(patience_s);
+  if (!tables_) {
+    database_->upgrade();
+    tables_.emplace(*database_);
+    retention_.emplace(*database_, retain_s_);
+  }
+  std::optional<double> run_id = run_id_;
+  database_->transact([&] {
+    if (!run_id) {
+      run_id =
+          database_
+              ->prepare("INSERT INTO runs VALUES (NULL, ?, ?, 'mpsense " MPSENSE_VERSION "', ?) RETURNING id")
+              .with(waiting_.front().clock.utc, source_, settings_)
+              .only_value();
+    }
+    for (const auto& [record, clock] : waiting_)
+      retention_->add(tables_->insert(*run_id, record), record.lists.utc, clock);
   });
-  spectrum_.with(id, top_db, std::span<const uint8_t>(levels)).step();
+  run_id_ = run_id;
 }
 
 }  // namespace mpsense

@@ -1,4 +1,6 @@
 #include "core/output/history/hole_tracker.h"
+
+#include <algorithm>
 #include <utility>
 
 namespace mpsense {
@@ -9,22 +11,21 @@ Band inset(Band band, double hz, Band span) {
   return {band.lo_hz + (band.lo_hz > span.lo_hz ? hz : 0), band.hi_hz - (band.hi_hz < span.hi_hz ? hz : 0)};
 }
 
-std::string closing_reason(const Report& report, Band band, double guard_hz, bool continued) {
+std::string closing_reason(const Report& report, Band band, double guard_hz) {
   const Band guarded{band.lo_hz - guard_hz, band.hi_hz + guard_hz};
   if (std::ranges::any_of(report.occupied, [&](const Signal& signal) { return signal.band.overlaps(guarded); }))
     return "signal";
-  if (!continued || report.coverage == 0) return "gap";
-  return std::ranges::any_of(report.unknown,
-                             [&](const Unknown& unknown) { return unknown.band.overlaps(guarded); })
-             ? "unknown"
-             : "merged";
+  if (report.gaps > 0 || report.coverage == 0) return "gap";
+  const auto hides = [&](const Unknown& unknown) { return unknown.band.overlaps(guarded); };
+  return !report.span.covers(band) || std::ranges::any_of(report.unknown, hides) ? "unknown" : "merged";
 }
 
 }  // namespace
 
 std::vector<HoleEvent> HoleTracker::add(const Report& report) {
   using enum HoleEvent::Kind;
-  const bool continued = spans_.continues(report);
+  // After a jump in time, the holes ended when they were last seen, whatever this report shows.
+  std::vector<HoleEvent> closings = spans_.followed_by(report) ? std::vector<HoleEvent>() : close_all("gap");
   spans_.add(report);
   end_utc_ = report.utc + report.duration_s;
   const double slack_hz = rules_.hysteresis_hz.value_or(3 * report.bin_hz);
@@ -36,7 +37,7 @@ std::vector<HoleEvent> HoleTracker::add(const Report& report) {
     const auto wide_enough = [&](Band band) { return !band.empty() && band.width_hz() >= rules_.min_width_hz; };
     // The widest hole that this band still holds goes on. It may have lost a little at an edge to a neighbour.
     auto heir = before.end();
-    for (auto hole = before.begin(); continued && hole != before.end(); ++hole) {
+    for (auto hole = before.begin(); hole != before.end(); ++hole) {
       const Band band = hole->stretch.band;
       const bool trimmed = wide_enough(claim) &&
                            room.shared_hz(band) > band.width_hz() - std::min(band.width_hz() / 4, 3 * slack_hz);
@@ -56,19 +57,17 @@ std::vector<HoleEvent> HoleTracker::add(const Report& report) {
     if (moves) events.push_back({changed, end_utc_, holes_.back()});
     before.erase(heir);
   }
-  std::vector<HoleEvent> closings;
-  closings.reserve(before.size() + events.size());
+  closings.reserve(closings.size() + before.size() + events.size());
   for (const TrackedHole& hole : before)
-    closings.push_back(
-        {closed, end_utc_, hole, closing_reason(report, hole.stretch.band, rules_.guard_hz, continued)});
+    closings.push_back({closed, end_utc_, hole, closing_reason(report, hole.stretch.band, rules_.guard_hz)});
   closings.insert(closings.end(), events.begin(), events.end());
   return closings;
 }
 
-std::vector<HoleEvent> HoleTracker::finish() {
+std::vector<HoleEvent> HoleTracker::close_all(const std::string& reason) {
   std::vector<HoleEvent> events;
   for (const TrackedHole& hole : std::exchange(holes_, {}))
-    events.push_back({HoleEvent::Kind::closed, end_utc_, hole, "end"});
+    events.push_back({HoleEvent::Kind::closed, end_utc_, hole, reason});
   return events;
 }
 

@@ -32,11 +32,13 @@ class HoleTracker {
 
   std::vector<HoleEvent> add(const Report& report);
   /// Closes every hole, since nobody is watching any more.
-  [[nodiscard]] std::vector<HoleEvent> finish();
+  [[nodiscard]] std::vector<HoleEvent> finish() { return close_all("end"); }
   /// In rising frequency.
   [[nodiscard]] const std::vector<TrackedHole>& holes() const { return holes_; }
 
  private:
+  [[nodiscard]] std::vector<HoleEvent> close_all(const std::string& reason);
+
   HoleRules rules_;
   FreeSpans spans_;
   std::vector<TrackedHole> holes_;

@@ -17,23 +17,37 @@ struct Share {
     busy += weight * busy_share;
     observed += weight;
   }
+  void add(const Share& other) {
+    busy += other.busy;
+    observed += other.observed;
+  }
   /// Nothing when nothing was observed.
   [[nodiscard]] std::optional<double> value() const {
     return observed > 0 ? std::optional(busy / observed) : std::nullopt;
   }
 };
 
-struct ChannelOccupancy {
-  Channel channel;
-  Share visits;                   ///< FCO: a report with any signal in the channel counts as busy. In seconds.
+/// Weighed in observed seconds.
+struct ChannelShares {
+  Share visits;                   ///< FCO: a report with any signal in the channel counts as busy.
   Share airtime;                  ///< The same, by the signals' duty.
+  Share seen;                     ///< How much of the channel's width was known to be free or in use.
   std::array<Share, 24> by_hour;  ///< Of the day, in UTC.
+};
+
+struct ChannelOccupancy : ChannelShares {
+  Channel channel;
 };
 
 struct HourOccupancy {
   Share band;
   Share channels;
   double observed_s = 0;
+
+  /// That of the channels, or of the band where no channel was seen.
+  [[nodiscard]] std::optional<double> busy() const {
+    return channels.observed > 0 ? channels.value() : band.value();
+  }
 };
 
 struct Occupancy {
@@ -50,7 +64,8 @@ struct Occupancy {
   [[nodiscard]] std::optional<double> busy_hour_utc() const;
 };
 
-/// Channels outside the history's band are left out.
+/// Each instant counts once, however many runs saw it. Channels outside the history's band are left out.
+/// Throws Error when the history holds nothing of the selection.
 [[nodiscard]] Occupancy measure_occupancy(const HistoryReader& history, const Selection& selection,
                                           const ChannelPlan& plan);
 

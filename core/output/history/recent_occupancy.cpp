@@ -14,10 +14,14 @@ constexpr double most_slices = 30;
 
 void RecentOccupancy::add(const Report& report) {
   if (std::exchange(span_, report.span) != report.span) slices_.clear();
+  // What was seen before a pause grows older during it.
+  now_s_ = std::max(now_s_, report.offset_s);
   if (slices_.empty() || now_s_ - slices_.back().start_s >= period_s_ / most_slices)
-    slices_.push_back({now_s_, Floats(occupancy_cells), Floats(occupancy_cells)});
+    slices_.push_back({now_s_, now_s_, Floats(occupancy_cells), Floats(occupancy_cells)});
   now_s_ += report.duration_s;
-  while (slices_.size() > 1 && now_s_ - slices_[1].start_s >= 0.999 * period_s_) slices_.pop_front();
+  slices_.back().end_s = now_s_;
+  while (now_s_ - slices_.front().end_s >= 0.999 * period_s_) slices_.pop_front();
+  // An outage leaves signals but no holes, and would count as busy.
   if (report.gaps > 0 && report.holes.empty()) return;
 
   Floats busy(occupancy_cells);

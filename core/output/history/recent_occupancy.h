@@ -21,6 +21,7 @@ class RecentOccupancy {
  private:
   struct Slice {
     double start_s = 0;
+    double end_s = 0;
     Floats busy;
     Floats observed;
   };

@@ -9,6 +9,8 @@
 #include "core/output/history/history_writer.h"
 #include "core/output/history/hole_tracker.h"
 #include "core/output/history/occupancy.h"
+#include "core/output/history/recent_occupancy.h"
+#include "tests/core/output/history/made_reports.h"
 #include "tests/support/files.h"
 #include "tests/support/radios.h"
 #include "tests/support/scans.h"
@@ -17,27 +19,6 @@ namespace mpsense {
 namespace {
 
 using testing::HasSubstr;
-
-constexpr double midnight_utc = 1767571200;
-
-/// One second of 0 to 100 kHz, which is free but for the signals.
-Report second_with(double offset_s, const std::vector<Band>& signals, int gaps = 0) {
-  Report report{.utc = midnight_utc + offset_s,
-                .offset_s = offset_s,
-                .duration_s = 1,
-                .span = {0, 100e3},
-                .bin_hz = 100,
-                .coverage = 1,
-                .gaps = gaps};
-  double edge = 0;
-  for (const Band band : signals) {
-    if (band.lo_hz > edge) report.holes.push_back({{edge, band.lo_hz}, -90});
-    report.occupied.push_back({.band = band, .bandwidth_hz = band.width_hz()});
-    edge = band.hi_hz;
-  }
-  if (edge < 100e3) report.holes.push_back({{edge, 100e3}, -90});
-  return report;
-}
 
 std::string names_of(const std::vector<HoleEvent>& events) {
   std::string names;
@@ -57,6 +38,39 @@ TEST(HoleTracker, OpensSlowlyIgnoresJitterAndClosesAtOnce) {
   EXPECT_EQ(names_of(tracker.add(second_with(51, {{5e3, 20e3}, {60e3, 61e3}}))), "-1signal +2 +3 ");
   EXPECT_EQ(tracker.holes().at(1).stretch.duration_s, 52);
   EXPECT_EQ(names_of(tracker.add(second_with(52, {{5e3, 20e3}}, 1))), "-2gap -3gap ");
+}
+
+TEST(HoleTracker, ClosesAHoleWhenItWasLastSeenIfTimeJumpsEitherWay) {
+  for (const double jump_s : {3600.0, 0.2, -0.2, -3600.0}) {
+    HoleTracker tracker({});
+    const auto reports = quiet_seconds_stamped({0, 1.004, 1.998, 3 + jump_s, 4 + jump_s});
+    EXPECT_EQ(names_of(tracker.add(reports[0])), "");
+    EXPECT_EQ(names_of(tracker.add(reports[1])), "+1 ");
+    EXPECT_EQ(names_of(tracker.add(reports[2])), "") << "a live stamp jitters";
+    const std::vector<HoleEvent> events = tracker.add(reports[3]);
+    ASSERT_EQ(names_of(events), "-1gap ") << jump_s;
+    EXPECT_NEAR(events[0].utc, midnight_utc + 3, 0.01);
+    EXPECT_EQ(events[0].hole.stretch.duration_s, 3);
+    EXPECT_EQ(names_of(tracker.add(reports[4])), "+2 ");
+    EXPECT_EQ(tracker.holes().at(0).stretch.start_utc, reports[3].utc);
+  }
+}
+
+TEST(HoleTracker, ClosesAHoleInABandThatIsNoLongerWatched) {
+  HoleTracker tracker({.min_duration_s = 1});
+  EXPECT_EQ(names_of(tracker.add(second_with(0, {}))), "+1 ");
+  Report moved = second_with(1, {});
+  moved.span = moved.holes[0].band = {200e3, 300e3};
+  EXPECT_EQ(names_of(tracker.add(moved)), "-1unknown +2 ");
+}
+
+TEST(RecentOccupancy, ForgetsWhatWasSeenBeforeALongPause) {
+  RecentOccupancy recent(60);
+  recent.add(second_with(0, {{0, 50e3}}));
+  recent.add(second_with(1, {}));
+  EXPECT_EQ(recent.percent().at(0), 50);
+  recent.add(second_with(3600, {}));
+  EXPECT_EQ(recent.percent().at(0), 0);
 }
 
 TEST(FreeSpans, FindExactlyTheMaximalRectanglesOfRandomGrids) {
@@ -181,7 +195,7 @@ TEST(History, RetainsOnlyRecentReportsAndCanBeReadWhileItIsWritten) {
 
 TEST(History, ANewerOrForeignFileIsRefusedUntouched) {
   const TempFolder folder;
-  Database(folder.path("new.db"), Database::Access::write).run("PRAGMA user_version = 2");
+  Database(folder.path("new.db"), Database::Access::write).run("PRAGMA user_version = 99");
   Database(folder.path("other.db"), Database::Access::write).run("PRAGMA application_id = 7");
   folder.write("text.db", std::string(2000, 'x'));
   for (const auto& [name, cause] : {std::pair{"new.db", "newer mpsense"},
@@ -212,6 +226,15 @@ TEST(ChannelPlan, ReadsAsSpreadsheetsSaveIt) {
   EXPECT_EQ(odd[0].name + odd[1].name, "two\nlinesa;b\tc|d");
   EXPECT_THAT(failure_of([&] { return read_channel_plan(folder.write("p.csv", "a,1M,2M\nb,3M,x\n")); }),
               HasSubstr("p.csv:2"));
+}
+
+TEST(ChannelPlan, HoldsExactlyTwentyThousandChannels) {
+  const TempFolder folder;
+  std::string rows;
+  for (int i = 1; i <= 20000; ++i) rows += fmt::format("c{0},{0}k,{1}k\n", i, i + 1);
+  EXPECT_EQ(read_channel_plan(folder.write("p.csv", "My plan\nname,lo,hi\n" + rows)).size(), 20000);
+  EXPECT_THAT(failure_of([&] { return read_channel_plan(folder.write("p.csv", rows + "one more,1,2\n")); }),
+              HasSubstr("more than 20000 channels"));
 }
 
 TEST(ChannelPlan, LabelsAScan) {

@@ -1,0 +1,150 @@
+#include "core/output/history/report_tables.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/json.h"
+#include "core/base/numbers.h"
+#include "core/detection/spread_bins.h"
+#include "core/output/history/proof.h"
+#include "core/output/history/schema.h"
+
+namespace mpsense {
+namespace {
+
+/// Reports this long are few enough to afford a finer spectrum.
+constexpr double long_report_s = 4;
+constexpr double cells_of_short_report = 256;
+constexpr double cells_of_long_report = 1024;
+/// With bins this wide, a hertz is under a hundredth of a bin.
+constexpr double coarse_bin_hz = 100;
+
+/// SQLite stores a whole number in half the room, so edges are rounded where that loses nothing of note.
+class EdgeRounding {
+ public:
+  explicit EdgeRounding(const Report& report) : span_(report.span), whole_(report.bin_hz >= coarse_bin_hz) {}
+  [[nodiscard]] double down(double hz) const { return kept(hz) ? hz : std::floor(hz); }
+  [[nodiscard]] double up(double hz) const { return kept(hz) ? hz : std::ceil(hz); }
+
+ private:
+  [[nodiscard]] bool kept(double hz) const { return !whole_ || hz == span_.lo_hz || hz == span_.hi_hz; }
+
+  Band span_;
+  bool whole_;
+};
+
+/// Upwards, so that no more is claimed than was shown.
+double snr_steps(double snr_db) {
+  return std::ceil(snr_db / stored_snr_step_db - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
+}
+
+}  // namespace
+
+ReportRecord::ReportRecord(const Report& report)
+    : lists{.utc = report.utc,
+            .offset_s = report.offset_s,
+            .duration_s = report.duration_s,
+            .span = report.span,
+            .bin_hz = report.bin_hz,
+            .coverage = report.coverage,
+            .noise_dbfs = report.noise_dbfs,
+            .occupied = report.occupied,
+            .holes = report.holes,
+            .unknown = report.unknown,
+            .gaps = report.gaps,
+            .fault = report.fault,
+            .effort = report.effort} {
+  const double bins = std::round(report.span.width_hz() / report.bin_hz);
+  const double most_cells = report.duration_s < long_report_s ? cells_of_short_report : cells_of_long_report;
+  const Floats peaks = spread_bins(report, &Bin::mean, size_t(std::clamp(bins, 1.0, most_cells)));
+  if (std::ranges::max(peaks) == 0) return;
+  top_dbfs = std::ceil(to_db(std::ranges::max(peaks)));
+  levels.resize(peaks.size());
+  std::ranges::transform(peaks, levels.begin(), [&](float peak) {
+    return peak > 0 ? uint8_t(std::max(1L, 255 - std::lround(2 * (top_dbfs - to_db(peak))))) : 0;
+  });
+}
+
+size_t ReportRecord::bytes() const {
+  size_t total = sizeof *this + levels.size() + lists.occupied.size() * sizeof(Signal) +
+                 lists.unknown.size() * sizeof(Unknown);
+  for (const Hole& hole : lists.holes) total += sizeof hole + hole.signatures.size() * sizeof(RuledOut);
+  return total;
+}
+
+ReportTables::ReportTables(const Database& database)
+    : report_(database.prepare("INSERT INTO reports VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id")),
+      signal_(database.prepare("INSERT OR IGNORE INTO signals VALUES (?, ?, ?, ?, ?, ?, ?, ?)")),
+      standard_(database.prepare("INSERT OR IGNORE INTO standards VALUES (?, ?, ?)")),
+      hole_(database.prepare("INSERT INTO holes VALUES (?, ?, ?, ?)")),
+      limits_(database.prepare("INSERT INTO hole_limits VALUES (?, ?, ?, ?)")),
+      search_(database.prepare("INSERT INTO searches VALUES (NULL, ?1, ?2) ON CONFLICT (signatures) DO UPDATE "
+                               "SET last_report_id = ?2 RETURNING id")),
+      unknown_(database.prepare("INSERT OR IGNORE INTO unknown VALUES (?, ?, ?, ?)")),
+      gap_(database.prepare("INSERT INTO gaps VALUES (?, ?, ?)")),
+      spectrum_(database.prepare("INSERT INTO spectra VALUES (?, ?, ?)")) {}
+
+double ReportTables::insert(double run_id, const ReportRecord& record) {
+  const Report& report = record.lists;
+  const double id = *report_
+                         .with(run_id, report.utc, report.offset_s, report.duration_s, report.span.lo_hz,
+                               report.span.hi_hz, report.bin_hz, report.coverage, report.noise_dbfs,
+                               std::string_view(report.effort.compressive ? "compressive" : "sweep"))
+                         .only_value();
+  insert_signals(report, id);
+  insert_holes(report, id);
+  const EdgeRounding round(report);
+  for (const auto& [band, reason] : report.unknown)
+    unknown_.with(id, round.down(band.lo_hz), round.up(band.hi_hz), state_name(reason)).step();
+  if (report.gaps > 0) gap_.with(id, double(report.gaps), report.fault).step();
+  if (!record.levels.empty())
+    spectrum_.with(id, record.top_dbfs, std::span<const uint8_t>(record.levels)).step();
+  return id;
+}
+
+void ReportTables::insert_signals(const Report& report, double id) {
+  const EdgeRounding round(report);
+  for (const Signal& signal : report.occupied) {
+    const double lo_hz = round.down(signal.band.lo_hz);
+    signal_
+        .with(id, lo_hz, round.up(signal.band.hi_hz), round.down(signal.center_hz),
+              round.up(signal.bandwidth_hz), rounded(signal.power_dbfs, 2), rounded(signal.snr_db, 2),
+              rounded(signal.duty, 6))
+        .step();
+    if (!signal.standard.empty()) standard_.with(id, lo_hz, signal.standard).step();
+  }
+}
+
+/// A row of limits is written only where they differ from those of the hole below.
+void ReportTables::insert_holes(const Report& report, double id) {
+  const EdgeRounding round(report);
+  const Hole none;
+  const Hole* below = &none;
+  std::optional<double> search;
+  double free_from_hz = -HUGE_VAL;
+  for (const Hole& hole : report.holes) {
+    // Holes round inwards, but two that touch must still do so.
+    const bool touches = below != &none && below->band.hi_hz == hole.band.lo_hz;
+    const Band band{touches ? free_from_hz : round.up(hole.band.lo_hz), round.down(hole.band.hi_hz)};
+    if (band.empty()) continue;
+    hole_.with(id, band.lo_hz, band.hi_hz, rounded(hole.sensitivity_dbfs, 2)).step();
+    const bool same_search = hole.signatures == below->signatures;
+    if (!same_search) search = search_id(hole.signatures, id);
+    if (!same_search || hole.wideband_snr_db != below->wideband_snr_db) {
+      const auto steps = hole.wideband_snr_db ? std::optional(snr_steps(*hole.wideband_snr_db)) : std::nullopt;
+      limits_.with(id, band.lo_hz, steps, search).step();
+    }
+    below = &hole;
+    free_from_hz = band.hi_hz;
+  }
+}
+
+std::optional<double> ReportTables::search_id(const std::vector<RuledOut>& signatures, double report_id) {
+  Json object = Json::object();
+  for (const auto& [standard, snr_db] : SignatureList(signatures)) {
+    if (std::isfinite(snr_db)) object[standard] = snr_steps(snr_db) * stored_snr_step_db;
+  }
+  return object.empty() ? std::nullopt : search_.with(dump(object), report_id).only_value();
+}
+
+}  // namespace mpsense
