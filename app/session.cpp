@@ -1,5 +1,8 @@
 #include "app/session.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "app/scan.h"
 #include "app/sources.h"
 #include "core/base/error.h"
@@ -22,6 +25,24 @@ std::string unused_name(const std::filesystem::path& name, bool sigmf) {
        ++number)
     path.replace_filename(fmt::format("{}-{}{}", name.stem().string(), number, name.extension().string()));
   return path;
+}
+
+/// A report that runs from the end of a looped file into its start claims time that was never recorded. It is
+/// cut down to the longer of its two parts, so that nothing is ever free for longer than the file.
+void keep_within_one_lap(Report& report, const StreamInfo& info, const Playback& playback) {
+  if (!playback.loop || !info.duration_s) return;
+  const double length_s = *info.duration_s;
+  const double lap_s = length_s + 1 / info.rate_hz;  // The player leaves one sample between two laps.
+  const double left_s = lap_s - std::fmod(playback.start_s + report.offset_s, lap_s);
+  if (report.duration_s <= left_s) {
+    report.duration_s = std::min(report.duration_s, length_s);
+  } else if (left_s >= report.duration_s - left_s) {
+    report.duration_s = std::min(left_s, length_s);
+  } else {
+    report.utc = info.start_utc;
+    report.offset_s += left_s;
+    report.duration_s = std::min(report.duration_s - left_s, length_s);
+  }
 }
 
 }  // namespace
@@ -105,6 +126,7 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
     board_.emplace(scan.info(), settings.plan.bands);
   });
   const auto keep_report = [&](Report& report) {
+    if (settings.source.playback) keep_within_one_lap(report, scan.info(), *settings.source.playback);
     std::unique_lock lock(mutex_);
     if (!scan.info().live)
       changed_.wait(lock, stop, [&] { return news_.reports.size() < most_waiting_reports; });

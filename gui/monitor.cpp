@@ -125,7 +125,8 @@ void Monitor::show_holes(const Report& report) {
   for (const TrackedHole& hole : tracker_.holes()) {
     FreeStretch stretch = hole.stretch;
     stretch.label = channels_within(channels_, stretch.band);
-    rows.push_back(hole_row(hole.id, stretch, {report.span, report.bin_hz}, presentation_));
+    rows.push_back(
+        hole_row(holes_->id_for(stretch.band, rows), stretch, {report.span, report.bin_hz}, presentation_));
     if (best == nullptr || stretch.area() > best->area()) best = &hole.stretch;
   }
   holes_->set_rows(std::move(rows));

@@ -3,7 +3,9 @@
 #include "app/session.h"
 #include "core/base/pause.h"
 #include "core/base/utc.h"
+#include "core/output/history/hole_tracker.h"
 #include "tests/support/files.h"
+#include "tests/support/scans.h"
 
 namespace mpsense {
 namespace {
@@ -29,6 +31,33 @@ TEST(Session, NoReportOutlivesItsSettingsAndEachScanRecordsToANewFile) {
     pause_for(0.12);
   }
   EXPECT_TRUE(std::filesystem::exists(folder.path("r-3.sigmf-data")));
+}
+
+TEST(Session, ALoopedFileIsNeverFreeForLongerThanItLasts) {
+  const TempFolder folder;
+  // Shorter than a report, exactly two reports, and in between.
+  for (const double length_s : {0.01, 0.1, 0.12}) {
+    const std::string path = folder.write("r.cf32", bytes_of(render_scene(quiet_scene(length_s))));
+    Settings settings{.source = {path, {.rate_hz = 1.024e6}}, .plan = {.interval_s = 0.05}};
+    settings.source.hints.center_hz = 100e6;
+    settings.source.playback = Playback{.loop = true};
+    Session session;
+    session.start(settings);
+    HoleTracker tracker({.min_duration_s = 0});
+    double longest_s = 0;
+    size_t reports = 0;
+    for (const double deadline = steady_seconds() + 30; reports < 10 && steady_seconds() < deadline;
+         pause_for(0.01)) {
+      for (const Report& report : session.take().reports) {
+        reports += size_t(report.coverage > 0);
+        tracker.add(report);
+        for (const TrackedHole& hole : tracker.holes())
+          longest_s = std::max(longest_s, hole.stretch.duration_s);
+      }
+    }
+    EXPECT_GT(longest_s, 0) << length_s;
+    EXPECT_LE(longest_s, length_s + 2e-6);
+  }
 }
 
 }  // namespace
