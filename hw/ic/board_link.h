@@ -35,6 +35,7 @@ class BoardLink {
 
   [[nodiscard]] const IcProfile& profile() const { return profile_; }
   [[nodiscard]] std::string name() const { return spi_->name(); }
+  [[nodiscard]] uint32_t clock_hz() const { return uint32_t(spi_->clock_hz().value_or(profile_.spi.speed_hz)); }
   [[nodiscard]] const Traffic& traffic() const { return traffic_; }
 
  private:
