@@ -7,8 +7,8 @@
 
 namespace mpsense {
 
-// The three things that a measurement needs. The carrier board does them all, but a waveform generator could be
-// the stimulus, and an oscilloscope the read-out. Each throws Error when its device fails.
+// The three things that a measurement needs. The carrier board does them all. On the paper's bench a waveform
+// generator is the stimulus, and an oscilloscope the read-out. Each throws Error when its device fails.
 
 class Control {
  public:
@@ -20,6 +20,9 @@ class Control {
   virtual OperatingPoint configure(const OperatingPoint& point) = 0;
   /// Starts a sample phase and a compute phase, and returns a tag for their result.
   virtual uint32_t trigger() = 0;
+  /// Called after a run of results, before they are used. Hardware that can fail without a sign checks here
+  /// that it still works.
+  virtual void confirm() {}
 };
 
 class Stimulus {

@@ -149,13 +149,18 @@ Bench make_board_bench(const std::shared_ptr<BoardLink>& link) {
           std::make_shared<BoardReadout>(link)};
 }
 
-void test_board_memory(BoardLink& link) {
+void test_scratch_register(BoardLink& link) {
   const IcProfile& profile = link.profile();
   for (unsigned bit = 0; bit < profile[Field::scratch].bits; ++bit) {
     link.write({{Field::scratch, 1U << bit}});
     if (link.read(Field::scratch) != 1U << bit)
       throw Error("{}: bit {} of the scratch register does not hold", link.name(), bit);
   }
+}
+
+void test_board_memory(BoardLink& link) {
+  test_scratch_register(link);
+  const IcProfile& profile = link.profile();
   Random random(1);
   std::map<size_t, std::vector<uint8_t>> patterns{{0, {}}, {profile.slots / 2, {}}, {profile.slots - 1, {}}};
   for (auto& [slot, pattern] : patterns) {

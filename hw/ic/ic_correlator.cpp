@@ -7,6 +7,9 @@
 namespace mpsense {
 namespace {
 
+/// Single responses come in runs of hundreds, whose end is not known here.
+constexpr uint64_t responses_per_confirmation = 32;
+
 OperatingPoint bring_up(Control& control, OperatingPoint point) {
   const size_t cells = control.identify();
   if (point.length > cells) throw UsageError("--ic-length: this chip has {} cells", cells);
@@ -84,19 +87,23 @@ void IcCorrelator::sweep(std::span<const float> frame, std::span<Complex> out) {
     templates_.fill(i / 2, i % 2 == 1, operands);
     values[i] = float(gain * calibration_.inverse(read_against(operands)));
   }
+  bench_.control->confirm();
 }
 
 void IcCorrelator::correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) {
   const double rms = load_frame(frame);
   for (size_t i = 0; i < bank.size(); ++i)
     out[i] = float(rms * calibration_.inverse(read_against(bank.row(i))));
+  bench_.control->confirm();
 }
 
 double IcCorrelator::respond(std::span<const float> x, std::span<const float> y) {
   if (x.size() != point_.length || y.size() != point_.length)
     throw UsageError("the chip is set to {} cells, so it cannot take {} operands", point_.length, x.size());
   bench_.stimulus->load(Stimulus::Input::x, x, point_.drive_v);
-  return read_against(y);
+  const double volts = read_against(y);
+  if (++responses_ % responses_per_confirmation == 0) bench_.control->confirm();
+  return volts;
 }
 
 }  // namespace mpsense

@@ -40,6 +40,7 @@ class IcCorrelator final : public Correlator {
   FrameShape shape_;
   SinusoidTemplates templates_;
   IcCalibration calibration_;
+  uint64_t responses_ = 0;
 };
 
 }  // namespace mpsense
