@@ -1,19 +1,43 @@
 #include "app/ic.h"
 
+#include "app/interrupt.h"
 #include "app/resources.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "hw/ic/board.h"
 #include "hw/ic/emulator.h"
+#include "hw/instruments/simulated/simulated_chip.h"
 
 namespace mpsense {
 namespace {
 
+/// A device as `KIND:REST`.
+struct DeviceName {
+  explicit DeviceName(const std::string& text)
+      : kind(lower(trim(text.substr(0, text.find(':'))))),
+        rest(text.find(':') == std::string::npos ? "" : text.substr(text.find(':') + 1)) {}
+  std::string kind;
+  std::string rest;
+};
+
 /// Nothing for hardware.
 std::optional<EmulatorSettings> emulator_of(const IcSettings& settings) {
-  const size_t colon = settings.device.find(':');
-  if (lower(settings.device.substr(0, colon)) != "emulator") return {};
-  return parse_emulator_settings(colon == std::string::npos ? "" : settings.device.substr(colon + 1));
+  const DeviceName device(settings.device);
+  if (device.kind != "emulator") return {};
+  return parse_emulator_settings(device.rest);
+}
+
+std::unique_ptr<Spi> open_hardware_spi(const std::string& name, const SpiSettings& settings) {
+  const DeviceName device(name);
+  if (device.kind == "sub20" || device.kind == "sub-20") return open_sub20(device.rest, settings);
+  if (device.kind == "ft232h") return open_ft232h(device.rest, settings);
+  if (device.kind == "simulated") return open_simulated_spi(parse_instrument_address(device.rest, 0));
+  return open_spidev(name, settings);
+}
+
+BoardLink::Trace trace_of(const IcSettings& settings) {
+  if (!settings.trace) return {};
+  return [](const std::string& line) { std::fputs(line.c_str(), stderr); };
 }
 
 }  // namespace
@@ -33,19 +57,36 @@ ChipModel emulated_chip(const IcSettings& settings) {
   return emulator_of(settings).value_or(EmulatorSettings()).chip;
 }
 
+std::string bench_file_of(const IcSettings& settings) {
+  const DeviceName device(settings.device);
+  if (device.kind != "bench") return lower(settings.device).ends_with(".toml") ? settings.device : "";
+  if (device.rest.empty()) throw UsageError("--ic: name the bench's file, as in bench:lab.toml");
+  return device.rest;
+}
+
 std::shared_ptr<BoardLink> open_board(const IcSettings& settings) {
   const IcProfile profile = ic_profile(settings);
   const auto emulator = emulator_of(settings);
-  auto spi = emulator ? make_emulator(profile, *emulator) : open_spidev(settings.device, profile.spi);
-  BoardLink::Trace trace;
-  if (settings.trace) trace = [](const std::string& line) { std::fputs(line.c_str(), stderr); };
-  return std::make_shared<BoardLink>(std::move(spi), profile, trace);
+  const std::string file = bench_file_of(settings);
+  auto spi = emulator
+                 ? make_emulator(profile, *emulator)
+                 : open_hardware_spi(file.empty() ? settings.device : read_bench_file(file).spi, profile.spi);
+  return std::make_shared<BoardLink>(std::move(spi), profile, trace_of(settings));
+}
+
+InstrumentBench open_bench(const IcSettings& settings, const std::shared_ptr<BoardLink>& link) {
+  if (const std::string file = bench_file_of(settings); !file.empty())
+    return open_instrument_bench(read_bench_file(file), link,
+                                 {.stop = interruption(), .trace = trace_of(settings)});
+  // A board has one transfer curve, by whichever adapter it is reached.
+  const bool modelled = emulator_of(settings) || DeviceName(settings.device).kind == "simulated";
+  return {.bench = make_board_bench(link), .description = modelled ? settings.device : "spidev"};
 }
 
 std::unique_ptr<IcCorrelator> open_chip(const IcSettings& settings, const std::shared_ptr<BoardLink>& link,
                                         bool real) {
-  return std::make_unique<IcCorrelator>(make_board_bench(link), link->profile(), real,
-                                        emulator_of(settings) ? settings.device : "spidev");
+  InstrumentBench opened = open_bench(settings, link);
+  return std::make_unique<IcCorrelator>(std::move(opened.bench), link->profile(), real, opened.description);
 }
 
 std::unique_ptr<Correlator> make_ic_correlator(const IcSettings& settings, FrameShape shape) {

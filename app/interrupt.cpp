@@ -6,6 +6,18 @@
 #include "core/base/utc.h"
 
 namespace mpsense {
+namespace {
+
+std::stop_source interrupt_source() {
+  static const std::stop_source source;
+  return source;
+}
+
+}  // namespace
+
+std::stop_token interruption() {
+  return interrupt_source().get_token();
+}
 
 std::stop_token stop_on_interrupt() {
   std::signal(SIGPIPE, SIG_IGN);
@@ -17,8 +29,7 @@ std::stop_token stop_on_interrupt() {
   // Under nohup, a hang-up stays ignored.
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaddset(&signals, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  std::stop_source source;
-  std::thread([source, signals]() mutable {
+  std::thread([source = interrupt_source(), signals]() mutable {
     int number = 0;
     sigwait(&signals, &number);
     source.request_stop();
@@ -27,7 +38,7 @@ std::stop_token stop_on_interrupt() {
       sigwait(&signals, &number);
     std::_Exit(128 + number);
   }).detach();
-  return source.get_token();
+  return interruption();
 }
 
 }  // namespace mpsense

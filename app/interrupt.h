@@ -9,4 +9,7 @@ namespace mpsense {
 /// starts.
 [[nodiscard]] std::stop_token stop_on_interrupt();
 
+/// The same token, for code that a command's own does not reach. Until stop_on_interrupt(), nothing stops it.
+[[nodiscard]] std::stop_token interruption();
+
 }  // namespace mpsense

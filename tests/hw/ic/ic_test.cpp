@@ -153,7 +153,7 @@ TEST(IcCommand, SpidevGivesWhatTheEmulatorGivesInProcessAndWorksUncalibrated) {
   const TempFolder folder;
   const std::string device = " --ic " + folder.write("spidev0.0", "");
   const std::string shim =
-      fmt::format("SHIM_PROFILE={} LD_PRELOAD={}/lib/libspidev_shim.so ",
+      fmt::format("SHIM_PROFILE={} LD_PRELOAD={}/lib/libsub.so ",
                   find_resource(ic_profiles, "carrier").string(), install_prefix().string());
   Json through_ioctl = run_shell(folder, shim + "mpsense ic selftest --json" + device).lines("selftest").at(0);
   through_ioctl["device"] = "emulator";

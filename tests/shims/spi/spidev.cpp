@@ -1,17 +1,16 @@
 // Preloaded into mpsense, this answers spidev's ioctl calls from the emulator, with the kernel's own limits.
 #include <dlfcn.h>
 #include <linux/spi/spidev.h>
+#include <cerrno>
 #include <cstdarg>
-#include <cstdlib>
 #include <cstring>
 #include <map>
 
-#include "hw/ic/emulator.h"
+#include "tests/shims/spi/wired_chip.h"
 
 namespace {
 
 int answer_spi(unsigned long request, void* argument) {
-  static const auto board = mpsense::make_emulator(mpsense::read_ic_profile(std::getenv("SHIM_PROFILE")), {});
   static std::map<unsigned long, uint32_t> settings;
   if (request != SPI_IOC_MESSAGE(1)) {
     uint32_t& value = settings[_IOC_NR(request)];
@@ -27,8 +26,8 @@ int answer_spi(unsigned long request, void* argument) {
     return -1;
   }
   // NOLINTBEGIN(performance-no-int-to-ptr): the kernel's interface carries pointers as integers.
-  board->transfer({reinterpret_cast<const uint8_t*>(message.tx_buf), message.len},
-                  {reinterpret_cast<uint8_t*>(message.rx_buf), message.len});
+  mpsense::wired_chip().transfer({reinterpret_cast<const uint8_t*>(message.tx_buf), message.len},
+                                 {reinterpret_cast<uint8_t*>(message.rx_buf), message.len});
   // NOLINTEND(performance-no-int-to-ptr)
   return int(message.len);
 }
