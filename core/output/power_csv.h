@@ -22,12 +22,18 @@ class PowerCsv final : public Sink {
     double seconds = 0;
   };
 
+  /// It holds for the whole file, as heat maps need.
+  struct Grid {
+    double origin_hz = 0;
+    std::map<long, Mean> bins;
+  };
+
+  [[nodiscard]] std::string rows_of(const Grid& grid, double bin_hz, const std::string& stamp) const;
+
   OutputFile file_;
   Presentation presentation_;
-  std::optional<double> origin_hz_;  ///< Of a grid that holds for the whole file, as heat maps need.
-  double bin_hz_ = 0;
-  std::map<long, Mean> bins_;
-  double transforms_ = 0;
+  std::map<double, Grid> grids_;  ///< By the width of their bins. Only a log of spectra has several.
+  double heard_s_ = 0;
   double end_utc_ = 0;
   double pending_s_ = 0;
   double last_stamp_ = 0;

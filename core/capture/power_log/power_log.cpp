@@ -1,115 +1,108 @@
 #include "core/capture/power_log/power_log.h"
 
-#include <cmath>
+#include <algorithm>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/text.h"
-#include "core/base/units.h"
-#include "core/base/utc.h"
+#include "core/capture/power_log/row_readers.h"
 
 namespace mpsense {
 namespace {
 
-constexpr size_t most_row_bytes = 16U << 20U;
-constexpr size_t most_sweep_bins = 1U << 22U;
+/// Titles and a program's chatter may come before the rows.
+constexpr size_t most_lines_looked_at = 200;
 
-/// Throws Error with the reason when the line is no row.
-std::pair<double, LogRow> read_row(std::string_view line) {
-  std::string text(line);
-  if (text.find_first_of(";\t") != std::string::npos && text.find(", ") == std::string::npos)
-    std::ranges::replace(text, ',', '.');
-  std::erase(text, '"');
-  const auto fields = split(text, ",;\t|", true);
-  if (fields.size() < 7)
-    throw Error("it has {} fields, not date, time, low, high, step, count and levels", fields.size());
-  const auto utc = parse_time(fmt::format("{} {}", fields[0], fields[1]), Zone::local);
-  if (!utc) throw Error("'{} {}' is not a date and a time", excerpt(fields[0]), excerpt(fields[1]));
-  LogRow row{to_number(fields[2]).value_or(NAN), to_number(fields[3]).value_or(NAN)};
-  const double step = to_number(fields[4]).value_or(NAN);
-  const double bins = std::round((row.hi_hz - row.lo_hz) / step);
-  if (!(step >= 0.01 && bins >= 1 && std::abs(row.lo_hz) < 1e13))
-    throw Error("its edges and step make no bins");
-  if (bins > double(fields.size() - 6)) throw Error("it is cut short");
-  // hackrf_sweep, which alone writes fractions of a second, starts one bin up.
-  row.first_hz = row.lo_hz + (fields[1].find('.') != std::string_view::npos ? step / 2 : 0);
-  for (const std::string_view field : std::span(fields).subspan(6, size_t(bins))) {
-    const double db = to_number(field).value_or(NAN);
-    row.db.push_back(std::abs(db) < 250 ? float(db) : NAN);
+enum class TextKind { none, sweep_rows, sweep_table, points, workbench_xml };
+
+/// Looks no further ahead than it must, since the writer may still be running.
+TextKind kind_of_text(LogLines& lines) {
+  std::vector<std::string> seen;
+  for (size_t bytes = 0; seen.size() < most_lines_looked_at && bytes < power_log_head_bytes;) {
+    const std::string* line = lines.ahead(seen.size());
+    if (line == nullptr) break;
+    if (is_sweep_table_heading(*line)) return TextKind::sweep_table;
+    if (is_sweep_row(*line)) return TextKind::sweep_rows;
+    if (starts_point_block(*line)) return TextKind::points;
+    if (line->find("<scan_data_source") != std::string::npos) return TextKind::workbench_xml;
+    bytes += seen.emplace_back(*line).size();
   }
-  return {*utc, std::move(row)};
+  return is_point_list(seen) ? TextKind::points : TextKind::none;
 }
 
-/// Visits lines until `visit` returns false. Only a file in a wide encoding is held whole.
-void each_line(const std::filesystem::path& path, const std::function<bool(std::string_view)>& visit) {
-  const InputFile file(path);
-  const bool wide = file.text_at(0, 8).find('\0') != std::string::npos;
-  std::string rest;
-  for (uint64_t offset = 0; offset < file.size();) {
-    rest += wide ? read_text(path, 256U << 20U) : file.text_at(offset, 1U << 20U);
-    offset += wide ? file.size() : 1U << 20U;
-    const size_t whole = offset >= file.size()
-                             ? rest.size()
-                             : rest.find_last_of(rest.find('\n') == std::string::npos ? '\r' : '\n') + 1;
-    if (rest.size() - whole > most_row_bytes)
-      throw Error("{}: has a line of over {} MB", file.name(), most_row_bytes >> 20U);
-    const std::string text = decode_text(std::string_view(rest).substr(0, whole));
-    for (const std::string_view line :
-         split(std::string_view(text).substr(0, text.size() - size_t(text.ends_with('\n'))), "\n", true)) {
-      if (whole > 0 && !visit(line)) return;
-    }
-    rest.erase(0, whole);
-  }
+TextKind kind_of_head(std::string_view head) {
+  LogBytes bytes(log_input_of(head.substr(0, power_log_head_bytes)));
+  LogLines lines(bytes);
+  return kind_of_text(lines);
 }
 
 }  // namespace
 
-bool is_power_log(const std::filesystem::path& path) {
-  if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) return false;
-  if (lower(path.extension().string()) == ".csv") return true;
-  std::string head = InputFile(path).text_at(0, 512);
-  std::erase(head, '\0');
-  return std::ranges::any_of(split(head, "\r\n\xFE\xFF\xBF"), [](std::string_view line) {
-    const auto fields = split(line, ",;\t\"");
-    return fields.size() >= 7 && parse_time(fmt::format("{} {}", fields[0], fields[1])) && to_number(fields[2]);
-  });
+bool starts_like_power_log(std::string_view head) {
+  return is_binary_log(head) || kind_of_head(head) != TextKind::none;
 }
 
-void read_power_log(const std::filesystem::path& path, const std::function<bool(LogSweep&&)>& visit) {
-  LogSweep sweep;
-  size_t bins = 0;
-  size_t number = 0;
-  size_t bad = 0;
-  bool going = true;
-  std::string first_fault;
-  each_line(path, [&](std::string_view line) {
-    ++number;
-    const bool title = bins == 0 && line.find_first_of("0123456789") > 1;
-    if (title || line.find_first_not_of(",;\t\" ") == std::string_view::npos) return true;
-    std::pair<double, LogRow> row;
-    try {
-      row = read_row(line);
-    } catch (const Error& error) {
-      if (bad++ == 0) first_fault = fmt::format("line {}: {}", number, error.what());
-      return bins > 0 || bad < 100;
+bool is_power_log(const std::filesystem::path& path) {
+  if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) return false;
+  return lower(path.extension().string()) == ".csv" ||
+         starts_like_power_log(InputFile(path).text_at(0, power_log_head_bytes));
+}
+
+bool is_rtl_power_csv(std::string_view head) {
+  return kind_of_head(head) == TextKind::sweep_rows;
+}
+
+struct PowerLog::Reading {
+  LogBytes bytes;
+  LogLines lines{bytes};
+  std::unique_ptr<RowReader> reader;
+  std::optional<LogRow> first;
+};
+
+PowerLog::PowerLog(LogInput input, const LogHints& hints) : reading_(new Reading{LogBytes(std::move(input))}) {
+  auto& [bytes, lines, reader, first] = *reading_;
+  const std::string& name = bytes.input().name;
+  if (is_binary_log(bytes.peek(binary_log_head_bytes))) {
+    reader = read_binary_rows(bytes);
+  } else {
+    const TextKind kind = kind_of_text(lines);
+    if (kind == TextKind::workbench_xml)
+      throw Error("{}: is Wireless Workbench's own file of a scan; export the scan from there as CSV", name);
+    if (kind == TextKind::none) {
+      throw Error(
+          "{}: is not a log of spectra: it has no rows of date, time, low, high, step, count and levels, "
+          "and no two columns of evenly spaced frequencies and levels in dB",
+          name);
     }
-    if (sweep.rows.contains(row.second.lo_hz)) {
-      going = visit(std::exchange(sweep, {}));
-      bins = 0;
-    }
-    bins += row.second.db.size();
-    if (bins > most_sweep_bins)
-      throw Error("{}: a sweep has more than {} bins", path.string(), most_sweep_bins);
-    sweep.utc = std::max(sweep.utc, row.first);
-    sweep.rows[row.second.lo_hz] = std::move(row.second);
-    return going;
-  });
-  if (bins == 0)
-    throw Error("{}: is not a log of rtl_power or hackrf_sweep: {}", path.string(),
-                bad > 0 ? first_fault : "it has no rows");
-  if (bad > 0) log_warning("{}: skipped {} bad rows, the first at {}", path.string(), bad, first_fault);
-  if (going) visit(std::move(sweep));
+    if (kind == TextKind::points) reader = read_points(lines, hints);
+    if (kind == TextKind::sweep_rows) reader = read_sweep_rows(lines, hints);
+    if (kind == TextKind::sweep_table) reader = read_sweep_table(lines, hints);
+  }
+  first = reader->next();
+  if (!first) {
+    throw Error("{}: is a log of spectra with no row that can be read: {}", name,
+                reader->faults() > 0 ? reader->first_fault() : "it has no evenly spaced frequencies");
+  }
+}
+
+PowerLog::PowerLog(PowerLog&& other) noexcept = default;
+PowerLog& PowerLog::operator=(PowerLog&& other) noexcept = default;
+PowerLog::~PowerLog() = default;
+
+std::optional<LogRow> PowerLog::next() {
+  if (reading_->first) return std::exchange(reading_->first, std::nullopt);
+  RowReader& reader = *reading_->reader;
+  std::optional<LogRow> row = reader.next();
+  if (!row && reader.faults() > 0)
+    log_warning("{}: skipped {} bad rows, the first at {}", input().name, reader.faults(),
+                reader.first_fault());
+  return row;
+}
+
+const LogInput& PowerLog::input() const {
+  return reading_->bytes.input();
 }
 
 }  // namespace mpsense

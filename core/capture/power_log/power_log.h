@@ -1,33 +1,44 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
-#include <map>
-#include <stop_token>
-#include <vector>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "core/capture/power_log/log_input.h"
+#include "core/detection/logs/log_interval.h"
 
 namespace mpsense {
 
-/// One row of a log: evenly spaced bins, in dB. NaN stands for a value that was no number.
-struct LogRow {
-  double lo_hz = 0;
-  double hi_hz = 0;
-  double first_hz = 0;  ///< The centre of the first bin.
-  std::vector<float> db;
+/// How much of a file starts_like_power_log looks at. Of a pipe, the first line or record is enough for a dated
+/// log.
+inline constexpr size_t power_log_head_bytes = 65536;
 
-  [[nodiscard]] double bin_hz() const { return (hi_hz - lo_hz) / double(db.size()); }
-};
+/// Whether these first bytes are those of a log of spectra.
+[[nodiscard]] bool starts_like_power_log(std::string_view head);
+/// Whether they are those of the CSV of rtl_power and its kin, which `--csv` writes too.
+[[nodiscard]] bool is_rtl_power_csv(std::string_view head);
 
-struct LogSweep {
-  double utc = 0;
-  std::map<double, LogRow> rows;  ///< By their lower edges.
-};
-
-/// Whether a file starts like the CSV of rtl_power, hackrf_sweep or soapy_power, or is named `.csv`.
+/// Whether a file starts like a log of spectra, or is named `.csv`.
 [[nodiscard]] bool is_power_log(const std::filesystem::path& path);
 
-/// Visits each sweep, for as long as `visit` returns true. Times in the file are local. Rows that cannot be
-/// read are skipped with a warning, and a file with no good row throws Error. A row may be 16 MB long.
-void read_power_log(const std::filesystem::path& path, const std::function<bool(LogSweep&&)>& visit);
+/// A log of spectra, read row by row: from rtl_power, hackrf_sweep, soapy_power, rtl_power_fftw or RF Explorer,
+/// or a scan in two columns.
+class PowerLog {
+ public:
+  /// Reads as far as the first row. Throws Error when there is none, and UsageError when a hint is needed.
+  PowerLog(LogInput input, const LogHints& hints);
+  PowerLog(PowerLog&& other) noexcept;
+  PowerLog& operator=(PowerLog&& other) noexcept;
+  ~PowerLog();
+
+  /// Nothing at the end, where a warning counts the rows that could not be read.
+  std::optional<LogRow> next();
+  [[nodiscard]] const LogInput& input() const;
+
+ private:
+  struct Reading;
+  std::unique_ptr<Reading> reading_;
+};
 
 }  // namespace mpsense
