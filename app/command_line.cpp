@@ -104,6 +104,8 @@ int exit_status_of(const std::string& program, const std::function<void()>& body
     body();
   } catch (const ClosedPipe&) {
     return 0;
+  } catch (const Stopped&) {
+    return 0;
   } catch (const std::exception& error) {
     std::fputs(fmt::format("{}: {}\n", program, printable(error.what())).c_str(), stderr);
     return dynamic_cast<const UsageError*>(&error) != nullptr ? 2 : 1;

@@ -13,6 +13,9 @@ void apply_table(const TomlNode& table, const Options& options) {
       continue;
     }
     const Option* option = find_option(options, node.key);
+    if (option == nullptr && (node.key == "frequency" || node.key == "freq"))
+      node.fail(R"(is not an option; write center = "433.92M" for a centre of 433.92 MHz)");
+    if (node.key == "center") node.doubt_bare_megahertz();
     if (option == nullptr || node.key == "config")
       node.fail("is not an option; the keys are the long options that --help lists");
     TomlNode value{.key = node.key, .place = node.place, .text = node.text};

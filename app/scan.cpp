@@ -2,11 +2,11 @@
 
 #include "app/backends.h"
 #include "app/detection.h"
+#include "app/outputs.h"
 #include "app/resources.h"
 #include "core/capture/power_log/log_scan.h"
 #include "core/capture/power_log/power_log.h"
 #include "core/capture/recording/recorder.h"
-#include "core/capture/recording/sigmf.h"
 #include "core/output/annotator.h"
 #include "core/output/history/history_writer.h"
 #include "core/output/power_csv.h"
@@ -26,9 +26,10 @@ Json settings_json(Settings settings) {
 
 }  // namespace
 
-Scan::Scan(Settings settings) : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
+Scan::Scan(Settings settings, const std::stop_token& stop)
+    : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
   if (settings_.output.retain_s && settings_.output.db.empty()) throw UsageError("--retain needs --db");
-  open_input();
+  open_input(stop);
   for (const std::string& input : {settings_.config, settings_.output.plan, settings_.engine.ic.profile,
                                    settings_.engine.ic.calibration}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
@@ -37,7 +38,7 @@ Scan::Scan(Settings settings) : settings_(std::move(settings)), channels_(load_p
   open_outputs();
 }
 
-void Scan::open_input() {
+void Scan::open_input(const std::stop_token& stop) {
   const std::string& name = settings_.source.name;
   if (parse_source_name(name).kind == SourceKind::file && !settings_.source.hints.format &&
       is_power_log(name)) {
@@ -49,7 +50,7 @@ void Scan::open_input() {
     info_.name = files_[0].filename();
     return;
   }
-  OpenedSource opened = open_source(settings_.source, settings_.plan);
+  OpenedSource opened = open_source(settings_.source, settings_.plan, stop);
   source_ = std::move(opened.source);
   files_ = std::move(opened.inputs);
   hold_device_ = std::move(opened.hold_device);
@@ -63,27 +64,20 @@ void Scan::open_outputs() {
     throw UsageError("--annotate needs a recording; make one with --record, and scan that");
   if (output.csv == "-" && output.json)
     throw UsageError("--csv - and --json would both use standard output; give --csv a file");
-  // Every name is checked before any file is touched.
-  if (!output.annotate.empty()) claim_output(sigmf_path(output.annotate, ".sigmf-meta"), "--annotate");
-  if (!output.csv.empty() && output.csv != "-") claim_output(output.csv, "--csv");
-  if (!output.db.empty()) claim_output(output.db, "--db");
-  for (const char* suffix : {".sigmf-meta", ".sigmf-data"}) {
-    if (!output.record.empty()) claim_output(sigmf_path(output.record, suffix), "--record");
-  }
+  Outputs outputs(files_);
+  if (!output.annotate.empty()) outputs.claim(output.annotate, OutputKind::annotations, "--annotate");
+  if (!output.csv.empty()) outputs.claim(output.csv, OutputKind::power_log, "--csv");
+  if (!output.db.empty()) outputs.claim(output.db, OutputKind::history, "--db");
+  if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
   if (!output.db.empty())
     sinks_.push_back(std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
                                                      output.retain_s));
   if (!output.record.empty()) source_ = std::make_unique<Recorder>(std::move(source_), output.record);
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
-  if (!output.csv.empty()) sinks_.push_back(std::make_unique<PowerCsv>(output.csv, output.presentation));
-}
-
-void Scan::claim_output(const std::filesystem::path& path, std::string_view option) {
-  for (const auto& taken : files_) {
-    if (same_file(path, taken == "-" ? "/dev/stdin" : taken))
-      throw UsageError("{} would overwrite {}, which this scan uses; name another file", option, path.string());
+  if (!output.csv.empty()) {
+    sinks_.push_back(open_at_first_report(
+        [&output] { return std::make_unique<PowerCsv>(output.csv, output.presentation); }));
   }
-  files_.push_back(path);
 }
 
 void Scan::run(ScanObserver observer, const std::stop_token& stop) {

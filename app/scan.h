@@ -11,7 +11,7 @@ namespace mpsense {
 class Scan {
  public:
   /// Opens everything, so that mistakes show before any work is done.
-  explicit Scan(Settings settings);
+  explicit Scan(Settings settings, const std::stop_token& stop = {});
 
   /// For a log of spectra, only the name.
   [[nodiscard]] const StreamInfo& info() const { return info_; }
@@ -22,10 +22,8 @@ class Scan {
   void run(ScanObserver observer, const std::stop_token& stop);
 
  private:
-  void open_input();
+  void open_input(const std::stop_token& stop);
   void open_outputs();
-  /// Throws UsageError when the path names an input or another output.
-  void claim_output(const std::filesystem::path& path, std::string_view option);
 
   Settings settings_;
   std::unique_ptr<Source> source_;  ///< Null for a log of spectra.

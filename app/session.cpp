@@ -119,7 +119,7 @@ void Session::serve(const std::stop_token& quit) {
 void Session::scan(Settings settings, const std::stop_token& stop) {
   settings.output.record = unused_name(settings.output.record, true);
   if (!std::exchange(first_scan_, false)) settings.output.csv = unused_name(settings.output.csv, false);
-  Scan scan(settings);
+  Scan scan(settings, stop);
   held_device_.reset();
   post(stop, [&] {
     news_ = {Phase::running, "", scan.info(), scan.channels()};

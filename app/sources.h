@@ -24,6 +24,9 @@ struct OpenedSource {
   std::function<std::shared_ptr<void>()> hold_device;  ///< For a radio; see RadioSource.
 };
 
-[[nodiscard]] OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan);
+/// `opened` is the file or pipe itself, where the caller has looked at its first bytes.
+[[nodiscard]] OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan,
+                                       const std::stop_token& stop = {},
+                                       std::optional<InputStream> opened = {});
 
 }  // namespace mpsense

@@ -4,6 +4,7 @@
 
 #include "app/command_line.h"
 #include "app/interrupt.h"
+#include "app/outputs.h"
 #include "app/resources.h"
 #include "app/sources.h"
 #include "core/base/error.h"
@@ -109,8 +110,10 @@ int main(int argc, char** argv) {
                choice_option("view", "The tab to start on", {"monitor", "correlator", "history"}, request.view),
                choice_option("theme", "Colours", {"system", "light", "dark"}, request.theme)});
     if (parse_command_line(command.name, {&command, 1}, {argv + 1, argv + argc}) == nullptr) return;
-    if (!request.screenshot.empty() && same_file(request.screenshot, request.settings.source.name))
-      throw UsageError("--screenshot would overwrite the source");
+    if (const OutputSettings& output = request.settings.output; !request.screenshot.empty()) {
+      Outputs({request.settings.source.name, output.csv, output.db})
+          .claim(request.screenshot, OutputKind::picture, "--screenshot");
+    }
     show_window(request, argc == 1, argv[0], stop);
   });
 }

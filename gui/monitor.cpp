@@ -4,7 +4,7 @@
 #include <QBoxLayout>
 #include <QComboBox>
 
-#include "core/base/file.h"
+#include "app/outputs.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "gui/band_rows.h"
@@ -151,7 +151,8 @@ void Monitor::show_selection() {
 }
 
 void Monitor::save_table(const QString& path, bool holes) const {
-  replace_file(path.toStdString(), table_csv((holes ? holes_ : signals_)->as_table()));
+  save_output(path.toStdString(), OutputKind::table, "the export",
+              table_csv((holes ? holes_ : signals_)->as_table()));
 }
 
 }  // namespace mpsense

@@ -8,8 +8,8 @@
 #include <QSvgGenerator>
 #include <QTimer>
 
+#include "app/outputs.h"
 #include "core/base/error.h"
-#include "core/base/file.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/base/vectors.h"
@@ -174,7 +174,7 @@ void PlotStack::save(const QString& path) {
   painter.fillRect(rect(), palette().window());
   for (FrequencyPlot* plot : plots_) QwtPlotRenderer().render(plot, &painter, plot->geometry());
   painter.end();
-  replace_file(path.toStdString(), buffer.data().toStdString());
+  save_output(path.toStdString(), OutputKind::plot, "the export", buffer.data().toStdString());
 }
 
 }  // namespace mpsense

@@ -1,5 +1,5 @@
 #include "gui/theme.h"
-#include "core/base/file.h"
+#include "app/outputs.h"
 
 #include <QApplication>
 #include <QBuffer>
@@ -38,7 +38,7 @@ Ink ink_for(const QPalette& palette) {
 void save_png(QWidget& widget, const QString& path) {
   QBuffer buffer;
   widget.grab().save(&buffer, "PNG");
-  replace_file(path.toStdString(), buffer.data().toStdString());
+  save_output(path.toStdString(), OutputKind::picture, "the picture", buffer.data().toStdString());
 }
 
 QLabel* plain_label(const QString& name) {

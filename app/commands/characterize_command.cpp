@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
 #include "app/lab.h"
+#include "app/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/json.h"
@@ -56,25 +57,35 @@ std::string study_json(const std::string& name, const Study& study) {
   return dump(line) + '\n';
 }
 
-/// Writes a study's data and plots, and returns its part of the page.
-std::string save_study(const Study& study, const std::filesystem::path& folder) {
-  std::string html = fmt::format("<h2>{}</h2><p>{}</p>{}", escape_html(study.title), escape_html(study.method),
-                                 table_html(figure_table(study)));
-  for (const Chart& chart : study.charts) {
-    replace_file(folder / (chart.name + ".csv"), chart_csv(chart));
-    const std::string svg = chart_svg(chart);
-    replace_file(folder / (chart.name + ".svg"), svg);
-    html += svg;
+/// Writes the studies' data and plots, and a page of them all. No file is touched until each may be written.
+void save_studies(const std::vector<Study>& studies, const std::filesystem::path& folder) {
+  std::vector<std::tuple<std::filesystem::path, OutputKind, std::string>> files;
+  std::string html;
+  for (const Study& study : studies) {
+    html += fmt::format("<h2>{}</h2><p>{}</p>{}", escape_html(study.title), escape_html(study.method),
+                        table_html(figure_table(study)));
+    for (const Chart& chart : study.charts) {
+      const std::string svg = chart_svg(chart);
+      files.emplace_back(folder / (chart.name + ".csv"), OutputKind::figures, chart_csv(chart));
+      files.emplace_back(folder / (chart.name + ".svg"), OutputKind::plot, svg);
+      html += svg;
+    }
   }
-  return html;
+  files.emplace_back(folder / "index.html", OutputKind::page,
+                     html_page("The margin-propagation correlator, characterised", html));
+  for (const auto& [path, kind, content] : files) Outputs().claim(path, kind, "--output");
+  for (const auto& [path, kind, content] : files) replace_file(path, content);
 }
 
 void characterize(const CharacterizeRequest& request, const std::stop_token& stop) {
-  if (std::error_code error;
-      !request.output.empty() && !std::filesystem::create_directories(request.output, error) && error)
-    throw Error("{}: cannot make the folder: {}", request.output, error.message());
+  const std::filesystem::path folder = request.output;
+  if (!folder.empty()) {
+    if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)
+      throw Error("{}: cannot make the folder: {}", request.output, error.message());
+    Outputs().claim(folder / "index.html", OutputKind::page, "--output");
+  }
   ProgressBar bar;
-  std::string html;
+  std::vector<Study> studies;
   for (size_t i = 0; i < experiments.size(); ++i) {
     const std::string& name = experiments[i].name;
     const bool all = request.experiment == "all";
@@ -88,14 +99,11 @@ void characterize(const CharacterizeRequest& request, const std::stop_token& sto
       bar.show(all ? (double(i) + share) / double(experiments.size()) : share, name);
     };
     lab.progress(0);
-    const Study study = experiments[i].run(lab);
+    const Study& study = studies.emplace_back(experiments[i].run(lab));
     bar.clear();
     write_out(request.json ? study_json(name, study)
                            : fmt::format("== {}\n{}\n", study.title, table_text(figure_table(study))));
-    if (request.output.empty()) continue;
-    html += save_study(study, request.output);
-    replace_file(std::filesystem::path(request.output) / "index.html",
-                 html_page("The margin-propagation correlator, characterised", html));
+    if (!folder.empty()) save_studies(studies, folder);
   }
 }
 

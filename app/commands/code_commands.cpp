@@ -1,6 +1,7 @@
 #include "app/backends.h"
 #include "app/commands/commands.h"
 #include "app/lab.h"
+#include "app/outputs.h"
 #include "app/sources.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -38,7 +39,7 @@ struct CodeWork {
   CodeWork(const CodeRequest& request, const std::stop_token& stop)
       : signal{request.code.empty() ? throw UsageError("give --code: a file, mseq:10 or gold:10:3")
                                     : load_code(request.code)},
-        opened(open_source(request.source, {})),
+        opened(open_source(request.source, {}, stop)),
         info(opened.source->info()),
         window(
             *opened.source,
@@ -141,10 +142,7 @@ void run_despread(const CodeRequest& request, const std::stop_token& stop) {
       request.modulation.empty() ? Constellation() : make_constellation(request.modulation);
   CodeWork work(request, stop);
   work.opened.inputs.emplace_back(request.code);
-  if (std::ranges::any_of(work.opened.inputs, [&](const auto& input) {
-        return !request.plot.empty() && same_file(input, request.plot);
-      }))
-    throw UsageError("--plot would overwrite an input; name another file");
+  if (!request.plot.empty()) Outputs(work.opened.inputs).claim(request.plot, OutputKind::plot, "--plot");
   const double start = request.sync ? find_timing(work, request) : request.start;
   const std::vector<Complex> symbols = despread(work.window, work.backend, work.signal, start);
   if (symbols.empty()) work.fail_as_too_short();

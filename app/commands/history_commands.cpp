@@ -1,4 +1,5 @@
 #include "app/commands/commands.h"
+#include "app/outputs.h"
 #include "app/resources.h"
 #include "app/settings.h"
 #include "core/base/error.h"
@@ -100,10 +101,7 @@ void list_occupancy(const HistoryRequest& request) {
 
 void write_page(const HistoryRequest& request) {
   if (request.output.empty()) throw UsageError("name the page to write, as in -o report.html");
-  for (const std::string& input : {request.path, request.plan}) {
-    if (!input.empty() && same_file(input, request.output))
-      throw UsageError("--output would overwrite {}; name another file", input);
-  }
+  Outputs({request.path, request.plan}).claim(request.output, OutputKind::page, "--output");
   const HistoryReader history(request.path);
   const Question question = question_of(request, history);
   const Occupancy occupancy = occupancy_of(request, history, question);

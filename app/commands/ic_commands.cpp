@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
 #include "app/ic.h"
+#include "app/outputs.h"
 #include "app/settings.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -61,8 +62,7 @@ void bring_up_board(const IcRequest& request) {
 void calibrate_chip(const IcRequest& request) {
   if (!request.backend.empty() && request.backend != "ic")
     throw UsageError("only the ic backend needs calibrating; the others do it themselves");
-  if (same_file(request.output, request.ic.profile))
-    throw UsageError("--output would overwrite the profile; name another file");
+  Outputs({request.ic.profile}).claim(request.output, OutputKind::calibration, "--output");
   const auto link = open_board(request.ic);
   // A real and a complex frame have different ghosts, and one file serves both.
   IcCalibration result;

@@ -10,7 +10,7 @@ namespace {
 
 void scan(const Settings& settings, const std::stop_token& stop) {
   const OutputSettings& output = settings.output;
-  Scan scan(settings);
+  Scan scan(settings, stop);
   const StreamInfo& info = scan.info();
   HoleTracker tracker(output.hole_rules);
   const auto print_events = [&](std::vector<HoleEvent> events) {

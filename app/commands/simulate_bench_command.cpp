@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
 #include "app/ic.h"
+#include "app/outputs.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/pause.h"
@@ -29,12 +30,7 @@ void read_link_fault(const std::string& text, SimulatedBenchSettings& settings) 
 }
 
 void simulate_bench(const SimulateBenchRequest& request, const std::stop_token& stop) {
-  if (std::error_code missing;
-      std::filesystem::exists(request.output, missing) &&
-      !InputFile(request.output).text_at(0, 100).starts_with(SimulatedBench::first_line))
-    throw UsageError(
-        "{}: is not a simulated bench's file, and would be overwritten; name another with --output",
-        request.output);
+  Outputs({request.ic.profile}).claim(request.output, OutputKind::simulated_bench, "--output");
   SimulatedBenchSettings settings{.profile = ic_profile(request.ic),
                                   .chip = parse_emulator_settings(request.chip),
                                   .first_port = uint16_t(request.port),

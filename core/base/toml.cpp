@@ -78,6 +78,13 @@ void TomlNode::fail(std::string_view why) const {
   throw UsageError("{}: {}{}{}", place, excerpt(key), key.empty() ? "" : ": ", why);
 }
 
+void TomlNode::doubt_bare_megahertz() const {
+  // No band is allocated below this.
+  constexpr double lowest_radio_hz = 8300;
+  if (const double hz = to_number(trim(text)).value_or(0); hz > 0 && hz < lowest_radio_hz)
+    fail(fmt::format(R"(is {0} Hz; did you mean {0} MHz? Write "{0}M", or "{0}Hz" if you did not)", hz));
+}
+
 double TomlNode::number(std::string_view name, double (*parse)(std::string_view), double lo, double hi,
                         std::optional<double> fallback) const {
   if (fallback && find(name) == nullptr) return *fallback;

@@ -27,6 +27,8 @@ struct TomlNode {
   /// Refuses a file whose `version`, if it has one, is above `newest`.
   void check_version(int newest) const;
   [[noreturn]] void fail(std::string_view why) const;
+  /// Refuses a bare number that is a radio frequency only when it is read as megahertz.
+  void doubt_bare_megahertz() const;
 
   /// Returns `parse(text)`, and adds the place to its errors.
   template <class Parse>

@@ -1,9 +1,13 @@
 #pragma once
 
+#include "core/base/json.h"
 #include "core/capture/recording/file_source.h"
 #include "core/output/sink.h"
 
 namespace mpsense {
+
+/// Whether an Annotator wrote this file.
+[[nodiscard]] bool is_annotator_output(const InputFile& file);
 
 /// Writes a recording's signals as SigMF annotations, into new metadata. The recording is left as it is; where
 /// its samples are a plain file, a `.sigmf-data` link to them completes the pair.
@@ -23,8 +27,8 @@ class Annotator final : public Sink {
     float duty = 0;
   };
 
-  /// Returns whether the new metadata has a data file.
-  [[nodiscard]] bool link_data() const;
+  /// Makes the new metadata lead to the samples, or returns why it cannot.
+  [[nodiscard]] std::string link_data(Json& global) const;
 
   std::filesystem::path path_;
   const FileSource& source_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "core/capture/recording/sample_format.h"
 
 namespace mpsense {
@@ -13,7 +15,10 @@ struct NameFacts {
   std::optional<double> start_utc;
 };
 
-/// Knows the conventions of rtl_433, gqrx, SDR#, SDR++, HDSDR, SDRuno, URH and inspectrum.
+/// The path without `.gz`, `.zip` and their kin.
+[[nodiscard]] std::filesystem::path without_packing(std::filesystem::path path);
+
+/// Knows the conventions of the recorders that docs/files.md lists.
 [[nodiscard]] NameFacts read_file_name(std::string_view name);
 
 }  // namespace mpsense

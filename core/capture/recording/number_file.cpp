@@ -7,6 +7,47 @@
 #include "core/base/units.h"
 
 namespace mpsense {
+namespace {
+
+/// Finds the cells of a table that were left empty. Skipping one would shift every number after it. An empty
+/// column before or after all the numbers is only a spreadsheet's margin.
+class EmptyCells {
+ public:
+  explicit EmptyCells(std::string name) : name_(std::move(name)) {}
+
+  void check(std::string_view line, size_t number) {
+    const bool tabs_align = line.find_first_of(",;|") != std::string_view::npos;
+    const auto cells = split(line, tabs_align ? ",;|" : "\t", true);
+    const auto filled = [](std::string_view cell) {
+      return cell.find_first_not_of(" \t\"'[]") != std::string_view::npos;
+    };
+    const auto first = std::ranges::find_if(cells, filled);
+    const auto last = std::find_if(cells.rbegin(), cells.rend(), filled).base();
+    const Shape shape{number, size_t(first - cells.begin()), size_t(last - cells.begin()), cells.size()};
+    if (!std::all_of(first, last, filled)) fail(number);
+    if (before_.cells == shape.cells && before_.first != shape.first)
+      fail(before_.first > shape.first ? before_.line : number);
+    if (before_.cells == shape.cells && before_.end < shape.end) fail(before_.line);
+    before_ = shape;
+  }
+
+ private:
+  struct Shape {
+    size_t line = 0;
+    size_t first = 0;
+    size_t end = 0;
+    size_t cells = 0;
+  };
+
+  [[noreturn]] void fail(size_t line) const {
+    throw Error("{}:{}: has an empty cell; fill it in, or remove it", name_, line);
+  }
+
+  std::string name_;
+  Shape before_;
+};
+
+}  // namespace
 
 std::vector<NumberRow> read_number_rows(const std::filesystem::path& path) {
   constexpr size_t most_titles = 3;
@@ -14,6 +55,7 @@ std::vector<NumberRow> read_number_rows(const std::filesystem::path& path) {
   std::vector<NumberRow> rows;
   size_t number = 0;
   size_t titles = 0;
+  EmptyCells empty_cells(path);
   for (const std::string_view whole_line : split(text, "\n", true)) {
     ++number;
     std::string line(whole_line.substr(0, whole_line.find('#')));
@@ -25,6 +67,7 @@ std::vector<NumberRow> read_number_rows(const std::filesystem::path& path) {
     if (rows.empty() && std::isalpha(uint8_t(fields[0][0])) != 0 && lower(fields[0]) != "nan" &&
         lower(fields[0]) != "inf" && ++titles <= most_titles)
       continue;
+    empty_cells.check(line, number);
     NumberRow& row = rows.emplace_back(NumberRow{number});
     for (const std::string_view field : fields) {
       const auto value = to_number(field);

@@ -3,6 +3,12 @@
 #include <cmath>
 
 namespace mpsense {
+namespace {
+
+/// Nobody wants to watch a longer gap go by.
+constexpr double longest_wait_s = 1;
+
+}  // namespace
 
 Player::Player(std::unique_ptr<FileSource> file, Playback playback)
     : file_(std::move(file)),
@@ -24,8 +30,9 @@ std::optional<Piece> Player::read(std::span<char> bytes, const std::stop_token& 
   if (!piece) return {};
   const int64_t end = piece->index + int64_t(piece->samples);
   piece->index += laps_ * lap_ - start_;
-  const double behind_s =
-      pacer_.wait_until(double(piece->index + int64_t(piece->samples)) / info_.rate_hz, stop);
+  const int64_t gap = piece->index - std::exchange(played_, piece->index + int64_t(piece->samples));
+  if (piece->lost && double(gap) > longest_wait_s * info_.rate_hz) unpaced_ += gap;
+  const double behind_s = pacer_.wait_until(double(played_ - unpaced_) / info_.rate_hz, stop);
   if (behind_s > 0) file_->seek(end + std::llround(behind_s * info_.rate_hz));
   return piece;
 }

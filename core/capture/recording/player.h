@@ -28,6 +28,8 @@ class Player final : public Source {
   int64_t start_;
   int64_t lap_;  ///< One more than the length, so that no frame joins the end to the start.
   int64_t laps_ = 0;
+  int64_t played_ = 0;
+  int64_t unpaced_ = 0;  ///< The gaps that were not waited for.
   Pacer pacer_;
 };
 

@@ -10,9 +10,9 @@ constexpr size_t most_queued_bytes = 64U << 20U;
 
 }  // namespace
 
-Recorder::Recorder(std::unique_ptr<Source> source, const std::filesystem::path& path)
+Recorder::Recorder(std::unique_ptr<Source> source, std::filesystem::path path)
     : source_(std::move(source)),
-      writer_(path, source_->info()),
+      path_(std::move(path)),
       thread_([this](const std::stop_token& stop) { save(stop); }) {}
 
 std::optional<Piece> Recorder::read(std::span<char> bytes, const std::stop_token& stop) {
@@ -40,7 +40,8 @@ void Recorder::save(const std::stop_token& stop) {
     queue_.pop_front();
     lock.unlock();
     try {
-      writer_.write(chunk.piece, chunk.utc, chunk.bytes);
+      if (!writer_) writer_.emplace(path_, info());
+      writer_->write(chunk.piece, chunk.utc, chunk.bytes);
       lock.lock();
       queued_bytes_ -= chunk.bytes.size();
     } catch (const Error& error) {

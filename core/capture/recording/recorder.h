@@ -13,7 +13,7 @@ namespace mpsense {
 /// what does not fit the queue becomes a gap in the recording, and a failed write ends only the recording.
 class Recorder final : public Source {
  public:
-  Recorder(std::unique_ptr<Source> source, const std::filesystem::path& path);
+  Recorder(std::unique_ptr<Source> source, std::filesystem::path path);
 
   [[nodiscard]] const StreamInfo& info() const override { return source_->info(); }
   std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
@@ -31,7 +31,8 @@ class Recorder final : public Source {
   void save(const std::stop_token& stop);
 
   std::unique_ptr<Source> source_;
-  SigmfWriter writer_;
+  std::filesystem::path path_;
+  std::optional<SigmfWriter> writer_;  ///< Made for the first samples, so that a refused scan leaves no files.
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::deque<Chunk> queue_;

@@ -1,30 +1,49 @@
 #include "core/capture/recording/recording.h"
 
-#include <sys/stat.h>
-
 #include <algorithm>
+#include <cmath>
 
 #include "core/base/log.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/base/utc.h"
+#include "core/capture/recording/containers.h"
 #include "core/capture/recording/file_name.h"
 #include "core/capture/recording/sigmf.h"
-#include "core/capture/recording/wav.h"
 
 namespace mpsense {
 namespace {
 
-Recording open_container(const std::filesystem::path& path) {
-  if (is_sigmf(path)) return open_sigmf(path);
-  Recording recording{.data = std::make_shared<InputFile>(path), .paths = {path}};
-  const InputFile& file = *recording.data;
-  if (file.seekable() && file.size() == 0) throw Error("{}: the file is empty", file.name());
-  if (file.seekable() && (is_wav(file) || lower(path.extension().string()) == ".wav")) {
-    read_wav(recording);
-  } else {
-    recording.segments = {{.bytes = file.seekable() ? file.size() : UINT64_MAX}};
+constexpr double highest_center_hz = 1e13;
+/// The end of the year 2200, as for dates in text.
+constexpr double latest_utc = 7.3e9;
+/// How much of a live pipe is waited for, to check its format.
+constexpr size_t live_probe_bytes = 2048;
+
+/// An archive's own name says what its member's does not.
+NameFacts read_names(const std::string& inner, const std::string& outer) {
+  const NameFacts facts = read_file_name(inner);
+  NameFacts more = read_file_name(outer);
+  if (facts.rate_hz || facts.center_hz || facts.unclear_hz)
+    more = {more.format, facts.rate_hz, facts.center_hz, facts.unclear_hz, more.start_utc};
+  if (facts.format) more.format = facts.format;
+  if (facts.start_utc) more.start_utc = facts.start_utc;
+  return more;
+}
+
+/// A header knows how its values are stored. All that `--format` can add is that they are I and Q in turn, or
+/// that bytes are signed.
+std::optional<SampleFormat> allowed_format(const Recording& recording, std::optional<SampleFormat> asked) {
+  if (!asked || !recording.format || !recording.sigmf.empty()) return asked;
+  SampleFormat format = *recording.format;
+  if (asked->width == format.width && (asked->kind == format.kind || format.width == 1)) {
+    format.kind = asked->kind;
+    format.real = format.real && asked->real;
   }
-  return recording;
+  if (format.width != asked->width || format.kind != asked->kind || format.real != asked->real)
+    log_warning("{}: its header says {}, so --format {} is ignored", recording.name, format.name(),
+                asked->name());
+  return format;
 }
 
 /// Takes the first value that is given, and notes where an inferred one came from.
@@ -38,10 +57,11 @@ std::optional<T> choose(const std::optional<T>& flag, const std::optional<T>& he
 }
 
 void settle_facts(Recording& recording, NameFacts named, const RecordingHints& hints) {
-  const std::string& name = recording.data->name();
+  const std::string& name = recording.name;
   std::vector<std::string> notes;
-  recording.format =
-      choose(hints.format, recording.format, named.format, [](SampleFormat f) { return f.name(); }, notes);
+  recording.format = choose(
+      allowed_format(recording, hints.format), recording.format, named.format,
+      [](SampleFormat f) { return f.name(); }, notes);
   if (!recording.format)
     throw MissingFacts("{}: cannot tell the sample format; give --format (cu8, cs8, cs16, cf32)", name);
 
@@ -61,7 +81,9 @@ void settle_facts(Recording& recording, NameFacts named, const RecordingHints& h
     throw MissingFacts("{}: a sample rate of {:g} is absurd; give --rate", name, *recording.rate_hz);
   }
 
-  if (named.unclear_hz > recording.rate_hz) named.center_hz = named.unclear_hz;
+  // A number in the name that is near the rate is the rate, perhaps rounded, and no centre.
+  if (named.unclear_hz > 2 * *recording.rate_hz) named.center_hz = named.unclear_hz;
+  if (!named.rate_hz && named.center_hz == recording.rate_hz) named.center_hz.reset();
   const auto first = choose(
       hints.center_hz, recording.segments[0].center_hz, named.center_hz,
       [](double hz) { return "centre " + format_hz(hz); }, notes);
@@ -72,6 +94,8 @@ void settle_facts(Recording& recording, NameFacts named, const RecordingHints& h
     unplaced += size_t(!segment.center_hz && !hints.center_hz && !named.center_hz);
     segment.center_hz =
         segment.center_hz ? *segment.center_hz + shift : hints.center_hz.value_or(named.center_hz.value_or(0));
+    if (std::isnan(*segment.center_hz) || std::abs(*segment.center_hz) > highest_center_hz)
+      throw Error("{}: a centre frequency of {:g} is absurd", name, *segment.center_hz);
   }
   for (Band& band : recording.bands) band = {band.lo_hz + shift, band.hi_hz + shift};
   if (!notes.empty()) log_info("{}: {}", name, join(notes, ", "));
@@ -83,7 +107,7 @@ void settle_facts(Recording& recording, NameFacts named, const RecordingHints& h
 
 /// Drops what is not a whole sample, and returns the number of samples.
 uint64_t trim_segments(Recording& recording) {
-  const uint64_t frame = recording.format->sample_bytes() * recording.channels;
+  const uint64_t frame = recording.frame_bytes();
   uint64_t samples = 0;
   uint64_t spare = 0;
   for (Segment& segment : recording.segments) {
@@ -91,14 +115,17 @@ uint64_t trim_segments(Recording& recording) {
     segment.bytes -= segment.bytes % frame;
     samples += segment.bytes / frame;
   }
-  if (samples == 0) throw Error("{}: holds no whole sample", recording.data->name());
-  if (spare > 0)
-    log_warning("{}: the last sample is cut off; ignoring {} bytes", recording.data->name(), spare);
+  if (samples == 0) throw Error("{}: holds no whole sample", recording.name);
+  if (spare > 0) log_warning("{}: the last sample is cut off; ignoring {} bytes", recording.name, spare);
   return samples;
 }
 
 /// Samples from several places, since a recording may start with silence or a glitch.
 std::string probe(const Recording& recording) {
+  if (recording.stream) {
+    InputStream& input = recording.stream->input;
+    return std::string(input.live() ? input.peek(live_probe_bytes) : input.head());
+  }
   constexpr uint64_t places = 8;
   constexpr uint64_t length = 48 * 128;  // a multiple of every sample size
   const Segment& longest = *std::ranges::max_element(recording.segments, {}, &Segment::bytes);
@@ -109,33 +136,75 @@ std::string probe(const Recording& recording) {
   return bytes;
 }
 
-}  // namespace
-
-Recording open_recording(const std::filesystem::path& path, const RecordingHints& hints) {
-  Recording recording = open_container(path);
-  const NameFacts named = read_file_name(path.filename().string());
-  settle_facts(recording, named, hints);
-  const InputFile& file = *recording.data;
-  if (hints.channel >= recording.channels) {
-    throw UsageError("{}: has no channel {}; its channels are 0 to {}", file.name(), hints.channel,
-                     recording.channels - 1);
+void require_format(const Recording& recording) {
+  if (recording.padding_bytes > 0) return;
+  if (const auto doubt = doubt_format(probe(recording), *recording.format)) {
+    throw Error("{}: does not hold {} samples: {} (or insist with --no-format-check)", recording.name,
+                recording.format->name(), *doubt);
   }
-  if (!file.seekable()) return recording;
-  const uint64_t samples = trim_segments(recording);
-  if (hints.check_format) require_format(probe(recording), *recording.format, file.name());
-  auto& start = recording.segments[0].utc;
-  if (!start) start = named.start_utc;
-  if (struct stat status{}; !start && stat(recording.paths.back().c_str(), &status) == 0) {
-    start = std::max(0.0, double(status.st_mtime) - double(samples) / *recording.rate_hz);
-  }
-  return recording;
 }
 
-void require_format(std::span<const char> bytes, SampleFormat format, const std::string& name) {
-  if (const auto doubt = doubt_format(bytes, format)) {
-    throw Error("{}: does not hold {} samples: {} (or insist with --no-format-check)", name, format.name(),
-                *doubt);
+/// Dates the first sample: by the first stamp, else by the name, else by when the file was last written.
+void settle_start(Recording& recording, std::optional<double> named_utc, uint64_t samples) {
+  auto& segments = recording.segments;
+  double before_s = 0;
+  for (Segment& segment : segments) {
+    if (const double utc = segment.utc.value_or(0); std::isnan(utc) || utc < 0 || utc > latest_utc)
+      segment.utc.reset();
+    before_s += double(segment.skipped) / *recording.rate_hz;
+    if (segment.utc && !segments[0].utc) segments[0].utc = std::max(0.0, *segment.utc - before_s);
+    before_s += double(segment.bytes) / double(recording.frame_bytes()) / *recording.rate_hz;
   }
+  if (segments[0].utc && !recording.undated) return;
+  std::optional<double> start = named_utc;
+  if (const auto modified = modified_utc(recording.paths.back()); modified && !start)
+    start = std::max(0.0, *modified - double(samples) / *recording.rate_hz);
+  if (!recording.undated) {
+    segments[0].utc = start;
+    return;
+  }
+  const double shift_s = start.value_or(utc_now()) - segments[0].utc.value_or(0);
+  for (Segment& segment : segments) {
+    if (segment.utc) *segment.utc += shift_s;
+  }
+}
+
+/// Unpacks a stream that comes from a file, so that it can be played from any place.
+void make_seekable(Recording& recording, const std::stop_token& stop) {
+  if (!recording.stream || recording.stream->input.live()) return;
+  const auto read = [stream = std::exchange(recording.stream, nullptr)](std::span<char> bytes,
+                                                                        const std::stop_token& halt) {
+    return stream->read(bytes, halt);
+  };
+  std::error_code unknown;
+  recording.data =
+      InputStream(recording.name, read, std::filesystem::file_size(recording.paths.back(), unknown), stop)
+          .whole_file();
+  recording.segments[0].bytes = recording.data->size();
+}
+
+}  // namespace
+
+Recording open_recording(const std::filesystem::path& path, const RecordingHints& hints,
+                         const std::stop_token& stop, std::optional<InputStream> opened) {
+  Recording recording = is_sigmf(path)
+                            ? open_sigmf(path, stop)
+                            : open_container(opened ? std::move(*opened) : InputStream(path, stop), path, stop);
+  const NameFacts named = read_names(recording.inner_name, path.filename());
+  settle_facts(recording, named, hints);
+  if (hints.channel >= recording.channels) {
+    throw UsageError("{}: has no channel {}; its channels are 0 to {}", recording.name, hints.channel,
+                     recording.channels - 1);
+  }
+  if (recording.channels > 1) {
+    log_info("{}: has {} channels; reading channel {}, and --channel picks another", recording.name,
+             recording.channels, hints.channel);
+  }
+  if (hints.seekable) make_seekable(recording, stop);
+  const uint64_t samples = recording.data ? trim_segments(recording) : 0;
+  if (hints.check_format) require_format(recording);
+  settle_start(recording, named.start_utc, samples);
+  return recording;
 }
 
 }  // namespace mpsense

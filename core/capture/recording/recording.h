@@ -8,6 +8,7 @@
 #include "core/base/file.h"
 #include "core/capture/receiver.h"
 #include "core/capture/recording/sample_format.h"
+#include "core/capture/recording/sample_stream.h"
 
 namespace mpsense {
 
@@ -28,22 +29,36 @@ struct RecordingHints {
   size_t channel = 0;
   bool swap_iq = false;
   bool check_format = true;
+  bool live_pipe = false;  ///< Time passes while a pipe is empty.
+  bool seekable = false;   ///< A file that could only be read in order is to be unpacked whole.
 };
 
 /// A file of samples, and what is known of it.
 struct Recording {
-  std::shared_ptr<InputFile> data;
+  std::string name;                 ///< For messages.
+  std::string inner_name;           ///< The name of the samples' own file, which may be in an archive.
+  std::shared_ptr<InputFile> data;  ///< Seekable. It is null when there is a stream.
+  std::shared_ptr<SampleStream> stream;
   std::vector<std::filesystem::path> paths;  ///< Every file that was read; the samples are in the last.
-  std::vector<Segment> segments;             ///< For a pipe, one without an end.
+  bool in_place = false;                     ///< Whether `data` is that last file, as it lies on the disk.
+  std::vector<Segment> segments;             ///< For a stream, one without an end.
+  bool undated = false;                      ///< The segments' times count from an unknown moment.
   std::optional<SampleFormat> format;
   std::optional<double> rate_hz;
   size_t channels = 1;
+  size_t padding_bytes = 0;  ///< After each component.
   std::string container = "raw";
   std::string sigmf;  ///< The metadata, when it is SigMF.
 
   // From the metadata of a recording that mpsense made with a radio.
   Receiver receiver;
   std::vector<Band> bands;
+
+  /// What one sample of every channel takes in the file.
+  [[nodiscard]] size_t frame_bytes() const {
+    const SampleFormat stored = format.value_or(cf32_format);
+    return (stored.width + padding_bytes) * stored.components() * channels;
+  }
 };
 
 /// The file does not say its format or rate.
@@ -52,11 +67,11 @@ class MissingFacts : public UsageError {
   using UsageError::UsageError;
 };
 
-/// Opens raw samples, WAV, RF64 or SigMF, or standard input for "-", and logs what was inferred. The result
-/// has its format, its rate and every segment's centre.
-[[nodiscard]] Recording open_recording(const std::filesystem::path& path, const RecordingHints& hints);
-
-/// Throws Error when the bytes cannot be samples of the format.
-void require_format(std::span<const char> bytes, SampleFormat format, const std::string& name);
+/// Opens a file of any kind in docs/files.md, or standard input for "-", and logs what was inferred. The result
+/// has its format, its rate and every segment's centre. A pipe can be opened only once, so a caller that has
+/// looked at the input passes it on as `opened`.
+[[nodiscard]] Recording open_recording(const std::filesystem::path& path, const RecordingHints& hints,
+                                       const std::stop_token& stop = {},
+                                       std::optional<InputStream> opened = {});
 
 }  // namespace mpsense

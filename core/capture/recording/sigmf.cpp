@@ -4,18 +4,12 @@
 #include "core/base/log.h"
 #include "core/base/text.h"
 #include "core/base/utc.h"
-#include "core/capture/recording/sigmf_archive.h"
+#include "core/capture/recording/file_name.h"
 
 namespace mpsense {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool is_archive(const fs::path& path) {
-  const std::string name = lower(path.filename().string());
-  return std::ranges::any_of(std::array{".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"},
-                             [&](const char* end) { return name.ends_with(end); });
-}
 
 /// The other half of a pair, in the letter case of the half that was named.
 fs::path sibling(const fs::path& path, std::string suffix) {
@@ -92,29 +86,36 @@ void read_global(const Fields& global, const std::string& name, Recording& recor
   }
 }
 
+/// A capture as the metadata gives it. There may be millions, which would not fit in memory as JSON.
+struct SigmfCapture {
+  uint64_t start = 0;
+  uint64_t header_bytes = 0;
+  std::optional<double> center_hz;
+  std::optional<double> utc;
+  std::optional<double> global_index;
+};
+
 /// Lays the captures over the bytes of `extent`.
-void read_captures(const Json& captures, const Fields& global, Segment extent, const std::string& name,
-                   Recording& recording) {
+void read_captures(const std::vector<SigmfCapture>& captures, const Fields& global, const Extent& extent,
+                   const std::string& name, Recording& recording) {
   const uint64_t frame = recording.format->sample_bytes() * recording.channels;
   const uint64_t end =
       extent.offset + extent.bytes - std::min(extent.bytes, global.count("core:trailing_bytes"));
   // Some writers count from the file's first sample although they give an offset.
-  const uint64_t origin = captures.empty() ? 0
-                                           : std::min(global.count("core:offset"),
-                                                      Fields(captures[0], name).count("core:sample_start"));
+  const uint64_t origin = captures.empty() ? 0 : std::min(global.count("core:offset"), captures[0].start);
   uint64_t headers = 0;
   uint64_t last_start = 0;
   std::optional<double> last_lead;
   auto& segments = recording.segments;
-  for (const Json& capture : captures) {
-    const Fields fields(capture, name);
-    const uint64_t start = fields.count("core:sample_start");
+  segments.reserve(captures.size());
+  for (const SigmfCapture& capture : captures) {
+    const uint64_t start = capture.start;
     if (start < std::max(last_start, origin))
       throw Error("{}: the captures are not in order of core:sample_start", name);
     last_start = start;
     const uint64_t header_at = extent.offset + std::min(start - origin, extent.bytes) * frame + headers;
-    headers += fields.count("core:header_bytes");
-    const uint64_t offset = header_at + fields.count("core:header_bytes");
+    headers += capture.header_bytes;
+    const uint64_t offset = header_at + capture.header_bytes;
     if (!segments.empty()) segments.back().bytes = std::min(header_at, end) - segments.back().offset;
     if (offset >= end) {
       if (segments.empty())
@@ -122,10 +123,8 @@ void read_captures(const Json& captures, const Fields& global, Segment extent, c
       log_warning("{}: the data is cut short: captures from sample {} on are missing", name, start);
       return;
     }
-    Segment segment{offset, end - offset, fields.number("core:frequency", -1e13, 1e13),
-                    parse_time(fields.text("core:datetime"))};
-    const double lead =
-        fields.number("core:global_index").value_or(double(start) + last_lead.value_or(0)) - double(start);
+    Segment segment{offset, end - offset, capture.center_hz, capture.utc};
+    const double lead = capture.global_index.value_or(double(start) + last_lead.value_or(0)) - double(start);
     segment.skipped = int64_t(std::max(0.0, lead - last_lead.value_or(lead)));
     last_lead = std::max(lead, last_lead.value_or(lead));
     segments.push_back(segment);
@@ -133,7 +132,47 @@ void read_captures(const Json& captures, const Fields& global, Segment extent, c
   if (segments.empty()) segments.push_back({extent.offset, end - extent.offset});
 }
 
+/// Reads `recording.sigmf`. `open` finds the data file by its name, which is empty for the usual one.
+void read_meta(Recording& recording, const std::string& name,
+               const std::function<Extent(const fs::path&)>& open) {
+  std::vector<SigmfCapture> captures;
+  const Json meta = parse_json(recording.sigmf, name, [&](const std::string& key, Json& item) {
+    if (key != "captures") return key == "annotations";
+    const Fields fields(item, name);
+    captures.push_back({fields.count("core:sample_start"), fields.count("core:header_bytes"),
+                        fields.number("core:frequency", -1e13, 1e13), parse_time(fields.text("core:datetime")),
+                        fields.number("core:global_index")});
+    return true;
+  });
+  if (!meta.is_object() || !meta.contains("global"))
+    throw Error("{}: is not SigMF metadata: it has no 'global' object", name);
+  std::ignore = Fields(meta, name).list("captures");
+  const Fields global(meta["global"], name);
+  read_global(global, name, recording);
+  const fs::path dataset = global.text("core:dataset");
+  if (dataset != dataset.filename())
+    throw Error("{}: core:dataset must be a bare file name, in the same folder", name);
+  const Extent extent = open(dataset);
+  if (extent.bytes == 0) throw Error("{}: the file is empty", extent.file->name());
+  recording.data = extent.file;
+  read_captures(captures, global, extent, name, recording);
+}
+
+/// The file itself, or else a compressed copy of it.
+fs::path plain_or_packed(const fs::path& path) {
+  std::error_code missing;
+  for (const char* suffix : {"", ".zst", ".gz", ".xz", ".bz2"}) {
+    if (fs::path packed = fs::path(path) += suffix; fs::exists(packed, missing)) return packed;
+  }
+  return path;
+}
+
 }  // namespace
+
+std::string sigmf_datatype(SampleFormat format) {
+  if (format.width == 3) format.width = 4;
+  return format.sigmf_name();
+}
 
 fs::path sigmf_path(const fs::path& path, std::string_view suffix) {
   fs::path stem = path;
@@ -143,41 +182,43 @@ fs::path sigmf_path(const fs::path& path, std::string_view suffix) {
 
 bool is_sigmf(const fs::path& path) {
   std::error_code ignored;
-  return is_archive(path) || lower(path.extension().string()).starts_with(".sigmf-") ||
+  return lower(without_packing(path).extension().string()).starts_with(".sigmf-") ||
          (!fs::exists(path, ignored) && fs::exists(sigmf_path(path, ".sigmf-meta"), ignored));
 }
 
-Recording open_sigmf(const fs::path& path) {
+Recording open_sigmf(const fs::path& path, const std::stop_token& stop) {
   if (lower(path.extension().string()) == ".sigmf-collection")
     throw Error("{}: is a collection; name one of its recordings", path.string());
-  const bool archived = is_archive(path);
-  const fs::path meta_path = archived ? path : sibling(path, ".sigmf-meta");
-  const std::string name = meta_path.string();
-  Recording recording{.paths = {meta_path}, .container = archived ? "sigmf archive" : "sigmf"};
-  std::string entry;
-  if (archived) std::tie(entry, recording.sigmf) = read_archived_meta(path);
-  if (!archived) recording.sigmf = read_text(meta_path, max_sigmf_meta_bytes);
-  const Json meta = parse_json(recording.sigmf, name);
-  if (!meta.is_object() || !meta.contains("global"))
-    throw Error("{}: is not SigMF metadata: it has no 'global' object", name);
-  const Fields global(meta["global"], name);
-  read_global(global, name, recording);
-
-  const fs::path dataset = global.text("core:dataset");
-  if (dataset != dataset.filename())
-    throw Error("{}: core:dataset must be a bare file name, in the same folder", name);
-  const fs::path beside = archived ? fs::path(entry) : meta_path;
-  const fs::path data_path = dataset.empty() ? sibling(beside, ".sigmf-data") : beside.parent_path() / dataset;
-  Segment extent;
-  if (archived) {
-    std::tie(recording.data, extent) = open_archived_data(path, data_path.string());
-  } else {
-    recording.data = std::make_shared<InputFile>(data_path);
+  const bool is_half = lower(without_packing(path).extension().string()).starts_with(".sigmf-");
+  const fs::path named = is_half ? without_packing(path) : path;
+  const fs::path meta_path = plain_or_packed(sibling(named, ".sigmf-meta"));
+  Recording recording{.name = path, .paths = {meta_path}, .container = "sigmf"};
+  recording.sigmf = read_all(InputStream(meta_path, stop), max_sigmf_meta_bytes);
+  read_meta(recording, meta_path, [&](const fs::path& dataset) {
+    const fs::path data_path =
+        plain_or_packed(dataset.empty() ? sibling(named, ".sigmf-data") : named.parent_path() / dataset);
+    InputStream input(data_path, stop);
     recording.paths.push_back(data_path);
-    extent.bytes = recording.data->size();
-  }
-  if (extent.bytes == 0) throw Error("{}: the file is empty", data_path.string());
-  read_captures(Fields(meta, name).list("captures"), global, extent, name, recording);
+    recording.in_place = !input.unpacked() && !input.live();
+    const auto file = input.whole_file();
+    return Extent{file, 0, file->size()};
+  });
+  return recording;
+}
+
+Recording open_sigmf(const ArchiveReader& archive) {
+  std::vector<fs::path> metas = archive.members();
+  std::erase_if(metas,
+                [](const fs::path& member) { return lower(member.extension().string()) != ".sigmf-meta"; });
+  const fs::path& meta = metas.at(0);
+  if (metas.size() > 1)
+    log_warning("{}: holds several recordings; reading {}. Unpack it to scan another", archive.name(),
+                meta.string());
+  Recording recording{.name = archive.name(), .container = "sigmf"};
+  recording.sigmf = archive.read(meta, max_sigmf_meta_bytes);
+  read_meta(recording, archive.name(), [&](const fs::path& dataset) {
+    return archive.extent(dataset.empty() ? sibling(meta, ".sigmf-data") : meta.parent_path() / dataset);
+  });
   return recording;
 }
 

@@ -3,7 +3,6 @@
 #include "core/base/error.h"
 #include "core/base/utc.h"
 #include "core/capture/recording/sigmf.h"
-#include "core/capture/recording/sigmf_archive.h"
 
 namespace mpsense {
 namespace {
@@ -19,11 +18,18 @@ std::filesystem::path unused_meta_path(const std::filesystem::path& path) {
   return sigmf_path(path, ".sigmf-meta");
 }
 
+/// Gives each 24-bit value a low byte of zero.
+std::string widened(std::span<const char> bytes, SampleFormat format) {
+  std::string wide(bytes.size() / 3 * 4, '\0');
+  for (size_t i = 0; i < bytes.size(); ++i) wide[i + i / 3 + (format.big_endian ? 0 : 1)] = bytes[i];
+  return wide;
+}
+
 }  // namespace
 
 SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& info)
-    : meta_(unused_meta_path(path)), data_(sigmf_path(path, ".sigmf-data")) {
-  Json global{{"core:datatype", info.format.sigmf_name()},
+    : meta_(unused_meta_path(path)), data_(sigmf_path(path, ".sigmf-data")), format_(info.format) {
+  Json global{{"core:datatype", sigmf_datatype(info.format)},
               {"core:version", "1.2.0"},
               {"core:sample_rate", info.rate_hz},
               {"core:hw", info.name},
@@ -59,7 +65,11 @@ void SigmfWriter::write(const Piece& piece, double utc, std::span<const char> by
                  {"core:frequency", piece.center_hz},
                  {"core:datetime", format_utc(utc)}});
   }
-  data_.write({bytes.data(), bytes.size()});
+  if (format_.width == 3) {
+    data_.write(widened(bytes, format_));
+  } else {
+    data_.write({bytes.data(), bytes.size()});
+  }
   samples_ += piece.samples;
   end_ = piece.index + int64_t(piece.samples);
   center_hz_ = piece.center_hz;

@@ -22,6 +22,7 @@ class SigmfWriter {
 
   OutputFile meta_;
   OutputFile data_;
+  SampleFormat format_;
   uint64_t meta_end_ = 0;  ///< Where the closing brackets start.
   uint64_t samples_ = 0;
   int64_t end_ = -1;

@@ -1,21 +1,27 @@
 #include "core/capture/recording/wav.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/base/log.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/capture/recording/header_fields.h"
 
 namespace mpsense {
 namespace {
 
 constexpr size_t max_chunks = 1'000'000;
+constexpr size_t chunk_header_bytes = 8;
+constexpr size_t riff_header_bytes = 12;
+/// No chunk that describes the samples is longer.
+constexpr size_t longest_description = 1U << 16U;
+/// A writer that cannot seek back leaves a size near 2 or 4 GiB. This is sox's.
+constexpr uint64_t least_placeholder_size = 0x7FFF'F000 - 1024;
 
-/// A little-endian field; 0 when it lies beyond the end.
 uint64_t field(std::string_view bytes, size_t at, size_t width) {
-  uint64_t value = 0;
-  if (at + width > bytes.size()) return 0;
-  for (size_t i = width; i-- > 0;) value = value << 8U | uint8_t(bytes[at + i]);
-  return value;
+  return HeaderFields{bytes}.whole(at, width);
 }
 
 bool is_chunk_id(std::string_view header) {
@@ -35,7 +41,7 @@ void read_fmt(std::string_view chunk, Recording& recording) {
     throw Error(
         "{}: cannot read WAV format {} with {} channels of {} bits; it must be PCM or float, in one channel or "
         "I/Q pairs",
-        recording.data->name(), tag, channels, bits);
+        recording.name, tag, channels, bits);
   }
   recording.channels = (channels + 1) / 2;
   recording.rate_hz = double(field(chunk, 4, 4));
@@ -72,45 +78,118 @@ uint64_t data_size(const InputFile& file, uint64_t offset, uint64_t declared) {
   return size;
 }
 
+/// What the chunks other than the samples say.
+class WavChunks {
+ public:
+  explicit WavChunks(Recording& recording) : recording_(recording) { recording.container = "wav"; }
+
+  void describe(std::string_view header, std::string_view payload) {
+    if (header.starts_with("fmt ")) read_fmt(payload, recording_);
+    if (header.starts_with("auxi")) read_auxi(payload, facts_);
+    if (header.starts_with("ds64")) long_size_ = field(payload, 8, 8);
+    if (header.starts_with("kiwi")) gps_s_ = double(field(payload, 2, 4)) + double(field(payload, 6, 4)) / 1e9;
+  }
+
+  [[nodiscard]] uint64_t declared_size(std::string_view header) {
+    if (++count_ > max_chunks) throw Error("{}: has more than {} chunks", recording_.name, max_chunks);
+    const uint64_t size = field(header, 4, 4);
+    return header.starts_with("data") && size == UINT32_MAX ? long_size_ : size;
+  }
+
+  /// A KiwiSDR stamps each block with the GPS time of the week, which shows the blocks that the network lost.
+  void add_samples(uint64_t offset, uint64_t bytes) {
+    constexpr double week_s = 7 * 86'400;
+    Segment segment{offset, bytes};
+    const double before_s = std::exchange(last_gps_s_, gps_s_);
+    if (before_s > 0 && gps_s_ > 0 && recording_.format) {
+      const double block = double(recording_.segments.back().bytes) / double(recording_.frame_bytes());
+      const double elapsed_s = std::remainder(gps_s_ - before_s, week_s);
+      const double lost = elapsed_s * recording_.rate_hz.value_or(0) - block;
+      if (lost > block / 2) segment.skipped = std::llround(lost);
+    }
+    recording_.segments.push_back(segment);
+  }
+
+  void finish() {
+    if (!recording_.format || recording_.segments.empty()) {
+      throw Error("{}: the WAV file has no {} chunk; it is damaged or cut short", recording_.name,
+                  recording_.format ? "data" : "fmt");
+    }
+    for (Segment& segment : recording_.segments) segment.center_hz = facts_.center_hz;
+    recording_.segments[0].utc = facts_.utc;
+  }
+
+ private:
+  Recording& recording_;
+  Segment facts_;
+  uint64_t long_size_ = UINT32_MAX;
+  size_t count_ = 0;
+  double gps_s_ = 0;
+  double last_gps_s_ = 0;
+};
+
+void skip_bytes(InputStream& input, uint64_t count) {
+  std::array<char, 4096> ignored{};
+  while (count > 0 && !input.peek(1).empty())
+    count -= input.read(std::span(ignored).first(std::min<uint64_t>(count, ignored.size())));
+}
+
+/// Goes on from the end of a data chunk. Bytes that start no chunk are samples past a size that has wrapped.
+uint64_t next_data_chunk(InputStream& input) {
+  while (is_chunk_id(input.peek(chunk_header_bytes))) {
+    const std::string header(input.peek(chunk_header_bytes));
+    const uint64_t size = field(header, 4, 4);
+    skip_bytes(input, chunk_header_bytes);
+    if (header.starts_with("data") && size > 0) return size;
+    skip_bytes(input, size + size % 2);
+  }
+  return input.peek(longest_description).size() == longest_description ? SampleStream::endless : 0;
+}
+
 }  // namespace
 
-bool is_wav(const InputFile& file) {
-  const std::string head = file.text_at(0, 12);
+bool is_wav(std::string_view head) {
   return (head.starts_with("RIFF") || head.starts_with("RF64") || head.starts_with("BW64")) &&
-         head.ends_with("WAVE");
+         head.substr(0, riff_header_bytes).ends_with("WAVE");
 }
 
 void read_wav(Recording& recording) {
   const InputFile& file = *recording.data;
-  if (!is_wav(file))
-    throw Error("{}: has no WAV header; if it holds raw samples, rename it after their format, such as .cs16",
-                file.name());
-  recording.container = "wav";
-  Segment facts;
-  uint64_t long_size = UINT32_MAX;
-  size_t chunks = 0;
-  for (uint64_t at = 12; at + 8 <= file.size();) {
-    if (++chunks > max_chunks) throw Error("{}: has more than {} chunks", file.name(), max_chunks);
-    const std::string header = file.text_at(at, 8);
+  WavChunks chunks(recording);
+  for (uint64_t at = riff_header_bytes; at + chunk_header_bytes <= file.size();) {
+    const std::string header = file.text_at(at, chunk_header_bytes);
     if (!is_chunk_id(header)) break;
-    uint64_t size = field(header, 4, 4);
-    at += 8;
-    const auto payload = [&] { return file.text_at(at, std::min<uint64_t>(size, 1U << 16U)); };
-    if (header.starts_with("fmt ")) read_fmt(payload(), recording);
-    if (header.starts_with("auxi")) read_auxi(payload(), facts);
-    if (header.starts_with("ds64")) long_size = field(payload(), 8, 8);
+    uint64_t size = chunks.declared_size(header);
+    at += chunk_header_bytes;
     if (header.starts_with("data")) {
-      size = data_size(file, at, size == UINT32_MAX ? long_size : size);
-      recording.segments.push_back({at, size});
+      size = data_size(file, at, size);
+      chunks.add_samples(at, size);
+    } else {
+      chunks.describe(header, file.text_at(at, std::min<uint64_t>(size, longest_description)));
     }
     at += size + size % 2;
   }
-  if (!recording.format || recording.segments.empty()) {
-    throw Error("{}: the WAV file has no {} chunk; it is damaged or cut short", file.name(),
-                recording.format ? "data" : "fmt");
+  chunks.finish();
+}
+
+void read_wav(Recording& recording, InputStream& input) {
+  WavChunks chunks(recording);
+  skip_bytes(input, riff_header_bytes);
+  while (!recording.stream && is_chunk_id(input.peek(chunk_header_bytes))) {
+    const std::string header(input.peek(chunk_header_bytes));
+    const uint64_t size = chunks.declared_size(header);
+    skip_bytes(input, chunk_header_bytes);
+    if (header.starts_with("data")) {
+      const bool unknown = size == 0 || (size >= least_placeholder_size && size <= UINT32_MAX);
+      chunks.add_samples(0, SampleStream::endless);
+      recording.stream =
+          std::make_shared<SampleStream>(input, unknown ? SampleStream::endless : size, next_data_chunk);
+    } else {
+      chunks.describe(header, input.peek(std::min<uint64_t>(size, longest_description)));
+      skip_bytes(input, size + size % 2);
+    }
   }
-  for (Segment& segment : recording.segments) segment.center_hz = facts.center_hz;
-  recording.segments[0].utc = facts.utc;
+  chunks.finish();
 }
 
 }  // namespace mpsense

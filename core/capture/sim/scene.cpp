@@ -42,6 +42,17 @@ Emitter read_emitter(const TomlNode& table) {
   return emitter;
 }
 
+/// A signal may lie outside the band, for a radio to tune to. A unit that was left out puts it there too.
+void doubt_units(const TomlNode& root, const Scene& scene, const TomlNode& frequency) {
+  for (const TomlNode& item : frequency.items.empty() ? std::span(&frequency, 1) : std::span(frequency.items)) {
+    const double hz = item.read(parse_hz);
+    if (std::abs(hz - scene.center_hz) <= scene.rate_hz) continue;
+    item.doubt_bare_megahertz();
+    if (const TomlNode* center = root.find("center")) center->doubt_bare_megahertz();
+    root.at("rate").doubt_bare_megahertz();
+  }
+}
+
 ReceiverFlaws read_receiver(const TomlNode& table) {
   table.allow_only("dc_dbfs image_db dome_db roll_off");
   ReceiverFlaws receiver{.dome_db = table.number("dome_db", parse_number, 0, 30, 0),
@@ -74,7 +85,10 @@ Scene read_scene(const std::filesystem::path& path) {
     if (signals->kind != TomlNode::Kind::array) signals->fail("start each signal with [[signal]]");
     if (signals->items.size() > max_emitters)
       signals->fail(fmt::format("there may be at most {}", max_emitters));
-    for (const TomlNode& table : signals->items) scene.emitters.push_back(read_emitter(table));
+    for (const TomlNode& table : signals->items) {
+      scene.emitters.push_back(read_emitter(table));
+      doubt_units(root, scene, table.at("frequency"));
+    }
   }
   return scene;
 }

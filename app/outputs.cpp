@@ -1,0 +1,134 @@
+#include "app/outputs.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/file.h"
+#include "core/capture/power_log/power_log.h"
+#include "core/capture/recording/sigmf.h"
+#include "core/output/annotator.h"
+#include "core/output/history/database.h"
+#include "hw/instruments/simulated/simulated_bench.h"
+
+namespace mpsense {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool holds_something(const fs::path& path) {
+  std::error_code missing;
+  return fs::is_regular_file(path, missing) && fs::file_size(path, missing) > 0;
+}
+
+bool is_earlier_output(const fs::path& path, OutputKind kind) {
+  // This comes first, since closing a database's file would drop the locks that this process holds on it.
+  if (is_history(path)) return kind == OutputKind::history;
+  const InputFile file(path);
+  const std::string head = file.text_at(0, 1U << 16U);
+  const auto has = [&](std::string_view text) { return head.find(text) != std::string::npos; };
+  switch (kind) {
+    case OutputKind::power_log:
+      return is_rtl_power_csv(head);
+    case OutputKind::annotations:
+      return is_annotator_output(file);
+    case OutputKind::page:
+      return head.starts_with("<!DOCTYPE html>\n<html lang=\"en\"><meta ");
+    case OutputKind::plot:
+      return (head.starts_with("<svg ") && has(R"(role="img" font-family=)")) ||
+             (head.starts_with("<?xml ") && has("<title>mpsense</title>"));
+    case OutputKind::picture:
+      return head.starts_with("\x89PNG");
+    case OutputKind::figures:
+      return head.starts_with("series,");
+    case OutputKind::table:
+      return head.starts_with("center_hz,bandwidth_hz,power_dbfs,") ||
+             head.starts_with("lo_hz,hi_hz,width_hz,");
+    case OutputKind::calibration:
+      return head.starts_with('{') && has(R"("calibration")") && has(R"("operating_point")");
+    case OutputKind::simulated_bench:
+      return head.starts_with(SimulatedBench::first_line);
+    case OutputKind::history:
+    case OutputKind::recording:
+      break;
+  }
+  return false;
+}
+
+void check_content(const fs::path& path, OutputKind kind, std::string_view option) {
+  if (!holds_something(path) || is_earlier_output(path, kind)) return;
+  if (kind == OutputKind::recording)
+    throw Error("{}: exists already; remove it, or record to another name", path.string());
+  if (kind == OutputKind::history)
+    throw Error("{}: is not a history, so {} would overwrite it; name another file", path.string(), option);
+  throw UsageError("{} would overwrite {}, which holds {}; name another file, or remove that one", option,
+                   path.string(), is_history(path) ? "a database" : "something other than its earlier output");
+}
+
+class DeferredSink final : public Sink {
+ public:
+  explicit DeferredSink(std::function<std::unique_ptr<Sink>()> open) : open_(std::move(open)) {}
+  void write(const Report& report) override {
+    if (!sink_) sink_ = open_();
+    sink_->write(report);
+  }
+  void finish() override {
+    if (sink_) sink_->finish();
+  }
+
+ private:
+  std::function<std::unique_ptr<Sink>()> open_;
+  std::unique_ptr<Sink> sink_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sink> open_at_first_report(std::function<std::unique_ptr<Sink>()> open) {
+  return std::make_unique<DeferredSink>(std::move(open));
+}
+
+void save_output(const fs::path& path, OutputKind kind, std::string_view option, std::string_view content) {
+  Outputs().claim(path, kind, option);
+  replace_file(path, content);
+}
+
+bool Outputs::is_taken(const fs::path& path) const {
+  return std::ranges::any_of(taken_, [&](const fs::path& taken) {
+    return !taken.empty() && same_file(path, taken == "-" ? "/dev/stdin" : taken);
+  });
+}
+
+void Outputs::take(const fs::path& path, std::string_view option) {
+  std::error_code missing;
+  if (is_taken(path) && !fs::is_character_file(path, missing))
+    throw UsageError("{} would overwrite {}, which this command uses; name another file", option,
+                     path.string());
+  if (fs::is_directory(path, missing)) throw Error("{}: is a folder; give {} a file", path.string(), option);
+  const fs::path place = fs::exists(path, missing) ? path : fs::absolute(path).parent_path() / ".";
+  if (access(place.c_str(), W_OK) != 0) throw Error("{}: cannot write: {}", path.string(), last_system_error());
+  taken_.push_back(path);
+}
+
+void Outputs::claim(const fs::path& path, OutputKind kind, std::string_view option) {
+  if (kind != OutputKind::recording && kind != OutputKind::annotations) {
+    if (path == "-") return;
+    take(path, option);
+    check_content(path, kind, option);
+    return;
+  }
+  const fs::path meta = sigmf_path(path, ".sigmf-meta");
+  const fs::path data = sigmf_path(path, ".sigmf-data");
+  take(meta, option);
+  check_content(meta, kind, option);
+  std::error_code missing;
+  if (kind == OutputKind::recording) {
+    take(data, option);
+    check_content(data, kind, option);
+  } else if (holds_something(data) && !is_taken(data) &&
+             !(holds_something(meta) && fs::is_symlink(data, missing))) {
+    throw UsageError("{} would describe the other recording in {}; name another file", option, data.string());
+  }
+}
+
+}  // namespace mpsense
