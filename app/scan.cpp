@@ -3,10 +3,11 @@
 #include "app/backends.h"
 #include "app/detection.h"
 #include "app/outputs.h"
+#include "app/power_logs.h"
 #include "app/resources.h"
 #include "core/capture/power_log/log_scan.h"
-#include "core/capture/power_log/power_log.h"
 #include "core/capture/recording/recorder.h"
+#include "core/capture/recording/sigmf.h"
 #include "core/output/annotator.h"
 #include "core/output/history/history_writer.h"
 #include "core/output/power_csv.h"
@@ -40,17 +41,19 @@ Scan::Scan(Settings settings, const std::stop_token& stop)
 
 void Scan::open_input(const std::stop_token& stop) {
   const std::string& name = settings_.source.name;
-  if (parse_source_name(name).kind == SourceKind::file && !settings_.source.hints.format &&
-      is_power_log(name)) {
+  std::optional<InputStream> input;
+  if (parse_source_name(name).kind == SourceKind::file && !is_sigmf(name)) input.emplace(name, stop);
+  if (input && holds_power_log(*input)) {
     if (!settings_.output.record.empty() || !settings_.noise_reference.empty() ||
         settings_.plan.mode != Mode::sweep)
       throw UsageError("{}: holds spectra, not samples, so --record, --noise-reference and --mode do not apply",
                        name);
+    log_ = open_power_log(std::move(*input), name, settings_.source.log_hints, stop);
     files_ = {name};
     info_.name = files_[0].filename();
     return;
   }
-  OpenedSource opened = open_source(settings_.source, settings_.plan, stop);
+  OpenedSource opened = open_source(settings_.source, settings_.plan, stop, std::move(input));
   source_ = std::move(opened.source);
   files_ = std::move(opened.inputs);
   hold_device_ = std::move(opened.hold_device);
@@ -91,7 +94,7 @@ void Scan::run(ScanObserver observer, const std::stop_token& stop) {
   };
   try {
     if (source_) run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);
-    if (!source_) scan_power_log(settings_.source.name, settings_.plan, observer, stop);
+    if (log_) scan_power_log(*log_, settings_.plan, observer, stop);
   } catch (const ClosedPipe&) {
     finish();
     throw;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include "app/sources.h"
+#include "core/capture/power_log/power_log.h"
 #include "core/output/history/channel_plan.h"
 #include "core/output/sink.h"
 
@@ -27,6 +28,7 @@ class Scan {
 
   Settings settings_;
   std::unique_ptr<Source> source_;  ///< Null for a log of spectra.
+  std::optional<PowerLog> log_;
   StreamInfo info_;
   ChannelPlan channels_;
   std::function<std::shared_ptr<void>()> hold_device_;

@@ -1,6 +1,7 @@
 #include "app/settings.h"
 
 #include "app/detection.h"
+#include "app/power_logs.h"
 #include "app/radios.h"
 #include "app/resources.h"
 #include "core/base/units.h"
@@ -163,6 +164,7 @@ void add_engine_options(Options& options, EngineSettings& engine) {
 Options scan_options(Settings& settings) {
   Options options{config_option(settings.config)};
   add_source_options(options, settings.source);
+  add_group(options, "Power logs", power_log_options(settings.source.log_hints));
   add_group(options, "Detection", detection_options(settings));
   add_engine_options(options, settings.engine);
   add_group(options, "Engine", mode_options(settings.plan));

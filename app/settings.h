@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/option.h"
+#include "core/capture/power_log/log_hints.h"
 #include "core/capture/radio/radio.h"
 #include "core/capture/recording/player.h"
 #include "core/capture/recording/recording.h"
@@ -37,6 +38,7 @@ struct EngineSettings {
 struct SourceSettings {
   std::string name;      ///< A path, `-`, `sim[:SCENE]`, or a radio.
   RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
+  LogHints log_hints;
   bool no_format_check = false;
   bool fast = false;
   RadioSettings radio;

@@ -1,7 +1,6 @@
 #include "core/capture/power_log/log_scan.h"
 
 #include "core/base/error.h"
-#include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
@@ -137,13 +136,6 @@ void scan_power_log(PowerLog& log, const ScanPlan& plan, const ScanObserver& obs
   }
   timeline.finish();
   reporter.finish();
-}
-
-void scan_power_log(const std::filesystem::path& path, const ScanPlan& plan, const ScanObserver& observer,
-                    const std::stop_token& stop) {
-  InputFile file(path);
-  PowerLog log({path, [&](std::span<char> bytes) { return file.read(bytes, stop); }}, {});
-  scan_power_log(log, plan, observer, stop);
 }
 
 }  // namespace mpsense

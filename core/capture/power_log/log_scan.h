@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <stop_token>
 
 #include "core/capture/power_log/power_log.h"
@@ -11,8 +10,6 @@ namespace mpsense {
 /// Finds the signals and holes in a log of spectra. Sweeps are joined until they fill the plan's interval.
 /// Levels are the log's own, and duty is not known, so it reads 1.
 void scan_power_log(PowerLog& log, const ScanPlan& plan, const ScanObserver& observer,
-                    const std::stop_token& stop);
-void scan_power_log(const std::filesystem::path& path, const ScanPlan& plan, const ScanObserver& observer,
                     const std::stop_token& stop);
 
 }  // namespace mpsense

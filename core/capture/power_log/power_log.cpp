@@ -4,9 +4,7 @@
 #include <utility>
 
 #include "core/base/error.h"
-#include "core/base/file.h"
 #include "core/base/log.h"
-#include "core/base/text.h"
 #include "core/capture/power_log/row_readers.h"
 
 namespace mpsense {
@@ -44,12 +42,6 @@ bool starts_like_power_log(std::string_view head) {
   return is_binary_log(head) || kind_of_head(head) != TextKind::none;
 }
 
-bool is_power_log(const std::filesystem::path& path) {
-  if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) return false;
-  return lower(path.extension().string()) == ".csv" ||
-         starts_like_power_log(InputFile(path).text_at(0, power_log_head_bytes));
-}
-
 bool is_rtl_power_csv(std::string_view head) {
   return kind_of_head(head) == TextKind::sweep_rows;
 }
@@ -73,7 +65,9 @@ PowerLog::PowerLog(LogInput input, const LogHints& hints) : reading_(new Reading
     if (kind == TextKind::none) {
       throw Error(
           "{}: is not a log of spectra: it has no rows of date, time, low, high, step, count and levels, "
-          "and no two columns of evenly spaced frequencies and levels in dB",
+          "and no two columns of evenly spaced frequencies and levels in dB. If it is a CSV of I and Q, "
+          "convert it "
+          "with numpy.loadtxt(FILE, delimiter=',').astype('float32').tofile('x.cf32')",
           name);
     }
     if (kind == TextKind::points) reader = read_points(lines, hints);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -18,9 +17,6 @@ inline constexpr size_t power_log_head_bytes = 65536;
 [[nodiscard]] bool starts_like_power_log(std::string_view head);
 /// Whether they are those of the CSV of rtl_power and its kin, which `--csv` writes too.
 [[nodiscard]] bool is_rtl_power_csv(std::string_view head);
-
-/// Whether a file starts like a log of spectra, or is named `.csv`.
-[[nodiscard]] bool is_power_log(const std::filesystem::path& path);
 
 /// A log of spectra, read row by row: from rtl_power, hackrf_sweep, soapy_power, rtl_power_fftw or RF Explorer,
 /// or a scan in two columns.

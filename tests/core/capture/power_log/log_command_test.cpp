@@ -1,0 +1,66 @@
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+
+#include "tests/core/capture/power_log/log_maker.h"
+#include "tests/support/files.h"
+#include "tests/support/radios.h"
+#include "tests/support/scans.h"
+
+namespace mpsense {
+namespace {
+
+std::string carrier_log() {
+  return LogMaker{.hops = 2, .signals = {{{401.49e6, 401.51e6}, 20}}}.rtl_power_every(10, 3);
+}
+
+TEST(PowerLogCommand, ALogReadsAlikeWhenCompressedPipedOrMisnamed) {
+  const TempFolder folder;
+  folder.write("a.csv", carrier_log());
+  const std::vector<Json> plain = run_shell(folder, "mpsense scan a.csv --json").lines();
+  ASSERT_EQ(plain.size(), 3);
+  for (const char* command : {"gzip -k a.csv && mpsense scan a.csv.gz", "xz < a.csv > b && mpsense scan b",
+                              "cat a.csv | mpsense scan -", "gzip < a.csv | mpsense scan -",
+                              "cp a.csv a.cu8 && mpsense scan a.cu8 --format cu8 --rate 1M"})
+    EXPECT_EQ(run_shell(folder, std::string(command) + " --json").lines(), plain) << command;
+}
+
+TEST(PowerLogCommand, ARefusalNamesItsCauseAndLeavesTheOutputsAlone) {
+  const TempFolder folder;
+  const std::string log = carrier_log();
+  folder.write("a.csv", log);
+  folder.write("old.csv", log);
+  folder.write("redated.csv", with_replaced(log, "2026-01-05", "05/01/2026"));
+  folder.write("names.csv", "name,age\nAda,36\n");
+  for (const auto& [words, cause] : {std::pair("redated.csv", "give --date-order"),
+                                     {"names.csv", "is not a log of spectra"},
+                                     {"a.csv --band 1M:2M", "lies outside the log"},
+                                     {"a.csv --record r", "holds spectra, not samples"}}) {
+    const Outcome outcome = run_shell(folder, fmt::format("mpsense scan {} --csv old.csv", words));
+    EXPECT_NE(outcome.status, 0) << words;
+    EXPECT_THAT(outcome.err, testing::HasSubstr(cause));
+    EXPECT_EQ(read_file(folder.path("old.csv")), log) << words;
+  }
+  EXPECT_THAT(run_shell(folder, "mpsense scan redated.csv --date-order mdy --time-zone utc --json").out,
+              testing::HasSubstr("2026-05-01T00:00:00"));
+}
+
+TEST(RtlPowerRadio, TheRealProgramsLogGivesTheScenesTonesWholeAndCropped) {
+  const TempFolder folder;
+  const std::vector<double> tones_hz{144.6e6, 147.3e6, 151.1e6};
+  const std::string dongle = with_dongle(write_tone_scene(folder, tones_hz));
+  for (const char* options : {"", "-c 25% -w blackman-harris"}) {
+    const Outcome logged =
+        run_shell(folder, fmt::format("{}rtl_power -f 144M:152M:10k -g 30 -i 1 -1 {}", dongle, options));
+    const Report report = scan_log(logged.out, {}, {}).at(0);
+    EXPECT_TRUE(tiles(report));
+    for (const double hz : tones_hz) {
+      const auto holds = [&](const Signal& signal) { return std::abs(signal.center_hz - hz) < report.bin_hz; };
+      EXPECT_EQ(std::ranges::count_if(report.occupied, holds), 1) << hz << options;
+    }
+    // The dongle's spurs and aliases are in the log too, and by default no window keeps them narrow.
+    EXPECT_GT(share_in(report.holes, report.span), 0.7) << options;
+  }
+}
+
+}  // namespace
+}  // namespace mpsense
