@@ -95,6 +95,9 @@ class LogReporter {
                   .coverage = coverage_of(interval, bands)};
     list_log_surveys(std::move(surveys), bands, report);
     if (!report.surveys.empty()) report.bin_hz = report.surveys[0].bin_hz;
+    if (report.holes.empty() && std::ranges::count(report.unknown, State::no_floor, &Unknown::reason) > 0 &&
+        !std::exchange(warned_, true))
+      log_warning("the log does not show its noise floor; log a wider band, or give --threshold");
     offset_s_ += interval.duration_s;
     end_utc_ = interval.utc + interval.duration_s;
     done_ = offset_s_ >= last_s;
@@ -113,6 +116,7 @@ class LogReporter {
   std::optional<double> end_utc_;
   double offset_s_ = 0;
   bool done_ = false;
+  bool warned_ = false;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 // The logs that have one frequency and one level to a line.
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <deque>
 
@@ -78,6 +79,15 @@ struct Columns {
   }
 };
 
+/// Whether a line that gave no point was meant to. Before the first point, a word and a number are a setting.
+bool is_damaged_point(std::string_view line, bool started) {
+  if (line.empty() || line.starts_with('#')) return false;
+  const auto first = static_cast<unsigned char>(line[0]);
+  const Cells cells = split_cells(line);
+  const bool has_level = cells.size() >= 2 && cell_number(cells[1]).has_value();
+  return started ? has_level || std::isdigit(first) != 0 : has_level && std::isalpha(first) == 0;
+}
+
 class PointLists final : public RowReader {
  public:
   PointLists(LogLines& lines, const LogHints& hints) : lines_(lines), hints_(hints) {}
@@ -103,7 +113,7 @@ class PointLists final : public RowReader {
       if (line.starts_with("# Acquisition end:")) end_utc = moment_in(line);
       if (const auto point = columns_.read(line)) {
         points.push_back(*point);
-      } else if (!points.empty() && line.find_first_of("0123456789") == 0) {
+      } else if (is_damaged_point(line, !points.empty())) {
         note_fault(
             fmt::format("line {}: '{}' does not start with a frequency", lines_.number() + 1, excerpt(line)));
       }

@@ -56,6 +56,7 @@ struct PowerLog::Reading {
 PowerLog::PowerLog(LogInput input, const LogHints& hints) : reading_(new Reading{LogBytes(std::move(input))}) {
   auto& [bytes, lines, reader, first] = *reading_;
   const std::string& name = bytes.input().name;
+  if (bytes.peek(1).empty()) throw Error("{}: the file is empty", name);
   if (is_binary_log(bytes.peek(binary_log_head_bytes))) {
     reader = read_binary_rows(bytes);
   } else {

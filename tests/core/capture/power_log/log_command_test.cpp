@@ -44,6 +44,14 @@ TEST(PowerLogCommand, ARefusalNamesItsCauseAndLeavesTheOutputsAlone) {
               testing::HasSubstr("2026-05-01T00:00:00"));
 }
 
+TEST(PowerLogCommand, WarnsOfALostFirstPointAndOfAFloorThatDoesNotShow) {
+  const TempFolder folder;
+  folder.write("a.csv", "Points,128\n#VALUE!\n?,-40\n" + LogMaker{.lo_hz = 600e6}.two_columns(1e6));
+  const Outcome outcome = run_shell(folder, "mpsense scan a.csv");
+  EXPECT_THAT(outcome.err, testing::HasSubstr("skipped 1 bad rows, the first at line 3"));
+  EXPECT_THAT(outcome.err, testing::HasSubstr("give --threshold"));
+}
+
 TEST(RtlPowerRadio, TheRealProgramsLogGivesTheScenesTonesWholeAndCropped) {
   const TempFolder folder;
   const std::vector<double> tones_hz{144.6e6, 147.3e6, 151.1e6};

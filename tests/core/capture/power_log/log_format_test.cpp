@@ -215,6 +215,7 @@ TEST(PowerLogFormat, SamplesAndOtherTablesAreNoLog) {
               HasSubstr("export the scan"));
   EXPECT_THAT(refusal_of("2026-01-05, 00:00:00, 1000, 2000, 100, 1, -3, -4\n"),
               HasSubstr("line 1: it is cut short"));
+  EXPECT_EQ(refusal_of(""), "log: the file is empty");
   EXPECT_THAT(refusal_of(std::string(17U << 20U, '1')), HasSubstr("a line of over 16 MB"));
 }
 
