@@ -9,7 +9,6 @@ namespace mpsense {
 [[nodiscard]] Command correlate_command();
 [[nodiscard]] Command calibrate_command();
 [[nodiscard]] Command ic_command();
-[[nodiscard]] Command bring_up_command();
 [[nodiscard]] Command simulate_bench_command();
 [[nodiscard]] Command characterize_command();
 [[nodiscard]] Command sync_command();

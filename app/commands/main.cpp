@@ -4,7 +4,7 @@
 std::vector<mpsense::Command> mpsense::all_commands() {
   return {scan_command(),         devices_command(),   holes_command(),    occupancy_command(),
           report_command(),       sync_command(),      despread_command(), correlate_command(),
-          characterize_command(), calibrate_command(), bring_up_command(), simulate_bench_command(),
+          characterize_command(), calibrate_command(), ic_command(),       simulate_bench_command(),
           manual_command()};
 }
 

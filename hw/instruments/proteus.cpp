@@ -94,7 +94,7 @@ std::string Proteus::encode(std::span<const float> values, double volts) const {
   for (size_t i = 0; i < values.size(); ++i) {
     const double level = values[i] * gain;
     if (!std::isfinite(level)) link_.fail("was given a value that is not a number");
-    const long code = long(std::clamp(level, -reach, reach) + double(middle) + 0.5);
+    const long code = middle + std::lround(std::clamp(level, -reach, reach));
     for (size_t byte = 0; byte < point_bytes_; ++byte) codes[i * point_bytes_ + byte] = char(code >> 8 * byte);
   }
   return codes;

@@ -119,8 +119,9 @@ mpsense characterize spg --length 128 --backend ic $options --ic-calibration c.j
   EXPECT_EQ(outcome.lines("characterization").size(), 1);
   EXPECT_THAT(outcome.err, HasSubstr("another operating point: device"));
   EXPECT_THAT(read_file(folder.path("news")), testing::EndsWith("clock off\n"));
+  EXPECT_THAT(run_shell(folder, "mpsense calibrate --ic bench:b.toml -o b.toml").err, HasSubstr("overwrite"));
   EXPECT_THAT(run_shell(folder, "echo mine >lab.toml; mpsense simulate-bench -o lab.toml").err,
-              HasSubstr("overwritten"));
+              HasSubstr("overwrite"));
 }
 
 TEST(BenchCommand, OutputsGoOffOnEverySignalEvenOneThatCannotBeCaught) {

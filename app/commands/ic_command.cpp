@@ -78,7 +78,7 @@ void bring_up_chip(const BringUpRequest& request) {
 
 }  // namespace
 
-Command bring_up_command() {
+Command ic_command() {
   const auto request = std::make_shared<BringUpRequest>();
   Options options{json_option(request->json)};
   add_ic_options(options, request->ic);
