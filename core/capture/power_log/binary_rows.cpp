@@ -1,7 +1,6 @@
 // The binary logs. Both programs write in their machine's byte order, which is taken to be this one's.
 
 #include <cmath>
-#include <cstring>
 
 #include "core/base/error.h"
 #include "core/base/utc.h"
@@ -22,7 +21,7 @@ constexpr size_t soapy_head_bytes = 64;
 template <class T>
 T value_at(std::string_view bytes, size_t offset) {
   T value{};
-  std::memcpy(&value, bytes.substr(offset, sizeof value).data(), sizeof value);
+  bytes.copy(reinterpret_cast<char*>(&value), sizeof value, offset);
   return value;
 }
 

@@ -29,6 +29,17 @@ Cells split_at(std::string_view line, char separator) {
   return cells;
 }
 
+/// East Asian keyboards type digits and signs at full width. In UTF-8 their last bytes are in ASCII's order.
+std::string with_narrow_digits(std::string_view cell) {
+  constexpr std::string_view wide_prefix = "\xEF\xBC";
+  constexpr int wide_offset = 0x60;
+  std::string text(cell);
+  for (size_t at = text.find(wide_prefix); at != std::string::npos && at + 2 < text.size();
+       at = text.find(wide_prefix, at))
+    text.replace(at, 3, 1, char(static_cast<unsigned char>(text[at + 2]) - wide_offset));
+  return text;
+}
+
 }  // namespace
 
 Cells split_cells(std::string_view line) {
@@ -46,7 +57,7 @@ std::optional<double> cell_number(std::string_view cell) {
   if (const auto number = to_number(cell)) return number;
   constexpr size_t longest_number = 40;
   if (cell.size() > longest_number) return std::nullopt;
-  std::string text = lower(cell);
+  std::string text = lower(with_narrow_digits(cell));
   std::erase_if(text, [](char c) { return c == ' ' || c == '\''; });
   for (const std::string_view unit : {"ghz", "mhz", "khz", "hz", "dbfs", "dbm", "db"}) {
     if (text.ends_with(unit)) text.resize(text.size() - unit.size());

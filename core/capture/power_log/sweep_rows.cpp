@@ -202,8 +202,7 @@ class SweepRows final : public DatedReader {
 std::optional<RowLayout> table_layout(std::string_view line) {
   constexpr size_t first_frequency = 4;
   const Cells cells = split_cells(line);
-  if (cells.size() < first_frequency + 2 || lower(cells[0]) != "sweep" || lower(cells[3]) != "milliseconds")
-    return {};
+  if (cells.size() < first_frequency + 2 || lower(cells[3]) != "milliseconds") return {};
   const size_t bins = cells.size() - first_frequency;
   const double first_hz = 1e6 * cell_number(cells[first_frequency]).value_or(NAN);
   const double last_hz = 1e6 * cell_number(cells.back()).value_or(NAN);

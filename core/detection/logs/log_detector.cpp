@@ -95,7 +95,7 @@ void LogDetector::fit(Stretch& stretch) {
     std::ranges::copy(memory_[stretch.layouts[r]].changes.steps_db(), std::back_inserter(changes_db));
     sweeps.push_back(stretch.sums[r]->sweeps);
   }
-  stretch.scatter = learn_scatter(stretch.sums, std::move(changes_db), stretch.spectrum.band.lo_hz == 0);
+  stretch.scatter = learn_scatter(stretch.sums, changes_db, stretch.spectrum.band.lo_hz == 0);
   stretch.sweeps = double(quantile(std::move(sweeps), 0.25));
   LogSpectrum& spectrum = stretch.spectrum;
   spectrum.scatter_db = stretch.scatter.deviation_db() / std::sqrt(stretch.sweeps);

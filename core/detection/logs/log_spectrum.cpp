@@ -136,6 +136,7 @@ std::vector<float> own_roll_off(const LogSpectrum& spectrum, BinRun run) {
 /// Takes the depth of each dip that the receiver made off the passband of its hops.
 void add_low_hops(const LogSpectrum& spectrum, std::span<float> passband) {
   std::vector<float> levels;
+  levels.reserve(spectrum.rows.size());
   for (const BinRun row : spectrum.rows) levels.push_back(level_of(row.of(spectrum.db)));
   const float least_depth_db = spectrum.has_hops() ? agreement_db : deaf_db;
   for (size_t begin = 1, end = 1; begin < levels.size(); begin = std::max(end, begin + 1)) {

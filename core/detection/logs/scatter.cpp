@@ -115,13 +115,14 @@ double Scatter::bias_db(double sweeps) const {
   return of_mean + (of_median - of_mean) / sweeps;
 }
 
-Scatter learn_scatter(std::span<const RowSum* const> rows, std::vector<float> changes_db, bool starts_at_dc) {
+Scatter learn_scatter(std::span<const RowSum* const> rows, const std::vector<float>& changes_db,
+                      bool starts_at_dc) {
   const std::vector<float> across = steps_across(rows, independent_lag);
   Scatter scatter{.rounding_db = rounding_of(across), .own_noise_bins = own_noise_bins(rows, starts_at_dc)};
   if (across.size() >= fewest_steps && !ties_bins(rows, 1, untied_above)) scatter.tied_bins = 1.2;
   const bool over_time = changes_db.size() >= fewest_steps;
   const double deviation_db =
-      std::max(least_deviation_db, deviation_from_steps(over_time ? std::move(changes_db) : across));
+      std::max(least_deviation_db, deviation_from_steps(over_time ? changes_db : across));
   scatter.looks = std::max(1.0, looks_trusted * (squared(db_per_neper / deviation_db) + 0.4));
   if (!over_time) {
     scatter.looks =

@@ -42,7 +42,7 @@ struct Scatter {
 
 /// Learns the scatter from changes over time where there are enough, and otherwise from neighbouring bins.
 /// A log that starts at 0 Hz may be of real samples.
-[[nodiscard]] Scatter learn_scatter(std::span<const RowSum* const> rows, std::vector<float> changes_db,
+[[nodiscard]] Scatter learn_scatter(std::span<const RowSum* const> rows, const std::vector<float>& changes_db,
                                     bool starts_at_dc);
 
 }  // namespace mpsense

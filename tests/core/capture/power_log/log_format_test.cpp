@@ -177,6 +177,7 @@ TEST(PowerLogFormat, TwoColumnsReadInAnyUnitOrderAndSeparator) {
   const std::vector<std::string> falling(views.rbegin(), views.rend());
   expect_carrier(join(falling, "\n"));
   expect_carrier(scan + scan);
+  expect_carrier(with_replaced(with_replaced(scan, "0", "０"), "-", "－"));
   EXPECT_EQ(scan_log(scan).at(0).duration_s, 1);
   EXPECT_EQ(scan_log(scan).at(0).utc, log_epoch_utc - 1) << "it ends when its file was written";
 }
