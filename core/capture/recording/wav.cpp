@@ -105,7 +105,9 @@ class WavChunks {
       const double block = double(recording_.segments.back().bytes) / double(recording_.frame_bytes());
       const double elapsed_s = std::remainder(gps_s_ - before_s, week_s);
       const double lost = elapsed_s * recording_.rate_hz.value_or(0) - block;
-      if (lost > block / 2) segment.skipped = std::llround(lost);
+      // The first stamps are often stale, so none counts until two have agreed.
+      if (stamps_agreed_ && lost > block / 2) segment.skipped = std::llround(lost);
+      stamps_agreed_ = stamps_agreed_ || std::abs(lost) <= block / 2;
     }
     recording_.segments.push_back(segment);
   }
@@ -126,6 +128,7 @@ class WavChunks {
   size_t count_ = 0;
   double gps_s_ = 0;
   double last_gps_s_ = 0;
+  bool stamps_agreed_ = false;
 };
 
 void skip_bytes(InputStream& input, uint64_t count) {

@@ -124,6 +124,7 @@ TEST_F(RecordingKinds, NumpyArraysOpenOrAreExplained) {
   EXPECT_THAT(run("mpsense scan channels.npy --rate 1M").err, HasSubstr("has 2 channels"));
   expect_refusal("mpsense scan planar.npy --format cf32 --rate 1M", "x[0] + 1j * x[1]");
   expect_refusal("mpsense scan half.npy --rate 1M", "astype('complex64')");
+  expect_refusal("mpsense scan iq.csv", "I and Q");
   expect_refusal("mpsense scan - --format cs8 --rate 1M --no-format-check <iq.csv", "I and Q");
 }
 
@@ -277,6 +278,9 @@ TEST(NumberFile, AnEmptyCellIsAnErrorAndAnEmptyMarginIsNot) {
   for (const char* text : {"1,,1\n", "1;\"\";1\n", "1\t\t1\n", "1,1,\n1,1,1\n", ",1,1\n1,1,1\n"})
     EXPECT_THAT(failure_of([&] { return read_number_rows(folder.write("x", text)); }),
                 HasSubstr("x:1: has an empty"));
+  for (const char* text : {"chip\n\"\"\n1\n", "chip\nN/A\n1\n", "1\n#DIV/0!\n1\n", "1,1\n1,#N/A\n"})
+    EXPECT_THAT(failure_of([&] { return read_number_rows(folder.write("x", text)); }), HasSubstr("x:2: "))
+        << text;
   for (const char* text : {",1,1,,\n,,,,\n,1,1,,\n", "[1, 1,\n 1, 1]", "1,1,1\n1,,\n", "1  1\n1\t1\n"})
     EXPECT_EQ(read_number_rows(folder.write("x", text)).size(), 2) << text;
 }

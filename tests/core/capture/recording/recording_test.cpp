@@ -184,6 +184,19 @@ TEST(Wav, ReadsTheLayoutsOfRealRecorders) {
   EXPECT_EQ(format_utc(played.info.start_utc), "2020-02-03T00:00:00.000Z");
 }
 
+TEST(Wav, AKiwisStampsShowALostBlockButAStaleFirstOneDoesNot) {
+  const TempFolder folder;
+  std::string file = wav_start(1, 2, 16);
+  for (const auto& [seconds, milliseconds] : {std::pair{700U, 0U}, {1000, 0}, {1000, 10}, {1000, 30}}) {
+    file += chunk("kiwi", little(0, 2) + little(seconds, 4) + little(milliseconds * 1'000'000ULL, 4)) +
+            chunk("data", std::string(size_t{4} * 480, '\1'));
+  }
+  const Played played = play(folder.write("x.wav", file));
+  EXPECT_EQ(played.pieces.at(2).index, 2 * 480);
+  EXPECT_EQ(played.pieces.at(3).index, 4 * 480);
+  EXPECT_TRUE(played.pieces.at(3).lost);
+}
+
 TEST(Wav, ASizeThatWrappedPastFourGibibytesIsUnwrapped) {
   const TempFolder folder;
   const std::string head = wav_start(1, 2, 16) + "data" + little(400, 4);
