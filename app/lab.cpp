@@ -34,9 +34,10 @@ Lab make_lab(const EngineSettings& engine) {
     return chip(ic);
   };
   lab.emulate = [chip, ic = engine.ic](const ChipModel& model) mutable {
-    ic.device = fmt::format(
-        "emulator:cells={},seed={},supply={},temperature={},inductance={},mismatch={},noise={}", model.cells,
-        model.seed, model.supply_v, model.temperature_c, model.inductance_h, model.mismatch_v, model.noise_v);
+    ic.device =
+        fmt::format("emulator:cells={},seed={},supply={},temperature={},inductance={},mismatch={}", model.cells,
+                    model.seed, model.supply_v, model.temperature_c, model.inductance_h, model.mismatch_v);
+    if (!model.thermal_noise) ic.device += fmt::format(",noise={}", model.noise_v);
     return chip(ic);
   };
   EngineSettings short_chip{.backend = Backend::ic, .ic = engine.ic};

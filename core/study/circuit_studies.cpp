@@ -4,6 +4,7 @@
 #include "core/base/error.h"
 #include "core/base/vectors.h"
 #include "core/correlation/engine/mp_correlator.h"
+#include "core/study/paper_conditions.h"
 #include "core/study/study.h"
 
 namespace mpsense {
@@ -23,14 +24,19 @@ double dynamic_range_db(Correlator& correlator, int order = 5, const Polynomial*
   return -points(360).error_db(inverse);
 }
 
+constexpr std::array read_out_times_ns{0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 20.0, 50.0, 128.0, 300.0};
+
 Series range_against_time(const Lab& lab) {
   Series series{"Chip"};
-  for (const double ns : {0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 20.0, 50.0, 128.0, 300.0}) {
+  for (const double ns : read_out_times_ns) {
+    std::unique_ptr<Correlator> chip;
     try {
-      series.add(ns, dynamic_range_db(*lab.chip_at(ns * 1e-9)));
+      chip = lab.chip_at(ns * 1e-9);
     } catch (const Error&) {
       if (ns >= 20) throw;  // before that the output may well be lost in noise
+      continue;
     }
+    series.add(ns, dynamic_range_db(*chip));
   }
   return series;
 }
@@ -40,106 +46,74 @@ double value_at(const Series& series, double x) {
   return found == series.x.end() ? 0 : series.y[found - series.x.begin()];
 }
 
-/// Samples two sinusoids of a given correlation.
-void load_sinusoids(CellArray& cells, const Lab& lab, double correlation) {
-  Floats x(lab.model.cells);
-  Floats y(x.size());
-  for (size_t i = 0; i < x.size(); ++i) {
-    const double turns = double(x.size() / 10 | 1U) * double(i) / double(x.size());
-    x[i] = float(std::numbers::sqrt2 * lab.drive_v * phasor(turns).real());
-    y[i] = float(std::numbers::sqrt2 * lab.drive_v / lab.model.back_gate_ratio *
-                 phasor(turns + std::acos(correlation) / (2 * pi)).real());
-  }
-  cells.sample(x, y, 5e9);
-}
-
-Chart transient_chart(const Lab& lab, double inductance_h, double end_s) {
-  ChipModel model = lab.model;
-  model.inductance_h = inductance_h;
-  CellArray cells(model);
-  Chart chart{
-      inductance_h > 0 ? "transient-inductance" : "transient",
-      inductance_h > 0 ? fmt::format("With {:g} nH in series", inductance_h * 1e9) : "Output against time",
-      "Time (ns)", "Vout (mV)"};
-  const std::vector<double> times = transient_steps(end_s, 1200);
-  for (const double correlation : {1.0, 0.5, 0.0, -0.5, -1.0}) {
-    load_sinusoids(cells, lab, correlation);
-    const std::vector<double> volts = cells.transient(lab.sink_ohms, times);
-    Series& series = chart.series.emplace_back(Series{fmt::format("R = {}", correlation)});
-    for (size_t k = 5; k < times.size(); k += 6) series.add(1e9 * times[k], 1e3 * volts[k]);
-  }
-  return chart;
-}
-
 double tops_per_watt(double cells, double bits, double joules) {
   return cells * (bits * bits + bits) / (1e12 * joules);
 }
 
-}  // namespace
-
-Study study_transient(const Lab& lab) {
-  const Chart first_order = transient_chart(lab, 0, 200e-9);
-  const Series& full = first_order.series[0];
-  const auto risen = std::ranges::find_if(full.y, [&](double mv) { return mv > 0.632 * full.y.back(); });
-
-  Chart curves{"transfer", "Output against correlation", "Correlation R", "Vout (mV)"};
-  double monotonic = 1;
-  for (const double inductance_h : {0.0, 2e-9}) {
-    ChipModel model = lab.model;
-    model.inductance_h = inductance_h;
-    CellArray cells(model);
-    for (const double ns : {2.0, 20.0, 128.0}) {
-      Series series{fmt::format("{} ns{}", ns, inductance_h > 0 ? ", 2 nH" : "")};
-      for (int step = -10; step <= 10; ++step) {
-        load_sinusoids(cells, lab, step / 10.0);
-        series.add(step / 10.0, 1e3 * cells.transient(lab.sink_ohms, transient_steps(ns * 1e-9, 400)).back());
-      }
-      if (!std::ranges::is_sorted(series.y)) monotonic = 0;
-      curves.series.push_back(series);
-    }
-  }
-  return {"Transient (modelled)",
-          "The paper's circuit equation for two sinusoids, with no noise. The model's parameters are fitted to "
-          "the paper. 2 nH, the paper's example, "
-          "hardly shows, so the plot has enough inductance to change the shape.",
-          {{"time_constant_ns", "Time to 63% (ns)",
-            full.x[std::min<size_t>(risen - full.y.begin(), full.x.size() - 1)], "20"},
-           {"swing_mv", "Output at R = 1 (mV)", full.y.back(), "about 50"},
-           {"monotonic", "Monotonic in R at each time (1 is yes)", monotonic, "1"}},
-          {first_order, transient_chart(lab, 2e-6, 200e-9), curves}};
+Series paper_bits_against_time(const std::string& name, const PaperChip& chip) {
+  Series series{name};
+  for (const double ns : read_out_times_ns)
+    series.add(ns, enob_of(sweep_as_the_paper(chip, ns * 1e-9).range_db()));
+  return series;
 }
+
+Chart order_chart(const Lab& lab, const PaperSweeps& paper) {
+  Chart orders{"calibration-order", "Calibration error against order", "Order of the polynomial",
+               "RMS error (dB)"};
+  constexpr int highest_order = 9;
+  for (const bool chip : {true, false}) {
+    const auto correlator = chip ? lab.chip_at(lab.compute_time_s)
+                                 : make_mp_correlator({1024, true}, default_mp_settings(Law::relu));
+    Series& series = orders.series.emplace_back(Series{chip ? "Chip" : "relu"});
+    for (int order = 1; order <= highest_order; ++order)
+      series.add(order, -dynamic_range_db(*correlator, order));
+  }
+  Series& series = orders.series.emplace_back(Series{"Paper's set-up"});
+  for (int order = 1; order <= highest_order; ++order) series.add(order, -paper.range_db(order));
+  return orders;
+}
+
+}  // namespace
 
 Study study_precision(const Lab& lab) {
   const Series range = range_against_time(lab);
   Series bits = range;
   std::ranges::transform(bits.y, bits.y.begin(), enob_of);
-  Chart orders{"calibration-order", "Calibration error against order", "Order of the polynomial",
-               "RMS error (dB)"};
-  for (const bool chip : {true, false}) {
-    const auto correlator = chip ? lab.chip_at(lab.compute_time_s)
-                                 : make_mp_correlator({1024, true}, default_mp_settings(Law::relu));
-    Series& series = orders.series.emplace_back(Series{chip ? "Chip" : "relu"});
-    for (int order = 1; order <= 9; ++order) series.add(order, -dynamic_range_db(*correlator, order));
-  }
-  return {
-      "Precision",
-      "The hardware dynamic range (HDR) is the inverse of the RMS error on sinusoids, after a fifth-order "
-      "calibration on a phase sweep. "
-      "ENOB = (HDR - 1.76) / 6.02. The chip is the one that --ic names; the emulator's figures are modelled.",
-      {{"hdr_db", "HDR at 128 ns (dB)", value_at(range, 128), "49"},
-       {"enob", "ENOB at 128 ns", value_at(bits, 128), "8"},
-       {"enob_20ns", "ENOB at 20 ns", value_at(bits, 20), "8"},
-       {"enob_10ps", "ENOB at 10 ps", std::max(0.0, value_at(bits, 0.01)), "above 3"},
-       {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)",
-        dynamic_range_db(*lab.backend({lab.length.value_or(1024), true}))}},
-      {{"precision",
-        "Precision against read-out time",
-        "Read-out time (ns)",
-        "ENOB (bits)",
-        true,
-        false,
-        {bits, {"Paper", Series::Style::dots, {0.01, 20, 128}, {3, 8, 8}}}},
-       orders}};
+  const PaperSweeps settled = sweep_as_the_paper(long_paper_chip(lab.model), 128e-9);
+  const Series short_bits = paper_bits_against_time("Paper's set-up", short_paper_chip(lab.model));
+  const auto simulated_bits = [&](double time_s) {
+    return enob_of(sweep_as_the_paper(simulated_paper_chip(lab.model), time_s).range_db());
+  };
+  return {"Precision",
+          "The hardware dynamic range (HDR) is the inverse of the RMS error on sinusoids, after a fifth-order "
+          "calibration on a phase sweep. ENOB = (HDR - 1.76) / 6.02. The first rows are of the chip that --ic "
+          "names, "
+          "at its own drive and through its own read-out; the emulator's figures are modelled. The paper's "
+          "set-up is "
+          "always modelled: its chips, driven from rail to rail and read by an ideal 8-bit oscilloscope whose "
+          "screen "
+          "the output fills. The paper's circuit simulation has no oscilloscope.",
+          {{"hdr_db", "HDR at 128 ns (dB)", value_at(range, 128)},
+           {"enob", "ENOB at 128 ns", value_at(bits, 128)},
+           {"enob_20ns", "ENOB at 20 ns", value_at(bits, 20)},
+           {"enob_10ps", "ENOB at 10 ps", std::max(0.0, value_at(bits, 0.01))},
+           {"paper_setup_hdr_db", "Paper's set-up, 1024 cells: HDR at 128 ns (dB)", settled.range_db(), "49"},
+           {"paper_setup_enob_20ns", "Paper's set-up, 256 cells: ENOB at 20 ns", value_at(short_bits, 20), "8"},
+           {"paper_setup_enob_10ps", "Paper's set-up, 256 cells: ENOB at 10 ps", value_at(short_bits, 0.01),
+            "above 3"},
+           {"paper_simulation_enob_20ns", "Paper's simulation: ENOB at 20 ns", simulated_bits(20e-9), "12"},
+           {"paper_simulation_enob_1ns", "Paper's simulation: ENOB at 1 ns", simulated_bits(1e-9), "11"},
+           {"paper_simulation_enob_100ps", "Paper's simulation: ENOB at 100 ps", simulated_bits(100e-12), "8"},
+           {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)",
+            dynamic_range_db(*lab.backend({lab.length.value_or(1024), true}))}},
+          {{"precision",
+            "Precision against read-out time",
+            "Read-out time (ns)",
+            "ENOB (bits)",
+            true,
+            false,
+            {bits, {"Paper", Series::Style::dots, {0.01, 20, 128}, {3, 8, 8}}, short_bits}},
+           order_chart(lab, settled)}};
 }
 
 Study study_energy(const Lab& lab) {

@@ -157,6 +157,7 @@ EmulatorSettings parse_emulator_settings(std::string_view text) {
   chip.temperature_c = number("temperature", chip.temperature_c, -60, 150);
   chip.inductance_h = number("inductance", chip.inductance_h, 0, 1e-3);
   chip.mismatch_v = number("mismatch", chip.mismatch_v, 0, 0.1);
+  chip.thermal_noise = !args.contains("noise");  // a stated noise is all the noise
   chip.noise_v = number("noise", chip.noise_v, 0, 0.1);
   settings.fault_after = uint64_t(number("after", 0, 0, 1e15));
   if (const auto fault = args.extract("fault")) {

@@ -11,6 +11,9 @@ constexpr long pinch_points = 384;
 constexpr long source_points = 320;
 constexpr long source_zero = 64;
 constexpr double room_kelvin = 300.15;
+constexpr double electron_coulombs = 1.602e-19;
+/// Steps of the integration that ends in one reading.
+constexpr size_t reading_steps = 32;
 
 }  // namespace
 
@@ -20,7 +23,8 @@ CellArray::CellArray(const ChipModel& model)
       thermal_v_(8.617e-5 * (model.temperature_c + 273.15)),
       // Mobility falls as T^-1.5 and the thermal voltage's square rises as T^2.
       specific_current_a_(model.specific_current_a * std::sqrt((model.temperature_c + 273.15) / room_kelvin)),
-      offsets_(4 * model.cells) {
+      offsets_(4 * model.cells),
+      held_noise_(4 * model.cells) {
   const double corner_v = 0.008 * random_.normal();
   const double threshold_v = model.threshold_v + corner_v - 0.7e-3 * (model.temperature_c - 27);
   random_.fill_normal(offsets_, float(model.mismatch_v / model.slope_factor / grid_v));
@@ -35,6 +39,10 @@ double CellArray::drain_current(double pinch_off_v, double source_v) const {
   return specific_current_a_ * squared(std::log1p(std::exp((pinch_off_v - source_v) / (2 * thermal_v_))));
 }
 
+double CellArray::thermal_noise_v(double capacitance_f) const {
+  return model_.thermal_noise ? std::sqrt(electron_coulombs * thermal_v_ / capacitance_f) : 0;
+}
+
 void CellArray::sample(std::span<const float> x, std::span<const float> y, double clock_hz) {
   for (Ensemble& ensemble : ensembles_) {
     ensemble.weights.assign(pinch_points, 0);
@@ -47,21 +55,27 @@ void CellArray::sample(std::span<const float> x, std::span<const float> y, doubl
     weights[below + 1] += place - float(below);
   };
   // A capacitor that has not settled keeps a little of the sample before.
-  const auto memory = float(std::exp(-1 / (clock_hz * model_.sampler_time_s)));
+  const auto memory = float(std::exp(-1 / (clock_hz * model_.sampler_ohms * model_.sampler_capacitance_f)));
   const auto gate_gain = float(1 / model_.slope_factor / grid_v);
   const auto back_gain = float(model_.back_gate_ratio) * gate_gain;
+  random_.fill_normal(std::span(held_noise_).first(4 * x.size()),
+                      float(thermal_noise_v(model_.sampler_capacitance_f)));
   for (size_t i = 0; i < x.size(); ++i) {
     const size_t before = i - size_t(i > 0);
-    const float gate = gate_gain * (x[i] + memory * (x[before] - x[i]));
-    const float back = back_gain * (y[i] + memory * (y[before] - y[i]));
-    gather(ensembles_[0].weights, gate + back + offsets_[4 * i]);
-    gather(ensembles_[0].weights, -gate - back + offsets_[4 * i + 1]);
-    gather(ensembles_[1].weights, gate - back + offsets_[4 * i + 2]);
-    gather(ensembles_[1].weights, -gate + back + offsets_[4 * i + 3]);
+    const float held_x = x[i] + memory * (x[before] - x[i]);
+    const float held_y = y[i] + memory * (y[before] - y[i]);
+    const float gate_plus = gate_gain * (held_noise_[4 * i] + held_x);
+    const float gate_minus = gate_gain * (held_noise_[4 * i + 1] - held_x);
+    const float back_plus = back_gain * (held_noise_[4 * i + 2] + held_y);
+    const float back_minus = back_gain * (held_noise_[4 * i + 3] - held_y);
+    gather(ensembles_[0].weights, gate_plus + back_plus + offsets_[4 * i]);
+    gather(ensembles_[0].weights, gate_minus + back_minus + offsets_[4 * i + 1]);
+    gather(ensembles_[1].weights, gate_plus + back_minus + offsets_[4 * i + 2]);
+    gather(ensembles_[1].weights, gate_minus + back_plus + offsets_[4 * i + 3]);
   }
 }
 
-double CellArray::current(Ensemble& ensemble, double source_v) const {
+double CellArray::saturated_current(Ensemble& ensemble, double source_v) const {
   const auto at = [&](long point) {
     double& known = ensemble.currents[point];
     if (known < 0) known = dot(ensemble.weights, std::span(law_).subspan(source_points - point, pinch_points));
@@ -75,19 +89,38 @@ double CellArray::current(Ensemble& ensemble, double source_v) const {
          (t + 1) * (t - 2) * ((t - 1) * at(point) - t * at(point + 1)) / 2;
 }
 
+std::vector<double> CellArray::source_volts(Ensemble& ensemble, double sink_ohms,
+                                            std::span<const double> times_s) const {
+  // A gate that is driven far above its drain leaves saturation, so no source can rise past the supply.
+  const double reverse_a = saturated_current(ensemble, drain_v());
+  return integrate_node([&](double volts) { return saturated_current(ensemble, volts) - reverse_a; },
+                        {sink_ohms, node_capacitance_f(), model_.inductance_h}, times_s);
+}
+
 std::vector<double> CellArray::transient(double sink_ohms, std::span<const double> times_s) {
-  const Load load{sink_ohms, model_.capacitance_per_cell_f * double(model_.cells), model_.inductance_h};
-  const auto node = [&](Ensemble& ensemble) {
-    return integrate_node([&](double volts) { return current(ensemble, volts); }, load, times_s);
-  };
-  std::vector<double> output = node(ensembles_[0]);
-  std::ranges::transform(output, node(ensembles_[1]), output.begin(), std::minus());
+  std::vector<double> output = source_volts(ensembles_[0], sink_ohms, times_s);
+  std::ranges::transform(output, source_volts(ensembles_[1], sink_ohms, times_s), output.begin(), std::minus());
   return output;
 }
 
+double CellArray::output_noise_v() const {
+  // Each node starts with kT/C and stays in equilibrium with it, so the noise is the same at any time.
+  const double nodes_v = std::numbers::sqrt2 * thermal_noise_v(node_capacitance_f());
+  return std::hypot(nodes_v, model_.noise_v * std::sqrt((model_.temperature_c + 273.15) / room_kelvin));
+}
+
 double CellArray::read(double sink_ohms, double time_s) {
-  const double noise_v = model_.noise_v * std::sqrt((model_.temperature_c + 273.15) / room_kelvin);
-  return transient(sink_ohms, transient_steps(time_s, 32)).back() + noise_v * random_.normal();
+  return transient(sink_ohms, transient_steps(time_s, reading_steps)).back() +
+         output_noise_v() * random_.normal();
+}
+
+double CellArray::core_watts(double sink_ohms, double time_s) {
+  double amps = 0;
+  for (Ensemble& ensemble : ensembles_) {
+    const double source_v = source_volts(ensemble, sink_ohms, transient_steps(time_s, reading_steps)).back();
+    amps += saturated_current(ensemble, source_v) - saturated_current(ensemble, drain_v());
+  }
+  return amps * drain_v();
 }
 
 }  // namespace mpsense

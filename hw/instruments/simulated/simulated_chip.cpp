@@ -75,7 +75,7 @@ Waveform SimulatedChip::answer(std::vector<float> x, std::vector<float> y, doubl
   cells_.sample(x, y, clock_hz);
   const std::vector<double> times = transient_steps(until_s - sampled_s, trace_steps);
   const std::vector<double> volts = cells_.transient(sink_ohms_, times);
-  const double noise_v = settings_.chip.noise_v * noise_.normal();
+  const double noise_v = cells_.output_noise_v() * noise_.normal();
   Waveform output{{sampled_s}, {0}};
   for (size_t i = 0; i < times.size(); ++i) {
     output.times_s.push_back(sampled_s + times[i]);

@@ -59,7 +59,9 @@ TEST(Emulator, HasThePapersTimeConstantAndSwing) {
 TEST(Emulator, HasThePapersErrorAndProcessingGain) {
   const auto chip = emulated();
   chip->calibrate(CalibrationMethod::phase);
-  EXPECT_NEAR(chip->calibration().error_db, -49, 1);
+  // Mismatch is the largest error, and the paper's -49 dB includes an 8-bit oscilloscope.
+  EXPECT_LT(chip->calibration().error_db, -49);
+  EXPECT_GT(chip->calibration().error_db, to_db(squared(0.003 / 0.07) / 1024) - 3);
   chip->calibrate(CalibrationMethod::random);
   EXPECT_NEAR(chip->calibration().error_db, -29.5, 0.7);
 }
@@ -99,7 +101,7 @@ TEST(IcDriver, SendsNoOperandThatTheBoardHolds) {
 
 TEST(IcDriver, ShortTransfersAFlakyBusFewSlotsAndAnotherRegisterMapChangeNoResult) {
   const auto respond = [](const IcProfile& profile, EmulatorSettings settings) {
-    settings.chip.noise_v = 0;
+    settings.chip.thermal_noise = false;
     const auto link = std::make_shared<BoardLink>(make_emulator(profile, settings), profile);
     IcCorrelator chip(make_board_bench(link), profile, true, "");
     std::vector<double> volts(300);
