@@ -1,5 +1,6 @@
 #include "app/backends.h"
 #include "app/commands/commands.h"
+#include "app/despread_output.h"
 #include "app/lab.h"
 #include "app/outputs.h"
 #include "app/sources.h"
@@ -10,7 +11,6 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/correlation/codes/code_search.h"
-#include "core/correlation/codes/constellation.h"
 #include "core/output/chart.h"
 
 namespace mpsense {
@@ -29,8 +29,10 @@ struct CodeRequest {
   bool json = false;
   bool range = false;
   bool sync = false;
+  bool track = false;
   double start = 0;
   std::string modulation;
+  std::string preamble;
   std::string plot;
 };
 
@@ -137,38 +139,40 @@ double find_timing(CodeWork& work, const CodeRequest& request) {
   return double(best->index);
 }
 
+DespreadOutput despread_on_our_clocks(CodeWork& work, const CodeRequest& request, const Keying& keying) {
+  const double start = request.sync ? find_timing(work, request) : request.start;
+  std::vector<Complex> symbols = despread(work.window, work.backend, work.signal, start);
+  if (symbols.empty()) work.fail_as_too_short();
+  return steady_output(std::move(symbols), start, keying);
+}
+
+DespreadOutput despread_on_its_clocks(CodeWork& work, const CodeRequest& request, const Keying& keying) {
+  Tracking tracking = despread_tracking(work.window, work.backend, work.signal, keying.constellation,
+                                        request.search, int64_t(request.start));
+  if (!tracking.locks.empty()) return tracked_output(std::move(tracking), keying, work.info.rate_hz);
+  if (!tracking.searched)
+    throw Error("{}: has no usable stretch as long as two code periods, {:.0f} samples", work.info.name,
+                2 * work.signal.period_samples());
+  if (tracking.unlocked_symbols > 0)
+    throw Error(
+        "{}: the code was held for {} symbols, but the carrier's phase was not; check --modulation, or "
+        "the signal is too weak for it",
+        work.info.name, tracking.unlocked_symbols);
+  throw Error(
+      "{}: the code was not found within {} of the carrier; check --carrier and --chip-rate, or widen "
+      "--max-offset",
+      work.info.name, format_hz(tracking.max_offset_hz, 4));
+}
+
 void run_despread(const CodeRequest& request, const std::stop_token& stop) {
-  const Constellation constellation =
-      request.modulation.empty() ? Constellation() : make_constellation(request.modulation);
+  const Keying keying(request.modulation, request.preamble);
   CodeWork work(request, stop);
   work.opened.inputs.emplace_back(request.code);
   if (!request.plot.empty()) Outputs(work.opened.inputs).claim(request.plot, OutputKind::plot, "--plot");
-  const double start = request.sync ? find_timing(work, request) : request.start;
-  const std::vector<Complex> symbols = despread(work.window, work.backend, work.signal, start);
-  if (symbols.empty()) work.fail_as_too_short();
-
-  const Demodulation found = constellation.empty() ? Demodulation{symbols} : demodulate(symbols, constellation);
-  Json line = json_line("despread");
-  line["start_sample"] = start;
-  std::string text =
-      fmt::format("{:>7} {:>12} {:>12}{}\n", "symbol", "I", "Q", constellation.empty() ? "" : "  bits");
-  Series dots{"Symbols", Series::Style::dots};
-  const size_t width = found.bits.size() / symbols.size();
-  for (size_t k = 0; k < symbols.size(); ++k) {
-    line["symbols"].push_back(std::array{symbols[k].real(), symbols[k].imag()});
-    text += fmt::format("{:>7} {:>12.5g} {:>12.5g}  {}\n", k, symbols[k].real(), symbols[k].imag(),
-                        found.bits.substr(k * width, width));
-    if (k < 20000) dots.add(found.points[k].real(), found.points[k].imag());
-  }
-  const std::string summary =
-      fmt::format("{} symbols{}", symbols.size(),
-                  constellation.empty() ? "" : fmt::format(", EVM {:.1f} dB", found.evm_db));
-  if (!constellation.empty())
-    line.update(
-        {{"modulation", request.modulation}, {"evm_db", rounded(found.evm_db, 2)}, {"bits", found.bits}});
-  if (!request.plot.empty())
-    replace_file(request.plot, chart_svg({"", summary, "I", "Q", false, true, {dots}}));
-  write_out(request.json ? dump(line) + '\n' : text + summary + '\n');
+  const DespreadOutput output = request.track ? despread_on_its_clocks(work, request, keying)
+                                              : despread_on_our_clocks(work, request, keying);
+  if (!request.plot.empty()) replace_file(request.plot, chart_svg(output.chart()));
+  write_out(request.json ? dump(output.json()) + '\n' : output.text());
 }
 
 Options code_options(CodeRequest& request, Options own) {
@@ -212,22 +216,26 @@ Command sync_command() {
 
 Command despread_command() {
   const auto request = std::make_shared<CodeRequest>();
-  return {
-      .name = "despread",
-      .summary = "Turn a code-modulated signal into symbols and bits",
-      .examples =
-          "mpsense despread sim:apsk --code random:1024 --carrier 2G --modulation apsk64 --plot apsk.svg\n"
-          "mpsense despread link.cf32 --rate 1M --code code.txt --carrier 100k --sync --json",
-      .arguments = {source_argument(request->source)},
-      .required_arguments = 1,
-      .options = code_options(
-          *request, {text_option("modulation", "NAME", "Such as bpsk, qpsk, qam16 or apsk64; adds bits and EVM",
-                                 request->modulation),
-                     text_option("plot", "FILE.svg", "Draw the constellation", request->plot),
-                     flag_option("sync", "Take the timing from a search for the code", request->sync),
-                     number_option("start", "SAMPLE", "Where the first code period starts",
-                                   {Unit::plain, 0, 1e15}, request->start)}),
-      .run = [request](const std::stop_token& stop) { run_despread(*request, stop); }};
+  return {.name = "despread",
+          .summary = "Turn a code-modulated signal into symbols and bits",
+          .examples =
+              "mpsense despread sim:apsk --code random:1024 --carrier 2G --modulation apsk64 --plot apsk.svg\n"
+              "mpsense despread link.cf32 --rate 1M --code code.txt --carrier 100k --track --modulation qpsk",
+          .arguments = {source_argument(request->source)},
+          .required_arguments = 1,
+          .options = code_options(
+              *request,
+              {text_option("modulation", "NAME", "Such as bpsk, qpsk, qam16 or apsk64; adds bits and EVM",
+                           request->modulation),
+               text_option("plot", "FILE.svg", "Draw the constellation", request->plot),
+               flag_option("sync", "Take the timing from a search for the code", request->sync),
+               flag_option("track", "Search for the code, and follow the sender's carrier and chip clock",
+                           request->track),
+               text_option("preamble", "BITS", "Bits that the sender is known to send; they resolve the phase",
+                           request->preamble),
+               number_option("start", "SAMPLE", "Where the first code period starts", {Unit::plain, 0, 1e15},
+                             request->start)}),
+          .run = [request](const std::stop_token& stop) { run_despread(*request, stop); }};
 }
 
 }  // namespace mpsense

@@ -76,7 +76,6 @@ uint64_t search_code(SampleWindow& window, const CorrelatorFactory& make_correla
 
 std::vector<Complex> despread(SampleWindow& window, const CorrelatorFactory& make_correlator,
                               const SpreadSignal& signal, double start) {
-  constexpr size_t most_symbols = 1U << 22U;
   CodeCorrelator correlator(make_correlator, signal, window.info().format.real);
   std::vector<Complex> symbols;
   int64_t skipped = 0;

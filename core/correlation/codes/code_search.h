@@ -29,6 +29,9 @@ struct SearchObserver {
 uint64_t search_code(SampleWindow& window, const CorrelatorFactory& make_correlator, const SpreadSignal& signal,
                      const SearchSettings& settings, const SearchObserver& observer);
 
+/// Symbols are held in memory until the recording ends.
+inline constexpr size_t most_symbols = 1U << 22U;
+
 /// The complex amplitude of each code period from sample `start` on. Periods that a gap touches are left out.
 /// Throws Error at NaN samples, and past 4,194,304 symbols.
 [[nodiscard]] std::vector<Complex> despread(SampleWindow& window, const CorrelatorFactory& make_correlator,

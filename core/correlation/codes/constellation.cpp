@@ -11,12 +11,6 @@
 namespace mpsense {
 namespace {
 
-unsigned nearest_point(Complex symbol, const Constellation& constellation) {
-  return unsigned(
-      std::ranges::min_element(constellation, {}, [=](Complex point) { return std::norm(point - symbol); }) -
-      constellation.begin());
-}
-
 /// Refines a gain against its own decisions, and returns the mean squared error.
 double fit_gain(std::span<const Complex> symbols, const Constellation& constellation, Complex& gain) {
   double error = 0;
@@ -52,6 +46,37 @@ Constellation make_constellation(const std::string& name) {
                    excerpt(name));
 }
 
+unsigned nearest_point(Complex symbol, const Constellation& constellation) {
+  return unsigned(
+      std::ranges::min_element(constellation, {}, [=](Complex point) { return std::norm(point - symbol); }) -
+      constellation.begin());
+}
+
+int symmetry_of(const Constellation& constellation) {
+  // Far above rounding, and below the distance between any two points of liquid-dsp's constellations.
+  constexpr float same_point = 1e-3F;
+  for (auto turns = int(constellation.size()); turns > 1; --turns) {
+    const auto lands_on_a_point = [&](Complex point) {
+      const Complex turned = point * Complex(phasor(1.0 / turns));
+      return std::abs(turned - constellation[nearest_point(turned, constellation)]) < same_point;
+    };
+    if (std::ranges::all_of(constellation, lands_on_a_point)) return turns;
+  }
+  return 1;
+}
+
+Demodulation decide(std::vector<Complex> points, const Constellation& constellation) {
+  Demodulation result{std::move(points)};
+  double error = 0;
+  for (const Complex point : result.points) {
+    result.values.push_back(nearest_point(point, constellation));
+    result.bits += fmt::format("{:0{}b}", result.values.back(), std::countr_zero(constellation.size()));
+    error += std::norm(point - constellation[result.values.back()]) / double(result.points.size());
+  }
+  result.evm_db = to_db(error);
+  return result;
+}
+
 Demodulation demodulate(std::span<const Complex> symbols, const Constellation& constellation) {
   const auto rms = float(std::sqrt(measure(as_const_floats(symbols)).energy / double(symbols.size())) + 1e-15);
   Complex best = rms;
@@ -66,12 +91,11 @@ Demodulation demodulate(std::span<const Complex> symbols, const Constellation& c
       best = gain;
     }
   }
-  Demodulation result{.evm_db = to_db(fit_gain(symbols, constellation, best))};
-  for (const Complex symbol : symbols) {
-    result.points.push_back(symbol / best);
-    result.values.push_back(nearest_point(symbol / best, constellation));
-    result.bits += fmt::format("{:0{}b}", result.values.back(), std::countr_zero(constellation.size()));
-  }
+  fit_gain(symbols, constellation, best);
+  std::vector<Complex> points(symbols.begin(), symbols.end());
+  for (Complex& point : points) point /= best;
+  Demodulation result = decide(std::move(points), constellation);
+  result.gain = best;
   return result;
 }
 

@@ -17,6 +17,8 @@ class SampleWindow {
   /// end. Samples before the latest `from` are forgotten, unless keep_from() says otherwise.
   [[nodiscard]] std::optional<int64_t> reach(int64_t from, size_t count);
   [[nodiscard]] std::span<const float> view(int64_t index, size_t count) const;
+  /// How many samples from `index` on, which reach() has returned, can be viewed at once.
+  [[nodiscard]] size_t held_from(int64_t index) const { return size_t(std::min(end(), limit_) - index); }
   void keep_from(int64_t index) { kept_from_ = index; }
 
  private:
