@@ -2,6 +2,7 @@
 
 #include "app/backends.h"
 #include "app/detection.h"
+#include "app/logging_options.h"
 #include "app/outputs.h"
 #include "app/power_logs.h"
 #include "app/resources.h"
@@ -9,6 +10,7 @@
 #include "core/capture/recording/recorder.h"
 #include "core/capture/recording/sigmf.h"
 #include "core/output/annotator.h"
+#include "core/output/health/scan_health.h"
 #include "core/output/history/history_writer.h"
 #include "core/output/power_csv.h"
 #include "core/pipeline/pipeline.h"
@@ -29,7 +31,8 @@ Json settings_json(Settings settings) {
 
 Scan::Scan(Settings settings, const std::stop_token& stop)
     : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
-  if (settings_.output.retain_s && settings_.output.db.empty()) throw UsageError("--retain needs --db");
+  check_history_limits(settings_.output);
+  if (!settings_.output.metrics.empty()) serve_metrics();
   open_input(stop);
   for (const std::string& input : {settings_.config, settings_.output.plan, settings_.engine.ic.profile,
                                    settings_.engine.ic.calibration}) {
@@ -37,6 +40,19 @@ Scan::Scan(Settings settings, const std::stop_token& stop)
   }
   if (source_) std::ranges::move(prepare_detection(settings_, info_), std::back_inserter(files_));
   open_outputs();
+  opened_ = true;
+}
+
+void Scan::serve_metrics() {
+  sinks_.push_back(std::make_unique<ScanHealth>());
+  metrics_.emplace(parse_listen_address(settings_.output.metrics),
+                   [this, health = sinks_.back().get()](MetricsPage& page) {
+                     if (opened_) {
+                       for (const auto& sink : sinks_) sink->add_metrics(page);
+                     } else {
+                       health->add_metrics(page);
+                     }
+                   });
 }
 
 void Scan::open_input(const std::stop_token& stop) {
@@ -72,9 +88,12 @@ void Scan::open_outputs() {
   if (!output.csv.empty()) outputs.claim(output.csv, OutputKind::power_log, "--csv");
   if (!output.db.empty()) outputs.claim(output.db, OutputKind::history, "--db");
   if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
-  if (!output.db.empty())
-    sinks_.push_back(std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
-                                                     output.retain_s));
+  if (!output.db.empty()) {
+    auto history = std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
+                                                   output.limits);
+    history_ = history.get();
+    sinks_.push_back(std::move(history));
+  }
   if (!output.record.empty()) source_ = std::make_unique<Recorder>(std::move(source_), output.record);
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
   if (!output.csv.empty()) {
@@ -100,6 +119,10 @@ void Scan::run(ScanObserver observer, const std::stop_token& stop) {
     throw;
   }
   finish();
+  // A script must learn that a file has to be scanned again. What a radio heard cannot be.
+  if (history_ != nullptr && history_->lost() > 0 &&
+      parse_source_name(settings_.source.name).kind == SourceKind::file)
+    throw Error("{}: is not all in the history; scan it again when there is room", settings_.source.name);
 }
 
 }  // namespace mpsense

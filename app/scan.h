@@ -1,12 +1,16 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include "app/sources.h"
 #include "core/capture/power_log/power_log.h"
+#include "core/output/health/metrics_server.h"
 #include "core/output/history/channel_plan.h"
 #include "core/output/sink.h"
 
 namespace mpsense {
+
+class HistoryWriter;
 
 /// A source, a backend and the files to write, wired as the settings say. The command and the GUI both run one.
 class Scan {
@@ -23,6 +27,8 @@ class Scan {
   void run(ScanObserver observer, const std::stop_token& stop);
 
  private:
+  /// Comes first, so that a port in use is found before any file is touched.
+  void serve_metrics();
   void open_input(const std::stop_token& stop);
   void open_outputs();
 
@@ -34,6 +40,9 @@ class Scan {
   std::function<std::shared_ptr<void>()> hold_device_;
   std::vector<std::filesystem::path> files_;
   std::vector<std::unique_ptr<Sink>> sinks_;
+  const HistoryWriter* history_ = nullptr;  ///< One of the sinks.
+  std::atomic<bool> opened_ = false;        ///< The list of sinks is whole, and other threads may read it.
+  std::optional<MetricsServer> metrics_;    ///< It reads the sinks, so it must end before they do.
 };
 
 }  // namespace mpsense

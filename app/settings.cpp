@@ -1,6 +1,7 @@
 #include "app/settings.h"
 
 #include "app/detection.h"
+#include "app/logging_options.h"
 #include "app/power_logs.h"
 #include "app/radios.h"
 #include "app/resources.h"
@@ -43,8 +44,6 @@ Options output_options(OutputSettings& output) {
       text_option("annotate", "FILE", "Write a recording's signals as SigMF annotations, to a new .sigmf-meta",
                   output.annotate),
       text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
-      number_option("retain", "S", "Delete history older than this, such as 30d", {Unit::seconds, 1, 1e10},
-                    output.retain_s),
       plan_option(output.plan),
       calibration_option(output.presentation)};
 }
@@ -169,6 +168,7 @@ Options scan_options(Settings& settings) {
   add_engine_options(options, settings.engine);
   add_group(options, "Engine", mode_options(settings.plan));
   add_group(options, "Output", output_options(settings.output));
+  add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
   return options;
 }

@@ -6,6 +6,7 @@
 #include "core/capture/recording/player.h"
 #include "core/capture/recording/recording.h"
 #include "core/correlation/mp/sweep_solver.h"
+#include "core/output/history/history_limits.h"
 #include "core/output/history/hole_tracker.h"
 #include "core/output/presentation.h"
 #include "core/pipeline/scan_plan.h"
@@ -52,7 +53,8 @@ struct OutputSettings {
   std::string record;
   std::string csv;
   std::string db;
-  std::optional<double> retain_s;
+  HistoryLimits limits;
+  std::string metrics;  ///< Where to serve them.
   std::string plan;
   bool events = false;
   HoleRules hole_rules;

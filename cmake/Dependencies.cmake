@@ -21,3 +21,7 @@ set_property(TARGET PkgConfig::UHD PROPERTY INTERFACE_LINK_LIBRARIES ${UHD_LIBRA
 pkg_check_modules(SOAPY REQUIRED IMPORTED_TARGET SoapySDR)
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
+pkg_check_modules(HTTPLIB cpp-httplib)
+if(NOT HTTPLIB_FOUND)
+  message(NOTICE "Building without --metrics, which needs libcpp-httplib-dev")
+endif()

@@ -38,7 +38,7 @@ void MainWindow::toggle_output(QAction* action, std::string& path, const QString
   action->setChecked(!path.empty());
   const auto use = [this, action, &path](const QString& chosen) {
     path = chosen.toStdString();
-    if (settings_.output.db.empty()) settings_.output.retain_s.reset();
+    if (settings_.output.db.empty()) settings_.output.limits = {};
     action->setChecked(!path.empty());
     restart();
   };

@@ -16,12 +16,13 @@ struct Store : QSettings {
   [[nodiscard]] bool newer() const { return value("version").toInt() > state_version; }
 };
 
-/// Nothing that writes a file or ends the scan comes back by itself.
+/// Nothing that writes a file, opens a port or ends the scan comes back by itself.
 Options remembered_options(Settings& settings) {
   Options options = window_options(settings);
   options.push_back(source_argument(settings.source));
   std::erase_if(options, [](const Option& option) {
-    return QStringList{"config", "record", "csv", "db", "retain", "annotate", "duration", "fast", "ic-trace"}
+    return QStringList{"config",   "record",  "csv",      "db",       "retain", "merge-after",
+                       "max-size", "metrics", "annotate", "duration", "fast",   "ic-trace"}
         .contains(qstring(option.name));
   });
   return options;

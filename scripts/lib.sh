@@ -7,12 +7,12 @@ readonly root
 
 declare -ra build_packages=(g++ cmake ninja-build pkg-config libboost-dev libcli11-dev libeigen3-dev libfmt-dev
   libarchive-dev nlohmann-json3-dev libspdlog-dev libsqlite3-dev libtomlplusplus-dev libfftw3-dev libhwy-dev
-  libliquid-dev libpng-dev libuhd-dev uhd-host libsoapysdr-dev libsndfile1-dev libftdi1-dev)
+  libliquid-dev libpng-dev libuhd-dev uhd-host libsoapysdr-dev libsndfile1-dev libftdi1-dev libcpp-httplib-dev)
 declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
 declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev xvfb xauth gnuradio
   python3-numpy sox flac gzip bzip2 xz-utils zstd zip libfaketime tzdata rtl-sdr soapysdr0.8-module-rtlsdr
   soapysdr0.8-module-hackrf soapysdr0.8-module-airspy soapysdr0.8-module-remote soapyremote-server librtlsdr-dev
-  libhackrf-dev libairspy-dev iproute2 libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py sigrok-cli)
+  libhackrf-dev libairspy-dev iproute2 libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py sigrok-cli curl)
 declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck git)
 
 # Standard output belongs to the program that a script runs.
@@ -35,6 +35,26 @@ install_missing() {
   say "Installing ${missing[*]}"
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# unpack_program PACKAGE PROGRAM FOLDER. Takes one program out of a package whose installation would start a server.
+unpack_program() {
+  if command -v "$2" >/dev/null || [[ -x $3/$2 ]]; then
+    return
+  elif ! command -v dpkg-deb >/dev/null; then
+    say "This is not Debian or Ubuntu. Install $2 yourself."
+    return
+  fi
+  local -a as_root=()
+  ((EUID == 0)) || as_root=(sudo)
+  local download
+  download=$(mktemp -d)
+  chmod go+rx "$download"
+  say "Unpacking $2 from the package $1"
+  (cd "$download" && { apt-get download -qq "$1" || { "${as_root[@]}" apt-get update -qq && apt-get download -qq "$1"; }; }) >&2
+  mkdir -p "$3"
+  dpkg-deb --fsys-tarfile "$download"/*.deb | tar -x -C "$3" --strip-components 3 "./usr/bin/$2"
+  rm -r "$download"
 }
 
 # configure FOLDER [CMAKE OPTIONS]

@@ -1,5 +1,6 @@
 #include "app/commands/commands.h"
 #include "app/scan.h"
+#include "core/output/health/service_notices.h"
 #include "core/output/history_text.h"
 #include "core/output/progress_bar.h"
 #include "core/output/report_json.h"
@@ -7,6 +8,12 @@
 
 namespace mpsense {
 namespace {
+
+std::string service_status(const Report& report) {
+  if (!report.fault.empty()) return report.fault;
+  return fmt::format("Signals: {}, holes: {}, coverage: {:.0f}%", report.occupied.size(), report.holes.size(),
+                     100 * report.coverage);
+}
 
 void scan(const Settings& settings, const std::stop_token& stop) {
   const OutputSettings& output = settings.output;
@@ -19,8 +26,11 @@ void scan(const Settings& settings, const std::stop_token& stop) {
       write_out((output.json ? event_json : event_text)(event, output.presentation));
     }
   };
+  ServiceNotices service;
+  service.ready(settings.plan.interval_s);
   ProgressBar bar;
   ScanObserver observer{[&](Report& report) {
+    service.alive(service_status(report));
     if (output.csv == "-") return;
     bar.clear();
     if (output.json || !output.events)

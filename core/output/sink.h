@@ -4,6 +4,8 @@
 
 namespace mpsense {
 
+class MetricsPage;
+
 /// Takes a scan's reports, in order, from one thread at a time. Throws Error when it cannot keep them.
 class Sink {
  public:
@@ -11,6 +13,8 @@ class Sink {
   virtual void write(const Report& report) = 0;
   /// Called once after the last report.
   virtual void finish() {}
+  /// Adds its own health to a page for Prometheus. It is called from another thread, at any time.
+  virtual void add_metrics(MetricsPage& /*page*/) const {}
 };
 
 }  // namespace mpsense

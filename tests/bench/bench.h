@@ -29,5 +29,6 @@ void bench_engine(Table& table);
 void bench_scan(Table& table);
 void bench_radio(Table& table);
 void bench_history(Table& table);
+void bench_year(Table& table);
 
 }  // namespace mpsense

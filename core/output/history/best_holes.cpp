@@ -43,7 +43,7 @@ std::vector<FreeStretch> best_holes(const HistoryReader& history, const Selectio
     if (found.size() == spare) least_area = found.back().area();
   };
   FreeSpans spans;
-  history.each_moment(selection, HistoryReader::Detail::holes, [&](const Moment& moment) {
+  history.each_moment(selection, Detail::holes, [&](const Moment& moment) {
     if (!moment.continues) spans.finish(consider);
     spans.extend(moment.timing, moment.tiles, selection.band, consider);
   });

@@ -5,6 +5,8 @@
 
 #include <array>
 #include <cctype>
+#include <cerrno>
+#include <system_error>
 
 #include "core/output/history/schema.h"
 
@@ -13,11 +15,21 @@ namespace {
 
 constexpr int application_id = 0x4D50534E;  // "MPSN"
 
+bool lacks_room(int system_error) {
+  return system_error == ENOSPC || system_error == EDQUOT;
+}
+
 [[noreturn]] void fail_on(sqlite3* database) {
   const char* const file = sqlite3_db_filename(database, "main");
   const char* const name = file == nullptr ? "history" : file;
   const int code = sqlite3_errcode(database);
   if (code == SQLITE_BUSY || code == SQLITE_PROTOCOL) throw Locked("{}: is locked by another program", name);
+  const int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(database) : 0;
+  if (code == SQLITE_FULL || lacks_room(cause)) throw NoRoom("{}: the disk is full", name);
+  if (code == SQLITE_IOERR) {
+    throw NoRoom("{}: the disk is full or failing ({})", name,
+                 cause != 0 ? std::generic_category().message(cause) : sqlite3_errmsg(database));
+  }
   throw Error("{}: {}", name, sqlite3_errmsg(database));
 }
 
@@ -37,6 +49,8 @@ std::shared_ptr<sqlite3> open_sqlite(const std::filesystem::path& path, int flag
   const int code = sqlite3_open_v2((file_uri(path) + std::string(query)).c_str(), &opened,
                                    flags | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
   std::shared_ptr<sqlite3> handle(opened, sqlite3_close_v2);
+  if (code != SQLITE_OK && lacks_room(sqlite3_system_errno(opened)))
+    throw NoRoom("{}: the disk is full", path.string());
   if (code != SQLITE_OK) throw Error("{}: cannot open: {}", path.string(), sqlite3_errstr(code));
   return handle;
 }
@@ -171,6 +185,8 @@ void Database::read_version() {
 
 void Database::upgrade() {
   const auto migrations = history_migrations();
+  // Only an empty file takes this, which lets it shrink later.
+  if (version_ == 0) run("PRAGMA auto_vacuum = INCREMENTAL");
   if (version_ < std::ssize(migrations)) {
     transact([&] {
       read_version();  // Another logger may have got here first.
@@ -182,10 +198,16 @@ void Database::upgrade() {
   }
   // The file keeps this mode between scans. In the other, any reader would shut out the next logger.
   run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 16000000");
+  // Debian's SQLite would otherwise write zeros over every report that is merged or deleted.
+  run("PRAGMA secure_delete = FAST");
 }
 
 void Database::set_patience(double seconds) {
   sqlite3_busy_timeout(handle_.get(), int(1000 * seconds));
+}
+
+void Database::try_checkpoint() {
+  sqlite3_wal_checkpoint(handle_.get(), nullptr);
 }
 
 void Database::transact(const std::function<void()>& change) {

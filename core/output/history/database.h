@@ -19,6 +19,12 @@ class Locked : public Error {
   using Error::Error;
 };
 
+/// The disk is full, or would not take a write. The same call may work later.
+class NoRoom : public Error {
+ public:
+  using Error::Error;
+};
+
 /// A prepared SQL statement. Every failure throws an Error that names the file.
 class Statement {
  public:
@@ -66,10 +72,13 @@ class Database {
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
 
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] int version() const { return version_; }
   /// Brings the file to the present version, all at once or not at all, and readies it for writing.
   void upgrade();
   void set_patience(double seconds);
+  /// Moves what it can from the write-ahead log into the file, so that the log's room can be used again.
+  void try_checkpoint();
 
   /// Makes all of a change, or none of it when it throws.
   void transact(const std::function<void()>& change);

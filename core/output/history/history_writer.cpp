@@ -1,30 +1,38 @@
 #include "core/output/history/history_writer.h"
 
+#include <utility>
+
 #include "core/base/log.h"
 #include "core/base/pause.h"
+#include "core/base/utc.h"
+#include "core/output/health/metrics_page.h"
 
 namespace mpsense {
 namespace {
 
 /// Far longer than another logger's commit, and short enough for a radio's buffer to bridge.
 constexpr double usual_patience_s = 0.2;
-/// Several hours of reports. Past this the scan itself waits, so that memory stays bounded.
-constexpr size_t most_waiting_bytes = 64U << 20U;
+/// A backlog goes in small commits, so that each needs little room in the log.
+constexpr size_t most_bytes_in_a_commit = 64U << 10U;
+/// A failed attempt takes some milliseconds, which a scan of short reports cannot spare for each.
+constexpr double seconds_between_attempts_at_room = 1;
+/// Often enough for a full disk to show on any page of the journal.
+constexpr double seconds_between_complaints = 60;
+/// A scan that ends merges a backlog for this long, and leaves the rest to the next.
+constexpr double longest_last_merge_s = 10;
 
 }  // namespace
 
 HistoryWriter::HistoryWriter(std::filesystem::path path, std::string source, const Json& settings,
-                             std::optional<double> retain_s, std::function<ClockReading()> clock)
+                             const HistoryLimits& limits, std::function<ClockReading()> clock,
+                             size_t most_waiting_bytes)
     : path_(std::move(path)),
       source_(std::move(source)),
       settings_(dump(settings)),
-      retain_s_(retain_s),
-      clock_(std::move(clock)) {
-  try {
-    database_.emplace(path_, Database::Access::write, usual_patience_s);
-  } catch (const Locked& lock) {
-    log_info("{}; it will be opened as soon as it is free", lock.what());
-  }
+      limits_(limits),
+      clock_(std::move(clock)),
+      most_waiting_bytes_(most_waiting_bytes) {
+  tell_of(attempt([&] { database_.emplace(path_, Database::Access::write, usual_patience_s); }));
 }
 
 HistoryWriter::~HistoryWriter() {
@@ -36,52 +44,110 @@ HistoryWriter::~HistoryWriter() {
 }
 
 void HistoryWriter::write(const Report& report) {
-  const bool was_locked = !waiting_.empty();
   waiting_.push_back({ReportRecord(report), clock_()});
   waiting_bytes_ += waiting_.back().record.bytes();
-  if (try_commit(was_locked ? 0 : usual_patience_s)) {
-    if (was_locked) log_info("{}: is free again, and holds every report", path_.string());
-    return;
+  backlog_ = waiting_.size();
+  Obstacle obstacle = obstacle_;
+  if (const double now_s = waiting_.back().clock.uptime_s;
+      obstacle != Obstacle::full_disk || now_s >= attempted_s_ + seconds_between_attempts_at_room) {
+    attempted_s_ = now_s;
+    obstacle = flush(obstacle == Obstacle::lock ? 0 : usual_patience_s);
   }
-  if (!was_locked)
-    log_warning("{}: is locked by another program; reports wait in memory until it is free", path_.string());
-  if (waiting_bytes_ > most_waiting_bytes) finish();
+  if (obstacle == Obstacle::lock && waiting_bytes_ > most_waiting_bytes_) obstacle = flush_after_lock();
+  for (; waiting_bytes_ > most_waiting_bytes_; ++lost_) drop_oldest();
+  tell_of(obstacle);
 }
 
 void HistoryWriter::finish() {
-  if (waiting_.empty() || try_commit(usual_patience_s)) return;
-  log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
-              waiting_.size());
-  // SQLite does not wait for every kind of lock.
-  while (!try_commit(usual_patience_s)) pause_for(usual_patience_s);
+  if (std::exchange(finished_, true)) return;
+  if (flush_after_lock() == Obstacle::none && retention_) attempt([&] { catch_up(); });
+  for (; !waiting_.empty(); ++lost_) drop_oldest();
+  if (lost_ == 0) return;
+  log_line(LogLevel::error,
+           fmt::format(
+               "{}: lacks {} of this scan's reports, because the disk was full; make room, or give --max-size",
+               path_.string(), lost_.load()));
 }
 
-bool HistoryWriter::try_commit(double patience_s) {
+void HistoryWriter::add_metrics(MetricsPage& page) const {
+  page.gauge("history_up", "Whether the last report could be written to the history.",
+             double(obstacle_ == Obstacle::none));
+  page.gauge("history_backlog_reports",
+             "Reports that wait in memory for a lock to end, or for room on the disk.", double(backlog_));
+  page.counter("history_lost_reports_total", "Reports that a full disk has kept out of the history.",
+               double(lost_));
+  std::error_code missing;
+  if (const auto bytes = std::filesystem::file_size(path_, missing); !missing)
+    page.gauge("history_size_bytes", "The size of the history's file.", double(bytes));
+}
+
+void HistoryWriter::tell_of(Obstacle obstacle) {
+  const bool is_news = obstacle_.exchange(obstacle) != obstacle;
+  if (obstacle == Obstacle::full_disk && (is_news || steady_seconds() >= next_complaint_s_)) {
+    next_complaint_s_ = steady_seconds() + seconds_between_complaints;
+    log_line(LogLevel::error,
+             fmt::format("{}; the scan goes on without its history. Reports waiting in memory: {}; lost: {}",
+                         trouble_, waiting_.size(), lost_.load()));
+  } else if (is_news && obstacle == Obstacle::lock) {
+    log_warning("{}; reports wait in memory until it is free", trouble_);
+  } else if (is_news) {
+    log_info("{}: is being written again; reports lost: {}", path_.string(), lost_.load());
+  }
+}
+
+HistoryWriter::Obstacle HistoryWriter::attempt(const std::function<void()>& work) {
+  Obstacle obstacle = Obstacle::lock;
   try {
-    commit(patience_s);
-  } catch (const Locked&) {
-    // A statement that was cut short would keep its hold on the file.
-    retention_.reset();
-    tables_.reset();
-    return false;
+    work();
+    return Obstacle::none;
+  } catch (const Locked& error) {
+    trouble_ = error.what();
+  } catch (const NoRoom& error) {
+    trouble_ = error.what();
+    obstacle = Obstacle::full_disk;
   } catch (const Error&) {
-    waiting_.clear();  // The failure ends the scan, and need not be met again on the way out.
+    finished_ = true;  // The failure ends the scan, and need not be met again on the way out.
     throw;
   }
-  waiting_.clear();
-  waiting_bytes_ = 0;
-  return true;
+  // A statement that was cut short would keep its hold on the file.
+  retention_.reset();
+  tables_.reset();
+  return obstacle;
 }
 
-void HistoryWriter::commit(double patience_s) {
-  if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
-  database_->set_patience(patience_s);
-  if (!tables_) {
+HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
+  const auto commit_all = [&] {
+    if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
+    database_->set_patience(patience_s);
+    while (!waiting_.empty()) commit_some();
+  };
+  const Obstacle obstacle = attempt(commit_all);
+  if (obstacle != Obstacle::full_disk || !database_) return obstacle;
+  // It may be only the log that cannot grow.
+  database_->try_checkpoint();
+  return attempt(commit_all);
+}
+
+HistoryWriter::Obstacle HistoryWriter::flush_after_lock() {
+  if (waiting_.empty()) return Obstacle::none;
+  Obstacle obstacle = flush(usual_patience_s);
+  if (obstacle == Obstacle::lock) {
+    log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
+                waiting_.size());
+  }
+  // SQLite does not wait for every kind of lock.
+  for (; obstacle == Obstacle::lock; obstacle = flush(usual_patience_s)) pause_for(usual_patience_s);
+  return obstacle;
+}
+
+void HistoryWriter::commit_some() {
+  if (!retention_) {
     database_->upgrade();
     tables_.emplace(*database_);
-    retention_.emplace(*database_, retain_s_);
+    retention_.emplace(*database_, limits_);
   }
   std::optional<double> run_id = run_id_;
+  size_t count = 0;
   database_->transact([&] {
     if (!run_id) {
       run_id =
@@ -90,10 +156,36 @@ void HistoryWriter::commit(double patience_s) {
               .with(waiting_.front().clock.utc, source_, settings_)
               .only_value();
     }
-    for (const auto& [record, clock] : waiting_)
-      retention_->add(tables_->insert(*run_id, record), record.lists.utc, clock);
+    for (size_t bytes = 0; count < waiting_.size() && bytes < most_bytes_in_a_commit; ++count) {
+      const auto& [record, clock] = waiting_[count];
+      retention_->add(*run_id, tables_->insert(*run_id, record), record.lists, clock);
+      bytes += record.bytes();
+    }
+    // Merging comes first, since the room that it frees saves reports from the cap.
+    retention_->merge_some();
+    retention_->delete_some();
+    retention_->shrink_some();
   });
   run_id_ = run_id;
+  for (; count > 0; --count) drop_oldest();
+  retention_->after_commit();
+}
+
+void HistoryWriter::drop_oldest() {
+  waiting_bytes_ -= waiting_.front().record.bytes();
+  waiting_.pop_front();
+  backlog_ = waiting_.size();
+}
+
+void HistoryWriter::catch_up() {
+  const auto repeat = [&](const std::function<bool()>& step) {
+    for (bool more = true; more;) database_->transact([&] { more = step(); });
+  };
+  const double deadline_s = steady_seconds() + longest_last_merge_s;
+  if (limits_.merge_after_s) repeat([&] { return retention_->merge_some() && steady_seconds() < deadline_s; });
+  if (limits_.retain_s || limits_.max_bytes) repeat([&] { return retention_->delete_some(); });
+  if (limits_.merge_after_s || limits_.max_bytes) repeat([&] { return retention_->shrink_some(); });
+  retention_->after_commit();
 }
 
 }  // namespace mpsense

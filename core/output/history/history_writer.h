@@ -1,49 +1,74 @@
 #pragma once
 
+#include <atomic>
+#include <deque>
 #include <functional>
 
 #include "core/base/json.h"
-#include "core/output/history/report_tables.h"
 #include "core/output/history/retention.h"
 #include "core/output/sink.h"
 
 namespace mpsense {
 
 /// Appends a run to a history. A report is committed when write() returns, unless another program has locked
-/// the file. Reports then wait in memory, so that the scan goes on, and are committed when the lock ends.
+/// the file or the disk is full. Reports then wait in memory, so that the scan goes on, and are committed when
+/// they can be.
 class HistoryWriter final : public Sink {
  public:
-  /// Reports older than `retain_s` are deleted as new ones arrive.
+  /// Several hours of reports. Past this the scan waits for a lock, and a full disk costs the oldest of them.
+  static constexpr size_t usual_waiting_bytes = 64U << 20U;
+
   HistoryWriter(std::filesystem::path path, std::string source, const Json& settings,
-                std::optional<double> retain_s = {}, std::function<ClockReading()> clock = read_clocks);
+                const HistoryLimits& limits = {}, std::function<ClockReading()> clock = read_clocks,
+                size_t most_waiting_bytes = usual_waiting_bytes);
   /// Finishes, for a scan that failed.
   ~HistoryWriter() override;
 
   void write(const Report& report) override;
-  /// Returns when every report is committed, however long the file stays locked.
+  /// Waits for a lock however long it lasts, but not for room on the disk.
   void finish() override;
+  void add_metrics(MetricsPage& page) const override;
+  /// How many reports a full disk has cost.
+  [[nodiscard]] size_t lost() const { return lost_; }
 
  private:
+  enum class Obstacle : uint8_t { none, lock, full_disk };
   struct Waiting {
     ReportRecord record;
     ClockReading clock;
   };
 
-  /// Returns false, with nothing changed, if the file stayed locked for that long.
-  bool try_commit(double patience_s);
-  void commit(double patience_s);
+  /// Returns what stopped the work. Its last transaction has then changed nothing.
+  Obstacle attempt(const std::function<void()>& work);
+  /// Commits all that waits, or as much as it can.
+  Obstacle flush(double patience_s);
+  Obstacle flush_after_lock();
+  void commit_some();
+  void drop_oldest();
+  void tell_of(Obstacle obstacle);
+  /// Does what the limits still call for.
+  void catch_up();
 
   std::filesystem::path path_;
   std::string source_;
   std::string settings_;
-  std::optional<double> retain_s_;
+  HistoryLimits limits_;
   std::function<ClockReading()> clock_;
+  size_t most_waiting_bytes_;
   std::optional<double> run_id_;
-  std::vector<Waiting> waiting_;
+  std::deque<Waiting> waiting_;
   size_t waiting_bytes_ = 0;
+  std::string trouble_;     ///< The words for the last obstacle.
+  double attempted_s_ = 0;  ///< By the uptime.
+  double next_complaint_s_ = 0;
+  bool finished_ = false;
   std::optional<Database> database_;
   std::optional<ReportTables> tables_;
   std::optional<Retention> retention_;
+
+  std::atomic<Obstacle> obstacle_ = Obstacle::none;
+  std::atomic<size_t> backlog_ = 0;
+  std::atomic<size_t> lost_ = 0;
 };
 
 }  // namespace mpsense

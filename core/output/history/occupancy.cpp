@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "core/output/history/channel_view.h"
 
 namespace mpsense {
 namespace {
@@ -13,36 +16,38 @@ constexpr double well_seen_share = 0.8;
 constexpr double swamped_share = 0.5;
 constexpr double hour_s = 3600;
 
-/// One channel in one moment.
-struct ChannelSighting {
-  double coverage = 0;
-  double seen_share = 0;
-  bool busy = false;
-  double duty = 0;
+/// What some views of one channel add up to, in observed seconds.
+struct ViewSums {
+  double observed_s = 0;
+  double busy_s = 0;
+  double airtime_s = 0;
+  double seen_s = 0;
+
+  void add_to(ChannelShares& shares, int64_t hour_number) const {
+    shares.visits.add({busy_s, observed_s});
+    shares.airtime.add({airtime_s, observed_s});
+    shares.seen.add({seen_s, observed_s});
+    shares.by_hour.at(size_t(hour_number) % shares.by_hour.size()).add({busy_s, observed_s});
+  }
 };
 
-ChannelSighting sight_channel(std::span<const Tile> tiles, Band channel) {
-  ChannelSighting sighting;
-  double listed_share = 0;
-  double listed_duty = 0;
-  for (const Tile& tile : tiles_in(tiles, channel)) {
-    const Band part = tile.band.intersect(channel);
-    const double share = part.width_hz() / channel.width_hz();
-    sighting.coverage = std::max(sighting.coverage, tile.coverage);
-    if (tile.seen != Seen::glimpsed) sighting.seen_share += share;
-    if (tile.seen != Seen::busy) continue;
-    listed_share += share;
-    listed_duty = std::max(listed_duty, tile.duty);
-    if (!tile.core.overlaps(part)) continue;
-    sighting.busy = true;
-    sighting.duty = std::max(sighting.duty, tile.duty);
+/// The views of one channel within one hour.
+struct ChannelSums {
+  Band channel;
+  ViewSums good;
+  ViewSums poor;
+
+  void add(const ChannelView& view, bool outage, double observed_s) {
+    if (!view.in_sight) return;
+    const double seen_share = view.seen_hz / channel.width_hz();
+    ViewSums& sums = !outage && seen_share >= well_seen_share ? good : poor;
+    sums.observed_s += observed_s;
+    sums.seen_s += observed_s * std::min(1.0, seen_share);
+    if (!view.holds_core && view.listed_hz < swamped_share * channel.width_hz()) return;
+    sums.busy_s += observed_s;
+    sums.airtime_s += observed_s * (view.holds_core ? view.core_duty : view.listed_duty);
   }
-  if (!sighting.busy && listed_share >= swamped_share) {
-    sighting.busy = true;
-    sighting.duty = listed_duty;
-  }
-  return sighting;
-}
+};
 
 /// Adds up moments. A poor view of a channel cannot show that it is free, but to count only those poor views
 /// that show a signal would make it always busy. So they all count if any shows one, and otherwise none does.
@@ -53,12 +58,15 @@ class OccupancyTally {
 
   void add(const Moment& moment) {
     occupancy_.gaps += moment.gaps;
-    if (moment.tiles.empty()) return;
+    if (moment.tiles.empty() && moment.fold == nullptr) return;
     auto hour = int64_t(std::floor(moment.timing.utc / hour_s));
     for (double done_s = 0; done_s < moment.timing.duration_s; ++hour) {
       const double until_s = std::min(moment.timing.duration_s, double(hour + 1) * hour_s - moment.timing.utc);
-      add_band(moment, until_s - done_s, hour);
-      add_channels(moment, until_s - done_s, hour);
+      if (moment.fold == nullptr) {
+        add_tiles(moment, until_s - done_s, hour);
+      } else {
+        add_fold(moment, done_s, until_s, hour);
+      }
       done_s = until_s;
     }
   }
@@ -77,7 +85,12 @@ class OccupancyTally {
   }
 
  private:
-  void add_band(const Moment& moment, double seconds, int64_t hour_number) {
+  void add_tiles(const Moment& moment, double seconds, int64_t hour_number) {
+    add_channels(hour_number, [&](ChannelSums& sums) {
+      double coverage = 0;
+      const ChannelView view = view_channel(moment.tiles, sums.channel, coverage);
+      sums.add(view, moment.outage, seconds * coverage);
+    });
     // An outage leaves signals but no holes, and would count as busy.
     if (moment.outage) return;
     Share band;
@@ -88,32 +101,69 @@ class OccupancyTally {
                tile.seen == Seen::busy ? 1 : 0);
       coverage = std::max(coverage, tile.coverage);
     }
+    add_band(band, coverage * seconds, hour_number);
+  }
+
+  /// Gives what add_tiles() would for each part, in a small share of the time. Times count from the moment's.
+  void add_fold(const Moment& moment, double from_s, double until_s, int64_t hour_number) {
+    const Fold& fold = *moment.fold;
+    const std::vector<Fold::Part>& parts = fold.parts();
+    std::vector<double> observed_s(parts.size());
+    for (size_t i = 0; i < parts.size(); ++i) {
+      const double start_s = (parts[i].start_s - moment.fold_start_s) / moment.fold_pace;
+      const double end_s = start_s + parts[i].duration_s / moment.fold_pace;
+      const double inside_s = std::min(end_s, until_s) - std::max(start_s, from_s);
+      observed_s[i] = inside_s > same_time_s ? inside_s * parts[i].coverage : 0;
+    }
+    add_channels(hour_number, [&](ChannelSums& sums) {
+      view_channel(fold, sums.channel, views_);
+      for (size_t i = 0; i < parts.size(); ++i) sums.add(views_[i], parts[i].outage, observed_s[i]);
+    });
+    for (size_t i = 0; i < parts.size(); ++i) observed_s[i] = parts[i].outage ? 0 : observed_s[i];
+    add_band_of_fold(fold, observed_s, hour_number);
+  }
+
+  void add_band_of_fold(const Fold& fold, std::span<const double> observed_s, int64_t hour_number) {
+    const Band whole = occupancy_.extent.band;
+    Share band;
+    std::vector<double> counted_s(observed_s.size());
+    fold.each_track_in(whole, [&](const Fold::Track& track) {
+      if (track.seen == Seen::glimpsed) return;
+      double sum = 0;
+      track.each_sighting([&](size_t sighting, size_t part) {
+        sum += observed_s[part] * track.band(sighting).shared_hz(whole);
+        if (track.seen == Seen::quiet) counted_s[part] = observed_s[part];
+      });
+      (track.seen == Seen::busy ? band.busy : band.observed) += sum;
+    });
+    band.busy = std::min(band.busy, band.observed);  // Their edges were rounded apart.
+    add_band(band, std::accumulate(counted_s.begin(), counted_s.end(), 0.0), hour_number);
+  }
+
+  void add_band(const Share& band, double observed_s, int64_t hour_number) {
     HourOccupancy& hour = occupancy_.hours[hour_number];
     occupancy_.band.add(band);
     hour.band.add(band);
-    occupancy_.observed_s += coverage * seconds;
-    hour.observed_s += coverage * seconds;
+    occupancy_.observed_s += observed_s;
+    hour.observed_s += observed_s;
   }
 
-  void add_channels(const Moment& moment, double seconds, int64_t hour_number) {
+  template <class AddViews>
+  void add_channels(int64_t hour_number, const AddViews& add_views) {
     Share all;
     for (size_t i = 0; i < poor_views_.size(); ++i) {
-      const ChannelSighting sighting = sight_channel(moment.tiles, occupancy_.channels[i].channel.band);
-      const bool well_seen = !moment.outage && sighting.seen_share >= well_seen_share;
-      ChannelShares& shares = well_seen ? occupancy_.channels[i] : poor_views_[i];
-      const double observed_s = seconds * sighting.coverage;
-      const double busy = sighting.busy ? 1 : 0;
-      shares.visits.add(observed_s, busy);
-      shares.airtime.add(observed_s, sighting.duty);
-      shares.seen.add(observed_s, std::min(1.0, sighting.seen_share));
-      shares.by_hour.at(size_t(hour_number) % shares.by_hour.size()).add(observed_s, busy);
-      if (well_seen) all.add(observed_s, busy);
+      ChannelSums sums{occupancy_.channels[i].channel.band};
+      add_views(sums);
+      if (sums.good.observed_s > 0) sums.good.add_to(occupancy_.channels[i], hour_number);
+      if (sums.poor.observed_s > 0) sums.poor.add_to(poor_views_[i], hour_number);
+      all.add({sums.good.busy_s, sums.good.observed_s});
     }
     if (all.observed > 0) occupancy_.hours[hour_number].channels.add(all);
   }
 
   Occupancy& occupancy_;
   std::vector<ChannelShares> poor_views_;
+  std::vector<ChannelView> views_;
 };
 
 }  // namespace
@@ -146,8 +196,7 @@ Occupancy measure_occupancy(const HistoryReader& history, const Selection& selec
     if (channel.band.overlaps(occupancy.extent.band)) occupancy.channels.push_back({{}, channel});
   }
   OccupancyTally tally(occupancy);
-  history.each_moment(selection, HistoryReader::Detail::everything,
-                      [&](const Moment& moment) { tally.add(moment); });
+  history.each_moment(selection, Detail::shares, [&](const Moment& moment) { tally.add(moment); });
   tally.finish();
   return occupancy;
 }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 
 #include "core/output/history/schema.h"
 
@@ -11,8 +13,6 @@ namespace {
 
 /// Bounds the memory for lists of signatures. A scan uses a handful at a time.
 constexpr size_t most_known_searches = 4096;
-/// Room for the lists of a usual report, so that reading it allocates once.
-constexpr size_t usual_tiles = 32;
 
 RowsByReport rows_of(const Database& database, std::string_view table, std::string_view columns) {
   return {database, fmt::format("SELECT report_id, {} FROM {} WHERE report_id >= ? ORDER BY report_id, lo_hz",
@@ -21,6 +21,37 @@ RowsByReport rows_of(const Database& database, std::string_view table, std::stri
 
 }  // namespace
 
+StoredReport heading_in(const Statement& row) {
+  return {.id = int64_t(row.number(0)),
+          .run = int64_t(row.number(1)),
+          .heading = {.utc = row.number(2),
+                      .offset_s = row.number(3),
+                      .duration_s = row.number(4),
+                      .span = {row.number(5), row.number(6)},
+                      .bin_hz = row.number(7),
+                      .coverage = row.number(8)}};
+}
+
+Searches::Searches(const Database& database)
+    : search_(database.prepare(
+          "SELECT key, value FROM searches, json_each(searches.signatures) WHERE searches.id = ?")) {}
+
+Proof Searches::limits_in(const Statement& row, int column) {
+  Proof limits;
+  if (!row.null(column)) limits.wideband_snr_db = row.number(column) * stored_snr_step_db;
+  if (!row.null(column + 1)) limits.signatures = search(int64_t(row.number(column + 1)));
+  return limits;
+}
+
+const SignatureList& Searches::search(int64_t id) {
+  if (const auto known = known_.find(id); known != known_.end()) return known->second;
+  if (known_.size() == most_known_searches) known_.clear();
+  std::vector<RuledOut> list;
+  for (search_.with(double(id)); search_.step();)
+    list.push_back({std::string(search_.bytes(0)), search_.number(1)});
+  return known_[id] = SignatureList(std::move(list));
+}
+
 TileReader::TileReader(const Database& database)
     : gaps_(database, "SELECT report_id, count FROM gaps WHERE report_id >= ? ORDER BY report_id"),
       holes_(rows_of(database, "holes", "lo_hz, hi_hz, sensitivity_dbfs")),
@@ -28,8 +59,7 @@ TileReader::TileReader(const Database& database)
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
   limits_ = rows_of(database, "hole_limits", "lo_hz, wideband_steps, search_id");
-  search_ =
-      database.prepare("SELECT key, value FROM searches, json_each(searches.signatures) WHERE searches.id = ?");
+  searches_.emplace(database);
 }
 
 void TileReader::read(StoredReport& report, StoredReport::Read wanted) {
@@ -38,11 +68,12 @@ void TileReader::read(StoredReport& report, StoredReport::Read wanted) {
   if (report.read == heading) read_holes(report);
   if (wanted == everything) read_rest(report);
   report.read = wanted;
+  usual_tiles_ = std::bit_ceil(report.tiles.size());
 }
 
 void TileReader::read_holes(StoredReport& report) {
   Tiles& tiles = report.tiles;
-  tiles.reserve(usual_tiles);
+  tiles.reserve(usual_tiles_);
   gaps_.each_of(report.id, [&](const Statement& row) { report.heading.gaps = int(row.number(1)); });
   holes_.each_of(report.id, [&](const Statement& row) {
     tiles.push_back(hole_tile(report.heading, {row.number(1), row.number(2)}, {row.number(3)}));
@@ -60,34 +91,28 @@ void TileReader::read_holes(StoredReport& report) {
   };
   limits_->each_of(report.id, [&](const Statement& row) {
     apply_below(row.number(1));
-    limits.wideband_snr_db = row.null(2) ? std::nullopt : std::optional(row.number(2) * stored_snr_step_db);
-    limits.signatures = row.null(3) ? SignatureList() : search(int64_t(row.number(3)));
+    limits = searches_->limits_in(row, 2);
   });
   apply_below(HUGE_VAL);
 }
 
 void TileReader::read_rest(StoredReport& report) {
   Tiles& tiles = report.tiles;
+  const auto holes = std::ssize(tiles);
   signals_.each_of(report.id, [&](const Statement& row) {
     tiles.push_back(signal_tile(report.heading, {.band = {row.number(1), row.number(2)},
                                                  .center_hz = row.number(3),
                                                  .bandwidth_hz = row.number(4),
                                                  .duty = row.number(5)}));
   });
+  const auto signals_end = std::ssize(tiles);
   unknown_.each_of(report.id, [&](const Statement& row) {
     if (auto tile = unknown_tile(report.heading, {row.number(1), row.number(2)}, row.bytes(3)))
       tiles.push_back(std::move(*tile));
   });
-  std::ranges::sort(tiles, {}, [](const Tile& tile) { return tile.band.lo_hz; });
-}
-
-const SignatureList& TileReader::search(int64_t id) {
-  if (const auto known = searches_.find(id); known != searches_.end()) return known->second;
-  if (searches_.size() == most_known_searches) searches_.clear();
-  std::vector<RuledOut> list;
-  for (search_->with(double(id)); search_->step();)
-    list.push_back({std::string(search_->bytes(0)), search_->number(1)});
-  return searches_[id] = SignatureList(std::move(list));
+  const auto lo_hz = [](const Tile& tile) { return tile.band.lo_hz; };
+  std::ranges::inplace_merge(tiles.begin() + holes, tiles.begin() + signals_end, tiles.end(), {}, lo_hz);
+  std::ranges::inplace_merge(tiles, tiles.begin() + holes, {}, lo_hz);
 }
 
 }  // namespace mpsense

@@ -3,11 +3,17 @@
 #include <map>
 
 #include "core/output/history/database.h"
-#include "core/output/history/timeline.h"
+#include "core/output/history/report_store.h"
 
 namespace mpsense {
 
-/// Walks one table beside the reports, and seeks only where their ids do not run on.
+/// The columns of `reports` that heading_in() reads from the start of a row.
+inline constexpr std::string_view heading_columns =
+    "id, run_id, time, offset_s, duration_s, lo_hz, hi_hz, bin_hz, coverage";
+inline constexpr int heading_column_count = 9;
+[[nodiscard]] StoredReport heading_in(const Statement& row);
+
+/// Walks one table beside the reports, and seeks only where it would have to go back or skip rows.
 class RowsByReport {
  public:
   /// `sql` selects the rows from the report `?` on, in order, with `report_id` first.
@@ -15,7 +21,7 @@ class RowsByReport {
 
   template <class Visit>
   void each_of(int64_t id, const Visit& visit) {
-    if (id != next_id_) take(statement_.with(double(id)).step());
+    if (!next_id_ || id < *next_id_ || row_id_.value_or(id) < id) take(statement_.with(double(id)).step());
     for (; row_id_ == id; take(statement_.step())) visit(statement_);
     next_id_ = id + 1;
   }
@@ -28,6 +34,20 @@ class RowsByReport {
   std::optional<int64_t> row_id_;
 };
 
+/// Reads the lists of signatures that rows of `hole_limits` refer to.
+class Searches {
+ public:
+  explicit Searches(const Database& database);
+  /// What a row rules out, given the column of its `wideband_steps`, which `search_id` follows.
+  [[nodiscard]] Proof limits_in(const Statement& row, int column);
+
+ private:
+  [[nodiscard]] const SignatureList& search(int64_t id);
+
+  Statement search_;
+  std::map<int64_t, SignatureList> known_;
+};
+
 /// Reads reports' lists from their tables, as tiles.
 class TileReader {
  public:
@@ -38,15 +58,14 @@ class TileReader {
  private:
   void read_holes(StoredReport& report);
   void read_rest(StoredReport& report);
-  [[nodiscard]] const SignatureList& search(int64_t id);
 
   RowsByReport gaps_;
   RowsByReport holes_;
   RowsByReport signals_;
   RowsByReport unknown_;
   std::optional<RowsByReport> limits_;  ///< A history of version 1 has none.
-  std::optional<Statement> search_;
-  std::map<int64_t, SignatureList> searches_;
+  std::optional<Searches> searches_;
+  size_t usual_tiles_ = 0;  ///< As many as the last report had, so that reading the next allocates once.
 };
 
 }  // namespace mpsense

@@ -1,21 +1,14 @@
 #include "core/output/history/report_tables.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/base/json.h"
-#include "core/base/numbers.h"
-#include "core/detection/spread_bins.h"
 #include "core/output/history/proof.h"
 #include "core/output/history/schema.h"
 
 namespace mpsense {
 namespace {
 
-/// Reports this long are few enough to afford a finer spectrum.
-constexpr double long_report_s = 4;
-constexpr double cells_of_short_report = 256;
-constexpr double cells_of_long_report = 1024;
 /// With bins this wide, a hertz is under a hundredth of a bin.
 constexpr double coarse_bin_hz = 100;
 
@@ -40,57 +33,27 @@ double snr_steps(double snr_db) {
 
 }  // namespace
 
-ReportRecord::ReportRecord(const Report& report)
-    : lists{.utc = report.utc,
-            .offset_s = report.offset_s,
-            .duration_s = report.duration_s,
-            .span = report.span,
-            .bin_hz = report.bin_hz,
-            .coverage = report.coverage,
-            .noise_dbfs = report.noise_dbfs,
-            .occupied = report.occupied,
-            .holes = report.holes,
-            .unknown = report.unknown,
-            .gaps = report.gaps,
-            .fault = report.fault,
-            .effort = report.effort} {
-  const double bins = std::round(report.span.width_hz() / report.bin_hz);
-  const double most_cells = report.duration_s < long_report_s ? cells_of_short_report : cells_of_long_report;
-  const Floats peaks = spread_bins(report, &Bin::mean, size_t(std::clamp(bins, 1.0, most_cells)));
-  if (std::ranges::max(peaks) == 0) return;
-  top_dbfs = std::ceil(to_db(std::ranges::max(peaks)));
-  levels.resize(peaks.size());
-  std::ranges::transform(peaks, levels.begin(), [&](float peak) {
-    return peak > 0 ? uint8_t(std::max(1L, 255 - std::lround(2 * (top_dbfs - to_db(peak))))) : 0;
-  });
-}
-
-size_t ReportRecord::bytes() const {
-  size_t total = sizeof *this + levels.size() + lists.occupied.size() * sizeof(Signal) +
-                 lists.unknown.size() * sizeof(Unknown);
-  for (const Hole& hole : lists.holes) total += sizeof hole + hole.signatures.size() * sizeof(RuledOut);
-  return total;
-}
-
 ReportTables::ReportTables(const Database& database)
-    : report_(database.prepare("INSERT INTO reports VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id")),
+    : report_(database.prepare("INSERT INTO reports VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id")),
       signal_(database.prepare("INSERT OR IGNORE INTO signals VALUES (?, ?, ?, ?, ?, ?, ?, ?)")),
       standard_(database.prepare("INSERT OR IGNORE INTO standards VALUES (?, ?, ?)")),
       hole_(database.prepare("INSERT INTO holes VALUES (?, ?, ?, ?)")),
       limits_(database.prepare("INSERT INTO hole_limits VALUES (?, ?, ?, ?)")),
       search_(database.prepare("INSERT INTO searches VALUES (NULL, ?1, ?2) ON CONFLICT (signatures) DO UPDATE "
-                               "SET last_report_id = ?2 RETURNING id")),
+                               "SET last_report_id = max(last_report_id, ?2) RETURNING id")),
       unknown_(database.prepare("INSERT OR IGNORE INTO unknown VALUES (?, ?, ?, ?)")),
       gap_(database.prepare("INSERT INTO gaps VALUES (?, ?, ?)")),
-      spectrum_(database.prepare("INSERT INTO spectra VALUES (?, ?, ?)")) {}
+      spectrum_(database.prepare("INSERT INTO spectra VALUES (?, ?, ?)")),
+      merged_(database.prepare("INSERT INTO merged VALUES (?, ?, ?, ?)")) {}
 
-double ReportTables::insert(double run_id, const ReportRecord& record) {
+double ReportTables::insert(double run_id, const ReportRecord& record, std::optional<double> given_id) {
   const Report& report = record.lists;
-  const double id = *report_
-                         .with(run_id, report.utc, report.offset_s, report.duration_s, report.span.lo_hz,
-                               report.span.hi_hz, report.bin_hz, report.coverage, report.noise_dbfs,
-                               std::string_view(report.effort.compressive ? "compressive" : "sweep"))
-                         .only_value();
+  const double id =
+      *report_
+           .with(given_id, run_id, report.utc, report.offset_s, report.duration_s, report.span.lo_hz,
+                 report.span.hi_hz, report.bin_hz, report.coverage, report.noise_dbfs,
+                 std::string_view(report.effort.compressive ? "compressive" : "sweep"))
+           .only_value();
   insert_signals(report, id);
   insert_holes(report, id);
   const EdgeRounding round(report);
@@ -99,6 +62,10 @@ double ReportTables::insert(double run_id, const ReportRecord& record) {
   if (report.gaps > 0) gap_.with(id, double(report.gaps), report.fault).step();
   if (!record.levels.empty())
     spectrum_.with(id, record.top_dbfs, std::span<const uint8_t>(record.levels)).step();
+  if (const auto& merged = record.merged) {
+    const std::span fold(reinterpret_cast<const uint8_t*>(merged->fold.data()), merged->fold.size());
+    merged_.with(id, double(merged->reports), double(merged->ends_series), fold).step();
+  }
   return id;
 }
 

@@ -1,27 +1,16 @@
 #pragma once
 
-#include "core/detection/report.h"
 #include "core/output/history/database.h"
+#include "core/output/history/report_record.h"
 
 namespace mpsense {
-
-/// All that a history keeps of a report, which is far smaller than the report.
-struct ReportRecord {
-  explicit ReportRecord(const Report& report);
-  /// About how much memory it takes.
-  [[nodiscard]] size_t bytes() const;
-
-  Report lists;  ///< Without its surveys.
-  double top_dbfs = 0;
-  std::vector<uint8_t> levels;  ///< Empty when nothing was seen.
-};
 
 /// Inserts reports into the tables of a history of the present version.
 class ReportTables {
  public:
   explicit ReportTables(const Database& database);
-  /// Returns the report's id. Call it in a transaction.
-  double insert(double run_id, const ReportRecord& record);
+  /// Returns the report's id, which by default is higher than any before. Call it in a transaction.
+  double insert(double run_id, const ReportRecord& record, std::optional<double> given_id = {});
 
  private:
   void insert_signals(const Report& report, double id);
@@ -37,6 +26,7 @@ class ReportTables {
   Statement unknown_;
   Statement gap_;
   Statement spectrum_;
+  Statement merged_;
 };
 
 }  // namespace mpsense

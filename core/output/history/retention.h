@@ -1,48 +1,48 @@
 #pragma once
 
-#include "core/output/history/database.h"
+#include "core/output/history/eras.h"
+#include "core/output/history/history_limits.h"
+#include "core/output/history/merger.h"
+#include "core/output/history/size_cap.h"
 
 namespace mpsense {
 
-/// The host's calendar, which may leap, beside a count of seconds that cannot.
-struct ClockReading {
-  double utc = 0;
-  std::string boot;  ///< Uptimes can be compared only within one boot.
-  double uptime_s = 0;
-};
-
-[[nodiscard]] ClockReading read_clocks();
-
-/// Deletes old reports, and trusts no calendar to say which are old.
-///
-/// The file has a stopwatch, which runs with the host's uptime and stands still from one boot to the next. An
-/// era is a series of reports during which the calendar kept one distance, its skew, from that stopwatch. The
-/// stopwatch plus an era's skew is thus what the era's own calendar would read now, had it never leapt.
+/// Keeps a history within its limits. It works a little at a time, so that a backlog never holds up the scan.
 class Retention {
  public:
-  /// With no `retain_s` it deletes nothing, and still keeps the eras for a later run.
-  Retention(const Database& database, std::optional<double> retain_s);
+  /// With no limits it changes no report, and still keeps the eras for a later run.
+  Retention(Database& database, const HistoryLimits& limits);
 
   /// Call it in the transaction that adds the report.
-  void add(double report_id, double report_utc, const ClockReading& clock);
+  void add(double run_id, double report_id, const Report& report, const ClockReading& clock);
+  /// Each does a share of what is due, and returns whether there may be more. Call them in a transaction, after
+  /// add().
+  bool delete_some();
+  bool merge_some();
+  bool shrink_some() { return size_ && size_->shrink_some(); }
+  /// Call it outside a transaction.
+  void after_commit();
 
  private:
-  [[nodiscard]] double read_stopwatch(const ClockReading& clock);
-  void expire(double latest_utc, double stopwatch_s);
+  bool expire_some();
+  bool trim_some();
+  /// Returns whether any went. The newest report always stays.
+  bool delete_oldest(const Era& era, double most);
 
-  std::optional<double> retain_s_;
-  uint64_t expiries_ = 0;
-  Statement stopwatch_;
-  Statement set_stopwatch_;
-  Statement last_skew_;
-  Statement begin_era_;
-  Statement widen_era_;
-  Statement due_era_;
+  Database& database_;
+  HistoryLimits limits_;
+  Eras eras_;
+  std::optional<Merger> merger_;
+  std::optional<SizeCap> size_;
+  /// This run's own reports, which age with its samples when those come faster than the clock runs.
+  std::optional<Merger::Scope> own_;
+  double own_start_utc_ = 0;  ///< Of its offset 0.
+  bool ahead_of_clock_ = false;
+  double newest_id_ = 0;
+  uint64_t deletions_ = 0;
+  bool told_of_cap_ = false;
   Statement delete_reports_;
   Statement earliest_report_;
-  Statement narrow_era_;
-  Statement delete_era_;
-  Statement delete_searches_;
 };
 
 }  // namespace mpsense

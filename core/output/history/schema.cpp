@@ -31,7 +31,7 @@ END;
 // show.
 constexpr std::string_view to_version_2 = R"(
 CREATE TABLE standards (report_id INTEGER NOT NULL, lo_hz REAL NOT NULL, standard TEXT NOT NULL, PRIMARY KEY (report_id, lo_hz)) WITHOUT ROWID;
-CREATE TABLE searches (id INTEGER PRIMARY KEY, signatures TEXT NOT NULL UNIQUE, last_report_id INTEGER NOT NULL);
+CREATE TABLE searches (id INTEGER PRIMARY KEY AUTOINCREMENT, signatures TEXT NOT NULL UNIQUE, last_report_id INTEGER NOT NULL);
 CREATE TABLE hole_limits (report_id INTEGER NOT NULL, lo_hz REAL NOT NULL, wideband_steps INTEGER, search_id INTEGER,
   PRIMARY KEY (report_id, lo_hz)) WITHOUT ROWID;
 CREATE VIEW hole_details AS
@@ -39,14 +39,16 @@ CREATE VIEW hole_details AS
   LEFT JOIN hole_limits ON hole_limits.report_id = holes.report_id AND hole_limits.lo_hz =
     (SELECT max(lo_hz) FROM hole_limits AS below WHERE below.report_id = holes.report_id AND below.lo_hz <= holes.lo_hz)
   LEFT JOIN searches ON searches.id = search_id;
+CREATE TABLE merged (report_id INTEGER PRIMARY KEY, reports INTEGER NOT NULL, ends_series INTEGER NOT NULL, fold BLOB NOT NULL);
 CREATE TRIGGER forget_details AFTER DELETE ON reports BEGIN
+  DELETE FROM merged WHERE report_id = old.id;
   DELETE FROM standards WHERE report_id = old.id;
   DELETE FROM hole_limits WHERE report_id = old.id;
 END;
 CREATE TABLE stopwatch (boot TEXT NOT NULL, uptime_s REAL NOT NULL, reading_s REAL NOT NULL);
 INSERT INTO stopwatch VALUES ('', 0, 0);
-CREATE TABLE eras (first_report_id INTEGER PRIMARY KEY, skew_s REAL NOT NULL, earliest REAL NOT NULL);
-INSERT INTO eras SELECT 0, max(time + duration_s, started), (SELECT min(time) FROM reports)
+CREATE TABLE eras (first_report_id INTEGER PRIMARY KEY, skew_s REAL NOT NULL, earliest REAL NOT NULL, unmerged REAL NOT NULL);
+INSERT INTO eras SELECT 0, max(time + duration_s, started), (SELECT min(time) FROM reports), (SELECT min(time) FROM reports)
   FROM reports JOIN runs ON runs.id = run_id ORDER BY reports.id DESC LIMIT 1;
 )";
 

@@ -6,8 +6,6 @@
 namespace mpsense {
 namespace {
 
-/// A stamp is good to a quarter of a microsecond, so times that lie closer than this are the same.
-constexpr double same_time_s = 1e-6;
 /// A series keeps the time of its samples, so that its stamps' jitter opens no cracks in it. It goes back to
 /// its stamps when it has drifted by this share of a report, or of a second.
 constexpr double most_drift_share = 0.01;
@@ -24,9 +22,10 @@ void Timeline::add(StoredReport report) {
   const auto same_receiver = [&](const Tail& tail) {
     return tail.run == report.run && tail.span.overlaps(report.heading.span);
   };
-  const auto before = std::ranges::find_if(
-      tails_, [&](const Tail& tail) { return same_receiver(tail) && follows_on(tail.timing, timing); });
-  Tail tail{report.run, report.heading.span, timing, stamp_s - timing.offset_s};
+  const auto before = std::ranges::find_if(tails_, [&](const Tail& tail) {
+    return same_receiver(tail) && !tail.closed && follows_on(tail.timing, timing);
+  });
+  Tail tail{report.run, report.heading.span, timing, stamp_s - timing.offset_s, report.ends_series};
   if (before == tails_.end()) {
     const bool after_step = std::ranges::any_of(tails_, same_receiver);
     placed_.push_back({std::move(report), stamp_s, tail.end_s(), after_step});
@@ -60,7 +59,7 @@ void Timeline::advance_to(double horizon_s) {
       const bool begun = each.start_s <= start_s + same_time_s;
       end_s = std::min(end_s, begun ? each.end_s : each.start_s);
       if (!begun) continue;
-      step_.reports.push_back(&each.report);
+      step_.reports.push_back(&each);
       if (each.after_step && each.start_s >= start_s - same_time_s) step_.continues = false;
     }
     if (end_s > horizon_s + same_time_s) return;

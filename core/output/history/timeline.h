@@ -3,31 +3,29 @@
 #include <cmath>
 #include <functional>
 
-#include "core/output/history/tiles.h"
+#include "core/output/history/report_store.h"
 #include "core/output/history/timing.h"
 
 namespace mpsense {
 
-/// A report as a history holds it. Its tiles are read only when they are needed.
-struct StoredReport {
-  enum class Read : uint8_t { heading, holes, everything };
-
-  int64_t id = 0;
-  int64_t run = 0;
-  Report heading;  ///< With empty lists.
-  Read read = Read::heading;
-  Tiles tiles;
-  bool outage = false;  ///< It lost so many samples that it lists no hole.
-};
+/// A stamp is good to a quarter of a microsecond, so times that lie closer than this are the same.
+inline constexpr double same_time_s = 1e-6;
 
 /// Lays the reports of all runs on one line of time, and cuts that wherever a report begins or ends. It knows
 /// nothing of how they are stored, and holds only those that overlap the present.
 class Timeline {
  public:
+  struct Placed {
+    StoredReport report;
+    double start_s = 0;
+    double end_s = 0;
+    bool after_step = false;  ///< Its own run's clock jumped just before it.
+    bool counted = false;     ///< For the visitor, to count its losses once.
+  };
   struct Step {
-    Timing timing;                       ///< Its offset counts from the first report.
-    bool continues = false;              ///< It begins where the last step ended, and no clock stepped there.
-    std::vector<StoredReport*> reports;  ///< Each spans the whole step.
+    Timing timing;                 ///< Its offset counts from the first report.
+    bool continues = false;        ///< It begins where the last step ended, and no clock stepped there.
+    std::vector<Placed*> reports;  ///< Each spans the whole step.
   };
   using Visit = std::function<void(const Step&)>;
 
@@ -40,18 +38,13 @@ class Timeline {
   void finish();
 
  private:
-  struct Placed {
-    StoredReport report;
-    double start_s = 0;
-    double end_s = 0;
-    bool after_step = false;  ///< Its own run's clock jumped just before it.
-  };
   /// The latest of a series of reports that follow on from each other.
   struct Tail {
     int64_t run = 0;
     Band span;
     Timing timing;
-    double shift_s = 0;  ///< From its offsets to the line's time.
+    double shift_s = 0;   ///< From its offsets to the line's time.
+    bool closed = false;  ///< Nothing follows on from it.
 
     [[nodiscard]] double end_s() const { return shift_s + timing.offset_s + timing.duration_s; }
   };

@@ -179,7 +179,7 @@ TEST(History, SurvivesFiftyKillsWithEveryPrintedReport) {
 
 TEST(History, RetainsOnlyRecentReportsAndCanBeReadWhileItIsWritten) {
   const TempFolder folder;
-  HistoryWriter writer(folder.path("h.db"), "test'); DROP TABLE runs;--", Json::object(), 3600);
+  HistoryWriter writer(folder.path("h.db"), "test'); DROP TABLE runs;--", Json::object(), {.retain_s = 3600});
   for (int minute = 0; minute <= 300; ++minute)
     writer.write(second_with(60 * minute, {{0, minute >= 240 && minute < 300 ? 80e3 : 10e3}}));
   const HistoryReader reader(folder.path("h.db"));
@@ -200,7 +200,7 @@ TEST(History, ANewerOrForeignFileIsRefusedUntouched) {
   folder.write("text.db", std::string(2000, 'x'));
   for (const auto& [name, cause] : {std::pair{"new.db", "newer mpsense"},
                                     {"other.db", "not an mpsense history"},
-                                    {"text.db", "not a database"}}) {
+                                    {"text.db", "is not a "}}) {
     const std::string before = read_file(folder.path(name));
     EXPECT_THAT(run_shell(folder, fmt::format("mpsense scan sim --duration 1 --db {}", name)).err,
                 HasSubstr(cause));

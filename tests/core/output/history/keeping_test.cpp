@@ -16,7 +16,7 @@ constexpr double day_s = 86400;
 class HistoryRetention : public testing::Test {
  protected:
   void restart() {
-    writer_.emplace(path_, "test", Json::object(), 30 * day_s, [this] { return clock_; });
+    writer_.emplace(path_, "test", Json::object(), HistoryLimits{30 * day_s}, [this] { return clock_; });
   }
   void reboot() {
     clock_.boot += "+";
@@ -176,12 +176,35 @@ TEST_F(ReleasedHistory, KeepsEveryRowAndColumnWhenItIsAppendedTo) {
   expect_released_answers();
 }
 
+TEST_F(ReleasedHistory, IsMergedOnRequestAndKeepsItsOccupancy) {
+  const Question question{.selection = {.to_utc = midnight_utc + day_s}, .raster_hz = 20e3};
+  const Occupancy before = answer_occupancy(HistoryReader(path_), question);
+  // The release's reports age from the end of its last run, by the machine's uptime.
+  ClockReading clock{stored_value(path_, "SELECT max(started) FROM runs") + 10 * day_s, "boot", 100};
+  HistoryWriter writer(path_, "test", Json::object(), {.merge_after_s = day_s}, [&] { return clock; });
+  for (int day = 0; day < 3; ++day, clock.utc += day_s, clock.uptime_s += day_s)
+    writer.write(second_with(clock.utc - midnight_utc, {}));
+  writer.finish();
+  EXPECT_EQ(stored_value(path_, "SELECT sum(reports) FROM merged"), 9);
+  expect_same_occupancy(answer_occupancy(HistoryReader(path_), question), before, 0.002);
+}
+
+TEST_F(ReleasedHistory, ShrinksToACapThoughItWasNotMadeToShrink) {
+  std::vector<Report> reports(3000);
+  for (size_t i = 0; i < reports.size(); ++i) reports[i] = second_with(day_s + double(i), {{10e3, 20e3}});
+  write_run(path_, reports);
+  ASSERT_GT(std::filesystem::file_size(path_), 300e3);
+  HistoryWriter(path_, "test", Json::object(), {.max_bytes = 200e3}).write(second_with(2 * day_s, {}));
+  EXPECT_LE(std::filesystem::file_size(path_), 200e3);
+  EXPECT_GT(stored_value(path_, "SELECT count(*) FROM reports"), 100);
+}
+
 TEST_F(ReleasedHistory, LosesNothingToAClockThatLeaptBeforeItsFirstNewRun) {
   const double started_utc = stored_value(path_, "SELECT max(started) FROM runs");
-  const ClockReading clock{started_utc + 4000 * day_s, "boot", 100};
+  ClockReading clock{started_utc + 4000 * day_s, "boot", 100};
   Report report = second_with(0, {});
   report.utc = clock.utc;
-  HistoryWriter(path_, "test", Json::object(), 1000 * day_s, [&] { return clock; }).write(report);
+  HistoryWriter(path_, "test", Json::object(), {1000 * day_s}, [&] { return clock; }).write(report);
   EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM reports"), 10);
 }
 

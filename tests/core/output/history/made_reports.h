@@ -44,6 +44,38 @@ inline void write_run(const std::string& path, const std::vector<Report>& report
   for (const Report& report : reports) writer.write(report);
 }
 
+/// Merges all that a history holds, as a run a year later would.
+inline void merge_everything(const std::string& path) {
+  Database database(path, Database::Access::write);
+  Merger merger(database);
+  Merger::Scope scope{.end_id = HUGE_VAL, .until_utc = HUGE_VAL};
+  database.transact([&] {
+    while (scope.from_utc < HUGE_VAL) scope.from_utc = merger.merge_some(scope);
+  });
+}
+
+/// Shares may differ by `tolerance`. The time that was observed must not.
+inline void expect_same_occupancy(const Occupancy& found, const Occupancy& wanted, double tolerance) {
+  const auto expect_same = [&](const Share& a, const Share& b, const char* what) {
+    EXPECT_NEAR(a.value().value_or(-1), b.value().value_or(-1), tolerance) << what;
+  };
+  EXPECT_NEAR(found.observed_s, wanted.observed_s, 0.01);
+  EXPECT_EQ(found.gaps, wanted.gaps);
+  expect_same(found.band, wanted.band, "fbo");
+  ASSERT_EQ(found.channels.size(), wanted.channels.size());
+  for (size_t i = 0; i < found.channels.size(); ++i) {
+    SCOPED_TRACE(wanted.channels[i].channel.name);
+    const ChannelOccupancy& a = found.channels[i];
+    const ChannelOccupancy& b = wanted.channels[i];
+    EXPECT_NEAR(a.visits.observed, b.visits.observed, 0.01);
+    expect_same(a.visits, b.visits, "fco");
+    expect_same(a.airtime, b.airtime, "airtime");
+    expect_same(a.seen, b.seen, "seen");
+    for (size_t hour = 0; hour < a.by_hour.size(); ++hour)
+      expect_same(a.by_hour.at(hour), b.by_hour.at(hour), "hour");
+  }
+}
+
 inline double stored_value(const std::string& path, std::string_view sql) {
   return Database(path, Database::Access::read).value(sql);
 }

@@ -76,8 +76,8 @@ class RandomRun {
     }
     for (int k = first_, end = k; k < end_; k = end) {
       // Now and then two holes touch.
-      while (++end < end_ && states[end] == states[k] && !one_in(10)) {
-      }
+      ++end;
+      while (end < end_ && states[end] == states[k] && !one_in(10)) ++end;
       list(report, grid_band(k, end), states[k]);
     }
     for (int t = second; t < second + length; ++t) {
@@ -224,6 +224,13 @@ TEST(RandomHistories, NoAnswerContradictsTheTruthAndNoFreeTimeIsLeftOut) {
     const HistoryReader history(folder.path("h.db"));
     expect_true_holes(history, truth, part);
     expect_true_occupancy(history, truth, part);
+
+    SCOPED_TRACE("merged");
+    merge_everything(folder.path("h.db"));
+    const HistoryReader merged(folder.path("h.db"));
+    for (const FreeStretch& hole : best_holes(merged, part.selection(), {.limit = 5000}))
+      expect_seen_free(hole, truth, part);
+    expect_true_occupancy(merged, truth, part);
   }
 }
 

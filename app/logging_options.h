@@ -1,0 +1,12 @@
+#pragma once
+
+#include "app/settings.h"
+
+namespace mpsense {
+
+/// The options of an unattended scan: its history's limits, and its metrics.
+[[nodiscard]] Options logging_options(OutputSettings& output);
+/// Throws UsageError for a limit with no history to apply to.
+void check_history_limits(const OutputSettings& output);
+
+}  // namespace mpsense

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/output/history/report_record.h"
+#include "core/output/history/report_rows.h"
+
+namespace mpsense {
+
+/// Reads back whole what ReportTables inserted. It keeps no hold on the file between calls.
+class RecordReader {
+ public:
+  explicit RecordReader(const Database& database);
+  /// Throws Error if there is no such report.
+  [[nodiscard]] ReportRecord read(int64_t id);
+
+ private:
+  void read_holes(double id, Report& report);
+
+  Statement report_;
+  Statement signals_;
+  Statement holes_;
+  Statement limits_;
+  Statement unknown_;
+  Searches searches_;
+};
+
+}  // namespace mpsense
