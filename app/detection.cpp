@@ -1,7 +1,10 @@
 #include "app/detection.h"
 
 #include "app/backends.h"
+#include "app/resources.h"
+#include "core/base/units.h"
 #include "core/capture/recording/file_source.h"
+#include "core/detection/recognition.h"
 #include "core/pipeline/pipeline.h"
 
 namespace mpsense {
@@ -26,7 +29,11 @@ Paths read_noise_reference(Settings& settings, const StreamInfo& info) {
                      settings.noise_reference);
   }
   ScanPlan& plan = settings.plan;
-  const ScanPlan whole{.bins = plan.bins, .overlap = plan.overlap, .interval_s = 1e6};
+  const ScanPlan whole{.bins = plan.bins,
+                       .overlap = plan.overlap,
+                       .interval_s = 1e6,
+                       .passband = plan.passband,
+                       .signatures = {.enabled = false}};
   const auto keep = [&](Report& report) {
     if (report.surveys.empty() || report.clipped > 0.01)
       throw Error("{}: is clipped, so it is no noise reference", settings.noise_reference);
@@ -34,6 +41,51 @@ Paths read_noise_reference(Settings& settings, const StreamInfo& info) {
   };
   run_scan(*reference, make_backend(settings.engine), whole, {keep});
   return reference->recording().paths;
+}
+
+Option passband_option(std::optional<Band>& passband) {
+  const auto set = [&passband](std::string_view text) {
+    if (trim(text).empty()) {
+      passband.reset();
+    } else if (text.find(':') != std::string_view::npos) {
+      passband = parse_band(text);
+    } else {
+      const double width_hz = Range{Unit::hz, 1e-3, 1e12}.read(text);
+      passband = Band{-width_hz / 2, width_hz / 2};
+    }
+  };
+  const auto get = [&passband] {
+    return passband ? typed_hz(passband->lo_hz) + ':' + typed_hz(passband->hi_hz) : "";
+  };
+  return {"passband", "WIDTH|LO:HI", "What a recording's filter passes, around its centre", set, get};
+}
+
+/// A standard that is named is searched for outside its own bands too.
+void choose_standards(std::string_view names, SignatureSettings& settings) {
+  settings.standards.clear();
+  const auto asked = split(names, ",;");
+  settings.enabled = !(asked.size() == 1 && lower(asked[0]) == "off");
+  if (!settings.enabled) return;
+  const auto asks_for = [&](std::string_view name) {
+    return std::ranges::any_of(asked, [&](std::string_view word) { return lower(word) == name; });
+  };
+  std::vector<std::string> known{"auto", std::string(blind_standard)};
+  for (Standard& standard : shipped_standards()) {
+    known.push_back(standard.name);
+    standard.anywhere = asks_for(standard.name) || asks_for(standard.family);
+    if (standard.anywhere || asked.empty() || asks_for("auto"))
+      settings.standards.push_back(std::move(standard));
+  }
+  for (const std::string_view word : asked) {
+    if (std::ranges::count(known, lower(word)) > 0) continue;
+    if (!std::filesystem::is_regular_file(word))
+      throw UsageError("--signatures: '{}' is not a file, nor one of {}; off must stand alone", excerpt(word),
+                       join(known, ", "));
+    Standard own = read_standard(word);
+    own.anywhere = true;
+    std::erase_if(settings.standards, [&](const Standard& standard) { return standard.name == own.name; });
+    settings.standards.push_back(std::move(own));
+  }
 }
 
 }  // namespace
@@ -52,12 +104,20 @@ Options detection_options(Settings& settings) {
                     plan.pfa),
       number_option("threshold", "DBFS", "A fixed level for each bin, in place of the noise floor's",
                     {Unit::plain, -250, 250}, plan.threshold_dbfs),
+      number_option("free-below", "DBFS", "Offer a hole only where a tone of this level would have shown",
+                    {Unit::plain, -250, 250}, plan.free_below_dbfs),
+      text_option("signatures", "auto|off|NAME,...",
+                  "Standards to search for under the noise; a NAME may be a TOML file", settings.signatures),
+      number_option("signature-rate", "HZ", "The most samples a second that are searched for standards",
+                    {Unit::hz, 1e4, 1e12}, plan.signatures.samples_a_second),
+      passband_option(plan.passband),
       text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
                   settings.noise_reference),
       count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
 }
 
 Paths prepare_detection(Settings& settings, const StreamInfo& info) {
+  choose_standards(settings.signatures, settings.plan.signatures);
   return settings.noise_reference.empty() ? Paths() : read_noise_reference(settings, info);
 }
 

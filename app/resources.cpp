@@ -24,6 +24,14 @@ std::vector<std::string> resource_names(ResourceKind kind) {
   return names;
 }
 
+std::vector<Standard> shipped_standards() {
+  std::vector<Standard> standards;
+  for (const std::string& name : resource_names(standard_files))
+    standards.push_back(read_standard(resource_folder() / standard_files.folder /
+                                      (name + std::string(standard_files.extension))));
+  return standards;
+}
+
 ChannelPlan load_plan(const std::string& name) {
   return name.empty() ? ChannelPlan() : read_channel_plan(find_resource(channel_plans, name));
 }

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <vector>
+#include "core/detection/signatures/standard.h"
 #include "core/output/history/channel_plan.h"
 
 namespace mpsense {
@@ -14,12 +15,14 @@ struct ResourceKind {
 };
 
 inline constexpr ResourceKind scene_files{"scenes", ".toml"};
+inline constexpr ResourceKind standard_files{"standards", ".toml"};
 inline constexpr ResourceKind ic_profiles{"ic", ".toml"};
 inline constexpr ResourceKind channel_plans{"plans", ".csv"};
 
 /// The folder of shipped files, found from the running program, wherever it was installed.
 [[nodiscard]] std::filesystem::path resource_folder();
 [[nodiscard]] std::vector<std::string> resource_names(ResourceKind kind);
+[[nodiscard]] std::vector<Standard> shipped_standards();
 /// A channel plan by its path or name; empty for an empty name.
 [[nodiscard]] ChannelPlan load_plan(const std::string& name);
 

@@ -64,6 +64,7 @@ struct OutputSettings {
 struct Settings {
   SourceSettings source;
   ScanPlan plan;
+  std::string signatures = "auto";
   std::string noise_reference;
   EngineSettings engine;
   OutputSettings output;

@@ -24,7 +24,8 @@ BandTable* make_signal_table() {
                                    {"Power", "power_dbfs"},
                                    {"SNR", "snr_db"},
                                    {"Duty", "duty"},
-                                   {"Channel", "channel"}});
+                                   {"Channel", "channel"},
+                                   {"Standard", "standard"}});
 }
 
 BandTable::Row signal_row(uint64_t id, const Signal& signal, const FrequencyColumn& column,
@@ -36,7 +37,8 @@ BandTable::Row signal_row(uint64_t id, const Signal& signal, const FrequencyColu
            level_cell(signal.power_dbfs, presentation),
            {fmt::format("{:.0f} dB", signal.snr_db), rounded(signal.snr_db, 2)},
            {fmt::format("{:.3g}%", 100 * signal.duty), rounded(signal.duty, 6)},
-           {signal.label, NAN}}};
+           {signal.label, NAN},
+           {signal.standard, NAN}}};
 }
 
 BandTable* make_hole_table(const QString& name) {
@@ -45,7 +47,8 @@ BandTable* make_hole_table(const QString& name) {
                               {"Width", "width_hz"},
                               {"Free for", "free_s"},
                               {"Sensitivity", "sensitivity_dbfs"},
-                              {"Note", "note"}});
+                              {"Note", "note"},
+                              {"Ruled out, by SNR", "ruled_out"}});
 }
 
 BandTable::Row hole_row(uint64_t id, const FreeStretch& hole, const FrequencyColumn& column,
@@ -57,7 +60,8 @@ BandTable::Row hole_row(uint64_t id, const FreeStretch& hole, const FrequencyCol
            {format_hz(hole.band.width_hz(), 3), hole.band.width_hz()},
            {format_seconds(hole.duration_s), hole.duration_s},
            level_cell(hole.sensitivity_dbfs, presentation),
-           {hole.label, NAN}}};
+           {hole.label, NAN},
+           {ruled_out_text(hole.wideband_snr_db, hole.signatures), NAN}}};
 }
 
 }  // namespace mpsense

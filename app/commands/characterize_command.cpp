@@ -1,6 +1,7 @@
 #include "app/commands/commands.h"
 #include "app/lab.h"
 #include "app/outputs.h"
+#include "app/resources.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/json.h"
@@ -22,6 +23,7 @@ const std::vector<Experiment> experiments{{"spg", study_spg},
                                           {"energy", study_energy},
                                           {"pvt", study_pvt},
                                           {"detection", study_detection},
+                                          {"signatures", study_signatures},
                                           {"recovery", study_recovery},
                                           {"codes", study_codes}};
 
@@ -92,6 +94,7 @@ void characterize(const CharacterizeRequest& request, const std::stop_token& sto
     if (!all && request.experiment != name) continue;
     Lab lab = make_lab(name == "codes" ? for_codes(request.engine) : request.engine);
     if (request.length) lab.length = size_t(*request.length);
+    lab.standards = shipped_standards();
     lab.bits = request.bits;
     lab.energy_pj = request.energy_pj;
     lab.progress = [&](double share) {

@@ -98,6 +98,22 @@ HWY_INLINE void widen(const char* HWY_RESTRICT in, float zero, float step, float
   }
 }
 
+void sum_pairs_lanes(const float* __restrict values, float* __restrict sums, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    sums[2 * i] = values[4 * i] + values[4 * i + 2];
+    sums[2 * i + 1] = values[4 * i + 1] + values[4 * i + 3];
+  }
+}
+
+void scale_and_limit_lanes(float* values, float factor, float largest, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto scaled = hn::Mul(hn::LoadU(d, values + i), hn::Set(d, factor));
+      hn::StoreU(hn::Max(hn::Min(scaled, hn::Set(d, largest)), hn::Set(d, -largest)), d, values + i);
+    }
+  });
+}
+
 void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
   widen<int16_t>(in, 0, step, out, count);
 }
@@ -124,6 +140,8 @@ HWY_EXPORT(hold_peak_lanes);
 HWY_EXPORT(norms_lanes);
 HWY_EXPORT(odd_quintic_lanes);
 HWY_EXPORT(sum_eights_lanes);
+HWY_EXPORT(sum_pairs_lanes);
+HWY_EXPORT(scale_and_limit_lanes);
 HWY_EXPORT(widen_s16_lanes);
 HWY_EXPORT(widen_s8_lanes);
 HWY_EXPORT(widen_u8_lanes);
@@ -155,6 +173,12 @@ void odd_quintic(std::span<float> values, float c1, float c3, float c5) {
 }
 void sum_eights(std::span<const float> values, std::span<float> sums) {
   HWY_DYNAMIC_DISPATCH(sum_eights_lanes)(values.data(), sums.data(), sums.size());
+}
+void sum_pairs(std::span<const Complex> values, std::span<Complex> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_pairs_lanes)(as_const_floats(values).data(), as_floats(sums).data(), sums.size());
+}
+void scale_and_limit(std::span<float> values, float factor, float largest) {
+  HWY_DYNAMIC_DISPATCH(scale_and_limit_lanes)(values.data(), factor, largest, values.size());
 }
 void widen_s16(const char* in, float step, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(widen_s16_lanes)(in, step, out.data(), out.size());

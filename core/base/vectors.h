@@ -30,6 +30,11 @@ void odd_quintic(std::span<float> values, float c1, float c3, float c5);
 /// sums[i] is the sum of values[8 i .. 8 i + 7]; `values` is at least eight times as long.
 void sum_eights(std::span<const float> values, std::span<float> sums);
 
+/// sums[i] is values[2 i] + values[2 i + 1]; `values` is at least twice as long.
+void sum_pairs(std::span<const Complex> values, std::span<Complex> sums);
+/// Scales the values, and limits them to `largest` either way.
+void scale_and_limit(std::span<float> values, float factor, float largest);
+
 /// out = (in - zero) * step, from samples in the machine's byte order at any alignment.
 void widen_s16(const char* in, float step, std::span<float> out);
 void widen_s8(const char* in, float step, std::span<float> out);

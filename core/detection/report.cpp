@@ -23,8 +23,8 @@ constexpr std::array<Words, 12> words{
      {"spur", "receiver's own spur"},
      {"dense", "too dense to recover; use --mode sweep"},
      {"outage", "samples were lost"},
-     {"no_floor", "the band is too full to show its noise; give --noise-reference"},
-     {"masked", "a strong signal deafens the backend here"}}};
+     {"no_floor", "what looks like noise may be a signal; see --passband and --noise-reference"},
+     {"masked", "a stronger signal, or its ghosts, may hide one here"}}};
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {
   const auto excess = [&](size_t k) {
@@ -53,6 +53,13 @@ Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band)
           .power_dbfs = to_db(while_on / survey.noise_bins),
           .snr_db = to_db(while_on) - to_db(noise / double(end - begin) * width_bins),
           .duty = total / while_on};
+}
+
+Hole measure_hole(std::span<const Bin> bins, Band band) {
+  Hole hole{band, to_db(std::ranges::max(bins, {}, &Bin::sensitivity).sensitivity)};
+  const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
+  if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
+  return hole;
 }
 
 void add_unknown(Band band, State reason, Report& report) {
@@ -92,7 +99,12 @@ float Survey::noise() const {
   return floors.empty() ? 0 : quantile(std::move(floors), 0.5);
 }
 
-void list_bands(Survey survey, Band band, Report& report) {
+void withhold_holes(std::span<Bin> bins, State reason) {
+  for (Bin& bin : bins) bin.state = bin.state == State::hole ? reason : bin.state;
+}
+
+void list_bands(Survey survey, Band band, Report& report,
+                const std::function<std::vector<double>(Band)>& splits) {
   add_unknown({listed_up_to(report), band.lo_hz}, State::no_samples, report);
   const auto& bins = survey.bins;
   const auto edge = [&](size_t k) {
@@ -101,16 +113,19 @@ void list_bands(Survey survey, Band band, Report& report) {
   };
   for (size_t begin = 0, end = 0; begin < bins.size(); begin = end) {
     const State state = bins[begin].state;
-    float sensitivity = 0;
-    for (; end < bins.size() && bins[end].state == state; ++end) {
-      sensitivity = std::max(sensitivity, bins[end].sensitivity);
+    while (end < bins.size() && bins[end].state == state) ++end;
+    if (state == State::occupied && splits) {
+      for (const double hz : splits({edge(begin), edge(end)})) {
+        const auto split = size_t(std::ceil((hz - survey.first_hz) / survey.bin_hz));
+        if (split > begin) end = std::min(end, split);
+      }
     }
     const Band run{edge(begin), edge(end)};
     if (run.empty()) continue;
     if (state == State::occupied) {
       report.occupied.push_back(measure_signal(survey, begin, end, run));
     } else if (state == State::hole) {
-      report.holes.push_back({run, to_db(sensitivity)});
+      report.holes.push_back(measure_hole(std::span(bins).subspan(begin, end - begin), run));
     } else {
       add_unknown(run, state, report);
     }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -74,7 +76,12 @@ struct Bin {
   float threshold = 0;  ///< For the mean.
   float sensitivity = 0;
   float duty = 1;  ///< Of the signal that the bin belongs to.
+  float wideband =
+      0;  ///< The weakest wide signal that would have shown here, over the noise; 0 when not known.
 };
+
+/// Turns every hole among `bins` into `reason`.
+void withhold_holes(std::span<Bin> bins, State reason);
 
 /// Evenly spaced bins, in rising frequency.
 struct Survey {
@@ -119,8 +126,9 @@ struct Report {
 };
 
 /// Appends a survey's part of `band` to the report's lists, after an unknown stretch for any gap before it.
-/// Calls must rise in frequency.
-void list_bands(Survey survey, Band band, Report& report);
+/// Calls must rise in frequency. A run of occupied bins is split at the frequencies that `splits` gives for it.
+void list_bands(Survey survey, Band band, Report& report,
+                const std::function<std::vector<double>(Band)>& splits = {});
 /// Completes the tiling of the span, and sets the noise level.
 void finish_lists(Report& report);
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "core/capture/receiver.h"
-#include "core/detection/report.h"
+#include "core/detection/recognition.h"
 
 namespace mpsense {
 
@@ -15,6 +15,7 @@ struct Hop {
   Band usable;       ///< What its filters leave trustworthy.
   double dc_hz = 0;  ///< Where its DC spike lies.
   double observed_s = 0;
+  Signatures signatures;
 };
 
 /// Whether `neighbour` sees a signal where the two overlap that `hop`, being filled by it, took for its floor.

@@ -42,12 +42,6 @@ void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& pre
 }
 
 /// The SNRs down to which a stretch was searched, as in `any wide signal -3 dB, atsc -24 dB`.
-std::string ruled_out_text(const FreeStretch& stretch) {
-  std::vector<RuledOut> all(stretch.signatures.begin(), stretch.signatures.end());
-  if (stretch.wideband_snr_db) all.insert(all.begin(), {"any wide signal", *stretch.wideband_snr_db});
-  return signatures_text(all);
-}
-
 void drop_empty_columns(Table& table) {
   for (size_t column = table[0].size(); column-- > 0;) {
     if (std::any_of(table.begin() + 1, table.end(), [&](const auto& row) { return !row[column].empty(); }))
@@ -58,13 +52,6 @@ void drop_empty_columns(Table& table) {
 
 }  // namespace
 
-std::string signatures_text(std::span<const RuledOut> signatures) {
-  std::vector<std::string> each;
-  for (const auto& [standard, snr_db] : signatures)
-    each.push_back(fmt::format("{} {:g} dB", printable(standard), rounded(snr_db, 1)));
-  return join(each, ", ");
-}
-
 Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation) {
   Table table{{"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", "Channels",
                "Ruled out at an SNR of"}};
@@ -72,7 +59,8 @@ Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentatio
     table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
                      format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
                      format_seconds(stretch.duration_s), format_level(stretch.sensitivity_dbfs, presentation),
-                     percent(stretch.coverage), stretch.label, ruled_out_text(stretch)});
+                     percent(stretch.coverage), stretch.label,
+                     ruled_out_text(stretch.wideband_snr_db, stretch.signatures)});
   }
   drop_empty_columns(table);
   return table;
@@ -86,7 +74,7 @@ std::string stretch_json(const FreeStretch& stretch, const Presentation& present
 
 std::string event_text(const HoleEvent& event, const Presentation& presentation) {
   const FreeStretch& stretch = event.hole.stretch;
-  const std::string ruled_out = ruled_out_text(stretch);
+  const std::string ruled_out = ruled_out_text(stretch.wideband_snr_db, stretch.signatures);
   const std::string details =
       event.kind == HoleEvent::Kind::closed
           ? fmt::format("after {}: {}", format_seconds(stretch.duration_s), event.reason)

@@ -9,9 +9,6 @@ namespace mpsense {
 
 // Answers from a history, and hole events, as tables and as JSON lines.
 
-/// `atsc -24 dB, dvb-t -18.5 dB`.
-[[nodiscard]] std::string signatures_text(std::span<const RuledOut> signatures);
-
 /// There must be at least one stretch.
 [[nodiscard]] Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation);
 [[nodiscard]] std::string stretch_json(const FreeStretch& stretch, const Presentation& presentation);

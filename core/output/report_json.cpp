@@ -41,10 +41,13 @@ std::string report_json(const Report& report, const Presentation& presentation) 
     add_level(object, "power", signal.power_dbfs, presentation);
     object["snr_db"] = rounded(signal.snr_db, 2);
     object["duty"] = rounded(signal.duty, 6);
+    if (!signal.standard.empty()) object["standard"] = signal.standard;
   }
   for (const Hole& hole : report.holes) {
-    add_level(line["holes"].emplace_back(band_json(hole.band, hole.label)), "sensitivity",
-              hole.sensitivity_dbfs, presentation);
+    Json& object = line["holes"].emplace_back(band_json(hole.band, hole.label));
+    add_level(object, "sensitivity", hole.sensitivity_dbfs, presentation);
+    if (hole.wideband_snr_db) object["wideband_snr_db"] = rounded(*hole.wideband_snr_db, 1);
+    for (const auto& [standard, snr_db] : hole.signatures) object["signatures"][standard] = rounded(snr_db, 1);
   }
   for (const Unknown& unknown : report.unknown)
     line["unknown"].emplace_back(band_json(unknown.band))["reason"] = state_name(unknown.reason);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -42,6 +43,16 @@ std::string format_level(double dbfs, const Presentation& presentation) {
   return fmt::format("{:.1f} dBFS ({:.1f} dBm)", dbfs, dbfs + *presentation.calibration_db);
 }
 
+std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures) {
+  std::vector<std::string> each;
+  const auto add = [&](std::string_view what, double snr_db) {
+    each.push_back(fmt::format("{} {} dB", printable(what), std::lround(std::ceil(snr_db))));
+  };
+  if (wideband_snr_db) add("any wide signal", *wideband_snr_db);
+  for (const auto& [standard, snr_db] : signatures) add(standard, snr_db);
+  return join(each, ", ");
+}
+
 std::string report_table(const Report& report, const Presentation& presentation) {
   const FrequencyColumn column(report.span, report.bin_hz);
   std::map<double, std::string> rows;
@@ -53,12 +64,21 @@ std::string report_table(const Report& report, const Presentation& presentation)
   };
   for (const Signal& signal : report.occupied) {
     add(signal.band, "SIGNAL",
-        fmt::format("{} at {}, SNR {:.0f} dB, on {:.3g}%", format_level(signal.power_dbfs, presentation),
-                    column(signal.center_hz), signal.snr_db, 100 * signal.duty),
+        fmt::format("{}{} at {}, SNR {:.0f} dB, on {:.3g}%",
+                    signal.standard.empty() ? "" : signal.standard + ", ",
+                    format_level(signal.power_dbfs, presentation), column(signal.center_hz), signal.snr_db,
+                    100 * signal.duty),
         signal.label);
   }
-  for (const Hole& hole : report.holes)
+  std::string last_ruled_out;
+  for (const Hole& hole : report.holes) {
     add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, presentation), hole.label);
+    // Most holes of a report rule out the same, which is said once.
+    if (const std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
+        text != std::exchange(last_ruled_out, text))
+      rows[hole.band.lo_hz] += fmt::format(
+          "  {:<8} {}\n", "", text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: " + text);
+  }
   for (const Unknown& unknown : report.unknown)
     add(unknown.band, "unknown", std::string(explain(unknown.reason)), "");
   std::string text = heading(report, presentation);

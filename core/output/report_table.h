@@ -23,4 +23,8 @@ class FrequencyColumn {
 /// `-60.0 dBFS`, with dBm beside it when calibrated.
 [[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
 
+/// The wide signals that a hole rules out, each with its SNR, rounded up.
+[[nodiscard]] std::string ruled_out_text(std::optional<double> wideband_snr_db,
+                                         std::span<const RuledOut> signatures);
+
 }  // namespace mpsense

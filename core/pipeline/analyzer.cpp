@@ -9,6 +9,13 @@
 namespace mpsense {
 namespace {
 
+/// A receiver's filters ring, or are still empty, as it starts. That shows as a change of the whole spectrum,
+/// its quietest fifth included, by this ratio, in the first frames alone, with steady frames after them.
+constexpr size_t longest_glitch = 2;
+constexpr size_t glitch_context = 8;
+constexpr double glitch_quantile = 0.2;
+constexpr float glitch_ratio = 2;
+
 /// Keeps the rows and snapshots of all tunings under about 50 MB.
 size_t rows_for(size_t bins, size_t tunings) {
   return std::clamp<size_t>((2U << 20U) / (bins * std::max<size_t>(tunings, 1)), 4, 128);
@@ -17,10 +24,12 @@ size_t rows_for(size_t bins, size_t tunings) {
 }  // namespace
 
 Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
-                   bool traces)
+                   const SignaturePlans& signatures, bool traces)
     : correlator_(std::move(correlator)),
       baseline_(traces && (plan.compare || plan.mode != Mode::sweep) ? make_fft_correlator(correlator_->shape())
                                                                      : nullptr),
+      signatures_(signatures),
+      rate_hz_(info.rate_hz),
       shape_(correlator_->shape()),
       format_(info.format),
       rail_(info.receiver.rail),
@@ -43,6 +52,36 @@ std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
                     std::span(samples_).first((end - start) * format_.components()));
   }
   return std::span(samples_).subspan((start - converted_.begin) * format_.components(), shape_.operands());
+}
+
+void Analyzer::search(const Job& job, Findings& findings) {
+  for (const Look& look : job.looks) {
+    if (!searcher_) searcher_.emplace(correlator_->streams());
+    findings.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
+                                                  *signatures_.of(job.center_hz),
+                                                  signatures_.blind_surprise()));
+  }
+}
+
+size_t Analyzer::glitch_frames(const Job& job) {
+  if (job.held.begin > 0 || job.first_frame > 0 || job.starts.size() < glitch_context) return 0;
+  if (!baseline_) baseline_ = make_fft_correlator(shape_);
+  Aligned<Complex> amplitudes(shape_.samples);
+  std::vector<float> levels;
+  for (size_t i = 0; i < glitch_context; ++i) {
+    multiply(frame_of(job, i), window_, windowed_);
+    baseline_->sweep(windowed_, amplitudes);
+    std::vector<float> powers(amplitudes.size());
+    norms(amplitudes, powers);
+    if (!std::ranges::all_of(powers, [](float power) { return std::isfinite(power); })) return 0;
+    levels.push_back(quantile(std::move(powers), glitch_quantile));
+  }
+  const auto [lowest, highest] = std::ranges::minmax(std::span(levels).subspan(longest_glitch));
+  size_t frames = longest_glitch;
+  while (frames > 0 && levels[frames - 1] < glitch_ratio * highest &&
+         glitch_ratio * levels[frames - 1] > lowest)
+    --frames;
+  return highest < glitch_ratio * lowest ? frames : 0;
 }
 
 void Analyzer::add_baseline(Trace& trace) {
@@ -86,6 +125,7 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   Exposure& exposure = findings.exposure;
   exposure.reach(job.first_frame + job.starts.size());
   double weight = 0;
+  const size_t glitch = glitch_frames(job);
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
@@ -93,14 +133,15 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     FrameHealth health = examine(frame, shape_, window_, rail_);
     health.clipped = std::max(health.clipped, job.clipped);
     findings.broken_frames += size_t(!health.finite);
-    if (!health.usable()) continue;
+    findings.dead_frames += size_t(!health.usable());
+    if (!health.usable() || i < glitch) continue;
     multiply(frame, window_, windowed_);
     if (job.compressive) {
       sensor_->add(windowed_, findings.sparse);
     } else {
       integrator_.add(windowed_, health, job.first_frame + i, exposure);
     }
-    if (baseline_ && (compare_ || job.compressive)) add_baseline(findings.trace);
+    if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
     weight += health.alive;
     ++exposure.frames;
     exposure.clipped_frames += uint64_t(health.clipped > 0);
@@ -111,6 +152,8 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   if (traces_ && weight > 0) finish_trace(findings, weight);
   findings.correlations = std::exchange(probe_correlations_, 0) +
                           exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
+  findings.frames_s = steady_seconds() - began;
+  search(job, findings);
   findings.busy_s = steady_seconds() - began;
   return findings;
 }

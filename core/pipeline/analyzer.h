@@ -2,8 +2,9 @@
 
 #include "core/correlation/compressive/sparse_tally.h"
 #include "core/detection/energy/integrator.h"
+#include "core/detection/signatures/searcher.h"
 #include "core/pipeline/feeder.h"
-#include "core/pipeline/scan_plan.h"
+#include "core/pipeline/signature_plans.h"
 
 namespace mpsense {
 
@@ -11,9 +12,12 @@ namespace mpsense {
 struct Findings {
   Exposure exposure;  ///< Of a compressive job, only the counts of frames.
   SparseTally sparse;
+  std::vector<Glimpse> glimpses;
   uint64_t correlations = 0;
   double observed_share = 0;  ///< Of the job's time.
   size_t broken_frames = 0;   ///< Holding NaN or infinity.
+  size_t dead_frames = 0;     ///< Those, and the ones that never change.
+  double frames_s = 0;        ///< The time that the frames took, and that the whole job did.
   double busy_s = 0;
   Trace trace;
 };
@@ -21,7 +25,8 @@ struct Findings {
 /// Turns jobs into findings. One thread an object.
 class Analyzer {
  public:
-  Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan, bool traces);
+  Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
+           const SignaturePlans& signatures, bool traces);
 
   [[nodiscard]] Findings analyze(const Job& job, const std::stop_token& stop);
 
@@ -31,11 +36,17 @@ class Analyzer {
  private:
   /// The samples of frame `i`. They are converted a few frames at a time, so that they stay in the cache.
   [[nodiscard]] std::span<const float> frame_of(const Job& job, size_t i);
+  /// How many frames a start-up glitch takes, for the stream's first job.
+  [[nodiscard]] size_t glitch_frames(const Job& job);
+  void search(const Job& job, Findings& findings);
   void add_baseline(Trace& trace);
   void finish_trace(Findings& findings, double weight) const;
 
   std::unique_ptr<Correlator> correlator_;
   std::unique_ptr<Correlator> baseline_;
+  const SignaturePlans& signatures_;
+  std::optional<Searcher> searcher_;
+  double rate_hz_;
   FrameShape shape_;
   SampleFormat format_;
   std::optional<double> rail_;

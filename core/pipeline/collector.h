@@ -1,18 +1,22 @@
 #pragma once
 
 #include "core/correlation/compressive/mode_chooser.h"
-#include "core/detection/energy/detector.h"
-#include "core/detection/stitcher.h"
-#include "core/pipeline/analyzer.h"
+#include "core/pipeline/advisor.h"
+#include "core/pipeline/loss_ledger.h"
+#include "core/pipeline/surveyor.h"
 
 namespace mpsense {
 
-/// Gathers findings in stream order, and makes a report at the end of each interval.
+/// The bands that a scan reports on, rising and apart. Throws UsageError for one that the source does not
+/// sample.
+[[nodiscard]] std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan);
+
+/// Takes findings in stream order, and makes a report at the end of each interval.
 class Collector {
  public:
-  /// Throws UsageError when the plan does not fit the source.
-  Collector(const Source& source, const ScanPlan& plan, FrameShape shape, size_t threads,
-            const ScanObserver& observer);
+  /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
+  Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
+            const SignaturePlans& signatures, FrameShape shape, size_t threads, const ScanObserver& observer);
 
   void add(const Job& job, Findings&& findings);
   /// Reports the last, shorter interval. Throws Error when the stream ended without one usable frame.
@@ -22,42 +26,24 @@ class Collector {
   [[nodiscard]] bool allows_recovery(const Job& job);
 
  private:
-  struct Tuning {
-    Detector detector;
-    Exposure exposure;
-    SparseTally sparse;
-    double observed_s = 0;
-    std::optional<int64_t> last_visit;
-  };
-
   void close_until(int64_t index);
   void close(Stretch time);
-  [[nodiscard]] std::vector<Hop> survey_hops(Report& report);
-  [[nodiscard]] Survey survey(Tuning& tuning, double center_hz) const;
-  void warn(const Report& report);
+  [[nodiscard]] double bin_hz() const { return info_.rate_hz / double(shape_.period()); }
 
   const Source& source_;
   const StreamInfo& info_;
-  const ScanPlan& plan_;
   const ScanObserver& observer_;
-  DetectorSettings detection_;
+  FrameShape shape_;
   Intervals intervals_;
   size_t threads_;
   std::vector<Band> bands_;
-  std::map<double, Tuning> tunings_;
-  std::vector<Loss> losses_;
+  Surveyor surveyor_;
+  LossLedger ledger_;
+  Advisor advisor_;
   ModeChooser chooser_;
-  uint64_t correlations_ = 0;
-  std::optional<double> last_center_hz_;
   int64_t interval_ = 0;
   int64_t now_ = 0;
   double busy_s_ = 0;
-  double revisit_s_ = 0;
-  uint64_t all_frames_ = 0;
-  uint64_t usable_frames_ = 0;
-  uint64_t broken_frames_ = 0;
-  double next_clip_warning_s_ = 0;
-  bool warned_of_slow_sweep_ = false;
 };
 
 }  // namespace mpsense

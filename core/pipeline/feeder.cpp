@@ -64,6 +64,8 @@ void Feeder::cut(Job& job, int64_t frames) {
     job.starts.push_back(size_t(next_frame_ - held_.begin));
   }
   const bool exhausted = run_over_ && next_frame_ + length > held_.end;
+  job.held = held_;
+  job.ends_run = exhausted;
   const int64_t uncovered = held_.end - (next_frame_ - hop + length);
   if (exhausted && held_.end - held_.begin >= length && 4 * uncovered > hop)
     job.starts.push_back(size_t(held_.end - length - held_.begin));

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/capture/source.h"
+#include "core/detection/signatures/look.h"
 
 namespace mpsense {
 
@@ -21,6 +22,8 @@ struct Loss {
 /// Frames of one tuning and one interval, for one thread to analyse.
 struct Job {
   std::vector<char> bytes;
+  Stretch held;                ///< The samples in `bytes`.
+  bool ends_run = false;       ///< A gap, a retune or the end follows them.
   std::vector<size_t> starts;  ///< Each frame's first sample within `bytes`. Empty when only time has passed.
   double center_hz = 0;
   int64_t interval = 0;
@@ -30,6 +33,7 @@ struct Job {
   std::vector<Loss> losses;
   float clipped = 0;  ///< The share of samples that clipped before a filter hid it.
   bool compressive = false;
+  std::vector<Look> looks;  ///< Those that end within it.
 };
 
 /// Cuts stream time into report intervals.

@@ -11,6 +11,7 @@
 #include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/pipeline/collector.h"
+#include "core/pipeline/look_cutter.h"
 
 namespace mpsense {
 namespace {
@@ -38,15 +39,37 @@ Framing framing_for(const StreamInfo& info, const ScanPlan& plan, FrameShape sha
   return framing;
 }
 
+/// The source's description, with what the user has said of it.
+StreamInfo described(const Source& source, const ScanPlan& plan) {
+  StreamInfo info = source.info();
+  if (!plan.passband) return info;
+  const Band sampled = info.band_at(0);
+  if (!sampled.overlaps(*plan.passband))
+    throw UsageError("--passband {} lies outside the offsets that {} holds, {}", format_band(*plan.passband),
+                     info.name, format_band(sampled));
+  info.receiver.passband = info.receiver.passband.value_or(sampled).intersect(*plan.passband);
+  return info;
+}
+
+bool searches_signatures(const Correlator& correlator, const SignatureSettings& settings) {
+  if (!settings.enabled || correlator.streams()) return settings.enabled;
+  const char* why = "this backend correlates whole frames only, so it cannot search for signatures";
+  if (std::ranges::any_of(settings.standards, &Standard::anywhere)) throw UsageError("--signatures: {}", why);
+  log_info("{}; its holes rest on power alone", why);
+  return false;
+}
+
 class Pipeline {
  public:
-  Pipeline(Source& source, const ScanPlan& plan, FrameShape shape, size_t threads, const ScanObserver& observer)
-      : info_(source.info()),
+  Pipeline(Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
+           FrameShape shape, size_t threads, const ScanObserver& observer)
+      : info_(info),
         plan_(plan),
         compressive_(plan.mode == Mode::compressive),
         framing_(framing_for(info_, plan, shape)),
         feeder_(source, framing_),
-        collector_(source, plan, shape, threads, observer),
+        cutter_(info, plan, signatures, framing_.intervals),
+        collector_(source, info, plan, signatures, shape, threads, observer),
         max_waiting_(16 * threads) {}
 
   void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
@@ -83,6 +106,7 @@ class Pipeline {
         {
           const std::lock_guard lock(feed_mutex_);
           if (failed_ || !feeder_.next(job, job_frames(), halt_.get_token())) return;
+          cutter_.cut(job);
           number = fed_++;
           if (plan_.mode == Mode::automatic && !job.starts.empty() &&
               std::exchange(mode_interval_, job.interval) != job.interval)
@@ -90,7 +114,8 @@ class Pipeline {
           job.compressive = compressive_;
         }
         Findings findings = analyzer.analyze(job, halt_.get_token());
-        if (!job.starts.empty()) frame_cost_s_ = findings.busy_s / double(job.starts.size());
+        if (!job.starts.empty()) frame_cost_s_ = findings.frames_s / double(job.starts.size());
+        job.looks.clear();
         bytes = std::move(job.bytes);
         collect(number, {std::move(job), std::move(findings)});
       }
@@ -140,6 +165,7 @@ class Pipeline {
 
   std::mutex feed_mutex_;
   Feeder feeder_;
+  LookCutter cutter_;
   uint64_t fed_ = 0;
 
   std::mutex done_mutex_;
@@ -168,13 +194,16 @@ void run_scan(Source& source, const CorrelatorFactory& make_correlator, const Sc
     if (!twin) break;
     correlators.push_back(std::move(twin));
   }
+  const StreamInfo info = described(source, plan);
+  const SignaturePlans signatures(info, plan, bands_to_report(info, plan),
+                                  searches_signatures(*correlators[0], plan.signatures));
   std::vector<std::unique_ptr<Analyzer>> analyzers;
   analyzers.reserve(correlators.size());
   for (auto& correlator : correlators) {
     analyzers.push_back(
-        std::make_unique<Analyzer>(std::move(correlator), source.info(), plan, bool(observer.trace)));
+        std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, bool(observer.trace)));
   }
-  Pipeline(source, plan, shape, analyzers.size(), observer).run(analyzers, stop);
+  Pipeline(source, info, plan, signatures, shape, analyzers.size(), observer).run(analyzers, stop);
 }
 
 }  // namespace mpsense

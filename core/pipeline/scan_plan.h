@@ -5,10 +5,18 @@
 #include "core/correlation/compressive/measurement.h"
 #include "core/correlation/engine/correlator.h"
 #include "core/detection/report.h"
+#include "core/detection/signatures/standard.h"
 
 namespace mpsense {
 
 enum class Mode { sweep, compressive, automatic };
+
+struct SignatureSettings {
+  bool enabled = true;  ///< With no standards, the search is a blind one alone.
+  std::vector<Standard> standards;
+  std::optional<double>
+      samples_a_second;  ///< The most that is searched; by default it follows the sample rate.
+};
 
 /// How to scan.
 struct ScanPlan {
@@ -18,6 +26,9 @@ struct ScanPlan {
   std::optional<double> duration_s;
   double pfa = 1e-4;
   std::optional<double> threshold_dbfs;
+  std::optional<double> free_below_dbfs;  ///< A hole must be this sensitive, in place of the rule on masking.
+  std::optional<Band> passband;  ///< What the user knows of a recording's filter, as offsets from its centre.
+  SignatureSettings signatures;
   std::vector<Band> bands;                ///< Empty for all that the source samples.
   std::optional<Survey> noise_reference;  ///< Made with the antenna terminated.
   size_t threads = 0;                     ///< 0 for one on each core, up to four.

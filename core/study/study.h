@@ -5,6 +5,7 @@
 
 #include "core/correlation/circuit/cell_array.h"
 #include "core/correlation/engine/calibration.h"
+#include "core/detection/signatures/standard.h"
 #include "core/output/chart.h"
 
 namespace mpsense {
@@ -35,6 +36,7 @@ struct Lab {
   std::function<std::unique_ptr<Correlator>(double compute_time_s)> chip_at;
   std::function<std::unique_ptr<Correlator>(const ChipModel&)> emulate;
   ChipModel model;
+  std::vector<Standard> standards;
   double sink_ohms = 0;
   double drive_v = 0;
   double compute_time_s = 0;
@@ -56,6 +58,7 @@ struct Lab {
 [[nodiscard]] Study study_energy(const Lab& lab);
 [[nodiscard]] Study study_pvt(const Lab& lab);
 [[nodiscard]] Study study_detection(const Lab& lab);
+[[nodiscard]] Study study_signatures(const Lab& lab);
 [[nodiscard]] Study study_recovery(const Lab& lab);
 [[nodiscard]] Study study_codes(const Lab& lab);
 

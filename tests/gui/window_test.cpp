@@ -230,7 +230,7 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   EXPECT_THAT(read_file(folder_.path("view.svg")), HasSubstr("Frequency (MHz)"));
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
   EXPECT_THAT(read_file(folder_.path("holes.csv")),
-              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note\n-119"));
+              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out\n-119"));
 }
 
 TEST_F(Window, LogsToAHistoryOpensItAndRemembersItsSettings) {

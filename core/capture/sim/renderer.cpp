@@ -102,10 +102,11 @@ void Renderer::waveform(size_t number, double offset_hz, int64_t index, std::spa
     if (emitter.kind == Emitter::Kind::code) apply_code(emitter, scene_.rate_hz, index, out);
     return;
   }
-  const size_t at = size_t(index) % loop.size();
-  const size_t before_wrap = std::min(out.size(), loop.size() - at);
-  std::copy_n(loop.begin() + long(at), before_wrap, out.begin());
-  std::copy_n(loop.begin(), out.size() - before_wrap, out.begin() + long(before_wrap));
+  for (size_t done = 0, at = size_t(index) % loop.size(); done < out.size(); at = 0) {
+    const size_t count = std::min(out.size() - done, loop.size() - at);
+    std::copy_n(loop.begin() + long(at), count, out.begin() + long(done));
+    done += count;
+  }
 }
 
 void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::span<Complex> air) {

@@ -10,15 +10,17 @@ namespace mpsense {
 namespace {
 
 constexpr size_t max_emitters = 256;
+constexpr double most_carriers = 32768;
 
 Emitter read_emitter(const TomlNode& table) {
   table.allow_only(
-      "kind name frequency power_dbfs bandwidth start stop period on code chip_rate modulation delay");
+      "kind name frequency power_dbfs bandwidth start stop period on code chip_rate modulation delay symbol "
+      "guard");
   using enum Emitter::Kind;
-  static const std::map<std::string, Emitter::Kind> kinds{{"tone", tone}, {"fm", fm},       {"psk", psk},
-                                                          {"ofdm", ofdm}, {"noise", noise}, {"code", code}};
+  static const std::map<std::string, Emitter::Kind> kinds{
+      {"tone", tone}, {"fm", fm}, {"psk", psk}, {"ofdm", ofdm}, {"noise", noise}, {"code", code}, {"vsb", vsb}};
   const auto kind = kinds.find(table.word("kind", "tone"));
-  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm, noise or code");
+  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm, vsb, noise or code");
   Emitter emitter{.kind = kind->second};
   const TomlNode& frequency = table.at("frequency");
   for (const TomlNode& item : frequency.items) emitter.frequencies_hz.push_back(item.read(parse_hz));
@@ -32,6 +34,12 @@ Emitter read_emitter(const TomlNode& table) {
       emitter.constellation = modulation->read(make_constellation);
   } else if (emitter.kind != tone) {
     emitter.bandwidth_hz = table.number("bandwidth", parse_hz, 1, 1e12);
+  }
+  if (table.find("symbol") != nullptr || table.find("guard") != nullptr) {
+    if (emitter.kind != ofdm) table.fail("only an ofdm signal has a symbol and a guard");
+    emitter.symbol_s =
+        table.number("symbol", parse_seconds, 8 / emitter.bandwidth_hz, most_carriers / emitter.bandwidth_hz);
+    emitter.guard_s = table.number("guard", parse_seconds, 0, emitter.symbol_s);
   }
   emitter.start_s = table.number("start", parse_seconds, 0, 1e9, 0);
   emitter.stop_s = table.number("stop", parse_seconds, emitter.start_s, 1e12, 1e12);

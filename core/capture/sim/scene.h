@@ -11,7 +11,7 @@ namespace mpsense {
 
 /// A simulated transmitter. Its fields are the truth that tests compare with.
 struct Emitter {
-  enum class Kind { tone, fm, psk, ofdm, noise, code };
+  enum class Kind { tone, fm, psk, ofdm, noise, code, vsb };
 
   Kind kind = Kind::tone;
   std::vector<double> frequencies_hz;  ///< With more than one it hops, at random, once a period.
@@ -21,6 +21,11 @@ struct Emitter {
   double stop_s = 1e12;
   double period_s = 0;  ///< 0 for a signal that stays on.
   double on_s = 0;      ///< At the start of each period.
+
+  // OFDM with a standard's timing. With no `symbol_s` it has 256 carriers.
+  double symbol_s = 0;  ///< Without its guard.
+  double guard_s = 0;
+  std::vector<int> pilots;  ///< Carriers that never change, counted from the middle one.
 
   // A code has square chips, half its bandwidth a second, and one symbol in each of its periods.
   Code code;

@@ -4,11 +4,16 @@
 #include "core/base/handle.h"
 #include "core/base/liquid.h"
 #include "core/base/random.h"
+#include "core/capture/sim/broadcast.h"
 
 namespace mpsense {
 namespace {
 
 using Kind = Emitter::Kind;
+
+/// A loop of a standard's symbols holds at least this many, unless it would take more points than this.
+constexpr double least_loop_symbols = 6;
+constexpr double most_loop_points = 1U << 22U;
 
 /// A wandering programme, at two samples for each hertz of bandwidth.
 void modulate_fm(std::span<Complex> out, Random& random) {
@@ -53,7 +58,7 @@ void modulate_ofdm(std::span<Complex> out, Random& random) {
 
 /// The spectrum of a loop that is `lines` wide, in FFT order; empty where random lines serve as well.
 std::vector<Complex> modulated_spectrum(Kind kind, double lines, Random& random) {
-  if (kind == Kind::noise || lines > 1e6 || lines < 8) return {};
+  if (kind == Kind::noise || kind == Kind::vsb || lines > 1e6 || lines < 8) return {};
   const double oversampling = kind == Kind::ofdm ? 1.25 : 1.6;
   Fft fft(size_t(lines * (kind == Kind::fm ? 2 : oversampling)), Fft::Plan::quick);
   if (kind == Kind::fm) modulate_fm(fft.input(), random);
@@ -68,8 +73,17 @@ std::vector<Complex> modulated_spectrum(Kind kind, double lines, Random& random)
 Aligned<Complex> make_loop(const Emitter& emitter, double offset_hz, double rate_hz, size_t length,
                            bool upper_half, uint64_t seed) {
   Random random(seed);
+  const double period_s = symbol_period_s(emitter);
+  const double most_symbols = most_loop_points / (period_s * std::max(rate_hz, 2 * emitter.bandwidth_hz));
+  const bool timed = period_s > 0 && most_symbols >= 1;
+  const double symbols =
+      timed ? std::floor(
+                  std::min(most_symbols, std::max(least_loop_symbols, double(length) / rate_hz / period_s + 1)))
+            : 0;
+  if (timed) length = std::max<size_t>(std::lround(symbols * period_s * rate_hz), 2);
   const double line_hz = rate_hz / double(length);
-  const auto spectrum = modulated_spectrum(emitter.kind, emitter.bandwidth_hz / line_hz, random);
+  const auto spectrum = timed ? symbols_spectrum(emitter, size_t(symbols), random)
+                              : modulated_spectrum(emitter.kind, emitter.bandwidth_hz / line_hz, random);
   const long reach = std::lround(emitter.bandwidth_hz / line_hz / 2);
   const auto line = [&](long k) {
     return spectrum.empty() ? Complex(phasor(random.uniform()))

@@ -22,6 +22,43 @@ float hits_needed(double frames, double pfa, size_t bins) {
   return float(std::min(double(count), std::ceil(frames / 2)));
 }
 
+/// The residual's spectrum is judged in this many cells.
+constexpr size_t leftover_cells = 64;
+/// No receiver's shape lifts a cell above the quiet ones by this many times the mean of all.
+constexpr double most_noise_bulge = 1.2;
+/// Nor does it hold this share of the residual. The estimate is too rough to tell that from the nine tenths
+/// that cost 10 dB.
+constexpr double most_coloured_share = 0.6;
+/// The frame's power corrects a nonlinear correlator's gain by no more than this.
+constexpr double most_gain_error = 2.5;
+/// Recovery cannot see how far a receiver's filter has fallen in this share of the band, at each edge.
+constexpr double edge_share = 0.1;
+
+/// Masks the bands that hold unexplained energy which is not noise, and the whole span where there is so much
+/// of it that it deafens the rest. With `anywhere` false, the user's level decides on the rest.
+void mask_leftover(const SparseTally& tally, bool real, bool anywhere, std::vector<Bin>& bins) {
+  const size_t n = bins.size();
+  const size_t width = std::max<size_t>(1, n / leftover_cells);
+  std::vector<double> cells(n / width);
+  for (size_t k = 0; k < cells.size() * width; ++k)
+    cells[k / width] += tally.leftover[real ? k / 2 : (k + n - n / 2) % n];
+  const auto edge = long(edge_share * double(cells.size()));
+  const double quiet = quantile(std::vector(cells.begin() + edge, cells.end() - edge), 0.25);
+  // Every line is heard in every other, so a bulge shows at only rows / lines of its height.
+  const double dilution = double(n) / double(tally.rows);
+  const double sigma = dilution / std::sqrt(double(tally.frames * width) / (real ? 4 : 2));
+  double coloured = 0;
+  for (size_t j = 0; quiet > 0 && j < cells.size(); ++j) {
+    const double bulge = (cells[j] / quiet - 1) * dilution - sigma;
+    coloured += bulge / double(cells.size());
+    const size_t first = (std::max<size_t>(j, 1) - 1) * width;
+    if (bulge > most_noise_bulge + 4 * sigma)
+      withhold_holes(std::span(bins).subspan(first, std::min((j + 2) * width, n) - first), State::masked);
+  }
+  if (anywhere && (coloured > most_coloured_share || 2 * tally.ghosts > tally.threshold))
+    withhold_holes(bins, State::masked);
+}
+
 }  // namespace
 
 void SparseTally::merge(SparseTally&& other) {
@@ -34,6 +71,8 @@ void SparseTally::merge(SparseTally&& other) {
   add_scaled(other.power, 1, power);
   add_scaled(other.hits, 1, hits);
   add_scaled(other.certain, 1, certain);
+  add_scaled(other.leftover, 1, leftover);
+  ghosts += other.ghosts;
   energy += other.energy;
   unexplained += other.unexplained;
   threshold += other.threshold;
@@ -65,14 +104,17 @@ void SparseSensor::add(std::span<const float> windowed, SparseTally& tally) {
   }
   // The frame's power is known, which corrects a nonlinear correlator's gain. What is still missing is
   // unexplained.
-  const double gain = std::clamp(frame_power / (explained + last_.unexplained(measurement_) + 1e-37), 0.4, 2.5);
+  const double gain = std::clamp(frame_power / (explained + last_.unexplained(measurement_) + 1e-37),
+                                 1 / most_gain_error, most_gain_error);
   const double ghosts = peak * from_db(-correlator_.spur_free_db());
   const double hit = last_.noise_line(measurement_, hit_chance) + ghosts;
   const double certain = last_.noise_line(measurement_, certain_chance) + ghosts;
   const double unexplained = std::max(gain * last_.unexplained(measurement_), frame_power - gain * explained);
   scale(as_floats(last_.amplitudes), float(std::sqrt(gain)), as_floats(last_.amplitudes));
 
-  if (tally.frames++ == 0) tally.power = tally.hits = tally.certain = Floats(n);
+  if (tally.frames++ == 0) tally.power = tally.hits = tally.certain = tally.leftover = Floats(n);
+  tally.rows = measurement_.rows();
+  add_scaled(measurement_.proxy(last_.residual), 1, tally.leftover);
   double doubtful = 0;
   for (size_t i = 0; i < last_.lines.size(); ++i) {
     const double power = std::norm(last_.amplitudes[i]);
@@ -90,6 +132,7 @@ void SparseSensor::add(std::span<const float> windowed, SparseTally& tally) {
   const double to_report = twins / window_power_gain;
   tally.energy += to_report * frame_power;
   tally.unexplained += to_report * unexplained;
+  tally.ghosts += twins * twins * gain * ghosts;
   tally.threshold += twins * twins * gain * hit;
   tally.most_hidden =
       std::max({tally.most_hidden, to_report * (unexplained + doubtful), 2 * twins * twins * gain * hit});
@@ -112,10 +155,12 @@ Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings,
   const auto floor = float(tally.unexplained / frames * survey.noise_bins / double(bins.size()));
   const State rest = tally.dense(noise_reference) ? State::dense : State::hole;
   for (size_t k = 0; k < bins.size(); ++k) {
-    // Recovery cannot see how far a receiver's filter has fallen at the edges.
-    const bool edge = !settings.looks.shape.real && 10 * std::min(k, bins.size() - 1 - k) < bins.size() - 10;
+    const bool edge = !settings.looks.shape.real &&
+                      double(std::min(k, bins.size() - 1 - k) + 1) < edge_share * double(bins.size());
     bins[k] = {edge && rest == State::hole ? State::edge : rest, floor + tally.power[k] / float(frames), floor,
                float(tally.threshold / frames), float(from_db(1) * std::max(tally.most_hidden, level))};
+    // At the width of one line, which is the worst.
+    bins[k].wideband = floor > 0 ? bins[k].sensitivity / floor : 0;
   }
   // A line's skirts are too weak to recover, and belong to it all the same.
   const size_t skirt = settings.looks.lobe_bins() / 2;
@@ -132,6 +177,9 @@ Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings,
   });
   blank_dc(settings, bins);
   blank_outside_passband(settings, bins);
+  mask_leftover(tally, settings.looks.shape.real, !settings.free_below_dbfs, bins);
+  if (settings.free_below_dbfs && to_db(bins[0].sensitivity) > *settings.free_below_dbfs)
+    withhold_holes(bins, State::masked);
   return survey;
 }
 

@@ -9,9 +9,13 @@ namespace mpsense {
 /// bin.
 struct SparseTally {
   uint64_t frames = 0;
-  Floats power;    ///< Summed.
-  Floats hits;     ///< Frames in which the line stood out.
-  Floats certain;  ///< Frames in which it stood out so far that one is enough.
+  Floats power;       ///< Summed.
+  Floats hits;        ///< Frames in which the line stood out.
+  Floats certain;     ///< Frames in which it stood out so far that one is enough.
+  Floats leftover;    ///< The residual, projected back on each line in FFT order. It is flat where the residual
+                      ///< is noise.
+  size_t rows = 0;    ///< Of the measurement.
+  double ghosts = 0;  ///< The backend's part of `threshold`.
   double energy = 0;
   double unexplained = 0;
   double threshold = 0;    ///< For a hit, summed.

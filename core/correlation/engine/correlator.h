@@ -5,6 +5,7 @@
 #include <span>
 
 #include "core/base/numbers.h"
+#include "core/correlation/engine/stream_correlator.h"
 #include "core/correlation/mp/frame_shape.h"
 
 namespace mpsense {
@@ -53,6 +54,9 @@ class Correlator {
 
   /// How far below a windowed frame's strongest bin its ghosts and sidelobes stay.
   [[nodiscard]] virtual double spur_free_db() const = 0;
+
+  /// The same correlator for long streams, or null when the backend takes whole frames only.
+  [[nodiscard]] virtual std::unique_ptr<StreamCorrelator> streams() const { return nullptr; }
 
   /// A twin for another thread, or null when there is only one device.
   [[nodiscard]] virtual std::unique_ptr<Correlator> clone() const = 0;

@@ -28,6 +28,7 @@ class FftCorrelator final : public Correlator {
     return dot(x, y) / double(x.size());
   }
   [[nodiscard]] double spur_free_db() const override { return window_sidelobe_db - spur_margin_db; }
+  [[nodiscard]] std::unique_ptr<StreamCorrelator> streams() const override { return make_plain_streams(); }
   [[nodiscard]] std::unique_ptr<Correlator> clone() const override { return make_fft_correlator(shape_); }
 
  private:

@@ -62,6 +62,9 @@ class MpCorrelator final : public Correlator {
   }
 
   [[nodiscard]] double spur_free_db() const override { return spur_free_db_; }
+  [[nodiscard]] std::unique_ptr<StreamCorrelator> streams() const override {
+    return make_mp_streams(settings_.function, settings_.drive);
+  }
   [[nodiscard]] std::unique_ptr<Correlator> clone() const override {
     return std::make_unique<MpCorrelator>(shape_, settings_, spur_free_db_);
   }

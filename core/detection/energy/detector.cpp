@@ -1,10 +1,26 @@
 #include "core/detection/energy/detector.h"
 
 #include "core/detection/energy/duty.h"
+#include "core/detection/energy/floor_tests.h"
 #include "core/detection/energy/scale_tests.h"
 
 namespace mpsense {
 namespace {
+
+/// A DC spike is on all the time, though a strong signal beside it may lower the estimate.
+constexpr float least_dc_duty = 0.5F;
+/// Its skirts hold less than this share of its power, and its centre lies within this many bins of DC.
+constexpr double most_dc_skirt = 1e-3;
+constexpr double most_dc_shift_bins = 0.75;
+constexpr double most_real_dc_shift_bins = 2;
+/// A radio's DC correction takes out this many bins on each side.
+constexpr long dc_notch_bins = 2;
+/// When this share of the frames clipped badly, their splatter may hide a signal anywhere.
+constexpr double most_ruined_frames = 0.1;
+/// For the receiver's drift since a reference was made, or from one tuning to the next.
+constexpr double reference_drift_db = 0.5;
+/// The receiver's own lines may grow by 3 dB after a reference was made.
+constexpr float spur_growth = 2;
 
 bool has_thin_rows(const Exposure& exposure) {
   return std::ranges::any_of(exposure.rows, [](const Row& row) { return row.frames < 2; });
@@ -21,22 +37,12 @@ std::vector<Row> merge_thin_rows(const Exposure& exposure) {
   return rows;
 }
 
-/// In a band that is all but full, the floor rests on a few narrow dips, and a fading notch looks the same.
-void blank_notches(std::vector<Bin>& bins) {
-  if (5 * std::ranges::count(bins, State::occupied, &Bin::state) < 4 * std::ssize(bins)) return;
-  size_t last_end = 0;
-  each_signal(bins, [&](size_t begin, size_t end) {
-    const bool notch = last_end > 0 && 20 * (begin - last_end) < bins.size();
-    for (size_t k = last_end; notch && k < begin; ++k)
-      bins[k].state = bins[k].state == State::hole ? State::no_floor : bins[k].state;
-    last_end = end;
-  });
-}
-
 /// The receiver's passband, from 0 at the lowest bin to 1 past the highest.
 std::optional<Band> passband_shares(const DetectorSettings& settings) {
   const std::optional<Band> passband = settings.receiver.passband;
   if (!passband) return {};
+  if (settings.looks.shape.real)
+    return Band{2 * passband->lo_hz / settings.rate_hz, 2 * passband->hi_hz / settings.rate_hz};
   return Band{0.5 + passband->lo_hz / settings.rate_hz, 0.5 + passband->hi_hz / settings.rate_hz};
 }
 
@@ -59,9 +65,9 @@ std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long be
   return {dc - lobe, dc + lobe + 1};
 }
 
-/// Runs the tests against the floor that `floor_of` gives for the rows.
+/// Runs the tests against the floor that `floor_of` gives for the rows. An `own_floor` must pass as noise too.
 template <class FloorOf>
-Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, double center_hz,
+Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, double center_hz, bool own_floor,
                    const FloorOf& floor_of) {
   Survey survey = blank_survey(settings, center_hz);
   const auto merged = has_thin_rows(exposure) ? merge_thin_rows(exposure) : std::vector<Row>();
@@ -70,6 +76,7 @@ Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, d
   const NoiseFloor floor = floor_of(rows);
   TestSettings tests{settings.looks, settings.pfa};
   if (settings.threshold_dbfs) tests.fixed_level = float(from_db(*settings.threshold_dbfs));
+  if (settings.free_below_dbfs) tests.free_below = from_db(*settings.free_below_dbfs);
   auto& bins = survey.bins = test_scales(rows, floor, tests);
   close_detections(bins);
   each_signal(bins, [&](size_t begin, size_t end) {
@@ -79,11 +86,16 @@ Survey survey_with(const DetectorSettings& settings, const Exposure& exposure, d
     for (size_t k = begin; k < end; ++k) bins[k].duty = duty;
   });
   for (size_t k = 0; k < bins.size(); ++k) {
-    if (bins[k].state == State::hole) bins[k].state = floor.sight[k];
+    // What a filter lets through of a signal says nothing of its stopband.
+    if (bins[k].state == State::hole || floor.sight[k] == State::stopband) bins[k].state = floor.sight[k];
   }
   blank_dc(settings, bins);
   blank_outside_passband(settings, bins);
   blank_if_clipped(exposure, bins);
+  if (!own_floor || settings.threshold_dbfs) return survey;
+  doubt_shape(floor.doubt, bins);
+  doubt_notches(bins);
+  doubt_pauses(rows, floor, settings.looks, bins);
   return survey;
 }
 
@@ -115,7 +127,7 @@ void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
   const long dc = dc_bin(settings);
   const auto lobe = long(settings.looks.lobe_bins());
   each_signal(bins, [&](long begin, long end) {
-    if (dc < begin || dc >= end || bins[dc].duty < 0.5F) return;
+    if (dc < begin || dc >= end || bins[dc].duty < least_dc_duty) return;
     double line = 0;
     double beside = 0;
     double moment = 0;
@@ -125,14 +137,16 @@ void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
       moment += excess * double(k - dc);
     }
     const long reach = std::max(dc - begin, end - 1 - dc);
-    const bool narrow = reach <= lobe + 2 || (reach <= 4 * lobe && beside < 1e-3 * line);
-    const bool centred = std::abs(moment) < (shape.real ? 2 : 0.75) * (line + beside);
+    const bool narrow = reach <= lobe + 2 || (reach <= 4 * lobe && beside < most_dc_skirt * line);
+    const bool centred =
+        std::abs(moment) < (shape.real ? most_real_dc_shift_bins : most_dc_shift_bins) * (line + beside);
     if (!narrow || !centred) return;
     for (long k = begin; k < end; ++k) bins[k].state = State::dc;
   });
   // A radio removes its own DC offset, and with it any signal there.
   if (!settings.receiver.dc_offset_hz) return;
-  for (long k = std::max(0L, dc - 2); k <= std::min(std::ssize(bins) - 1, dc + 2); ++k) {
+  for (long k = std::max(0L, dc - dc_notch_bins); k <= std::min(std::ssize(bins) - 1, dc + dc_notch_bins);
+       ++k) {
     if (bins[k].state == State::hole) bins[k].state = State::dc;
   }
 }
@@ -147,10 +161,8 @@ void blank_outside_passband(const DetectorSettings& settings, std::vector<Bin>& 
 }
 
 void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins) {
-  if (10 * exposure.ruined_frames < exposure.frames) return;
-  for (Bin& bin : bins) {
-    if (bin.state == State::hole) bin.state = State::clipped;
-  }
+  if (double(exposure.ruined_frames) >= most_ruined_frames * double(exposure.frames))
+    withhold_holes(bins, State::clipped);
 }
 
 Survey Detector::detect(const Exposure& exposure, double center_hz) {
@@ -161,24 +173,23 @@ Survey Detector::detect(const Exposure& exposure, double center_hz) {
       .quantization = squared(settings_.sample_step) / 6 * looks.noise_bins() / double(looks.shape.samples),
       .level_before = level_before_,
       .passband = passband_shares(settings_)};
-  Survey survey = survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
+  return survey_with(settings_, exposure, center_hz, true, [&](const std::vector<Row>& rows) {
     NoiseFloor floor = estimate_floor(rows, context);
     level_before_ = floor.lowest_level;
+    if (levels_.doubts(floor.level, double(exposure.frames) * context.frame_s / double(rows.size())))
+      floor.doubt = Doubt::strong;
     return floor;
   });
-  if (!settings_.threshold_dbfs) blank_notches(survey.bins);
-  return survey;
 }
 
 Survey Detector::detect_against(const Exposure& exposure, double center_hz, const Survey& reference,
                                 bool terminated) const {
-  return survey_with(settings_, exposure, center_hz, [&](const std::vector<Row>& rows) {
-    // The margin is for the receiver's drift since the reference was made, or from one tuning to the next.
-    NoiseFloor floor{.level = std::vector<double>(rows.size(), 1), .error_db = 0.5};
+  return survey_with(settings_, exposure, center_hz, false, [&](const std::vector<Row>& rows) {
+    NoiseFloor floor{.level = std::vector<double>(rows.size(), 1), .error_db = reference_drift_db};
     for (const Bin& bin : reference.bins) {
       const bool own_line = terminated && (bin.state == State::occupied || bin.state == State::dc);
       const bool filtered = bin.state == State::edge || bin.state == State::stopband;
-      floor.shape.push_back(own_line ? std::max(bin.floor, 2 * bin.mean) : bin.floor);
+      floor.shape.push_back(own_line ? std::max(bin.floor, spur_growth * bin.mean) : bin.floor);
       floor.sight.push_back(filtered ? bin.state : State::hole);
       if (own_line) floor.sight.back() = bin.state == State::dc ? State::dc : State::spur;
     }

@@ -2,6 +2,7 @@
 
 #include "core/capture/receiver.h"
 #include "core/detection/energy/exposure.h"
+#include "core/detection/floor/level_tracker.h"
 #include "core/detection/report.h"
 #include "core/detection/statistics.h"
 
@@ -10,9 +11,10 @@ namespace mpsense {
 struct DetectorSettings {
   Looks looks;
   double rate_hz = 1;
-  double pfa = 1e-4;                     ///< The chance that noise alone puts a signal in a report.
-  std::optional<double> threshold_dbfs;  ///< A fixed level for each bin, in place of the noise's.
-  double sample_step = 0;                ///< One count of an integer sample format.
+  double pfa = 1e-4;                      ///< The chance that noise alone puts a signal in a report.
+  std::optional<double> threshold_dbfs;   ///< A fixed level for each bin, in place of the noise's.
+  std::optional<double> free_below_dbfs;  ///< A hole must be this sensitive, in place of the rule on masking.
+  double sample_step = 0;                 ///< One count of an integer sample format.
   Receiver receiver;
 };
 
@@ -40,7 +42,8 @@ void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins);
 /// Decides the state of every bin of one tuning, interval after interval.
 class Detector {
  public:
-  explicit Detector(const DetectorSettings& settings) : settings_(settings) {}
+  explicit Detector(const DetectorSettings& settings)
+      : settings_(settings), levels_(settings.receiver.dc_offset_hz.has_value()) {}
 
   [[nodiscard]] Survey detect(const Exposure& exposure, double center_hz);
   /// Uses the floor of another survey with as many bins. With `terminated`, that one was made with no
@@ -50,6 +53,7 @@ class Detector {
 
  private:
   DetectorSettings settings_;
+  LevelMemory levels_;
   double level_before_ = 0;
 };
 

@@ -16,6 +16,8 @@ void Row::merge(Row&& other) {
   add_scaled(other.sum, 1, sum);
   hold_peak(other.peak, 0, peak);
   hold_peak(other.wide_peak, 0, wide_peak);
+  if (wide_dip.empty()) wide_dip.swap(other.wide_dip);
+  if (!other.wide_dip.empty()) hold_peak(other.wide_dip, 0, wide_dip);
 }
 
 void Exposure::reach(uint64_t frame_count) {

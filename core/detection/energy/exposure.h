@@ -21,6 +21,7 @@ struct Row {
   Floats sum;            ///< Of the frames' powers.
   Floats peak;           ///< The highest block mean, less that block's allowance.
   Floats wide_peak;      ///< The same for wide cells.
+  Floats wide_dip;  ///< The lowest mean of a whole block in each wide cell, negated; empty with no such block.
 
   void merge(Row&& other);
 };

@@ -7,6 +7,8 @@ namespace {
 
 /// The splatter of brief clipping stays this far below the signal that caused it.
 constexpr float clipping_ratio = 0.01F;
+/// A frame that is less alive would lower an estimate of duty.
+constexpr float nearly_whole = 0.9F;
 
 }  // namespace
 
@@ -33,7 +35,8 @@ void Integrator::add(std::span<const float> windowed, const FrameHealth& health,
   const bool opens_block = block_weight_ == 0;
   Floats& power = opens_block ? block_ : power_;
   powers_in_order(amplitudes_, real_, power);
-  if (health.alive > 0.9F && exposure.wants_snapshot(frame)) exposure.snapshots.push_back({frame, power});
+  if (health.alive > nearly_whole && exposure.wants_snapshot(frame))
+    exposure.snapshots.push_back({frame, power});
   if (!opens_block) add_scaled(power_, 1, block_);
   block_weight_ += health.alive;
   block_clipped_ = block_clipped_ || health.clipped > 0;
@@ -54,6 +57,12 @@ void Integrator::flush(Exposure& exposure) {
   sum_eights(block_, eights_);
   for (size_t i = 0; i + 1 < eights_.size(); ++i) eights_[i] = (eights_[i] + eights_[i + 1]) / wide_bins;
   hold_peak(std::span(eights_).first(row.wide_peak.size()), allowance / block_frames, row.wide_peak);
+  if (block_weight_ == block_frames) {
+    const auto cells = std::span(eights_).first(row.wide_peak.size());
+    scale(cells, -1, cells);
+    if (row.wide_dip.empty()) row.wide_dip.assign(cells.begin(), cells.end());
+    hold_peak(cells, 0, row.wide_dip);
+  }
   block_weight_ = 0;
   block_clipped_ = false;
 }

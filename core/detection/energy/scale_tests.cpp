@@ -8,9 +8,25 @@
 namespace mpsense {
 namespace {
 
-/// For what the floor's model cannot follow, such as fine ripple.
+/// The margin kept for what a real floor does and its model cannot follow, such as fine ripple. A short test's
+/// own scatter is far larger, so the margin comes in with the number of looks, and is half in at
+/// `margin_looks`.
 constexpr double model_margin_db = 0.7;
-constexpr double scales = 6;
+constexpr double margin_looks = 100;
+/// The fitted floor rests on many cells, so it is off by less than one cell's scatter.
+constexpr double fit_error_share = 0.3;
+/// Single bins of single blocks follow theory most closely, so they get half of the false alarms. The other
+/// five scales share the rest.
+constexpr double block_pfa_share = 0.5;
+constexpr double other_pfa_share = 0.1;
+/// A bin this far past its threshold is a line, and does not make the wide cells around it a signal.
+constexpr float plainly_steady = 1.3F;
+constexpr float plainly_a_line = 1.5F;
+/// A band is masked where ghosts make it this many times less sensitive: 10 dB.
+constexpr double most_deafness = 10;
+/// It must be so in this share of the rows at least. One burst that clips leaves the rest of the interval
+/// clear.
+constexpr double least_deaf_rows = 0.2;
 /// A detection spreads to neighbouring bins that noise would reach with no more than this probability.
 constexpr double spread_probability = 0.003;
 
@@ -24,7 +40,7 @@ class Tester {
  public:
   Tester(const NoiseFloor& floor, const TestSettings& settings)
       : settings_(settings),
-        margin_(from_db(model_margin_db + floor.error_db)),
+        error_db_(floor.error_db),
         inverse_(floor.shape.size()),
         wide_inverse_(floor.shape.size() / wide_step - 1),
         ratio_(inverse_.size()),
@@ -47,14 +63,19 @@ class Tester {
   [[nodiscard]] Levels levels(double frames, double bins, double tests, double blocks = 1) const {
     const double looks = settings_.looks.of(frames, bins);
     const double columns = double(inverse_.size()) / (bins > 1 ? wide_step : 1);
-    const double seed = noise_exceeds(looks, settings_.pfa / scales / tests / columns);
-    return {float(seed * margin_),
-            float(std::min(seed, noise_exceeds(looks, spread_probability / blocks)) * margin_)};
+    const double share = bins == 1 && frames == block_frames ? block_pfa_share : other_pfa_share;
+    const double seed = noise_exceeds(looks, settings_.pfa * share / tests / columns);
+    const double whole_margin_db = model_margin_db + error_db_;
+    const double margin_db =
+        std::lerp(fit_error_share * error_db_, whole_margin_db, looks / (looks + margin_looks));
+    // Spreading has no rate to meet, and would run along any ripple, so it keeps the whole margin.
+    const double spread = noise_exceeds(looks, spread_probability / blocks) * from_db(whole_margin_db);
+    return {float(seed * from_db(margin_db)), float(std::min(seed * from_db(margin_db), spread))};
   }
 
   /// Keeps the bins that are plainly on throughout out of the wide cells, which would otherwise widen them.
   void set_aside_steady(const Row& whole, double level) {
-    const float plain = 1.3F * levels(std::max(1.0, std::floor(whole.frames)), 1, 1).seed;
+    const float plain = plainly_steady * levels(std::max(1.0, std::floor(whole.frames)), 1, 1).seed;
     for (size_t k = 0; k < ratio_.size(); ++k) {
       ratio_[k] = whole.sum[k] * inverse_[k] / float(whole.frames * level);
       counted_[k] = ratio_[k] > plain ? 0 : 1;
@@ -93,7 +114,7 @@ class Tester {
     for (size_t i = 0; i < wide_ratio_.size(); ++i) {
       wide_ratio_[i] = row.wide_peak[i] * wide_inverse_[i] / float(level);
       if (wide_ratio_[i] > wide.spread &&
-          measure(std::span(ratio_).subspan(i * wide_step, wide_bins)).peak > 1.5F * narrow.seed) {
+          measure(std::span(ratio_).subspan(i * wide_step, wide_bins)).peak > plainly_a_line * narrow.seed) {
         wide_ratio_[i] = 0;
       }
     }
@@ -121,7 +142,7 @@ class Tester {
   }
 
   TestSettings settings_;
-  double margin_;
+  double error_db_;
   Floats inverse_;
   Floats wide_inverse_;
   Floats ratio_;
@@ -140,9 +161,11 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
   double noise_sum = 0;
   double noise_squares = 0;
   double blocks = 0;
+  std::vector<double> row_ghosts(rows.size());
   for (size_t r = 0; r < rows.size(); ++r) {
     whole.frames += rows[r].frames;
     whole.allowance += rows[r].allowance;
+    row_ghosts[r] = rows[r].allowance / rows[r].frames;
     add_scaled(rows[r].sum, 1, whole.sum);
     noise_sum += rows[r].frames * floor.level[r];
     noise_squares += rows[r].frames * squared(floor.level[r]);
@@ -162,7 +185,12 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
   tester.test_mean(whole, noise_sum / whole.frames, 1);
 
   const double seed = tester.levels(std::max(1.0, std::floor(whole.frames)), 1, 1).seed;
+  const double wide_seed = tester.levels(std::max(1.0, std::floor(whole.frames)), wide_bins, 1).seed;
+  const double wide_needed =
+      wide_seed * from_db(floor.absorbs_db) * (1 + 2 / std::sqrt(settings.looks.of(whole.frames, wide_bins))) -
+      1;
   const double looks = settings.looks.of(whole.frames);
+  const double lasting_ghosts = quantile(row_ghosts, 1 - least_deaf_rows);
   std::vector<Bin> bins(floor.shape.size());
   for (size_t k = 0; k < bins.size(); ++k) {
     const double noise = floor.shape[k] * noise_sum / frames;
@@ -171,13 +199,22 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
     const double threshold = (settings.fixed_level ? *settings.fixed_level : adaptive) + ghosts;
     const double mean = whole.sum[k] / frames;
     // A tone must clear the threshold between two bins, against two sigma of noise and a ghost in antiphase.
-    const double excess = std::max(0.0, threshold - noise);
-    const double needed = excess + 2 * std::sqrt(noise * (noise + 2 * excess) / looks) + 3 * ghosts;
-    bins[k] = {.state = tester.hit(k) || mean > threshold ? State::occupied : State::hole,
-               .mean = float(mean),
-               .floor = float(noise),
-               .threshold = float(threshold),
-               .sensitivity = float(needed * from_db(window_scallop_db))};
+    const auto needed = [&](double ghost) {
+      const double excess = std::max(0.0, threshold - ghosts + ghost - noise);
+      return from_db(window_scallop_db) *
+             (excess + 2 * std::sqrt(noise * (noise + 2 * excess) / looks) + 3 * ghost);
+    };
+    const double sensitivity = needed(ghosts);
+    const bool masked = settings.free_below ? sensitivity > *settings.free_below
+                                            : needed(lasting_ghosts) > most_deafness * needed(0);
+    bins[k] = {
+        .state = masked ? State::masked : State::hole,
+        .mean = float(mean),
+        .floor = float(noise),
+        .threshold = float(threshold),
+        .sensitivity = float(sensitivity),
+        .wideband = float(settings.fixed_level ? sensitivity / noise : wide_needed + 2 * ghosts / noise)};
+    if (tester.hit(k) || mean > threshold) bins[k].state = State::occupied;
   }
   return bins;
 }

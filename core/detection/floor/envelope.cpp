@@ -13,11 +13,37 @@ using Curve = Eigen::Vector4d;
 
 /// How many terms each model has: flat, tilted, domed, and rolling off.
 constexpr int max_terms = 4;
+/// Random curves that are tried. With a third of the band quiet, over ten of them pass through quiet cells
+/// alone.
+constexpr int curve_trials = 240;
+/// A cell lies on a curve when it is within this, and two sigma.
+constexpr double on_curve_db = 0.5;
+/// A receiver's floor climbs by less than this, and three sigma, over two cells.
+constexpr double steepest_floor_db = 2;
+/// What a cell counts for when it seems to belong to a signal.
+constexpr double signal_weight = 0.15;
+/// A hump is this high at least, and its shelves are level to this share of its height.
+constexpr double lowest_hump_db = 1.5;
+constexpr double level_shelf_share = 0.07;
+/// Each term of a curve must win this share of the cells.
+constexpr double term_cost = 0.02;
+/// Noise is never far under the floor, so a cell there outweighs this many on it for each tolerance, up to a
+/// limit that lets one dead cell pass.
+constexpr double under_cost = 3;
+constexpr double most_under_cost = 12;
+
+// The shapes that receivers have, in dB from the centre.
+constexpr double most_tilt_db = 6;  ///< At either edge.
+constexpr double most_sag_half_way_db = 0.8;
+constexpr double most_fall_half_way_db = 4.5;
+constexpr double most_sag_db = 3;
+constexpr double most_fall_db = 16;
+constexpr double most_upturn_db = 1.5;  ///< Over the last three tenths.
 
 class Envelope {
  public:
   Envelope(std::span<const double> db, double sigma_db, bool rolls_off)
-      : db_(db), tolerance_(0.5 + 2 * sigma_db), last_(db.size() - 1), weight_(db.size(), 1) {
+      : db_(db), tolerance_(on_curve_db + 2 * sigma_db), last_(db.size() - 1), weight_(db.size(), 1) {
     for (size_t j = 0; j <= last_; ++j) {
       const double u = 2 * (double(j) + 0.5) / double(db.size()) - 1;
       basis_.emplace_back(1, u, u * u, u * u * u * u);
@@ -27,14 +53,14 @@ class Envelope {
       first_inner_ = is_shelf(db.first(tenth)) ? 0 : tenth;
       outer_above_ = is_shelf(db.last(tenth)) ? 0 : tenth;
     }
-    discount_plateaus(2 + 3 * sigma_db);
+    discount_plateaus(steepest_floor_db + 3 * sigma_db);
     discount_hump(sigma_db);
   }
 
   std::vector<double> fit() {
     for (size_t j = 0; j <= last_; ++j) consider({db_[j], 0, 0, 0}, 1);
     Random random(3);
-    for (int trial = 0; trial < 240; ++trial) {
+    for (int trial = 0; trial < curve_trials; ++trial) {
       // One cell from each part of the band, and the lower of two draws, since the floor lies low.
       const int terms = 2 + trial % 3;
       std::vector<size_t> cells;
@@ -79,7 +105,7 @@ class Envelope {
         if (db_[cell(i)] < foot + step_db / 2 || falls) {
           foot = HUGE_VAL;
         } else {
-          weight_[cell(i)] = 0.15;
+          weight_[cell(i)] = signal_weight;
         }
       }
     }
@@ -96,8 +122,9 @@ class Envelope {
     const auto [lowest, highest] =
         std::minmax({mean(0), mean(part), mean(db_.size() - 2 * part), mean(db_.size() - part)});
     const double rise = mean((db_.size() - part) / 2) - highest;
-    if (rise < 1.5 || highest - lowest > 0.07 * rise + 2 * sigma_db / std::sqrt(part)) return;
-    for (size_t j = 0; j <= last_; ++j) weight_[j] = db_[j] > highest + rise / 4 ? 0.15 : weight_[j];
+    if (rise < lowest_hump_db || highest - lowest > level_shelf_share * rise + 2 * sigma_db / std::sqrt(part))
+      return;
+    for (size_t j = 0; j <= last_; ++j) weight_[j] = db_[j] > highest + rise / 4 ? signal_weight : weight_[j];
   }
 
   [[nodiscard]] Curve through(const std::vector<size_t>& cells, int terms) const {
@@ -112,22 +139,22 @@ class Envelope {
     return normal.ldlt().solve(target);
   }
 
-  /// No receiver tilts by over 12 dB, domes by over 16 dB or sags by over 3 dB.
   static bool plausible(const Curve& curve) {
     const auto dome = [&](double u) { return -(curve[2] + curve[3] * u * u) * u * u; };
-    return std::abs(curve[1]) <= 6 && dome(0.5) > -0.8 && dome(0.5) < 4.5 &&
-           dome(1) > std::max(-3.0, dome(0.7) - 1.5) && dome(1) < 16;
+    return std::abs(curve[1]) <= most_tilt_db && dome(0.5) > -most_sag_half_way_db &&
+           dome(0.5) < most_fall_half_way_db && dome(1) > std::max(-most_sag_db, dome(0.7) - most_upturn_db) &&
+           dome(1) < most_fall_db;
   }
 
   void consider(const Curve& curve, int terms) {
     if (!plausible(curve)) return;
-    double score = -0.02 * double(db_.size()) * terms;
+    double score = -term_cost * double(db_.size()) * terms;
     for (size_t j = 0; j <= last_; ++j) {
       const double above = (db_[j] - curve.dot(basis_[j])) / tolerance_;
       if (std::abs(above) < 1) {
         score += weight_[j] * (1 - above * above / 2);
       } else if (above < 0 && inner(j)) {
-        score -= std::min(12.0, 3 * (-above - 1));
+        score -= std::min(most_under_cost, under_cost * (-above - 1));
       }
     }
     if (score <= best_score_) return;

@@ -11,6 +11,27 @@ namespace {
 
 /// The most by which a receiver's passband ripples about its smooth shape.
 constexpr double ripple_db = 1.2;
+/// The ripple is averaged over this many cells on each side, and counts for less where it rests on few of them.
+constexpr size_t ripple_reach = 2;
+constexpr double ripple_prior_cells = 0.2;
+/// Enough cells to show a receiver's shape, each wide enough to be steady.
+constexpr size_t most_cells = 64;
+/// The scatter in dB of a mean of n looks is this over sqrt(n).
+constexpr double one_look_db = 4.34;
+/// A cell this far below the fitted floor is on the filter's edge.
+constexpr double edge_db = 3;
+/// A receiver's level drifts by less than this between rows.
+constexpr double drift_db = 1.5;
+/// A signal may be on in this share of the rows, or cover this share of the cells, and the floor is still
+/// found.
+constexpr double most_busy_rows = 0.9;
+constexpr double most_busy_cells = 0.85;
+/// A cell's lower bins are its floor, past any narrow lines. Noise exceeds them with a slightly lower chance
+/// than their rank says, since a cell has few.
+constexpr double low_bins = 0.3;
+constexpr double low_bins_exceeded = 0.68;
+/// Keeps the logarithm of a silent cell finite.
+constexpr double least_power = 1e-30;
 
 /// Works on a coarse grid of rows by cells, where the noise is steady enough to compare.
 class Estimator {
@@ -19,12 +40,13 @@ class Estimator {
       : rows_(rows),
         context_(context),
         bins_(rows[0].sum.size()),
-        cells_(std::min<size_t>(64, bins_ / 4)),
+        cells_(std::min(most_cells, bins_ / 4)),
         power_(cells_) {
     for (size_t j = 0; j < cells_; ++j) {
       for (const Row& row : rows) {
         const auto bins = cell(row.sum, j);
-        power_[j].push_back(1e-30 + std::reduce(bins.begin(), bins.end()) / (row.frames * double(bins.size())));
+        power_[j].push_back(least_power +
+                            std::reduce(bins.begin(), bins.end()) / (row.frames * double(bins.size())));
       }
     }
     for (const Row& row : rows) row_frames_ += row.frames / double(rows.size());
@@ -34,17 +56,21 @@ class Estimator {
   NoiseFloor estimate() {
     follow_level();
     measure_quiet_cells();
-    const auto [first, end] = passband();
+    const QuietCells quiet{quiet_db_, sigma_db_, to_db(context_.quantization / quantile(floor_.level, 0.5))};
+    const auto [first, end, outside, doubt] = passband(quiet);
     std::vector<double> curve = quiet_db_;
-    std::vector<State> sight(cells_, context_.passband ? State::edge : State::stopband);
+    std::vector<State> sight(cells_, outside);
     const bool rolls_off = !context_.looks.shape.real;
     std::ranges::copy(fit_envelope(std::span(quiet_db_).subspan(first, end - first), sigma_db_, rolls_off),
                       curve.begin() + long(first));
     std::fill(curve.begin(), curve.begin() + long(first), curve[first]);
     std::fill(curve.begin() + long(end), curve.end(), curve[end - 1]);
     for (size_t j = first; j < end; ++j) {
-      sight[j] = quiet_db_[j] < curve[j] - 3 - 3 * sigma_db_ ? State::edge : State::hole;
+      sight[j] = quiet_db_[j] < curve[j] - edge_db - 3 * sigma_db_ ? State::edge : State::hole;
     }
+    floor_.doubt =
+        end - first == cells_ && !context_.passband && has_shoulder(quiet, curve) ? Doubt::strong : doubt;
+    floor_.absorbs_db = ripple_db + 2 * sigma_db_;
     curve = with_ripple(curve);
     for (size_t k = 0; k < bins_; ++k) {
       const double at =
@@ -75,26 +101,30 @@ class Estimator {
   void follow_level() {
     floor_.level.assign(rows_.size(), 1);
     std::vector<double> usual(cells_);
-    for (size_t j = 0; j < cells_; ++j) usual[j] = low_power(j, 0.1);
-    const double unit = quantile(usual, 0.15);
+    for (size_t j = 0; j < cells_; ++j) usual[j] = low_power(j, 1 - most_busy_rows);
+    const double unit = quantile(usual, 1 - most_busy_cells);
     std::vector<double> measured(rows_.size());
     for (size_t r = 0; r < rows_.size(); ++r) {
       std::vector<double> gains(cells_);
       for (size_t j = 0; j < cells_; ++j) gains[j] = power_[j][r] / usual[j];
       // The level has fallen only if all cells have: a wide signal's rare pause lowers many of them.
-      measured[r] = unit * std::max(quantile(gains, 0.08), std::min(1.0, quantile(gains, 0.9)));
+      measured[r] = unit * std::max(quantile(gains, (1 - most_busy_cells) / 2),
+                                    std::min(1.0, quantile(gains, most_busy_rows)));
     }
-    const double tolerance = from_db(1.5 + 4.34 / std::sqrt(cell_looks_));
+    const double tolerance = from_db(drift_db + one_look_db / std::sqrt(cell_looks_));
     floor_.level = track_level(measured, row_frames_ * context_.frame_s, tolerance, context_.level_before);
     floor_.lowest_level = std::ranges::min(floor_.level);
   }
 
   /// Averages each cell over the rows in which it was quiet, and takes its lower bins, past any narrow lines.
   void measure_quiet_cells() {
-    const double spread = noise_exceeds(cell_looks_, 0.002) / noise_exceeds(cell_looks_, 0.95);
+    // From a cell's lowest rows up to the level that noise passes once in 500, with half a decibel for drift.
+    constexpr double lowest_rows = (1 - most_busy_rows) / 2;
+    const double spread =
+        noise_exceeds(cell_looks_, 0.002) / noise_exceeds(cell_looks_, 1 - lowest_rows) * from_db(0.5);
     std::vector<double> sigmas;
     for (size_t j = 0; j < cells_; ++j) {
-      const double limit = low_power(j, 0.05) * spread * from_db(0.5);
+      const double limit = low_power(j, lowest_rows) * spread;
       std::vector<float> sum(cell(rows_[0].sum, j).size());
       double frames = 0;
       for (size_t r = 0; r < rows_.size(); ++r) {
@@ -103,44 +133,32 @@ class Estimator {
         frames += rows_[r].frames;
       }
       const double looks = context_.looks.of(std::round(frames));
-      sigmas.push_back(4.34 / std::sqrt(context_.looks.of(frames, double(sum.size()))));
-      quiet_db_.push_back(to_db(quantile(std::move(sum), 0.3) / frames / noise_exceeds(looks, 0.68)));
+      sigmas.push_back(one_look_db / std::sqrt(context_.looks.of(frames, double(sum.size()))));
+      quiet_db_.push_back(
+          to_db(quantile(std::move(sum), low_bins) / frames / noise_exceeds(looks, low_bins_exceeded)));
     }
     sigma_db_ = quantile(sigmas, 0.5);
   }
 
-  /// A recording that was filtered digitally is a pedestal at its centre, with nothing beside it but the
-  /// filter's sidelobes or the rounding of the samples. Real noise is smooth and lies above the rounding.
-  [[nodiscard]] std::pair<size_t, size_t> passband() const {
-    const std::pair<size_t, size_t> whole{0, cells_};
-    if (const auto known = context_.passband) {
-      // The fit lets its outer tenths fall away, so it is given an eighth more on each side.
-      const auto cell_at = [&](double share) {
-        return size_t(std::lround(std::clamp(share, 0.0, 1.0) * double(cells_)));
-      };
-      const double more = std::max(known->width_hz() / 8, 2 / double(cells_));
-      return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more)};
-    }
-    const double top = std::min(quiet_db_[cells_ / 2 - 2], quiet_db_[cells_ / 2 + 1]);
-    size_t first = 0;
-    size_t end = cells_;
-    const double bottom = std::max(quiet_db_[1], quiet_db_[cells_ - 2]);
-    if (context_.looks.shape.real || top < bottom + 40) return whole;
-    while (quiet_db_[first] < bottom + 35) ++first;
-    while (quiet_db_[end - 1] < bottom + 35) --end;
-    if (first < 4 || std::abs(long(first) - long(cells_ - end)) > 2) return whole;
-    const std::vector<double> outside(quiet_db_.begin(), quiet_db_.begin() + long(first) - 1);
-    const bool smooth = quantile(outside, 0.8) - quantile(outside, 0.1) < 2 + 4 * sigma_db_;
-    const double level = quantile(outside, 0.5) + to_db(quantile(floor_.level, 0.5));
-    return smooth && level > to_db(context_.quantization) + 3 ? whole : std::pair{first, end};
+  /// A radio's passband is known, so its pedestal is never taken for a filter's.
+  [[nodiscard]] Pedestal passband(const QuietCells& quiet) const {
+    const auto known = context_.passband;
+    if (!known) return context_.looks.shape.real ? Pedestal{0, cells_} : find_pedestal(quiet);
+    const auto cell_at = [&](double share) {
+      return size_t(std::lround(std::clamp(share, 0.0, 1.0) * double(cells_)));
+    };
+    // The fit lets its outer tenths fall away, so it is given an eighth more on each side.
+    const double more = std::max(known->width_hz() / 8, 2 / double(cells_));
+    return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more), State::edge};
   }
 
   [[nodiscard]] std::vector<double> with_ripple(const std::vector<double>& curve) const {
     std::vector<double> rippled = curve;
     for (size_t j = 0; j < cells_; ++j) {
       double sum = 0;
-      double count = 0.2 + 4 * sigma_db_;  // shrinks the correction when it rests on little
-      for (size_t i = std::max<size_t>(j, 2) - 2; i < std::min(cells_, j + 3); ++i) {
+      double count = ripple_prior_cells + 4 * sigma_db_;
+      for (size_t i = std::max(j, ripple_reach) - ripple_reach; i < std::min(cells_, j + ripple_reach + 1);
+           ++i) {
         if (std::abs(quiet_db_[i] - curve[i]) > ripple_db + 2 * sigma_db_) continue;
         sum += quiet_db_[i] - curve[i];
         count += 1;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/detection/energy/exposure.h"
-#include "core/detection/report.h"
+#include "core/detection/floor/pedestal.h"
 #include "core/detection/statistics.h"
 
 namespace mpsense {
@@ -12,7 +12,9 @@ struct NoiseFloor {
   std::vector<double> level;
   std::vector<State> sight;  ///< `hole` where the receiver can see, and otherwise why it cannot.
   double error_db = 0;       ///< How far the estimate may be off for lack of frames.
-  double lowest_level = 0;   ///< For the next interval's FloorContext.
+  double absorbs_db = 0;     ///< A wide signal that adds less than this may have been taken for ripple.
+  Doubt doubt = Doubt::none;
+  double lowest_level = 0;  ///< For the next interval's FloorContext.
 };
 
 struct FloorContext {

@@ -39,14 +39,18 @@ TEST(Detector, NoiseThroughAFlawedReceiverGivesNoSignal) {
   }
 }
 
-TEST(Detector, AGainStepEitherWayIsNoSignal) {
+TEST(Detector, AGainStepEitherWayIsNoSignalAndLeavesHolesOnceBothLevelsHaveLasted) {
   for (const float gain : {3.162F, 0.3162F}) {
     for (const double at : {0.1, 0.5, 0.777}) {
-      const Scene scene = quiet_scene(1);
+      Scene scene = quiet_scene(2.5);
+      scene.rate_hz /= 2;
       Floats samples = render_scene(scene);
       const auto tail = std::span(samples).subspan(size_t(at * double(samples.size())));
       scale(tail, gain, tail);
-      expect_quiet(scan_samples(samples, scene));
+      const Report report = scan_samples(samples, scene, {.interval_s = 3});
+      EXPECT_EQ(report.occupied.size(), 0);
+      const double loud_s = 2.5 * (gain > 1 ? 1 - at : at);
+      EXPECT_EQ(share_in(report.holes, report.span), loud_s > 1 ? 1 : 0) << gain << ' ' << at;
     }
   }
 }
@@ -156,19 +160,22 @@ TEST(Detector, LevelsAreWithinHalfADecibelAndDutyWithinFivePercent) {
   }
 }
 
-TEST(Detector, FalseAlarmsStayBelowTheSetRate) {
-  for (const auto& [interval_s, overlap, real] :
-       {std::tuple{0.002, 0.5, false}, {0.02, 0.5, false}, {0.005, 0.85, false}, {0.01, 0.0, true}}) {
-    Scene scene = quiet_scene(400 * interval_s);
+TEST(Detector, FalseAlarmsLieWithinAFactorOfTenBelowTheSetRate) {
+  for (const auto& [interval_s, overlap, real, pfa] : {std::tuple{0.002, 0.5, false, 0.1},
+                                                       {0.02, 0.5, false, 0.5},
+                                                       {0.02, 0.5, false, 0.1},
+                                                       {0.005, 0.85, false, 0.2},
+                                                       {0.01, 0.0, true, 0.2}}) {
+    Scene scene = quiet_scene(600 * interval_s);
     scene.real = real;
     const Floats samples = render_scene(scene);
     MemorySource source(samples, scene);
     const auto reports =
-        scan_all(source, {.bins = 256, .overlap = overlap, .interval_s = interval_s, .pfa = 0.02});
+        scan_all(source, {.bins = 256, .overlap = overlap, .interval_s = interval_s, .pfa = pfa});
     const auto alarms =
-        std::ranges::count_if(reports, [](const Report& report) { return !report.occupied.empty(); });
-    RecordProperty(fmt::format("alarms_{}", interval_s), int(alarms));
-    EXPECT_LE(double(alarms), 0.02 * double(reports.size())) << interval_s;
+        double(std::ranges::count_if(reports, [](const Report& report) { return !report.occupied.empty(); }));
+    EXPECT_LE(alarms, pfa * double(reports.size())) << interval_s << ' ' << overlap;
+    EXPECT_GE(alarms, pfa * double(reports.size()) / 10) << interval_s << ' ' << overlap;
   }
 }
 
@@ -205,8 +212,10 @@ TEST(Detector, ReluGhostsAreNoSignalsAndItsHolesClaimNoMoreThanItSees) {
     const Report report = scan_scene(scene, {}, {.law = Law::relu});
     ASSERT_EQ(report.occupied.size(), 1) << hz;
     EXPECT_NEAR(report.occupied[0].power_dbfs, -10, 1);
-    for (const Hole& hole : report.holes) EXPECT_GT(hole.sensitivity_dbfs, -10 - 25);
-    scene.emitters.push_back(tone_at(411.5e3, report.holes.back().sensitivity_dbfs));
+    EXPECT_EQ(report.holes.size(), 0);
+    const Report allowed = scan_scene(scene, {.free_below_dbfs = 0}, {.law = Law::relu});
+    for (const Hole& hole : allowed.holes) EXPECT_GT(hole.sensitivity_dbfs, -10 - 25);
+    scene.emitters.push_back(tone_at(411.5e3, allowed.holes.at(0).sensitivity_dbfs));
     EXPECT_EQ(share_in(scan_scene(scene, {}, {.law = Law::relu}).occupied, {411e3, 412e3}), 1) << hz;
   }
 }
@@ -234,16 +243,23 @@ TEST(Detector, HeavyClippingLeavesNoHole) {
   EXPECT_EQ(report.unknown.at(0).reason, State::clipped);
 }
 
-TEST(Detector, NanAndDeadStretchesLowerCoverageOnly) {
+TEST(Detector, DeadSamplesAreAGapAndALongStretchOfThemIsAnOutage) {
   const Scene scene = quiet_scene(1);
   Floats samples = render_scene(scene);
-  std::fill_n(samples.begin() + 300'001, samples.size() / 4, 0.F);
   samples[1'500'000] = NAN;
   samples[1'700'000] = HUGE_VALF;
-  const Report report = scan_samples(samples, scene);
-  expect_quiet(report);
-  EXPECT_NEAR(report.coverage, 0.748, 0.003);
-  EXPECT_NEAR(report.noise_dbfs.value_or(0), -60, 0.2);
+  const Report brief = scan_samples(samples, scene);
+  expect_quiet(brief);
+  EXPECT_EQ(brief.gaps, 1);
+  for (const float dead : {0.F, NAN}) {
+    std::fill_n(samples.begin() + 300'001, samples.size() / 4, dead);
+    const Report report = scan_samples(samples, scene);
+    ASSERT_EQ(report.unknown.size(), 1);
+    EXPECT_EQ(report.unknown[0].reason, State::outage);
+    EXPECT_EQ(report.unknown[0].band, report.span);
+    EXPECT_NEAR(report.coverage, 0.748, 0.003);
+    EXPECT_NEAR(report.noise_dbfs.value_or(0), -60, 0.2);
+  }
 }
 
 TEST(Detector, AFixedThresholdDecidesByLevel) {

@@ -158,7 +158,7 @@ TEST_F(HistoryAnswers, AHoleRulesOutOnlyWhatEveryReportInItDid) {
   EXPECT_EQ(holes[1]["wideband_snr_db"], -1);
   EXPECT_EQ(holes[1]["signatures"], (Json{{"dvb-t", -10}}));
   EXPECT_THAT(run_shell(folder_, "mpsense holes h.db").out,
-              HasSubstr("any wide signal -2.5 dB, <atsc> -23.5 dB, dvb-t -18.5 dB"));
+              HasSubstr("any wide signal -2 dB, <atsc> -23 dB, dvb-t -18 dB"));
   ASSERT_EQ(run_shell(folder_, "mpsense report h.db -o r.html").status, 0);
   EXPECT_THAT(read_file(folder_.path("r.html")), HasSubstr("&lt;atsc&gt; -23.5 dB"));
 

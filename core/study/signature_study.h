@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/capture/sim/scene.h"
+#include "core/detection/signatures/standard.h"
+
+namespace mpsense {
+
+/// A simulated transmitter with a mode's timing, and with the standard's pilots or sync word.
+[[nodiscard]] Emitter emitter_of(const Standard& standard, const ChannelRule& rule, const PrefixMode& mode,
+                                 double center_hz, double bandwidth_hz);
+
+/// The mode whose guard is the smallest share of its period, which is the hardest to find.
+[[nodiscard]] const PrefixMode& hardest_mode(const Standard& standard);
+
+}  // namespace mpsense
