@@ -128,8 +128,10 @@ void add_source_options(Options& options, SourceSettings& source) {
 void add_ic_options(Options& options, IcSettings& ic) {
   add_group(
       options, "IC",
-      {text_option("ic", "emulator|DEVICE", "The chip: emulator[:ARGS], or a SPI device such as /dev/spidev0.0",
-                   ic.device),
+      {text_option(
+           "ic", "emulator|DEVICE",
+           "The chip: emulator[:ARGS], bench:FILE, sub20, ft232h, or a SPI device such as /dev/spidev0.0",
+           ic.device),
        text_option("ic-profile", "FILE", "The board's registers and scales", ic.profile),
        text_option("ic-calibration", "FILE", "From mpsense calibrate", ic.calibration),
        {"ic-length", "N", "Cells to use; 0 is all",
@@ -142,7 +144,7 @@ void add_ic_options(Options& options, IcSettings& ic) {
                      {Unit::seconds, 1e-12, 1e-3}, ic.compute_time_s),
        number_option("ic-sample-clock", "HZ", "The sampler's clock", {Unit::hz, 1, 1e11}, ic.sample_clock_hz),
        number_option("ic-spi-speed", "HZ", "The SPI clock", {Unit::hz, 1e3, 2e8}, ic.spi_speed_hz),
-       flag_option("ic-trace", "Print every SPI transfer on standard error", ic.trace)});
+       flag_option("ic-trace", "Print every SPI transfer and SCPI line on standard error", ic.trace)});
 }
 
 void add_engine_options(Options& options, EngineSettings& engine) {

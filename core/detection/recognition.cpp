@@ -15,6 +15,9 @@ constexpr double widest_skirt = 0.15;
 /// A share is known to a quarter or so, so it cannot tell an SNR above this from a much higher one.
 constexpr double largest_known_share = 0.75;
 constexpr double least_known_share = 1e-3;
+constexpr double share_error_db = 1;
+/// Below this SNR, the errors of the floor outweigh a wide signal's power.
+constexpr double least_visible_db = -7;
 
 /// The bins whose centres lie in `band`.
 std::span<Bin> bins_within(Survey& survey, Band band) {
@@ -47,8 +50,12 @@ void measure_by_signature(const Recognition& found, const Report& report, Signal
   }
   const double share = std::clamp(found.share, least_known_share, largest_known_share);
   const double snr_db = to_db(share / (1 - share));
-  // A narrow signal on top of it keeps its own, higher, figures.
-  if (power <= 0 || (signal.snr_db > 0 && signal.power_dbfs > to_db(power * share))) return;
+  // What stands above the floor has been measured better, unless it is only a small part of the signal.
+  const bool shows = signal.power_dbfs > to_db(power * share) - share_error_db;
+  if (power <= 0 ||
+      (shows && (signal.snr_db > 0 || signal.bandwidth_hz > found.core.shared_hz(signal.band) / 2) &&
+       signal.snr_db > least_visible_db))
+    return;
   const Band seen = found.core.intersect(signal.band);
   signal.center_hz = seen.empty() ? signal.band.center_hz() : seen.center_hz();
   signal.bandwidth_hz = seen.empty() ? signal.band.width_hz() : seen.width_hz();
@@ -82,7 +89,9 @@ std::vector<RuledOut> ruled_out(std::span<const Depth> depths, Band hole) {
 void mark_recognised(std::span<const Recognition> found, Survey& survey) {
   for (const Recognition& one : found) {
     const double quarter_hz = one.core.width_hz() / 4;
-    if (one.sliver && widest_signal_hz(survey, {one.core.lo_hz - quarter_hz, one.core.hi_hz + quarter_hz}) > one.core.width_hz()) continue;
+    if (one.sliver && widest_signal_hz(survey, {one.core.lo_hz - quarter_hz, one.core.hi_hz + quarter_hz}) >
+                          one.core.width_hz())
+      continue;
     const auto core = bins_within(survey, one.core);
     const auto holes = double(std::ranges::count(core, State::hole, &Bin::state));
     const auto signals = double(std::ranges::count(core, State::occupied, &Bin::state));

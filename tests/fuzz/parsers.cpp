@@ -18,6 +18,7 @@
 #include "core/capture/recording/file_name.h"
 #include "core/capture/recording/file_source.h"
 #include "core/capture/sim/scene.h"
+#include "core/detection/signatures/standard.h"
 #include "core/output/history/channel_plan.h"
 #include "hw/device_args.h"
 #include "hw/ic/ic_calibration.h"
@@ -136,6 +137,7 @@ const std::map<std::string, Parser>& parsers() {
       {"sdriq", play_sdriq},
       {"sigmf", beside("x.sigmf-meta", "x.sigmf-data", "x.sigmf-meta")},
       {"sound", recording("x.au")},
+      {"standard", [](const auto& bytes) { std::ignore = read_standard(saved("x", bytes)); }},
       {"wav", recording("x.wav")},
       {"words", read_words}};
   return all;

@@ -72,7 +72,9 @@ Recognition place(const Candidate& candidate, Band view) {
 /// Whether a window holds two carriers and the gap between them. Each has a narrower window of its own.
 bool has_gap(const Candidate& candidate) {
   const auto& shares = candidate.match->shares;
-  const auto empty = [&](size_t part) { return shares[part].value + sure_sigmas * shares[part].sigma < deepest_fade * candidate.match->share; };
+  const auto empty = [&](size_t part) {
+    return shares[part].value + sure_sigmas * shares[part].sigma < deepest_fade * candidate.match->share;
+  };
   const size_t end = shares.empty() ? 0 : candidate.window.first + candidate.window.count;
   for (size_t part = candidate.window.first; part + 1 < end; ++part) {
     if (empty(part) && empty(part + 1)) return true;
@@ -135,7 +137,8 @@ Recognised recognise(std::vector<Candidate> candidates, Band view, double oscill
     for (const Recognition& other : result.found) {
       if (!own.whole_channel && other.standard == own.standard) {
         known_hz += other.band.shared_hz(own.core);
-      } else if (other.core.shared_hz(own.core) > most_overlap * std::min(other.core.width_hz(), own.core.width_hz())) {
+      } else if (other.core.shared_hz(own.core) >
+                 most_overlap * std::min(other.core.width_hz(), own.core.width_hz())) {
         taken = true;
       }
     }
