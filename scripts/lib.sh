@@ -12,7 +12,8 @@ declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fon
 declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev xvfb xauth gnuradio
   python3-numpy sox flac gzip bzip2 xz-utils zstd zip libfaketime tzdata rtl-sdr soapysdr0.8-module-rtlsdr
   soapysdr0.8-module-hackrf soapysdr0.8-module-airspy soapysdr0.8-module-remote soapyremote-server librtlsdr-dev
-  libhackrf-dev libairspy-dev iproute2 libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py sigrok-cli curl)
+  libhackrf-dev libairspy-dev iproute2 dbus-daemon libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py
+  sigrok-cli curl)
 declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck git)
 
 # Standard output belongs to the program that a script runs.

@@ -51,11 +51,10 @@ void measure_by_signature(const Recognition& found, const Report& report, Signal
   const double share = std::clamp(found.share, least_known_share, largest_known_share);
   const double snr_db = to_db(share / (1 - share));
   // What stands above the floor has been measured better, unless it is only a small part of the signal.
-  const bool shows = signal.power_dbfs > to_db(power * share) - share_error_db;
-  if (power <= 0 ||
-      (shows && (signal.snr_db > 0 || signal.bandwidth_hz > found.core.shared_hz(signal.band) / 2) &&
-       signal.snr_db > least_visible_db))
-    return;
+  const bool shows =
+      signal.power_dbfs > to_db(power * share) - share_error_db && signal.snr_db > least_visible_db;
+  const bool wide = signal.bandwidth_hz > found.core.shared_hz(signal.band) / 2;
+  if (power <= 0 || (shows && (wide || found.share > largest_known_share))) return;
   const Band seen = found.core.intersect(signal.band);
   signal.center_hz = seen.empty() ? signal.band.center_hz() : seen.center_hz();
   signal.bandwidth_hz = seen.empty() ? signal.band.width_hz() : seen.width_hz();
@@ -100,6 +99,7 @@ void mark_recognised(std::span<const Recognition> found, Survey& survey) {
       // A signal is known to lie across a filter's edge or a DC spike too, though they hide it.
       const bool known =
           one.state == State::occupied && bin.state != State::no_samples && bin.state != State::stopband;
+      if (known && bin.state == State::dc) bin.mean = bin.floor;
       if (bin.state == State::hole || known) bin.state = one.state;
     }
     // A sliver between a signal and the filter's edge is the signal, rolling off.

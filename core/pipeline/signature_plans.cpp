@@ -16,7 +16,8 @@ SignaturePlans::SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std
                                bool enabled)
     : pfa_(plan.pfa / double(info.centers_hz.size())),
       blind_surprise_(
-          std::log(std::ceil(std::min(plan.interval_s, 3600.0) / span_s) / (pfa_ * blind_pfa_share))) {
+          std::log(std::ceil(std::min(plan.interval_s, 3600.0) / span_s) / (pfa_ * blind_pfa_share))),
+      tuning_error_hz_(info.rate_hz / 100) {
   if (!enabled) return;
   // An interval is a whole number of looks.
   const double interval = plan.interval_s * info.rate_hz;
@@ -30,8 +31,11 @@ SignaturePlans::SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std
 }
 
 const SearchPlan* SignaturePlans::of(double center_hz) const {
-  const auto found = plans_.find(center_hz);
-  return found == plans_.end() ? nullptr : &found->second;
+  // A radio tunes a little off the frequency that was asked for.
+  const auto found = plans_.lower_bound(center_hz - tuning_error_hz_);
+  const auto exact = plans_.find(center_hz);
+  if (exact != plans_.end()) return &exact->second;
+  return found == plans_.end() || found->first > center_hz + tuning_error_hz_ ? nullptr : &found->second;
 }
 
 }  // namespace mpsense

@@ -31,6 +31,7 @@ class SignaturePlans {
  private:
   double pfa_;
   double blind_surprise_;
+  double tuning_error_hz_;
   int64_t look_samples_ = 0;
   std::map<double, SearchPlan> plans_;
 };

@@ -161,8 +161,10 @@ void blank_outside_passband(const DetectorSettings& settings, std::vector<Bin>& 
 }
 
 void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins) {
-  if (double(exposure.ruined_frames) >= most_ruined_frames * double(exposure.frames))
-    withhold_holes(bins, State::clipped);
+  if (double(exposure.ruined_frames) < most_ruined_frames * double(exposure.frames)) return;
+  for (Bin& bin : bins) {
+    if (bin.state == State::hole || bin.state == State::masked) bin.state = State::clipped;
+  }
 }
 
 Survey Detector::detect(const Exposure& exposure, double center_hz) {
@@ -172,7 +174,8 @@ Survey Detector::detect(const Exposure& exposure, double center_hz) {
       .frame_s = double(looks.shape.samples) * (1 - looks.overlap) / settings_.rate_hz,
       .quantization = squared(settings_.sample_step) / 6 * looks.noise_bins() / double(looks.shape.samples),
       .level_before = level_before_,
-      .passband = passband_shares(settings_)};
+      .passband = passband_shares(settings_),
+      .radio = settings_.receiver.dc_offset_hz.has_value()};
   return survey_with(settings_, exposure, center_hz, true, [&](const std::vector<Row>& rows) {
     NoiseFloor floor = estimate_floor(rows, context);
     level_before_ = floor.lowest_level;

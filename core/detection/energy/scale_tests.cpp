@@ -14,7 +14,7 @@ namespace {
 constexpr double model_margin_db = 0.7;
 constexpr double margin_looks = 100;
 /// The fitted floor rests on many cells, so it is off by less than one cell's scatter.
-constexpr double fit_error_share = 0.3;
+constexpr double fit_error_share = 0.2;
 /// Single bins of single blocks follow theory most closely, so they get half of the false alarms. The other
 /// five scales share the rest.
 constexpr double block_pfa_share = 0.5;
@@ -62,7 +62,9 @@ class Tester {
   /// For the highest of `blocks` averages, in a scale that makes `tests` such averages in each bin.
   [[nodiscard]] Levels levels(double frames, double bins, double tests, double blocks = 1) const {
     const double looks = settings_.looks.of(frames, bins);
-    const double columns = double(inverse_.size()) / (bins > 1 ? wide_step : 1);
+    // A real frame has two bins for each that it resolves.
+    const double columns =
+        double(inverse_.size()) / (bins > 1 ? wide_step : 1) / (settings_.looks.shape.real ? 2 : 1);
     const double share = bins == 1 && frames == block_frames ? block_pfa_share : other_pfa_share;
     const double seed = noise_exceeds(looks, settings_.pfa * share / tests / columns);
     const double whole_margin_db = model_margin_db + error_db_;

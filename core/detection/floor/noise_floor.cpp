@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/vectors.h"
+#include "core/correlation/engine/window.h"
 #include "core/detection/floor/envelope.h"
 #include "core/detection/floor/level_tracker.h"
 
@@ -16,6 +17,7 @@ constexpr size_t ripple_reach = 2;
 constexpr double ripple_prior_cells = 0.2;
 /// Enough cells to show a receiver's shape, each wide enough to be steady.
 constexpr size_t most_cells = 64;
+constexpr size_t least_cells = 2;
 /// The scatter in dB of a mean of n looks is this over sqrt(n).
 constexpr double one_look_db = 4.34;
 /// A cell this far below the fitted floor is on the filter's edge.
@@ -56,7 +58,8 @@ class Estimator {
   NoiseFloor estimate() {
     follow_level();
     measure_quiet_cells();
-    const QuietCells quiet{quiet_db_, sigma_db_, to_db(context_.quantization / quantile(floor_.level, 0.5))};
+    const QuietCells quiet{quiet_db_, sigma_db_, to_db(context_.quantization / quantile(floor_.level, 0.5)),
+                           strongest_bin_db() - window_sidelobe_db};
     const auto [first, end, outside, doubt] = passband(quiet);
     std::vector<double> curve = quiet_db_;
     std::vector<State> sight(cells_, outside);
@@ -68,8 +71,9 @@ class Estimator {
     for (size_t j = first; j < end; ++j) {
       sight[j] = quiet_db_[j] < curve[j] - edge_db - 3 * sigma_db_ ? State::edge : State::hole;
     }
-    floor_.doubt =
-        end - first == cells_ && !context_.passband && has_shoulder(quiet, curve) ? Doubt::strong : doubt;
+    floor_.doubt = doubt;
+    if (!context_.passband && has_shoulder(quiet, curve))
+      floor_.doubt = end - first == cells_ ? Doubt::strong : Doubt::unless_signals;
     floor_.absorbs_db = ripple_db + 2 * sigma_db_;
     curve = with_ripple(curve);
     for (size_t k = 0; k < bins_; ++k) {
@@ -140,6 +144,14 @@ class Estimator {
     sigma_db_ = quantile(sigmas, 0.5);
   }
 
+  /// In the row where it is weakest, since the cells are those of the quiet times.
+  [[nodiscard]] double strongest_bin_db() const {
+    double least = HUGE_VAL;
+    for (size_t r = 0; r < rows_.size(); ++r)
+      least = std::min(least, measure(rows_[r].sum).peak / rows_[r].frames / floor_.level[r]);
+    return to_db(least);
+  }
+
   /// A radio's passband is known, so its pedestal is never taken for a filter's.
   [[nodiscard]] Pedestal passband(const QuietCells& quiet) const {
     const auto known = context_.passband;
@@ -147,6 +159,10 @@ class Estimator {
     const auto cell_at = [&](double share) {
       return size_t(std::lround(std::clamp(share, 0.0, 1.0) * double(cells_)));
     };
+    if (!context_.radio) {
+      const size_t first = std::min(cell_at(known->lo_hz), cells_ - least_cells);
+      return {first, std::max(cell_at(known->hi_hz), first + least_cells), State::stopband};
+    }
     // The fit lets its outer tenths fall away, so it is given an eighth more on each side.
     const double more = std::max(known->width_hz() / 8, 2 / double(cells_));
     return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more), State::edge};

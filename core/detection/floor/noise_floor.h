@@ -23,6 +23,7 @@ struct FloorContext {
   double quantization = 0;  ///< The sample format's own noise in a bin.
   double level_before = 0;
   std::optional<Band> passband;  ///< If it is known, as shares of the span.
+  bool radio = false;            ///< What lies beyond the passband is then its roll-off, and no stopband.
 };
 
 /// `rows` must not be empty, and none may be empty.

@@ -52,7 +52,8 @@ Pedestal find_pedestal(const QuietCells& cells) {
   const double depth = top - foot;
   if (depth < deepest_roll_off_db) return whole;
 
-  const double level = std::max(std::min(foot + above_sidelobes_db, top - below_top_db), top - widest_range_db);
+  const double level = std::min(top - below_top_db,
+                                std::max({foot + above_sidelobes_db, top - widest_range_db, cells.leakage_db}));
   const auto above = [&](double cell) { return cell > level; };
   Pedestal found{size_t(std::ranges::find_if(db, above) - db.begin()),
                  size_t(db.rend() - std::find_if(db.rbegin(), db.rend(), above))};

@@ -19,6 +19,7 @@ struct QuietCells {
   std::span<const double> db;
   double sigma_db = 0;     ///< The cells' scatter on noise.
   double rounding_db = 0;  ///< The level of the sample format's own noise.
+  double leakage_db = 0;   ///< What the window lets the strongest bin put in any other.
 };
 
 /// The cells in which a recording's floor is to be looked for.

@@ -20,18 +20,10 @@ constexpr size_t pilots_tried = 2;
 constexpr double sync_efficiency = 0.5;
 /// A synthesiser misses the frequency that it was asked for by less than this.
 constexpr double most_tuning_error_hz = 1000;
-/// At the limit of detection, a pilot's power lies below this.
+/// At the limit of detection, the power of a pilot or of a sync word's line lies below this.
 constexpr float largest_line_power = 8;
 /// With fewer, the sum of the pilots is no better than the cyclic prefix.
 constexpr size_t least_pilots = 24;
-
-/// The word's spectrum at a harmonic of its period.
-Complex word_line(const SyncWord& sync, size_t harmonic) {
-  std::complex<double> sum;
-  for (size_t n = 0; n < sync.word.size(); ++n)
-    sum += double(sync.word[n]) * phasor(-double(harmonic * n) / double(sync.period));
-  return Complex(sum);
-}
 
 /// Clock errors so close together that a line `reach_hz` from the origin moves by a bin from one to the next.
 std::vector<double> line_clocks(double reach_hz, double bin_hz) {
@@ -126,7 +118,7 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
     const double hz = pilot_hz + double(k) * spacing_hz;
     const double reach_hz = 2 * most_clock_error * search.rule->clock_hz;
     if (const Spectrum* spectrum = spectrum_at(search, {hz - reach_hz, hz + reach_hz})) {
-      lines.push_back({k, spectrum, word_line(sync, k)});
+      lines.push_back({k, spectrum, Complex(sync.line(double(k)))});
       word_power += std::norm(lines.back().word);
     }
   }
@@ -141,7 +133,9 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
     const double from_zero_hz = double(bin - std::ssize(spectrum.bins) / 2) * spectrum.bin_hz;
     // Slices were moved to zero by different amounts, at the start of the slicer's first block.
     const double zero_hz = spectrum.first_hz + double(spectrum.bins.size()) / 2 * spectrum.bin_hz;
-    return spectrum.bins[bin] *
+    // A spur may lie on a line, as the DC spike does when the radio is tuned to the channel's centre.
+    const float limit = std::sqrt(std::min(1.F, largest_line_power / (std::norm(spectrum.bins[bin]) + 1e-9F)));
+    return limit * spectrum.bins[bin] *
            Complex(phasor(from_zero_hz * middle_s + (zero_hz - pilot_hz) * (middle_s + slices_[0].lead_s)));
   };
   const auto clocks = line_clocks(double(lines.back().harmonic) * spacing_hz, lines[0].spectrum->bin_hz);
@@ -209,7 +203,7 @@ std::optional<Match> LineSearch::match_sync(const Search& search) {
   double lines = 0;
   double word_power = 0;
   for (size_t k = 1; k < sync.period / 2 && seen.contains(nominal_hz + double(k) * spacing_hz); ++k, ++lines)
-    word_power += std::norm(word_line(sync, k));
+    word_power += std::norm(sync.line(double(k)));
   if (lines < least_pilots) return {};
   const double clocks = double(line_clocks(lines * spacing_hz, near->bin_hz).size());
   match.tests = {{{clocks * lines * pilots_tried, 1},

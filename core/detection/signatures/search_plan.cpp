@@ -57,9 +57,17 @@ class SearchPlanner {
     if (!wanted(channel)) return;
     const double signal_hz = center_hz + rule.offset_hz;
     const Band signal{signal_hz - rule.occupied_hz[0] / 2, signal_hz + rule.occupied_hz[0] / 2};
-    const auto slices = standard.slice_hz > 0 ? slices_of(signal, standard.slice_hz, 0)
-                                              : slices_of(signal, signal.width_hz(), signal.lo_hz);
+    auto slices = standard.slice_hz > 0 ? slices_of(signal, standard.slice_hz, 0)
+                                        : slices_of(signal, signal.width_hz(), signal.lo_hz);
     if (slices.empty()) return;
+    if (const auto& sync = standard.sync) {
+      // What repeats is the word, and its power is not spread evenly.
+      for (Part& slice : slices) {
+        const double harmonic =
+            (slice.band.center_hz() - signal_hz - sync->pilot_hz) * double(sync->period) / rule.clock_hz;
+        slice.members[0].weight *= float(std::norm(sync->line(harmonic)) / double(sync->word.size()));
+      }
+    }
     double lag_s = 0;
     for (const PrefixMode& mode : standard.modes) lag_s = std::max(lag_s, mode.size / rule.clock_hz);
     const double fit = most_turn_in_part / (most_clock_error * lag_s * slices[0].band.width_hz() + 1e-9);

@@ -21,7 +21,7 @@ struct SliceSpec {
 struct Part {
   struct Member {
     size_t slice = 0;
-    float weight = 0;  ///< The share of the slice that the signal fills.
+    float weight = 0;  ///< The share of the slice that the signal fills, and how strongly it repeats there.
   };
   std::vector<Member> members;
   Band band;

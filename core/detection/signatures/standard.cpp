@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/base/toml.h"
 #include "core/base/units.h"
@@ -102,6 +103,13 @@ SyncWord read_sync(const TomlNode& table) {
 }
 
 }  // namespace
+
+std::complex<double> SyncWord::line(double harmonic) const {
+  std::complex<double> sum;
+  for (size_t n = 0; n < word.size(); ++n)
+    sum += double(word[n]) * phasor(-harmonic * double(n) / double(period));
+  return sum;
+}
 
 std::vector<int> Standard::pilot_carriers(const PrefixMode& mode) const {
   std::vector<int> carriers;

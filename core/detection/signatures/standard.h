@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -22,6 +23,9 @@ struct SyncWord {
   size_t period = 0;
   std::vector<float> word;  ///< Relative to the data's RMS.
   double pilot_hz = 0;      ///< From the channel's centre.
+
+  /// The word's spectrum at a harmonic of its period, counted from the pilot.
+  [[nodiscard]] std::complex<double> line(double harmonic) const;
 };
 
 /// Where a standard is transmitted, at one clock.

@@ -145,7 +145,7 @@ TEST(Radio, ASlowLinkGivesGapsAndItsTimeKeepsUpWithTheClock) {
 TEST(Radio, ANarrowBandIsTunedOffCentreAndDecimated) {
   const TempFolder folder;
   const Report report =
-      scan_with("uhd:type=virtual,scene=" + write_tone_scene(folder, {433.9e6, 433.903e6, 434.2e6}) +
+      scan_with("uhd:type=virtual,scene=" + write_tone_scene(folder, {433.9e6, 433.904e6, 434.2e6}) +
                 " --rate 1M --band 433.85M:433.95M --duration 1 --pfa 1e-7")
           .at(0);
   EXPECT_NEAR(report.bin_hz, 250e3 / 1024, 1e-6);

@@ -27,14 +27,17 @@ class RealRadioDrivers : public testing::Test {
     return run_shell(folder_, dongle + "mpsense scan --json --pfa 1e-7 " + words);
   }
 
-  /// Runs a script in a network of its own, since SoapySDRServer announces itself by multicast.
+  /// Runs a script in a network of its own, since SoapySDRServer announces itself by multicast. That server
+  /// also quits without a system bus, so it gets a private one.
   Outcome run_with_server(const std::string& server, const std::string& script) const {
     folder_.write("script",
-                  "ip link set lo up; ip address add 127.0.0.2/8 dev lo\nserve() { " + server +
+                  "export DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS\n"
+                  "ip link set lo up; ip address add 127.0.0.2/8 dev lo\nserve() { " +
+                      server +
                       " >/dev/null 2>&1 & server=$!; until ss -ltn | grep -q :1234; do sleep 0.05; done; }\n"
                       "serve\n" +
                       script + "\nstatus=$?; kill -9 $server; exit $status");
-    return run_shell(folder_, "unshare --map-root-user --net timeout 60 bash script");
+    return run_shell(folder_, "unshare --map-root-user --net dbus-run-session timeout 60 bash script");
   }
 
   [[nodiscard]] std::string calls() const { return read_file(folder_.path("calls")); }

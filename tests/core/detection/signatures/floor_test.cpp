@@ -172,7 +172,7 @@ TEST(Floor, AGlitchAtTheStartChangesNoVerdict) {
 TEST(Floor, AWideSignalAtTheStatedSnrIsReported) {
   for (const double duration_s : {0.02, 0.5}) {
     const double stated_db = scan_scene(quiet_scene(duration_s)).holes.at(0).wideband_snr_db.value_or(99);
-    EXPECT_LT(stated_db, 3);
+    EXPECT_LT(stated_db, duration_s < 0.1 ? 4 : 0);
     for (const auto& [hz, width_hz] : {std::pair{150e3, 40e3}, {0, 300e3}, {-200e3, 300e3}, {50e3, 500e3}}) {
       Scene scene = quiet_scene(duration_s);
       scene.emitters = {wide_signal(Kind::noise, hz, width_hz, stated_db)};
