@@ -1,12 +1,12 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(mpsense_app STATIC ${sources})
 target_link_libraries(mpsense_app PUBLIC mpsense_core PRIVATE mpsense_hw CLI11::CLI11)
-group_by_folder(mpsense_app)
+group_sources(mpsense_app app "." -O1)
 
 find_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/commands)
 add_executable(mpsense ${commands})
 target_link_libraries(mpsense PRIVATE mpsense_app)
-group_by_folder(mpsense)
+group_sources(mpsense commands "." -O1)
 add_dependencies(programs mpsense)
 
 # Programs look for resources in ../share/mpsense, in the build folder as in an installation.

@@ -9,7 +9,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-option(CMAKE_UNITY_BUILD "Compile each folder as one file, which takes a third of the time" ON)
+option(CMAKE_UNITY_BUILD "Compile many sources as one file, since most of the time goes to the headers" ON)
+option(MPSENSE_FEW_UNITS "Join several folders in each file. That halves a first build, and slows the next ones" ON)
 
 find_program(CCACHE ccache)
 if(CCACHE)
@@ -42,16 +43,32 @@ function(find_sources variable)
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
-# In a unity build, compiles each folder of a target as one file. Highway's kernels include themselves once for
-# each instruction set, so they stay apart.
-function(group_by_folder target)
+# group_sources(TARGET [UNIT PATTERN OPTIMISATION]...)
+# In a unity build, compiles each folder of a target as one file. With MPSENSE_FEW_UNITS, the sources whose path matches
+# a pattern form that unit instead. Code that never touches a sample is optimised less, which saves a third of its
+# time. Highway's kernels include themselves once for each instruction set, so they stay apart.
+function(group_sources target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE relative)
+    set(units ${ARGN})
+    while(MPSENSE_FEW_UNITS AND units)
+      list(POP_FRONT units unit pattern optimisation)
+      if(relative MATCHES ${pattern})
+        set(group ${unit})
+        set(units "")
+        if(CMAKE_BUILD_TYPE STREQUAL Release)
+          set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${unit}_cxx.cxx
+                                      PROPERTIES COMPILE_OPTIONS ${optimisation})
+        endif()
+      endif()
+    endwhile()
     file(STRINGS ${source} kernel REGEX "foreach_target" LIMIT_COUNT 1)
-    if(group AND NOT kernel)
+    if(NOT kernel)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()
   endforeach()

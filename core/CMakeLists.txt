@@ -5,14 +5,24 @@ target_link_libraries(mpsense_core
   PRIVATE spdlog::spdlog tomlplusplus::tomlplusplus Eigen3::Eigen Boost::headers LibArchive::LibArchive
           SQLite::SQLite3 PNG::PNG PkgConfig::FFTW PkgConfig::HWY PkgConfig::SNDFILE
           ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
-group_by_folder(mpsense_core)
 if(HTTPLIB_FOUND)
   # The library's own flags are kept to the one file that includes it.
   set_source_files_properties(${CMAKE_CURRENT_SOURCE_DIR}/output/health/metrics_server.cpp PROPERTIES
                               COMPILE_OPTIONS "${HTTPLIB_CFLAGS};-DMPSENSE_HAS_HTTPLIB")
   target_link_libraries(mpsense_core PRIVATE ${HTTPLIB_LINK_LIBRARIES})
 endif()
-if(MPSENSE_SANITIZE STREQUAL thread)
+group_sources(mpsense_core
+  signals "^(correlation|capture/(radio|sim))/|^base/(random|fft|polynomial)|/sample_format" -O3
+  sensing "^(detection|pipeline)/" -O3
+  files "^(base|capture)/" -O1
+  results "." -O1)
+if(MPSENSE_SANITIZE STREQUAL thread AND MPSENSE_FEW_UNITS)
   # Sanitizer builds are not optimised, since that triples their time, but the threaded tests have to keep pace.
+  foreach(unit signals sensing)
+    set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/mpsense_core.dir/Unity/unity_${unit}_cxx.cxx
+                                PROPERTIES COMPILE_OPTIONS -O1)
+  endforeach()
+  set_source_files_properties(base/vectors.cpp correlation/mp/cell_sums.cpp PROPERTIES COMPILE_OPTIONS -O1)
+elseif(MPSENSE_SANITIZE STREQUAL thread)
   target_compile_options(mpsense_core PRIVATE -O1)
 endif()

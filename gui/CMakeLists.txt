@@ -6,7 +6,7 @@ list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 add_library(mpsense_gui STATIC ${sources})
 target_link_libraries(mpsense_gui PUBLIC mpsense_app qwt)
 target_compile_definitions(mpsense_gui PUBLIC QT_NO_KEYWORDS)
-set_target_properties(mpsense_gui PROPERTIES UNITY_BUILD_BATCH_SIZE 10)
+group_sources(mpsense_gui window "." -O2)
 
 add_executable(mpsense-gui main.cpp)
 target_link_libraries(mpsense-gui PRIVATE mpsense_gui)
