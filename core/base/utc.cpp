@@ -14,7 +14,7 @@ namespace mpsense {
 namespace {
 
 /// The field as a number, or -1, which no date accepts.
-double field(const std::vector<std::string_view>& fields, size_t index) {
+double digits_field(const std::vector<std::string_view>& fields, size_t index) {
   const double value = index < fields.size() ? to_number(fields[index]).value_or(-1) : 0;
   return std::abs(value) < 1e4 ? value : -1;
 }
@@ -54,13 +54,13 @@ std::optional<double> parse_time(std::string_view text, Zone zone_if_none) {
   const auto clock = split(rest.substr(0, zone_start), ":");
   if (date.size() != 3 || clock.size() > 3) return std::nullopt;
   const bool zoned = zone_start != std::string_view::npos;
-  const auto utc = to_utc({int(field(date, 0)), int(field(date, 1)), int(field(date, 2)), int(field(clock, 0)),
-                           int(field(clock, 1)), field(clock, 2)},
+  const auto utc = to_utc({int(digits_field(date, 0)), int(digits_field(date, 1)), int(digits_field(date, 2)),
+                           int(digits_field(clock, 0)), int(digits_field(clock, 1)), digits_field(clock, 2)},
                           zoned ? Zone::utc : zone_if_none);
   if (!utc || !zoned) return utc;
   const auto offset = split(rest.substr(zone_start + 1), ":");
-  const double hours = field(offset, 0);
-  const double minutes = field(offset, 1);
+  const double hours = digits_field(offset, 0);
+  const double minutes = digits_field(offset, 1);
   if (hours < 0 || hours > 14 || minutes < 0 || minutes > 59) return std::nullopt;
   return *utc - (rest[zone_start] == '-' ? -1 : 1) * (3600 * hours + 60 * minutes);
 }

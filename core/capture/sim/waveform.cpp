@@ -9,8 +9,6 @@
 namespace mpsense {
 namespace {
 
-using Kind = Emitter::Kind;
-
 /// A loop of a standard's symbols holds at least this many, unless it would take more points than this.
 constexpr double least_loop_symbols = 6;
 constexpr double most_loop_points = 1U << 22U;
@@ -57,13 +55,13 @@ void modulate_ofdm(std::span<Complex> out, Random& random) {
 }
 
 /// The spectrum of a loop that is `lines` wide, in FFT order; empty where random lines serve as well.
-std::vector<Complex> modulated_spectrum(Kind kind, double lines, Random& random) {
-  if (kind == Kind::noise || kind == Kind::vsb || lines > 1e6 || lines < 8) return {};
-  const double oversampling = kind == Kind::ofdm ? 1.25 : 1.6;
-  Fft fft(size_t(lines * (kind == Kind::fm ? 2 : oversampling)), Fft::Plan::quick);
-  if (kind == Kind::fm) modulate_fm(fft.input(), random);
-  if (kind == Kind::psk) modulate_psk(fft.input(), random);
-  if (kind == Kind::ofdm) modulate_ofdm(fft.input(), random);
+std::vector<Complex> modulated_spectrum(Emitter::Kind kind, double lines, Random& random) {
+  if (kind == Emitter::Kind::noise || kind == Emitter::Kind::vsb || lines > 1e6 || lines < 8) return {};
+  const double oversampling = kind == Emitter::Kind::ofdm ? 1.25 : 1.6;
+  Fft fft(size_t(lines * (kind == Emitter::Kind::fm ? 2 : oversampling)), Fft::Plan::quick);
+  if (kind == Emitter::Kind::fm) modulate_fm(fft.input(), random);
+  if (kind == Emitter::Kind::psk) modulate_psk(fft.input(), random);
+  if (kind == Emitter::Kind::ofdm) modulate_ofdm(fft.input(), random);
   const auto spectrum = fft.run();
   return {spectrum.begin(), spectrum.end()};
 }

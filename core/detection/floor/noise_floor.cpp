@@ -16,7 +16,7 @@ constexpr double ripple_db = 1.2;
 constexpr size_t ripple_reach = 2;
 constexpr double ripple_prior_cells = 0.2;
 /// Enough cells to show a receiver's shape, each wide enough to be steady.
-constexpr size_t most_cells = 64;
+constexpr size_t most_floor_cells = 64;
 constexpr size_t least_cells = 2;
 /// The scatter in dB of a mean of n looks is this over sqrt(n).
 constexpr double one_look_db = 4.34;
@@ -42,7 +42,7 @@ class Estimator {
       : rows_(rows),
         context_(context),
         bins_(rows[0].sum.size()),
-        cells_(std::min(most_cells, bins_ / 4)),
+        cells_(std::min(most_floor_cells, bins_ / 4)),
         power_(cells_) {
     for (size_t j = 0; j < cells_; ++j) {
       for (const Row& row : rows) {

@@ -8,7 +8,7 @@
 namespace mpsense {
 namespace {
 
-using Curve = std::vector<float>;
+using LogCurve = std::vector<float>;
 
 /// Man-made noise falls by 9 dB an octave (ITU-R P.372), and an antenna's response adds to that.
 constexpr double steepest_db_per_octave = 12;
@@ -31,7 +31,7 @@ constexpr double widest_block_share = 0.26;
 
 /// Walks one way, never above a cell, and never rising faster than the rules and `step_db` at a seam allow.
 void walk(std::span<const FloorCell> cells, const EnvelopeRules& rules, float step_db, bool upwards,
-          Curve& curve) {
+          LogCurve& curve) {
   // Around 0 Hz the log holds a baseband, which has no octaves.
   const bool baseband = cells.front().hz < 0;
   const auto at = [&](size_t i) { return upwards ? i : cells.size() - 1 - i; };
@@ -51,17 +51,17 @@ void walk(std::span<const FloorCell> cells, const EnvelopeRules& rules, float st
   }
 }
 
-Curve lower_envelope(std::span<const FloorCell> cells, const EnvelopeRules& rules, float step_db) {
-  Curve curve(cells.size());
+LogCurve lower_envelope(std::span<const FloorCell> cells, const EnvelopeRules& rules, float step_db) {
+  LogCurve curve(cells.size());
   std::ranges::transform(cells, curve.begin(), &FloorCell::db);
   for (const bool upwards : {true, false}) walk(cells, rules, step_db, upwards, curve);
   return curve;
 }
 
 /// Follows ripple, but not up a hump that is too high to be one.
-Curve rippled_envelope(std::span<const FloorCell> cells, const EnvelopeRules& rules, float step_db) {
-  const Curve slow = lower_envelope(cells, {rules.tolerance_db}, step_db);
-  Curve curve = lower_envelope(cells, rules, step_db);
+LogCurve rippled_envelope(std::span<const FloorCell> cells, const EnvelopeRules& rules, float step_db) {
+  const LogCurve slow = lower_envelope(cells, {rules.tolerance_db}, step_db);
+  LogCurve curve = lower_envelope(cells, rules, step_db);
   for (size_t j = 0; j < cells.size(); ++j) curve[j] = std::min(curve[j], slow[j] + deepest_ripple_db);
   return curve;
 }
@@ -76,8 +76,8 @@ void lift_to_plateau(std::span<const FloorCell> stretch, const EnvelopeRules& ru
 
 /// For each cell, the highest base of a flat stretch that holds it, and is as wide as the larger of
 /// widest_carrier_hz and `share` of its frequency.
-Curve plateaus(std::span<const FloorCell> cells, const EnvelopeRules& rules, double share) {
-  Curve curve(cells.size(), -HUGE_VALF);
+LogCurve plateaus(std::span<const FloorCell> cells, const EnvelopeRules& rules, double share) {
+  LogCurve curve(cells.size(), -HUGE_VALF);
   for (size_t begin = 0, end = 0; begin < cells.size(); ++begin) {
     const double end_hz = cells[begin].hz + std::max(widest_carrier_hz, share * cells[begin].hz);
     for (end = std::max(end, begin); end < cells.size() && cells[end].hz < end_hz;) ++end;
@@ -90,10 +90,10 @@ Curve plateaus(std::span<const FloorCell> cells, const EnvelopeRules& rules, dou
 /// How far a hop's floor may stand above its neighbour's, judged by the steps that most of this log's seams
 /// show. A step counts as far as both the cells at the seam and the two hops' quiet levels show it.
 float gain_allowance_db(std::span<const FloorCell> cells) {
-  Curve steps;
+  LogCurve steps;
   float quiet_before = 0;
   for (size_t begin = 0, end = 0; begin < cells.size(); begin = end) {
-    Curve hop;
+    LogCurve hop;
     for (; end < cells.size() && cells[end].hop == cells[begin].hop; ++end) hop.push_back(cells[end].db);
     const float quiet = level_of(hop, 0.25);
     if (begin > 0) {
@@ -113,12 +113,12 @@ float gain_allowance_db(std::span<const FloorCell> cells) {
 }  // namespace
 
 std::vector<float> noise_envelope(std::span<const FloorCell> cells, const EnvelopeRules& rules) {
-  const Curve smooth = rippled_envelope(cells, rules, 0);
-  const Curve usual_steps = rippled_envelope(cells, rules, gain_allowance_db(cells));
-  const Curve any_steps = lower_envelope(cells, rules, largest_gain_step_db);
-  const Curve between_seams = plateaus(cells, rules, 0);
-  const Curve anywhere = plateaus(cells, rules, widest_block_share);
-  Curve curve(cells.size());
+  const LogCurve smooth = rippled_envelope(cells, rules, 0);
+  const LogCurve usual_steps = rippled_envelope(cells, rules, gain_allowance_db(cells));
+  const LogCurve any_steps = lower_envelope(cells, rules, largest_gain_step_db);
+  const LogCurve between_seams = plateaus(cells, rules, 0);
+  const LogCurve anywhere = plateaus(cells, rules, widest_block_share);
+  LogCurve curve(cells.size());
   for (size_t j = 0; j < cells.size(); ++j) {
     const float stepped = std::max({usual_steps[j], std::min(any_steps[j], between_seams[j]), anywhere[j]});
     curve[j] = std::min(stepped, smooth[j] + largest_gain_step_db);
