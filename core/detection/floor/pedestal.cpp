@@ -19,7 +19,7 @@ constexpr double near_rounding_db = 5;
 constexpr double above_sidelobes_db = 35;
 constexpr double below_top_db = 10;
 /// A filter's skirt climbs by more than this from one cell to the next, and a passband by less.
-constexpr double skirt_slope_db = 3;
+constexpr double skirt_slope_db = 8;
 /// A passband this wide is the usual one of a receiver, and is no more in doubt than any other floor.
 constexpr double usual_passband_share = 0.7;
 /// A shoulder is this high at least, and takes this share of the whole fall within two cells.
