@@ -10,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/utc.h"
+#include "core/output/history/database.h"
 #include "gui/main_window.h"
 #include "gui/saved_state.h"
 

@@ -112,17 +112,17 @@ class TrackGatherer {
   std::map<std::tuple<Seen, int64_t, int64_t>, size_t> stretches_;
 };
 
-enum class Figure { edge, core_edge, duty };
+enum class PackedFigure { edge, core_edge, duty };
 
-uint64_t steps_for(Figure figure, uint64_t range) {
-  if (figure == Figure::duty) return duty_steps;
+uint64_t steps_for(PackedFigure figure, uint64_t range) {
+  if (figure == PackedFigure::duty) return duty_steps;
   // Listed edges lie a whole number of bins apart.
-  if (figure == Figure::edge)
+  if (figure == PackedFigure::edge)
     return std::max<uint64_t>(1, (range + fold_units_in_a_bin / 2) / fold_units_in_a_bin);
   return std::min(most_steps, std::max(fewest_core_steps, std::bit_ceil(range / coarsest_core_step + 2) - 1));
 }
 
-void pack_series(PackWriter& out, Figure figure, const std::vector<int64_t>& values, int64_t& origin) {
+void pack_series(PackWriter& out, PackedFigure figure, const std::vector<int64_t>& values, int64_t& origin) {
   const auto [least, most] = std::ranges::minmax(values);
   const auto range = uint64_t(most - least);
   out.whole(least - origin);
@@ -137,7 +137,7 @@ void pack_series(PackWriter& out, Figure figure, const std::vector<int64_t>& val
     const double exact = double(value - least) * double(steps) / double(range) + carried;
     levels.push_back(uint32_t(std::clamp(std::round(exact), 0.0, double(steps))));
     // What one duty loses to rounding is added to the next, which keeps their mean.
-    if (figure == Figure::duty) carried = exact - levels.back();
+    if (figure == PackedFigure::duty) carried = exact - levels.back();
   }
   out.count(steps);
   out.bits(levels, unsigned(std::bit_width(steps)));
@@ -168,15 +168,15 @@ void pack_track(PackWriter& out, const GatheredTrack& track, size_t parts, int64
   out.count(parts - first - presence.size());
   out.count(presence.size() - track.parts.size());
   if (track.parts.size() < presence.size()) out.bits(presence, 1);
-  pack_series(out, Figure::edge, track.lo, lowest);
+  pack_series(out, PackedFigure::edge, track.lo, lowest);
   int64_t origin = lowest;
   if (track.seen == Seen::busy) {
     int64_t no_idle = 0;
-    pack_series(out, Figure::duty, track.idle, no_idle);
-    pack_series(out, Figure::core_edge, track.core_lo, origin);
-    pack_series(out, Figure::core_edge, track.core_hi, origin);
+    pack_series(out, PackedFigure::duty, track.idle, no_idle);
+    pack_series(out, PackedFigure::core_edge, track.core_lo, origin);
+    pack_series(out, PackedFigure::core_edge, track.core_hi, origin);
   }
-  pack_series(out, Figure::edge, track.hi, origin);
+  pack_series(out, PackedFigure::edge, track.hi, origin);
 }
 
 }  // namespace
