@@ -16,18 +16,40 @@ constexpr int seconds_in_hour = 3600;
 constexpr int seconds_in_day = 86400;
 constexpr double new_year_utc = 1767225600;
 
-/// Three minutes of reports of about 100 signals: steady tones, FM and PSK, bursts, and some that come and go.
-/// Each is made from a twentieth of a second, so its edges wander more than a whole second's would.
-std::vector<Report> busy_reports(const TempFolder& folder) {
-  std::string scene = "rate = 2e6\ncenter = 460e6\nnoise_dbfs_hz = -120\n";
-  for (int k = 0; k < 105; ++k) {
-    scene += fmt::format("[[signal]]\nfrequency = {}\npower_dbfs = {}\n", 459.06e6 + 18e3 * k, -45 - k % 7 * 3);
+constexpr double third_hz = 700e3;
+
+/// Three minutes of reports of 35 signals: steady tones, FM and PSK, bursts, and some that come and go. Each is
+/// made from a tenth of a second, so its edges wander more than a whole second's would.
+std::vector<Report> third_of_band(const TempFolder& folder, int third) {
+  const double center_hz = 460e6 + third * third_hz;
+  std::string scene =
+      fmt::format("rate = {}\ncenter = {}\nnoise_dbfs_hz = -120\nseed = {}\n", third_hz, center_hz, third + 1);
+  for (int place = 0; place < 35; ++place) {
+    const int k = 35 * third + place;
+    scene += fmt::format("[[signal]]\nfrequency = {}\npower_dbfs = {}\n", center_hz - 315e3 + 18e3 * place,
+                         -45 - k % 7 * 3);
     if (k % 5 != 0) scene += fmt::format("kind = '{}'\nbandwidth = 6e3\n", k % 2 == 0 ? "fm" : "psk");
-    if (k % 10 == 1) scene += fmt::format("period = {}\non = 0.012\n", 0.03 + 1e-4 * k);
-    if (k % 10 == 2) scene += fmt::format("period = {}\non = 0.6\n", 1 + 0.01 * k);
+    if (k % 10 == 1) scene += fmt::format("period = {}\non = 0.025\n", 0.06 + 2e-4 * k);
+    if (k % 10 == 2) scene += fmt::format("period = {}\non = 1.2\n", 2 + 0.02 * k);
   }
-  return scan_with("sim:" + folder.write("busy.toml", scene) +
-                   " --fast --bins 4096 --interval 0.05 --duration 9 -q");
+  return scan_with("sim:" + folder.write("busy.toml", scene) + " --fast --interval 0.1 --duration 18 -q");
+}
+
+/// Three scans side by side, which are far quicker to make than one scene of all the signals.
+std::vector<Report> busy_reports(const TempFolder& folder) {
+  const auto append = [](auto& list, const auto& more) { list.insert(list.end(), more.begin(), more.end()); };
+  std::vector<Report> reports = third_of_band(folder, 0);
+  for (const int third : {1, 2}) {
+    const std::vector<Report> upper = third_of_band(folder, third);
+    for (size_t i = 0; i < reports.size(); ++i) {
+      reports[i].span.hi_hz = upper.at(i).span.hi_hz;
+      append(reports[i].occupied, upper[i].occupied);
+      append(reports[i].holes, upper[i].holes);
+      append(reports[i].unknown, upper[i].unknown);
+      append(reports[i].surveys, upper[i].surveys);
+    }
+  }
+  return reports;
 }
 
 void stamp(Report& report, int second, int duration_s) {

@@ -1,6 +1,7 @@
 #include "core/output/history/packing.h"
 
 #include <bit>
+#include <memory>
 
 #include "core/base/error.h"
 
@@ -87,7 +88,7 @@ double PackReader::real() {
 PackedBits PackReader::bits(size_t values, unsigned width) {
   if (width > PackedBits::widest) refuse();
   if (values * width == 0) return {};
-  return {take((values * width + 7) / 8).data(), width};
+  return {std::to_address(take((values * width + 7) / 8).begin()), width};
 }
 
 }  // namespace mpsense
