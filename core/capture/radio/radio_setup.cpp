@@ -127,7 +127,7 @@ std::string describe_tunings(const RadioSetup& setup) {
         "coverage, and the frequencies under a spike are watched half of the time",
         format_hz(centers.front()), format_hz(centers.back()));
   }
-  const std::string centre = "centre " + format_hz(centers[0]);
+  std::string centre = "centre " + format_hz(centers[0]);
   if (setup.plan.kind == BandPlan::Kind::as_asked) return centre;
   return fmt::format("{}, with {} to keep the DC spike out of the band, at no cost in coverage", centre,
                      setup.lo_offset_hz == 0 ? "a rate high enough"

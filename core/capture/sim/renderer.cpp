@@ -81,7 +81,10 @@ void Renderer::prepare(double center_hz) {
 /// For a tone the "loop" is one chunk, which waveform() turns to the right phase.
 const Aligned<Complex>& Renderer::loop_of(size_t emitter, double offset_hz) {
   if (const auto found = loops_.find({emitter, offset_hz}); found != loops_.end()) return found->second;
-  if (loops_.size() * loop_length_ * sizeof(Complex) > most_loop_bytes) loops_.clear();
+  // The loops of one tuning are all needed in every chunk, however many there are.
+  if (loops_.size() > scene_.emitters.size() &&
+      loops_.size() * loop_length_ * sizeof(Complex) > most_loop_bytes)
+    loops_.clear();
   Aligned<Complex>& loop = loops_[{emitter, offset_hz}];
   if (has_plain_carrier(scene_.emitters[emitter])) {
     for (size_t i = 0; i < chunk_samples; ++i)

@@ -14,6 +14,8 @@ constexpr double notch_reach = 0.075;
 constexpr double pause_chance = 1e-9;
 /// A pause shows in this many wide cells side by side.
 constexpr size_t narrowest_pause = 4;
+/// One that shows in this share of the band may be just too shallow to show in the rest.
+constexpr double wide_pause = 0.03;
 /// A signal this far above a floor is no pilot or ripple of it.
 constexpr float distinct_signal = 10;
 
@@ -57,6 +59,7 @@ void doubt_pauses(const std::vector<Row>& rows, const NoiseFloor& floor, const L
     while (paused[end] != 0) ++end;
     // The signal reaches into the cells on each side, in which its pause was too shallow to show.
     const size_t first = (std::max<size_t>(begin, 1) - 1) * wide_step;
+    if (double(end - begin) > wide_pause * double(shape.size())) withhold_holes(bins, State::no_floor);
     if (end - begin >= narrowest_pause)
       withhold_holes(std::span(bins).subspan(first, std::min((end + 2) * wide_step, bins.size()) - first),
                      State::no_floor);

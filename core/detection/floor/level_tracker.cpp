@@ -16,6 +16,8 @@ constexpr double least_step = 2;
 /// An AGC steps by less than 12 dB. With a fixed gain, the noise of an antenna changes by less than 6 dB.
 constexpr double large_step = 16;
 constexpr double large_step_at_fixed_gain = 4;
+/// A receiver's level is still settling for this long after it starts.
+constexpr double start_up_s = 0.08;
 /// After this long, even a large rise is the new floor, such as that of an antenna that was plugged in.
 constexpr double longest_filling_signal_s = 60;
 
@@ -24,7 +26,8 @@ constexpr double longest_filling_signal_s = 60;
 bool LevelMemory::doubts(const std::vector<double>& levels, double row_s) {
   const double large = fixed_gain_ ? large_step_at_fixed_gain : large_step;
   bool doubt = false;
-  for (size_t r = 0; r < levels.size(); ++r) {
+  const size_t first = floor_ > 0 ? 0 : std::min(size_t(std::ceil(start_up_s / row_s)), levels.size() / 2);
+  for (size_t r = first; r < levels.size(); ++r) {
     const double level = levels[r];
     if (floor_ == 0) floor_ = level;
     if (level > least_step * floor_) {

@@ -20,6 +20,9 @@ constexpr size_t most_floor_cells = 64;
 constexpr size_t least_cells = 2;
 /// The scatter in dB of a mean of n looks is this over sqrt(n).
 constexpr double one_look_db = 4.34;
+/// Few receivers fall further than this, at this share of the span from their centre. Many signals do.
+constexpr double usual_dome_db = 4.6;
+constexpr double dome_reach = 0.3;
 /// A cell this far below the fitted floor is on the filter's edge.
 constexpr double edge_db = 3;
 /// A receiver's level drifts by less than this between rows.
@@ -72,8 +75,13 @@ class Estimator {
       sight[j] = quiet_db_[j] < curve[j] - edge_db - 3 * sigma_db_ ? State::edge : State::hole;
     }
     floor_.doubt = doubt;
+    const auto fit_at = [&](double share) { return curve[size_t(share * double(cells_))]; };
+    const bool humped =
+        end - first == cells_ &&
+        fit_at(0.5) - std::max(fit_at(0.5 - dome_reach), fit_at(0.5 + dome_reach)) > usual_dome_db;
+    if (!context_.passband && humped) floor_.doubt = std::max(doubt, Doubt::unless_signals);
     if (!context_.passband && has_shoulder(quiet, curve))
-      floor_.doubt = end - first == cells_ ? Doubt::strong : Doubt::unless_signals;
+      floor_.doubt = std::max(doubt, end - first == cells_ ? Doubt::strong : Doubt::unless_signals);
     floor_.absorbs_db = ripple_db + 2 * sigma_db_;
     curve = with_ripple(curve);
     for (size_t k = 0; k < bins_; ++k) {

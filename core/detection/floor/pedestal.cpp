@@ -14,7 +14,7 @@ constexpr double highest_usual_signal_db = 55;
 /// No converter spans more than this at once.
 constexpr double widest_range_db = 85;
 /// Rounding and dither lie within this of the format's own noise. An 8-bit receiver at low gain does too.
-constexpr double near_rounding_db = 5;
+constexpr double near_rounding_db = 7;
 /// A pedestal is measured this far above its foot, clear of a filter's sidelobes, or this far below its top.
 constexpr double above_sidelobes_db = 35;
 constexpr double below_top_db = 10;
@@ -71,7 +71,7 @@ Pedestal find_pedestal(const QuietCells& cells) {
   while (found.end - found.first > 3 && db[found.end - 3] > db[found.end - 2] + skirt_slope_db) --found.end;
   if (double(width) < usual_passband_share * double(db.size())) found.doubt = Doubt::unless_signals;
   if (smooth && !rounding && depth < widest_range_db)
-    found = {found.first, found.end, State::no_floor, Doubt::unless_signals};
+    found = {found.first, found.end, State::no_floor, Doubt::strong};
   return found;
 }
 

@@ -19,6 +19,9 @@ constexpr float largest_bin = 6;
 constexpr double least_nameless_share = 0.04;
 /// With a shorter lag, its lines are so far apart that the sweep shows them, and the floor between them.
 constexpr double shortest_nameless_lag = 512;
+/// The steep flanks of a narrow signal can pass for a weak prefix, so one is named only with this share of the
+/// power.
+constexpr double least_named_share = 0.25;
 constexpr size_t most_blind_findings = 6;
 /// So many cells in a row with under this share of a match part it in two. Fewer are a fading notch.
 constexpr size_t least_gap_cells = 4;
@@ -288,8 +291,9 @@ std::vector<Recognition> search_blindly(const LookSamples& samples, Band view, d
     const Band band{first <= doubt ? view.lo_hz - view.width_hz() / 8 : search.hz(first - doubt),
                     end + doubt >= blind_cells ? view.hi_hz + view.width_hz() / 8 : search.hz(end + doubt)};
     const double inset = std::min(1.0, (end - first) / 3);
-    found.push_back({guard ? State::occupied : State::no_floor,
-                     std::string(guard ? blind_standard : ""),
+    const bool named = guard && share > least_named_share * *guard;
+    found.push_back({named ? State::occupied : State::no_floor,
+                     std::string(named ? blind_standard : ""),
                      band,
                      {search.hz(first + inset), search.hz(end - inset)},
                      false,

@@ -145,7 +145,7 @@ Recognised recognise(std::vector<Candidate> candidates, Band view, double oscill
     taken = taken || known_hz > same_carrier_share * own.core.width_hz();
     const Nature nature =
         taken ? Nature::ghost : nature_of(candidate, ghost_bands(candidates, candidate, view, oscillator_hz));
-    if (nature != Nature::signal) result.stirred.push_back({candidate.search, own.core});
+    if (nature != Nature::signal) result.stirred.emplace_back(candidate.search, own.core);
     if (nature == Nature::either) own.state = State::masked;
     if (nature != Nature::ghost) result.found.push_back(own);
   }

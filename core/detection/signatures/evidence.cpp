@@ -19,6 +19,8 @@ constexpr double plain_signal = 3;
 /// A hole's depth is stated for a signal that has been on for this long. The rules for TV white space ask a
 /// device to listen for as long.
 constexpr double memory_s = 30;
+/// A carrier that lies across two slices meets twice the noise, and fills neither.
+constexpr double straddling_db = 2;
 
 double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
@@ -147,7 +149,7 @@ Depth Evidence::depth_of(const Search& search, const OfSearch& evidence) const {
   share = std::min(share, share_ruled_out(evidence.sync, remembers).value_or(HUGE_VAL));
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
-  if (share < 1) depth.snr_db = to_db(share / (1 - share));
+  if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);
   return depth;
 }
 
@@ -188,6 +190,8 @@ const Signatures& Evidence::conclude(double now_s) {
       verdict_.depths.push_back({search->standard->name, band, search->rule->clock_hz});
     }
   }
+  for (const Search& search : plan_.out_of_view)
+    verdict_.depths.push_back({search.standard->name, search.channel, search.rule->clock_hz});
   verdict_.found = std::move(recognised.found);
   std::ranges::move(std::exchange(blind_, {}), std::back_inserter(verdict_.found));
   return verdict_;

@@ -130,7 +130,7 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
     const Spectrum& spectrum = *line.spectrum;
     const long bin = std::lround(
         (pilot_hz + double(line.harmonic) * spacing_hz * (1 + clock) - spectrum.first_hz) / spectrum.bin_hz);
-    const double from_zero_hz = double(bin - std::ssize(spectrum.bins) / 2) * spectrum.bin_hz;
+    const double from_zero_hz = (double(bin) - double(spectrum.bins.size()) / 2) * spectrum.bin_hz;
     // Slices were moved to zero by different amounts, at the start of the slicer's first block.
     const double zero_hz = spectrum.first_hz + double(spectrum.bins.size()) / 2 * spectrum.bin_hz;
     // A spur may lie on a line, as the DC spike does when the radio is tuned to the channel's centre.

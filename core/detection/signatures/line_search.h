@@ -29,7 +29,7 @@ class LineSearch {
     Floats limited;  ///< Their powers, limited so that one spur counts for little; empty until needed.
   };
 
-  Spectrum& spectrum(size_t slice);
+  Spectrum& spectrum(size_t index);
   /// The spectrum that holds `band` whole, or null.
   Spectrum* spectrum_at(const Search& search, Band band);
   [[nodiscard]] double look_s(const Search& search) const;

@@ -17,6 +17,9 @@ constexpr double worth_a_look = 4;
 /// Outside the guard, noise varies by less than this many times its variance. An interferer that beats at the
 /// period varies there as much as in the guard.
 constexpr double most_variance_beside = 3;
+/// A symbol has one guard, and a train of pulses has many. A second peak counts against the first from this
+/// surprise on.
+constexpr double most_rival_surprise = 2.5;
 
 /// Folds `begin` to `end`, which are added in phase.
 struct FoldRun {
@@ -182,6 +185,15 @@ class PrefixMatcher {
     return count > 0 ? power / count - std::norm(sum / count) : 0;
   }
 
+  /// The power of the best guard that lies too far from the one at `cell` to be its echo.
+  [[nodiscard]] double rival_of(size_t cell) const {
+    const size_t reach = 2 * folds_.guard_cells + 2;
+    float best = 0;
+    for (size_t i = reach; i + reach <= folds_.cells; ++i)
+      best = std::max(best, std::norm(guards_[(cell + i) % folds_.cells]));
+    return best;
+  }
+
   /// Measures each part's share at a window's best timing. Returns the sum of the stretches' surprises, less
   /// what a profile that is not the shape of a guard has added.
   double describe(const std::vector<FoldRun>& stretches, double clock, Window window, double tries,
@@ -195,7 +207,9 @@ class PrefixMatcher {
       const auto [figure, cell] = peak(window);
       if (figure <= 0) continue;
       const double doubt = variance_beside(cell) / scale_of(window).variance / most_variance_beside;
-      sum += surprise_of_best(figure / std::max(1.0, doubt), tries);
+      const double rival = rival_of(cell) / scale_of(window).variance - std::log(tries) - most_rival_surprise;
+      sum +=
+          surprise_of_best(std::min(figure / std::max(1.0, doubt), figure - 2 * std::max(0.0, rival)), tries);
       if (figure > std::exchange(highest, std::max(highest, figure)))
         match.timing = double(cell) / double(folds_.cells);
       const Complex back = std::conj(guards_[cell]) / std::abs(guards_[cell]);

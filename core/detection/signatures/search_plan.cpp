@@ -6,7 +6,7 @@ namespace mpsense {
 namespace {
 
 /// A slice adds more noise than signal when the signal, or the view, covers less of it than this.
-constexpr double least_slice_share = 0.3;
+constexpr double least_slice_share = 0.15;
 /// A channel is split in this many parts or more, so that a neighbour's skirt can be told from a signal.
 constexpr size_t least_parts = 3;
 /// A clock error turns the correlation's phase with frequency. Within a part it may turn by this many cycles.
@@ -39,7 +39,8 @@ class SearchPlanner {
     std::vector<Part> parts;
     const Band seen = signal.intersect(plan_.view);
     for (auto i = std::lround(std::floor((seen.lo_hz - origin_hz) / width_hz));
-         origin_hz + double(i) * width_hz < seen.hi_hz && parts.size() < most_floating_slices; ++i) {
+         !seen.empty() && origin_hz + double(i) * width_hz < seen.hi_hz && parts.size() < most_floating_slices;
+         ++i) {
       const double lo_hz = origin_hz + double(i) * width_hz;
       const SliceSpec slice{Band{lo_hz, lo_hz + width_hz}.intersect(plan_.view), width_hz};
       const double filled_hz = slice.band.shared_hz(signal);
@@ -54,12 +55,20 @@ class SearchPlanner {
 
   void add_channel(const Standard& standard, const ChannelRule& rule, double center_hz) {
     const Band channel{center_hz - rule.width_hz / 2, center_hz + rule.width_hz / 2};
-    if (!wanted(channel)) return;
     const double signal_hz = center_hz + rule.offset_hz;
     const Band signal{signal_hz - rule.occupied_hz[0] / 2, signal_hz + rule.occupied_hz[0] / 2};
+    // A recording is reported on up to the edges of its sample rate, beyond the view.
+    const double beyond_hz = plan_.view.width_hz() / 8;
+    const auto touches = [&](Band part) { return part.overlaps(channel); };
+    if (!signal.overlaps({plan_.view.lo_hz - beyond_hz, plan_.view.hi_hz + beyond_hz}) ||
+        std::ranges::none_of(wanted_, touches))
+      return;
     auto slices = standard.slice_hz > 0 ? slices_of(signal, standard.slice_hz, 0)
                                         : slices_of(signal, signal.width_hz(), signal.lo_hz);
-    if (slices.empty()) return;
+    if (slices.empty()) {
+      plan_.out_of_view.push_back({&standard, &rule, channel});
+      return;
+    }
     if (const auto& sync = standard.sync) {
       // What repeats is the word, and its power is not spread evenly.
       for (Part& slice : slices) {
@@ -89,7 +98,10 @@ class SearchPlanner {
     const size_t parts = search.parts.size();
     if (parts == 0) return;
     std::vector<size_t> counts;
-    for (const double occupied_hz : rule.occupied_hz) {
+    // The narrowest carrier may lie across two slices.
+    std::vector<double> widths_hz = rule.occupied_hz;
+    widths_hz.push_back(std::max(2 * width_hz, std::ranges::min(widths_hz)));
+    for (const double occupied_hz : widths_hz) {
       const size_t count = std::clamp<size_t>(std::lround(occupied_hz / width_hz), 1, parts);
       if (std::ranges::count(counts, count) > 0) continue;
       counts.push_back(count);

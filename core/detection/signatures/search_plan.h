@@ -50,6 +50,7 @@ struct SearchPlan {
   Band view;  ///< The part of the tuning that is to be trusted.
   std::vector<SliceSpec> slices;
   std::vector<Search> searches;
+  std::vector<Search> out_of_view;  ///< Channels that the tuning touches, but sees too little of to search.
 };
 
 /// Plans the searches that bear on the `wanted` bands. A look lasts up to `look_s`, and what cannot show in

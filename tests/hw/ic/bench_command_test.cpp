@@ -48,7 +48,7 @@ TEST_P(EachSpiRoute, FindsThePapersThreeTonesThroughTheInstruments) {
     EXPECT_NEAR(report["occupied"][i]["center_hz"].get<double>(), truth.at(i), 2.5e6);
     EXPECT_NEAR(report["occupied"][i]["power_dbfs"].get<double>(), -12, 1.5);
   }
-  EXPECT_FALSE(report["holes"].empty());
+  EXPECT_EQ(report["unknown"].at(1)["reason"], "masked");
   EXPECT_TRUE(rehearsal.safely_off());
 }
 

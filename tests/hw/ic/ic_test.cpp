@@ -142,7 +142,8 @@ void expect_three_tones(const Outcome& outcome) {
     EXPECT_NEAR(signals[i]["center_hz"].get<double>(), truth.at(i), 2.5e6);
     EXPECT_NEAR(signals[i]["power_dbfs"].get<double>(), -12, 1.5);
   }
-  EXPECT_FALSE(outcome.lines().at(0)["holes"].empty());
+  // The chip's ghosts of tones 40 dB over the noise would hide a weak signal.
+  EXPECT_EQ(outcome.lines().at(0)["unknown"].at(1)["reason"], "masked");
 }
 
 TEST(IcCommand, FindsThePapersThreeTonesWithNoGhost) {

@@ -100,6 +100,29 @@ TEST(Floor, AStrongCentredSignalIsNoHoleWithOrWithoutANeighbour) {
   }
 }
 
+TEST(Floor, ACarrierOnAVeryStrongSignalDoesNotMakeItTheFloor) {
+  Scene scene = quiet_scene();
+  scene.noise_dbfs_hz -= 50;
+  scene.emitters = {wide_signal(Kind::noise, 0, 250e3, 8), tone_at(50e3, -25)};
+  EXPECT_EQ(share_in(scan_scene(scene).holes, {-120e3, 120e3}), 0);
+}
+
+TEST(Floor, AnEmptyHumpIsNoFloor) {
+  const Scene scene = quiet_scene();
+  Floats samples = render_scene(scene);
+  filter(samples, scene, [](double hz) { return std::sqrt(1 + 10 * std::exp(-squared(hz / 150e3) / 2)); });
+  EXPECT_EQ(share_in(scan_samples(samples, scene).holes, {-150e3, 150e3}), 0);
+}
+
+TEST(Floor, AReceiverThatFadesInSpoilsNoLaterReport) {
+  const Scene scene = quiet_scene(1.5);
+  Floats samples = render_scene(scene);
+  const auto start = std::span(samples).first(size_t(2 * 0.02 * scene.rate_hz));
+  scale(start, 0.03F, start);
+  MemorySource source(samples, scene);
+  EXPECT_GT(share_in(scan_all(source).at(1).holes, {-5e5, 5e5}), 0.95);
+}
+
 TEST(Floor, AFiltersStopbandIsNeverTheFloorAndAnEmptyPassbandNeedsTheUsersWord) {
   for (const double stopband_db : {-64, -110, -250}) {
     for (const Band passband : {Band{-150e3, 150e3}, {-20e3, 300e3}}) {

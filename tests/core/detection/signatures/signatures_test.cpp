@@ -91,7 +91,7 @@ TEST(Signatures, EachStandardIsFoundAtTheDepthThatAHoleStatesWithPartOfItInView)
     const double probe_hz = hidden.hz + 0.1e6;
     const auto depth = depth_at(scan_scene(air_at(hidden.hz, 2.4e6, 0.25), plan), probe_hz, hidden.standard);
     ASSERT_TRUE(depth);
-    EXPECT_LT(*depth, -2);
+    EXPECT_LT(*depth, 0);
     int found = 0;
     int found_far_below = 0;
     for (uint64_t seed = 1; seed <= 5; ++seed) {
@@ -105,6 +105,16 @@ TEST(Signatures, EachStandardIsFoundAtTheDepthThatAHoleStatesWithPartOfItInView)
     EXPECT_GE(found, 4);
     EXPECT_EQ(found_far_below, 0);
   }
+}
+
+TEST(Signatures, AHoleThatReachesIntoAChannelOutOfViewDoesNotRuleItOut) {
+  ScanPlan plan;
+  plan.signatures.standards = {standard_named("dab")};
+  EXPECT_TRUE(depth_at(scan_scene(air_at(227.36e6, 1.8e6, 0.1), plan), 227.5e6, "dab"));
+  const Report report = scan_scene(air_at(227.36e6, 2.1e6, 0.1), plan);
+  EXPECT_TRUE(depth_at(report, 227.5e6, "dab"));
+  EXPECT_EQ(verdict_at(report, 228.35e6), "hole");
+  EXPECT_FALSE(depth_at(report, 228.35e6, "dab"));
 }
 
 TEST(Signatures, EveryLawFindsASignalThatFillsTheRadio) {

@@ -160,7 +160,7 @@ TEST_F(HistoryAnswers, AHoleRulesOutOnlyWhatEveryReportInItDid) {
   EXPECT_THAT(run_shell(folder_, "mpsense holes h.db").out,
               HasSubstr("any wide signal -2 dB, <atsc> -23 dB, dvb-t -18 dB"));
   ASSERT_EQ(run_shell(folder_, "mpsense report h.db -o r.html").status, 0);
-  EXPECT_THAT(read_file(folder_.path("r.html")), HasSubstr("&lt;atsc&gt; -23.5 dB"));
+  EXPECT_THAT(read_file(folder_.path("r.html")), HasSubstr("&lt;atsc&gt; -23 dB"));
 
   write_run(path_, {second_with(3, {})});
   const Json longer = run_shell(folder_, "mpsense holes h.db --json").lines("hole").at(0);
@@ -176,7 +176,7 @@ TEST_F(HistoryAnswers, AHoleEventSaysWhatIsRuledOut) {
   const Json line = Json::parse(event_json(events[0], {}));
   EXPECT_EQ(line["signatures"], (Json{{"<atsc>", -23.7}, {"dvb-t", -18.5}}));
   EXPECT_EQ(line["wideband_snr_db"], -2.5);
-  EXPECT_THAT(event_text(events[0], {}), HasSubstr("dvb-t -18.5 dB"));
+  EXPECT_THAT(event_text(events[0], {}), HasSubstr("dvb-t -18 dB"));
 }
 
 TEST_F(HistoryAnswers, HolesThatShareTheirLimitsShareARowAndPlainSqlReadsEach) {
