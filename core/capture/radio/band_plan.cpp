@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/capture/radio/choices.h"
 #include "core/detection/stitcher.h"
@@ -46,6 +47,8 @@ class Planner {
         require_reach({*center, *center});
         return {BandPlan::Kind::as_asked, {*center}};
       }
+      log_warning("--center {} is not used, since one tuning there does not hold the whole of --band at {}",
+                  format_hz(*center), format_hz(rate_hz_));
     }
     for (const Band band : bands_) require_reach(band);
     const Band all = extent_of(bands_);

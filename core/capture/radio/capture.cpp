@@ -219,10 +219,12 @@ bool Capture::drop_stale(const std::stop_token& stop) {
   const int64_t settle = std::max<int64_t>(256, std::llround(settle_s * rate_hz_));
   const std::optional<int64_t> tuned_tick = radio_->tick_now();
   if (!streaming_) {
+    const double started_s = steady_seconds();
     radio_->start();
     streaming_ = true;
     misses_ = 0;
     count_afresh();
+    arrivals_ = Arrivals(rate_hz_, started_s);
   }
   const double tuned_s = steady_seconds();
   const Received::Status loss_before = loss_;

@@ -78,5 +78,23 @@ TEST(Arrivals, TakeNeitherABurstOfOldSamplesNorADriftingCrystalForTheTruth) {
   EXPECT_LT(arrivals.shortfall_s(), 1e-3);
 }
 
+TEST(Arrivals, AHostThatWasBehindFromTheStartDoesNotTakeOldSamplesForNew) {
+  // The stream starts at 10 s, and a block of 10 ms is taken every 10 ms. The first ones are read 40 ms late or
+  // more.
+  Arrivals arrivals(1e6, 10);
+  double taken_s = 10;
+  for (const double late_s : {0.04, 0.055, 0.048, 0.06, 0.052}) {
+    taken_s += 0.01;
+    arrivals.add(10'000, 0, taken_s + late_s);
+    EXPECT_NEAR(arrivals.next_taken_s(), taken_s, 1e-4);
+  }
+}
+
+TEST(Arrivals, ARadioThatIsSlowToStartIsTimedByItsArrivalsOnceTheyKeepTime) {
+  Arrivals arrivals(1e6, 10);
+  for (int block = 1; block <= 6; ++block) arrivals.add(10'000, 0, 10.2 + 0.01 * block);
+  EXPECT_NEAR(arrivals.next_taken_s(), 10.26, 1e-4);
+}
+
 }  // namespace
 }  // namespace mpsense

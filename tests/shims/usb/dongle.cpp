@@ -19,6 +19,9 @@ Dongle::Dongle()
       states_{{0, {center_hz_}}} {
   if (args_.contains("log")) log_.open(args_.at("log"), std::ios::app);
   scene_.receiver.dc_dbfs = -40;
+  // A real tuner's own noise is above one step of its 8-bit converter.
+  constexpr double least_noise_dbfs_hz = -105;
+  scene_.noise_dbfs_hz = std::max(scene_.noise_dbfs_hz, least_noise_dbfs_hz);
 }
 
 double Dongle::number(const std::string& key, double fallback) const {
