@@ -1,11 +1,15 @@
 #include "app/outputs.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <csignal>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/base/text.h"
 #include "core/capture/power_log/power_log.h"
 #include "core/capture/recording/sigmf.h"
 #include "core/output/annotator.h"
@@ -22,6 +26,45 @@ bool holds_something(const fs::path& path) {
   return fs::is_regular_file(path, missing) && fs::file_size(path, missing) > 0;
 }
 
+/// `--csv` has no room for a header, so its files are known by their rows. These start on the first line, end
+/// with one level twice, and are cut from a spectrum in equal lengths. rtl_power also repeats a level at DC.
+bool is_own_power_csv(std::string_view head) {
+  constexpr size_t first_level = 6;
+  constexpr size_t whole_row_bins = 1024;
+  constexpr size_t date_length = 10;
+  const size_t end = head.rfind('\n');
+  if (end == std::string_view::npos || !is_rtl_power_csv(head)) return false;
+  size_t rows = 0;
+  size_t repeats_at_dc = 0;
+  std::vector<std::string_view> before;
+  bool must_end = false;
+  for (const std::string_view line : split(head.substr(0, end), "\n")) {
+    const std::vector<std::string_view> cells = split(line, ",");
+    if (cells.size() < first_level + 2 || cells[0].size() != date_length || cells[0][4] != '-' ||
+        cells.back() != cells[cells.size() - 2])
+      return false;
+    const bool follows = rows > 0 && cells[1] == before[1] && cells[2] == before[3] && cells[4] == before[4];
+    const size_t bins = cells.size() - first_level - 1;
+    if (bins > whole_row_bins || (follows && must_end)) return false;
+    must_end = follows && bins < whole_row_bins;
+    repeats_at_dc += size_t(bins > 2 && cells[first_level + bins / 2] == cells[first_level + bins / 2 + 1]);
+    ++rows;
+    before = cells;
+  }
+  return rows < 2 || repeats_at_dc < rows;
+}
+
+/// The kernel grants a write lease only on a file that nobody else has open.
+bool is_open_elsewhere(const fs::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return false;
+  // Whoever opens the file during the lease sends a signal, and this one is ignored.
+  fcntl(file, F_SETSIG, SIGURG);
+  const bool is_open = fcntl(file, F_SETLEASE, F_WRLCK) != 0 && errno == EAGAIN;
+  close(file);
+  return is_open;
+}
+
 bool is_earlier_output(const fs::path& path, OutputKind kind) {
   // This comes first, since closing a database's file would drop the locks that this process holds on it.
   if (is_history(path)) return kind == OutputKind::history;
@@ -30,7 +73,7 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
   const auto has = [&](std::string_view text) { return head.find(text) != std::string::npos; };
   switch (kind) {
     case OutputKind::power_log:
-      return is_rtl_power_csv(head);
+      return is_own_power_csv(head);
     case OutputKind::annotations:
       return is_annotator_output(file);
     case OutputKind::page:
@@ -115,6 +158,12 @@ void Outputs::claim(const fs::path& path, OutputKind kind, std::string_view opti
     if (path == "-") return;
     take(path, option);
     check_content(path, kind, option);
+    const bool piped = std::ranges::count(taken_, fs::path("-")) > 0;
+    if (kind == OutputKind::power_log && piped && holds_something(path) && is_open_elsewhere(path)) {
+      throw UsageError(
+          "{} would overwrite {}, which another program has open and may be piping in; name another file",
+          option, path.string());
+    }
     return;
   }
   const fs::path meta = sigmf_path(path, ".sigmf-meta");

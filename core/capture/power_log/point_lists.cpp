@@ -4,6 +4,7 @@
 #include <cctype>
 #include <cmath>
 #include <deque>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/log.h"
@@ -34,10 +35,29 @@ bool mentions(const std::string& heading, std::initializer_list<std::string_view
                              [&](std::string_view word) { return heading.find(word) != std::string::npos; });
 }
 
+/// The columns that hold levels, such as a minimum and a maximum. Other decibels count only if they are alone.
+std::vector<size_t> level_columns(std::span<const std::string> names) {
+  std::vector<size_t> levels;
+  std::vector<size_t> others;
+  for (size_t i = 0; i < names.size(); ++i) {
+    const std::string& name = names[i];
+    if (mentions(name, {"%", "freq"})) continue;
+    const bool is_level = mentions(name, {"db", "level", "ampl", "power", "rssi", "magn"});
+    const bool is_trace = mentions(name, {"min", "max", "peak", "av", "mean", "trace"}) &&
+                          !mentions(name, {"hz", "time", "minute"});
+    const bool is_other = mentions(name, {"limit", "thresh", "mask", "margin", "floor", "ref", "gain", "att",
+                                          "snr", "std", "dev", "corr", "factor", "loss", "offset"});
+    if (!is_other && (is_level || is_trace)) levels.push_back(i);
+    if (is_level && others.empty()) others.push_back(i);
+  }
+  return levels.empty() ? others : levels;
+}
+
 /// Which cells hold what. With no heading, the frequency comes first, and then the level.
 struct Columns {
   size_t frequency = 0;
-  std::optional<size_t> level;
+  std::vector<size_t> levels;
+  size_t unclear_rows = 0;  ///< Those with several levels, which no heading names.
   std::optional<double> unit_hz;
   bool named = false;       ///< Whether a heading names the frequency.
   bool of_samples = false;  ///< Whether one names a waveform's columns.
@@ -52,17 +72,16 @@ struct Columns {
     of_samples = mentions(names[0], {"time", "sample", "index", "second"}) || names.back() == "q";
     const auto of_frequency = std::ranges::find_if(
         names, [](const std::string& name) { return mentions(name, {"freq"}) || named_unit_hz(name); });
-    const auto of_level = std::ranges::find_if(names, [](const std::string& name) {
-      return mentions(name, {"db", "level", "ampl", "power", "rssi", "magn"}) && !mentions(name, {"%", "freq"});
-    });
-    if (of_frequency == names.end() || (of_level == names.end() && names.size() > 2)) return;
+    const std::vector<size_t> of_levels = level_columns(names);
+    if (of_frequency == names.end() || (of_levels.empty() && names.size() > 2)) return;
     named = true;
     frequency = size_t(of_frequency - names.begin());
-    if (of_level != names.end()) level = size_t(of_level - names.begin());
+    levels = of_levels;
     if (const auto unit = named_unit_hz(*of_frequency)) unit_hz = unit;
   }
 
-  /// The two numbers as they are written, with NaN for a level that is none; nothing for any other line.
+  /// The frequency and the highest level as they are written, with NaN for a level that is none; nothing for
+  /// any other line.
   std::optional<std::pair<double, double>> read(std::string_view line) {
     if (line.starts_with('#')) return std::nullopt;
     const Cells cells = split_cells(line);
@@ -73,9 +92,17 @@ struct Columns {
     }
     started = true;
     if (const auto unit = named_unit_hz(cells[frequency])) unit_hz = unit;
-    size_t column = level.value_or(frequency == 0 ? 1 : 0);
-    while (!level && column < cells.size() && cells[column].empty()) ++column;
-    return std::pair(*hz, column < cells.size() ? cell_number(cells[column]).value_or(NAN) : NAN);
+    const auto number = [&](size_t i) { return i < cells.size() ? cell_number(cells[i]).value_or(NAN) : NAN; };
+    double level = NAN;
+    for (const size_t column : levels) level = std::fmax(level, number(column));
+    if (!levels.empty()) return std::pair(*hz, level);
+    size_t column = frequency == 0 ? 1 : 0;
+    while (column < cells.size() && cells[column].empty()) ++column;
+    level = number(column);
+    bool has_more = false;
+    while (++column < cells.size()) has_more = has_more || (column != frequency && number(column) * level > 0);
+    unclear_rows += size_t(has_more);
+    return std::pair(*hz, level);
   }
 };
 
@@ -121,6 +148,12 @@ class PointLists final : public RowReader {
         throw Error("{}: a scan has more than {} points", lines_.input().name, most_sweep_bins);
     }
     if (points.empty()) return;
+    if (2 * std::exchange(columns_.unclear_rows, 0) > points.size()) {
+      throw Error(
+          "{}: has several columns that may be levels; name them in a first line, such as 'Frequency,Min,Max', "
+          "or keep only one",
+          lines_.input().name);
+    }
     dated_ = dated_ || start_utc || end_utc;
     if (dated_ && !end_utc) {
       note_fault(fmt::format("line {}: the block that ends here has no time", lines_.number()));

@@ -93,6 +93,7 @@ struct SigmfCapture {
   std::optional<double> center_hz;
   std::optional<double> utc;
   std::optional<double> global_index;
+  bool has_bad_time = false;
 };
 
 /// Lays the captures over the bytes of `extent`.
@@ -106,6 +107,7 @@ void read_captures(const std::vector<SigmfCapture>& captures, const Fields& glob
   uint64_t headers = 0;
   uint64_t last_start = 0;
   std::optional<double> last_lead;
+  bool after_bad_time = false;
   auto& segments = recording.segments;
   segments.reserve(captures.size());
   for (const SigmfCapture& capture : captures) {
@@ -126,6 +128,10 @@ void read_captures(const std::vector<SigmfCapture>& captures, const Fields& glob
     Segment segment{offset, end - offset, capture.center_hz, capture.utc};
     const double lead = capture.global_index.value_or(double(start) + last_lead.value_or(0)) - double(start);
     segment.skipped = int64_t(std::max(0.0, lead - last_lead.value_or(lead)));
+    // Nothing shows that such captures follow on, so they are parted by the shortest gap.
+    if (!segments.empty() && (capture.has_bad_time || after_bad_time))
+      segment.skipped = std::max<int64_t>(segment.skipped, 1);
+    after_bad_time = capture.has_bad_time;
     last_lead = std::max(lead, last_lead.value_or(lead));
     segments.push_back(segment);
   }
@@ -136,12 +142,23 @@ void read_captures(const std::vector<SigmfCapture>& captures, const Fields& glob
 void read_meta(Recording& recording, const std::string& name,
                const std::function<Extent(const fs::path&)>& open) {
   std::vector<SigmfCapture> captures;
+  bool warned = false;
   const Json meta = parse_json(recording.sigmf, name, [&](const std::string& key, Json& item) {
     if (key != "captures") return key == "annotations";
     const Fields fields(item, name);
+    const std::string time = fields.text("core:datetime");
+    const std::optional<double> utc = parse_time(time);
+    const bool has_bad_time = !utc && !time.empty();
+    if (has_bad_time && !warned) {
+      warned = true;
+      log_warning(
+          "{}: core:datetime '{}' is not a time such as 2026-01-05T10:00:00Z, so no hole runs into or out of "
+          "its capture",
+          name, excerpt(time));
+    }
     captures.push_back({fields.count("core:sample_start"), fields.count("core:header_bytes"),
-                        fields.number("core:frequency", -1e13, 1e13), parse_time(fields.text("core:datetime")),
-                        fields.number("core:global_index")});
+                        fields.number("core:frequency", -1e13, 1e13), utc, fields.number("core:global_index"),
+                        has_bad_time});
     return true;
   });
   if (!meta.is_object() || !meta.contains("global"))

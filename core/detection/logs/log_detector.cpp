@@ -4,7 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/log.h"
 #include "core/base/numbers.h"
+#include "core/base/units.h"
 #include "core/detection/logs/log_floor.h"
 #include "core/detection/logs/log_tests.h"
 
@@ -28,6 +30,9 @@ constexpr double tests_a_bin = 10;
 
 /// A floor this far above its earlier level may be a signal that fills the row.
 constexpr double risen_floor_db = 3;
+/// A fall by the first figure casts doubt on earlier holes. After one by the second, the receiver may be deaf.
+constexpr double fallen_floor_db = 6;
+constexpr double deafened_floor_db = 12;
 /// The earlier level is forgotten at the pace at which short-wave noise changes at dusk.
 constexpr double floor_drift_db_s = 6.0 / 3600;
 /// Reports of fewer looks than this are also judged together with earlier ones, up to a dozen.
@@ -124,7 +129,18 @@ void LogDetector::remember(const Stretch& stretch, double utc) {
     // The higher of two in a row, so that one deaf sweep does not set the standard.
     const double held_db = std::fmax(floor_db, std::exchange(memory.last_floor_db, floor_db));
     const double drift_db = floor_drift_db_s * std::abs(utc - std::exchange(memory.utc, utc));
-    if (memory.reports > 0) memory.lowest_floor_db = std::min(held_db, memory.lowest_floor_db + drift_db);
+    const double fall_db = memory.reports > 1 ? memory.lowest_floor_db - held_db : 0;
+    if (fall_db > fallen_floor_db && !std::exchange(told_of_fall_, true)) {
+      log_warning(
+          "the log's floor fell by {:.0f} dB in {}; either a signal filled its earlier holes, or the receiver "
+          "now hears less",
+          fall_db, format_band(stretch.layouts[r].band));
+    }
+    if (fall_db > deafened_floor_db) {
+      memory.lowest_floor_db -= std::min(drift_db, fall_db);
+    } else if (memory.reports > 0) {
+      memory.lowest_floor_db = std::min(held_db, memory.lowest_floor_db + drift_db);
+    }
 
     const double share = std::max(weight, 1 / double(++memory.reports));
     memory.variance = squared(1 - share) * memory.variance + squared(share);
@@ -174,8 +190,9 @@ LogSurvey LogDetector::judge(const Stretch& stretch, double duration_s, double c
   for (size_t r = 0; r < stretch.sums.size(); ++r) {
     const RowSum& row = *stretch.sums[r];
     const BinRun run = stretch.spectrum.rows[r];
-    const bool risen = level_of(run.of(floor.db)) >
-                       memory_.at(stretch.layouts[r]).lowest_floor_db + risen_floor_db + 2 * floor.wander_db;
+    const double usual_db = memory_.at(stretch.layouts[r]).lowest_floor_db;
+    const double rise_db = std::isfinite(usual_db) ? level_of(run.of(floor.db)) - usual_db : 0;
+    const bool moved = rise_db > risen_floor_db + 2 * floor.wander_db || rise_db < -deafened_floor_db;
     for (size_t k = run.begin; k < run.end; ++k) {
       if (floor.sight[k] == State::no_samples) continue;
       const RowSum::Sums& sums = row.bins[k - run.begin];
@@ -191,7 +208,7 @@ LogSurvey LogDetector::judge(const Stretch& stretch, double duration_s, double c
         bin.state = State::outage;
       } else if (threshold_db_) {
         bin.state = bin.state == State::no_floor ? State::hole : bin.state;
-      } else if (risen) {
+      } else if (moved) {
         bin.state = State::no_floor;
       }
     }

@@ -44,6 +44,7 @@ class LogDetector {
   double pfa_;
   std::optional<double> threshold_db_;
   std::map<RowLayout, Memory> memory_;
+  bool told_of_fall_ = false;
 };
 
 }  // namespace mpsense

@@ -42,6 +42,12 @@ constexpr float flat_passband_db = 2;
 constexpr size_t fewest_bins_for_floor = 6;
 /// A receiver that is this far down its filter, or under its own floor, misses what the rest of the log shows.
 constexpr float blind_db = 12;
+/// Blocks of bins that scatter by the first figure show stations that are too weak for one bin to show. They
+/// are judged in groups of at least the second, which hold stations if they spread by the third more than noise
+/// does.
+constexpr double block_scatter_db = 0.45;
+constexpr size_t blocks_in_a_group = 40;
+constexpr double crowded_spread_db = 0.8;
 
 struct Service {
   Band band;
@@ -201,6 +207,31 @@ void draw_floor(const FloorCells& cut, std::span<const float> floors, std::span<
   }
 }
 
+/// The cells of a noisy log are wide, so each may hold weak stations as well as the gaps between them, and lie
+/// above the floor. Where narrower blocks show that, this lowers `floor_db` to the gaps.
+void sink_between_stations(std::span<const float> db, double scatter_db, std::span<float> floor_db) {
+  constexpr double tied_bins = 2;
+  constexpr double low_share = 0.2;
+  constexpr double noise_spread = 1.7;  // In deviations, between the lowest fifth and the highest.
+  const auto width = size_t(std::ceil(tied_bins * squared(scatter_db / block_scatter_db)));
+  if (width < 2) return;
+  const size_t groups = db.size() / width / blocks_in_a_group;
+  for (size_t g = 0; g < groups; ++g) {
+    const BinRun group = BinRun{0, db.size()}.part(g, groups);
+    std::vector<float> blocks(group.size() / width);
+    for (size_t i = 0; i < blocks.size(); ++i) {
+      const BinRun block = group.part(i, blocks.size());
+      for (size_t k = block.begin; k < block.end; ++k) blocks[i] += (db[k] - floor_db[k]) / float(block.size());
+    }
+    const float low_db = level_of(blocks, low_share);
+    const float spread_db = level_of(blocks, 1 - low_share) - low_db;
+    if (!(spread_db > noise_spread * block_scatter_db + crowded_spread_db)) continue;
+    // With part of the blocks on stations, `low_db` lies just under the middle of the others.
+    const float drop_db = std::max(0.F, -low_db - float(block_scatter_db / 4));
+    for (float& level : floor_db.subspan(group.begin, group.size())) level -= drop_db;
+  }
+}
+
 }  // namespace
 
 LogFloor fit_log_floor(const LogSpectrum& spectrum) {
@@ -219,6 +250,7 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   std::vector<bool> quiet(envelope.size());
   for (size_t j = 0; j < quiet.size(); ++j) quiet[j] = cells[j].db <= envelope[j] + rules.tolerance_db;
   draw_floor(cut, cell_floors(cells, quiet, envelope, rules.tolerance_db), floor.db);
+  sink_between_stations(flat, spectrum.scatter_db, floor.db);
 
   std::vector<float> residuals;
   for (size_t j = 0; j < quiet.size(); ++j) {

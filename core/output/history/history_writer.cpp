@@ -144,7 +144,7 @@ void HistoryWriter::commit_some() {
   if (!retention_) {
     database_->upgrade();
     tables_.emplace(*database_);
-    retention_.emplace(*database_, limits_);
+    retention_.emplace(*database_, limits_, leaps_);
   }
   std::optional<double> run_id = run_id_;
   size_t count = 0;

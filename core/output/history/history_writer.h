@@ -64,6 +64,7 @@ class HistoryWriter final : public Sink {
   bool finished_ = false;
   std::optional<Database> database_;
   std::optional<ReportTables> tables_;
+  StampLeaps leaps_;
   std::optional<Retention> retention_;
 
   std::atomic<Obstacle> obstacle_ = Obstacle::none;

@@ -12,6 +12,8 @@ namespace {
 
 /// A leap by less than this share of the time to retain is not worth a message.
 constexpr double notable_leap_share = 0.01;
+/// A longer pause in the stamps of a log cannot be told from a leap of the clock that made them.
+constexpr double longest_counted_pause_s = 120;
 /// With 100 signals each, these take some tens of milliseconds.
 constexpr double reports_deleted_at_a_time = 500;
 /// Few reports are larger, so deleting one for each of these in excess seldom deletes more than is needed.
@@ -23,9 +25,10 @@ constexpr std::string_view reports_of_era = "reports INDEXED BY reports_by_time 
 
 }  // namespace
 
-Retention::Retention(Database& database, const HistoryLimits& limits)
+Retention::Retention(Database& database, const HistoryLimits& limits, StampLeaps& leaps)
     : database_(database),
       limits_(limits),
+      leaps_(leaps),
       eras_(database),
       delete_reports_(database.prepare(fmt::format(
           "DELETE FROM reports WHERE id IN (SELECT id FROM {} AND time < ?3 AND id != ?5 ORDER BY time "
@@ -44,6 +47,7 @@ void Retention::add(double run_id, double report_id, const Report& report, const
     log_info("the clock leapt by {}, or the machine was off; --retain does not count that time",
              format_seconds(leap_s));
   }
+  if (limits_.retain_s) discount_leaps(report, clock);
   if (!merger_) return;
   if (!own_) {
     own_ = {.end_id = HUGE_VAL, .run_id = run_id, .from_utc = report.utc};
@@ -52,6 +56,27 @@ void Retention::add(double run_id, double report_id, const Report& report, const
   const double stream_utc = std::min(report.utc, own_start_utc_ + report.offset_s);
   own_->until_utc = stream_utc - *limits_.merge_after_s;
   ahead_of_clock_ = stream_utc > clock.utc;
+}
+
+void Retention::discount_leaps(const Report& report, const ClockReading& clock) {
+  const double lead_s = report.utc - clock.utc;
+  if (leaps_.last_lead_s) {
+    const double step_s = lead_s - *leaps_.last_lead_s;
+    const double pause_s = step_s - leaps_.last_duration_s;
+    if (pause_s > longest_counted_pause_s || step_s < -longest_counted_pause_s) leaps_.sum_s += pause_s;
+  } else if (lead_s > longest_counted_pause_s) {
+    // A run that starts in the future has leapt there from the newest report that is not.
+    Statement newest = database_.prepare("SELECT time FROM reports WHERE time <= ? ORDER BY time DESC LIMIT 1");
+    leaps_.sum_s = report.utc - newest.with(clock.utc).only_value().value_or(report.utc);
+  }
+  leaps_.last_lead_s = lead_s;
+  leaps_.last_duration_s = report.duration_s;
+  // Ages never count from later than the calendar, so a part of the leap may be discounted already.
+  discounted_s_ = std::max(0.0, leaps_.sum_s - std::max(0.0, lead_s));
+  if (leaps_.sum_s > notable_leap_share * limits_.retain_s.value_or(0) && !std::exchange(leaps_.told, true)) {
+    log_warning("the dates of the input leap or pause by {}; --retain does not count that time",
+                format_seconds(leaps_.sum_s));
+  }
 }
 
 bool Retention::merge_some() {
@@ -73,7 +98,8 @@ bool Retention::delete_some() {
 }
 
 bool Retention::expire_some() {
-  const auto era = limits_.retain_s ? eras_.with_reports_older_than(*limits_.retain_s) : std::nullopt;
+  const auto era =
+      limits_.retain_s ? eras_.with_reports_older_than(*limits_.retain_s + discounted_s_) : std::nullopt;
   return era && delete_oldest(*era, reports_deleted_at_a_time);
 }
 

@@ -7,11 +7,20 @@
 
 namespace mpsense {
 
+/// How far a run's stamps have leapt against the host's calendar, as those of a log or a recording can.
+struct StampLeaps {
+  double sum_s = 0;
+  std::optional<double> last_lead_s;  ///< Of the last report's start over the calendar.
+  double last_duration_s = 0;
+  bool told = false;
+};
+
 /// Keeps a history within its limits. It works a little at a time, so that a backlog never holds up the scan.
 class Retention {
  public:
-  /// With no limits it changes no report, and still keeps the eras for a later run.
-  Retention(Database& database, const HistoryLimits& limits);
+  /// With no limits it changes no report, and still keeps the eras for a later run. `leaps` must last
+  /// for the whole run.
+  Retention(Database& database, const HistoryLimits& limits, StampLeaps& leaps);
 
   /// Call it in the transaction that adds the report.
   void add(double run_id, double report_id, const Report& report, const ClockReading& clock);
@@ -24,6 +33,7 @@ class Retention {
   void after_commit();
 
  private:
+  void discount_leaps(const Report& report, const ClockReading& clock);
   bool expire_some();
   bool trim_some();
   /// Returns whether any went. The newest report always stays.
@@ -31,6 +41,8 @@ class Retention {
 
   Database& database_;
   HistoryLimits limits_;
+  StampLeaps& leaps_;
+  double discounted_s_ = 0;  ///< Reports seem older than they are by this, because stamps leapt.
   Eras eras_;
   std::optional<Merger> merger_;
   std::optional<SizeCap> size_;

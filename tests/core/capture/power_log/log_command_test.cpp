@@ -28,7 +28,8 @@ TEST(PowerLogCommand, ARefusalNamesItsCauseAndLeavesTheOutputsAlone) {
   const TempFolder folder;
   const std::string log = carrier_log();
   folder.write("a.csv", log);
-  folder.write("old.csv", log);
+  ASSERT_EQ(run_shell(folder, "mpsense scan a.csv --csv old.csv").status, 0);
+  const std::string old = read_file(folder.path("old.csv"));
   folder.write("redated.csv", with_replaced(log, "2026-01-05", "05/01/2026"));
   folder.write("names.csv", "name,age\nAda,36\n");
   for (const auto& [words, cause] : {std::pair("redated.csv", "give --date-order"),
@@ -38,10 +39,33 @@ TEST(PowerLogCommand, ARefusalNamesItsCauseAndLeavesTheOutputsAlone) {
     const Outcome outcome = run_shell(folder, fmt::format("mpsense scan {} --csv old.csv", words));
     EXPECT_NE(outcome.status, 0) << words;
     EXPECT_THAT(outcome.err, testing::HasSubstr(cause));
-    EXPECT_EQ(read_file(folder.path("old.csv")), log) << words;
+    EXPECT_EQ(read_file(folder.path("old.csv")), old) << words;
   }
   EXPECT_THAT(run_shell(folder, "mpsense scan redated.csv --date-order mdy --time-zone utc --json").out,
               testing::HasSubstr("2026-05-01T00:00:00"));
+}
+
+TEST(PowerLogCommand, CsvReplacesNeitherAnotherProgramsLogNorTheOneThatIsPipedIn) {
+  const TempFolder folder;
+  folder.write("theirs.csv", carrier_log());
+  ASSERT_EQ(run_shell(folder, "mpsense scan theirs.csv --csv ours.csv").status, 0);
+  folder.write("titled.csv", "My survey: roof, antenna B\n" + read_file(folder.path("ours.csv")));
+  const std::string before = run_shell(folder, "md5sum *.csv").out;
+  for (const auto& [command, cause] :
+       {std::pair("cat theirs.csv | mpsense scan - --csv theirs.csv", "holds something other"),
+        {"mpsense scan theirs.csv --csv titled.csv", "holds something other"},
+        {"cat ours.csv | mpsense scan - --csv ours.csv 3<ours.csv", "may be piping in"}}) {
+    EXPECT_THAT(run_shell(folder, command).err, testing::HasSubstr(cause)) << command;
+    EXPECT_EQ(run_shell(folder, "md5sum *.csv").out, before) << command;
+  }
+  EXPECT_EQ(run_shell(folder, "cat theirs.csv | mpsense scan - --csv ours.csv").status, 0);
+}
+
+TEST(PowerLogCommand, WarnsWhenTheWholeFloorFalls) {
+  const TempFolder folder;
+  LogMaker filled{.signals = {{{400e6, 402e6}, 9}}};
+  folder.write("a.csv", filled.rtl_power_every(10, 6) + LogMaker{}.rtl_power_every(10, 6, 60));
+  EXPECT_THAT(run_shell(folder, "mpsense scan a.csv").err, testing::HasSubstr("floor fell by 9 dB"));
 }
 
 TEST(PowerLogCommand, WarnsOfALostFirstPointAndOfAFloorThatDoesNotShow) {

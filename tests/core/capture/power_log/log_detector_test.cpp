@@ -88,6 +88,28 @@ TEST(PowerLogDetector, FindsWeakStationsWhereOnlySingleBinsShowTheFloor) {
   }
 }
 
+TEST(PowerLogDetector, WeakStationsThatCrowdANoisyLogDoNotLiftItsFloor) {
+  LogMaker maker{.lo_hz = 88e6, .hops = 8, .looks = 40};
+  for (int i = 0; i < 40; ++i) maker.signals.push_back({{88.01e6 + i * 0.4e6, 88.19e6 + i * 0.4e6}, 2.5});
+  const auto reports = scan_log(maker.rtl_power_every(10, 8));
+  ASSERT_EQ(reports.size(), 8);
+  for (const Report& report : reports) {
+    int missed = 0;
+    for (const LoggedSignal& station : maker.signals) missed += int(share_in(report.holes, station.band) > 0.5);
+    EXPECT_LE(missed, 2) << "at " << report.offset_s << " s";
+    EXPECT_NEAR(report.noise_dbfs.value_or(0), -40, 0.5);
+  }
+}
+
+TEST(PowerLogDetector, AReceiverThatGoesDeafOffersNoHoleUntilItHearsAgain) {
+  LogMaker hearing{.hops = 4};
+  LogMaker deaf{.hops = 4, .gains_db = {-25, -25, -25, -25}};
+  const auto reports =
+      scan_log(hearing.rtl_power_every(10, 6) + deaf.rtl_power_every(10, 6, 60) + hearing.rtl_power(120));
+  ASSERT_EQ(reports.size(), 13);
+  for (size_t i = 0; i < reports.size(); ++i) EXPECT_EQ(reports[i].holes.empty(), i >= 6 && i < 12) << i;
+}
+
 TEST(PowerLogDetector, LearnsThePassbandOfHopsThatHaveOnlyFourBins) {
   LogMaker maker{.lo_hz = 470e6, .hops = 40, .hop_hz = 2.8e6, .bins = 4, .looks = 2000, .roll_off_db = 3};
   maker.signals = {{{502e6, 510e6}, 3}};

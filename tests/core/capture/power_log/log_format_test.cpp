@@ -182,6 +182,14 @@ TEST(PowerLogFormat, TwoColumnsReadInAnyUnitOrderAndSeparator) {
   EXPECT_EQ(scan_log(scan).at(0).utc, log_epoch_utc - 1) << "it ends when its file was written";
 }
 
+TEST(PowerLogFormat, SeveralLevelsReadAsTheHighestIfAHeadingNamesThem) {
+  const std::string scan = with_replaced(carrier_maker().two_columns(1e6, ";"), ";", ";-55;");
+  expect_carrier("Frequency (MHz);Min (dBm);Max (dBm)\n" + scan);
+  expect_carrier("Frequency;Min;Max\n" + scan);
+  expect_carrier("Frequency;Limit (dBm);Level (dBm)\n" + with_replaced(scan, ";-55;", ";-20;"));
+  EXPECT_THAT(refusal_of(scan), HasSubstr("several columns that may be levels"));
+}
+
 TEST(PowerLogFormat, AScanClaimsNeitherItsGapsNorItsFiller) {
   LogMaker upper{.lo_hz = 420e6, .hops = 4, .bins = 40};
   std::string filler;

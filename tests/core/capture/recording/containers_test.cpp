@@ -228,6 +228,9 @@ TEST_F(RecordingTime, AJumpOfTheClockOrOfTheBandEndsAHole) {
   EXPECT_NEAR(longest_hole_s(at("10:00:00"), at("11:00:00", 2e8)), 2, 1e-6);
   EXPECT_LE(longest_hole_s(at("10:00:00"), at("10:00:02", 2e8), "--interval 4"), 2);
   EXPECT_LE(longest_hole_s(at("10:00:00"), at("11:00:00"), "--interval 10"), 2);
+  const std::string unreadable = R"(, "core:datetime": "05/01/2026 11:00", "core:frequency": 1e8)";
+  EXPECT_LE(longest_hole_s(at("10:00:00"), unreadable), 2);
+  EXPECT_LE(longest_hole_s(unreadable, at("10:00:02")), 2);
 }
 
 TEST_F(RecordingTime, AStalledPipeEndsAHoleUnlessItIsNotLive) {

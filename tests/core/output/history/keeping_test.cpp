@@ -105,6 +105,31 @@ TEST_F(HistoryRetention, APauseBetweenRunsCountsWhileTheMachineStaysOn) {
   EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM searches"), 1);
 }
 
+TEST_F(HistoryRetention, ALeapInTheDatesOfALogExpiresNothing) {
+  for (const double leap_s : {100 * day_s, 36 * 365 * day_s}) {
+    for (const int leapt_reports : {1, 8}) {
+      writer_.reset();
+      std::filesystem::remove(path_);
+      clock_.utc = midnight_utc + 200 * day_s;
+      restart();
+      for (int i = 0; i < 16; ++i)
+        writer_->write(second_with(i + (i >= 8 && i < 8 + leapt_reports ? leap_s : 0), {}));
+      writer_->finish();
+      EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM reports"), 16) << leap_s << " " << leapt_reports;
+    }
+  }
+}
+
+TEST_F(HistoryRetention, ALogFromTheFutureExpiresNothing) {
+  clock_.utc = midnight_utc + 200 * day_s;
+  for (const double start_s : {0.0, 36 * 365 * day_s}) {
+    restart();
+    for (int i = 0; i < 3; ++i) writer_->write(second_with(start_s + i, {}));
+    writer_->finish();
+  }
+  EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM reports"), 6);
+}
+
 /// A copy of a history that release 0.1.0 wrote: two runs of a scene, the second with two seconds lost.
 class ReleasedHistory : public testing::Test {
  protected:
