@@ -27,6 +27,17 @@ double parse_bytes(std::string_view text) {
   return std::round(factor * parse_number(number));
 }
 
+Option metrics_option(std::string& address) {
+  const auto set = [&address](std::string_view text) {
+    if (!trim(text).empty()) static_cast<void>(parse_listen_address(text));
+    address = trim(text);
+  };
+  return {"metrics", "HOST:PORT", "Serve the scan's health to Prometheus, such as at 127.0.0.1:9464", set,
+          [&address] { return address; }};
+}
+
+}  // namespace
+
 Option size_option(std::optional<double>& bytes) {
   const auto set = [&bytes](std::string_view text) {
     // An empty history takes 100 kB.
@@ -40,17 +51,6 @@ Option size_option(std::optional<double>& bytes) {
   return {"max-size", "BYTES", "Delete the oldest history to keep its file this small, such as 10G", set,
           [&bytes] { return bytes ? fmt::format("{:.0f}", *bytes) : ""; }};
 }
-
-Option metrics_option(std::string& address) {
-  const auto set = [&address](std::string_view text) {
-    if (!trim(text).empty()) static_cast<void>(parse_listen_address(text));
-    address = trim(text);
-  };
-  return {"metrics", "HOST:PORT", "Serve the scan's health to Prometheus, such as at 127.0.0.1:9464", set,
-          [&address] { return address; }};
-}
-
-}  // namespace
 
 Options logging_options(OutputSettings& output) {
   constexpr Range ages{Unit::seconds, 1, 1e10};

@@ -4,6 +4,8 @@
 
 namespace mpsense {
 
+/// --max-size.
+[[nodiscard]] Option size_option(std::optional<double>& bytes);
 /// The options of an unattended scan: its history's limits, and its metrics.
 [[nodiscard]] Options logging_options(OutputSettings& output);
 /// Throws UsageError for a limit with no history to apply to.

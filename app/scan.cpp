@@ -2,6 +2,7 @@
 
 #include "app/backends.h"
 #include "app/detection.h"
+#include "app/emission_watch.h"
 #include "app/logging_options.h"
 #include "app/outputs.h"
 #include "app/power_logs.h"
@@ -9,6 +10,7 @@
 #include "core/capture/power_log/log_scan.h"
 #include "core/capture/recording/recorder.h"
 #include "core/capture/recording/sigmf.h"
+#include "core/detection/stitcher.h"
 #include "core/output/annotator.h"
 #include "core/output/health/scan_health.h"
 #include "core/output/history/history_writer.h"
@@ -39,8 +41,15 @@ Scan::Scan(Settings settings, const std::stop_token& stop)
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
   }
   if (source_) std::ranges::move(prepare_detection(settings_, info_), std::back_inserter(files_));
+  settings_.plan.ignored = unite(ignored_bands(settings_.emissions, files_));
   open_outputs();
   opened_ = true;
+}
+
+Scan::~Scan() = default;
+
+void Scan::announce(std::string event) {
+  watch_->announce(std::move(event));
 }
 
 void Scan::serve_metrics() {
@@ -88,6 +97,7 @@ void Scan::open_outputs() {
   if (!output.csv.empty()) outputs.claim(output.csv, OutputKind::power_log, "--csv");
   if (!output.db.empty()) outputs.claim(output.db, OutputKind::history, "--db");
   if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
+  watch_ = std::make_unique<EmissionWatch>(settings_, channels_, source_);
   if (!output.db.empty()) {
     auto history = std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
                                                    output.limits);
@@ -102,13 +112,33 @@ void Scan::open_outputs() {
   }
 }
 
-void Scan::run(ScanObserver observer, const std::stop_token& stop) {
-  observer.report = [this, show = std::move(observer.report)](Report& report) {
+void Scan::run(ScanObserver observer, const std::stop_token& stop,
+               const std::function<void(const std::string&)>& print) {
+  const auto tell = [&print](const std::string& lines) {
+    if (print && !lines.empty()) print(lines);
+  };
+  const auto store_emitters = [this] {
+    if (history_ != nullptr) history_->update(watch_->take_changed());
+  };
+  observer.report = [&, show = std::move(observer.report)](Report& report) {
+    for (const Band band : settings_.plan.ignored) ignore_band(band, report);
     label_report(channels_, report);
+    const std::string alerts = watch_->pass(report);
+    store_emitters();
     for (const auto& sink : sinks_) sink->write(report);
     show(report);
+    tell(alerts);
   };
-  const auto finish = [this] {
+  if (watch_->wanted()) {
+    observer.emission = [&](Emission& emission) {
+      const std::string lines = watch_->hear(emission);
+      for (const auto& sink : sinks_) sink->note(emission);
+      tell(lines);
+    };
+  }
+  const auto finish = [&] {
+    store_emitters();
+    watch_->finish();
     for (const auto& sink : sinks_) sink->finish();
   };
   try {

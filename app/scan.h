@@ -10,6 +10,7 @@
 
 namespace mpsense {
 
+class EmissionWatch;
 class HistoryWriter;
 
 /// A source, a backend and the files to write, wired as the settings say. The command and the GUI both run one.
@@ -17,14 +18,18 @@ class Scan {
  public:
   /// Opens everything, so that mistakes show before any work is done.
   explicit Scan(Settings settings, const std::stop_token& stop = {});
+  ~Scan();
 
   /// For a log of spectra, only the name.
   [[nodiscard]] const StreamInfo& info() const { return info_; }
   [[nodiscard]] const ChannelPlan& channels() const { return channels_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
-  /// Each report reaches the files before the observer.
-  void run(ScanObserver observer, const std::stop_token& stop);
+  /// Each report reaches the files before the observer. `print` gets the lines of emissions and alerts.
+  void run(ScanObserver observer, const std::stop_token& stop,
+           const std::function<void(const std::string&)>& print = {});
+  /// Hands a line of JSON to the command of --on-event.
+  void announce(std::string event);
 
  private:
   /// Comes first, so that a port in use is found before any file is touched.
@@ -40,9 +45,10 @@ class Scan {
   std::function<std::shared_ptr<void>()> hold_device_;
   std::vector<std::filesystem::path> files_;
   std::vector<std::unique_ptr<Sink>> sinks_;
-  const HistoryWriter* history_ = nullptr;  ///< One of the sinks.
-  std::atomic<bool> opened_ = false;        ///< The list of sinks is whole, and other threads may read it.
-  std::optional<MetricsServer> metrics_;    ///< It reads the sinks, so it must end before they do.
+  std::unique_ptr<EmissionWatch> watch_;
+  HistoryWriter* history_ = nullptr;      ///< One of the sinks.
+  std::atomic<bool> opened_ = false;      ///< The list of sinks is whole, and other threads may read it.
+  std::optional<MetricsServer> metrics_;  ///< It reads the sinks, so it must end before they do.
 };
 
 }  // namespace mpsense

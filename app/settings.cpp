@@ -1,6 +1,7 @@
 #include "app/settings.h"
 
 #include "app/detection.h"
+#include "app/emission_watch.h"
 #include "app/logging_options.h"
 #include "app/power_logs.h"
 #include "app/radios.h"
@@ -172,6 +173,7 @@ Options scan_options(Settings& settings) {
   add_group(options, "Output", output_options(settings.output));
   add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
+  add_group(options, "Emissions", emission_options(settings.emissions));
   return options;
 }
 

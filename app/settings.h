@@ -60,6 +60,20 @@ struct OutputSettings {
   HoleRules hole_rules;
 };
 
+struct EmissionSettings {
+  bool list = false;
+  std::string ignore;  ///< Bands and files of bands, between semicolons.
+  bool alerts = false;
+  std::optional<double> learn_s;
+  std::string baseline;
+  std::string on_event;
+  std::string capture;
+  std::vector<Band> capture_bands;
+  double capture_min_duration_s = 0;
+  double capture_min_snr_db = 0;
+  std::optional<double> capture_max_bytes;
+};
+
 /// All that a scan can be told.
 struct Settings {
   SourceSettings source;
@@ -68,6 +82,7 @@ struct Settings {
   std::string noise_reference;
   EngineSettings engine;
   OutputSettings output;
+  EmissionSettings emissions;
   std::string config;  ///< The file that these came from, if any.
 };
 

@@ -14,6 +14,7 @@ namespace mpsense {
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
 [[nodiscard]] Command holes_command();
+[[nodiscard]] Command emitters_command();
 [[nodiscard]] Command occupancy_command();
 [[nodiscard]] Command report_command();
 [[nodiscard]] Command manual_command();

@@ -7,6 +7,8 @@
 #include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/output/events/emission_text.h"
+#include "core/output/events/emitter_table.h"
 #include "core/output/history/questions.h"
 #include "core/output/history_page.h"
 #include "core/output/history_text.h"
@@ -91,6 +93,23 @@ void list_holes(const HistoryRequest& request) {
   write_out(request.json || holes.empty() ? text : table_text(stretch_table(holes, request.presentation)));
 }
 
+void list_emitters(const HistoryRequest& request) {
+  const Question question = question_of(request, HistoryReader(request.path));
+  std::vector<KnownEmitter> emitters = read_emitters(request.path, question.selection);
+  std::erase_if(emitters, [&](const KnownEmitter& emitter) {
+    return emitter.bandwidth_hz < request.query.min_width_hz || emitter.on_s < request.query.min_duration_s;
+  });
+  if (emitters.empty()) log_info("no such emitter is in the history; only a scan with --emissions stores them");
+  if (emitters.size() > request.query.limit) {
+    log_info("these are the {} of {} that were on for longest; raise --limit for more", request.query.limit,
+             emitters.size());
+    std::ranges::stable_sort(emitters, std::greater(), &KnownEmitter::on_s);
+    emitters.resize(request.query.limit);
+    std::ranges::stable_sort(emitters, {}, &KnownEmitter::center_hz);
+  }
+  write_out(EmissionText{question.plan, request.presentation, request.json}.of(emitters));
+}
+
 void list_occupancy(const HistoryRequest& request) {
   const HistoryReader history(request.path);
   const Occupancy occupancy = occupancy_of(request, history, question_of(request, history));
@@ -110,7 +129,7 @@ void write_page(const HistoryRequest& request) {
                                             answer_holes(history, question), request.presentation));
 }
 
-/// `names` picks from the options that the three commands share.
+/// `names` picks from the options that the commands share.
 Command history_command(Command command, const std::shared_ptr<HistoryRequest>& request, std::string_view names,
                         void (*run)(const HistoryRequest&)) {
   const Options all{
@@ -122,11 +141,11 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
       plan_option(request->plan),
       number_option("raster", "HZ", "Channels of one width, from the band's lower edge", {Unit::hz, 1e-3, 1e12},
                     request->raster_hz),
-      number_option("min-width", "HZ", "Only holes this wide", {Unit::hz, 0, 1e12},
+      number_option("min-width", "HZ", "Only those this wide", {Unit::hz, 0, 1e12},
                     request->query.min_width_hz),
-      number_option("min-duration", "S", "Only holes this long, such as 8h", {Unit::seconds, 0, 1e9},
+      number_option("min-duration", "S", "Only those this long, such as 8h", {Unit::seconds, 0, 1e9},
                     request->query.min_duration_s),
-      count_option("limit", "The most holes to list", 1, 5000, request->query.limit),
+      count_option("limit", "The most to list", 1, 5000, request->query.limit),
       calibration_option(request->presentation),
       flag_option("hourly", "Show each channel by hour of the day", request->hourly),
       text_option("output", "FILE.html", "The page to write", request->output),
@@ -147,6 +166,14 @@ Command holes_command() {
                           "2026-01-06T06:00\nmpsense holes roof.db --last 12h --plan uhf-tv-us --json"},
                          std::make_shared<HistoryRequest>(), "min-width min-duration limit calibration-db json",
                          list_holes);
+}
+
+Command emitters_command() {
+  const auto request = std::make_shared<HistoryRequest>();
+  request->query.limit = 200;
+  return history_command({"emitters", "List who transmitted, when and how often",
+                          "mpsense emitters roof.db --band 433M:435M --last 12h"},
+                         request, "min-width min-duration limit calibration-db json", list_emitters);
 }
 
 Command occupancy_command() {

@@ -2,10 +2,10 @@
 #include "app/interrupt.h"
 
 std::vector<mpsense::Command> mpsense::all_commands() {
-  return {scan_command(),         devices_command(),   holes_command(),    occupancy_command(),
-          report_command(),       sync_command(),      despread_command(), correlate_command(),
-          characterize_command(), calibrate_command(), ic_command(),       simulate_bench_command(),
-          manual_command()};
+  return {scan_command(),           devices_command(),      holes_command(),     emitters_command(),
+          occupancy_command(),      report_command(),       sync_command(),      despread_command(),
+          correlate_command(),      characterize_command(), calibrate_command(), ic_command(),
+          simulate_bench_command(), manual_command()};
 }
 
 int main(int argc, char** argv) {

@@ -23,6 +23,7 @@ void scan(const Settings& settings, const std::stop_token& stop) {
   const auto print_events = [&](std::vector<HoleEvent> events) {
     for (HoleEvent& event : events) {
       event.hole.stretch.label = channels_within(scan.channels(), event.hole.stretch.band);
+      scan.announce(event_json(event, output.presentation));
       write_out((output.json ? event_json : event_text)(event, output.presentation));
     }
   };
@@ -33,7 +34,7 @@ void scan(const Settings& settings, const std::stop_token& stop) {
     service.alive(service_status(report));
     if (output.csv == "-") return;
     bar.clear();
-    if (output.json || !output.events)
+    if (output.json || !(output.events || settings.emissions.list || settings.emissions.alerts))
       write_out((output.json ? report_json : report_table)(report, output.presentation));
     if (output.events) print_events(tracker.add(report));
   }};
@@ -42,7 +43,11 @@ void scan(const Settings& settings, const std::stop_token& stop) {
     observer.progress = [&, total_s](double offset_s) { bar.show(offset_s / total_s, info.name); };
   }
   try {
-    scan.run(observer, stop);
+    scan.run(observer, stop, [&](const std::string& lines) {
+      if (output.csv == "-") return;
+      bar.clear();
+      write_out(lines);
+    });
   } catch (const Error&) {
     // Whoever follows the events must not be left believing in a hole.
     print_events(tracker.finish());
@@ -61,7 +66,7 @@ Command scan_command() {
               "mpsense scan sim --duration 3\n"
               "mpsense scan uhd --band 2400M:2483.5M\n"
               "mpsense scan soapy:driver=rtlsdr --band 88M:108M --interval 10 --csv fm.csv\n"
-              "mpsense scan g001_433.92M_250k.cu8\n"
+              "mpsense scan g001_433.92M_250k.cu8 --emissions\n"
               "mpsense scan capture.bin --format cs16 --rate 10M --center 2.44G --json\n"
               "rtl_sdr -f 868.3M -s 2.4M - | mpsense scan - --format cu8 --rate 2.4M --center 868.3M",
           .arguments = {source_argument(settings->source)},

@@ -12,7 +12,7 @@ struct Words {
   std::string_view meaning;
 };
 
-constexpr std::array<Words, 12> words{
+constexpr std::array<Words, 13> words{
     {{"hole", "free"},
      {"occupied", "in use"},
      {"no_samples", "no samples"},
@@ -24,11 +24,12 @@ constexpr std::array<Words, 12> words{
      {"dense", "too dense to recover; use --mode sweep"},
      {"outage", "samples were lost"},
      {"no_floor", "what looks like noise may be a signal; see --passband and --noise-reference"},
-     {"masked", "a stronger signal, or its ghosts, may hide one here"}}};
+     {"masked", "a stronger signal, or its ghosts, may hide one here"},
+     {"ignored", "left out by --ignore"}}};
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {
   const auto excess = [&](size_t k) {
-    return std::max(1e-30, double(survey.bins[k].mean) - survey.bins[k].floor);
+    return std::max(1e-30, double(survey.bins[k].mean) - survey.bins[k].spike - survey.bins[k].floor);
   };
   double total = 0;
   double moment = 0;
@@ -113,7 +114,9 @@ void list_bands(Survey survey, Band band, Report& report,
   };
   for (size_t begin = 0, end = 0; begin < bins.size(); begin = end) {
     const State state = bins[begin].state;
-    while (end < bins.size() && bins[end].state == state) ++end;
+    ++end;
+    while (end < bins.size() && bins[end].state == state && !(state == State::occupied && bins[end].starts))
+      ++end;
     if (state == State::occupied && splits) {
       for (const double hz : splits({edge(begin), edge(end)})) {
         const auto split = size_t(std::ceil((hz - survey.first_hz) / survey.bin_hz));
@@ -131,6 +134,26 @@ void list_bands(Survey survey, Band band, Report& report,
     }
   }
   report.surveys.push_back(std::move(survey));
+}
+
+void ignore_band(Band band, Report& report) {
+  std::vector<Hole> holes;
+  for (const Hole& hole : report.holes) {
+    const auto keep = [&](Band side) {
+      if (side.overlaps(hole.band)) holes.emplace_back(hole).band = side.intersect(hole.band);
+    };
+    keep({-HUGE_VAL, band.lo_hz});
+    keep({band.hi_hz, HUGE_VAL});
+    if (hole.band.overlaps(band)) report.unknown.push_back({hole.band.intersect(band), State::ignored});
+  }
+  report.holes = std::move(holes);
+  std::ranges::sort(report.unknown, {}, &Unknown::band);
+  for (Survey& survey : report.surveys) {
+    for (size_t k = 0; k < survey.bins.size(); ++k) {
+      if (survey.bins[k].state == State::hole && band.contains(survey.hz(k)))
+        survey.bins[k].state = State::ignored;
+    }
+  }
 }
 
 void finish_lists(Report& report) {

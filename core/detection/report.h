@@ -26,7 +26,8 @@ enum class State : uint8_t {
   dense,
   outage,
   no_floor,
-  masked
+  masked,
+  ignored
 };
 
 [[nodiscard]] std::string_view state_name(State state);
@@ -71,13 +72,15 @@ struct Unknown {
 /// One frequency bin of one interval. Powers are linear, and a full-scale tone is 1.
 struct Bin {
   State state = State::no_samples;
+  bool starts = false;  ///< A new signal starts here, although the bin below may be occupied too.
   float mean = 0;
   float floor = 0;
   float threshold = 0;  ///< For the mean.
   float sensitivity = 0;
   float duty = 1;  ///< Of the signal that the bin belongs to.
   float wideband =
-      0;  ///< The weakest wide signal that would have shown here, over the noise; 0 when not known.
+      0;            ///< The weakest wide signal that would have shown here, over the noise; 0 when not known.
+  float spike = 0;  ///< The part of the mean that is the DC spike, where that lies inside a signal.
 };
 
 /// Turns every hole among `bins` into `reason`.
@@ -131,5 +134,7 @@ void list_bands(Survey survey, Band band, Report& report,
                 const std::function<std::vector<double>(Band)>& splits = {});
 /// Completes the tiling of the span, and sets the noise level.
 void finish_lists(Report& report);
+/// Makes the parts of a finished report's holes that lie in `band` unknown.
+void ignore_band(Band band, Report& report);
 
 }  // namespace mpsense

@@ -7,6 +7,7 @@
 #include "core/base/log.h"
 #include "core/base/utc.h"
 #include "core/capture/recording/sigmf.h"
+#include "core/detection/emissions/emission.h"
 
 namespace mpsense {
 namespace {
@@ -107,12 +108,23 @@ bool is_annotator_output(const InputFile& file) {
 Annotator::Annotator(const fs::path& path, const FileSource& source)
     : path_(sigmf_path(path, ".sigmf-meta")), source_(source) {}
 
+int64_t Annotator::sample_at(double offset_s) const {
+  return source_.samples_before(std::llround(offset_s * source_.info().rate_hz));
+}
+
+void Annotator::note(const Emission& emission) {
+  heard_.push_back(emission.band);
+  if (emission.open) return;
+  const int64_t start = sample_at(emission.offset_s);
+  marks_.push_back({start, sample_at(emission.end_s()) - start, emission.band, float(emission.power_dbfs),
+                    float(emission.snr_db), 1});
+}
+
 void Annotator::write(const Report& report) {
-  const auto sample_at = [&](double s) {
-    return source_.samples_before(std::llround(s * source_.info().rate_hz));
-  };
+  const std::vector<Band> heard = std::exchange(heard_, {});
   const int64_t start = sample_at(report.offset_s);
   for (const Signal& signal : report.occupied) {
+    if (std::ranges::any_of(heard, [&](Band band) { return band.overlaps(signal.band); })) continue;
     marks_.push_back({start, sample_at(report.offset_s + report.duration_s) - start, signal.band,
                       float(signal.power_dbfs), float(signal.snr_db), float(signal.duty)});
   }

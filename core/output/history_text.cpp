@@ -75,9 +75,13 @@ std::string stretch_json(const FreeStretch& stretch, const Presentation& present
 std::string event_text(const HoleEvent& event, const Presentation& presentation) {
   const FreeStretch& stretch = event.hole.stretch;
   const std::string ruled_out = ruled_out_text(stretch.wideband_snr_db, stretch.signatures);
+  const std::string cause =
+      event.signal ? fmt::format(" at {}, {}", edge_text(event.signal->center_hz, event.signal->band),
+                                 format_level(event.signal->power_dbfs, presentation))
+                   : "";
   const std::string details =
       event.kind == HoleEvent::Kind::closed
-          ? fmt::format("after {}: {}", format_seconds(stretch.duration_s), event.reason)
+          ? fmt::format("after {}: {}{}", format_seconds(stretch.duration_s), event.reason, cause)
           : "nothing above " + format_level(stretch.sensitivity_dbfs, presentation) +
                 (ruled_out.empty() ? "" : "; ruled out at an SNR of: " + ruled_out);
   return fmt::format("{}  hole {:<4} {:<7}  {:>12} to {:<12} {:>9}  {}{}\n", format_utc(event.utc),
@@ -93,6 +97,13 @@ std::string event_json(const HoleEvent& event, const Presentation& presentation)
       {{"event", event_names.at(size_t(event.kind))}, {"id", event.hole.id}, {"time", format_utc(event.utc)}});
   add_stretch(line, event.hole.stretch, presentation);
   if (!event.reason.empty()) line["reason"] = event.reason;
+  if (const auto& signal = event.signal) {
+    Json& object = line["signal"] = band_json(signal->band, signal->label);
+    object["center_hz"] = rounded(signal->center_hz, 2);
+    object["bandwidth_hz"] = rounded(signal->bandwidth_hz, 2);
+    add_level(object, "power", signal->power_dbfs, presentation);
+    if (!signal->standard.empty()) object["standard"] = signal->standard;
+  }
   return dump(line) + '\n';
 }
 

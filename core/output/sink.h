@@ -5,12 +5,15 @@
 namespace mpsense {
 
 class MetricsPage;
+struct Emission;
 
 /// Takes a scan's reports, in order, from one thread at a time. Throws Error when it cannot keep them.
 class Sink {
  public:
   virtual ~Sink() = default;
   virtual void write(const Report& report) = 0;
+  /// Takes an emission when it ends, and before each report while it is open.
+  virtual void note(const Emission& /*emission*/) {}
   /// Called once after the last report.
   virtual void finish() {}
   /// Adds its own health to a page for Prometheus. It is called from another thread, at any time.

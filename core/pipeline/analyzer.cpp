@@ -24,17 +24,19 @@ size_t rows_for(size_t bins, size_t tunings) {
 }  // namespace
 
 Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
-                   const SignaturePlans& signatures, bool traces)
+                   const SignaturePlans& signatures, const ScanObserver& observer)
     : correlator_(std::move(correlator)),
-      baseline_(traces && (plan.compare || plan.mode != Mode::sweep) ? make_fft_correlator(correlator_->shape())
-                                                                     : nullptr),
+      baseline_(observer.trace && (plan.compare || plan.mode != Mode::sweep)
+                    ? make_fft_correlator(correlator_->shape())
+                    : nullptr),
       signatures_(signatures),
       rate_hz_(info.rate_hz),
       shape_(correlator_->shape()),
       format_(info.format),
       rail_(info.receiver.rail),
       max_rows_(rows_for(shape_.samples, info.centers_hz.size())),
-      traces_(traces),
+      traces_(bool(observer.trace)),
+      emissions_(observer.emission && plan.mode == Mode::sweep),
       compare_(plan.compare),
       integrator_(*correlator_),
       window_(make_window(shape_)),
@@ -126,6 +128,8 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   exposure.reach(job.first_frame + job.starts.size());
   double weight = 0;
   const size_t glitch = glitch_frames(job);
+  const size_t cell_bins = Looks{shape_}.lobe_bins();
+  if (emissions_) findings.cells.power.reserve(job.starts.size() * shape_.samples / cell_bins);
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
@@ -134,12 +138,17 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     health.clipped = std::max(health.clipped, job.clipped);
     findings.broken_frames += size_t(!health.finite);
     findings.dead_frames += size_t(!health.usable());
+    const int64_t start = job.held.begin + int64_t(job.starts[i]);
+    // A squelch leaves exact zeros between bursts.
+    if (emissions_ && health.finite && !health.usable())
+      findings.cells.add_silence(start, shape_.samples / cell_bins);
     if (!health.usable() || i < glitch) continue;
     multiply(frame, window_, windowed_);
     if (job.compressive) {
       sensor_->add(windowed_, findings.sparse);
     } else {
-      integrator_.add(windowed_, health, job.first_frame + i, exposure);
+      const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
+      if (emissions_) findings.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
     }
     if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
     weight += health.alive;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/correlation/compressive/sparse_tally.h"
+#include "core/detection/emissions/cells.h"
 #include "core/detection/energy/integrator.h"
 #include "core/detection/signatures/searcher.h"
 #include "core/pipeline/feeder.h"
@@ -20,13 +21,14 @@ struct Findings {
   double frames_s = 0;        ///< The time that the frames took, and that the whole job did.
   double busy_s = 0;
   Trace trace;
+  CellFrames cells;  ///< Only when emissions are wanted.
 };
 
 /// Turns jobs into findings. One thread an object.
 class Analyzer {
  public:
   Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
-           const SignaturePlans& signatures, bool traces);
+           const SignaturePlans& signatures, const ScanObserver& observer);
 
   [[nodiscard]] Findings analyze(const Job& job, const std::stop_token& stop);
 
@@ -52,6 +54,7 @@ class Analyzer {
   std::optional<double> rail_;
   size_t max_rows_;
   bool traces_;
+  bool emissions_;
   bool compare_;
   Integrator integrator_;
   std::optional<SparseSensor> sensor_;

@@ -31,7 +31,9 @@ Collector::Collector(const Source& source, const StreamInfo& info, const ScanPla
       surveyor_(source, info, plan, signatures, shape),
       ledger_(info.rate_hz),
       advisor_(info, plan, bands_.size()),
-      chooser_(plan.compressive.measurements) {}
+      chooser_(plan.compressive.measurements) {
+  if (observer.emission) emissions_.emplace(source, info, plan, shape, bands_, observer);
+}
 
 void Collector::add(const Job& job, Findings&& findings) {
   const double began = steady_seconds();
@@ -50,7 +52,9 @@ void Collector::add(const Job& job, Findings&& findings) {
     observer_.trace(std::move(trace));
   }
   busy_s_ += findings.busy_s;
+  CellFrames cells = std::move(findings.cells);
   surveyor_.add(job, std::move(findings));
+  if (emissions_) emissions_->add(job, std::move(cells), surveyor_);
   busy_s_ += steady_seconds() - began;
   now_ = std::max(now_, job.done_until);
   close_until(now_);
@@ -68,6 +72,7 @@ void Collector::close_until(int64_t index) {
 void Collector::finish(bool stopped) {
   if (!stopped && !info_.live) advisor_.check_any_usable(now_, shape_.samples);
   if (now_ > intervals_.start(interval_)) close({intervals_.start(interval_), now_});
+  if (emissions_) emissions_->finish();
 }
 
 bool Collector::allows_recovery(const Job& job) {
@@ -87,6 +92,7 @@ void Collector::close(Stretch time) {
     for (Hop& hop : hops) withhold_holes(hop.survey.bins, State::outage);
   }
   stitch(hops, bands_, !info_.bands.empty(), report);
+  if (emissions_) emissions_->close_interval(hops, report);
   report.load = std::exchange(busy_s_, 0) / report.duration_s / double(threads_);
   chooser_.learn(report);
   advisor_.note(report);

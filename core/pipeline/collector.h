@@ -2,6 +2,7 @@
 
 #include "core/correlation/compressive/mode_chooser.h"
 #include "core/pipeline/advisor.h"
+#include "core/pipeline/emission_finder.h"
 #include "core/pipeline/loss_ledger.h"
 #include "core/pipeline/surveyor.h"
 
@@ -41,6 +42,7 @@ class Collector {
   LossLedger ledger_;
   Advisor advisor_;
   ModeChooser chooser_;
+  std::optional<EmissionFinder> emissions_;
   int64_t interval_ = 0;
   int64_t now_ = 0;
   double busy_s_ = 0;

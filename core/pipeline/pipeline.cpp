@@ -200,8 +200,7 @@ void run_scan(Source& source, const CorrelatorFactory& make_correlator, const Sc
   std::vector<std::unique_ptr<Analyzer>> analyzers;
   analyzers.reserve(correlators.size());
   for (auto& correlator : correlators) {
-    analyzers.push_back(
-        std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, bool(observer.trace)));
+    analyzers.push_back(std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, observer));
   }
   Pipeline(source, info, plan, signatures, shape, analyzers.size(), observer).run(analyzers, stop);
 }

@@ -4,6 +4,7 @@
 
 #include "core/correlation/compressive/measurement.h"
 #include "core/correlation/engine/correlator.h"
+#include "core/detection/emissions/emission.h"
 #include "core/detection/report.h"
 #include "core/detection/signatures/standard.h"
 
@@ -35,6 +36,7 @@ struct ScanPlan {
   bool compare = false;                   ///< Traces carry the FFT baseline too.
   Mode mode = Mode::sweep;
   CompressiveSettings compressive;
+  std::vector<Band> ignored;  ///< No emission is centred in these.
 };
 
 /// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.
@@ -54,6 +56,8 @@ struct ScanObserver {
   std::function<void(Report&)> report;
   std::function<void(Trace&&)> trace;
   std::function<void(double offset_s)> progress;
+  /// Is told of an emission when it ends, and before each report while it is open. Only a sweep finds any.
+  std::function<void(Emission&)> emission;
 };
 
 }  // namespace mpsense

@@ -80,6 +80,11 @@ Survey Surveyor::survey(Tuning& tuning, double center_hz) const {
   return tuning.detector.detect_against(tuning.exposure, center_hz, own, false);
 }
 
+Survey Surveyor::preview(double center_hz) {
+  Tuning copy{.detector = Detector(detection_), .exposure = tuning_at(center_hz).exposure};
+  return survey(copy, center_hz);
+}
+
 /// A signal that fills a hop looks like its floor, so the true floor is handed on from hop to hop, both ways.
 void Surveyor::lend_floors(std::vector<Hop>& hops) {
   const auto lend = [&](const Hop& from, Hop& to) {

@@ -16,6 +16,8 @@ class Surveyor {
 
   void add(const Job& job, Findings&& findings);
   [[nodiscard]] bool empty() const;
+  /// Judges what a tuning has shown so far, and changes nothing.
+  [[nodiscard]] Survey preview(double center_hz);
 
   /// Judges each tuning that was visited, fills in the report's effort, clipping and revisit time, and starts
   /// the next interval.

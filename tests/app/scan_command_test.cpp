@@ -89,10 +89,11 @@ TEST_F(ScanCommand, TheCommandLineOverridesAConfigInAnyEncoding) {
 TEST_F(ScanCommand, AnnotationsMakeARecordingAndNeverReplaceOne) {
   ASSERT_EQ(run("mpsense scan a_* --interval 0.2 --annotate b").status, 0);
   const std::string meta = read_file(folder_.path("b.sigmf-meta"));
-  Json second = Json::parse(meta)["annotations"][1];
-  EXPECT_EQ(second["core:sample_start"], 204'800);
-  EXPECT_EQ(second["core:sample_count"], 51'200);
-  EXPECT_NEAR(second["core:freq_lower_edge"], 100.095e6, 2e3);
+  Json marks = Json::parse(meta)["annotations"];
+  ASSERT_EQ(marks.size(), 1);
+  EXPECT_NEAR(marks[0]["core:sample_start"], 0, 512);
+  EXPECT_NEAR(marks[0]["core:sample_count"], 256'000, 1024);
+  EXPECT_NEAR(marks[0]["core:freq_lower_edge"], 100.095e6, 2e3);
   EXPECT_EQ(run("mpsense scan b.sigmf-meta --json").lines().at(0)["occupied"].size(), 1);
   EXPECT_THAT(run("mpsense scan b.sigmf-data --annotate ./b").err, HasSubstr("would overwrite"));
   EXPECT_EQ(read_file(folder_.path("b.sigmf-meta")), meta);

@@ -98,6 +98,9 @@ void bench_scan(Table& table) {
              speed(one_core.seconds) + " against " + speed(spgram_s));
   add_result(table, "Whole scan: two cores over one",
              one_core.seconds / scan(whole, plain + " --threads 2", 3).seconds, ">= 1.7");
+  const double sensing_s = scan(tenth, "--rate 10M").seconds;
+  add_result(table, "Whole scan: speed with --emissions over speed without",
+             sensing_s / scan(tenth, "--rate 10M --emissions").seconds, ">= 0.8");
   add_result(table, "A file ten times as long: time, after start-up",
              (long_file.seconds - start.seconds) / (short_file.seconds - start.seconds), "10");
   add_result(table, "A file ten times as long: memory", long_file.megabytes / short_file.megabytes, "1",

@@ -157,8 +157,11 @@ Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings,
   for (size_t k = 0; k < bins.size(); ++k) {
     const bool edge = !settings.looks.shape.real &&
                       double(std::min(k, bins.size() - 1 - k) + 1) < edge_share * double(bins.size());
-    bins[k] = {edge && rest == State::hole ? State::edge : rest, floor + tally.power[k] / float(frames), floor,
-               float(tally.threshold / frames), float(from_db(1) * std::max(tally.most_hidden, level))};
+    bins[k] = {.state = edge && rest == State::hole ? State::edge : rest,
+               .mean = floor + tally.power[k] / float(frames),
+               .floor = floor,
+               .threshold = float(tally.threshold / frames),
+               .sensitivity = float(from_db(1) * std::max(tally.most_hidden, level))};
     // At the width of one line, which is the worst.
     bins[k].wideband = floor > 0 ? bins[k].sensitivity / floor : 0;
   }

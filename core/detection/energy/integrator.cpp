@@ -27,8 +27,12 @@ Integrator::Integrator(Correlator& correlator)
       block_(amplitudes_.size()),
       eights_(amplitudes_.size() / wide_step) {}
 
-void Integrator::add(std::span<const float> windowed, const FrameHealth& health, uint64_t frame,
-                     Exposure& exposure) {
+float Integrator::ghost_ratio(bool clipped) const {
+  return std::max(spur_ratio_, clipped ? clipping_ratio : 0);
+}
+
+std::span<const float> Integrator::add(std::span<const float> windowed, const FrameHealth& health,
+                                       uint64_t frame, Exposure& exposure) {
   if (frame / block_frames != last_frame_ / block_frames) flush(exposure);
   last_frame_ = frame;
   correlator_.sweep(windowed, amplitudes_);
@@ -40,13 +44,14 @@ void Integrator::add(std::span<const float> windowed, const FrameHealth& health,
   if (!opens_block) add_scaled(power_, 1, block_);
   block_weight_ += health.alive;
   block_clipped_ = block_clipped_ || health.clipped > 0;
+  return power;
 }
 
 void Integrator::flush(Exposure& exposure) {
   if (block_weight_ == 0) return;
   Row& row = exposure.row_of(last_frame_);
   if (row.frames == 0) row = {0, 0, Floats(block_.size()), Floats(block_.size()), Floats(eights_.size() - 1)};
-  const float allowance = measure(block_).peak * std::max(spur_ratio_, block_clipped_ ? clipping_ratio : 0);
+  const float allowance = measure(block_).peak * ghost_ratio(block_clipped_);
   row.frames += block_weight_;
   row.allowance += allowance;
   add_scaled(block_, 1, row.sum);

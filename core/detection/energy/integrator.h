@@ -14,8 +14,12 @@ class Integrator {
  public:
   explicit Integrator(Correlator& correlator);
 
-  /// Frame numbers must rise, and the exposure must reach them.
-  void add(std::span<const float> windowed, const FrameHealth& health, uint64_t frame, Exposure& exposure);
+  /// Frame numbers must rise, and the exposure must reach them. Returns the frame's powers, which last until
+  /// the next call.
+  std::span<const float> add(std::span<const float> windowed, const FrameHealth& health, uint64_t frame,
+                             Exposure& exposure);
+  /// How far below the strongest signal the ghosts lie.
+  [[nodiscard]] float ghost_ratio(bool clipped) const;
   /// Adds the block in hand, full or not.
   void flush(Exposure& exposure);
 

@@ -198,8 +198,11 @@ LogSurvey LogDetector::judge(const Stretch& stretch, double duration_s, double c
       const RowSum::Sums& sums = row.bins[k - run.begin];
       const double noise = from_db(floor.db[k]);
       const double threshold = threshold_db_ ? from_db(*threshold_db_) : limit * noise;
-      Bin& bin = bins[k] = {floor.sight[k], float(sums.power / sums.count), float(noise), float(threshold),
-                            float(from_db(sure_above_db) * threshold)};
+      Bin& bin = bins[k] = {.state = floor.sight[k],
+                            .mean = float(sums.power / sums.count),
+                            .floor = float(noise),
+                            .threshold = float(threshold),
+                            .sensitivity = float(from_db(sure_above_db) * threshold)};
       const bool burst =
           sums.peak_db > std::max(floor.db[k] + peak_limit_db, threshold_db_.value_or(-HUGE_VAL));
       if (burst || (threshold_db_ ? bin.mean > threshold : raised[k])) {

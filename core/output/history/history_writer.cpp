@@ -5,6 +5,7 @@
 #include "core/base/log.h"
 #include "core/base/pause.h"
 #include "core/base/utc.h"
+#include "core/output/events/emitter_table.h"
 #include "core/output/health/metrics_page.h"
 
 namespace mpsense {
@@ -20,6 +21,7 @@ constexpr double seconds_between_attempts_at_room = 1;
 constexpr double seconds_between_complaints = 60;
 /// A scan that ends merges a backlog for this long, and leaves the rest to the next.
 constexpr double longest_last_merge_s = 10;
+constexpr size_t most_waiting_emitters = 20000;
 
 }  // namespace
 
@@ -56,6 +58,11 @@ void HistoryWriter::write(const Report& report) {
   if (obstacle == Obstacle::lock && waiting_bytes_ > most_waiting_bytes_) obstacle = flush_after_lock();
   for (; waiting_bytes_ > most_waiting_bytes_; ++lost_) drop_oldest();
   tell_of(obstacle);
+}
+
+void HistoryWriter::update(const std::vector<KnownEmitter>& emitters) {
+  for (const KnownEmitter& emitter : emitters) emitters_[emitter.id] = emitter;
+  while (emitters_.size() > most_waiting_emitters) emitters_.erase(emitters_.begin());
 }
 
 void HistoryWriter::finish() {
@@ -119,7 +126,7 @@ HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
   const auto commit_all = [&] {
     if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
     database_->set_patience(patience_s);
-    while (!waiting_.empty()) commit_some();
+    while (!waiting_.empty() || (run_id_ && !emitters_.empty())) commit_some();
   };
   const Obstacle obstacle = attempt(commit_all);
   if (obstacle != Obstacle::full_disk || !database_) return obstacle;
@@ -129,7 +136,7 @@ HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
 }
 
 HistoryWriter::Obstacle HistoryWriter::flush_after_lock() {
-  if (waiting_.empty()) return Obstacle::none;
+  if (waiting_.empty() && emitters_.empty()) return Obstacle::none;
   Obstacle obstacle = flush(usual_patience_s);
   if (obstacle == Obstacle::lock) {
     log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
@@ -161,12 +168,14 @@ void HistoryWriter::commit_some() {
       retention_->add(*run_id, tables_->insert(*run_id, record), record.lists, clock);
       bytes += record.bytes();
     }
+    for (const auto& [id, emitter] : emitters_) store_emitter(*database_, *run_id, emitter);
     // Merging comes first, since the room that it frees saves reports from the cap.
     retention_->merge_some();
     retention_->delete_some();
     retention_->shrink_some();
   });
   run_id_ = run_id;
+  emitters_.clear();
   for (; count > 0; --count) drop_oldest();
   retention_->after_commit();
 }

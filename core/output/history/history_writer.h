@@ -3,8 +3,10 @@
 #include <atomic>
 #include <deque>
 #include <functional>
+#include <map>
 
 #include "core/base/json.h"
+#include "core/output/events/known_emitter.h"
 #include "core/output/history/retention.h"
 #include "core/output/sink.h"
 
@@ -25,6 +27,8 @@ class HistoryWriter final : public Sink {
   ~HistoryWriter() override;
 
   void write(const Report& report) override;
+  /// These are committed with the next report, or at the end.
+  void update(const std::vector<KnownEmitter>& emitters);
   /// Waits for a lock however long it lasts, but not for room on the disk.
   void finish() override;
   void add_metrics(MetricsPage& page) const override;
@@ -57,6 +61,7 @@ class HistoryWriter final : public Sink {
   size_t most_waiting_bytes_;
   std::optional<double> run_id_;
   std::deque<Waiting> waiting_;
+  std::map<uint64_t, KnownEmitter> emitters_;  ///< Those that wait, by id.
   size_t waiting_bytes_ = 0;
   std::string trouble_;     ///< The words for the last obstacle.
   double attempted_s_ = 0;  ///< By the uptime.

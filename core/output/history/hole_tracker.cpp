@@ -11,10 +11,19 @@ Band inset(Band band, double hz, Band span) {
   return {band.lo_hz + (band.lo_hz > span.lo_hz ? hz : 0), band.hi_hz - (band.hi_hz < span.hi_hz ? hz : 0)};
 }
 
+std::optional<Signal> closing_signal(const Report& report, Band band, double guard_hz) {
+  std::optional<Signal> strongest;
+  for (const Signal& signal : report.occupied) {
+    if (signal.band.overlaps({band.lo_hz - guard_hz, band.hi_hz + guard_hz}) &&
+        (!strongest || signal.power_dbfs > strongest->power_dbfs))
+      strongest = signal;
+  }
+  return strongest;
+}
+
 std::string closing_reason(const Report& report, Band band, double guard_hz) {
   const Band guarded{band.lo_hz - guard_hz, band.hi_hz + guard_hz};
-  if (std::ranges::any_of(report.occupied, [&](const Signal& signal) { return signal.band.overlaps(guarded); }))
-    return "signal";
+  if (closing_signal(report, band, guard_hz)) return "signal";
   if (report.gaps > 0 || report.coverage == 0) return "gap";
   const auto hides = [&](const Unknown& unknown) { return unknown.band.overlaps(guarded); };
   return !report.span.covers(band) || std::ranges::any_of(report.unknown, hides) ? "unknown" : "merged";
@@ -59,7 +68,8 @@ std::vector<HoleEvent> HoleTracker::add(const Report& report) {
   }
   closings.reserve(closings.size() + before.size() + events.size());
   for (const TrackedHole& hole : before)
-    closings.push_back({closed, end_utc_, hole, closing_reason(report, hole.stretch.band, rules_.guard_hz)});
+    closings.push_back({closed, end_utc_, hole, closing_reason(report, hole.stretch.band, rules_.guard_hz),
+                        closing_signal(report, hole.stretch.band, rules_.guard_hz)});
   closings.insert(closings.end(), events.begin(), events.end());
   return closings;
 }

@@ -20,8 +20,9 @@ struct HoleEvent {
   enum class Kind { opened, changed, closed };
   Kind kind = Kind::opened;
   double utc = 0;
-  TrackedHole hole;    ///< When closed, as it last was.
-  std::string reason;  ///< Why it closed: signal, gap, unknown, merged or end.
+  TrackedHole hole;              ///< When closed, as it last was.
+  std::string reason;            ///< Why it closed: signal, gap, unknown, merged or end.
+  std::optional<Signal> signal;  ///< The strongest of those that closed it.
 };
 
 /// Gives holes an identity from report to report. A hole is claimed only inside what was seen free: it opens

@@ -5,7 +5,7 @@ namespace {
 
 /// A reason that this program does not know still says that nothing was seen.
 State reason_named(std::string_view name) {
-  for (auto state = uint8_t(State::no_samples); state <= uint8_t(State::masked); ++state) {
+  for (auto state = uint8_t(State::no_samples); state <= uint8_t(State::ignored); ++state) {
     if (state_name(State(state)) == name) return State(state);
   }
   return State::no_samples;

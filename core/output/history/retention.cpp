@@ -122,6 +122,7 @@ bool Retention::delete_oldest(const Era& era, double most) {
   const std::optional<double> earliest_utc = earliest_report_.with(era.first_id, era.end_id).only_value();
   eras_.set_earliest(era, earliest_utc);
   if (deletions_++ % deletions_between_tidying == 0) {
+    database_.run("DELETE FROM emitters WHERE last_seen < (SELECT min(time) FROM reports)");
     database_.run("DELETE FROM searches WHERE last_report_id < (SELECT min(id) FROM reports)");
     // A run's row is written with its first report, so all runs before the first that has one are over.
     if (limits_.max_bytes) database_.run("DELETE FROM runs WHERE id < (SELECT min(run_id) FROM reports)");

@@ -51,7 +51,7 @@ Tile signal_tile(const Report& report, const Signal& signal) {
 }
 
 std::optional<Tile> unknown_tile(const Report& report, Band band, std::string_view reason) {
-  constexpr std::array still_show_signals{State::dc, State::edge, State::spur, State::outage};
+  constexpr std::array still_show_signals{State::dc, State::edge, State::spur, State::outage, State::ignored};
   if (std::ranges::count(still_show_signals, reason, state_name) == 0) return {};
   return Tile{band, Seen::glimpsed, report.coverage};
 }

@@ -1,0 +1,411 @@
+#include "core/detection/emissions/follower.h"
+
+#include "core/base/vectors.h"
+
+namespace mpsense {
+namespace {
+
+/// The chance that noise starts an emission in a cell of a block, by a count of looks that errs low.
+constexpr double false_start = 1e-10;
+constexpr float blind_level = 1e30F;
+/// The background follows the power by this share a block, and never lies further from it than this ratio.
+constexpr float background_speed = 0.125F;
+constexpr float background_lag = 4;
+/// An emission has ended when the odds for that reach e to this power.
+constexpr double sure_doubt = 20;
+/// It counts as off 30 dB under its usual power, however far that is above the noise.
+constexpr float off_share = 1e-3F;
+/// The least ratio to the background that can be followed, given a floor that is good to 1 dB.
+constexpr float faintest = 1.6F;
+constexpr float usual_blocks = 16;
+/// The pauses within a keyed frame last up to some hundred symbols, and never this long.
+constexpr double pause_symbols = 200;
+constexpr double longest_pause_s = 0.01;
+/// An emission that a stronger one has hidden for this long is taken to have ended.
+constexpr double longest_cover_s = 1;
+/// A rise 13 dB over an emission's peak is another emission.
+constexpr float overpowering = 20;
+/// How far below a transmitter's peak its by-products lie: the sidelobes that touch it, the splatter and the
+/// image that start with it, and the spurs that come and go during a burst.
+constexpr float sidelobe_ratio = 10;
+constexpr float splatter_ratio = 100;
+constexpr float spur_ratio = 3000;
+constexpr double longest_dirty_burst_s = 0.25;
+constexpr double splatter_frames = 3.5;
+/// A start spreads over two blocks.
+constexpr size_t starting_blocks = 2;
+constexpr float least_steady_duty = 0.7F;
+
+}  // namespace
+
+Follower::Follower(const Looks& looks, double hop_s, uint64_t& last_id)
+    : looks_(looks),
+      cell_bins_(looks.lobe_bins()),
+      cells_(looks.shape.samples / cell_bins_),
+      hop_s_(hop_s),
+      last_id_(last_id),
+      recent_(cells_),
+      background_(cells_),
+      level_(cells_),
+      heard_until_s_(cells_, -HUGE_VAL),
+      before_{Floats(block_frames * cells_), Floats(cells_)},
+      now_(before_),
+      next_(before_) {
+  for (size_t frames = 1; frames <= block_frames; ++frames)
+    seeds_[frames] = float(noise_exceeds(looks.of(double(frames), double(cell_bins_)), false_start));
+}
+
+std::vector<float> Follower::in_cells(const Survey& survey, float Bin::* field) const {
+  std::vector<float> cells(cells_);
+  for (size_t k = 0; k < cells_ * cell_bins_; ++k) cells[k / cell_bins_] += survey.bins[k].*field;
+  return cells;
+}
+
+void Follower::set_floor(const Survey& survey, Band usable) {
+  if (survey.noise() <= 0) return;
+  lowest_hz_ = survey.first_hz - survey.bin_hz / 2;
+  cell_hz_ = survey.bin_hz * double(cell_bins_);
+  floor_ = least_ = in_cells(survey, &Bin::floor);
+  for (size_t k = 0; k < cells_ * cell_bins_; ++k) {
+    const Bin& bin = survey.bins[k];
+    float& least = least_[k / cell_bins_];
+    least += 2 * (bin.state == State::dc || bin.state == State::spur ? bin.mean : bin.spike);
+    if (bin.state == State::stopband || bin.floor <= 0 || !usable.contains(survey.hz(k))) least = blind_level;
+  }
+  // What turns out to be the floor, as after a change of gain, is no emission any more.
+  for (Track& track : tracks_) {
+    for (size_t i = 0; i < track.under.size(); ++i)
+      track.under[i] = std::max(track.under[i], floor_[track.cells.begin + i]);
+  }
+}
+
+void Follower::add(std::span<const float> cells, float ghosts, double time_s) {
+  const double gap_s = last_time_s_ ? time_s - *last_time_s_ - hop_s_ : HUGE_VAL;
+  last_time_s_ = time_s;
+  const bool breaks = gap_s > hop_s_ / 2;
+  if (breaks) pause();
+  if (next_.count == 0) {
+    next_.gap_s = breaks ? gap_s : 0;
+    next_.ghosts = 0;
+    std::ranges::copy(cells, next_.mean.begin());
+  } else {
+    add_scaled(cells, 1, next_.mean);
+  }
+  std::ranges::copy(cells, next_.frames.begin() + long(next_.count * cells_));
+  next_.ghosts = std::max(next_.ghosts, ghosts);
+  next_.times_s[next_.count++] = time_s;
+  if (next_.count == block_frames) step();
+}
+
+void Follower::pause() {
+  while (now_.count + next_.count > 0) step();
+}
+
+bool Follower::any_rise() {
+  const float seed = seeds_[now_.count];
+  const float ghosts = now_.ghosts / seed;
+  int rising = 0;
+  // A signal's power wanders more than the noise's, so it counts twice.
+  for (size_t c = 0; c < cells_; ++c)
+    background_[c] = std::max(least_[c], 2 * (recent_[c] - least_[c])) + ghosts;
+  for (size_t c = 0; c < cells_; ++c) rising += int(now_.mean[c] > seed * background_[c]);
+  return rising > 0;
+}
+
+void Follower::remember_block() {
+  for (size_t c = 0; c < cells_; ++c) {
+    const float power = now_.mean[c];
+    const float moved = recent_[c] + background_speed * (power - recent_[c]);
+    const float raised = std::max(moved, power / background_lag);
+    recent_[c] = std::min(raised, power * background_lag);
+  }
+  // What has surely ended must not hide what follows it.
+  for (const Track& track : tracks_) {
+    for (size_t i = 0; track.doubt >= sure_doubt && i < track.under.size(); ++i) {
+      const size_t c = track.cells.begin + i;
+      recent_[c] = std::min(recent_[c], std::max(track.under[i], now_.mean[c]));
+    }
+  }
+}
+
+void Follower::step() {
+  if (next_.count > 0) scale(next_.mean, 1 / float(next_.count), next_.mean);
+  if (now_.count > 0) {
+    if (any_rise()) {
+      std::ranges::copy(now_.mean, level_.begin());
+      if (next_.count == block_frames) hold_peak(next_.mean, 0, level_);
+      for (float& cell : background_)
+        cell = std::max(cell, std::max(now_.ghosts, next_.ghosts) / seeds_.back());
+      for (const Rise& rise : find_rises(now_.mean, level_, background_, seeds_[now_.count])) place(rise);
+    }
+    for (Track& track : tracks_) follow(track);
+    if (now_.count == block_frames) remember_block();
+    close_tracks();
+    std::swap(before_, now_);
+  }
+  std::swap(now_, next_);
+  next_.count = 0;
+}
+
+bool Follower::connected(BinRange a, BinRange b) const {
+  const BinRange gap = a.gap_to(b);
+  size_t quiet = 0;
+  for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * floor_[c]);
+  return 5 * quiet <= gap.size();
+}
+
+bool Follower::belongs_to(const Rise& rise, const Track& track) const {
+  if (rise.peak > overpowering * track.peak || rise.cells.gap_to(track.cells).size() > 1) return false;
+  const float power = sum_of(track.cells.of(now_.mean)) - sum_of(track.under);
+  if (rise.peak * splatter_ratio < track.peak && power * splatter_ratio < track.usual) return false;
+  const size_t shared = rise.cells.shared(track.cells);
+  const bool inside = 2 * shared >= rise.cells.size();
+  const bool around = 2 * shared >= track.cells.size() && rise.cells.size() <= 3 * track.cells.size();
+  // A sweep, or deep frequency modulation, leaves its old cells as it enters new ones.
+  const bool moved = track.blocks > 0 && track.doubt == 0 && 2 * power < track.usual;
+  return inside || around || moved || 4 * rise.cells.size() <= track.cells.size();
+}
+
+bool Follower::is_skirt_of(const Rise& rise, const Track& track) const {
+  const float below = track.peak / rise.peak;
+  if (below < sidelobe_ratio || rise.cells.shared(track.cells) == rise.cells.size()) return false;
+  if (track.doubt > 0 && sum_of(track.cells.of(level_)) * splatter_ratio < track.usual) return false;
+  const bool touches = connected(rise.cells, track.cells);
+  const bool starting = track.blocks < starting_blocks || track.doubt > 0;
+  if (starting && track.sharp) return touches || below > splatter_ratio;
+  // All that is on at a first look seems to start together, so there only the shape tells.
+  if (starting && touches && (below > splatter_ratio || 3 * rise.cells.size() < 2 * track.cells.size()))
+    return true;
+  if (track.sharp && below > spur_ratio && now_.times_s[0] - track.facts.offset_s < longest_dirty_burst_s)
+    return true;
+  return touches && below > splatter_ratio && 2 * rise.cells.gap_to(track.cells).size() <= track.cells.size();
+}
+
+void Follower::place(const Rise& rise) {
+  for (Track& track : tracks_) {
+    if (track.over || track.cover != 0 || !belongs_to(rise, track)) continue;
+    if (rise.peak * sidelobe_ratio > track.peak) widen(track, rise.cells);
+    return;
+  }
+  const auto sheds = [&](const Track& track) { return !track.over && is_skirt_of(rise, track); };
+  if (tracks_.size() >= cells_ || std::ranges::any_of(tracks_, sheds)) return;
+  Track fresh = new_track(rise.cells, rise.power, rise.peak);
+  time_start(fresh);
+  for (Track& track : tracks_) {
+    if (track.peak > splatter_ratio * rise.peak && connected(rise.cells, track.cells)) fresh.splatter = true;
+    const float intruding = rise.power * float(rise.cells.shared(track.cells)) / float(rise.cells.size());
+    if (intruding <= track.usual) continue;
+    // What came just before it in its own band was its ramp.
+    if (track.sharp && track.blocks <= starting_blocks && rise.peak > overpowering * track.peak)
+      track.frames = 0;
+    track.over = track.over || track.frames == 0 || track.doubt >= sure_doubt;
+    track.cover = fresh.facts.id;
+  }
+  tracks_.push_back(std::move(fresh));
+}
+
+Follower::Track Follower::new_track(BinRange cells, float power, float peak) {
+  Track track{.facts = {.id = ++last_id_, .uncertainty_s = hop_s_},
+              .cells = {cells.begin, cells.begin},
+              .usual = power,
+              .peak = peak};
+  widen(track, cells);
+  return track;
+}
+
+void Follower::widen(Track& track, BinRange cells) const {
+  const auto under = [&](size_t c) {
+    const float least = least_[c] < blind_level ? least_[c] : floor_[c];
+    return recent_[c] > faintest * least ? recent_[c] : least;
+  };
+  while (track.cells.begin > cells.begin) {
+    track.under.insert(track.under.begin(), under(--track.cells.begin));
+    track.energy.insert(track.energy.begin(), 0);
+  }
+  while (track.cells.end < cells.end) track.under.push_back(under(track.cells.end++));
+  track.energy.resize(track.under.size());
+}
+
+bool Follower::is_on(const Track& track, const Block& block, size_t frame) const {
+  // A frame that is centred on an edge holds half of the power, and the one outside it under a hundredth.
+  constexpr double edge_share = 0.2;
+  constexpr double noise_sigmas = 5;
+  const double under = sum_of(track.under);
+  const double noise = noise_sigmas * under / std::sqrt(double(track.cells.size()));
+  return sum_of(track.cells.of(std::span(block.frames).subspan(frame * cells_))) - under >
+         std::clamp(noise, edge_share * track.usual, 0.5 * track.usual);
+}
+
+void Follower::time_start(Track& track) const {
+  const auto first_on = [&](const Block& block, size_t frame) {
+    while (frame < block.count && !is_on(track, block, frame)) ++frame;
+    return frame;
+  };
+  const Block* block = &now_;
+  size_t frame = first_on(now_, 0);
+  if (const size_t later = first_on(next_, 0); frame == now_.count) {
+    block = later < next_.count ? &next_ : &now_;
+    frame = later < next_.count ? later : 0;
+  } else if (frame == 0 && now_.gap_s == 0) {
+    for (size_t early = before_.count; early > 0 && is_on(track, before_, early - 1); --early) {
+      block = &before_;
+      frame = early - 1;
+    }
+  }
+  // A narrow signal's first frame may fade by chance.
+  const double gap_s = frame <= 1 ? block->gap_s : 0;
+  track.sharp = gap_s == 0;
+  track.facts.cut_start = std::isinf(gap_s);
+  track.facts.offset_s = block->times_s[track.sharp ? frame : 0] - hop_s_ / 2;
+  if (!track.facts.cut_start) track.facts.uncertainty_s += gap_s;
+  track.end_s = block->times_s[frame] + hop_s_ / 2;
+}
+
+bool Follower::time_end(Track& track, const Block& block) const {
+  for (size_t frame = block.count; frame-- > 0;) {
+    if (!is_on(track, block, frame)) continue;
+    track.end_s = std::max(block.times_s[frame] + hop_s_ / 2, track.facts.offset_s + hop_s_);
+    return frame + 1 == block.count;
+  }
+  return false;
+}
+
+void Follower::follow(Track& track) const {
+  if (track.over) return;
+  const double block_s = double(now_.count) * hop_s_;
+  if (track.cover != 0) {
+    track.silent_s += block_s;
+    track.over = track.silent_s > longest_cover_s;
+    return;
+  }
+  const auto cells = track.cells.of(now_.mean);
+  const float power = sum_of(cells);
+  const float under = sum_of(track.under);
+  const float off = std::max(under, off_share * track.usual);
+  const float ratio = std::max(faintest, (under + track.usual) / off);
+  const double evidence = looks_.of(double(now_.count), double(cells.size() * cell_bins_)) *
+                          (std::log(ratio) - power / off * (1 - 1 / ratio));
+  const bool was_on = track.doubt == 0;
+  if (track.blocks++ > 0) track.doubt = std::clamp(track.doubt + evidence, 0.0, 2 * sure_doubt);
+  if (track.doubt < sure_doubt) {
+    track.frames += double(now_.count);
+    for (size_t i = 0; i < cells.size(); ++i)
+      track.energy[i] += (cells[i] - track.under[i]) * float(now_.count);
+  }
+  if (track.doubt == 0) {
+    track.silent_s = track.end_gap_s = 0;
+    track.facts.revisited = track.facts.revisited || (track.blocks > 1 && now_.gap_s > 0);
+    track.end_s = std::max(track.end_s, now_.times_s[now_.count - 1] + hop_s_ / 2);
+    if (track.blocks == 1) return;
+    const float speed = 1 / std::min(float(track.blocks), usual_blocks);
+    float peak = 0;
+    for (size_t i = 0; i < cells.size(); ++i) peak = std::max(peak, cells[i] - track.under[i]);
+    track.usual = std::max(0.F, std::lerp(track.usual, power - under, speed));
+    track.peak = std::lerp(track.peak, peak, speed);
+    return;
+  }
+  if (was_on && time_end(track, before_)) {
+    time_end(track, now_);
+    if (track.end_s < now_.times_s[0] && std::isfinite(now_.gap_s)) track.end_gap_s = now_.gap_s;
+  }
+  track.silent_s += block_s;
+  const double pause_s = std::min(longest_pause_s, pause_symbols / (double(cells.size()) * cell_hz_));
+  track.over = track.doubt >= sure_doubt && track.silent_s > std::max(pause_s, double(block_frames) * hop_s_);
+}
+
+void Follower::close_tracks() {
+  for (const Track& track : tracks_) {
+    if (!track.over) continue;
+    for (Track& hidden : tracks_) {
+      if (hidden.cover == track.facts.id) hidden.cover = 0;
+    }
+    const bool click = track.splatter && track.end_s - track.facts.offset_s < splatter_frames * hop_s_;
+    if (click || track.frames == 0) continue;
+    ended_.push_back(describe(track));
+    for (size_t c = track.cells.begin; c < track.cells.end; ++c) heard_until_s_[c] = track.end_s;
+  }
+  std::erase_if(tracks_, [](const Track& track) { return track.over; });
+}
+
+void Follower::adopt_steady(const Survey& survey, double since_s, double observed_s) {
+  if (!has_floor() || !last_time_s_) return;
+  std::vector<float> excess = in_cells(survey, &Bin::mean);
+  for (size_t c = 0; c < cells_; ++c) excess[c] = std::max(0.F, excess[c] - least_[c]);
+  const std::vector<Bin>& bins = survey.bins;
+  for (size_t begin = 0, end = 1; end <= cells_ * cell_bins_; begin = end++) {
+    if (bins[begin].state != State::occupied) continue;
+    while (end < cells_ * cell_bins_ && bins[end].state == State::occupied && !bins[end].starts) ++end;
+    const BinRange cells = core_of(excess, {begin / cell_bins_, (end - 1) / cell_bins_ + 1});
+    const float power = sum_of(cells.of(excess));
+    const float noise = sum_of(cells.of(least_));
+    float followed = 0;
+    for (const Track& track : tracks_) followed += track.cells.shared(cells) > 0 ? track.usual : 0;
+    const auto heard_s = std::ranges::max(std::span(heard_until_s_).subspan(cells.begin, cells.size()));
+    if (bins[(begin + end) / 2].duty < least_steady_duty || power < (faintest - 1) * noise ||
+        2 * followed > power || heard_s > since_s || sum_of(cells.of(recent_)) - noise < power / 2)
+      continue;
+    Track steady = new_track(cells, power, std::ranges::max(cells.of(excess)));
+    steady.facts.offset_s = since_s;
+    steady.facts.cut_start = since_s == 0;
+    steady.facts.uncertainty_s = *last_time_s_ - since_s;
+    steady.end_s = *last_time_s_;
+    steady.frames = observed_s / hop_s_;
+    steady.blocks = size_t(usual_blocks);
+    for (size_t i = 0; i < cells.size(); ++i) {
+      steady.under[i] = least_[cells.begin + i];
+      steady.energy[i] = excess[cells.begin + i] * steady.frames;
+    }
+    // Pieces of it may have started by chance.
+    std::erase_if(tracks_, [&](const Track& track) { return track.cells.shared(cells) > 0; });
+    tracks_.push_back(std::move(steady));
+  }
+}
+
+void Follower::finish() {
+  pause();
+  for (Track& track : tracks_) {
+    if (track.doubt == 0 && track.cover == 0) time_end(track, before_);
+    track.facts.cut_end = track.doubt < sure_doubt && track.end_s > *last_time_s_ - hop_s_;
+    track.over = true;
+  }
+  close_tracks();
+}
+
+std::vector<Emission> Follower::open() const {
+  std::vector<Emission> emissions;
+  for (const Track& track : tracks_) {
+    if (track.frames > 0) emissions.emplace_back(describe(track)).open = true;
+  }
+  return emissions;
+}
+
+Emission Follower::describe(const Track& track) const {
+  // A band holds this share of the power, and no emission is reported further under the noise than this ratio.
+  constexpr double band_share = 0.99;
+  constexpr double least_snr = 1e-3;
+  Emission emission = track.facts;
+  emission.duration_s = track.end_s - emission.offset_s;
+  emission.uncertainty_s = std::max(emission.uncertainty_s, hop_s_ + track.end_gap_s);
+  const double frames = std::min(track.frames, emission.duration_s / hop_s_);
+  const double noise = sum_of(track.cells.of(floor_)) / double(track.cells.size());
+  std::vector<float> power(track.energy.size());
+  double moment = 0;
+  for (size_t i = 0; i < power.size(); ++i) {
+    power[i] = float(std::max(least_snr * noise, track.energy[i] / frames));
+    moment += power[i] * (double(i) + 0.5);
+  }
+  const double total = sum_of(power);
+  const double lo = place_of_share(power, (1 - band_share) / 2);
+  const double hi = place_of_share(power, (1 + band_share) / 2);
+  const auto hz = [&](double place) { return lowest_hz_ + (double(track.cells.begin) + place) * cell_hz_; };
+  emission.band = {hz(std::floor(lo)), hz(std::ceil(hi))};
+  emission.center_hz = hz(moment / total);
+  emission.bandwidth_hz = (hi - lo) * cell_hz_;
+  emission.resolution_hz = cell_hz_;
+  emission.power_dbfs = to_db(total / looks_.noise_bins());
+  emission.latest_dbfs = to_db(track.usual / looks_.noise_bins());
+  emission.snr_db = to_db(total / (noise * (hi - lo)));
+  return emission;
+}
+
+}  // namespace mpsense

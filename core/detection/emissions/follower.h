@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "core/detection/emissions/emission.h"
+#include "core/detection/emissions/rises.h"
+#include "core/detection/energy/exposure.h"
+#include "core/detection/report.h"
+#include "core/detection/statistics.h"
+
+namespace mpsense {
+
+/// Follows the emissions of one tuning from frame to frame. One starts where a block of frames rises over the
+/// background, which is the floor and all that was on just before. It ends when the evidence that its band has
+/// fallen back is strong enough, so a weak signal does not flicker.
+class Follower {
+ public:
+  /// `hop_s` is the time from one frame to the next. Ids are drawn from `last_id`.
+  Follower(const Looks& looks, double hop_s, uint64_t& last_id);
+
+  /// Must come before the first frame. Nothing starts outside `usable`.
+  void set_floor(const Survey& survey, Band usable);
+  [[nodiscard]] bool has_floor() const { return !floor_.empty(); }
+  /// `time_s` is the frame's middle.
+  void add(std::span<const float> cells, float ghosts, double time_s);
+  /// Judges the frames in hand, since the next will not follow on from them.
+  void pause();
+  /// Opens an emission for each steady signal of an interval that never rose sharply enough to start one.
+  void adopt_steady(const Survey& survey, double since_s, double observed_s);
+  void finish();
+
+  [[nodiscard]] std::vector<Emission> take_ended() { return std::exchange(ended_, {}); }
+  [[nodiscard]] std::vector<Emission> open() const;
+
+ private:
+  struct Block {
+    Floats frames;
+    Floats mean;
+    std::array<double, block_frames> times_s{};
+    size_t count = 0;
+    float ghosts = 0;
+    double gap_s = 0;  ///< The time before it that was not observed; infinite for the stream's first.
+  };
+  struct Track {
+    Emission facts;  ///< Those that are known before it is measured.
+    BinRange cells;
+    std::vector<float> under;    ///< Each cell's background when it joined.
+    std::vector<double> energy;  ///< Above that, summed over `frames`.
+    double frames = 0;
+    size_t blocks = 0;
+    float usual = 0;  ///< The power above the background lately, and that of the strongest cell.
+    float peak = 0;
+    double end_s = 0;
+    double doubt = 0;       ///< The log of the odds that it has ended.
+    double silent_s = 0;    ///< Observed time since there was no doubt.
+    double end_gap_s = 0;   ///< How long it may have gone on, unobserved, after `end_s`.
+    uint64_t cover = 0;     ///< The id of a far stronger emission that hides it.
+    bool sharp = false;     ///< Its start was seen.
+    bool splatter = false;  ///< It began in the skirts of a far stronger one.
+    bool over = false;
+  };
+
+  /// Judges `now_`, with `next_` in view, and moves on by a block.
+  void step();
+  [[nodiscard]] bool any_rise();
+  void remember_block();
+  void place(const Rise& rise);
+  [[nodiscard]] bool belongs_to(const Rise& rise, const Track& track) const;
+  [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
+  [[nodiscard]] bool connected(BinRange a, BinRange b) const;
+  [[nodiscard]] Track new_track(BinRange cells, float power, float peak);
+  void widen(Track& track, BinRange cells) const;
+  void time_start(Track& track) const;
+  /// Returns whether the block's last frame was on.
+  bool time_end(Track& track, const Block& block) const;
+  [[nodiscard]] bool is_on(const Track& track, const Block& block, size_t frame) const;
+  void follow(Track& track) const;
+  void close_tracks();
+  [[nodiscard]] std::vector<float> in_cells(const Survey& survey, float Bin::* field) const;
+  [[nodiscard]] Emission describe(const Track& track) const;
+
+  Looks looks_;
+  size_t cell_bins_;
+  size_t cells_;
+  double hop_s_;
+  uint64_t& last_id_;
+  std::array<float, block_frames + 1> seeds_{};  ///< By the frames in a block.
+  double lowest_hz_ = 0;
+  double cell_hz_ = 1;
+
+  std::vector<float> floor_;
+  std::vector<float> least_;   ///< The least background: the floor and the receiver's lines, or vast if blind.
+  std::vector<float> recent_;  ///< The power of the last few blocks.
+  std::vector<float> background_;
+  std::vector<float> level_;
+  std::vector<double> heard_until_s_;
+  Block before_;
+  Block now_;
+  Block next_;
+  std::optional<double> last_time_s_;
+  std::vector<Track> tracks_;
+  std::vector<Emission> ended_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/output/events/alerter.h"
+#include "core/output/history/channel_plan.h"
+#include "core/output/presentation.h"
+
+namespace mpsense {
+
+/// Writes emissions, alerts and emitters as whole lines, of text or of JSON.
+struct EmissionText {
+  const ChannelPlan& channels;
+  const Presentation& presentation;
+  bool json = false;
+
+  [[nodiscard]] std::string of(const Emission& emission) const;
+  [[nodiscard]] std::string of(const Alert& alert) const;
+  [[nodiscard]] std::string of(const std::vector<KnownEmitter>& emitters) const;
+};
+
+}  // namespace mpsense
