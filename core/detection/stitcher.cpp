@@ -1,6 +1,7 @@
 #include "core/detection/stitcher.h"
 
 #include "core/base/numbers.h"
+#include "core/detection/emissions/parting.h"
 
 namespace mpsense {
 namespace {
@@ -106,6 +107,9 @@ void stitch(std::span<const Hop> hops, std::span<const Band> bands, bool crop, R
       if (part.empty()) continue;
       Survey survey = merge(hops, part, crop, observed);
       mark_recognised(signatures.found, survey);
+      for (const Recognition& one : signatures.found) {
+        if (one.state == State::occupied && !one.sliver) join_recognised(one.core, survey);
+      }
       list_bands(std::move(survey), part, report,
                  [&](Band run) { return channel_edges(signatures.found, run); });
     }

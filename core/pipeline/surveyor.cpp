@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/units.h"
+#include "core/detection/emissions/parting.h"
 
 namespace mpsense {
 namespace {
@@ -82,7 +83,9 @@ Survey Surveyor::survey(Tuning& tuning, double center_hz) const {
 
 Survey Surveyor::preview(double center_hz) {
   Tuning copy{.detector = Detector(detection_), .exposure = tuning_at(center_hz).exposure};
-  return survey(copy, center_hz);
+  Survey so_far = survey(copy, center_hz);
+  part_signals(copy.exposure, detection_, so_far);
+  return so_far;
 }
 
 /// A signal that fills a hop looks like its floor, so the true floor is handed on from hop to hop, both ways.
@@ -116,7 +119,10 @@ std::vector<Hop> Surveyor::survey_hops(Report& report) {
   report.revisit_s = std::exchange(revisit_s_, 0);
   report.effort = {energy > 0, energy > 0 ? unexplained / energy : 0, std::exchange(correlations_, 0),
                    uint64_t(frames) * 2 * detection_.looks.shape.samples};
-  if (!report.effort.compressive) lend_floors(hops);
+  if (!report.effort.compressive) {
+    lend_floors(hops);
+    for (Hop& hop : hops) part_signals(tunings_.at(hop.center_hz).exposure, detection_, hop.survey);
+  }
   for (auto& [center, tuning] : tunings_) {
     tuning.exposure = {};
     tuning.sparse = {};

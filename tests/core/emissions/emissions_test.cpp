@@ -151,5 +151,43 @@ TEST(Emissions, ACrowdIsMergedAndCounted) {
   EXPECT_EQ(listed + merged, 4 * values.size() / period);
 }
 
+Report rows_of(const Scene& scene) {
+  Report report = scan_scene(scene, {.signatures = {.enabled = false}});
+  EXPECT_TRUE(tiles(report));
+  return report;
+}
+
+TEST(Rows, NeighboursArePartedAtAClearValley) {
+  Scene scene = quiet_scene();
+  scene.emitters = {wide_signal(Emitter::Kind::psk, 100e3, 20e3, 40), tone_at(116e3, -20), tone_at(124e3, -25)};
+  const Report report = rows_of(scene);
+  ASSERT_EQ(report.occupied.size(), 3);
+  EXPECT_NEAR(report.occupied[1].center_hz, 116e3, 200);
+  EXPECT_NEAR(report.occupied[2].power_dbfs, -25, 0.3);
+  EXPECT_EQ(share_in(report.holes, {91e3, 126e3}), 0);
+}
+
+TEST(Rows, PacketsAtDifferentTimesAreTwoAndAtTheSameTimeOne) {
+  for (const double second_start_s : {0.15, 0.05}) {
+    Scene scene = quiet_scene();
+    scene.emitters = {burst_at(100e3, 50e3, 35, 0.05, 0.01), burst_at(146e3, 50e3, 35, second_start_s, 0.01)};
+    const Report report = rows_of(scene);
+    ASSERT_EQ(report.occupied.size(), second_start_s == 0.05 ? 1 : 2);
+    EXPECT_NEAR(report.occupied[0].center_hz, second_start_s == 0.05 ? 123e3 : 100e3, 4e3);
+    EXPECT_NEAR(report.occupied[0].duty, 0.04, 0.02);
+  }
+}
+
+TEST(Rows, TheDcSpikeStaysOutOfABurstsFigures) {
+  Scene scene = quiet_scene();
+  scene.receiver.dc_dbfs = -10;
+  scene.emitters = {burst_at(40e3, 120e3, 25, 0.1, 0.02)};
+  const Report report = rows_of(scene);
+  ASSERT_EQ(report.occupied.size(), 1);
+  EXPECT_NEAR(report.occupied[0].center_hz, 40e3, 5e3);
+  EXPECT_NEAR(report.occupied[0].power_dbfs, scene.emitters[0].power_dbfs, 1.5);
+  EXPECT_EQ(ended_in(scene).size(), 1);
+}
+
 }  // namespace
 }  // namespace mpsense
