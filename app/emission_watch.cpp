@@ -138,6 +138,7 @@ std::string EmissionWatch::pass(const Report& report) {
 }
 
 std::string EmissionWatch::raise(const Alert& alert) {
+  raised_.push_back(alert);
   announce(EmissionText{text_.channels, text_.presentation, true}.of(alert));
   return text_.of(alert);
 }

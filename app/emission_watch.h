@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <utility>
 
 #include "app/settings.h"
 #include "core/output/events/capturer.h"
@@ -28,6 +29,7 @@ class EmissionWatch {
   [[nodiscard]] std::string hear(Emission& emission);
   [[nodiscard]] std::string pass(const Report& report);
   [[nodiscard]] std::vector<KnownEmitter> take_changed() { return book_.take_changed(); }
+  [[nodiscard]] std::vector<Alert> take_alerts() { return std::exchange(raised_, {}); }
   /// Hands a line of JSON to --on-event, if that was given.
   void announce(std::string event);
   /// Waits for the captures. The command's last events are waited for when this object ends.
@@ -41,6 +43,7 @@ class EmissionWatch {
   bool wanted_ = false;
   EmitterBook book_;
   std::optional<Alerter> alerter_;
+  std::vector<Alert> raised_;
   std::optional<EventCommand> command_;
   Capturer* capturer_ = nullptr;
   /// The open emissions, by id: whether each has been captured, and has been told of since the last report.

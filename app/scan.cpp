@@ -48,6 +48,10 @@ Scan::Scan(Settings settings, const std::stop_token& stop)
 
 Scan::~Scan() = default;
 
+void Scan::add_sink(std::unique_ptr<Sink> sink) {
+  guests_.push_back(std::move(sink));
+}
+
 void Scan::announce(std::string event) {
   watch_->announce(std::move(event));
 }
@@ -114,32 +118,37 @@ void Scan::open_outputs() {
 
 void Scan::run(ScanObserver observer, const std::stop_token& stop,
                const std::function<void(const std::string&)>& print) {
-  const auto tell = [&print](const std::string& lines) {
+  const auto each_sink = [this](const std::function<void(Sink&)>& visit) {
+    for (const auto& sink : sinks_) visit(*sink);
+    for (const auto& sink : guests_) visit(*sink);
+  };
+  const auto tell = [&](const std::string& lines) {
+    for (const Alert& alert : watch_->take_alerts()) each_sink([&](Sink& sink) { sink.alert(alert); });
     if (print && !lines.empty()) print(lines);
   };
-  const auto store_emitters = [this] {
-    if (history_ != nullptr) history_->update(watch_->take_changed());
+  const auto store_emitters = [&] {
+    each_sink([changed = watch_->take_changed()](Sink& sink) { sink.update(changed); });
   };
   observer.report = [&, show = std::move(observer.report)](Report& report) {
     for (const Band band : settings_.plan.ignored) ignore_band(band, report);
     label_report(channels_, report);
     const std::string alerts = watch_->pass(report);
     store_emitters();
-    for (const auto& sink : sinks_) sink->write(report);
+    each_sink([&](Sink& sink) { sink.write(report); });
     show(report);
     tell(alerts);
   };
   if (watch_->wanted()) {
     observer.emission = [&](Emission& emission) {
       const std::string lines = watch_->hear(emission);
-      for (const auto& sink : sinks_) sink->note(emission);
+      each_sink([&](Sink& sink) { sink.note(emission); });
       tell(lines);
     };
   }
   const auto finish = [&] {
     store_emitters();
     watch_->finish();
-    for (const auto& sink : sinks_) sink->finish();
+    each_sink(&Sink::finish);
   };
   try {
     if (source_) run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);

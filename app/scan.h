@@ -25,6 +25,8 @@ class Scan {
   [[nodiscard]] const ChannelPlan& channels() const { return channels_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
+  /// Adds a sink of the caller's, before the scan runs.
+  void add_sink(std::unique_ptr<Sink> sink);
   /// Each report reaches the files before the observer. `print` gets the lines of emissions and alerts.
   void run(ScanObserver observer, const std::stop_token& stop,
            const std::function<void(const std::string&)>& print = {});
@@ -45,6 +47,7 @@ class Scan {
   std::function<std::shared_ptr<void>()> hold_device_;
   std::vector<std::filesystem::path> files_;
   std::vector<std::unique_ptr<Sink>> sinks_;
+  std::vector<std::unique_ptr<Sink>> guests_;  ///< The caller's. They have no metrics.
   std::unique_ptr<EmissionWatch> watch_;
   HistoryWriter* history_ = nullptr;      ///< One of the sinks.
   std::atomic<bool> opened_ = false;      ///< The list of sinks is whole, and other threads may read it.

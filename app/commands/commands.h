@@ -13,10 +13,8 @@ namespace mpsense {
 [[nodiscard]] Command characterize_command();
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
-[[nodiscard]] Command holes_command();
-[[nodiscard]] Command emitters_command();
-[[nodiscard]] Command occupancy_command();
-[[nodiscard]] Command report_command();
+/// The commands that question a history.
+[[nodiscard]] std::vector<Command> history_commands();
 [[nodiscard]] Command manual_command();
 
 [[nodiscard]] std::vector<Command> all_commands();

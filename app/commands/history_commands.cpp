@@ -158,8 +158,6 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
   return command;
 }
 
-}  // namespace
-
 Command holes_command() {
   return history_command({"holes", "List the stretches of time and frequency that stayed free, best first",
                           "mpsense holes roof.db --min-width 6M --from 2026-01-05T22:00 --to "
@@ -189,6 +187,12 @@ Command report_command() {
   return history_command(
       {"report", "Write a history as one HTML page", "mpsense report roof.db -o roof.html --plan fm"}, request,
       "raster min-width min-duration limit calibration-db output", write_page);
+}
+
+}  // namespace
+
+std::vector<Command> history_commands() {
+  return {holes_command(), emitters_command(), occupancy_command(), report_command()};
 }
 
 }  // namespace mpsense

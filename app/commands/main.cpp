@@ -2,10 +2,12 @@
 #include "app/interrupt.h"
 
 std::vector<mpsense::Command> mpsense::all_commands() {
-  return {scan_command(),           devices_command(),      holes_command(),     emitters_command(),
-          occupancy_command(),      report_command(),       sync_command(),      despread_command(),
-          correlate_command(),      characterize_command(), calibrate_command(), ic_command(),
-          simulate_bench_command(), manual_command()};
+  std::vector<Command> commands = history_commands();
+  commands.insert(commands.begin(), {scan_command(), devices_command()});
+  commands.insert(commands.end(),
+                  {sync_command(), despread_command(), correlate_command(), characterize_command(),
+                   calibrate_command(), ic_command(), simulate_bench_command(), manual_command()});
+  return commands;
 }
 
 int main(int argc, char** argv) {

@@ -28,7 +28,7 @@ class HistoryWriter final : public Sink {
 
   void write(const Report& report) override;
   /// These are committed with the next report, or at the end.
-  void update(const std::vector<KnownEmitter>& emitters);
+  void update(const std::vector<KnownEmitter>& emitters) override;
   /// Waits for a lock however long it lasts, but not for room on the disk.
   void finish() override;
   void add_metrics(MetricsPage& page) const override;
