@@ -12,6 +12,7 @@ namespace mpsense {
 
 class EmissionWatch;
 class HistoryWriter;
+class Uplink;
 
 /// A source, a backend and the files to write, wired as the settings say. The command and the GUI both run one.
 class Scan {
@@ -50,6 +51,7 @@ class Scan {
   std::vector<std::unique_ptr<Sink>> guests_;  ///< The caller's. They have no metrics.
   std::unique_ptr<EmissionWatch> watch_;
   HistoryWriter* history_ = nullptr;      ///< One of the sinks.
+  Uplink* uplink_ = nullptr;              ///< Another.
   std::atomic<bool> opened_ = false;      ///< The list of sinks is whole, and other threads may read it.
   std::optional<MetricsServer> metrics_;  ///< It reads the sinks, so it must end before they do.
 };

@@ -6,6 +6,7 @@
 #include "core/capture/recording/player.h"
 #include "core/capture/recording/recording.h"
 #include "core/correlation/mp/sweep_solver.h"
+#include "core/output/fleet/fleet_settings.h"
 #include "core/output/history/history_limits.h"
 #include "core/output/history/hole_tracker.h"
 #include "core/output/presentation.h"
@@ -55,6 +56,7 @@ struct OutputSettings {
   std::string db;
   HistoryLimits limits;
   std::string metrics;  ///< Where to serve them.
+  UplinkSettings uplink;
   std::string plan;
   bool events = false;
   HoleRules hole_rules;

@@ -13,6 +13,7 @@ namespace mpsense {
 [[nodiscard]] Command characterize_command();
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
+[[nodiscard]] Command collect_command();
 /// The commands that question a history.
 [[nodiscard]] std::vector<Command> history_commands();
 [[nodiscard]] Command manual_command();

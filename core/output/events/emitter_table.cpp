@@ -31,7 +31,10 @@ void store_emitter(Database& database, double run_id, const KnownEmitter& emitte
 }
 
 std::vector<KnownEmitter> read_emitters(const std::filesystem::path& path, const Selection& selection) {
-  const Database database(path, Database::Access::read);
+  return read_emitters(Database(path, Database::Access::read), selection);
+}
+
+std::vector<KnownEmitter> read_emitters(const Database& database, const Selection& selection) {
   if (database.version() < 2) return {};
   Statement row = database.prepare(
       "SELECT * FROM emitters WHERE last_seen > ? AND first_seen < ? AND hi_hz > ? AND lo_hz < ? AND on_s > 0 "

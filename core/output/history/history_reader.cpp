@@ -6,12 +6,43 @@
 #include "core/base/error.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/output/fleet/central_store.h"
+#include "core/output/history/history_place.h"
 #include "core/output/history/sqlite_store.h"
 
 namespace mpsense {
 
 HistoryReader::HistoryReader(const std::filesystem::path& path)
-    : HistoryReader(path.string(), open_sqlite_store(path)) {}
+    : HistoryReader(path.string(), std::vector<std::string>()) {}
+
+HistoryReader::HistoryReader(const std::string& place, const std::vector<std::string>& sensors)
+    : name_(without_password(place)) {
+  if (!is_database_url(place) && !sensors.empty())
+    throw UsageError("--sensor needs a postgresql:// URL; {} is the history of one sensor", name_);
+  store_ = is_database_url(place) ? open_central_store(place, sensors) : open_sqlite_store(place);
+}
+
+std::vector<SensorHealth> HistoryReader::sensors(const Selection& selection) const {
+  return store_->sensors(find_extent(selection).value_or(Selection{0, 0, selection.band}));
+}
+
+std::vector<std::string> HistoryReader::silences(const Selection& selection) const {
+  std::vector<std::string> sentences;
+  if (store_->sensor_count() < 2) return sentences;
+  for (const SensorHealth& sensor : sensors(selection)) {
+    if (sensor.silent_s == 0) continue;
+    const std::string last = sensor.last_report_utc
+                                 ? "its last report ended at " + format_utc(*sensor.last_report_utc)
+                                 : "it has no report";
+    sentences.push_back(
+        sensor.reported_s == 0
+            ? fmt::format("sensor {} was silent in that time and band, so all of it is unknown; {}",
+                          sensor.name, last)
+            : fmt::format("sensor {} was silent for {}, and that time is unknown; {}", sensor.name,
+                          format_seconds(sensor.silent_s), last));
+  }
+  return sentences;
+}
 
 std::optional<Selection> HistoryReader::find_extent(const Selection& selection) const {
   const std::optional<Selection> hull = store_->hull(selection);

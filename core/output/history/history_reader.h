@@ -19,10 +19,15 @@ struct HeatMap {
 class HistoryReader {
  public:
   explicit HistoryReader(const std::filesystem::path& path);
+  /// `place` is a path, or a `postgresql://` URL. Of a URL's sensors it reads those that are named, or else
+  /// all. Throws UsageError when sensors are named for a file.
+  HistoryReader(const std::string& place, const std::vector<std::string>& sensors);
   /// `name` begins its messages.
   HistoryReader(std::string name, std::unique_ptr<ReportStore> store)
       : name_(std::move(name)), store_(std::move(store)) {}
 
+  /// Its place, without any password.
+  [[nodiscard]] const std::string& name() const { return name_; }
   /// The time and band that the reports in a selection cover. Throws Error when there are none.
   [[nodiscard]] Selection extent(const Selection& selection) const;
   /// The same, with nothing in place of the error.
@@ -36,6 +41,14 @@ class HistoryReader {
   /// Visits the selection's time in order, each instant once. Tiles may reach outside the selection's band.
   void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit) const;
   [[nodiscard]] HeatMap heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const;
+  /// Those that overlap a selection, in rising frequency. One that several runs or sensors heard comes once.
+  [[nodiscard]] std::vector<KnownEmitter> emitters(const Selection& selection) const {
+    return store_->emitters(selection);
+  }
+  /// The sensors that are read, by name, and how they fared in the selection's extent. A file has none.
+  [[nodiscard]] std::vector<SensorHealth> sensors(const Selection& selection) const;
+  /// A sentence for the user on each of several sensors whose silence left some of the selection unknown.
+  [[nodiscard]] std::vector<std::string> silences(const Selection& selection) const;
 
  private:
   std::string name_;

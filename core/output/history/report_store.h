@@ -3,7 +3,9 @@
 #include <functional>
 #include <memory>
 
+#include "core/output/events/known_emitter.h"
 #include "core/output/history/fold.h"
+#include "core/output/history/sensor_health.h"
 
 namespace mpsense {
 
@@ -20,7 +22,8 @@ struct StoredReport {
 
   int64_t id = 0;
   int64_t run = 0;
-  Report heading;  ///< With empty lists.
+  size_t sensor = 0;  ///< Its place among the sensors that the store reads.
+  Report heading;     ///< With empty lists.
   bool merged = false;
   bool ends_series =
       false;  ///< It is merged, and nothing follows on from it, however near the next one starts.
@@ -48,6 +51,13 @@ class ReportStore {
   /// Visits the reports that reach into a selection, by their start and then their id. A store that has the
   /// tiles at hand may fill them in at once, and say so in `read`.
   virtual void each_report(const Selection& selection, const VisitReport& visit) = 0;
+
+  /// The emitters that overlap a selection, in rising frequency, each once.
+  [[nodiscard]] virtual std::vector<KnownEmitter> emitters(const Selection& selection) = 0;
+  /// A band is free only where this many sensors all saw it free.
+  [[nodiscard]] virtual size_t sensor_count() const { return 1; }
+  /// Those of a fleet's database, over a selection whose times are finite. A file has none.
+  [[nodiscard]] virtual std::vector<SensorHealth> sensors(const Selection& /*selection*/) { return {}; }
 
   // These are called during and just after each_report(), for reports that it gave, and mostly in that order.
 

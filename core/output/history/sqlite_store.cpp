@@ -1,5 +1,6 @@
 #include "core/output/history/sqlite_store.h"
 
+#include "core/output/events/emitter_table.h"
 #include "core/output/history/report_rows.h"
 
 namespace mpsense {
@@ -52,6 +53,10 @@ class SqliteStore final : public ReportStore {
       }
       visit(std::move(report));
     }
+  }
+
+  std::vector<KnownEmitter> emitters(const Selection& selection) override {
+    return read_emitters(database_, selection);
   }
 
   void read_tiles(StoredReport& report, StoredReport::Read wanted) override { tiles_.read(report, wanted); }

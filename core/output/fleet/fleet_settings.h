@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace mpsense {
+
+/// How to reach an MQTT broker. None of it is secret: a password comes from a file or from the environment.
+struct BrokerSettings {
+  std::string url;
+  std::string password_file;
+  std::string ca_file;  ///< By default, the system's authorities are trusted.
+  std::string cert_file;
+  std::string key_file;
+  bool no_verify = false;
+};
+
+struct Position {
+  double latitude_deg = 0;
+  double longitude_deg = 0;
+  std::optional<double> height_m;
+};
+
+/// What makes a scan one sensor of a fleet.
+struct UplinkSettings {
+  BrokerSettings broker;
+  std::string sensor;
+  std::optional<Position> position;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,29 @@
+#include "core/output/history/history_place.h"
+
+#include <algorithm>
+
+#include "core/base/text.h"
+
+namespace mpsense {
+
+bool is_database_url(std::string_view place) {
+  const std::string start = lower(place.substr(0, std::string_view("postgresql://").size()));
+  return start.starts_with("postgresql://") || start.starts_with("postgres://");
+}
+
+std::string without_password(std::string_view place) {
+  std::string shown(place);
+  if (!is_database_url(place)) return shown;
+  // A password that was typed without escapes may hold any character, so too much is cut before too little.
+  const std::string lowered = lower(shown);
+  if (const size_t key = lowered.find("password="); key != std::string::npos) {
+    const size_t start = lowered.find_last_of("?&", key);
+    shown.erase(start == std::string::npos ? key : start);
+  }
+  const size_t colon = shown.find(':', shown.find("//"));
+  const size_t at = shown.rfind('@');
+  if (at != std::string::npos && colon < at) shown.erase(colon, at - colon);
+  return shown;
+}
+
+}  // namespace mpsense
