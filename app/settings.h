@@ -57,6 +57,7 @@ struct OutputSettings {
   HistoryLimits limits;
   std::string metrics;  ///< Where to serve them.
   UplinkSettings uplink;
+  std::string site;  ///< Free text that says where the scan was made.
   std::string plan;
   bool events = false;
   HoleRules hole_rules;

@@ -72,6 +72,13 @@ void HistoryReader::each_moment(const Selection& selection, Detail detail,
   timeline.finish();
 }
 
+void HistoryReader::each_record(const Selection& selection, const std::function<bool(const Report&)>& wanted,
+                                const std::function<void(const ReportRecord&)>& visit) const {
+  store_->each_report(selection, [&](const StoredReport& report) {
+    if (wanted(report.heading)) visit(store_->read_record(report));
+  });
+}
+
 HeatMap HistoryReader::heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const {
   HeatMap map{extent(selection), most_columns, most_rows, std::vector<float>(most_columns * most_rows, NAN)};
   // The cells that lo..hi touches, of `count` that make up from..to.

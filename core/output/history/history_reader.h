@@ -41,6 +41,12 @@ class HistoryReader {
   /// Visits the selection's time in order, each instant once. Tiles may reach outside the selection's band.
   void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit) const;
   [[nodiscard]] HeatMap heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const;
+  /// Visits whole reports in order of their start, and reads only those whose heading is wanted. Those of
+  /// several runs or sensors come as they are, not laid over each other.
+  void each_record(const Selection& selection, const std::function<bool(const Report& heading)>& wanted,
+                   const std::function<void(const ReportRecord&)>& visit) const;
+  /// The runs that have a report in a selection, oldest first.
+  [[nodiscard]] std::vector<RunInfo> runs(const Selection& selection) const { return store_->runs(selection); }
   /// Those that overlap a selection, in rising frequency. One that several runs or sensors heard comes once.
   [[nodiscard]] std::vector<KnownEmitter> emitters(const Selection& selection) const {
     return store_->emitters(selection);

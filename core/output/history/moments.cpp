@@ -30,7 +30,7 @@ void MomentMaker::add(const Timeline::Step& step) {
       return entry.first == std::pair{placed->report.run, placed->report.id};
     });
   });
-  if (step.reports.size() == 1 && unfolds(step.reports[0]->report)) {
+  if (step.reports.size() == 1 && sights_.size() == 1 && unfolds(step.reports[0]->report)) {
     add_fold(step);
     return;
   }
@@ -46,6 +46,7 @@ void MomentMaker::add_fold(const Timeline::Step& step) {
   const double pace = pace_of(placed, fold);
   Moment moment{.timing = step.timing,
                 .continues = step.continues,
+                .span = placed.report.heading.span,
                 .fold = &fold,
                 .fold_start_s = (step.timing.offset_s - placed.start_s) * pace,
                 .fold_pace = pace};
@@ -58,6 +59,26 @@ void MomentMaker::add_fold(const Timeline::Step& step) {
   visit_(moment);
 }
 
+void MomentMaker::Sight::lay(Band its_span, const Tiles& its_tiles, bool its_outage) {
+  span = span.value_or(its_span).hull(its_span);
+  outage = outage && its_outage;
+  if (!tiles.empty()) together = overlay(tiles, its_tiles);
+  tiles = tiles.empty() ? its_tiles : together;
+}
+
+void MomentMaker::combine_sights(Moment& moment) {
+  moment.span = {-HUGE_VAL, HUGE_VAL};
+  moment.tiles = sights_[0].tiles;
+  for (const Sight& sight : sights_) {
+    moment.span = moment.span.intersect(sight.span.value_or(moment.span));
+    moment.outage = moment.outage || sight.outage;
+  }
+  for (const Sight& sight : std::span(sights_).subspan(1)) {
+    agreed_ = agree(moment.tiles, sight.tiles, moment.span);
+    moment.tiles = agreed_;
+  }
+}
+
 double MomentMaker::add_tiles(const Timeline::Step& step, double from_s) {
   using Read = StoredReport::Read;
   // Where reports overlap, the signals of each can veto the holes of the others.
@@ -65,19 +86,14 @@ double MomentMaker::add_tiles(const Timeline::Step& step, double from_s) {
   const double done_s = from_s - step.timing.offset_s;
   const double step_end_s = step.timing.offset_s + step.timing.duration_s;
   double end_s = step_end_s;
-  Moment moment{.continues = step.continues || done_s > 0, .outage = true};
-  Tiles together;
-  const auto lay = [&](const Tiles& tiles, bool outage) {
-    moment.outage = moment.outage && outage;
-    if (!moment.tiles.empty()) together = overlay(moment.tiles, tiles);
-    moment.tiles = moment.tiles.empty() ? tiles : together;
-  };
+  Moment moment{.continues = step.continues || done_s > 0};
+  for (Sight& sight : sights_) sight = {};
   for (Timeline::Placed* placed : step.reports) {
     StoredReport& report = placed->report;
     if (!unfolds(report)) {
       if (report.read < wanted) store_.read_tiles(report, wanted);
       moment.gaps += std::exchange(placed->counted, true) ? 0 : report.heading.gaps;
-      lay(report.tiles, report.outage);
+      sights_.at(report.sensor).lay(report.heading.span, report.tiles, report.outage);
       continue;
     }
     OpenFold& opened = open(report);
@@ -86,8 +102,9 @@ double MomentMaker::add_tiles(const Timeline::Step& step, double from_s) {
     end_s = std::min(end_s, end_of_part(*placed, opened.fold, opened.part));
     const Fold::Part& part = opened.fold.parts()[opened.part];
     moment.gaps += std::exchange(opened.counted, opened.part + 1) > opened.part ? 0 : part.gaps;
-    lay(opened.tiles[opened.part], part.outage);
+    sights_.at(report.sensor).lay(report.heading.span, opened.tiles[opened.part], part.outage);
   }
+  combine_sights(moment);
   if (end_s > step_end_s - same_time_s) end_s = step_end_s;
   const bool whole = done_s == 0 && end_s == step_end_s;
   moment.timing = whole ? step.timing : Timing{step.timing.utc + done_s, from_s, end_s - from_s};

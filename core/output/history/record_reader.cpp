@@ -3,7 +3,18 @@
 namespace mpsense {
 namespace {
 
-/// A reason that this program does not know still says that nothing was seen.
+/// The tables that version 1 lacks read as empty.
+Statement prepare_for_any_version(const Database& database, const std::string& sql) {
+  if (database.version() >= 2) return database.prepare(sql);
+  return database.prepare(
+      "WITH merged (report_id, reports, ends_series, fold) AS (SELECT 0, 0, 0, 0 WHERE 0), "
+      "standards (report_id, lo_hz, standard) AS (SELECT 0, 0, 0 WHERE 0), "
+      "hole_limits (report_id, lo_hz, wideband_steps, search_id) AS (SELECT 0, 0, 0, 0 WHERE 0) " +
+      sql);
+}
+
+}  // namespace
+
 State reason_named(std::string_view name) {
   for (auto state = uint8_t(State::no_samples); state <= uint8_t(State::ignored); ++state) {
     if (state_name(State(state)) == name) return State(state);
@@ -11,23 +22,25 @@ State reason_named(std::string_view name) {
   return State::no_samples;
 }
 
-}  // namespace
-
 RecordReader::RecordReader(const Database& database)
-    : report_(database.prepare(fmt::format(
-          "SELECT {}, noise_dbfs, mode, count, fault, top_dbfs, levels, merged.reports, ends_series, fold FROM "
-          "reports LEFT JOIN gaps ON gaps.report_id = id LEFT JOIN spectra ON spectra.report_id = id LEFT JOIN "
-          "merged ON merged.report_id = id WHERE id = ?",
-          heading_columns))),
-      signals_(database.prepare(
+    : report_(
+          prepare_for_any_version(database, fmt::format("SELECT {}, noise_dbfs, mode, count, fault, top_dbfs, "
+                                                        "levels, merged.reports, ends_series, fold FROM "
+                                                        "reports LEFT JOIN gaps ON gaps.report_id = id LEFT "
+                                                        "JOIN spectra ON spectra.report_id = id LEFT JOIN "
+                                                        "merged ON merged.report_id = id WHERE id = ?",
+                                                        heading_columns))),
+      signals_(prepare_for_any_version(
+          database,
           "SELECT lo_hz, hi_hz, center_hz, bandwidth_hz, power_dbfs, snr_db, duty, standard FROM signals LEFT "
           "JOIN standards USING (report_id, lo_hz) WHERE report_id = ? ORDER BY lo_hz")),
       holes_(
           database.prepare("SELECT lo_hz, hi_hz, sensitivity_dbfs FROM holes WHERE report_id = ? ORDER BY 1")),
-      limits_(database.prepare(
-          "SELECT lo_hz, wideband_steps, search_id FROM hole_limits WHERE report_id = ? ORDER BY 1")),
-      unknown_(database.prepare("SELECT lo_hz, hi_hz, reason FROM unknown WHERE report_id = ? ORDER BY 1")),
-      searches_(database) {}
+      limits_(prepare_for_any_version(
+          database, "SELECT lo_hz, wideband_steps, search_id FROM hole_limits WHERE report_id = ? ORDER BY 1")),
+      unknown_(database.prepare("SELECT lo_hz, hi_hz, reason FROM unknown WHERE report_id = ? ORDER BY 1")) {
+  if (database.version() >= 2) searches_.emplace(database);
+}
 
 ReportRecord RecordReader::read(int64_t id) {
   ReportRecord record;
@@ -69,7 +82,7 @@ void RecordReader::read_holes(double id, Report& report) {
     hole.band = {holes_.number(0), holes_.number(1)};
     hole.sensitivity_dbfs = holes_.number(2);
     for (; more_limits && limits_.number(0) <= hole.band.lo_hz; more_limits = limits_.step()) {
-      const Proof limits = searches_.limits_in(limits_, 1);
+      const Proof limits = searches_->limits_in(limits_, 1);
       hole.wideband_snr_db = limits.wideband_snr_db;
       hole.signatures.assign(limits.signatures.begin(), limits.signatures.end());
     }

@@ -5,6 +5,9 @@
 
 namespace mpsense {
 
+/// A reason that this program does not know still says that nothing was seen.
+[[nodiscard]] State reason_named(std::string_view name);
+
 /// Reads back whole what ReportTables inserted. It keeps no hold on the file between calls.
 class RecordReader {
  public:
@@ -20,7 +23,7 @@ class RecordReader {
   Statement holes_;
   Statement limits_;
   Statement unknown_;
-  Searches searches_;
+  std::optional<Searches> searches_;  ///< A history of version 1 has none.
 };
 
 }  // namespace mpsense

@@ -5,6 +5,7 @@
 
 #include "core/output/events/known_emitter.h"
 #include "core/output/history/fold.h"
+#include "core/output/history/report_record.h"
 #include "core/output/history/sensor_health.h"
 
 namespace mpsense {
@@ -14,6 +15,16 @@ struct Selection {
   double from_utc = 0;
   double to_utc = 1e12;
   Band band{-1e15, 1e15};
+};
+
+/// One scan that added to a history.
+struct RunInfo {
+  int64_t id = 0;
+  double started_utc = 0;
+  std::string source;
+  std::string program;
+  std::string settings;  ///< A JSON object, unless the store is damaged.
+  std::string sensor;    ///< Empty in a file.
 };
 
 /// A report as a history holds it. Its lists are read only when they are needed.
@@ -52,6 +63,8 @@ class ReportStore {
   /// tiles at hand may fill them in at once, and say so in `read`.
   virtual void each_report(const Selection& selection, const VisitReport& visit) = 0;
 
+  /// The runs that have a report in a selection, oldest first.
+  [[nodiscard]] virtual std::vector<RunInfo> runs(const Selection& selection) = 0;
   /// The emitters that overlap a selection, in rising frequency, each once.
   [[nodiscard]] virtual std::vector<KnownEmitter> emitters(const Selection& selection) = 0;
   /// A band is free only where this many sensors all saw it free.
@@ -63,6 +76,7 @@ class ReportStore {
 
   /// Fills in `tiles`, `outage`, `read` and the heading's gaps, at least as far as `wanted`.
   virtual void read_tiles(StoredReport& report, StoredReport::Read wanted) = 0;
+  [[nodiscard]] virtual ReportRecord read_record(const StoredReport& report) = 0;
   /// The bytes of a merged report's Fold.
   [[nodiscard]] virtual std::string read_fold(const StoredReport& report) = 0;
   /// Visits the report's row of `spectra`, if it has one.

@@ -1,7 +1,7 @@
 #include "core/output/history/sqlite_store.h"
 
 #include "core/output/events/emitter_table.h"
-#include "core/output/history/report_rows.h"
+#include "core/output/history/record_reader.h"
 
 namespace mpsense {
 namespace {
@@ -15,6 +15,7 @@ class SqliteStore final : public ReportStore {
   explicit SqliteStore(const std::filesystem::path& path)
       : database_(path, Database::Access::read),
         tiles_(database_),
+        records_(database_),
         spectra_(database_, "SELECT report_id, top_dbfs, levels FROM spectra WHERE report_id >= ? ORDER BY 1") {
     if (database_.version() < 2) return;
     merged_.emplace(database_, "SELECT report_id, ends_series FROM merged WHERE report_id >= ? ORDER BY 1");
@@ -55,11 +56,25 @@ class SqliteStore final : public ReportStore {
     }
   }
 
+  std::vector<RunInfo> runs(const Selection& selection) override {
+    std::vector<RunInfo> runs;
+    Statement run = database_.prepare("SELECT started, source, program, settings FROM runs WHERE id = ?");
+    for (Statement row = select("DISTINCT run_id", selection); row.step();) {
+      if (!run.with(row.number(0)).step()) continue;
+      runs.push_back({int64_t(row.number(0)), run.number(0), std::string(run.bytes(1)),
+                      std::string(run.bytes(2)), std::string(run.bytes(3))});
+    }
+    std::ranges::sort(runs, {}, &RunInfo::id);
+    return runs;
+  }
+
   std::vector<KnownEmitter> emitters(const Selection& selection) override {
     return read_emitters(database_, selection);
   }
 
   void read_tiles(StoredReport& report, StoredReport::Read wanted) override { tiles_.read(report, wanted); }
+
+  ReportRecord read_record(const StoredReport& report) override { return records_.read(report.id); }
 
   std::string read_fold(const StoredReport& report) override {
     return fold_ && fold_->with(double(report.id)).step() ? std::string(fold_->bytes(0)) : "";
@@ -83,6 +98,7 @@ class SqliteStore final : public ReportStore {
 
   Database database_;
   TileReader tiles_;
+  RecordReader records_;
   RowsByReport spectra_;
   std::optional<RowsByReport> merged_;  ///< A history of version 1 has neither of these.
   std::optional<Statement> fold_;

@@ -40,6 +40,46 @@ Tile both_tiles(const Tile& a, const Tile& b) {
   return tile;
 }
 
+Tile agreed_tile(const Tile* a, const Tile* b) {
+  if (a == nullptr || b == nullptr) {
+    const Tile& only = a == nullptr ? *b : *a;
+    return only.seen == Seen::busy ? only : Tile{.seen = Seen::glimpsed, .coverage = only.coverage};
+  }
+  Tile tile = a->seen <= b->seen ? *a : *b;
+  if (a->seen == Seen::busy || b->seen == Seen::busy) tile = both_tiles(*a, *b);
+  // Busy and free time must weigh alike, or a sensor that hops would skew the occupancy.
+  tile.coverage = std::min(a->coverage, b->coverage);
+  if (tile.seen == Seen::free) tile.proof.weaken_to(b->proof);
+  return tile;
+}
+
+/// Cuts two lists at the edges of both. `pair` makes each piece from the tiles that hold it, of which one may
+/// be null.
+template <class Pair>
+Tiles combine_tiles(std::span<const Tile> a, std::span<const Tile> b, const Pair& pair) {
+  Tiles tiles;
+  tiles.reserve(2 * (a.size() + b.size()));
+  for (double edge_hz = -HUGE_VAL;;) {
+    double next_hz = HUGE_VAL;
+    // The tile that holds the band from the edge upwards, if one does.
+    const auto tile_above = [&](std::span<const Tile>& list) -> const Tile* {
+      while (!list.empty() && list[0].band.hi_hz <= edge_hz) list = list.subspan(1);
+      if (list.empty()) return nullptr;
+      const bool holds = list[0].band.lo_hz <= edge_hz;
+      next_hz = std::min(next_hz, holds ? list[0].band.hi_hz : list[0].band.lo_hz);
+      return holds ? list.data() : nullptr;
+    };
+    const Tile* const first = tile_above(a);
+    const Tile* const second = tile_above(b);
+    if (a.empty() && b.empty()) return tiles;
+    if (first != nullptr || second != nullptr) {
+      tiles.push_back(pair(first, second));
+      tiles.back().band = {edge_hz, next_hz};
+    }
+    edge_hz = next_hz;
+  }
+}
+
 }  // namespace
 
 Tile hole_tile(const Report& report, Band band, Proof proof) {
@@ -72,27 +112,16 @@ Tiles tiles_of(const Report& report) {
 }
 
 Tiles overlay(std::span<const Tile> a, std::span<const Tile> b) {
-  Tiles tiles;
-  tiles.reserve(2 * (a.size() + b.size()));
-  for (double edge_hz = -HUGE_VAL;;) {
-    double next_hz = HUGE_VAL;
-    // The tile that holds the band from the edge upwards, if one does.
-    const auto tile_above = [&](std::span<const Tile>& list) -> const Tile* {
-      while (!list.empty() && list[0].band.hi_hz <= edge_hz) list = list.subspan(1);
-      if (list.empty()) return nullptr;
-      const bool holds = list[0].band.lo_hz <= edge_hz;
-      next_hz = std::min(next_hz, holds ? list[0].band.hi_hz : list[0].band.lo_hz);
-      return holds ? list.data() : nullptr;
-    };
-    const Tile* const first = tile_above(a);
-    const Tile* const second = tile_above(b);
-    if (a.empty() && b.empty()) return tiles;
-    if (first != nullptr || second != nullptr) {
-      tiles.push_back(first == nullptr ? *second : (second == nullptr ? *first : both_tiles(*first, *second)));
-      tiles.back().band = {edge_hz, next_hz};
-    }
-    edge_hz = next_hz;
-  }
+  return combine_tiles(a, b, [](const Tile* first, const Tile* second) {
+    return first == nullptr ? *second : (second == nullptr ? *first : both_tiles(*first, *second));
+  });
+}
+
+Tiles agree(std::span<const Tile> a, std::span<const Tile> b, Band within) {
+  Tiles tiles = combine_tiles(a, b, agreed_tile);
+  for (Tile& tile : tiles) tile.band = tile.band.intersect(within);
+  std::erase_if(tiles, [](const Tile& tile) { return tile.band.empty(); });
+  return tiles;
 }
 
 std::span<const Tile> tiles_in(std::span<const Tile> tiles, Band band) {

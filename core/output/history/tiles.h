@@ -35,6 +35,9 @@ using Tiles = std::vector<Tile>;
 [[nodiscard]] Tiles tiles_of(const Report& report);
 /// What two reports of one time show together. A signal in either makes its band busy.
 [[nodiscard]] Tiles overlay(std::span<const Tile> a, std::span<const Tile> b);
+/// What two sensors show together within a band. A signal at either makes it busy, and it is free only where
+/// both saw it free.
+[[nodiscard]] Tiles agree(std::span<const Tile> a, std::span<const Tile> b, Band within);
 [[nodiscard]] std::span<const Tile> tiles_in(std::span<const Tile> tiles, Band band);
 
 }  // namespace mpsense
