@@ -87,7 +87,14 @@ const Command* parse_command_line(const std::string& program, std::span<const Co
     write_out(text.str());
     return nullptr;
   } catch (const CLI::ParseError& error) {
-    throw UsageError("{}; see {}{} --help", error.what(), program,
+    // CLI11's own message lists them backwards.
+    const std::vector<std::string> extras = root.remaining(true);
+    const std::string problem =
+        dynamic_cast<const CLI::ExtrasError*>(&error) == nullptr || extras.empty()
+            ? error.what()
+            : fmt::format("The following {} not expected: {}",
+                          extras.size() > 1 ? "arguments were" : "argument was", join(extras, " "));
+    throw UsageError("{}; see {}{} --help", problem, program,
                      root.get_subcommands().empty() ? "" : " " + root.get_subcommands()[0]->get_name());
   }
   if (quiet) set_log_level(LogLevel::warning);

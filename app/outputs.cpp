@@ -10,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
 #include "core/capture/power_log/power_log.h"
 #include "core/capture/recording/sigmf.h"
 #include "core/output/annotator.h"
@@ -54,6 +55,19 @@ bool is_own_power_csv(std::string_view head) {
   return rows < 2 || repeats_at_dc < rows;
 }
 
+/// Workbench's files have no heading, so they are known by what a scanner's would lack: every level
+/// has two decimals, of which the second is 1.
+bool is_own_export(std::string_view head) {
+  if (head.starts_with("Receiver;mpsense")) return true;
+  const std::vector<std::string_view> lines = split(head.substr(0, head.rfind('\n')), "\n");
+  return !lines.empty() && std::ranges::all_of(lines, [](std::string_view line) {
+    const std::vector<std::string_view> cells = split(line, ",");
+    return cells.size() == 2 && to_number(cells[0]) && to_number(cells[1]) &&
+           cells[0].rfind('.') + 4 == cells[0].size() && cells[1].rfind('.') + 3 == cells[1].size() &&
+           cells[1].ends_with('1');
+  });
+}
+
 /// The kernel grants a write lease only on a file that nobody else has open.
 bool is_open_elsewhere(const fs::path& path) {
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -92,6 +106,8 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
       return head.starts_with('{') && has(R"("calibration")") && has(R"("operating_point")");
     case OutputKind::simulated_bench:
       return head.starts_with(SimulatedBench::first_line);
+    case OutputKind::scan_export:
+      return is_own_export(head);
     case OutputKind::history:
     case OutputKind::recording:
       break;

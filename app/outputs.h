@@ -22,7 +22,8 @@ enum class OutputKind {
   figures,  ///< A chart's numbers.
   table,    ///< The window's signals or holes.
   calibration,
-  simulated_bench
+  simulated_bench,
+  scan_export  ///< A scan for a frequency coordinator's program.
 };
 
 /// The rule for every file that mpsense writes. A command claims all its outputs before it touches any.

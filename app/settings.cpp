@@ -6,6 +6,7 @@
 #include "app/power_logs.h"
 #include "app/radios.h"
 #include "app/resources.h"
+#include "app/scan_setup.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -46,7 +47,8 @@ Options output_options(OutputSettings& output) {
                   output.annotate),
       text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
       plan_option(output.plan),
-      calibration_option(output.presentation)};
+      calibration_option(output.presentation),
+      calibration_table_option(output.presentation)};
 }
 
 Options event_options(OutputSettings& output) {
@@ -85,6 +87,12 @@ Option plan_option(std::string& plan) {
 Option calibration_option(Presentation& presentation) {
   return number_option("calibration-db", "DB", "The level in dBm that reads 0 dBFS; adds dBm to the output",
                        {Unit::plain, -300, 300}, presentation.calibration_db);
+}
+
+Option calibration_table_option(Presentation& presentation) {
+  return text_option("calibration", "FILE",
+                     "A CSV table of such levels by frequency and gain; levels are then in dBm",
+                     presentation.table_path);
 }
 
 Option config_option(std::string& path) {

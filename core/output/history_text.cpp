@@ -36,12 +36,11 @@ void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& pre
   line.update({{"start", format_utc(stretch.start_utc)},
                {"duration_s", rounded(stretch.duration_s, 9)},
                {"coverage", rounded(stretch.coverage, 6)}});
-  add_level(line, "sensitivity", stretch.sensitivity_dbfs, presentation);
+  add_level(line, "sensitivity", stretch.sensitivity_dbfs, stretch.band, presentation);
   if (stretch.wideband_snr_db) line["wideband_snr_db"] = rounded(*stretch.wideband_snr_db, 2);
   for (const auto& [standard, snr_db] : stretch.signatures) line["signatures"][standard] = rounded(snr_db, 2);
 }
 
-/// The SNRs down to which a stretch was searched, as in `any wide signal -3 dB, atsc -24 dB`.
 void drop_empty_columns(Table& table) {
   for (size_t column = table[0].size(); column-- > 0;) {
     if (std::any_of(table.begin() + 1, table.end(), [&](const auto& row) { return !row[column].empty(); }))
@@ -58,7 +57,8 @@ Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentatio
   for (const FreeStretch& stretch : stretches) {
     table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
                      format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
-                     format_seconds(stretch.duration_s), format_level(stretch.sensitivity_dbfs, presentation),
+                     format_seconds(stretch.duration_s),
+                     format_level(stretch.sensitivity_dbfs, stretch.band, presentation),
                      percent(stretch.coverage), stretch.label,
                      ruled_out_text(stretch.wideband_snr_db, stretch.signatures)});
   }
@@ -77,12 +77,12 @@ std::string event_text(const HoleEvent& event, const Presentation& presentation)
   const std::string ruled_out = ruled_out_text(stretch.wideband_snr_db, stretch.signatures);
   const std::string cause =
       event.signal ? fmt::format(" at {}, {}", edge_text(event.signal->center_hz, event.signal->band),
-                                 format_level(event.signal->power_dbfs, presentation))
+                                 format_level(event.signal->power_dbfs, event.signal->center_hz, presentation))
                    : "";
   const std::string details =
       event.kind == HoleEvent::Kind::closed
           ? fmt::format("after {}: {}{}", format_seconds(stretch.duration_s), event.reason, cause)
-          : "nothing above " + format_level(stretch.sensitivity_dbfs, presentation) +
+          : "nothing above " + format_level(stretch.sensitivity_dbfs, stretch.band, presentation) +
                 (ruled_out.empty() ? "" : "; ruled out at an SNR of: " + ruled_out);
   return fmt::format("{}  hole {:<4} {:<7}  {:>12} to {:<12} {:>9}  {}{}\n", format_utc(event.utc),
                      event.hole.id, event_names.at(size_t(event.kind)),
@@ -101,7 +101,7 @@ std::string event_json(const HoleEvent& event, const Presentation& presentation)
     Json& object = line["signal"] = band_json(signal->band, signal->label);
     object["center_hz"] = rounded(signal->center_hz, 2);
     object["bandwidth_hz"] = rounded(signal->bandwidth_hz, 2);
-    add_level(object, "power", signal->power_dbfs, presentation);
+    add_level(object, "power", signal->power_dbfs, signal->center_hz, presentation);
     if (!signal->standard.empty()) object["standard"] = signal->standard;
   }
   return dump(line) + '\n';

@@ -58,7 +58,7 @@ std::string PowerCsv::rows_of(const Grid& grid, double bin_hz, const std::string
     long end = first;
     std::vector<double> db;
     for (; bin != grid.bins.end() && bin->first == end && (end == first || end % row_bins != 0); ++bin, ++end)
-      db.push_back(to_db(bin->second.sum / bin->second.seconds) + presentation_.calibration_db.value_or(0));
+      db.push_back(to_db(bin->second.sum / bin->second.seconds) + presentation_.offset_db(double(hz(end))));
     text += fmt::format("{}, {}, {}, {:.2f}, {}{}\n", stamp, hz(first), hz(end), bin_hz,
                         std::max(1L, std::lround(heard_s_ * bin_hz)), levels_text(db));
   }

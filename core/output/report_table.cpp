@@ -16,7 +16,8 @@ namespace {
 std::string heading(const Report& report, const Presentation& presentation) {
   std::string text = fmt::format("{}  {}  {}", format_utc(report.utc), format_seconds(report.duration_s),
                                  format_band(report.span));
-  if (report.noise_dbfs) text += "  noise " + format_level(*report.noise_dbfs, presentation);
+  if (report.noise_dbfs)
+    text += "  noise " + format_level(*report.noise_dbfs, report.span.center_hz(), presentation);
   text += fmt::format("  coverage {:.3g}%", 100 * report.coverage);
   if (report.revisit_s > 0) text += "  revisit " + format_seconds(report.revisit_s);
   if (report.gaps > 0) text += fmt::format("  gaps {}", report.gaps);
@@ -43,6 +44,15 @@ std::string format_level(double dbfs, const Presentation& presentation) {
   return fmt::format("{:.1f} dBFS ({:.1f} dBm)", dbfs, dbfs + *presentation.calibration_db);
 }
 
+std::string format_level(double dbfs, Band band, const Presentation& presentation) {
+  if (presentation.curve.empty()) return format_level(dbfs, presentation);
+  return fmt::format("{:.1f} dBm", dbfs + presentation.offset_db(band));
+}
+
+std::string format_level(double dbfs, double hz, const Presentation& presentation) {
+  return format_level(dbfs, Band{hz, hz}, presentation);
+}
+
 std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures) {
   std::vector<std::string> each;
   const auto add = [&](std::string_view what, double snr_db) {
@@ -66,13 +76,14 @@ std::string report_table(const Report& report, const Presentation& presentation)
     add(signal.band, "SIGNAL",
         fmt::format("{}{} at {}, SNR {:.0f} dB, on {:.3g}%",
                     signal.standard.empty() ? "" : signal.standard + ", ",
-                    format_level(signal.power_dbfs, presentation), column(signal.center_hz), signal.snr_db,
-                    100 * signal.duty),
+                    format_level(signal.power_dbfs, signal.center_hz, presentation), column(signal.center_hz),
+                    signal.snr_db, 100 * signal.duty),
         signal.label);
   }
   std::string last_ruled_out;
   for (const Hole& hole : report.holes) {
-    add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, presentation), hole.label);
+    add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, hole.band, presentation),
+        hole.label);
     // Most holes of a report rule out the same, which is said once.
     if (const std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
         text != std::exchange(last_ruled_out, text))

@@ -20,7 +20,11 @@ class FrequencyColumn {
   int decimals_;
 };
 
-/// `-60.0 dBFS`, with dBm beside it when calibrated.
+/// `-60.0 dBFS`. A single calibration puts dBm beside it, and a table puts dBm in its place.
+[[nodiscard]] std::string format_level(double dbfs, double hz, const Presentation& presentation);
+/// The same for a limit that holds throughout a band.
+[[nodiscard]] std::string format_level(double dbfs, Band band, const Presentation& presentation);
+/// The same for a level whose frequency is not known, to which no table applies.
 [[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
 
 /// The wide signals that a hole rules out, each with its SNR, rounded up.

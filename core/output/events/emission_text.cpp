@@ -1,5 +1,7 @@
 #include "core/output/events/emission_text.h"
 
+#include <fmt/core.h>
+
 #include <array>
 
 #include "core/base/text.h"
@@ -23,7 +25,7 @@ void add_figures(Json& line, const KnownEmitter& emitter, const EmissionText& st
   line.update(band_json(emitter.band, channel_of(style.channels, emitter)));
   line["center_hz"] = rounded(emitter.center_hz, 2);
   line["bandwidth_hz"] = rounded(emitter.bandwidth_hz, 2);
-  add_level(line, "power", emitter.power_dbfs, style.presentation);
+  add_level(line, "power", emitter.power_dbfs, emitter.center_hz, style.presentation);
   line["snr_db"] = rounded(emitter.snr_db, 2);
   line["emitter"] = emitter.id;
   if (!emitter.standard.empty()) line["standard"] = emitter.standard;
@@ -38,8 +40,9 @@ std::string centre_text(const KnownEmitter& emitter) {
 std::string figures_text(const KnownEmitter& emitter, const EmissionText& style) {
   const std::string label = channel_of(style.channels, emitter);
   return fmt::format("{}, {} wide, {}, SNR {:.0f} dB{}{}", centre_text(emitter),
-                     format_hz(emitter.bandwidth_hz, 3), format_level(emitter.power_dbfs, style.presentation),
-                     emitter.snr_db, emitter.standard.empty() ? "" : ", " + printable(emitter.standard),
+                     format_hz(emitter.bandwidth_hz, 3),
+                     format_level(emitter.power_dbfs, emitter.center_hz, style.presentation), emitter.snr_db,
+                     emitter.standard.empty() ? "" : ", " + printable(emitter.standard),
                      label.empty() ? "" : "  [" + printable(label) + "]");
 }
 
@@ -72,27 +75,28 @@ std::string EmissionText::of(const Alert& alert) const {
   const char* kind = kinds.at(size_t(alert.kind));
   const bool compares = alert.kind == Alert::Kind::stronger;
   if (!json) {
-    return fmt::format("{}  ALERT {:<8}  emitter {}: {}{}\n", format_utc(alert.utc), kind, alert.emitter.id,
-                       figures_text(alert.emitter, *this),
-                       compares ? "; usually " + format_level(alert.usual_dbfs, presentation) : "");
+    return fmt::format(
+        "{}  ALERT {:<8}  emitter {}: {}{}\n", format_utc(alert.utc), kind, alert.emitter.id,
+        figures_text(alert.emitter, *this),
+        compares ? "; usually " + format_level(alert.usual_dbfs, alert.emitter.center_hz, presentation) : "");
   }
   Json line = json_line("alert");
   line["event"] = kind;
   line["time"] = format_utc(alert.utc);
   add_figures(line, alert.emitter, *this);
-  if (compares) add_level(line, "usual", alert.usual_dbfs, presentation);
+  if (compares) add_level(line, "usual", alert.usual_dbfs, alert.emitter.center_hz, presentation);
   if (alert.kind == Alert::Kind::gone) line["last_seen"] = format_utc(alert.emitter.last_utc);
   return dump(line) + '\n';
 }
 
 std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
   std::string lines;
-  Table table{{"Emitter", "Centre", "Width", "Level", "First seen", "Last seen", "Count", "Duty", "Period",
+  Table table{{"Emitter", "Centre", "99% width", "Level", "First seen", "Last seen", "Count", "Duty", "Period",
                "Standard", "Channel"}};
   for (const KnownEmitter& emitter : emitters) {
     table.push_back({std::to_string(emitter.id), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
-                     format_level(emitter.power_dbfs, presentation), format_utc(emitter.first_utc),
-                     format_utc(emitter.last_utc), std::to_string(emitter.count),
+                     format_level(emitter.power_dbfs, emitter.center_hz, presentation),
+                     format_utc(emitter.first_utc), format_utc(emitter.last_utc), std::to_string(emitter.count),
                      fmt::format("{:.3g}%", 100 * emitter.duty()),
                      emitter.period_s ? format_seconds(*emitter.period_s) : "", emitter.standard,
                      channel_of(channels, emitter)});

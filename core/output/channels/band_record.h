@@ -1,0 +1,32 @@
+#pragma once
+
+#include "core/output/history/history_reader.h"
+
+namespace mpsense {
+
+/// What a history says of one band. Times are in seconds.
+struct BandRecord {
+  double watched_s = 0;         ///< While a report that had its samples reached into it.
+  double free_s = 0;            ///< While all of it lay in a hole.
+  double examined_s = 0;        ///< The same, weighed by coverage.
+  double known_s = 0;           ///< While all of it lay in holes and signals, in reports that lost samples too.
+  double busy_s = 0;            ///< While the band of a signal reached into it.
+  double held_s = 0;            ///< While a signal did so with more than its skirt.
+  double sensitivity_dbfs = 0;  ///< The worst of its holes.
+  std::optional<double> wideband_snr_db;  ///< The same, if all of them have one.
+  double widest_signal_hz = 0;
+  double first_free_utc = 0;  ///< These three mean nothing without free or busy time.
+  double first_busy_utc = 0;
+  double last_busy_utc = 0;
+  bool free_since_busy = false;  ///< It lay in a hole after its last signal, or never held one.
+
+  /// The share of the watched time for which it was known to be free or in use.
+  [[nodiscard]] double seen() const { return watched_s > 0 ? known_s / watched_s : 0; }
+};
+
+/// A record for each of the bands, which may overlap and come in any order. Each report costs the logarithm of
+/// their number, so they may be many. A merged report is busy wherever it ever was.
+[[nodiscard]] std::vector<BandRecord> record_bands(const HistoryReader& history, const Selection& selection,
+                                                   std::span<const Band> bands);
+
+}  // namespace mpsense
