@@ -7,6 +7,7 @@
 #include "app/outputs.h"
 #include "app/power_logs.h"
 #include "app/resources.h"
+#include "app/scan_setup.h"
 #include "core/capture/power_log/log_scan.h"
 #include "core/capture/recording/recorder.h"
 #include "core/capture/recording/sigmf.h"
@@ -21,11 +22,12 @@ namespace mpsense {
 
 namespace {
 
-Json settings_json(Settings settings) {
+Json settings_json(Settings settings, const StreamInfo& info) {
   Json object = Json::object();
   for (const Option& option : scan_options(settings)) {
     if (const std::string value = option.get(); !value.empty()) object[option.name] = value;
   }
+  add_receiver(object, info);
   return object;
 }
 
@@ -35,9 +37,11 @@ Scan::Scan(Settings settings, const std::stop_token& stop)
     : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
   check_history_limits(settings_.output);
   if (!settings_.output.metrics.empty()) serve_metrics();
+  imply_band(settings_, channels_);
   open_input(stop);
+  settle_calibration(settings_, info_);
   for (const std::string& input : {settings_.config, settings_.output.plan, settings_.engine.ic.profile,
-                                   settings_.engine.ic.calibration}) {
+                                   settings_.engine.ic.calibration, settings_.output.presentation.table_path}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
   }
   if (source_) std::ranges::move(prepare_detection(settings_, info_), std::back_inserter(files_));
@@ -103,8 +107,8 @@ void Scan::open_outputs() {
   if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
   watch_ = std::make_unique<EmissionWatch>(settings_, channels_, source_);
   if (!output.db.empty()) {
-    auto history = std::make_unique<HistoryWriter>(output.db, settings_.source.name, settings_json(settings_),
-                                                   output.limits);
+    auto history = std::make_unique<HistoryWriter>(output.db, settings_.source.name,
+                                                   settings_json(settings_, info_), output.limits);
     history_ = history.get();
     sinks_.push_back(std::move(history));
   }

@@ -24,6 +24,7 @@ class Scan {
   /// For a log of spectra, only the name.
   [[nodiscard]] const StreamInfo& info() const { return info_; }
   [[nodiscard]] const ChannelPlan& channels() const { return channels_; }
+  [[nodiscard]] const Presentation& presentation() const { return settings_.output.presentation; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
   /// Adds a sink of the caller's, before the scan runs.
