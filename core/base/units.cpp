@@ -21,8 +21,9 @@ std::string with_decimal_point(std::string_view text) {
   const size_t comma = number.find(',');
   if (comma == std::string::npos) return number;
   const auto groups = split(text.substr(0, text.find('.')), ",", true);
-  const bool grouped =
-      std::all_of(groups.begin() + 1, groups.end(), [](auto group) { return group.size() == 3; });
+  const bool grouped = std::all_of(groups.begin() + 1, groups.end(), [](auto group) {
+    return group.size() == 3 && group.back() >= '0' && group.back() <= '9';
+  });
   if (grouped && (groups.size() > 2 || number.find('.') != std::string::npos)) {
     std::erase(number, ',');
   } else if (grouped && groups[0].size() <= 3 && groups[0] != "0") {

@@ -141,7 +141,10 @@ class Parter {
       }
     }
     if (rows.size() == 1 && whole.shared(spike_) == 0) return;
-    for (const BinRange row : rows) measure_duty(row);
+    for (const BinRange row : rows) {
+      measure_duty(row);
+      blank_if_dc_spike(settings_, long(row.begin), long(row.end), bins_);
+    }
   }
 
   void measure_duty(BinRange reach) {

@@ -46,12 +46,6 @@ std::optional<Band> passband_shares(const DetectorSettings& settings) {
   return Band{0.5 + passband->lo_hz / settings.rate_hz, 0.5 + passband->hi_hz / settings.rate_hz};
 }
 
-long dc_bin(const DetectorSettings& settings) {
-  const FrameShape shape = settings.looks.shape;
-  return (shape.real ? 0 : long(shape.samples / 2)) +
-         std::lround(settings.receiver.dc_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
-}
-
 /// The bins that a DC spike would take inside a wide signal; an empty range for any other signal. A radio's
 /// spike is known to be its own, so it is taken out of the signal's power too.
 std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long begin, long end,
@@ -122,27 +116,34 @@ void close_detections(std::vector<Bin>& bins) {
   }
 }
 
-void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
+long dc_bin(const DetectorSettings& settings) {
   const FrameShape shape = settings.looks.shape;
+  return (shape.real ? 0 : long(shape.samples / 2)) +
+         std::lround(settings.receiver.dc_offset_hz.value_or(0) / settings.rate_hz * double(shape.period()));
+}
+
+void blank_if_dc_spike(const DetectorSettings& settings, long begin, long end, std::vector<Bin>& bins) {
   const long dc = dc_bin(settings);
   const auto lobe = long(settings.looks.lobe_bins());
-  each_signal(bins, [&](long begin, long end) {
-    if (dc < begin || dc >= end || bins[dc].duty < least_dc_duty) return;
-    double line = 0;
-    double beside = 0;
-    double moment = 0;
-    for (long k = begin; k < end; ++k) {
-      const double excess = std::max(0.F, bins[k].mean - bins[k].floor);
-      (std::abs(k - dc) <= lobe ? line : beside) += excess;
-      moment += excess * double(k - dc);
-    }
-    const long reach = std::max(dc - begin, end - 1 - dc);
-    const bool narrow = reach <= lobe + 2 || (reach <= 4 * lobe && beside < most_dc_skirt * line);
-    const bool centred =
-        std::abs(moment) < (shape.real ? most_real_dc_shift_bins : most_dc_shift_bins) * (line + beside);
-    if (!narrow || !centred) return;
-    for (long k = begin; k < end; ++k) bins[k].state = State::dc;
-  });
+  if (dc < begin || dc >= end || bins[dc].duty < least_dc_duty) return;
+  double line = 0;
+  double beside = 0;
+  double moment = 0;
+  for (long k = begin; k < end; ++k) {
+    const double excess = std::max(0.F, bins[k].mean - bins[k].floor);
+    (std::abs(k - dc) <= lobe ? line : beside) += excess;
+    moment += excess * double(k - dc);
+  }
+  const long reach = std::max(dc - begin, end - 1 - dc);
+  const bool narrow = reach <= lobe + 2 || (reach <= 4 * lobe && beside < most_dc_skirt * line);
+  const double most_shift = settings.looks.shape.real ? most_real_dc_shift_bins : most_dc_shift_bins;
+  if (!narrow || !(std::abs(moment) < most_shift * (line + beside))) return;
+  for (long k = begin; k < end; ++k) bins[k].state = State::dc;
+}
+
+void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins) {
+  const long dc = dc_bin(settings);
+  each_signal(bins, [&](long begin, long end) { blank_if_dc_spike(settings, begin, end, bins); });
   // A radio removes its own DC offset, and with it any signal there.
   if (!settings.receiver.dc_offset_hz) return;
   for (long k = std::max(0L, dc - dc_notch_bins); k <= std::min(std::ssize(bins) - 1, dc + dc_notch_bins);

@@ -32,6 +32,10 @@ void each_signal(const std::vector<Bin>& bins, const Body& body) {
 
 /// Joins detections that are a few bins apart, and adds a guard bin on each side.
 void close_detections(std::vector<Bin>& bins);
+/// The bin of the DC spike. It may lie outside the survey.
+[[nodiscard]] long dc_bin(const DetectorSettings& settings);
+/// Makes the occupied bins from `begin` to `end` unknown, if they hold the DC spike and nothing else.
+void blank_if_dc_spike(const DetectorSettings& settings, long begin, long end, std::vector<Bin>& bins);
 /// Makes a narrow, steady line at the centre unknown. A wide or bursty signal there stays occupied.
 void blank_dc(const DetectorSettings& settings, std::vector<Bin>& bins);
 /// Outside a known receiver's passband, a signal may be too weak to show.

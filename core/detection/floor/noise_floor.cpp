@@ -21,7 +21,7 @@ constexpr size_t least_cells = 2;
 /// The scatter in dB of a mean of n looks is this over sqrt(n).
 constexpr double one_look_db = 4.34;
 /// Few receivers fall further than this, at this share of the span from their centre. Many signals do.
-constexpr double usual_dome_db = 4.6;
+constexpr double usual_dome_db = 5.5;
 constexpr double dome_reach = 0.3;
 /// A cell this far below the fitted floor is on the filter's edge.
 constexpr double edge_db = 3;

@@ -184,6 +184,7 @@ TEST_F(EmissionCommands, AnnotationsAreTheBurstsOwnBoxes) {
 TEST(EmissionsOnARadio, WhileHoppingANewSignalIsOneEmissionAndOneAlert) {
   const TempFolder folder;
   folder.write("s.toml", R"(version = 1
+rate = "1M"
 noise_dbfs_hz = -120
 [[signal]]
 kind = "fm"

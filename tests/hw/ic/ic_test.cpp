@@ -142,13 +142,14 @@ void expect_three_tones(const Outcome& outcome) {
     EXPECT_NEAR(signals[i]["center_hz"].get<double>(), truth.at(i), 2.5e6);
     EXPECT_NEAR(signals[i]["power_dbfs"].get<double>(), -12, 1.5);
   }
-  // The chip's ghosts of tones 40 dB over the noise would hide a weak signal.
-  EXPECT_EQ(outcome.lines().at(0)["unknown"].at(1)["reason"], "masked");
 }
 
 TEST(IcCommand, FindsThePapersThreeTonesWithNoGhost) {
   const TempFolder folder;
-  expect_three_tones(run_shell(folder, three_tones + "--ic emulator"));
+  const Outcome swept = run_shell(folder, three_tones + "--ic emulator");
+  expect_three_tones(swept);
+  // The chip's ghosts of tones 40 dB over the noise would hide a weak signal.
+  EXPECT_EQ(swept.lines().at(0)["unknown"].at(1)["reason"], "masked");
   expect_three_tones(run_shell(folder, three_tones + "--ic emulator --mode compressive"));
 }
 
