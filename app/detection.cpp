@@ -1,6 +1,7 @@
 #include "app/detection.h"
 
 #include "app/backends.h"
+#include "app/bearings.h"
 #include "app/resources.h"
 #include "core/base/units.h"
 #include "core/capture/recording/file_source.h"
@@ -92,7 +93,7 @@ void choose_standards(std::string_view names, SignatureSettings& settings) {
 
 Options detection_options(Settings& settings) {
   ScanPlan& plan = settings.plan;
-  return {
+  Options options{
       bands_option(plan.bands),
       number_option("interval", "S", "Sample time that each report covers, such as 0.1 or 5m", time_range,
                     plan.interval_s),
@@ -114,11 +115,16 @@ Options detection_options(Settings& settings) {
       text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
                   settings.noise_reference),
       count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
+  std::ranges::move(bearing_options(plan.bearings), std::back_inserter(options));
+  return options;
 }
 
 Paths prepare_detection(Settings& settings, const StreamInfo& info) {
   choose_standards(settings.signatures, settings.plan.signatures);
-  return settings.noise_reference.empty() ? Paths() : read_noise_reference(settings, info);
+  prepare_bearings(settings.plan, info);
+  Paths files = settings.noise_reference.empty() ? Paths() : read_noise_reference(settings, info);
+  if (const std::string& name = settings.plan.bearings.calibration; !name.empty()) files.emplace_back(name);
+  return files;
 }
 
 }  // namespace mpsense

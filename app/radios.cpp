@@ -35,6 +35,9 @@ RadioOpener radio_opener(const std::string& name, const RadioSettings& settings)
 OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
   RadioSettings radio = settings.radio;
   radio.channel = settings.hints.channel;
+  radio.paired = plan.bearings.wanted;
+  if (radio.paired && parse_source_name(settings.name).kind != SourceKind::uhd)
+    throw UsageError("bearings need two channels of a USRP, through uhd, or of a recording");
   RadioOpener opener = radio_opener(settings.name, radio);
   if (!settings.hints.center_hz && plan.bands.empty())
     throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");

@@ -43,12 +43,14 @@ OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan, c
   if (SourceName{kind}.radio()) return open_radio(settings, plan);
   RecordingHints hints = settings.hints;
   hints.check_format = !settings.no_format_check;
+  hints.paired = plan.bearings.wanted;
   if (kind == SourceKind::sim) {
     const auto path = find_resource(scene_files, rest);
     Scene scene = read_scene(path);
     scene.rate_hz = hints.rate_hz.value_or(scene.rate_hz);
     scene.center_hz = hints.center_hz.value_or(scene.center_hz);
-    auto source = std::make_unique<SimSource>(scene, "scene " + path.stem().string(), !settings.fast);
+    auto source =
+        std::make_unique<SimSource>(scene, "scene " + path.stem().string(), !settings.fast, hints.paired);
     doubt_bands(source->info(), plan);
     return {std::move(source), {path}};
   }

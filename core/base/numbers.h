@@ -49,6 +49,12 @@ template <class T>
 using Aligned = std::vector<T, CacheAligned<T>>;
 using Floats = Aligned<float>;
 
+/// How large some values are.
+struct Size {
+  float energy = 0;  ///< The sum of squares; not finite when any value is not.
+  float peak = 0;    ///< The largest magnitude.
+};
+
 /// Complex samples as interleaved I and Q operands, and back.
 inline std::span<float> as_floats(std::span<Complex> samples) {
   return {reinterpret_cast<float*>(samples.data()), 2 * samples.size()};

@@ -9,11 +9,6 @@
 // stated. Nothing allocates; all is safe from any thread.
 namespace mpsense {
 
-struct Size {
-  float energy = 0;  ///< The sum of squares; not finite when any value is not.
-  float peak = 0;    ///< The largest magnitude.
-};
-
 [[nodiscard]] Size measure(std::span<const float> values);
 [[nodiscard]] float dot(std::span<const float> a, std::span<const float> b);
 

@@ -11,6 +11,13 @@
 
 namespace mpsense {
 
+/// The gain that a radio read back, and what it can be set to.
+struct RadioGain {
+  double db = 0;
+  double lowest_db = 0;
+  double highest_db = 0;
+};
+
 struct StreamInfo {
   std::string name;
   SampleFormat format;
@@ -20,7 +27,8 @@ struct StreamInfo {
   std::optional<double> duration_s;
   bool live = false;  ///< Time passes whether or not the engine keeps up.
   Receiver receiver;
-  std::vector<Band> bands;  ///< For a radio that was tuned to cover these, by its passband.
+  std::vector<Band> bands;        ///< For a radio that was tuned to cover these, by its passband.
+  std::optional<RadioGain> gain;  ///< For a radio, or a recording that mpsense made with one.
 
   /// All that one tuning samples.
   [[nodiscard]] Band band_at(double center_hz) const {

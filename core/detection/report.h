@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/base/band.h"
+#include "core/detection/bearings/bearing.h"
 
 namespace mpsense {
 
@@ -43,6 +44,7 @@ struct Signal {
   double duty = 1;          ///< The share of observed time that it was on.
   std::string label;        ///< From a channel plan.
   std::string standard;     ///< Such as `dvb-t`; empty when it was not recognised.
+  std::optional<Bearing> bearing;
 };
 
 /// A standard whose signature was searched for, and not found.

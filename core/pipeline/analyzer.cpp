@@ -43,6 +43,19 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
       windowed_(window_.size()),
       samples_(block_frames * window_.size()) {
   if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
+  if (!plan.bearings.wanted) return;
+  pair_sweep_.emplace(*correlator_,
+                      dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
+  second_.resize(window_.size());
+}
+
+void Analyzer::add_pair(const Job& job, size_t i, Findings& findings) {
+  format_.convert(std::span(job.bytes).subspan(job.starts[i] * format_.sample_bytes()), second_, 1);
+  if (!examine(second_, shape_, window_).usable()) return;
+  multiply(second_, window_, second_);
+  const auto powers = pair_sweep_->sweep(windowed_, second_);
+  findings.pairs.add(powers);
+  if (emissions_) findings.cells.add_pairs(powers);
 }
 
 std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
@@ -149,6 +162,7 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     } else {
       const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
       if (emissions_) findings.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
+      if (pair_sweep_) add_pair(job, i, findings);
     }
     if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
     weight += health.alive;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/correlation/compressive/sparse_tally.h"
+#include "core/detection/bearings/pair_sweep.h"
 #include "core/detection/emissions/cells.h"
 #include "core/detection/energy/integrator.h"
 #include "core/detection/signatures/searcher.h"
@@ -21,7 +22,8 @@ struct Findings {
   double frames_s = 0;        ///< The time that the frames took, and that the whole job did.
   double busy_s = 0;
   Trace trace;
-  CellFrames cells;  ///< Only when emissions are wanted.
+  CellFrames cells;    ///< Only when emissions are wanted.
+  PairSpectrum pairs;  ///< Only when bearings are.
 };
 
 /// Turns jobs into findings. One thread an object.
@@ -40,6 +42,8 @@ class Analyzer {
   [[nodiscard]] std::span<const float> frame_of(const Job& job, size_t i);
   /// How many frames a start-up glitch takes, for the stream's first job.
   [[nodiscard]] size_t glitch_frames(const Job& job);
+  /// Adds frame `i` of both channels, of which the first is in `windowed_`.
+  void add_pair(const Job& job, size_t i, Findings& findings);
   void search(const Job& job, Findings& findings);
   void add_baseline(Trace& trace);
   void finish_trace(Findings& findings, double weight) const;
@@ -58,9 +62,11 @@ class Analyzer {
   bool compare_;
   Integrator integrator_;
   std::optional<SparseSensor> sensor_;
+  std::optional<PairSweep> pair_sweep_;
   uint64_t probe_correlations_ = 0;
   Floats window_;
   Floats windowed_;
+  Floats second_;  ///< Channel 1's frame.
   Floats samples_;
   Stretch converted_;
 };

@@ -23,6 +23,7 @@ Collector::Collector(const Source& source, const StreamInfo& info, const ScanPla
                      const ScanObserver& observer)
     : source_(source),
       info_(info),
+      plan_(plan),
       observer_(observer),
       shape_(shape),
       intervals_{plan.interval_s * info.rate_hz},
@@ -46,12 +47,14 @@ void Collector::add(const Job& job, Findings&& findings) {
   }
   if (Trace& trace = findings.trace; !trace.power.empty()) {
     trace.offset_s = double(job.time.end) / info_.rate_hz;
+    trace.duration_s = double(job.time.end - job.time.begin) / info_.rate_hz;
     trace.center_hz = job.center_hz;
     trace.bin_hz = bin_hz();
     trace.first_hz = info_.band_at(job.center_hz).lo_hz;
     observer_.trace(std::move(trace));
   }
   busy_s_ += findings.busy_s;
+  pairs_.add(findings.pairs.bins, findings.pairs.frames);
   CellFrames cells = std::move(findings.cells);
   surveyor_.add(job, std::move(findings));
   if (emissions_) emissions_->add(job, std::move(cells), surveyor_);
@@ -92,6 +95,12 @@ void Collector::close(Stretch time) {
     for (Hop& hop : hops) withhold_holes(hop.survey.bins, State::outage);
   }
   stitch(hops, bands_, !info_.bands.empty(), report);
+  if (const PairSpectrum pairs = std::exchange(pairs_, {}); pairs.frames > 0) {
+    const Survey grid{info_.band_at(info_.centers_hz[0]).lo_hz, bin_hz()};
+    for (Signal& signal : report.occupied)
+      signal.bearing =
+          pairs.bearing_in(signal.band, signal.center_hz, grid, {shape_, plan_.overlap}, plan_.bearings);
+  }
   if (emissions_) emissions_->close_interval(hops, report);
   report.load = std::exchange(busy_s_, 0) / report.duration_s / double(threads_);
   chooser_.learn(report);

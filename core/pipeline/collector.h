@@ -33,6 +33,7 @@ class Collector {
 
   const Source& source_;
   const StreamInfo& info_;
+  const ScanPlan& plan_;
   const ScanObserver& observer_;
   FrameShape shape_;
   Intervals intervals_;
@@ -43,6 +44,7 @@ class Collector {
   Advisor advisor_;
   ModeChooser chooser_;
   std::optional<EmissionFinder> emissions_;
+  PairSpectrum pairs_;
   int64_t interval_ = 0;
   int64_t now_ = 0;
   double busy_s_ = 0;

@@ -61,7 +61,9 @@ EmissionFinder::EmissionFinder(const Source& source, const StreamInfo& info, con
 void EmissionFinder::feed(Follower& follower, const CellFrames& cells) const {
   const size_t count = looks_.shape.samples / looks_.lobe_bins();
   for (size_t i = 0; i < cells.frames.size(); ++i) {
-    follower.add(std::span(cells.power).subspan(i * count, count), cells.frames[i].ghosts,
+    const auto pairs = std::span(cells.pairs).subspan(std::min(i * count, cells.pairs.size()));
+    follower.add(std::span(cells.power).subspan(i * count, count), pairs.first(std::min(count, pairs.size())),
+                 cells.frames[i].ghosts,
                  (double(cells.frames[i].start) + double(looks_.shape.samples) / 2) / info_.rate_hz);
   }
 }
@@ -77,12 +79,14 @@ void EmissionFinder::set_floor(Tuning& tuning, double center_hz, const Survey& s
 
 void EmissionFinder::add(const Job& job, CellFrames&& cells, Surveyor& surveyor) {
   if (cells.frames.empty()) return;
-  if (!tunings_.contains(job.center_hz)) tunings_.emplace(job.center_hz, Tuning{{looks_, hop_s_, last_id_}});
+  if (!tunings_.contains(job.center_hz))
+    tunings_.emplace(job.center_hz, Tuning{{looks_, hop_s_, last_id_, plan_.bearings}});
   Tuning& tuning = tunings_.at(job.center_hz);
   if (tuning.follower.has_floor()) {
     feed(tuning.follower, cells);
   } else {
-    const size_t cells_a_frame = cells.power.size() / cells.frames.size() * info_.centers_hz.size();
+    const size_t cells_a_frame = (cells.power.size() + cells.pairs.size() * sizeof(PairPower) / sizeof(float)) /
+                                 cells.frames.size() * info_.centers_hz.size();
     tuning.waiting_frames += cells.frames.size();
     tuning.waiting.push_back(std::move(cells));
     if (tuning.waiting_frames < floor_frames && tuning.waiting_frames * cells_a_frame < most_waiting_cells)
@@ -170,6 +174,9 @@ void EmissionFinder::close_interval(std::span<const Hop> hops, const Report& rep
     gather(found->second.follower, hop.center_hz);
     found->second.follower.adopt_steady(hop.survey, report.offset_s, hop.observed_s);
   }
+  steady_signals_.clear();
+  std::ranges::copy_if(report.occupied, std::back_inserter(steady_signals_),
+                       [](const Signal& signal) { return signal.bearing && signal.duty > 0.5; });
   std::vector<Emission> open = open_emissions();
   images_.clear();
   // Where tunings overlap, the report has told a mixer's images from signals.
@@ -200,6 +207,11 @@ void EmissionFinder::finish() {
 void EmissionFinder::tell(std::vector<Emission> emissions) {
   for (Emission& emission : emissions) {
     emission.utc = source_.utc_at(std::llround(emission.offset_s * info_.rate_hz));
+    // One that was taken from a report has no frames of its own yet.
+    for (const Signal& signal : steady_signals_) {
+      if (!emission.bearing && emission.duration_s >= lasting_s && signal.band.contains(emission.center_hz))
+        emission.bearing = signal.bearing;
+    }
     observer_.emission(emission);
   }
 }

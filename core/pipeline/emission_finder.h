@@ -47,8 +47,9 @@ class EmissionFinder {
   std::vector<Band> bands_;
   std::map<double, Tuning> tunings_;
   uint64_t last_id_ = 0;
-  std::vector<Emission> ended_;  ///< Kept while another tuning still hears the same signal.
-  std::set<uint64_t> images_;    ///< Open emissions that the last report found no signal for.
+  std::vector<Emission> ended_;         ///< Kept while another tuning still hears the same signal.
+  std::set<uint64_t> images_;           ///< Open emissions that the last report found no signal for.
+  std::vector<Signal> steady_signals_;  ///< Those of the last report that have a bearing.
   double second_s_ = 0;
   size_t in_second_ = 0;
   std::optional<Emission> crowd_;

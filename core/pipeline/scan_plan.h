@@ -37,6 +37,7 @@ struct ScanPlan {
   Mode mode = Mode::sweep;
   CompressiveSettings compressive;
   std::vector<Band> ignored;  ///< No emission is centred in these.
+  BearingSettings bearings;
 };
 
 /// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.
@@ -49,6 +50,7 @@ struct Trace {
   Floats baseline;
   Floats waveform;  ///< In compressive mode, the real part of one windowed frame.
   Floats recovered_waveform;
+  double duration_s = 0;  ///< It ends at `offset_s`.
 };
 
 /// Called in stream order, one call at a time, from the pipeline's threads. Any but `report` may be empty.

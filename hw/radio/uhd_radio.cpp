@@ -1,6 +1,8 @@
 #include "hw/radio/uhd_radio.h"
 
+#include <array>
 #include <cstdlib>
+#include <cstring>
 #include <uhd/device.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 #include <uhd/utils/log.hpp>
@@ -16,6 +18,10 @@
 
 namespace mpsense {
 namespace {
+
+/// Time for a command to reach the radio, and well short of the wait for samples.
+constexpr double timed_start_s = 0.05;
+constexpr size_t most_paired_samples = 1U << 16U;
 
 std::vector<std::string> lines_of(std::string_view text) {
   const auto lines = split(text, "\n");
@@ -81,11 +87,16 @@ class UhdRadio final : public Radio {
     if (!settings.subdevice.empty()) usrp_->set_rx_subdev_spec(settings.subdevice);
     if (const size_t channels = usrp_->get_rx_num_channels(); channel_ >= channels)
       throw UsageError("--channel: the channels of {} are 0 to {}", facts_.name, channels - 1);
+    if (settings.paired && channel_ + 1 == usrp_->get_rx_num_channels())
+      throw UsageError("bearings need two channels, and {} has none after channel {}", facts_.name, channel_);
+    channels_ = settings.paired ? std::vector{channel_, channel_ + 1} : std::vector{channel_};
+    facts_.format.channels = channels_.size();
+    if (settings.paired) halves_.resize(2 * most_paired_samples);
     choose_references();
     facts_.antennas = usrp_->get_rx_antennas(channel_);
     if (!settings.antenna.empty()) {
       require_choice(facts_.name, "--antenna", settings.antenna, facts_.antennas);
-      usrp_->set_rx_antenna(settings.antenna, channel_);
+      for (const size_t channel : channels_) usrp_->set_rx_antenna(settings.antenna, channel);
     }
     set_gains(args);
     has_lock_sensor_ = lists(usrp_->get_rx_sensor_names(channel_), "lo_locked");
@@ -94,10 +105,11 @@ class UhdRadio final : public Radio {
     facts_.tuning = extent_of(bands_in(usrp_->get_fe_rx_freq_range(channel_)));
     // UHD rounds a rate for itself. A B2xx also chooses its clock to suit, so its present range is too short.
     facts_.rates = {extent_of(bands_in(usrp_->get_rx_rates(channel_)))};
-    if (args.at("type") == "b200" && !args.contains("master_clock_rate")) facts_.rates[0].hi_hz = 61.44e6;
+    if (args.at("type") == "b200" && !args.contains("master_clock_rate"))
+      facts_.rates[0].hi_hz = 61.44e6 / double(channels_.size());
     facts_.filters = bands_in(usrp_->get_rx_bandwidth_range(channel_));
     facts_.receiver = {.rail = 1,
-                       .usual_rate_hz = usual_rate(),
+                       .usual_rate_hz = usual_rate() / double(channels_.size()),
                        .settle_s = has_lock_sensor_ ? settle_after_lock_s : Receiver().settle_s,
                        .reports_losses = true,
                        .most_offset_hz = most_offset()};
@@ -106,11 +118,11 @@ class UhdRadio final : public Radio {
   [[nodiscard]] const RadioFacts& facts() const override { return facts_; }
 
   double set_rate(double rate_hz) override {
-    usrp_->set_rx_rate(rate_hz, channel_);
+    for (const size_t channel : channels_) usrp_->set_rx_rate(rate_hz, channel);
     rate_hz_ = usrp_->get_rx_rate(channel_);
     facts_.receiver.most_offset_hz = most_offset();
     uhd::stream_args_t stream("sc16", settings_.wire_format.empty() ? "sc16" : settings_.wire_format);
-    stream.channels = {channel_};
+    stream.channels = channels_;
     streamer_.reset();
     streamer_ = usrp_->get_rx_stream(stream);
     return rate_hz_;
@@ -118,7 +130,7 @@ class UhdRadio final : public Radio {
 
   std::optional<double> set_filter(std::optional<double> width_hz) override {
     if (!width_hz) return {};
-    usrp_->set_rx_bandwidth(*width_hz, channel_);
+    for (const size_t channel : channels_) usrp_->set_rx_bandwidth(*width_hz, channel);
     const double width = usrp_->get_rx_bandwidth(channel_);
     return width > 0 ? std::optional(width) : std::nullopt;
   }
@@ -128,6 +140,7 @@ class UhdRadio final : public Radio {
     const auto request =
         lo_offset_hz == 0 ? uhd::tune_request_t(center_hz) : uhd::tune_request_t(center_hz, lo_offset_hz);
     try {
+      if (settings_.paired) usrp_->set_rx_freq(request, channel_ + 1);
       const uhd::tune_result_t result = usrp_->set_rx_freq(request, channel_);
       return {usrp_->get_rx_freq(channel_), result.actual_rf_freq};
     } catch (const uhd::usb_error&) {
@@ -146,7 +159,11 @@ class UhdRadio final : public Radio {
   std::optional<int64_t> tick_now() override { return usrp_->get_time_now().to_ticks(rate_hz_); }
 
   void start() override {
-    streamer_->issue_stream_cmd(uhd::stream_cmd_t(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS));
+    uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
+    // UHD refuses to start two channels at once unless it is told when.
+    command.stream_now = !settings_.paired;
+    if (settings_.paired) command.time_spec = usrp_->get_time_now() + timed_start_s;
+    streamer_->issue_stream_cmd(command);
   }
 
   void stop() override {
@@ -154,8 +171,10 @@ class UhdRadio final : public Radio {
   }
 
   Received receive(std::span<char> bytes, double timeout_s) override {
-    const size_t samples =
-        streamer_->recv(bytes.data(), bytes.size() / cs16_format.sample_bytes(), metadata_, timeout_s);
+    const size_t wanted = bytes.size() / facts_.format.sample_bytes();
+    const size_t samples = settings_.paired
+                               ? receive_pair(bytes, std::min(wanted, halves_.size() / 2), timeout_s)
+                               : streamer_->recv(bytes.data(), wanted, metadata_, timeout_s);
     Received received{status_of(metadata_), samples};
     if (samples > 0 && metadata_.has_time_spec) received.tick = metadata_.time_spec.to_ticks(rate_hz_);
     return received;
@@ -164,6 +183,14 @@ class UhdRadio final : public Radio {
   [[nodiscard]] std::shared_ptr<void> device() const override { return usrp_; }
 
  private:
+  size_t receive_pair(std::span<char> bytes, size_t wanted, double timeout_s) {
+    const std::array<void*, 2> buffers{halves_.data(), halves_.data() + wanted};
+    const size_t samples = streamer_->recv({buffers.data(), buffers.size()}, wanted, metadata_, timeout_s);
+    for (size_t i = 0; i < 2 * samples; ++i)
+      std::memcpy(&bytes[i * sizeof(uint32_t)], &halves_[i % 2 * wanted + i / 2], sizeof(uint32_t));
+    return samples;
+  }
+
   void choose_references() {
     if (!settings_.time_source.empty()) {
       require_choice(facts_.name, "--time-source", settings_.time_source, usrp_->get_time_sources(0));
@@ -190,9 +217,13 @@ class UhdRadio final : public Radio {
       facts_.settings.push_back(
           {stage, DriverSetting::Kind::number, "A stage's gain, in dB", range.start(), range.stop()});
     }
-    usrp_->set_rx_gain(choose_gain(facts_, settings_.gain_db), channel_);
-    for (const auto& [stage, value] : choose_settings(facts_, args, settings_.driver))
-      usrp_->set_rx_gain(to_number(value).value_or(0), stage, channel_);
+    const double gain_db = choose_gain(facts_, settings_.gain_db);
+    const auto stages = choose_settings(facts_, args, settings_.driver);
+    for (const size_t channel : channels_) {
+      usrp_->set_rx_gain(gain_db, channel);
+      for (const auto& [stage, value] : stages)
+        usrp_->set_rx_gain(to_number(value).value_or(0), stage, channel);
+    }
     facts_.gain_db = usrp_->get_rx_gain(channel_);
   }
 
@@ -223,6 +254,8 @@ class UhdRadio final : public Radio {
   RadioSettings settings_;
   size_t channel_;
   RadioFacts facts_;
+  std::vector<size_t> channels_;
+  std::vector<uint32_t> halves_;  ///< A pair's samples, one channel after the other.
   double rate_hz_ = 1;
   bool has_lock_sensor_ = false;
 };

@@ -46,13 +46,16 @@ void store(std::span<const float> values, float full_scale, void* buffer) {
 
 class Streamer final : public uhd::rx_streamer {
  public:
-  Streamer(std::shared_ptr<VirtualRadio> radio, std::string format)
-      : radio_(std::move(radio)), format_(std::move(format)) {
+  Streamer(std::shared_ptr<VirtualRadio> radio, const uhd::stream_args_t& args)
+      : radio_(std::move(radio)),
+        format_(args.cpu_format),
+        channels_(std::max<size_t>(args.channels.size(), 1)) {
+    radio_->set_channels(args.channels.empty() ? std::vector<size_t>{0} : args.channels);
     if (format_ != "sc16" && format_ != "fc32" && format_ != "fc64")
       throw uhd::value_error("the virtual USRP has no CPU format " + format_);
   }
 
-  [[nodiscard]] size_t get_num_channels() const override { return 1; }
+  [[nodiscard]] size_t get_num_channels() const override { return channels_; }
   [[nodiscard]] size_t get_max_num_samps() const override { return 2040; }
 
   size_t recv(const buffs_type& buffers, size_t samples, Metadata& metadata, double timeout_s,
@@ -65,10 +68,12 @@ class Streamer final : public uhd::rx_streamer {
     metadata.out_of_sequence = packet.event == Event::sequence;
     metadata.has_time_spec = !packet.samples.empty();
     metadata.time_spec = uhd::time_spec_t::from_ticks(packet.tick, radio_->rate_hz());
-    const auto values = as_const_floats(packet.samples);
-    if (format_ == "sc16") store<int16_t>(values, 32767, buffers[0]);
-    if (format_ == "fc32") store<float>(values, 1, buffers[0]);
-    if (format_ == "fc64") store<double>(values, 1, buffers[0]);
+    for (size_t i = 0; i < channels_; ++i) {
+      const auto values = as_const_floats(i == 0 ? packet.samples : packet.second);
+      if (format_ == "sc16") store<int16_t>(values, 32767, buffers[i]);
+      if (format_ == "fc32") store<float>(values, 1, buffers[i]);
+      if (format_ == "fc64") store<double>(values, 1, buffers[i]);
+    }
     return packet.samples.size();
   }
 
@@ -76,6 +81,8 @@ class Streamer final : public uhd::rx_streamer {
     VirtualRadio& radio = alive(*radio_);
     if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
       radio.stop();
+    } else if (channels_ > 1 && command.stream_now) {
+      throw uhd::runtime_error("two channels that are started with no time would not be in step");
     } else if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS) {
       radio.start();
     } else {
@@ -92,6 +99,7 @@ class Streamer final : public uhd::rx_streamer {
  private:
   std::shared_ptr<VirtualRadio> radio_;
   std::string format_;
+  size_t channels_;
 };
 
 class VirtualUsrp final : public uhd::device {
@@ -102,11 +110,12 @@ class VirtualUsrp final : public uhd::device {
     _tree = uhd::property_tree::make();
     _tree->create<std::string>("/name").set("Virtual USRP");
     add_motherboard(*_tree->subtree("/mboards/0"));
-    add_front_end(*_tree->subtree("/mboards/0/dboards/A/rx_frontends/A"));
+    add_front_end(*_tree->subtree("/mboards/0/dboards/A/rx_frontends/A"), 0);
+    add_front_end(*_tree->subtree("/mboards/0/dboards/A/rx_frontends/B"), 1);
   }
 
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override {
-    return std::make_shared<Streamer>(radio_, args.cpu_format);
+    return std::make_shared<Streamer>(radio_, args);
   }
   uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& /*args*/) override {
     throw uhd::not_implemented_error("the virtual USRP only receives");
@@ -130,7 +139,7 @@ class VirtualUsrp final : public uhd::device {
     tree.create<std::string>("name").set("virtual");
     // An N3xx, E3xx or X4xx has this where a B2xx has a double. Only RFNoC's own code can stream with it.
     if (radio_->word("like") == "mpm") tree.create<size_t>("link_max_rate").set(1250000000);
-    tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", VirtualRadio::highest_rate_hz));
+    tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", radio_->top_rate_hz()));
     tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
       return uhd::time_spec_t(alive(*radio_).seconds());
     });
@@ -140,27 +149,31 @@ class VirtualUsrp final : public uhd::device {
     add_choice(tree, "clock_source", {"internal", "external"});
     add_choice(tree, "time_source", {"none", "internal", "external"});
     tree.create<uhd::sensor_value_t>("sensors/ref_locked").set({"Ref", true, "locked", "unlocked"});
-    tree.create<uhd::usrp::subdev_spec_t>("rx_subdev_spec").set({"A:A"});
+    tree.create<uhd::usrp::subdev_spec_t>("rx_subdev_spec").set({"A:A A:B"});
     tree.create<uhd::usrp::subdev_spec_t>("tx_subdev_spec").set({"A:A"});
     tree.create<int>("rx_codecs/A/gains");
     tree.create<int>("tx_dsps/0");
     tree.create<std::string>("dboards/A/tx_frontends/A/name").set("none");
-    add_setting(tree, "rx_dsps/0/rate", VirtualRadio::lowest_rate_hz, VirtualRadio::highest_rate_hz, 1e6,
-                [this](double hz) { return alive(*radio_).set_rate(hz); });
-    // UHD's receive DSP shifts downwards.
     const double reach_hz = radio_->number("lo_offset", 1) != 0 ? 30e6 : 0;
-    add_setting(tree, "rx_dsps/0/freq", -reach_hz, reach_hz, 0,
-                [this](double hz) { return -alive(*radio_).set_shift(-hz); });
+    for (const size_t channel : {0, 1}) {
+      const std::string dsp = "rx_dsps/" + std::to_string(channel);
+      add_setting(tree, dsp + "/rate", VirtualRadio::lowest_rate_hz, radio_->top_rate_hz(), 1e6,
+                  [this](double hz) { return alive(*radio_).set_rate(hz); });
+      // UHD's receive DSP shifts downwards.
+      add_setting(tree, dsp + "/freq", -reach_hz, reach_hz, 0,
+                  [this, channel](double hz) { return -alive(*radio_).set_shift(-hz, channel); });
+    }
   }
 
-  void add_front_end(uhd::property_tree& tree) {
+  void add_front_end(uhd::property_tree& tree, size_t channel) {
     tree.create<std::string>("name").set("Virtual RX");
     add_choice(tree, "antenna", {"RX2", "TX/RX"});
     add_setting(tree, "freq", VirtualRadio::lowest_hz, VirtualRadio::highest_hz, 1e9,
                 [this](double hz) { return alive(*radio_).set_oscillator(hz); });
     add_setting(tree, "gains/PGA", 0, VirtualRadio::highest_gain_db, VirtualRadio::highest_gain_db / 2,
-                [this](double db) { return alive(*radio_).set_gain(db); });
-    add_setting(tree, "bandwidth", 200e3, 56e6, 56e6, [this](double hz) { return radio_->set_filter(hz); });
+                [this, channel](double db) { return alive(*radio_).set_gain(db, channel); });
+    add_setting(tree, "bandwidth", 200e3, std::max(56e6, radio_->number("widest_filter", 0)), 56e6,
+                [this](double hz) { return radio_->set_filter(hz); });
     tree.create<int>("sensors");
     if (radio_->number("lock_sensor", 1) == 0) return;
     tree.create<uhd::sensor_value_t>("sensors/lo_locked").set_publisher([this] {

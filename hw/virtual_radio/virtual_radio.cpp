@@ -89,22 +89,24 @@ bool VirtualRadio::dead() {
 }
 
 double VirtualRadio::set_rate(double rate_hz) {
-  rate_hz = std::clamp(rate_hz, lowest_rate_hz, highest_rate_hz);
+  rate_hz = std::clamp(rate_hz, lowest_rate_hz, top_rate_hz());
   const double clock_hz = number("master_clock_rate", rate_hz);
   scene_.rate_hz = clock_hz / std::max(1.0, std::round(clock_hz / rate_hz));
-  renderer_ = std::make_unique<Renderer>(scene_, 1U << 16U);
-  renderer_->set_filter(filter_hz_);
-  samples_.clear();
+  for (size_t i = 0; i < channels_.size(); ++i) {
+    channels_[i].renderer = std::make_unique<Renderer>(scene_, 1U << 16U, i);
+    channels_[i].renderer->set_filter(filter_hz_);
+    channels_[i].samples.clear();
+  }
   return scene_.rate_hz;
 }
 
-double VirtualRadio::set_gain(double gain_db) {
-  return gain_db_ = std::round(std::clamp(gain_db, 0.0, highest_gain_db));
+double VirtualRadio::set_gain(double gain_db, size_t channel) {
+  return channels_.at(channel).gain_db = std::round(std::clamp(gain_db, 0.0, highest_gain_db));
 }
 
 double VirtualRadio::set_filter(double width_hz) {
   filter_hz_ = std::clamp(width_hz, lowest_rate_hz, number("widest_filter", 56e6));
-  renderer_->set_filter(filter_hz_);
+  for (const Channel& channel : channels_) channel.renderer->set_filter(filter_hz_);
   return filter_hz_;
 }
 
@@ -122,15 +124,15 @@ double VirtualRadio::set_oscillator(double hz) {
   return oscillator_hz_;
 }
 
-double VirtualRadio::set_shift(double hz) {
-  shift_hz_ = number("lo_offset", 1) != 0 ? hz : 0;
+double VirtualRadio::set_shift(double hz, size_t channel) {
+  channels_.at(channel).shift_hz = number("lo_offset", 1) != 0 ? hz : 0;
   note_tuning();
-  return shift_hz_;
+  return channels_[channel].shift_hz;
 }
 
 void VirtualRadio::note_tuning() {
   constexpr size_t most_remembered = 256;
-  centers_hz_[locks_at_s_] = oscillator_hz_ + shift_hz_;
+  centers_hz_[locks_at_s_] = oscillator_hz_ + channels_[0].shift_hz;
   if (centers_hz_.size() > most_remembered) centers_hz_.erase(std::next(centers_hz_.begin()));
 }
 
@@ -143,7 +145,7 @@ bool VirtualRadio::locked() const {
 }
 
 void VirtualRadio::start(int64_t samples) {
-  renderer_->prepare(oscillator_hz_ + shift_hz_);
+  for (const size_t i : streamed_) channels_.at(i).renderer->prepare(oscillator_hz_ + channels_[i].shift_hz);
   // What was on its way to the host when the last stream stopped is still there.
   stale_samples_ = std::min(int64_t(number("stale", 20000)), next_tick_);
   stale_tick_ = next_tick_ - stale_samples_;
@@ -180,7 +182,7 @@ VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
     const int64_t count = std::min<int64_t>(stale_samples_, int64_t(samples));
     stale_samples_ -= count;
     stale_tick_ += count;
-    return {Event::none, render(stale_tick_ - count, count, stale_hz_), stale_tick_ - count};
+    return packet(stale_tick_ - count, count, stale_hz_);
   }
   if (double(tick_now() - next_tick_) > number("buffer", 0.5) * rate_hz()) {
     next_tick_ = tick_now();
@@ -198,23 +200,36 @@ VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
   left_ -= count;
   owed_samples_ += double(count) * (1 / std::clamp(number("link", 1), 0.01, 1.0) - 1);
   pause_for(double(next_tick_) / rate_hz() - seconds());
-  return {Event::none, render(tick, count, std::prev(later)->second), tick};
+  return packet(tick, count, std::prev(later)->second);
 }
 
-std::span<const Complex> VirtualRadio::render(int64_t tick, size_t samples, double center_hz) {
-  if (args_.contains("replay") && samples_.size() >= samples) return std::span(samples_).first(samples);
-  samples_.resize(samples);
-  renderer_->render(center_hz, tick, as_floats(samples_));
-  scale(as_floats(samples_), float(std::sqrt(from_db(gain_db_ - highest_gain_db / 2))), as_floats(samples_));
-  if (std::abs(shift_hz_) < rate_hz() / 2) {
-    const auto step = phasor(-shift_hz_ / rate_hz());
-    auto spike = std::sqrt(from_db(number("dc_dbfs", -45))) * phasor(-shift_hz_ * (double(tick) / rate_hz()));
-    for (Complex& sample : samples_) {
+VirtualRadio::Packet VirtualRadio::packet(int64_t tick, size_t samples, double center_hz) {
+  Packet made{Event::none, render(streamed_[0], tick, samples, center_hz), tick};
+  if (streamed_.size() > 1) made.second = render(streamed_[1], tick, samples, center_hz);
+  return made;
+}
+
+std::span<const Complex> VirtualRadio::render(size_t channel, int64_t tick, size_t samples, double center_hz) {
+  auto& [renderer, gain_db, shift_hz, out] = channels_[channel];
+  if (args_.contains("replay") && out.size() >= samples) return std::span(out).first(samples);
+  out.resize(samples);
+  renderer->render(center_hz + (shift_hz - channels_[0].shift_hz), tick, as_floats(out));
+  const double boost_db = gain_db - highest_gain_db / 2;
+  scale(as_floats(out), float(std::sqrt(from_db(boost_db))), as_floats(out));
+  if (channel > 0) {
+    constexpr double degrees_a_db = 0.5;
+    const Complex turn(phasor((number("phase_offset", 37) + degrees_a_db * boost_db) / 360));
+    for (Complex& sample : out) sample *= turn;
+  }
+  if (std::abs(shift_hz) < rate_hz() / 2) {
+    const auto step = phasor(-shift_hz / rate_hz());
+    auto spike = std::sqrt(from_db(number("dc_dbfs", -45))) * phasor(-shift_hz * (double(tick) / rate_hz()));
+    for (Complex& sample : out) {
       sample += Complex(spike);
-      if (shift_hz_ != 0) spike *= step;
+      if (shift_hz != 0) spike *= step;
     }
   }
-  return samples_;
+  return out;
 }
 
 }  // namespace mpsense

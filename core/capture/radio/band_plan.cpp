@@ -84,8 +84,8 @@ class Planner {
   [[nodiscard]] std::optional<BandPlan> zoom(Band band) const {
     const double center = band.center_hz() - rate_hz_ / 4;
     const Band spike{center + dc_offset_hz_ - skirt_hz_, center + dc_offset_hz_ + skirt_hz_};
-    if (band.width_hz() > beside_dc_width * rate_hz_ || !centers_for(band).contains(center) ||
-        spike.overlaps(band))
+    if (facts_.format.channels > 1 || band.width_hz() > beside_dc_width * rate_hz_ ||
+        !centers_for(band).contains(center) || spike.overlaps(band))
       return {};
     // Stop short of frames so long that an interval holds only a few.
     const double lowest_rate =

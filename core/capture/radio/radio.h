@@ -16,6 +16,7 @@ namespace mpsense {
 /// What the user asks of a radio, beside its rate and tuning. An empty text leaves the radio's own choice.
 struct RadioSettings {
   size_t channel = 0;
+  bool paired = false;            ///< Receive `channel` and the one after it, in step.
   std::optional<double> gain_db;  ///< By default the middle of its range.
   std::optional<double> bandwidth_hz;
   std::optional<double> settle_s;

@@ -19,7 +19,9 @@ RadioSource::RadioSource(RadioOpener open, const RadioSettings& settings, const 
             .start_utc = utc_now(),
             .live = true,
             .receiver = capture_->setup().facts.receiver,
-            .bands = request.bands},
+            .bands = request.bands,
+            .gain = RadioGain{capture_->setup().facts.gain_db, capture_->setup().facts.lowest_gain_db,
+                              capture_->setup().facts.highest_gain_db}},
       center_hz_(info_.centers_hz[0]) {
   const std::optional<double> filter_hz = info_.receiver.filter_hz;
   log_info("{}: rate {}, {}gain {:.3g} dB, {}", info_.name, format_hz(info_.rate_hz),

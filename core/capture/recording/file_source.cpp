@@ -42,6 +42,8 @@ FileSource::FileSource(Recording recording, const RecordingHints& hints)
            .start_utc = recording_.segments[0].utc.value_or(utc_now()),
            .receiver = recording_.receiver,
            .bands = recording_.bands};
+  info_.format.channels = hints_.paired ? 2 : 1;
+  if (const auto db = recording_.gain_db) info_.gain = {*db, *db, *db};
   std::set<double> centers;
   for (const Segment& segment : recording_.segments) centers.insert(*segment.center_hz);
   if (centers.size() > most_tunings)
@@ -114,10 +116,11 @@ void FileSource::pick_samples(size_t samples, std::span<char> bytes) const {
   const size_t components = info_.format.components();
   const size_t stride = width + recording_.padding_bytes;
   const bool swap = hints_.swap_iq && !info_.format.real;
+  const size_t picked = components * info_.format.channels;
   for (size_t i = 0; i < samples; ++i) {
     const char* stored = &stored_[i * frame_bytes_ + hints_.channel * components * stride];
-    for (size_t k = 0; k < components; ++k)
-      std::memcpy(&bytes[(i * components + k) * width], stored + (swap ? 1 - k : k) * stride, width);
+    for (size_t k = 0; k < picked; ++k)
+      std::memcpy(&bytes[(i * picked + k) * width], stored + (swap ? k ^ 1U : k) * stride, width);
   }
 }
 

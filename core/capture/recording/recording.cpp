@@ -196,7 +196,11 @@ Recording open_recording(const std::filesystem::path& path, const RecordingHints
     throw UsageError("{}: has no channel {}; its channels are 0 to {}", recording.name, hints.channel,
                      recording.channels - 1);
   }
-  if (recording.channels > 1) {
+  if (hints.paired && hints.channel + 1 == recording.channels) {
+    throw UsageError("{}: bearings need two channels, and it has none after channel {}", recording.name,
+                     hints.channel);
+  }
+  if (recording.channels > 1 && !hints.paired) {
     log_info("{}: has {} channels; reading channel {}, and --channel picks another", recording.name,
              recording.channels, hints.channel);
   }

@@ -28,6 +28,7 @@ struct RecordingHints {
   std::optional<double> center_hz;
   size_t channel = 0;
   bool swap_iq = false;
+  bool paired = false;  ///< Read `channel` and the one after it.
   bool check_format = true;
   bool live_pipe = false;  ///< Time passes while a pipe is empty.
   bool seekable = false;   ///< A file that could only be read in order is to be unpacked whole.
@@ -53,6 +54,7 @@ struct Recording {
   // From the metadata of a recording that mpsense made with a radio.
   Receiver receiver;
   std::vector<Band> bands;
+  std::optional<double> gain_db;
 
   /// What one sample of every channel takes in the file.
   [[nodiscard]] size_t frame_bytes() const {

@@ -83,9 +83,16 @@ std::string SampleFormat::sigmf_name() const {
   return fmt::format("{}{}{}{}", real ? 'r' : 'c', "fiu"[int(kind)], 8 * width, width == 1 ? "" : order);
 }
 
-void SampleFormat::convert(std::span<const char> bytes, std::span<float> out) const {
+void SampleFormat::convert(std::span<const char> bytes, std::span<float> out, size_t channel) const {
   if (out.empty()) return;
-  if (width == 1 && kind == Kind::unsigned_integer) {
+  if (channels > 1) {
+    const SampleFormat single{kind, width, real, big_endian};
+    const size_t size = single.sample_bytes();
+    std::vector<char> picked(out.size() * width);
+    for (size_t i = 0; i < picked.size() / size; ++i)
+      std::memcpy(&picked[i * size], &bytes[(i * channels + channel) * size], size);
+    single.convert(picked, out);
+  } else if (width == 1 && kind == Kind::unsigned_integer) {
     widen_u8(bytes.data(), 127.5F, float(step()), out);
   } else if (width == 1) {
     widen_s8(bytes.data(), float(step()), out);

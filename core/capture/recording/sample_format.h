@@ -14,9 +14,10 @@ struct SampleFormat {
   size_t width = 4;  ///< Bytes in one component.
   bool real = false;
   bool big_endian = false;
+  size_t channels = 1;  ///< With two, as bearings take, their samples alternate.
 
   [[nodiscard]] size_t components() const { return real ? 1 : 2; }
-  [[nodiscard]] size_t sample_bytes() const { return width * components(); }
+  [[nodiscard]] size_t sample_bytes() const { return width * components() * channels; }
   /// One count, where full scale is 1; 0 for floats.
   [[nodiscard]] double step() const;
   /// As in `cs16`, or `rf32_be`.
@@ -24,8 +25,8 @@ struct SampleFormat {
   /// As in `ci16_le`.
   [[nodiscard]] std::string sigmf_name() const;
 
-  /// Writes one float for each component, with integers scaled to -1..1.
-  void convert(std::span<const char> bytes, std::span<float> out) const;
+  /// Writes one float for each component of one channel, with integers scaled to -1..1.
+  void convert(std::span<const char> bytes, std::span<float> out, size_t channel = 0) const;
 
   bool operator==(const SampleFormat&) const = default;
 };

@@ -77,6 +77,7 @@ void read_global(const Fields& global, const std::string& name, Recording& recor
   if (recording.format->sigmf_name() != type)
     log_warning("{}: reading datatype {} as {}", name, type, recording.format->sigmf_name());
   recording.rate_hz = global.number("core:sample_rate");
+  recording.gain_db = global.number("mpsense:gain", -200, 200);
   recording.channels = size_t(global.number("core:num_channels", 1, 1024).value_or(1));
   recording.receiver = read_receiver(global, recording.rate_hz.value_or(0));
   for (const Json& band : global.list("mpsense:bands")) {

@@ -36,6 +36,8 @@ SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& in
               {"core:recorder", "mpsense " MPSENSE_VERSION}};
   global["core:extensions"].push_back(
       {{"name", "mpsense"}, {"version", sigmf_extension_version}, {"optional", true}});
+  if (info.format.channels > 1) global["core:num_channels"] = info.format.channels;
+  if (info.gain) global["mpsense:gain"] = info.gain->db;
   const Receiver& receiver = info.receiver;
   if (receiver.dc_offset_hz) global["mpsense:dc_offset"] = *receiver.dc_offset_hz;
   if (receiver.rail) global["mpsense:rail"] = *receiver.rail;

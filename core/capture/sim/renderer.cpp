@@ -9,6 +9,7 @@ namespace {
 
 constexpr size_t chunk_samples = 2048;
 constexpr size_t most_loop_bytes = 96U << 20U;
+constexpr double light_speed_m_s = 299'792'458;
 
 bool has_plain_carrier(const Emitter& emitter) {
   return emitter.kind == Emitter::Kind::tone || emitter.kind == Emitter::Kind::code;
@@ -54,10 +55,11 @@ void fade(std::span<Complex> samples, double first, double length, double ramp) 
 
 }  // namespace
 
-Renderer::Renderer(Scene scene, size_t loop_length)
+Renderer::Renderer(Scene scene, size_t loop_length, size_t antenna)
     : scene_(std::move(scene)),
       loop_length_(loop_length),
-      noise_(scene_.seed),
+      antenna_(antenna),
+      noise_(antenna == 0 ? scene_.seed : scramble(scene_.seed)),
       taps_(receiver_taps(scene_.receiver)),
       air_(chunk_samples),
       burst_(chunk_samples),
@@ -137,6 +139,13 @@ void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::
     // A signal that is on from the start was on before it too.
     const double lead = on == 0 && !keyed ? ramp : 0;
     fade(burst, first - on + lead, off - on + lead, ramp);
+    if (antenna_ > 0) {
+      const double wavelengths = scene_.antenna_spacing_m
+                                     ? *scene_.antenna_spacing_m * (center_hz + offset_hz) / light_speed_m_s
+                                     : 0.5;
+      const Complex arrival(phasor(wavelengths * std::sin(emitter.angle_deg * pi / 180)));
+      for (Complex& sample : burst) sample *= arrival;
+    }
     add_scaled(as_floats(burst), float(std::sqrt(from_db(emitter.power_dbfs))),
                as_floats(air.subspan(size_t(first - now), burst.size())));
   }

@@ -11,8 +11,11 @@ namespace mpsense {
 /// Makes the samples that a receiver would take of a scene, at the scene's rate. One thread an object.
 class Renderer {
  public:
-  /// A modulated signal repeats after `loop_length` samples; noise never does.
-  explicit Renderer(Scene scene, size_t loop_length = 1U << 18U);
+  static constexpr size_t usual_loop_length = 1U << 18U;
+
+  /// A modulated signal repeats after `loop_length` samples; noise never does. Antenna 1 hears what antenna 0
+  /// does, at the phase that each signal's angle gives, with noise of its own.
+  explicit Renderer(Scene scene, size_t loop_length = usual_loop_length, size_t antenna = 0);
 
   void set_filter(double width_hz) { scene_.receiver.filter_hz = width_hz; }
   /// Builds a tuning's waveforms now, so that rendering keeps pace from its first sample.
@@ -30,6 +33,7 @@ class Renderer {
 
   Scene scene_;
   size_t loop_length_;
+  size_t antenna_;
   Random noise_;
   std::map<std::pair<size_t, double>, Aligned<Complex>> loops_;
   std::vector<float> taps_;

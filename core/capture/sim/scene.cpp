@@ -15,7 +15,7 @@ constexpr double most_carriers = 32768;
 Emitter read_emitter(const TomlNode& table) {
   table.allow_only(
       "kind name frequency power_dbfs bandwidth start stop period on code chip_rate modulation delay symbol "
-      "guard");
+      "guard angle");
   using enum Emitter::Kind;
   static const std::map<std::string, Emitter::Kind> kinds{
       {"tone", tone}, {"fm", fm}, {"psk", psk}, {"ofdm", ofdm}, {"noise", noise}, {"code", code}, {"vsb", vsb}};
@@ -41,6 +41,7 @@ Emitter read_emitter(const TomlNode& table) {
         table.number("symbol", parse_seconds, 8 / emitter.bandwidth_hz, most_carriers / emitter.bandwidth_hz);
     emitter.guard_s = table.number("guard", parse_seconds, 0, emitter.symbol_s);
   }
+  emitter.angle_deg = table.number("angle", parse_number, -180, 180, 0);
   emitter.start_s = table.number("start", parse_seconds, 0, 1e9, 0);
   emitter.stop_s = table.number("stop", parse_seconds, emitter.start_s, 1e12, 1e12);
   if (table.find("period") != nullptr || table.find("on") != nullptr || emitter.frequencies_hz.size() > 1) {
@@ -81,13 +82,15 @@ unsigned Emitter::symbol(int64_t period) const {
 Scene read_scene(const std::filesystem::path& path) {
   const TomlNode root = read_toml(path);
   root.check_version(1);
-  root.allow_only("version rate center real noise_dbfs_hz duration seed receiver signal");
+  root.allow_only("version rate center real noise_dbfs_hz duration seed receiver signal antenna_spacing");
   Scene scene{.rate_hz = root.number("rate", parse_hz, 1, 1e12),
               .center_hz = root.number("center", parse_hz, -1e13, 1e13, 0),
               .real = root.word("real", "") == "true",
               .noise_dbfs_hz = root.number("noise_dbfs_hz", parse_number, -300, 0),
               .seed = uint64_t(root.number("seed", parse_number, 0, 1e15, 1))};
   if (root.find("duration") != nullptr) scene.duration_s = root.number("duration", parse_seconds, 1e-9, 1e9);
+  if (root.find("antenna_spacing") != nullptr)
+    scene.antenna_spacing_m = root.number("antenna_spacing", parse_number, 1e-4, 1e4);
   if (const TomlNode* receiver = root.find("receiver")) scene.receiver = read_receiver(*receiver);
   if (const TomlNode* signals = root.find("signal")) {
     if (signals->kind != TomlNode::Kind::array) signals->fail("start each signal with [[signal]]");

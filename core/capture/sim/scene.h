@@ -19,8 +19,9 @@ struct Emitter {
   double bandwidth_hz = 0;             ///< No power lies outside it.
   double start_s = 0;
   double stop_s = 1e12;
-  double period_s = 0;  ///< 0 for a signal that stays on.
-  double on_s = 0;      ///< At the start of each period.
+  double period_s = 0;   ///< 0 for a signal that stays on.
+  double on_s = 0;       ///< At the start of each period.
+  double angle_deg = 0;  ///< From broadside, towards the second antenna.
 
   // OFDM with a standard's timing. With no `symbol_s` it has 256 carriers.
   double symbol_s = 0;  ///< Without its guard.
@@ -55,6 +56,7 @@ struct Scene {
   uint64_t seed = 1;
   ReceiverFlaws receiver;
   std::vector<Emitter> emitters;
+  std::optional<double> antenna_spacing_m;  ///< By default half of each signal's wavelength.
 };
 
 /// docs/scenes.md gives the format. Throws UsageError with the line.

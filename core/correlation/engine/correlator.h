@@ -46,6 +46,15 @@ class Correlator {
   /// bin k gives |out[k]| = 1. The frame must be finite.
   virtual void sweep(std::span<const float> frame, std::span<Complex> out) = 0;
 
+  /// A quicker way to the powers of that sweep, in rising frequency. `size` is the frame's. Returns false, and
+  /// writes nothing, when the backend has no such way for this frame.
+  [[nodiscard]] virtual bool sweep_powers(std::span<const float> /*frame*/, Size /*size*/,
+                                          std::span<float> /*power*/) {
+    return false;
+  }
+  /// Whether a whole sweep costs less than a few dozen correlations do.
+  [[nodiscard]] virtual bool sweeps_cheaply() const { return false; }
+
   /// Writes mean(frame * template) for each template of the bank.
   virtual void correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) = 0;
 

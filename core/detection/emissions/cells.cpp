@@ -16,6 +16,13 @@ void CellFrames::add(int64_t start, std::span<const float> bins, size_t cell_bin
   frames.back().ghosts = ghost_ratio * measure(cells).peak;
 }
 
+void CellFrames::add_pairs(std::span<const PairPower> bins) {
+  const size_t cells = power.size() / frames.size();
+  const size_t cell_bins = bins.size() / cells;
+  pairs.resize(power.size());
+  for (size_t k = 0; k < cells * cell_bins; ++k) pairs[pairs.size() - cells + k / cell_bins] += bins[k];
+}
+
 void CellFrames::add_silence(int64_t start, size_t cells) {
   frames.push_back({start});
   power.resize(power.size() + cells);

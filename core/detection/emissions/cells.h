@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "core/base/numbers.h"
+#include "core/detection/bearings/pair_power.h"
 
 namespace mpsense {
 
@@ -14,10 +15,13 @@ struct CellFrames {
   };
 
   std::vector<Frame> frames;
-  Floats power;  ///< By frame, then by cell: the sum of its bins.
+  Floats power;                  ///< By frame, then by cell: the sum of its bins.
+  std::vector<PairPower> pairs;  ///< Likewise, for bearings. It may end early.
 
   /// `cell_bins` is 4 or 8. Ghosts lie `ghost_ratio` below the strongest cell.
   void add(int64_t start, std::span<const float> bins, size_t cell_bins, float ghost_ratio);
+  /// For the frame that was added last.
+  void add_pairs(std::span<const PairPower> bins);
   void add_silence(int64_t start, size_t cells);
 };
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/base/band.h"
+#include "core/detection/bearings/bearing.h"
 
 namespace mpsense {
 
@@ -29,6 +30,7 @@ struct Emission {
   uint64_t merged = 0;     ///< How many emissions it stands for, when there were too many to list.
   uint64_t emitter = 0;    ///< 0 for none.
   std::string standard;
+  std::optional<Bearing> bearing;
 
   [[nodiscard]] double end_s() const { return offset_s + duration_s; }
 };

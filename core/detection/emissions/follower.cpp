@@ -38,12 +38,13 @@ constexpr float least_steady_duty = 0.7F;
 
 }  // namespace
 
-Follower::Follower(const Looks& looks, double hop_s, uint64_t& last_id)
+Follower::Follower(const Looks& looks, double hop_s, uint64_t& last_id, const BearingSettings& bearings)
     : looks_(looks),
       cell_bins_(looks.lobe_bins()),
       cells_(looks.shape.samples / cell_bins_),
       hop_s_(hop_s),
       last_id_(last_id),
+      bearings_(bearings),
       recent_(cells_),
       background_(cells_),
       level_(cells_),
@@ -79,7 +80,8 @@ void Follower::set_floor(const Survey& survey, Band usable) {
   }
 }
 
-void Follower::add(std::span<const float> cells, float ghosts, double time_s) {
+void Follower::add(std::span<const float> cells, std::span<const PairPower> pairs, float ghosts,
+                   double time_s) {
   const double gap_s = last_time_s_ ? time_s - *last_time_s_ - hop_s_ : HUGE_VAL;
   last_time_s_ = time_s;
   const bool breaks = gap_s > hop_s_ / 2;
@@ -87,11 +89,13 @@ void Follower::add(std::span<const float> cells, float ghosts, double time_s) {
   if (next_.count == 0) {
     next_.gap_s = breaks ? gap_s : 0;
     next_.ghosts = 0;
+    next_.pairs.assign(bearings_.wanted ? cells_ : 0, {});
     std::ranges::copy(cells, next_.mean.begin());
   } else {
     add_scaled(cells, 1, next_.mean);
   }
   std::ranges::copy(cells, next_.frames.begin() + long(next_.count * cells_));
+  for (size_t c = 0; c < pairs.size(); ++c) next_.pairs[c] += pairs[c];
   next_.ghosts = std::max(next_.ghosts, ghosts);
   next_.times_s[next_.count++] = time_s;
   if (next_.count == block_frames) step();
@@ -292,6 +296,10 @@ void Follower::follow(Track& track) const {
     for (size_t i = 0; i < cells.size(); ++i)
       track.energy[i] += (cells[i] - track.under[i]) * float(now_.count);
   }
+  if (track.doubt == 0 && bearings_.wanted) {
+    for (size_t c = track.cells.begin; c < track.cells.end; ++c) track.pair += now_.pairs[c];
+    track.pair_looks += looks_.of(double(now_.count), double(cells.size() * cell_bins_));
+  }
   if (track.doubt == 0) {
     track.silent_s = track.end_gap_s = 0;
     track.facts.revisited = track.facts.revisited || (track.blocks > 1 && now_.gap_s > 0);
@@ -405,6 +413,7 @@ Emission Follower::describe(const Track& track) const {
   emission.power_dbfs = to_db(total / looks_.noise_bins());
   emission.latest_dbfs = to_db(track.usual / looks_.noise_bins());
   emission.snr_db = to_db(total / (noise * (hi - lo)));
+  emission.bearing = bearing_of(track.pair, track.pair_looks, emission.center_hz, bearings_);
   return emission;
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/detection/bearings/pair_power.h"
 #include "core/detection/emissions/emission.h"
 #include "core/detection/emissions/rises.h"
 #include "core/detection/energy/exposure.h"
@@ -18,13 +19,13 @@ namespace mpsense {
 class Follower {
  public:
   /// `hop_s` is the time from one frame to the next. Ids are drawn from `last_id`.
-  Follower(const Looks& looks, double hop_s, uint64_t& last_id);
+  Follower(const Looks& looks, double hop_s, uint64_t& last_id, const BearingSettings& bearings);
 
   /// Must come before the first frame. Nothing starts outside `usable`.
   void set_floor(const Survey& survey, Band usable);
   [[nodiscard]] bool has_floor() const { return !floor_.empty(); }
-  /// `time_s` is the frame's middle.
-  void add(std::span<const float> cells, float ghosts, double time_s);
+  /// `time_s` is the frame's middle. `pairs` is empty unless bearings are wanted.
+  void add(std::span<const float> cells, std::span<const PairPower> pairs, float ghosts, double time_s);
   /// Judges the frames in hand, since the next will not follow on from them.
   void pause();
   /// Opens an emission for each steady signal of an interval that never rose sharply enough to start one.
@@ -42,6 +43,7 @@ class Follower {
     size_t count = 0;
     float ghosts = 0;
     double gap_s = 0;  ///< The time before it that was not observed; infinite for the stream's first.
+    std::vector<PairPower> pairs;  ///< Summed over its frames.
   };
   struct Track {
     Emission facts;  ///< Those that are known before it is measured.
@@ -49,6 +51,8 @@ class Follower {
     std::vector<float> under;    ///< Each cell's background when it joined.
     std::vector<double> energy;  ///< Above that, summed over `frames`.
     double frames = 0;
+    PairPower pair;
+    double pair_looks = 0;
     size_t blocks = 0;
     float usual = 0;  ///< The power above the background lately, and that of the strongest cell.
     float peak = 0;
@@ -86,6 +90,7 @@ class Follower {
   size_t cells_;
   double hop_s_;
   uint64_t& last_id_;
+  const BearingSettings& bearings_;
   std::array<float, block_frames + 1> seeds_{};  ///< By the frames in a block.
   double lowest_hz_ = 0;
   double cell_hz_ = 1;
