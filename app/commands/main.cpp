@@ -4,9 +4,9 @@
 std::vector<mpsense::Command> mpsense::all_commands() {
   std::vector<Command> commands = history_commands();
   commands.insert(commands.begin(), {scan_command(), devices_command()});
-  commands.insert(commands.end(),
-                  {sync_command(), despread_command(), correlate_command(), characterize_command(),
-                   calibrate_command(), ic_command(), simulate_bench_command(), manual_command()});
+  commands.insert(commands.end(), {sync_command(), despread_command(), correlate_command(),
+                                   characterize_command(), calibrate_command(), calibrate_bearing_command(),
+                                   ic_command(), simulate_bench_command(), manual_command()});
   return commands;
 }
 
