@@ -83,6 +83,29 @@ std::vector<RuledOut> ruled_out(std::span<const Depth> depths, Band hole) {
   return standards;
 }
 
+/// Takes from the holes what they still hold of a recognised channel, which is under a bin at each edge.
+void trim_to_channel(Band channel, Report& report) {
+  for (Hole& hole : report.holes) {
+    const Band inside = hole.band.intersect(channel);
+    if (inside.empty() || inside.width_hz() > 1.01 * report.bin_hz) continue;
+    if (hole.band.lo_hz < channel.lo_hz) {
+      hole.band.hi_hz = inside.lo_hz;
+    } else {
+      hole.band.lo_hz = inside.hi_hz;
+    }
+    const auto signal = std::ranges::find_if(report.occupied, [&](const Signal& one) {
+      return one.band.overlaps(channel) && (one.band.lo_hz == inside.hi_hz || one.band.hi_hz == inside.lo_hz);
+    });
+    if (signal != report.occupied.end()) {
+      signal->band = signal->band.hull(inside);
+    } else {
+      report.unknown.push_back({inside, State::masked});
+    }
+  }
+  std::erase_if(report.holes, [](const Hole& hole) { return hole.band.empty(); });
+  std::ranges::sort(report.unknown, {}, &Unknown::band);
+}
+
 }  // namespace
 
 void mark_recognised(std::span<const Recognition> found, Survey& survey) {
@@ -95,7 +118,10 @@ void mark_recognised(std::span<const Recognition> found, Survey& survey) {
     const auto holes = double(std::ranges::count(core, State::hole, &Bin::state));
     const auto signals = double(std::ranges::count(core, State::occupied, &Bin::state));
     const bool hidden = one.whole_channel || holes >= most_notches * (holes + signals);
-    for (Bin& bin : hidden ? bins_within(survey, one.band) : core) {
+    // A quiet bin that straddles a channel's edge is shared out later, by trim_to_channel().
+    const double inset_hz = one.whole_channel && one.state == State::occupied ? survey.bin_hz / 2 : 0;
+    const Band channel{one.band.lo_hz + inset_hz, one.band.hi_hz - inset_hz};
+    for (Bin& bin : hidden ? bins_within(survey, channel) : core) {
       // A signal is known to lie across a filter's edge or a DC spike too, though they hide it.
       const bool known =
           one.state == State::occupied && bin.state != State::no_samples && bin.state != State::stopband;
@@ -136,18 +162,24 @@ void name_signals(const Signatures& signatures, Report& report) {
     // Several tunings may each have seen a part of it.
     std::map<std::string, double> covered_hz;
     const Recognition* best = nullptr;
+    // A strong signal may match another standard's timing faintly, in a tuning that sees only part of it.
+    const auto weight = [&](const Recognition& one) {
+      return one.core.shared_hz(signal.band) * std::clamp(one.share, least_known_share, largest_known_share);
+    };
     for (const Recognition& one : signatures.found) {
       if (one.state != State::occupied || !one.core.overlaps(signal.band)) continue;
       const double hz = covered_hz[one.standard] += one.band.shared_hz(signal.band);
       const bool named = best != nullptr && best->standard != blind_standard && one.standard == blind_standard;
       if (2 * hz >= signal.band.width_hz() && !named &&
-          (best == nullptr || best->standard == blind_standard ||
-           one.core.shared_hz(signal.band) > best->core.shared_hz(signal.band)))
+          (best == nullptr || best->standard == blind_standard || weight(one) > weight(*best)))
         best = &one;
     }
     if (best == nullptr) continue;
     signal.standard = best->standard;
     measure_by_signature(*best, report, signal);
+  }
+  for (const Recognition& one : signatures.found) {
+    if (one.whole_channel && one.state == State::occupied) trim_to_channel(one.band, report);
   }
   for (Hole& hole : report.holes) hole.signatures = ruled_out(signatures.depths, hole.band);
 }

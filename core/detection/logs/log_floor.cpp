@@ -208,15 +208,13 @@ void draw_floor(const FloorCells& cut, std::span<const float> floors, std::span<
 }
 
 /// The cells of a noisy log are wide, so each may hold weak stations as well as the gaps between them, and lie
-/// above the floor. Where narrower blocks show that, this lowers `floor_db` to the gaps. Returns whether most
-/// do.
-bool sink_between_stations(std::span<const float> db, double scatter_db, std::span<float> floor_db) {
+/// above the floor. Where narrower blocks show that, this lowers `floor_db` to the gaps.
+void sink_between_stations(std::span<const float> db, double scatter_db, std::span<float> floor_db) {
   constexpr double tied_bins = 2;
   constexpr double low_share = 0.2;
   constexpr double noise_spread = 1.7;  // In deviations, between the lowest fifth and the highest.
   const auto width = size_t(std::ceil(tied_bins * squared(scatter_db / block_scatter_db)));
-  if (width < 2) return false;
-  size_t crowded = 0;
+  if (width < 2) return;
   const size_t groups = db.size() / width / blocks_in_a_group;
   for (size_t g = 0; g < groups; ++g) {
     const BinRun group = BinRun{0, db.size()}.part(g, groups);
@@ -231,9 +229,7 @@ bool sink_between_stations(std::span<const float> db, double scatter_db, std::sp
     // With part of the blocks on stations, `low_db` lies just under the middle of the others.
     const float drop_db = std::max(0.F, -low_db - float(block_scatter_db / 4));
     for (float& level : floor_db.subspan(group.begin, group.size())) level -= drop_db;
-    ++crowded;
   }
-  return 2 * crowded > groups;
 }
 
 }  // namespace
@@ -254,7 +250,7 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   std::vector<bool> quiet(envelope.size());
   for (size_t j = 0; j < quiet.size(); ++j) quiet[j] = cells[j].db <= envelope[j] + rules.tolerance_db;
   draw_floor(cut, cell_floors(cells, quiet, envelope, rules.tolerance_db), floor.db);
-  const bool crowded = sink_between_stations(flat, spectrum.scatter_db, floor.db);
+  sink_between_stations(flat, spectrum.scatter_db, floor.db);
 
   std::vector<float> residuals;
   for (size_t j = 0; j < quiet.size(); ++j) {
@@ -265,8 +261,7 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   // Signals only add, so the scatter is read below the median: a sixth of normal values lie a deviation down.
   const double spread_db = level_of(residuals) - level_of(residuals, 0.16);
   floor.roughness_db = std::sqrt(std::max(0.0, squared(spread_db) - squared(spectrum.scatter_db)));
-  // Cells that hold stations scatter by those, and not by the floor.
-  floor.wander_db = crowded ? std::min(cut.scatter_db, most_uneven_db) : cut.scatter_db;
+  floor.wander_db = cut.scatter_db;
 
   const bool shown =
       bins >= fewest_bins_for_floor && !narrower_than_a_station(spectrum.band) &&
