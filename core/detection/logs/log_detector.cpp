@@ -36,7 +36,7 @@ constexpr double deafened_floor_db = 12;
 /// The earlier level is forgotten at the pace at which short-wave noise changes at dusk.
 constexpr double floor_drift_db_s = 6.0 / 3600;
 /// Reports of fewer looks than this are also judged together with earlier ones, up to a dozen.
-constexpr double enough_looks = 32;
+constexpr double enough_looks = 128;
 constexpr double most_reports_averaged = 12;
 /// Ratios are capped before they are averaged, so that one burst does not pass for a steady signal.
 constexpr float most_steady_ratio = 4;
