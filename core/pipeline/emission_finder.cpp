@@ -17,19 +17,25 @@ bool heard_twice(const Emission& a, const Emission& b) {
          a.offset_s < b.end_s() && b.offset_s < a.end_s();
 }
 
-void take_in(Emission& whole, const Emission& part) {
+/// The stronger of the two is the more whole. The other adds only what lies over a cell beyond it.
+void take_in(Emission& whole, Emission part) {
   const double end_s = std::max(whole.end_s(), part.end_s());
+  if (part.power_dbfs > whole.power_dbfs) std::swap(whole, part);
+  whole.id = std::min(whole.id, part.id);
+  if (part.offset_s < whole.offset_s) whole.cut_start = part.cut_start;
+  whole.offset_s = std::min(whole.offset_s, part.offset_s);
+  whole.duration_s = end_s - whole.offset_s;
+  const Band reach{whole.band.lo_hz - 1.01 * whole.resolution_hz,
+                   whole.band.hi_hz + 1.01 * whole.resolution_hz};
+  if (reach.covers(part.band)) return;
   const Band band = whole.band.hull(part.band);
   const double own = from_db(whole.power_dbfs);
   const double added = from_db(part.power_dbfs) * (1 - part.band.shared_hz(whole.band) / part.band.width_hz());
-  whole.center_hz = std::lerp(whole.center_hz, part.center_hz, added / (own + added));
+  whole.center_hz += band.center_hz() - whole.band.center_hz();
   whole.bandwidth_hz += band.width_hz() - whole.band.width_hz();
   whole.latest_dbfs += to_db(1 + added / own);
   whole.power_dbfs = to_db(own + added);
   whole.band = band;
-  whole.id = std::min(whole.id, part.id);
-  whole.offset_s = std::min(whole.offset_s, part.offset_s);
-  whole.duration_s = end_s - whole.offset_s;
 }
 
 void join_tunings(std::vector<Emission>& emissions) {
@@ -69,8 +75,14 @@ void EmissionFinder::feed(Follower& follower, const CellFrames& cells) const {
 }
 
 void EmissionFinder::set_floor(Tuning& tuning, double center_hz, const Survey& survey) {
-  tuning.follower.set_floor(survey,
-                            info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz));
+  // Another tuning sees what lies under this one's DC spike.
+  Band spike;
+  if (const auto offset_hz = info_.receiver.dc_offset_hz; offset_hz && info_.centers_hz.size() > 1) {
+    const double reach_hz = double(looks_.lobe_bins()) * survey.bin_hz;
+    spike = {center_hz + *offset_hz - reach_hz, center_hz + *offset_hz + reach_hz};
+  }
+  tuning.follower.set_floor(survey, info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz),
+                            spike);
   for (const CellFrames& cells : std::exchange(tuning.waiting, {})) {
     if (tuning.follower.has_floor()) feed(tuning.follower, cells);
   }

@@ -32,6 +32,9 @@ constexpr float splatter_ratio = 100;
 constexpr float spur_ratio = 3000;
 constexpr double longest_dirty_burst_s = 0.25;
 constexpr double splatter_frames = 3.5;
+/// Two signals have a valley of 6 dB between them, or more cells than these. A DC spike takes three.
+constexpr float shallowest_valley = 4;
+constexpr size_t most_cells_between = 6;
 /// A start spreads over two blocks.
 constexpr size_t starting_blocks = 2;
 constexpr float least_steady_duty = 0.7F;
@@ -62,7 +65,7 @@ std::vector<float> Follower::in_cells(const Survey& survey, float Bin::* field) 
   return cells;
 }
 
-void Follower::set_floor(const Survey& survey, Band usable) {
+void Follower::set_floor(const Survey& survey, Band usable, Band spike) {
   if (survey.noise() <= 0) return;
   lowest_hz_ = survey.first_hz - survey.bin_hz / 2;
   cell_hz_ = survey.bin_hz * double(cell_bins_);
@@ -71,7 +74,8 @@ void Follower::set_floor(const Survey& survey, Band usable) {
     const Bin& bin = survey.bins[k];
     float& least = least_[k / cell_bins_];
     least += 2 * (bin.state == State::dc || bin.state == State::spur ? bin.mean : bin.spike);
-    if (bin.state == State::stopband || bin.floor <= 0 || !usable.contains(survey.hz(k))) least = blind_level;
+    const bool seen = usable.contains(survey.hz(k)) && (spike.empty() || !spike.contains(survey.hz(k)));
+    if (bin.state == State::stopband || bin.floor <= 0 || !seen) least = blind_level;
   }
   // What turns out to be the floor, as after a change of gain, is no emission any more.
   for (Track& track : tracks_) {
@@ -158,16 +162,54 @@ bool Follower::connected(BinRange a, BinRange b) const {
   return 5 * quiet <= gap.size();
 }
 
-bool Follower::belongs_to(const Rise& rise, const Track& track) const {
-  if (rise.peak > overpowering * track.peak || rise.cells.gap_to(track.cells).size() > 1) return false;
-  const float power = sum_of(track.cells.of(now_.mean)) - sum_of(track.under);
-  if (rise.peak * splatter_ratio < track.peak && power * splatter_ratio < track.usual) return false;
+bool Follower::drowned(const Track& track, size_t i) const {
+  const float under = track.under[i];
+  const size_t c = track.cells.begin + i;
+  return least_[c] >= blind_level ||
+         (track.cells.size() > 3 && under > track.peak && under > shallowest_valley * floor_[c]);
+}
+
+Follower::Sums Follower::sums(const Track& track, std::span<const float> cells) const {
+  Sums sum;
+  for (size_t i = 0; i < track.under.size(); ++i) {
+    if (drowned(track, i)) continue;
+    sum.power += cells[track.cells.begin + i];
+    sum.under += track.under[i];
+  }
+  return sum.under > 0 ? sum : Sums{sum_of(track.cells.of(cells)), sum_of(track.under)};
+}
+
+bool Follower::no_valley_between(const Rise& rise, const Track& track) const {
+  const auto own = rise.cells.of(level_);
+  const size_t top = rise.cells.begin + size_t(std::ranges::max_element(own) - own.begin());
+  const size_t edge = std::clamp(top, track.cells.begin, track.cells.end - 1);
+  const BinRange way{std::min(top, edge), std::max(top, edge) + 1};
+  return way.size() <= rise.cells.size() + most_cells_between &&
+         shallowest_valley * std::ranges::min(way.of(level_)) > level_[top];
+}
+
+Follower::Kinship Follower::kinship(const Rise& rise, const Track& track) const {
+  if (rise.peak > overpowering * track.peak) return Kinship::none;
+  const Sums sum = sums(track, now_.mean);
+  const float power = sum.power - sum.under;
+  if (rise.peak * splatter_ratio < track.peak && power * splatter_ratio < track.usual) return Kinship::none;
+  const size_t gap = rise.cells.gap_to(track.cells).size();
+  // A sweep, or frequency modulation, leaves its old cells as it enters new ones.
+  const float lost = track.blocks > 0 && track.doubt == 0 ? track.usual - power : 0;
+  if (2 * lost > std::min(track.usual, std::max(rise.power, track.usual / 4)) &&
+      (gap <= 1 || (gap <= most_cells_between && connected(rise.cells, track.cells))))
+    return rise.power * splatter_ratio > track.usual ? Kinship::part : Kinship::fringe;
   const size_t shared = rise.cells.shared(track.cells);
   const bool inside = 2 * shared >= rise.cells.size();
   const bool around = 2 * shared >= track.cells.size() && rise.cells.size() <= 3 * track.cells.size();
-  // A sweep, or deep frequency modulation, leaves its old cells as it enters new ones.
-  const bool moved = track.blocks > 0 && track.doubt == 0 && 2 * power < track.usual;
-  return inside || around || moved || 4 * rise.cells.size() <= track.cells.size();
+  const bool small = gap <= 1 && 4 * rise.cells.size() <= track.cells.size();
+  const bool weaker = track.doubt == 0 && rise.power < track.usual;
+  const bool in_row = 2 * rise.cells.shared(track.row) > rise.cells.size();
+  if (!inside && !around && !small && !(weaker && (in_row || no_valley_between(rise, track))))
+    return Kinship::none;
+  const bool notable = rise.peak * sidelobe_ratio > track.peak ||
+                       (track.blocks > starting_blocks && rise.power * splatter_ratio > track.usual);
+  return notable ? Kinship::part : Kinship::fringe;
 }
 
 bool Follower::is_skirt_of(const Rise& rise, const Track& track) const {
@@ -187,9 +229,9 @@ bool Follower::is_skirt_of(const Rise& rise, const Track& track) const {
 
 void Follower::place(const Rise& rise) {
   for (Track& track : tracks_) {
-    if (track.over || track.cover != 0 || !belongs_to(rise, track)) continue;
-    if (rise.peak * sidelobe_ratio > track.peak) widen(track, rise.cells);
-    return;
+    const Kinship kin = track.over || track.cover != 0 ? Kinship::none : kinship(rise, track);
+    if (kin == Kinship::part) widen(track, rise.cells);
+    if (kin != Kinship::none) return;
   }
   const auto sheds = [&](const Track& track) { return !track.over && is_skirt_of(rise, track); };
   if (tracks_.size() >= cells_ || std::ranges::any_of(tracks_, sheds)) return;
@@ -219,7 +261,8 @@ Follower::Track Follower::new_track(BinRange cells, float power, float peak) {
 
 void Follower::widen(Track& track, BinRange cells) const {
   const auto under = [&](size_t c) {
-    const float least = least_[c] < blind_level ? least_[c] : floor_[c];
+    // A line of the receiver's counts twice in the least background.
+    const float least = least_[c] < blind_level ? (least_[c] + floor_[c]) / 2 : floor_[c];
     return recent_[c] > faintest * least ? recent_[c] : least;
   };
   while (track.cells.begin > cells.begin) {
@@ -234,10 +277,9 @@ bool Follower::is_on(const Track& track, const Block& block, size_t frame) const
   // A frame that is centred on an edge holds half of the power, and the one outside it under a hundredth.
   constexpr double edge_share = 0.2;
   constexpr double noise_sigmas = 5;
-  const double under = sum_of(track.under);
+  const auto [power, under] = sums(track, std::span(block.frames).subspan(frame * cells_));
   const double noise = noise_sigmas * under / std::sqrt(double(track.cells.size()));
-  return sum_of(track.cells.of(std::span(block.frames).subspan(frame * cells_))) - under >
-         std::clamp(noise, edge_share * track.usual, 0.5 * track.usual);
+  return power - under > std::clamp(noise, edge_share * track.usual, 0.5 * track.usual);
 }
 
 void Follower::time_start(Track& track) const {
@@ -283,8 +325,7 @@ void Follower::follow(Track& track) const {
     return;
   }
   const auto cells = track.cells.of(now_.mean);
-  const float power = sum_of(cells);
-  const float under = sum_of(track.under);
+  const auto [power, under] = sums(track, now_.mean);
   const float off = std::max(under, off_share * track.usual);
   const float ratio = std::max(faintest, (under + track.usual) / off);
   const double evidence = looks_.of(double(now_.count), double(cells.size() * cell_bins_)) *
@@ -294,7 +335,7 @@ void Follower::follow(Track& track) const {
   if (track.doubt < sure_doubt) {
     track.frames += double(now_.count);
     for (size_t i = 0; i < cells.size(); ++i)
-      track.energy[i] += (cells[i] - track.under[i]) * float(now_.count);
+      track.energy[i] += drowned(track, i) ? 0 : (cells[i] - track.under[i]) * float(now_.count);
   }
   if (track.doubt == 0 && bearings_.wanted) {
     for (size_t c = track.cells.begin; c < track.cells.end; ++c) track.pair += now_.pairs[c];
@@ -307,7 +348,8 @@ void Follower::follow(Track& track) const {
     if (track.blocks == 1) return;
     const float speed = 1 / std::min(float(track.blocks), usual_blocks);
     float peak = 0;
-    for (size_t i = 0; i < cells.size(); ++i) peak = std::max(peak, cells[i] - track.under[i]);
+    for (size_t i = 0; i < cells.size(); ++i)
+      peak = std::max(peak, drowned(track, i) ? 0 : cells[i] - track.under[i]);
     track.usual = std::max(0.F, std::lerp(track.usual, power - under, speed));
     track.peak = std::lerp(track.peak, peak, speed);
     return;
@@ -322,6 +364,16 @@ void Follower::follow(Track& track) const {
 }
 
 void Follower::close_tracks() {
+  // A piece of a signal may have started before the signal itself had widened that far.
+  for (Track& piece : tracks_) {
+    const auto takes_in = [&](const Track& whole) {
+      return whole.facts.id < piece.facts.id && whole.doubt == 0 && whole.usual > piece.usual &&
+             piece.cells.shared(whole.cells) == piece.cells.size() && piece.peak < overpowering * whole.peak;
+    };
+    if (float(piece.blocks) > usual_blocks || std::ranges::none_of(tracks_, takes_in)) continue;
+    piece.frames = 0;
+    piece.over = true;
+  }
   for (const Track& track : tracks_) {
     if (!track.over) continue;
     for (Track& hidden : tracks_) {
@@ -335,6 +387,14 @@ void Follower::close_tracks() {
   std::erase_if(tracks_, [](const Track& track) { return track.over; });
 }
 
+void Follower::join_row(BinRange row, float power, double since_s) {
+  const auto is_main = [&](const Track& track) {
+    return track.cells.shared(row) > 0 && track.facts.offset_s <= since_s && 2 * track.usual > power;
+  };
+  const auto main = std::ranges::find_if(tracks_, is_main);
+  if (main != tracks_.end()) main->row = {row.begin - std::min<size_t>(row.begin, 1), row.end + 1};
+}
+
 void Follower::adopt_steady(const Survey& survey, double since_s, double observed_s) {
   if (!has_floor() || !last_time_s_) return;
   std::vector<float> excess = in_cells(survey, &Bin::mean);
@@ -345,7 +405,9 @@ void Follower::adopt_steady(const Survey& survey, double since_s, double observe
     while (end < cells_ * cell_bins_ && bins[end].state == State::occupied && !bins[end].starts) ++end;
     const BinRange cells = core_of(excess, {begin / cell_bins_, (end - 1) / cell_bins_ + 1});
     const float power = sum_of(cells.of(excess));
-    const float noise = sum_of(cells.of(least_));
+    float noise = 0;
+    for (size_t c = cells.begin; c < cells.end; ++c) noise += least_[c] < blind_level ? least_[c] : floor_[c];
+    if (bins[(begin + end) / 2].duty >= least_steady_duty) join_row(cells, power, since_s);
     float followed = 0;
     for (const Track& track : tracks_) followed += track.cells.shared(cells) > 0 ? track.usual : 0;
     const auto heard_s = std::ranges::max(std::span(heard_until_s_).subspan(cells.begin, cells.size()));
@@ -360,7 +422,8 @@ void Follower::adopt_steady(const Survey& survey, double since_s, double observe
     steady.frames = observed_s / hop_s_;
     steady.blocks = size_t(usual_blocks);
     for (size_t i = 0; i < cells.size(); ++i) {
-      steady.under[i] = least_[cells.begin + i];
+      steady.under[i] =
+          least_[cells.begin + i] < blind_level ? least_[cells.begin + i] : floor_[cells.begin + i];
       steady.energy[i] = excess[cells.begin + i] * steady.frames;
     }
     // Pieces of it may have started by chance.

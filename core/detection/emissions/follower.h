@@ -21,8 +21,8 @@ class Follower {
   /// `hop_s` is the time from one frame to the next. Ids are drawn from `last_id`.
   Follower(const Looks& looks, double hop_s, uint64_t& last_id, const BearingSettings& bearings);
 
-  /// Must come before the first frame. Nothing starts outside `usable`.
-  void set_floor(const Survey& survey, Band usable);
+  /// Must come before the first frame. Nothing starts outside `usable`, or in `spike`.
+  void set_floor(const Survey& survey, Band usable, Band spike);
   [[nodiscard]] bool has_floor() const { return !floor_.empty(); }
   /// `time_s` is the frame's middle. `pairs` is empty unless bearings are wanted.
   void add(std::span<const float> cells, std::span<const PairPower> pairs, float ghosts, double time_s);
@@ -48,6 +48,7 @@ class Follower {
   struct Track {
     Emission facts;  ///< Those that are known before it is measured.
     BinRange cells;
+    BinRange row;                ///< All that a report has seen it reach, if it is steady.
     std::vector<float> under;    ///< Each cell's background when it joined.
     std::vector<double> energy;  ///< Above that, summed over `frames`.
     double frames = 0;
@@ -66,12 +67,26 @@ class Follower {
     bool over = false;
   };
 
+  struct Sums {
+    float power = 0;
+    float under = 0;
+  };
+  /// What a rise is to an emission. A fringe belongs to it, but does not widen it.
+  enum class Kinship { none, fringe, part };
+
   /// Judges `now_`, with `next_` in view, and moves on by a block.
   void step();
   [[nodiscard]] bool any_rise();
   void remember_block();
   void place(const Rise& rise);
-  [[nodiscard]] bool belongs_to(const Rise& rise, const Track& track) const;
+  /// Whether a track's cell `i` holds something else that is stronger, such as the DC spike.
+  [[nodiscard]] bool drowned(const Track& track, size_t i) const;
+  /// Over the track's cells that are not drowned.
+  [[nodiscard]] Sums sums(const Track& track, std::span<const float> cells) const;
+  [[nodiscard]] bool no_valley_between(const Rise& rise, const Track& track) const;
+  [[nodiscard]] Kinship kinship(const Rise& rise, const Track& track) const;
+  /// Tells a steady emission how far its row of a report reaches.
+  void join_row(BinRange row, float power, double since_s);
   [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
   [[nodiscard]] bool connected(BinRange a, BinRange b) const;
   [[nodiscard]] Track new_track(BinRange cells, float power, float peak);

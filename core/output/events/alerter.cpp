@@ -51,6 +51,12 @@ std::optional<Alert> Alerter::hear(const Emission& emission, const KnownEmitter&
   if (emission.open) heard.power_dbfs = emission.latest_dbfs;
   Norm* norm = nullptr;
   for (Norm& other : norms_) {
+    // An open emission keeps its emitter while it widens, as a microphone does when someone begins to speak.
+    if (other.usual.id == heard.id && heard.band.width_hz() > 2 * other.usual.band.width_hz()) {
+      other.usual.band = heard.band;
+      other.usual.center_hz = heard.center_hz;
+      other.usual.bandwidth_hz = heard.bandwidth_hz;
+    }
     const bool like = other.usual.is_like(heard);
     if (!like && !may_be_part_of(heard, other.usual)) continue;
     other.heard = true;

@@ -68,6 +68,24 @@ TEST(Emissions, RandomBurstsAtFifteenDecibelsAreFoundOnceAndOnTime) {
   EXPECT_LE(double(listed), 1.05 * double(bursts));
 }
 
+TEST(Emissions, AMicrophoneStaysOneWhenSomeoneBeginsToSpeak) {
+  for (const double snr_db : {15, 30, 50}) {
+    const Scene scene = quiet_scene(1.5);
+    Floats samples = render_scene(scene);
+    const double amplitude = std::sqrt(from_db(wide_signal(Emitter::Kind::fm, 0, 90e3, snr_db).power_dbfs));
+    double turns = 0;
+    for (auto i = size_t(0.2 * scene.rate_hz); i < samples.size() / 2; ++i) {
+      const double t = double(i) / scene.rate_hz;
+      const double loudness = t < 0.5 ? 0 : std::max(0.0, std::sin(2 * pi * 2 * t));
+      const double voice =
+          (std::sin(2 * pi * 310 * t) + std::sin(2 * pi * 737 * t) + std::sin(2 * pi * 1490 * t)) / 3;
+      turns += (170e3 + 40e3 * loudness * voice) / scene.rate_hz;
+      as_complex(samples)[i] += Complex(amplitude * phasor(turns));
+    }
+    EXPECT_EQ(std::ranges::count(emissions_in(samples, scene), false, &Emission::open), 1) << snr_db;
+  }
+}
+
 TEST(Emissions, NoiseHasNone) {
   EXPECT_THAT(ended_in(quiet_scene(2)), testing::IsEmpty());
 }
