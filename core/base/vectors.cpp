@@ -1,5 +1,6 @@
 #include "core/base/vectors.h"
 
+#include <array>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
@@ -53,6 +54,34 @@ void multiply_lanes(const float* a, const float* b, float* out, size_t count) {
   for (size_t i = 0; i < count; ++i) out[i] = a[i] * b[i];
 }
 
+Size multiply_and_measure_lanes(const float* a, const float* b, float* out, size_t count) {
+  Size size;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    using Vector = hn::Vec<decltype(d)>;
+    std::array<Vector, 4> energy{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+    std::array<Vector, 4> peak = energy;
+    const auto step = [&](size_t lot) HWY_ATTR {
+      const auto value = hn::LoadU(d, a + i);
+      const auto product = hn::Mul(value, hn::LoadU(d, b + i));
+      hn::StoreU(product, d, out + i);
+      energy[lot] = hn::MulAdd(product, product, energy[lot]);
+      peak[lot] = hn::Max(peak[lot], hn::Abs(value));
+      i += hn::Lanes(d);
+    };
+    while (i + 4 * hn::Lanes(d) <= end) {
+      step(0);
+      step(1);
+      step(2);
+      step(3);
+    }
+    while (i < end) step(0);
+    size.energy += lane_sum(d, hn::Add(hn::Add(energy[0], energy[1]), hn::Add(energy[2], energy[3])));
+    const auto top = hn::Max(hn::Max(peak[0], peak[1]), hn::Max(peak[2], peak[3]));
+    size.peak = std::max(size.peak, hn::GetLane(hn::MaxOfLanes(d, top)));
+  });
+  return size;
+}
+
 void scale_lanes(const float* in, float factor, float* out, size_t count) {
   for (size_t i = 0; i < count; ++i) out[i] = in[i] * factor;
 }
@@ -74,11 +103,33 @@ void norms_lanes(const float* in, float* power, size_t count) {
   for (size_t i = 0; i < count; ++i) power[i] = in[2 * i] * in[2 * i] + in[2 * i + 1] * in[2 * i + 1];
 }
 
-void odd_quintic_lanes(float* values, float c1, float c3, float c5, size_t count) {
-  for (size_t i = 0; i < count; ++i) {
-    const float square = values[i] * values[i];
-    values[i] *= c1 + square * (c3 + square * c5);
+void norms_of_sum_lanes(const float* a, const float* b, float weight, float gain, float* power, size_t count) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  const auto squares = [&](size_t at) HWY_ATTR {
+    const auto sum = hn::MulAdd(hn::LoadU(d, b + at), hn::Set(d, weight), hn::LoadU(d, a + at));
+    const auto square = hn::Mul(sum, sum);
+    return hn::Add(square, hn::Reverse2(d, square));
+  };
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+    const auto both = hn::ConcatEven(d, squares(2 * i + hn::Lanes(d)), squares(2 * i));
+    hn::StoreU(hn::Mul(both, hn::Set(d, gain)), d, power + i);
   }
+#endif
+  for (; i < count; ++i)
+    power[i] = gain * std::norm(Complex(a[2 * i], a[2 * i + 1]) + weight * Complex(b[2 * i], b[2 * i + 1]));
+}
+
+void odd_quintic_lanes(const float* values, float c1, float c3, float c5, float* out, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto v = hn::LoadU(d, values + i);
+      const auto square = hn::Mul(v, v);
+      const auto rest = hn::MulAdd(square, hn::Set(d, c5), hn::Set(d, c3));
+      hn::StoreU(hn::Mul(v, hn::MulAdd(square, rest, hn::Set(d, c1))), d, out + i);
+    }
+  });
 }
 
 void sum_eights_lanes(const float* in, float* sums, size_t count) {
@@ -133,11 +184,13 @@ namespace mpsense {
 HWY_EXPORT(measure_lanes);
 HWY_EXPORT(dot_lanes);
 HWY_EXPORT(multiply_lanes);
+HWY_EXPORT(multiply_and_measure_lanes);
 HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
 
 HWY_EXPORT(hold_peak_lanes);
 HWY_EXPORT(norms_lanes);
+HWY_EXPORT(norms_of_sum_lanes);
 HWY_EXPORT(odd_quintic_lanes);
 HWY_EXPORT(sum_eights_lanes);
 HWY_EXPORT(sum_pairs_lanes);
@@ -155,6 +208,9 @@ float dot(std::span<const float> a, std::span<const float> b) {
 void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product) {
   HWY_DYNAMIC_DISPATCH(multiply_lanes)(a.data(), b.data(), product.data(), product.size());
 }
+Size multiply_and_measure(std::span<const float> a, std::span<const float> b, std::span<float> product) {
+  return HWY_DYNAMIC_DISPATCH(multiply_and_measure_lanes)(a.data(), b.data(), product.data(), product.size());
+}
 void scale(std::span<const float> values, float factor, std::span<float> scaled) {
   HWY_DYNAMIC_DISPATCH(scale_lanes)(values.data(), factor, scaled.data(), scaled.size());
 }
@@ -168,8 +224,12 @@ void hold_peak(std::span<const float> values, float offset, std::span<float> pea
 void norms(std::span<const Complex> values, std::span<float> power) {
   HWY_DYNAMIC_DISPATCH(norms_lanes)(as_const_floats(values).data(), power.data(), power.size());
 }
-void odd_quintic(std::span<float> values, float c1, float c3, float c5) {
-  HWY_DYNAMIC_DISPATCH(odd_quintic_lanes)(values.data(), c1, c3, c5, values.size());
+void norms_of_sum(std::span<const Complex> a, std::span<const Complex> b, float weight, float gain,
+                  std::span<float> power) {
+  HWY_DYNAMIC_DISPATCH(norms_of_sum_lanes)(as_const_floats(a).data(), as_const_floats(b).data(), weight, gain, power.data(), power.size());
+}
+void odd_quintic(std::span<const float> values, float c1, float c3, float c5, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(odd_quintic_lanes)(values.data(), c1, c3, c5, out.data(), out.size());
 }
 void sum_eights(std::span<const float> values, std::span<float> sums) {
   HWY_DYNAMIC_DISPATCH(sum_eights_lanes)(values.data(), sums.data(), sums.size());

@@ -13,6 +13,8 @@ namespace mpsense {
 [[nodiscard]] float dot(std::span<const float> a, std::span<const float> b);
 
 void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product);
+/// Multiplies, and returns the energy of the product with the peak of `a`.
+[[nodiscard]] Size multiply_and_measure(std::span<const float> a, std::span<const float> b, std::span<float> product);
 /// `scaled` may be `values` itself.
 void scale(std::span<const float> values, float factor, std::span<float> scaled);
 void add_scaled(std::span<const float> values, float factor, std::span<float> sum);
@@ -20,8 +22,11 @@ void add_scaled(std::span<const float> values, float factor, std::span<float> su
 /// peak = max(peak, values - offset).
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak);
 void norms(std::span<const Complex> values, std::span<float> power);
-/// Replaces each v by c1 v + c3 v^3 + c5 v^5.
-void odd_quintic(std::span<float> values, float c1, float c3, float c5);
+/// power[k] = gain |a[k] + weight b[k]|^2.
+void norms_of_sum(std::span<const Complex> a, std::span<const Complex> b, float weight, float gain,
+                  std::span<float> power);
+/// Writes c1 v + c3 v^3 + c5 v^5 for each v. `out` may be `values` itself.
+void odd_quintic(std::span<const float> values, float c1, float c3, float c5, std::span<float> out);
 /// sums[i] is the sum of values[8 i .. 8 i + 7]; `values` is at least eight times as long.
 void sum_eights(std::span<const float> values, std::span<float> sums);
 

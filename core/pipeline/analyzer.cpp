@@ -46,14 +46,13 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
   if (!plan.bearings.wanted) return;
   pair_sweep_.emplace(*correlator_,
                       dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
-  second_.resize(window_.size());
+  second_ = second_windowed_ = windowed_;
 }
 
 void Analyzer::add_pair(const Job& job, size_t i, Findings& findings) {
   format_.convert(std::span(job.bytes).subspan(job.starts[i] * format_.sample_bytes()), second_, 1);
-  if (!examine(second_, shape_, window_).usable()) return;
-  multiply(second_, window_, second_);
-  const auto powers = pair_sweep_->sweep(windowed_, second_);
+  if (!window_frame(second_, shape_, window_, second_windowed_).usable()) return;
+  const auto powers = pair_sweep_->sweep(windowed_, second_windowed_);
   findings.pairs.add(powers);
   if (emissions_) findings.cells.add_pairs(powers);
 }
@@ -111,10 +110,7 @@ void Analyzer::add_baseline(Trace& trace) {
 SparseTally Analyzer::probe(const Job& job) {
   SparseTally tally;
   for (size_t i = 0; i < std::min(job.starts.size(), block_frames); ++i) {
-    const auto frame = frame_of(job, i);
-    if (!examine(frame, shape_, window_).usable()) continue;
-    multiply(frame, window_, windowed_);
-    sensor_->add(windowed_, tally);
+    if (window_frame(frame_of(job, i), shape_, window_, windowed_).usable()) sensor_->add(windowed_, tally);
   }
   probe_correlations_ = tally.frames * sensor_->correlations();
   return tally;
@@ -146,8 +142,7 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
-    const auto frame = frame_of(job, i);
-    FrameHealth health = examine(frame, shape_, window_, rail_);
+    FrameHealth health = window_frame(frame_of(job, i), shape_, window_, windowed_, rail_);
     health.clipped = std::max(health.clipped, job.clipped);
     findings.broken_frames += size_t(!health.finite);
     findings.dead_frames += size_t(!health.usable());
@@ -156,7 +151,6 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     if (emissions_ && health.finite && !health.usable())
       findings.cells.add_silence(start, shape_.samples / cell_bins);
     if (!health.usable() || i < glitch) continue;
-    multiply(frame, window_, windowed_);
     if (job.compressive) {
       sensor_->add(windowed_, findings.sparse);
     } else {

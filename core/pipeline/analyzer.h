@@ -67,6 +67,7 @@ class Analyzer {
   Floats window_;
   Floats windowed_;
   Floats second_;  ///< Channel 1's frame.
+  Floats second_windowed_;
   Floats samples_;
   Stretch converted_;
 };

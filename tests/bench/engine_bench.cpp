@@ -12,6 +12,7 @@
 #include "core/correlation/engine/calibration.h"
 #include "core/correlation/engine/window.h"
 #include "core/correlation/mp/reference_solver.h"
+#include "core/detection/energy/frame_health.h"
 #include "tests/bench/bench.h"
 
 namespace mpsense {
@@ -26,7 +27,7 @@ Floats noise_frame(size_t bins) {
   return frame;
 }
 
-/// Window, sweep and power, as the bare loop does them.
+/// Window, sweep and power, as a scan does them.
 double sweep_seconds(const EngineSettings& engine, size_t bins) {
   const auto correlator = make_backend(engine)({bins});
   Floats frame(2 * bins);
@@ -36,7 +37,7 @@ double sweep_seconds(const EngineSettings& engine, size_t bins) {
   Aligned<Complex> amplitudes(bins);
   Floats power(bins);
   return seconds_for([&] {
-    multiply(frame, window, windowed);
+    if (correlator->sweep_powers(windowed, window_frame(frame, {bins}, window, windowed).windowed, power)) return;
     correlator->sweep(windowed, amplitudes);
     norms(amplitudes, power);
   });
@@ -131,7 +132,7 @@ void bench_engine(Table& table) {
   const double bare_s = bare_fftw_seconds(1024);
   const double default_s = sweep_seconds({}, 1024);
   const double spgram_s = spgram_seconds();
-  add_result(table, "Default sweep: time over the bare FFTW loop", default_s / bare_s, "<= 4",
+  add_result(table, "Default sweep: time over the bare FFTW loop", default_s / bare_s, "<= 1.5",
              micro(default_s) + " against " + micro(bare_s));
   add_result(table, "Default sweep: speed over spgramcf", spgram_s / default_s, ">= 3",
              "spgramcf takes " + micro(spgram_s));

@@ -1,5 +1,6 @@
 #include "core/correlation/compressive/measurement.h"
 
+#include <array>
 #include <numeric>
 
 #include "core/base/error.h"
@@ -28,6 +29,7 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
       bank_(2 * fitted_measurements(shape, settings.measurements), shape.operands(), TemplateKind::sinusoid),
       inverse_(shape.samples, Fft::Plan::tuned, Fft::Direction::inverse),
       forward_(shape.samples),
+      turned_(shape.samples),
       sum_(shape.samples),
       proxy_(shape.samples) {
   const size_t n = shape.samples;
@@ -35,7 +37,10 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
   std::iota(picks_.begin(), picks_.end(), 0);
   for (size_t i = 0; i < n; ++i) std::swap(picks_[i], picks_[i + random.below(n - i)]);
   picks_.resize(bank_.size() / 2);
-  for (size_t i = 0; i < n; ++i) chips_.emplace_back(phasor(0.125 + 0.25 * double(random.below(4))));
+  // A real frame meets only a chip's real part, which must not be zero.
+  constexpr std::array<Complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+  const Complex lean(shape.real ? phasor(0.125) : 1);
+  for (size_t i = 0; i < n; ++i) chips_.push_back(lean * quarter_turns.at(random.below(4)));
 
   std::ranges::transform(chips_, forward_.input().begin(),
                          [&](Complex chip) { return std::conj(chip) / float(n); });
@@ -59,8 +64,17 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
   }
 }
 
-std::vector<Complex> Measurement::measure(Correlator& correlator, std::span<const float> frame) const {
+std::vector<Complex> Measurement::measure(Correlator& correlator, std::span<const float> frame) {
   std::vector<Complex> y(rows());
+  if (!shape_.real && correlator.sweeps_cheaply()) {
+    // A quarter turn of both operands of a cell leaves its output as it was, under any law. So the chips can move
+    // from the templates to the frame, and the measurements are then bins of one sweep.
+    const auto samples = as_const_complex(frame);
+    for (size_t i = 0; i < samples.size(); ++i) turned_[i] = samples[i] * std::conj(chips_[i]);
+    correlator.sweep(as_floats(turned_), sum_);
+    for (size_t k = 0; k < y.size(); ++k) y[k] = sum_[picks_[k]];
+    return y;
+  }
   const auto own = as_floats(std::span(y).first(picks_.size()));
   correlator.correlate(frame, bank_, own);
   scale(own, std::numbers::sqrt2_v<float> / float(twins()), own);

@@ -27,7 +27,7 @@ class Measurement {
   [[nodiscard]] size_t twins() const { return shape_.real ? 2 : 1; }
   [[nodiscard]] size_t correlations() const { return bank_.size(); }
 
-  [[nodiscard]] std::vector<Complex> measure(Correlator& correlator, std::span<const float> frame) const;
+  [[nodiscard]] std::vector<Complex> measure(Correlator& correlator, std::span<const float> frame);
   void column(size_t line, std::span<Complex> out) const;
   /// The power of A^H y for each line, over that line's column energy. It lasts until the next call.
   [[nodiscard]] std::span<float> proxy(std::span<const Complex> y);
@@ -43,6 +43,7 @@ class Measurement {
   TemplateBank bank_;
   Fft inverse_;
   Fft forward_;
+  Aligned<Complex> turned_;
   Aligned<Complex> sum_;
   Floats proxy_;
 };

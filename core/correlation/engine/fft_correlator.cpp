@@ -20,6 +20,8 @@ class FftCorrelator final : public Correlator {
     scale(as_floats(fft_.run().first(out.size())), 2 / float(frame.size()), as_floats(out));
   }
 
+  [[nodiscard]] bool sweeps_cheaply() const override { return true; }
+
   void correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) override {
     for (size_t i = 0; i < bank.size(); ++i) out[i] = static_cast<float>(respond(frame, bank.row(i)));
   }

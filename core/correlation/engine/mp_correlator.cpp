@@ -25,11 +25,7 @@ class MpCorrelator final : public Correlator {
   [[nodiscard]] FrameShape shape() const override { return shape_; }
 
   void sweep(std::span<const float> frame, std::span<Complex> out) override {
-    if (!solver_) {
-      solver_ = make_sweep_solver({shape_, settings_.function, std::numbers::sqrt2 * settings_.drive},
-                                  settings_.solver);
-      sweep_inverse_ = inverse_for(TemplateKind::sinusoid, true);
-    }
+    prepare_sweeps();
     const double rms = drive(frame);
     solver_->sweep(x_, out);
     // A correlation R with a template of amplitude sqrt(2) is a tone of amplitude sqrt(2) R rms.
@@ -39,9 +35,22 @@ class MpCorrelator final : public Correlator {
       scale(as_floats(out), float(gain * c[1] / sweep_inverse_.scale), as_floats(out));
     } else {
       scale(as_floats(out), float(1 / sweep_inverse_.scale), as_floats(out));
-      odd_quintic(as_floats(out), float(gain * c[1]), float(gain * c[3]), float(gain * c[5]));
+      odd_quintic(as_floats(out), float(gain * c[1]), float(gain * c[3]), float(gain * c[5]), as_floats(out));
     }
   }
+
+  bool sweep_powers(std::span<const float> frame, Size size, std::span<float> power) override {
+    prepare_sweeps();
+    const double rms = std::sqrt(size.energy / double(frame.size()));
+    const auto& c = sweep_inverse_.coefficients;
+    // The powers of the factor that drives a frame must stay within a float's range.
+    const double factor = settings_.drive / rms;
+    return c[3] == 0 && factor > 1e-7 && factor < 1e7 &&
+           solver_->sweep_powers(frame, size, float(factor),
+                                 float(std::numbers::sqrt2 * rms * c[1] / sweep_inverse_.scale), power);
+  }
+
+  [[nodiscard]] bool sweeps_cheaply() const override { return settings_.solver == Solver::automatic; }
 
   void correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) override {
     if (!inverses_.contains(bank.kind())) inverses_[bank.kind()] = inverse_for(bank.kind(), false);
@@ -70,6 +79,12 @@ class MpCorrelator final : public Correlator {
   }
 
  private:
+  void prepare_sweeps() {
+    if (solver_) return;
+    solver_ = make_sweep_solver({shape_, settings_.function, std::numbers::sqrt2 * settings_.drive}, settings_.solver);
+    sweep_inverse_ = inverse_for(TemplateKind::sinusoid, true);
+  }
+
   /// Scales the frame to the drive, into x_, and returns the RMS that it had.
   double drive(std::span<const float> frame) {
     const double rms = std::sqrt(measure(frame).energy / double(frame.size()));

@@ -44,7 +44,7 @@ class CellStreams final : public StreamCorrelator {
       for (float& part : parts) part = std::sinh(sinh_step_ * part) / sinh_step_;
     } else if (sinh_step_ > 0) {
       const float square = sinh_step_ * sinh_step_;
-      odd_quintic(parts, 1, square / 6, square * square / 120);
+      odd_quintic(parts, 1, square / 6, square * square / 120, parts);
     }
   }
 

@@ -9,6 +9,8 @@ namespace {
 
 /// Terms smaller than this share of the result vanish in single precision.
 constexpr double negligible = 3e-8;
+/// Up to here, three terms of the series give sinh to that share.
+constexpr float quintic_sinh_limit = 0.23F;
 
 /// I_m(a) by its series, for a up to 3. std::cyl_bessel_i writes a global, so threads may not share it.
 double bessel_i(int m, double a) {
@@ -53,10 +55,32 @@ class ExpSweep final : public SweepSolver {
     const double largest_ratio = std::min(1.F, peak) * spec_.amplitude;
     if (ripple > negligible) divide_by_even_ripple(frame, mean_even, out);
     if (largest_ratio < 0.08) {
-      odd_quintic(as_floats(out), 2, 2.F / 3, 2.F / 5);
+      odd_quintic(as_floats(out), 2, 2.F / 3, 2.F / 5, as_floats(out));
     } else {
       for (float& ratio : as_floats(out)) ratio = 2 * std::atanh(ratio);
     }
+  }
+
+  /// At low drive, all but the first and the third harmonic vanish in single precision, and so do the ripple of
+  /// the even part and the bend of atanh. That leaves three passes and one FFT.
+  bool sweep_powers(std::span<const float> frame, Size size, float drive, float gain,
+                    std::span<float> power) override {
+    const double mean_square = squared(drive) * size.energy / double(frame.size());
+    const double bend = mean_square * squared(spec_.amplitude) / 3;
+    if (spec_.shape.real || bessel_.size() != 4 || drive * size.peak > quintic_sinh_limit || bend > negligible ||
+        bessel_[2] * mean_square / 2 > negligible)
+      return false;
+    const float square = drive * drive;
+    odd_quintic(frame, drive, drive * square / 6, drive * square * square / 120, as_floats(fft_.input()));
+    const auto spectrum = fft_.run();
+    gather_harmonic(spectrum, odd_harmonic_multiple(3), harmonic_);
+    const double mean_even = bessel_[0] * double(frame.size()) * (1 + mean_square / 2);
+    const auto factor = float(squared(2 * gain * bessel_[1] / mean_even));
+    const auto third = float(bessel_[3] / bessel_[1]);
+    const size_t negative = power.size() / 2;
+    norms_of_sum(spectrum.last(negative), std::span(harmonic_).last(negative), third, factor, power.first(negative));
+    norms_of_sum(spectrum, harmonic_, third, factor, power.subspan(negative));
+    return true;
   }
 
  private:

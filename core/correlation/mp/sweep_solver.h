@@ -24,7 +24,7 @@ class SweepSolver {
   virtual ~SweepSolver() = default;
   /// Writes z+ - z- of the I and the Q template, as the real and imaginary part of out[k].
   virtual void sweep(std::span<const float> frame, std::span<Complex> out) = 0;
-  /// Writes the squared magnitudes of that for `drive` times the frame, times `gain`, in rising frequency.
+  /// Writes the squared magnitudes of that times `gain`, for `drive` times the frame, in rising frequency.
   /// `size` is the frame's own. Returns false when the solver has no quicker way to them than a sweep.
   [[nodiscard]] virtual bool sweep_powers(std::span<const float> /*frame*/, Size /*size*/, float /*drive*/,
                                           float /*gain*/, std::span<float> /*power*/) {

@@ -54,13 +54,14 @@ float clipped_share(std::span<const float> samples, bool real, std::optional<dou
   return share_at_rail(samples, real, rail, measure(samples).peak);
 }
 
-FrameHealth examine(std::span<const float> frame, FrameShape shape, std::span<const float> window,
-                    std::optional<double> rail) {
-  const Size size = measure(frame);
+FrameHealth window_frame(std::span<const float> frame, FrameShape shape, std::span<const float> window,
+                         std::span<float> windowed, std::optional<double> rail) {
+  const Size size = multiply_and_measure(frame, window, windowed);
   // Beyond these bounds a frame's powers would leave the range of a float.
   if (!(size.energy < 1e28F)) return {.finite = false};
   if (size.energy < 1e-26F) return {.alive = 0};
-  return {.alive = alive_share(frame, window), .clipped = share_at_rail(frame, shape.real, rail, size.peak)};
+  return {.alive = alive_share(frame, window), .clipped = share_at_rail(frame, shape.real, rail, size.peak),
+          .windowed = {size.energy, size.peak * window[window.size() / 2]}};
 }
 
 }  // namespace mpsense

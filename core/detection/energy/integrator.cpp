@@ -35,10 +35,12 @@ std::span<const float> Integrator::add(std::span<const float> windowed, const Fr
                                        uint64_t frame, Exposure& exposure) {
   if (frame / block_frames != last_frame_ / block_frames) flush(exposure);
   last_frame_ = frame;
-  correlator_.sweep(windowed, amplitudes_);
   const bool opens_block = block_weight_ == 0;
   Floats& power = opens_block ? block_ : power_;
-  powers_in_order(amplitudes_, real_, power);
+  if (!correlator_.sweep_powers(windowed, health.windowed, power)) {
+    correlator_.sweep(windowed, amplitudes_);
+    powers_in_order(amplitudes_, real_, power);
+  }
   if (health.alive > nearly_whole && exposure.wants_snapshot(frame))
     exposure.snapshots.push_back({frame, power});
   if (!opens_block) add_scaled(power_, 1, block_);
