@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "app/fleet_options.h"
 #include "core/base/units.h"
 #include "core/output/health/metrics_server.h"
 
@@ -27,16 +28,16 @@ double parse_bytes(std::string_view text) {
   return std::round(factor * parse_number(number));
 }
 
+}  // namespace
+
 Option metrics_option(std::string& address) {
   const auto set = [&address](std::string_view text) {
     if (!trim(text).empty()) static_cast<void>(parse_listen_address(text));
     address = trim(text);
   };
-  return {"metrics", "HOST:PORT", "Serve the scan's health to Prometheus, such as at 127.0.0.1:9464", set,
+  return {"metrics", "HOST:PORT", "Serve its health to Prometheus, such as at 127.0.0.1:9464", set,
           [&address] { return address; }};
 }
-
-}  // namespace
 
 Option size_option(std::optional<double>& bytes) {
   const auto set = [&bytes](std::string_view text) {
@@ -54,11 +55,13 @@ Option size_option(std::optional<double>& bytes) {
 
 Options logging_options(OutputSettings& output) {
   constexpr Range ages{Unit::seconds, 1, 1e10};
-  return {
+  Options options{
       number_option("retain", "S", "Delete history older than this, such as 30d", ages, output.limits.retain_s),
       number_option("merge-after", "S", "Merge history older than this into one report a minute, such as 1d",
                     ages, output.limits.merge_after_s),
       size_option(output.limits.max_bytes), metrics_option(output.metrics)};
+  std::ranges::move(uplink_options(output.uplink), std::back_inserter(options));
+  return options;
 }
 
 void check_history_limits(const OutputSettings& output) {

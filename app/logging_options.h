@@ -6,7 +6,8 @@ namespace mpsense {
 
 /// --max-size.
 [[nodiscard]] Option size_option(std::optional<double>& bytes);
-/// The options of an unattended scan: its history's limits, and its metrics.
+[[nodiscard]] Option metrics_option(std::string& address);
+/// The options of an unattended scan: its history's limits, its metrics and its uplink.
 [[nodiscard]] Options logging_options(OutputSettings& output);
 /// Throws UsageError for a limit with no history to apply to.
 void check_history_limits(const OutputSettings& output);

@@ -3,6 +3,7 @@
 #include "app/backends.h"
 #include "app/detection.h"
 #include "app/emission_watch.h"
+#include "app/fleet_options.h"
 #include "app/logging_options.h"
 #include "app/outputs.h"
 #include "app/power_logs.h"
@@ -13,6 +14,7 @@
 #include "core/capture/recording/sigmf.h"
 #include "core/detection/stitcher.h"
 #include "core/output/annotator.h"
+#include "core/output/fleet/uplink.h"
 #include "core/output/health/scan_health.h"
 #include "core/output/history/history_writer.h"
 #include "core/output/power_csv.h"
@@ -35,13 +37,16 @@ Json settings_json(Settings settings, const StreamInfo& info) {
 
 Scan::Scan(Settings settings, const std::stop_token& stop)
     : settings_(std::move(settings)), channels_(load_plan(settings_.output.plan)) {
+  settle_uplink(settings_.output);
   check_history_limits(settings_.output);
   if (!settings_.output.metrics.empty()) serve_metrics();
   imply_band(settings_, channels_);
   open_input(stop);
   settle_calibration(settings_, info_);
+  const BrokerSettings& broker = settings_.output.uplink.broker;
   for (const std::string& input : {settings_.config, settings_.output.plan, settings_.engine.ic.profile,
-                                   settings_.engine.ic.calibration, settings_.output.presentation.table_path}) {
+                                   settings_.engine.ic.calibration, settings_.output.presentation.table_path,
+                                   broker.password_file, broker.ca_file, broker.cert_file, broker.key_file}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
   }
   if (source_) std::ranges::move(prepare_detection(settings_, info_), std::back_inserter(files_));
@@ -106,6 +111,12 @@ void Scan::open_outputs() {
   if (!output.db.empty()) outputs.claim(output.db, OutputKind::history, "--db");
   if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
   watch_ = std::make_unique<EmissionWatch>(settings_, channels_, source_);
+  if (!output.uplink.broker.url.empty()) {
+    auto uplink = std::make_unique<Uplink>(output.uplink, output.hole_rules,
+                                           EmissionText{channels_, output.presentation, true});
+    uplink_ = uplink.get();
+    sinks_.push_back(std::move(uplink));
+  }
   if (!output.db.empty()) {
     auto history = std::make_unique<HistoryWriter>(output.db, settings_.source.name,
                                                    settings_json(settings_, info_), output.limits);
@@ -153,7 +164,9 @@ void Scan::run(ScanObserver observer, const std::stop_token& stop,
     store_emitters();
     watch_->finish();
     each_sink(&Sink::finish);
+    if (uplink_ != nullptr) uplink_->deliver_rest();
   };
+  if (uplink_ != nullptr) uplink_->start(*history_, settings_.output.db);
   try {
     if (source_) run_scan(*source_, make_backend(settings_.engine), settings_.plan, observer, stop);
     if (log_) scan_power_log(*log_, settings_.plan, observer, stop);

@@ -5,12 +5,17 @@ target_link_libraries(mpsense_core
   PRIVATE spdlog::spdlog tomlplusplus::tomlplusplus Eigen3::Eigen Boost::headers LibArchive::LibArchive
           SQLite::SQLite3 PNG::PNG PkgConfig::FFTW PkgConfig::HWY PkgConfig::SNDFILE
           ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
-if(HTTPLIB_FOUND)
-  # The library's own flags are kept to the one file that includes it.
-  set_source_files_properties(${CMAKE_CURRENT_SOURCE_DIR}/output/health/metrics_server.cpp PROPERTIES
-                              COMPILE_OPTIONS "${HTTPLIB_CFLAGS};-DMPSENSE_HAS_HTTPLIB")
-  target_link_libraries(mpsense_core PRIVATE ${HTTPLIB_LINK_LIBRARIES})
-endif()
+# An optional library's own flags are kept to the one file that includes it.
+function(use_if_found library source)
+  if(${library}_FOUND)
+    set_source_files_properties(${CMAKE_CURRENT_SOURCE_DIR}/${source} PROPERTIES
+                                COMPILE_OPTIONS "${${library}_CFLAGS};-DMPSENSE_HAS_${library}")
+    target_link_libraries(mpsense_core PRIVATE ${${library}_LINK_LIBRARIES})
+  endif()
+endfunction()
+use_if_found(HTTPLIB output/health/metrics_server.cpp)
+use_if_found(MOSQUITTO output/fleet/mqtt_link.cpp)
+use_if_found(LIBPQ output/fleet/postgres.cpp)
 group_sources(mpsense_core
   signals "^(correlation|capture/(radio|sim))/|^base/(random|fft|polynomial)|/sample_format" -O3
   sensing "^(detection|pipeline)/" -O3

@@ -22,6 +22,7 @@ constexpr double seconds_between_complaints = 60;
 /// A scan that ends merges a backlog for this long, and leaves the rest to the next.
 constexpr double longest_last_merge_s = 10;
 constexpr size_t most_waiting_emitters = 20000;
+constexpr size_t most_waiting_events = 20000;
 
 }  // namespace
 
@@ -63,6 +64,11 @@ void HistoryWriter::write(const Report& report) {
 void HistoryWriter::update(const std::vector<KnownEmitter>& emitters) {
   for (const KnownEmitter& emitter : emitters) emitters_[emitter.id] = emitter;
   while (emitters_.size() > most_waiting_emitters) emitters_.erase(emitters_.begin());
+}
+
+void HistoryWriter::keep_event(double utc, std::string line) {
+  events_.emplace_back(utc, std::move(line));
+  if (events_.size() > most_waiting_events) events_.pop_front();
 }
 
 void HistoryWriter::finish() {
@@ -126,7 +132,7 @@ HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
   const auto commit_all = [&] {
     if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
     database_->set_patience(patience_s);
-    while (!waiting_.empty() || (run_id_ && !emitters_.empty())) commit_some();
+    while (!waiting_.empty() || (run_id_ && has_notes())) commit_some();
   };
   const Obstacle obstacle = attempt(commit_all);
   if (obstacle != Obstacle::full_disk || !database_) return obstacle;
@@ -136,7 +142,7 @@ HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
 }
 
 HistoryWriter::Obstacle HistoryWriter::flush_after_lock() {
-  if (waiting_.empty() && emitters_.empty()) return Obstacle::none;
+  if (waiting_.empty() && !has_notes()) return Obstacle::none;
   Obstacle obstacle = flush(usual_patience_s);
   if (obstacle == Obstacle::lock) {
     log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
@@ -168,7 +174,7 @@ void HistoryWriter::commit_some() {
       retention_->add(*run_id, tables_->insert(*run_id, record), record.lists, clock);
       bytes += record.bytes();
     }
-    for (const auto& [id, emitter] : emitters_) store_emitter(*database_, *run_id, emitter);
+    commit_notes(*run_id);
     // Merging comes first, since the room that it frees saves reports from the cap.
     retention_->merge_some();
     retention_->delete_some();
@@ -176,8 +182,18 @@ void HistoryWriter::commit_some() {
   });
   run_id_ = run_id;
   emitters_.clear();
+  events_.clear();
+  forgotten_events_.clear();
   for (; count > 0; --count) drop_oldest();
   retention_->after_commit();
+}
+
+void HistoryWriter::commit_notes(double run_id) {
+  for (const auto& [id, emitter] : emitters_) store_emitter(*database_, run_id, emitter, ++emitter_revision_);
+  for (const auto& [utc, line] : events_)
+    database_->prepare("INSERT INTO events VALUES (NULL, ?, ?, ?)").with(run_id, utc, line).step();
+  for (const auto& [run, id] : forgotten_events_)
+    database_->prepare("DELETE FROM events WHERE id <= ? AND run_id = ?").with(double(id), double(run)).step();
 }
 
 void HistoryWriter::drop_oldest() {

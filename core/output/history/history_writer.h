@@ -29,6 +29,10 @@ class HistoryWriter final : public Sink {
   void write(const Report& report) override;
   /// These are committed with the next report, or at the end.
   void update(const std::vector<KnownEmitter>& emitters) override;
+  /// Keeps a line of JSON in the same way, until it has been delivered.
+  void keep_event(double utc, std::string line);
+  /// Deletes a run's events up to an id, with the next report.
+  void forget_events(int64_t run, int64_t through_id) { forgotten_events_[run] = through_id; }
   /// Waits for a lock however long it lasts, but not for room on the disk.
   void finish() override;
   void add_metrics(MetricsPage& page) const override;
@@ -48,6 +52,8 @@ class HistoryWriter final : public Sink {
   Obstacle flush(double patience_s);
   Obstacle flush_after_lock();
   void commit_some();
+  void commit_notes(double run_id);
+  [[nodiscard]] bool has_notes() const { return !emitters_.empty() || !events_.empty(); }
   void drop_oldest();
   void tell_of(Obstacle obstacle);
   /// Does what the limits still call for.
@@ -62,6 +68,9 @@ class HistoryWriter final : public Sink {
   std::optional<double> run_id_;
   std::deque<Waiting> waiting_;
   std::map<uint64_t, KnownEmitter> emitters_;  ///< Those that wait, by id.
+  double emitter_revision_ = 0;
+  std::deque<std::pair<double, std::string>> events_;  ///< Those that wait, with their times.
+  std::map<int64_t, int64_t> forgotten_events_;
   size_t waiting_bytes_ = 0;
   std::string trouble_;     ///< The words for the last obstacle.
   double attempted_s_ = 0;  ///< By the uptime.

@@ -121,6 +121,10 @@ bool Retention::delete_oldest(const Era& era, double most) {
       delete_reports_.with(era.first_id, era.end_id, era.cutoff_utc, most, newest_id_).only_value().has_value();
   const std::optional<double> earliest_utc = earliest_report_.with(era.first_id, era.end_id).only_value();
   eras_.set_earliest(era, earliest_utc);
+  database_.run(
+      "DELETE FROM events WHERE id < coalesce((SELECT id FROM events WHERE time >= (SELECT min(time) FROM "
+      "reports) "
+      "ORDER BY id LIMIT 1), 1e18)");
   if (deletions_++ % deletions_between_tidying == 0) {
     database_.run("DELETE FROM emitters WHERE last_seen < (SELECT min(time) FROM reports)");
     database_.run("DELETE FROM searches WHERE last_report_id < (SELECT min(id) FROM reports)");

@@ -48,7 +48,8 @@ END;
 CREATE TABLE emitters (run_id INTEGER NOT NULL, id INTEGER NOT NULL, lo_hz REAL NOT NULL, hi_hz REAL NOT NULL, center_hz REAL NOT NULL,
   bandwidth_hz REAL NOT NULL, resolution_hz REAL NOT NULL, first_seen REAL NOT NULL, last_seen REAL NOT NULL, count INTEGER NOT NULL,
   on_s REAL NOT NULL, span_s REAL NOT NULL, power_dbfs REAL NOT NULL, snr_db REAL NOT NULL, period_s REAL, standard TEXT,
-  PRIMARY KEY (run_id, id)) WITHOUT ROWID;
+  revision INTEGER NOT NULL, PRIMARY KEY (run_id, id)) WITHOUT ROWID;
+CREATE TABLE events (id INTEGER PRIMARY KEY AUTOINCREMENT, run_id INTEGER NOT NULL, time REAL NOT NULL, line TEXT NOT NULL);
 CREATE TABLE stopwatch (boot TEXT NOT NULL, uptime_s REAL NOT NULL, reading_s REAL NOT NULL);
 INSERT INTO stopwatch VALUES ('', 0, 0);
 CREATE TABLE eras (first_report_id INTEGER PRIMARY KEY, skew_s REAL NOT NULL, earliest REAL NOT NULL, unmerged REAL NOT NULL);
