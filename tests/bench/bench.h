@@ -30,5 +30,6 @@ void bench_scan(Table& table);
 void bench_radio(Table& table);
 void bench_history(Table& table);
 void bench_year(Table& table);
+void bench_fleet(Table& table);
 
 }  // namespace mpsense
