@@ -131,7 +131,8 @@ class FleetSecurity : public testing::Test {
       new ca; new other-ca
       sign ca broker -addext subjectAltName=IP:127.0.0.1
       sign ca roof; sign ca mpsense-collector; sign ca mpsense-viewer; sign other-ca forged+roof
-      cp "$(dirname "$(command -v mpsense)")"/../share/mpsense/service/mosquitto.* .
+      program=$(command -v mpsense)
+      cp "${program%/*}"/../share/mpsense/service/mosquitto.* .
       mv mosquitto.acl mpsense.acl
       sed -i "s|/etc/mosquitto/\(certs/\)\?|$PWD/|; s/^listener 8883/listener @PORT@ 127.0.0.1/" mosquitto.conf)");
     EXPECT_EQ(outcome.status, 0) << outcome.err;

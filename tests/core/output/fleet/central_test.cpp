@@ -177,11 +177,11 @@ TEST_F(CentralHistory, DropsWholeOldDaysAndLeavesWhatItDoesNotKnow) {
   EXPECT_EQ(database_.ask("DROP TABLE version; SELECT 1"), "1");
   EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
               HasSubstr("another program's"));
-  EXPECT_THAT(failure_of([&] { HistoryReader(database_.url("template1"), {}); }),
+  EXPECT_THAT(failure_of([&] { HistoryReader(database_.url("template1"), {"a"}); }),
               HasSubstr("holds no fleet's history"));
   for (const char* password : {"secret", "a@secret", "a/secret", "%secret"}) {
     const std::string url = replaced(database_.url("none"), "@", fmt::format(":{}@", password));
-    EXPECT_THAT(failure_of([&] { HistoryReader(url, {}); }),
+    EXPECT_THAT(failure_of([&] { HistoryReader(url, {"a"}); }),
                 testing::AllOf(HasSubstr(database_.url("none")), testing::Not(HasSubstr("secret"))));
   }
 }
