@@ -22,6 +22,7 @@ enum class OutputKind {
   figures,  ///< A chart's numbers.
   table,    ///< The window's signals or holes.
   calibration,
+  phase_calibration,
   simulated_bench,
   scan_export  ///< A scan for a frequency coordinator's program.
 };

@@ -22,11 +22,13 @@ void settle_calibration(Settings& settings, const StreamInfo& info) {
   // A log of spectra does not say what it spans until it has been read.
   Band hull = bands.empty() ? Band{-HUGE_VAL, HUGE_VAL} : bands[0];
   for (const Band band : bands) hull = hull.hull(band);
-  load_level_table(settings.output.presentation, settings.source.radio.gain_db, hull);
+  load_level_table(settings.output.presentation, info.gain ? info.gain->db : settings.source.radio.gain_db,
+                   hull);
 }
 
 void add_receiver(Json& settings, const StreamInfo& info) {
   settings["receiver"] = info.name;
+  if (info.gain) settings["receiver-gain"] = fmt::format("{:g}", info.gain->db);
 }
 
 }  // namespace mpsense

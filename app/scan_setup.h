@@ -14,10 +14,10 @@ namespace mpsense {
 /// A radio that was not told where to listen covers the channels of the plan.
 void imply_band(Settings& settings, const ChannelPlan& channels);
 
-/// Reads the calibration table at the radio's gain. A recording's gain is the one that --gain states.
+/// Reads the calibration table at the radio's gain. --gain states that of a recording that does not.
 void settle_calibration(Settings& settings, const StreamInfo& info);
 
-/// Adds the name of the receiver, and its gain if it is a radio, to the settings that a history keeps of a run.
+/// Adds the name of the receiver, and its gain if that is known, to the settings that a history keeps of a run.
 void add_receiver(Json& settings, const StreamInfo& info);
 
 }  // namespace mpsense

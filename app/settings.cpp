@@ -46,6 +46,7 @@ Options output_options(OutputSettings& output) {
       text_option("annotate", "FILE", "Write a recording's signals as SigMF annotations, to a new .sigmf-meta",
                   output.annotate),
       text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
+      text_option("site", "TEXT", "Where the scan is made; the history keeps it for the report", output.site),
       plan_option(output.plan),
       calibration_option(output.presentation),
       calibration_table_option(output.presentation)};

@@ -1,10 +1,9 @@
 #include "app/commands/commands.h"
 #include "app/scan.h"
+#include "core/output/channels/channel_text.h"
 #include "core/output/health/service_notices.h"
 #include "core/output/history_text.h"
 #include "core/output/progress_bar.h"
-#include "core/output/report_json.h"
-#include "core/output/report_table.h"
 
 namespace mpsense {
 namespace {
@@ -19,12 +18,13 @@ void scan(const Settings& settings, const std::stop_token& stop) {
   const OutputSettings& output = settings.output;
   Scan scan(settings, stop);
   const StreamInfo& info = scan.info();
+  const Presentation& presentation = scan.presentation();
   HoleTracker tracker(output.hole_rules);
   const auto print_events = [&](std::vector<HoleEvent> events) {
     for (HoleEvent& event : events) {
       event.hole.stretch.label = channels_within(scan.channels(), event.hole.stretch.band);
-      scan.announce(event_json(event, output.presentation));
-      write_out((output.json ? event_json : event_text)(event, output.presentation));
+      scan.announce(event_json(event, presentation));
+      write_out((output.json ? event_json : event_text)(event, presentation));
     }
   };
   ServiceNotices service;
@@ -35,7 +35,7 @@ void scan(const Settings& settings, const std::stop_token& stop) {
     if (output.csv == "-") return;
     bar.clear();
     if (output.json || !(output.events || settings.emissions.list || settings.emissions.alerts))
-      write_out((output.json ? report_json : report_table)(report, output.presentation));
+      write_out(report_with_verdicts(report, scan.channels(), presentation, output.json));
     if (output.events) print_events(tracker.add(report));
   }};
   if (info.duration_s) {
@@ -65,6 +65,7 @@ Command scan_command() {
           .examples =
               "mpsense scan sim --duration 3\n"
               "mpsense scan uhd --band 2400M:2483.5M\n"
+              "mpsense scan uhd --plan uhf-tv-us --interval 5\n"
               "mpsense scan soapy:driver=rtlsdr --band 88M:108M --interval 10 --csv fm.csv\n"
               "mpsense scan g001_433.92M_250k.cu8 --emissions\n"
               "mpsense scan capture.bin --format cs16 --rate 10M --center 2.44G --json\n"

@@ -26,11 +26,6 @@ std::string whole_seconds(double utc) {
   return format_time(utc, "%Y-%m-%dT%H:%M:%SZ", Zone::utc);
 }
 
-/// With enough digits that rounding moves it by under a hundredth of the band.
-std::string edge_text(double hz, Band band) {
-  return format_hz(hz, std::clamp(int(std::log10(std::abs(hz) / band.width_hz() + 1)) + 4, 7, 14));
-}
-
 void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& presentation) {
   line.update(band_json(stretch.band, stretch.label));
   line.update({{"start", format_utc(stretch.start_utc)},
@@ -41,15 +36,11 @@ void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& pre
   for (const auto& [standard, snr_db] : stretch.signatures) line["signatures"][standard] = rounded(snr_db, 2);
 }
 
-void drop_empty_columns(Table& table) {
-  for (size_t column = table[0].size(); column-- > 0;) {
-    if (std::any_of(table.begin() + 1, table.end(), [&](const auto& row) { return !row[column].empty(); }))
-      continue;
-    for (auto& row : table) row.erase(row.begin() + long(column));
-  }
-}
-
 }  // namespace
+
+std::string edge_text(double hz, Band band) {
+  return format_hz(hz, std::clamp(int(std::log10(std::abs(hz) / band.width_hz() + 1)) + 4, 7, 14));
+}
 
 Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation) {
   Table table{{"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", "Channels",

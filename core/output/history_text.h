@@ -9,6 +9,9 @@ namespace mpsense {
 
 // Answers from a history, and hole events, as tables and as JSON lines.
 
+/// An edge of a band, with enough digits that rounding moves it by under a hundredth of the band.
+[[nodiscard]] std::string edge_text(double hz, Band band);
+
 /// There must be at least one stretch.
 [[nodiscard]] Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation);
 [[nodiscard]] std::string stretch_json(const FreeStretch& stretch, const Presentation& presentation);

@@ -11,7 +11,10 @@ namespace mpsense {
 
 /// Rows of plain text. The first is the heading.
 using Table = std::vector<std::vector<std::string>>;
-[[nodiscard]] std::string table_html(const Table& table);
+/// Takes out the columns that have nothing but a heading.
+void drop_empty_columns(Table& table);
+/// `kinds` gives the rows after the heading their CSS classes.
+[[nodiscard]] std::string table_html(const Table& table, const std::vector<std::string>& kinds = {});
 [[nodiscard]] std::string table_text(const Table& table);
 [[nodiscard]] std::string table_csv(const Table& table);
 

@@ -22,6 +22,13 @@ void add_level(Json& object, const std::string& name, std::optional<double> dbfs
     object[name + "_dbm"] = dbfs ? Json(rounded(*dbfs + presentation.offset_db(band), 2)) : Json();
 }
 
+void add_bearing(Json& object, const std::optional<Bearing>& bearing) {
+  if (!bearing) return;
+  object["bearing_deg"] = rounded(bearing->degrees, 2);
+  object["bearing_uncertainty_deg"] = rounded(bearing->uncertainty_deg, 3);
+  object["coherence"] = rounded(bearing->coherence, 3);
+}
+
 Json report_object(const Report& report, const Presentation& presentation) {
   Json line = json_line("report");
   line["time"] = format_utc(report.utc);
@@ -47,6 +54,7 @@ Json report_object(const Report& report, const Presentation& presentation) {
     object["snr_db"] = rounded(signal.snr_db, 2);
     object["duty"] = rounded(signal.duty, 6);
     if (!signal.standard.empty()) object["standard"] = signal.standard;
+    add_bearing(object, signal.bearing);
   }
   for (const Hole& hole : report.holes) {
     Json& object = line["holes"].emplace_back(band_json(hole.band, hole.label));

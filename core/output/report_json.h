@@ -15,6 +15,8 @@ void add_level(Json& object, const std::string& name, std::optional<double> dbfs
 void add_level(Json& object, const std::string& name, std::optional<double> dbfs, Band band,
                const Presentation& presentation);
 
+void add_bearing(Json& object, const std::optional<Bearing>& bearing);
+
 /// The object behind report_json(), for those who add to it.
 [[nodiscard]] Json report_object(const Report& report, const Presentation& presentation);
 /// One line, as docs/output.md describes it.

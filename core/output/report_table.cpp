@@ -13,6 +13,11 @@
 namespace mpsense {
 namespace {
 
+/// Never `-0.0`.
+double in_tenths(double value) {
+  return double(std::lround(10 * value)) / 10;
+}
+
 std::string heading(const Report& report, const Presentation& presentation) {
   std::string text = fmt::format("{}  {}  {}", format_utc(report.utc), format_seconds(report.duration_s),
                                  format_band(report.span));
@@ -40,17 +45,24 @@ std::string FrequencyColumn::operator()(double hz) const {
 }
 
 std::string format_level(double dbfs, const Presentation& presentation) {
-  if (!presentation.calibration_db) return fmt::format("{:.1f} dBFS", dbfs);
-  return fmt::format("{:.1f} dBFS ({:.1f} dBm)", dbfs, dbfs + *presentation.calibration_db);
+  if (!presentation.calibration_db) return fmt::format("{:.1f} dBFS", in_tenths(dbfs));
+  return fmt::format("{:.1f} dBFS ({:.1f} dBm)", in_tenths(dbfs),
+                     in_tenths(dbfs + *presentation.calibration_db));
 }
 
 std::string format_level(double dbfs, Band band, const Presentation& presentation) {
   if (presentation.curve.empty()) return format_level(dbfs, presentation);
-  return fmt::format("{:.1f} dBm", dbfs + presentation.offset_db(band));
+  return fmt::format("{:.1f} dBm", in_tenths(dbfs + presentation.offset_db(band)));
 }
 
 std::string format_level(double dbfs, double hz, const Presentation& presentation) {
   return format_level(dbfs, Band{hz, hz}, presentation);
+}
+
+std::string bearing_text(const std::optional<Bearing>& bearing) {
+  if (!bearing) return "";
+  return fmt::format(", bearing {:+.1f} deg (+-{:.1f}, coherence {:.2f})", in_tenths(bearing->degrees),
+                     std::max(0.1, in_tenths(bearing->uncertainty_deg)), bearing->coherence);
 }
 
 std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures) {
@@ -74,10 +86,10 @@ std::string report_table(const Report& report, const Presentation& presentation)
   };
   for (const Signal& signal : report.occupied) {
     add(signal.band, "SIGNAL",
-        fmt::format("{}{} at {}, SNR {:.0f} dB, on {:.3g}%",
+        fmt::format("{}{} at {}, SNR {} dB, on {:.3g}%{}",
                     signal.standard.empty() ? "" : signal.standard + ", ",
                     format_level(signal.power_dbfs, signal.center_hz, presentation), column(signal.center_hz),
-                    signal.snr_db, 100 * signal.duty),
+                    std::lround(signal.snr_db), 100 * signal.duty, bearing_text(signal.bearing)),
         signal.label);
   }
   std::string last_ruled_out;

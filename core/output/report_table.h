@@ -27,6 +27,9 @@ class FrequencyColumn {
 /// The same for a level whose frequency is not known, to which no table applies.
 [[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
 
+/// What follows a signal's other figures; empty without a bearing.
+[[nodiscard]] std::string bearing_text(const std::optional<Bearing>& bearing);
+
 /// The wide signals that a hole rules out, each with its SNR, rounded up.
 [[nodiscard]] std::string ruled_out_text(std::optional<double> wideband_snr_db,
                                          std::span<const RuledOut> signatures);

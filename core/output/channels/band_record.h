@@ -4,6 +4,9 @@
 
 namespace mpsense {
 
+/// A band that was hidden for longer than it was seen does not count as seen.
+inline constexpr double well_seen_time_share = 0.5;
+
 /// What a history says of one band. Times are in seconds.
 struct BandRecord {
   double watched_s = 0;         ///< While a report that had its samples reached into it.
@@ -22,6 +25,7 @@ struct BandRecord {
 
   /// The share of the watched time for which it was known to be free or in use.
   [[nodiscard]] double seen() const { return watched_s > 0 ? known_s / watched_s : 0; }
+  [[nodiscard]] bool well_seen() const { return seen() >= well_seen_time_share; }
 };
 
 /// A record for each of the bands, which may overlap and come in any order. Each report costs the logarithm of

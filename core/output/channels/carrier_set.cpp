@@ -1,29 +1,48 @@
 #include "core/output/channels/carrier_set.h"
 
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace mpsense {
 namespace {
 
 /// A distance that equals its margin keeps it, however the sums were rounded.
-constexpr double margin_rounding_hz = 1e-4;
+constexpr double margin_rounding_hz = 1e-2;
+
+/// Whole 1024ths of a hertz add up exactly, in any order, so that remove() undoes just what add() did.
+double summable(double hz) {
+  return std::round(hz * 1024) / 1024;
+}
 
 }  // namespace
 
 CarrierSet::CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const double> fixed_hz)
-    : places_(places), margins_(margins), centers_hz_(places.size()), objections_(places.size()) {
-  std::ranges::transform(places, centers_hz_.begin(), &Band::center_hz);
+    : places_(places),
+      margins_(margins),
+      centers_hz_(places.size()),
+      objections_(places.size()),
+      steps_(places.size() + 1) {
+  std::ranges::transform(places, centers_hz_.begin(), [](Band place) { return summable(place.center_hz()); });
+  for (const Band place : places) widest_hz_ = std::max(widest_hz_, place.width_hz());
+  buckets_.resize(2 * places.size() + 1);
+  if (!places.empty() && centers_hz_.back() > centers_hz_.front())
+    buckets_per_hz_ = double(buckets_.size() - 2) / (centers_hz_.back() - centers_hz_.front());
+  for (const double hz : centers_hz_) ++buckets_[size_t((hz - centers_hz_.front()) * buckets_per_hz_) + 1];
+  std::partial_sum(buckets_.begin(), buckets_.end(), buckets_.begin());
   Band all{HUGE_VAL, -HUGE_VAL};
   for (const std::span<const double> list : {std::span<const double>(centers_hz_), fixed_hz}) {
     for (const double hz : list) all = all.hull({hz, hz});
   }
   // Frequencies around zero are offsets from a centre that is not known, so their sums mean nothing.
   has_sums_ = all.lo_hz > 0 && 3 * all.lo_hz < all.hi_hz + std::max(margins.two_tone_hz, margins.three_tone_hz);
-  for (const double hz : fixed_hz) {
+  for (const double typed_hz : fixed_hz) {
+    const double hz = summable(typed_hz);
     object_for(hz, 1);
     object_to_overlaps({hz - margin_rounding_hz * 2, hz + margin_rounding_hz * 2}, 1);
     carriers_hz_.push_back(hz);
   }
+  settle_objections();
 }
 
 void CarrierSet::add(size_t place) {
@@ -31,6 +50,7 @@ void CarrierSet::add(size_t place) {
   object_to_overlaps(places_[place], 1);
   carriers_hz_.push_back(centers_hz_[place]);
   chosen_.push_back(place);
+  settle_objections();
 }
 
 void CarrierSet::remove(size_t place) {
@@ -38,22 +58,36 @@ void CarrierSet::remove(size_t place) {
   carriers_hz_.erase(std::ranges::find(carriers_hz_, centers_hz_[place]));
   object_for(centers_hz_[place], -1);
   object_to_overlaps(places_[place], -1);
+  settle_objections();
+}
+
+size_t CarrierSet::centers_below(double hz) const {
+  if (centers_hz_.empty() || hz <= centers_hz_.front()) return 0;
+  if (hz > centers_hz_.back()) return centers_hz_.size();
+  const auto bucket = size_t((hz - centers_hz_.front()) * buckets_per_hz_);
+  const double* const first = centers_hz_.data();
+  return size_t(std::lower_bound(first + buckets_[bucket], first + buckets_[bucket + 1], hz) - first);
 }
 
 void CarrierSet::object_near(double hz, double margin_hz, int count) {
   ++work_;
-  // Whole millihertz do not depend on the order of a sum, so that remove() undoes exactly what add() did.
-  const double exact_hz = std::round(hz * 1e3) / 1e3;
-  const double reach_hz = margin_hz - margin_rounding_hz;
-  for (auto at = std::ranges::upper_bound(centers_hz_, exact_hz - reach_hz);
-       at != centers_hz_.end() && *at < exact_hz + reach_hz; ++at, ++work_)
-    objections_[size_t(at - centers_hz_.begin())] += count;
+  if (margin_hz <= margin_rounding_hz) return;
+  steps_[centers_below(hz - margin_hz + margin_rounding_hz)] += count;
+  steps_[centers_below(hz + margin_hz - margin_rounding_hz)] -= count;
 }
 
 void CarrierSet::object_to_overlaps(Band band, int count) {
-  work_ += places_.size() / 8;
-  for (size_t i = 0; i < places_.size(); ++i)
+  const size_t end = centers_below(band.hi_hz + widest_hz_);
+  for (size_t i = centers_below(band.lo_hz - widest_hz_); i < end; ++i, ++work_)
     objections_[i] += places_[i].shared_hz(band) > margin_rounding_hz ? count : 0;
+}
+
+void CarrierSet::settle_objections() {
+  // A place takes about an eighth as long here as a product does above.
+  work_ += objections_.size() / 8;
+  int level = 0;
+  for (size_t i = 0; i < objections_.size(); ++i) objections_[i] += level += std::exchange(steps_[i], 0);
+  steps_.back() = 0;
 }
 
 // Each line solves one rule for the newcomer, as the product's victim or as one of its causes.

@@ -37,12 +37,19 @@ class CarrierSet {
   void object_for_sums(double x, int count);
   void object_to_overlaps(Band band, int count);
   void object_near(double hz, double margin_hz, int count);
+  /// How many centres lie below a frequency.
+  [[nodiscard]] size_t centers_below(double hz) const;
+  void settle_objections();
 
   std::span<const Band> places_;
   Margins margins_;
   bool has_sums_ = false;  ///< The carriers lie so far apart that sums of three can fall among them.
   std::vector<double> centers_hz_;
+  double widest_hz_ = 0;
+  double buckets_per_hz_ = 0;
+  std::vector<uint32_t> buckets_;  ///< How many centres lie below each of equal steps from the first.
   std::vector<int> objections_;
+  std::vector<int> steps_;  ///< The objections that are yet to be settled, as changes from place to place.
   std::vector<size_t> chosen_;
   std::vector<double> carriers_hz_;  ///< The fixed and the chosen.
   uint64_t work_ = 0;

@@ -2,19 +2,11 @@
 
 #include <array>
 
+#include "core/output/channels/items_in.h"
 #include "core/output/history/tiles.h"
 
 namespace mpsense {
 namespace {
-
-/// The members of a rising list that reach into a band.
-template <class Item>
-std::span<const Item> items_in(const std::vector<Item>& list, Band band) {
-  const auto first =
-      std::ranges::partition_point(list, [&](const Item& item) { return item.band.hi_hz <= band.lo_hz; });
-  return {first,
-          std::find_if(first, list.end(), [&](const Item& item) { return item.band.lo_hz >= band.hi_hz; })};
-}
 
 ChannelVerdict judge_channel(const Channel& channel, const Report& report) {
   const Band band = channel.band;

@@ -66,16 +66,17 @@ Margins margins_of(const ChannelRequest& request, const std::vector<FreeChannel>
           request.three_tone_clearance_hz.value_or(clearance_hz), request.fifth_clearance_hz};
 }
 
-enum class Refusal : uint8_t { none, busy, unseen, brief };
+enum class Unfitness : uint8_t { none, busy, unseen, brief };
 
-Refusal refusal_of(const BandRecord& record, const ChannelRequest& request) {
+Unfitness unfitness_of(const BandRecord& record, const ChannelRequest& request) {
   if (record.busy_s > request.max_busy_percent / 100 * record.watched_s || !record.free_since_busy)
-    return Refusal::busy;
-  if (record.free_s == 0 || 100 * record.seen() < request.min_seen_percent) return Refusal::unseen;
-  return record.free_s < request.min_free_s * (1 - 1e-6) ? Refusal::brief : Refusal::none;
+    return Unfitness::busy;
+  if (record.free_s == 0 || 100 * record.seen() < request.min_seen_percent) return Unfitness::unseen;
+  return record.free_s < request.min_free_s * (1 - 1e-6) ? Unfitness::brief : Unfitness::none;
 }
 
-/// The numbers of the free channels, the best first. `taken_hz` holds the centres of those that held a signal.
+/// The numbers of the free channels, the best first. `taken_hz` holds the centres of the others, and the
+/// ends of the band.
 std::vector<size_t> rank_channels(const std::vector<FreeChannel>& channels, const std::vector<double>& taken_hz,
                                   const Presentation& presentation) {
   double longest_s = 0;
@@ -119,7 +120,8 @@ std::string rules_text(const Margins& margins) {
   add(margins.fifth_hz, "fifth-order");
   const bool unchecked = clear.empty();
   if (margins.spacing_hz > 0) clear.insert(clear.begin(), format_hz(margins.spacing_hz) + " from each other");
-  return (clear.empty() ? "The channels do not overlap" : "Centres are at least " + join(clear, ", and ")) +
+  return (clear.empty() ? "The channels do not overlap"
+                        : "Centres are at least " + join(clear, clear.size() > 2 ? ", " : " and ")) +
          (unchecked ? ". Intermodulation was not checked." : ".");
 }
 
@@ -188,16 +190,25 @@ ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequ
   std::array<size_t, 4> counts{};
   std::vector<FreeChannel> usable;
   std::vector<Band> places;
-  std::vector<double> taken_hz;
+  std::vector<double> taken_hz{band.lo_hz, band.hi_hz};
+  std::vector<std::string> grazed;
   for (size_t i = 0; i < channels.size(); ++i) {
-    const Refusal refusal = refusal_of(records[i], request);
-    ++counts.at(size_t(refusal));
-    if (refusal == Refusal::busy) taken_hz.push_back(channels[i].band.center_hz());
-    if (refusal != Refusal::none) continue;
+    const Unfitness unfitness = unfitness_of(records[i], request);
+    ++counts.at(size_t(unfitness));
+    if (unfitness != Unfitness::none) taken_hz.push_back(channels[i].band.center_hz());
+    if (unfitness == Unfitness::busy && records[i].held_s == 0 && !request.width_hz)
+      grazed.push_back(channels[i].label);
+    if (unfitness != Unfitness::none) continue;
     usable.push_back({channels[i].band, channels[i].label, records[i]});
     places.push_back(channels[i].band);
   }
 
+  if (!grazed.empty()) {
+    answer.cautions.push_back(fmt::format(
+        "Left out because the skirt of a neighbour touches them: {}. A slightly smaller --width may fit there.",
+        join(grazed, ", ")));
+  }
+  std::ranges::sort(taken_hz);
   const std::vector<size_t> ranking = rank_channels(usable, taken_hz, presentation);
   std::vector<size_t> chosen = search_carriers(
       places, ranking, request.count > 0 ? request.count : most_free_channels, margins, fixed_hz);

@@ -22,7 +22,7 @@ struct ChannelRequest {
   double fifth_clearance_hz = 0;
   double guard_hz = 0;  ///< On each side of a channel, this much must be free too.
   double min_free_s = 0;
-  double min_seen_percent = 50;
+  double min_seen_percent = 100 * well_seen_time_share;
   double max_busy_percent = 0;
 };
 
@@ -35,7 +35,7 @@ struct FreeChannel {
 struct ChannelAnswer {
   std::vector<FreeChannel> channels;  ///< The best first.
   std::string shortfall;              ///< Why there are fewer than were asked for; empty if there are not.
-  std::vector<std::string> cautions;  ///< Sentences on what was amiss with the fixed carriers.
+  std::vector<std::string> cautions;  ///< Sentences on fixed carriers that clash, and on near misses.
   std::string rules;                  ///< A sentence that states the margins that were kept.
 };
 

@@ -31,31 +31,31 @@ void add_figures(Json& line, const KnownEmitter& emitter, const EmissionText& st
   if (!emitter.standard.empty()) line["standard"] = emitter.standard;
 }
 
-/// With the digits that its resolution bears.
-std::string centre_text(const KnownEmitter& emitter) {
-  return format_hz(emitter.center_hz,
-                   int(std::log10(std::abs(emitter.center_hz) / emitter.resolution_hz + 1)) + 3);
-}
-
 std::string figures_text(const KnownEmitter& emitter, const EmissionText& style) {
   const std::string label = channel_of(style.channels, emitter);
-  return fmt::format("{}, {} wide, {}, SNR {:.0f} dB{}{}", centre_text(emitter),
-                     format_hz(emitter.bandwidth_hz, 3),
-                     format_level(emitter.power_dbfs, emitter.center_hz, style.presentation), emitter.snr_db,
+  return fmt::format("{}, {} wide, {}, SNR {} dB{}{}", centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
+                     format_level(emitter.power_dbfs, emitter.center_hz, style.presentation),
+                     std::lround(emitter.snr_db),
                      emitter.standard.empty() ? "" : ", " + printable(emitter.standard),
                      label.empty() ? "" : "  [" + printable(label) + "]");
 }
 
 }  // namespace
 
+std::string centre_text(const KnownEmitter& emitter) {
+  return format_hz(emitter.center_hz,
+                   int(std::log10(std::abs(emitter.center_hz) / emitter.resolution_hz + 1)) + 3);
+}
+
 std::string EmissionText::of(const Emission& emission) const {
   if (!json) {
     const std::string who = emission.merged > 0 ? fmt::format("{} merged", emission.merged)
                                                 : fmt::format("emitter {}", emission.emitter);
-    return fmt::format(
-        "{}  emission  at {:.6f} s (+-{}) for {}{}  {}: {}\n", format_utc(emission.utc), emission.offset_s,
-        format_seconds(emission.uncertainty_s), format_seconds(emission.duration_s),
-        emission.open || emission.cut_end ? ", still on" : "", who, figures_text(emitter_of(emission), *this));
+    return fmt::format("{}  emission  at {:.6f} s (+-{}) for {}{}  {}: {}{}\n", format_utc(emission.utc),
+                       emission.offset_s, format_seconds(emission.uncertainty_s),
+                       format_seconds(emission.duration_s),
+                       emission.open || emission.cut_end ? ", still on" : "", who,
+                       figures_text(emitter_of(emission), *this), bearing_text(emission.bearing));
   }
   Json line = json_line(emission.open ? "emission_open" : "emission");
   line["id"] = emission.id;
@@ -64,6 +64,7 @@ std::string EmissionText::of(const Emission& emission) const {
   line["duration_s"] = rounded(emission.duration_s, 9);
   line["uncertainty_s"] = rounded(emission.uncertainty_s, 9);
   add_figures(line, emitter_of(emission), *this);
+  add_bearing(line, emission.bearing);
   if (emission.cut_start) line["on_at_start"] = true;
   if (emission.cut_end) line["on_at_end"] = true;
   if (emission.merged > 0) line["merged"] = emission.merged;

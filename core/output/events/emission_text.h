@@ -6,6 +6,9 @@
 
 namespace mpsense {
 
+/// An emitter's centre, with the digits that its resolution bears.
+[[nodiscard]] std::string centre_text(const KnownEmitter& emitter);
+
 /// Writes emissions, alerts and emitters as whole lines, of text or of JSON.
 struct EmissionText {
   const ChannelPlan& channels;
