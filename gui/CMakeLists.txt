@@ -1,7 +1,7 @@
 find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets Svg PrintSupport Concurrent)
 include(${PROJECT_SOURCE_DIR}/cmake/Qwt.cmake)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+find_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 add_library(mpsense_gui STATIC ${sources})
 target_link_libraries(mpsense_gui PUBLIC mpsense_app qwt)
@@ -11,3 +11,7 @@ group_sources(mpsense_gui window "." -O2)
 add_executable(mpsense-gui main.cpp)
 target_link_libraries(mpsense-gui PRIVATE mpsense_gui)
 add_dependencies(programs mpsense-gui)
+
+# The Help menu looks for the manual in ../share/doc/mpsense, in the build folder as in an installation.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/doc/mpsense)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/docs ${PROJECT_BINARY_DIR}/share/doc/mpsense/docs SYMBOLIC)

@@ -11,6 +11,7 @@
 #include "core/base/file.h"
 #include "core/base/utc.h"
 #include "core/output/history/database.h"
+#include "core/output/history/history_place.h"
 #include "gui/main_window.h"
 #include "gui/saved_state.h"
 
@@ -44,7 +45,8 @@ QSize read_size(const std::string& text) {
 bool has_ended(const MainWindow& window, double began_s) {
   using enum Session::Phase;
   const bool waited = steady_seconds() - began_s > std::min(3.0, window.settings().plan.duration_s.value_or(0));
-  return window.phase() == finished || (waited && window.phase() != running && window.phase() != opening);
+  return (window.phase() == finished && !window.reads_recording()) ||
+         (waited && window.phase() != running && window.phase() != opening && window.phase() != finished);
 }
 
 void show_window(WindowRequest request, bool bare, char* program, const std::stop_token& stop) {
@@ -57,13 +59,16 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
 
   Settings& settings = request.settings;
   if (bare) restore_settings(settings);
-  const std::string history = is_history(settings.source.name) ? std::exchange(settings.source.name, "") : "";
+  const std::string history = is_database_url(settings.source.name) || is_history(settings.source.name)
+                                  ? std::exchange(settings.source.name, "")
+                                  : "";
   if (settings.source.name.empty()) settings.source.name = "sim";
   const bool file = parse_source_name(settings.source.name).kind == SourceKind::file;
   if (screenshot && !file && !settings.plan.duration_s) settings.plan.duration_s = 3;
   MainWindow window(settings);
   const Theme saved = screenshot ? Theme::system : restore_layout(window);
   window.set_theme(request.theme == Theme::system ? saved : request.theme);
+  if (screenshot) window.resize(MainWindow::usual_size);
   if (!request.size.empty()) window.resize(read_size(request.size));
   window.set_loops(!screenshot || settings.plan.duration_s);
   window.show_view(request.view);
@@ -73,7 +78,8 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
 
   QTimer watch;
   QObject::connect(&watch, &QTimer::timeout, [&, began_s = steady_seconds()] {
-    if (stop.stop_requested() || (screenshot && has_ended(window, began_s))) QApplication::exit();
+    if (stop.stop_requested() || (screenshot && has_ended(window, began_s) && !window.history().reading()))
+      QApplication::exit();
   });
   watch.start(100);
   QApplication::exec();
@@ -95,6 +101,7 @@ int main(int argc, char** argv) {
   return exit_status_of("mpsense-gui", [&] {
     const std::stop_token stop = stop_on_interrupt();
     WindowRequest request;
+    request.settings.emissions.list = request.settings.emissions.alerts = true;
     Command command{
         .name = "mpsense-gui",
         .summary =

@@ -1,105 +1,156 @@
 #include "gui/main_window.h"
 
-#include <QAction>
 #include <QBoxLayout>
-#include <QDialog>
-#include <QDialogButtonBox>
 #include <QDropEvent>
+#include <QMenuBar>
 #include <QMimeData>
+#include <QScreen>
 #include <QTimer>
 
 #include "app/sources.h"
-#include "core/base/file.h"
-#include "core/base/utc.h"
 #include "core/output/history/database.h"
-#include "gui/correlator_view.h"
+#include "core/output/history/history_place.h"
+#include "gui/controls/display_panel.h"
+#include "gui/controls/facts_dialog.h"
+#include "gui/help.h"
 
 namespace mpsense {
+namespace {
+
+constexpr int frame_ms = 25;
+/// For the title bar and the borders, which the desktop adds later.
+constexpr QSize decoration_size{16, 48};
+
+}  // namespace
 
 MainWindow::MainWindow(Settings settings)
     : settings_(std::move(settings)),
+      open_(new QAction("Open…", this)),
       run_(new QAction("Pause", this)),
+      stop_(new QAction("Stop", this)),
       record_(new QAction("Record", this)),
-      banner_(plain_label("banner")),
-      monitor_(new Monitor),
-      history_(new HistoryView),
+      find_channels_(new QAction("Free channels…", this)),
+      monitor_(new Monitor(find_channels_)),
+      correlator_(new CorrelatorView(settings_.engine)),
+      history_(new HistoryView(open_, find_channels_)),
       tabs_(new QTabWidget),
-      status_(new StatusLine) {
+      banner_(new Banner(tabs_)),
+      status_(new StatusLine),
+      controls_(new ControlPanel(settings_, open_)),
+      driver_(settings_, *monitor_) {
   setWindowTitle("mpsense");
   setAcceptDrops(true);
   setStatusBar(status_);
-  auto* open = new QAction("Open…", this);
-  controls_ = new ControlPanel(settings_, run_, record_, open);
-  controls_->on_change = [this] { restart(); };
-  controls_->on_seek = [this](double share) {
-    position_s_ = std::min(share, 0.999) * info_.duration_s.value_or(0);
-    restart();
-  };
-  controls_->on_message = [this](const std::string& message) { say(message); };
-  add_file_menu(open);
-  add_view_menu();
-
-  banner_->setWordWrap(true);
-  banner_->setTextInteractionFlags(Qt::TextSelectableByMouse);
-  banner_->setStyleSheet("background: #b3261e; color: white; padding: 7px 10px; font-weight: bold");
-  banner_->hide();
   tabs_->setDocumentMode(true);
   tabs_->addTab(monitor_, "Monitor");
-  tabs_->addTab(new CorrelatorView(settings_.engine), "Correlator");
+  tabs_->addTab(correlator_, "Correlator");
   tabs_->addTab(history_, "History");
+  add_file_menu();
+  add_view_menu();
+  add_side_bar();
+  add_help_menu(*this);
+  connect_scan();
+  connect_channels();
+
   setCentralWidget(new QWidget);
-  auto* grid = new QGridLayout(centralWidget());
-  grid->setContentsMargins(0, 0, 0, 0);
-  grid->setSpacing(0);
-  grid->addWidget(banner_, 0, 0, 1, 2);
-  grid->addWidget(controls_, 1, 0);
-  grid->addWidget(tabs_, 1, 1);
-  grid->setRowStretch(1, 1);
+  auto* layout = new QHBoxLayout(centralWidget());
+  layout->setContentsMargins(0, 0, 0, 0);
+  layout->setSpacing(0);
+  layout->addWidget(side_bar_);
+  layout->addWidget(tabs_, 1);
   monitor_->plots().setFocus();
-  resize(1280, 800);
+  resize(usual_size.boundedTo(screen()->availableSize() - decoration_size));
 
   auto* timer = new QTimer(this);
   timer->setTimerType(Qt::PreciseTimer);
-  connect(timer, &QTimer::timeout, this, [this] { show_news(); });
-  timer->start(25);
+  connect(timer, &QTimer::timeout, this, [this] {
+    driver_.poll();
+    banner_->show_fault(driver_.fault());
+  });
+  timer->start(frame_ms);
+}
+
+void MainWindow::add_side_bar() {
+  auto* display = new DisplayPanel(monitor_->plots(), findChild<QAction*>("Autoscale"),
+                                   findChild<QAction*>("Reset the traces"));
+  display->on_averaging = [this](double seconds) { driver_.set_averaging(seconds); };
+  markers_ = new MarkerPanel(monitor_->plots(), *menuBar()->addMenu("&Markers"));
+  markers_->on_tune = [this](double hz) { tune(hz); };
+  markers_->on_message = controls_->on_message = [this](const std::string& message) { banner_->say(message); };
+  side_bar_ = new SideBar({run_, stop_, record_});
+  side_bar_->add_page("Scan", controls_);
+  side_bar_->add_page("Display", display);
+  side_bar_->add_page("Markers", markers_);
+}
+
+void MainWindow::connect_scan() {
+  controls_->on_change = [this] { restart(); };
+  controls_->on_new_source = [this] { restart(true); };
+  driver_.on_state = [this] { show_state(); };
+  driver_.on_open = [this](const StreamInfo& info) {
+    status_->begin(info);
+    controls_->show_stream(info);
+  };
+  driver_.on_report = [this](const Report& report) {
+    status_->show_report(report);
+    markers_->keep_within(report.span);
+    if (const auto rbw_hz = rbw_of(report)) controls_->show_rbw(*rbw_hz);
+  };
+  monitor_->seek_bar().on_seek = [this](double share) { driver_.seek(share); };
+  connect(&monitor_->loop(), &QCheckBox::clicked, this, [this] { driver_.resume(); });
+  monitor_->plots().on_double_click = [this](double hz, std::optional<double> utc) {
+    const std::optional<Period> recording = driver_.recording();
+    if (recording && utc) driver_.seek((*utc - recording->begin_utc()) / recording->length_s);
+    if (parse_source_name(settings_.source.name).radio()) tune(hz);
+  };
+}
+
+void MainWindow::connect_channels() {
+  channels_ = new ChannelsDialog(this, findChild<QAction*>("Export the free channels…"));
+  connect(find_channels_, &QAction::triggered, this, [this] { channels_->ask(on_history_tab()); });
+  channels_->subject = [this](bool history) -> ChannelsDialog::Subject {
+    if (history)
+      return {history_->choice(),
+              {},
+              history_->map().store().span().intersect(history_->map().view()),
+              settings_.output.presentation};
+    const SpectrumPlot& spectrum = monitor_->plots().spectrum();
+    return {{}, driver_.reports(), spectrum.view(), spectrum.presentation()};
+  };
+  channels_->on_answer = [this](const ChannelPlan& chosen) {
+    monitor_->plots().spectrum().chosen_channels().set_channels(chosen);
+    history_->chosen_channels().set_channels(channels_->asks_history() ? chosen : ChannelPlan());
+  };
 }
 
 void MainWindow::open_file(const std::string& path) {
   try {
-    if (!is_history(path)) {
-      controls_->set_source(path);
-      tabs_->setCurrentWidget(monitor_);
-      return;
-    }
-    history_->open(path, settings_.output.presentation);
-    tabs_->setCurrentWidget(history_);
+    const bool history = is_database_url(path) || is_history(path);
+    history ? history_->open(path) : controls_->set_source(path);
+    tabs_->setCurrentWidget(history ? static_cast<QWidget*>(history_) : monitor_);
   } catch (const std::exception& error) {
-    say(error.what());
+    banner_->say(error.what());
   }
 }
 
-void MainWindow::restart() {
-  Settings settings = settings_;
-  const OutputSettings& output = settings.output;
-  start_s_ = position_s_;
-  // A file that is being written must hold each moment once.
-  const bool writes = !(output.db + output.csv + output.record).empty();
-  if (!settings.source.fast && output.annotate.empty())
-    settings.source.playback = {start_s_, controls_->loops() && !writes};
-  session_.start(settings);
-  message_until_s_ = 0;
-  fault_.clear();
-  phase_ = Session::Phase::idle;
-  monitor_->begin(output.hole_rules, output.presentation);
+void MainWindow::restart(bool from_start) {
+  const OutputSettings& output = settings_.output;
+  banner_->drop_message();
   status_->begin({});
+  driver_.restart(from_start);
+  history_->set_style(output.presentation, output.plan);
+  if (std::exchange(followed_log_, output.db) != output.db && !output.db.empty()) history_->open(output.db);
 }
 
-void MainWindow::set_running(bool running) {
-  if (running) {
-    restart();
-  } else {
-    session_.stop();
+void MainWindow::tune(double hz) {
+  if (!parse_source_name(settings_.source.name).radio()) {
+    banner_->say("Only a radio can be tuned.");
+    return;
   }
+  // No more digits than a click can tell.
+  const FrequencyPlot& plot = monitor_->plots().spectrum();
+  const double step_hz = std::pow(10, std::floor(std::log10(plot.view().width_hz() / plot.canvas()->width())));
+  controls_->tune(step_hz * std::round(hz / step_hz));
 }
 
 void MainWindow::set_theme(Theme theme) {
@@ -107,79 +158,25 @@ void MainWindow::set_theme(Theme theme) {
   findChild<QAction*>(QString("theme-%1").arg(int(theme)))->setChecked(true);
 }
 
-void MainWindow::say(const std::string& message) {
-  message_ = message;
-  message_until_s_ = steady_seconds() + 8;
-}
-
-void MainWindow::show_news() {
-  Session::News news = session_.take();
-  if (news.opened) {
-    info_ = *news.opened;
-    status_->begin(info_);
-    monitor_->begin(settings_.output.hole_rules, settings_.output.presentation);
-    monitor_->set_channels(std::move(news.channels));
-  }
-  const bool has_samples = !info_.centers_hz.empty();
-  if (news.spectrum) {
-    fault_.clear();
-    position_s_ = info_.duration_s ? std::fmod(start_s_ + news.spectrum->offset_s, *info_.duration_s) : 0;
-    monitor_->show_spectrum(std::move(*news.spectrum));
-  }
-  for (const Report& report : news.reports) {
-    monitor_->show_report(report, !has_samples);
-    status_->show_report(report);
-    if (!news.spectrum || report.fault.empty()) fault_ = report.fault;
-  }
-  if (has_samples && (news.phase == Session::Phase::running || news.spectrum))
-    monitor_->plots().advance(!fault_.empty());
-  if (std::exchange(phase_, news.phase) != news.phase) show_phase(news);
-  controls_->show_position(info_.duration_s && info_.live ? std::optional(position_s_ / *info_.duration_s)
-                                                          : std::nullopt);
-  const std::string& fault = news.fault.empty() ? fault_ : news.fault;
-  banner_->setText(qstring(steady_seconds() < message_until_s_ ? message_ + '\n' + fault : fault).trimmed());
-  banner_->setVisible(!banner_->text().isEmpty());
-}
-
-void MainWindow::show_phase(const Session::News& news) {
+void MainWindow::show_state() {
   using enum Session::Phase;
-  static const std::map<Session::Phase, std::string> words{{idle, "Paused: "},   {opening, "Opening "},
+  static const std::map<Session::Phase, std::string> words{{idle, "Stopped: "},  {opening, "Opening "},
                                                            {running, ""},        {finished, "Finished: "},
                                                            {failed, "Failed: "}, {needs_facts, "Waiting: "}};
   const OutputSettings& output = settings_.output;
-  const bool named = phase_ == running || phase_ == finished;
-  status_->show_source(words.at(phase_) + (named ? info_.name : settings_.source.name) +
-                       (output.record.empty() ? "" : ", recording") +
-                       (output.db.empty() ? "" : ", logging to " + output.db));
-  run_->setText(phase_ == running || phase_ == opening ? "Pause" : "Start");
-  if (phase_ == finished) position_s_ = 0;
-  if (phase_ == idle || phase_ == failed) monitor_->mark_stale();
-  if (phase_ == needs_facts) ask_for_facts(news.fault);
-}
-
-void MainWindow::ask_for_facts(const std::string& question) {
-  auto* dialog = new QDialog(this);
-  dialog->setObjectName("facts");
-  dialog->setWindowTitle("About this recording");
-  dialog->setAttribute(Qt::WA_DeleteOnClose);
-  QLabel* label = plain_label("question");
-  label->setText(qstring(question.substr(0, question.find("; give --"))));
-  label->setWordWrap(true);
-  auto* form = new OptionForm(window_options(settings_));
-  form->on_error = [label](const std::string& message) { label->setText(qstring(message)); };
-  form->add("format", "Sample format", "from the file");
-  form->add("rate", "Sample rate", "such as 2.4M");
-  form->add("center", "Centre", "such as 433.92M");
-  auto* buttons = new QDialogButtonBox(QDialogButtonBox::Ok | QDialogButtonBox::Cancel);
-  connect(buttons, &QDialogButtonBox::accepted, dialog, &QDialog::accept);
-  connect(buttons, &QDialogButtonBox::rejected, dialog, &QDialog::reject);
-  connect(dialog, &QDialog::accepted, this, [this] {
+  const char* pause = driver_.recording() ? "Paused: " : "Paused, and still watching: ";
+  status_->show_source(
+      (driver_.paused() ? pause : words.at(phase())) +
+      (phase() == running || phase() == finished ? driver_.info().name : settings_.source.name) +
+      (output.record.empty() ? "" : ", recording") +
+      (output.db.empty() ? "" : ", logging to " + without_password(output.db)));
+  run_->setText(driver_.active() ? (driver_.paused() ? "Resume" : "Pause") : "Start");
+  stop_->setEnabled(driver_.active() || phase() == failed);
+  if (phase() != needs_facts) return;
+  ask_for_facts(this, settings_, driver_.fault(), [this] {
     controls_->refresh();
     restart();
   });
-  auto* layout = new QVBoxLayout(dialog);
-  for (QWidget* widget : std::array<QWidget*, 3>{label, form, buttons}) layout->addWidget(widget);
-  dialog->open();
 }
 
 void MainWindow::dragEnterEvent(QDragEnterEvent* event) {

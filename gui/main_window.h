@@ -3,69 +3,83 @@
 #include <QMainWindow>
 #include <QTabWidget>
 
-#include "app/session.h"
-#include "gui/control_panel.h"
-#include "gui/history_view.h"
-#include "gui/monitor.h"
+#include "gui/banner.h"
+#include "gui/controls/control_panel.h"
+#include "gui/controls/marker_panel.h"
+#include "gui/controls/side_bar.h"
+#include "gui/scan_driver.h"
 #include "gui/status_line.h"
+#include "gui/views/channels_dialog.h"
+#include "gui/views/correlator_view.h"
+#include "gui/views/history_view.h"
 
 namespace mpsense {
 
-/// Joins the controls, a session and the views. Every change of a setting starts the scan again.
+/// Joins the controls, the scan and the views. Every change of a setting starts the scan again.
 class MainWindow final : public QMainWindow {
  public:
+  /// It opens smaller on a screen that has less room.
+  static constexpr QSize usual_size{1366, 820};
+
   explicit MainWindow(Settings settings);
 
-  /// Opens a recording, a log of spectra or a history.
+  /// Opens a recording, a log of spectra, or a history's file or URL.
   void open_file(const std::string& path);
   /// Starts the scan, or starts it again.
-  void restart();
+  void restart(bool from_start = false);
   void set_theme(Theme theme);
   void show_view(int tab) { tabs_->setCurrentIndex(tab); }
-  void set_loops(bool on) { controls_->set_loops(on); }
+  void set_loops(bool on) { monitor_->loop().setChecked(on); }
 
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] Theme theme() const { return theme_; }
-  [[nodiscard]] Session::Phase phase() const { return phase_; }
+  [[nodiscard]] Session::Phase phase() const { return driver_.phase(); }
+  [[nodiscard]] bool reads_recording() const { return driver_.reads_recording(); }
   [[nodiscard]] Monitor& monitor() { return *monitor_; }
+  [[nodiscard]] HistoryView& history() { return *history_; }
 
  private:
-  void add_file_menu(QAction* open);
+  void add_file_menu();
+  void add_export_actions(QMenu* menu);
   void add_view_menu();
+  void add_theme_actions(QMenu* menu);
+  void add_side_bar();
+  void connect_scan();
+  void connect_channels();
   QAction* add_action(QMenu* menu, const QString& text, const QKeySequence& keys,
                       const std::function<void()>& act);
   /// Asks for a file without stopping the window, and shows any failure of `use`.
   void choose_file(const QString& title, const QString& filter, const QString& suffix,
                    const std::function<void(const QString&)>& use);
-  void ask_for_facts(const std::string& question);
-  void set_running(bool running);
   /// Starts or stops writing the file that `path` holds.
   void toggle_output(QAction* action, std::string& path, const QString& filter, const QString& suffix);
-  void show_news();
-  void show_phase(const Session::News& news);
-  void say(const std::string& message);
+  void export_plots(const QString& path);
+  void tune(double hz);
+  void show_state();
+  [[nodiscard]] bool on_history_tab() const { return tabs_->currentWidget() == history_; }
   void dragEnterEvent(QDragEnterEvent* event) override;
   void dropEvent(QDropEvent* event) override;
 
   Settings settings_;
-  Session session_;
-  Session::Phase phase_ = Session::Phase::idle;
-  StreamInfo info_;
   Theme theme_ = Theme::system;
-  double start_s_ = 0;  ///< In a recording.
-  double position_s_ = 0;
-  std::string fault_;
-  std::string message_;
-  double message_until_s_ = 0;
+  std::string followed_log_;
 
+  QAction* open_;
   QAction* run_;
+  QAction* stop_;
   QAction* record_;
-  QLabel* banner_;
+  QAction* find_channels_;
   Monitor* monitor_;
+  CorrelatorView* correlator_;
   HistoryView* history_;
   QTabWidget* tabs_;
+  Banner* banner_;
   StatusLine* status_;
   ControlPanel* controls_;
+  MarkerPanel* markers_ = nullptr;
+  SideBar* side_bar_ = nullptr;
+  ChannelsDialog* channels_ = nullptr;
+  ScanDriver driver_;
 };
 
 }  // namespace mpsense

@@ -3,7 +3,9 @@
 #include <QFileDialog>
 #include <QMenuBar>
 
+#include "app/outputs.h"
 #include "gui/main_window.h"
+#include "gui/plots/plot_export.h"
 
 namespace mpsense {
 
@@ -26,7 +28,7 @@ void MainWindow::choose_file(const QString& title, const QString& filter, const 
     try {
       use(path);
     } catch (const std::exception& error) {
-      say(error.what());
+      banner_->say(error.what());
     }
   });
   dialog->open();
@@ -48,58 +50,118 @@ void MainWindow::toggle_output(QAction* action, std::string& path, const QString
   });
 }
 
-void MainWindow::add_file_menu(QAction* open) {
+void MainWindow::add_file_menu() {
   QMenu* menu = menuBar()->addMenu("&File");
-  open->setShortcut(QKeySequence::Open);
-  connect(open, &QAction::triggered, this, [this] {
+  open_->setShortcut(QKeySequence::Open);
+  connect(open_, &QAction::triggered, this, [this] {
     choose_file("Open a recording or a history", "", "",
                 [this](const QString& path) { open_file(path.toStdString()); });
   });
   run_->setObjectName("run");
   run_->setShortcut(Qt::Key_Space);
+  run_->setToolTip("Holds the view. A radio is still watched and logged meanwhile. (Space)");
   connect(run_, &QAction::triggered, this,
-          [this] { set_running(phase_ != Session::Phase::running && phase_ != Session::Phase::opening); });
+          [this] { driver_.active() ? driver_.set_paused(!driver_.paused()) : driver_.resume(); });
+  stop_->setObjectName("stop");
+  stop_->setShortcut(QKeySequence("Ctrl+."));
+  stop_->setToolTip("Ends the scan, and lets go of the radio");
+  connect(stop_, &QAction::triggered, this, [this] { driver_.stop(); });
   record_->setShortcut(QKeySequence("Ctrl+R"));
   toggle_output(record_, settings_.output.record, "SigMF (*.sigmf-meta)", "sigmf-meta");
-  menu->addActions({open, run_, record_});
+  find_channels_->setObjectName("find-channels");
+  find_channels_->setShortcut(QKeySequence("Ctrl+F"));
+  menu->addActions({open_, run_, stop_, record_});
   toggle_output(add_action(menu, "Log to history…", QKeySequence("Ctrl+L"), [] {}), settings_.output.db,
                 "History (*.db)", "db");
+  menu->addAction(find_channels_);
   menu->addSeparator();
-  const auto add_export = [&](const QString& text, const char* keys, const QString& suffix,
-                              const std::function<void(const QString&)>& save) {
-    add_action(menu, text, QKeySequence(keys),
-               [=, this] { choose_file(text, suffix.toUpper() + " (*." + suffix + ")", suffix, save); });
-  };
-  add_export("Export the plots as PNG…", "Ctrl+E", "png",
-             [this](const QString& path) { monitor_->plots().save(path); });
-  add_export("Export the plots as SVG…", "Ctrl+Shift+E", "svg",
-             [this](const QString& path) { monitor_->plots().save(path); });
-  add_export("Export the signals…", "", "csv",
-             [this](const QString& path) { monitor_->save_table(path, false); });
-  add_export("Export the holes…", "", "csv", [this](const QString& path) { monitor_->save_table(path, true); });
+  add_export_actions(menu);
   menu->addSeparator();
   add_action(menu, "Quit", QKeySequence("Ctrl+Q"), [this] { close(); });
 }
 
+void MainWindow::export_plots(const QString& path) {
+  QWidget& tab = *tabs_->currentWidget();
+  save_plots(
+      tab,
+      &tab == monitor_ ? driver_.caption() : (on_history_tab() ? history_->caption() : correlator_->caption()),
+      path);
+}
+
+/// Each exports what the present tab shows, and is disabled where that has no such table.
+void MainWindow::add_export_actions(QMenu* menu) {
+  const auto add_export = [&](const QString& text, const char* keys, const QString& suffix,
+                              const std::function<void(const QString&)>& save) {
+    return add_action(menu, text, QKeySequence(keys),
+                      [=, this] { choose_file(text, suffix.toUpper() + " (*." + suffix + ")", suffix, save); });
+  };
+  add_export("Export the plots as PNG…", "Ctrl+E", "png", [this](const QString& path) { export_plots(path); });
+  add_export("Export the plots as SVG…", "Ctrl+Shift+E", "svg",
+             [this](const QString& path) { export_plots(path); });
+  // The names of the table on each of the three tabs.
+  const std::array<std::pair<const char*, std::array<QString, 3>>, 6> tables{
+      {{"signals", {"signals", "", ""}},
+       {"holes", {"holes", "", "history-holes"}},
+       {"emitters", {"emitters", "", "history-emitters"}},
+       {"alerts", {"alerts-table", "", ""}},
+       {"channels' verdicts", {"verdicts", "", ""}},
+       {"free channels", {"free-channels", "free-channels", "free-channels"}}}};
+  for (const auto& table : tables) {
+    const auto name_now = [this, names = table.second] { return names.at(tabs_->currentIndex()); };
+    QAction* action = add_export(
+        QString("Export the %1…").arg(table.first), "", "csv", [this, name_now](const QString& path) {
+          save_output(path.toStdString(), OutputKind::table, "the export",
+                      table_csv(static_cast<BandTable*>(findChild<QTableView*>(name_now()))->as_table()));
+        });
+    connect(tabs_, &QTabWidget::currentChanged, action,
+            [action, name_now] { action->setEnabled(!name_now().isEmpty()); });
+  }
+}
+
+/// These act on the History tab's map while that is shown, and otherwise on the monitor.
 void MainWindow::add_view_menu() {
   QMenu* menu = menuBar()->addMenu("&View");
   PlotStack& plots = monitor_->plots();
-  add_action(menu, "Zoom in", Qt::Key_Plus, [&plots] { plots.move_view(0.5, 0); });
-  add_action(menu, "Zoom out", Qt::Key_Minus, [&plots] { plots.move_view(2, 0); });
-  add_action(menu, "Pan down", Qt::Key_BracketLeft, [&plots] { plots.move_view(1, -0.25); });
-  add_action(menu, "Pan up", Qt::Key_BracketRight, [&plots] { plots.move_view(1, 0.25); });
-  add_action(menu, "Whole span", Qt::Key_0, [&plots] { plots.show_all(); });
-  add_action(menu, "Autoscale", Qt::Key_A, [&plots] { plots.autoscale(); });
-  add_action(menu, "Reset max hold", Qt::Key_H, [this] { session_.reset_max_hold(); });
+  const auto add_move = [&](const QString& text, Qt::Key key, double factor, double shift) {
+    add_action(menu, text, key, [=, this, &plots] {
+      on_history_tab() ? history_->move_view(factor, shift) : plots.move_view(factor, shift);
+    });
+  };
+  add_move("Zoom in", Qt::Key_Plus, 0.5, 0);
+  add_move("Zoom out", Qt::Key_Minus, 2, 0);
+  add_move("Pan down", Qt::Key_BracketLeft, 1, -0.25);
+  add_move("Pan up", Qt::Key_BracketRight, 1, 0.25);
+  add_action(menu, "Whole span", Qt::Key_0,
+             [this, &plots] { on_history_tab() ? history_->show_all() : plots.show_all(); });
   menu->addSeparator();
-  add_action(menu, "Marker to the peak (or click)", Qt::Key_P, [&plots] { plots.mark_peak(false); });
-  add_action(menu, "Delta marker to the peak (or Shift+click)", Qt::Key_D, [&plots] { plots.mark_peak(true); });
-  add_action(menu, "Clear markers", Qt::Key_Escape, [&plots] { plots.clear_markers(); });
+  const auto waterfall = [this]() -> WaterfallPlot& {
+    return on_history_tab() ? history_->map() : monitor_->plots().waterfall();
+  };
+  const auto zoom_time = [waterfall](double factor) {
+    const Period shown = waterfall().time().shown();
+    waterfall().zoom_vertically(factor, shown.end_utc - shown.length_s / 2);
+  };
+  add_action(menu, "Zoom in on time", QKeySequence("Ctrl++"), [zoom_time] { zoom_time(0.5); });
+  add_action(menu, "Zoom out of time", QKeySequence("Ctrl+-"), [zoom_time] { zoom_time(2); });
+  add_action(menu, "Earlier", QKeySequence("Ctrl+Down"), [waterfall] { waterfall().pan_vertically(-0.5); });
+  add_action(menu, "Later", QKeySequence("Ctrl+Up"), [waterfall] { waterfall().pan_vertically(0.5); });
+  add_action(menu, "Back to now, or all of a file", QKeySequence("Ctrl+0"),
+             [waterfall] { waterfall().change_time(&TimeView::go_home); });
+  menu->addSeparator();
+  add_action(menu, "Autoscale", Qt::Key_A,
+             [this, &plots] { on_history_tab() ? void(history_->map().fit_colours()) : plots.autoscale(); });
+  add_action(menu, "Reset the traces", Qt::Key_H, [this] {
+    driver_.reset_traces();
+  })->setToolTip("Starts max hold, the average and the persistence afresh (H)");
   menu->addSeparator();
   add_action(menu, "Hide or show the controls", Qt::Key_F9,
-             [this] { controls_->setVisible(!controls_->isVisible()); });
+             [this] { side_bar_->setVisible(!side_bar_->isVisible()); });
   add_action(menu, "Full screen", Qt::Key_F11,
              [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
+  add_theme_actions(menu);
+}
+
+void MainWindow::add_theme_actions(QMenu* menu) {
   auto* themes = new QActionGroup(this);
   for (const auto& [theme, text] :
        {std::pair{Theme::system, "System theme"}, {Theme::light, "Light theme"}, {Theme::dark, "Dark theme"}}) {

@@ -1,10 +1,11 @@
 #include "gui/saved_state.h"
 
+#include <QMetaProperty>
 #include <QSettings>
 #include <QSplitter>
 
 #include "core/base/log.h"
-#include "gui/control_panel.h"
+#include "gui/controls/control_panel.h"
 
 namespace mpsense {
 namespace {
@@ -16,16 +17,23 @@ struct Store : QSettings {
   [[nodiscard]] bool newer() const { return value("version").toInt() > state_version; }
 };
 
-/// Nothing that writes a file, opens a port or ends the scan comes back by itself.
+/// Nothing that writes a file, runs a command, uses the network or ends the scan comes back by itself.
 Options remembered_options(Settings& settings) {
   Options options = window_options(settings);
   options.push_back(source_argument(settings.source));
   std::erase_if(options, [](const Option& option) {
-    return QStringList{"config",   "record",  "csv",      "db",       "retain", "merge-after",
-                       "max-size", "metrics", "annotate", "duration", "fast",   "ic-trace"}
-        .contains(qstring(option.name));
+    const QStringList passing{"config",   "record",   "csv",      "db",       "retain", "merge-after",
+                              "max-size", "metrics",  "annotate", "duration", "fast",   "ic-trace",
+                              "on-event", "baseline", "sensor",   "position"};
+    return passing.contains(qstring(option.name)) || option.name.starts_with("capture") ||
+           option.name.starts_with("mqtt");
   });
   return options;
+}
+
+/// The controls of the display, each of which keeps its value in its user property.
+QList<QWidget*> remembered_controls(const QMainWindow& window) {
+  return window.findChildren<QWidget*>(QRegularExpression("^display-"));
 }
 
 }  // namespace
@@ -48,6 +56,10 @@ Theme restore_layout(QMainWindow& window) {
   window.restoreGeometry(store.value("layout/window").toByteArray());
   for (QSplitter* splitter : window.findChildren<QSplitter*>(QRegularExpression(".+")))
     splitter->restoreState(store.value("layout/" + splitter->objectName()).toByteArray());
+  for (QWidget* control : remembered_controls(window)) {
+    if (const QVariant value = store.value("layout/" + control->objectName()); value.isValid())
+      control->metaObject()->userProperty().write(control, value);
+  }
   return Theme(std::clamp(store.value("layout/theme").toInt(), 0, 2));
 }
 
@@ -60,6 +72,8 @@ void save_state(const QMainWindow& window, Settings settings, Theme theme) {
   store.setValue("layout/window", window.saveGeometry());
   for (const QSplitter* splitter : window.findChildren<QSplitter*>(QRegularExpression(".+")))
     store.setValue("layout/" + splitter->objectName(), splitter->saveState());
+  for (const QWidget* control : remembered_controls(window))
+    store.setValue("layout/" + control->objectName(), control->metaObject()->userProperty().read(control));
   store.setValue("layout/theme", int(theme));
 }
 

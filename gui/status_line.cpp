@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/units.h"
+#include "gui/plots/spectrum_plot.h"
 #include "gui/theme.h"
 
 namespace mpsense {
@@ -10,6 +11,7 @@ namespace mpsense {
 StatusLine::StatusLine()
     : source_(plain_label("status-source")),
       rate_(plain_label("status-rate")),
+      rbw_(plain_label("status-rbw")),
       coverage_(plain_label("status-coverage")),
       overflows_(plain_label("status-overflows")),
       clipping_(plain_label("status-clipping")),
@@ -17,7 +19,7 @@ StatusLine::StatusLine()
   source_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
   source_->setContentsMargins(6, 0, 0, 0);
   addWidget(source_, 1);
-  for (QLabel* label : {rate_, coverage_, overflows_, clipping_, load_}) {
+  for (QLabel* label : {rate_, rbw_, coverage_, overflows_, clipping_, load_}) {
     label->setContentsMargins(8, 0, 8, 0);
     addPermanentWidget(label);
   }
@@ -32,17 +34,18 @@ void StatusLine::begin(const StreamInfo& info) {
   rate_->setText(hops == 0 ? ""
                            : qstring("Rate " + format_hz(info.rate_hz, 6) +
                                      (hops > 1 ? fmt::format(", {} hops", hops) : "")));
-  for (QLabel* label : {coverage_, overflows_, clipping_, load_}) label->clear();
+  for (QLabel* label : {rbw_, coverage_, overflows_, clipping_, load_}) label->clear();
   gaps_ = 0;
 }
 
 void StatusLine::show_report(const Report& report) {
+  if (const auto rbw_hz = rbw_of(report)) rbw_->setText(qstring("RBW " + format_hz(*rbw_hz, 3)));
   gaps_ += report.fault.empty() ? report.gaps : 0;
   coverage_->setText(qstring(fmt::format("Coverage {:.3g}%", 100 * report.coverage) +
                              (report.revisit_s > 0 ? ", revisit " + format_seconds(report.revisit_s) : "")));
   overflows_->setText(QString("Overflows %1").arg(gaps_));
   clipping_->setText(report.clipped > 0 ? "CLIPPING: lower the gain" : "No clipping");
-  clipping_->setStyleSheet(report.clipped > 0 ? "background: #b3261e; color: white" : "");
+  clipping_->setStyleSheet(report.clipped > 0 ? "color: white; background: " + alarm_colour.name() : "");
   load_->setText(qstring(fmt::format("Engine load {:.0f}%", 100 * report.load)));
 }
 

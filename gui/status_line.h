@@ -19,6 +19,7 @@ class StatusLine final : public QStatusBar {
  private:
   QLabel* source_;
   QLabel* rate_;
+  QLabel* rbw_;
   QLabel* coverage_;
   QLabel* overflows_;
   QLabel* clipping_;

@@ -18,6 +18,11 @@ struct Ink {
 };
 [[nodiscard]] Ink ink_for(const QPalette& palette);
 
+/// For faults, under white text.
+inline constexpr QColor alarm_colour(0xb3, 0x26, 0x1e);
+/// No colour of the waterfall is near it.
+inline constexpr QColor playhead_colour(0xff, 0x4d, 0x6d);
+
 [[nodiscard]] inline QColor faded(QColor colour, int alpha) {
   colour.setAlpha(alpha);
   return colour;

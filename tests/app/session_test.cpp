@@ -60,5 +60,27 @@ TEST(Session, ALoopedFileIsNeverFreeForLongerThanItLasts) {
   }
 }
 
+TEST(TraceBoard, AveragesOverItsTimeAndCoversNoGapWithARow) {
+  TraceBoard board({.rate_hz = 4, .centers_hz = {0}, .start_utc = 1000}, {});
+  const auto feed = [&](int from_ms, int to_ms, float power) {
+    for (int ms = from_ms + 1; ms <= to_ms; ++ms)
+      board.add(Trace{.offset_s = ms / 1e3, .first_hz = -2, .bin_hz = 1, .power = Floats(4, power), .duration_s = 1e-3});
+    return board.take()->average[1];
+  };
+  board.set_averaging(1);
+  feed(0, 250, 1);
+  EXPECT_NEAR(feed(250, 1000, 5), 4, 1e-3) << "a plain mean at first";
+  EXPECT_NEAR(feed(1000, 2000, 14), 14 - 10 / std::numbers::e, 0.01);
+  board.reset();
+  EXPECT_EQ(feed(3000, 3100, 2), 2);
+  board.close_row();
+  double covered_s = 0;
+  for (const PowerRow& row : board.take_rows()) {
+    covered_s += row.to_utc - row.from_utc;
+    EXPECT_TRUE(row.to_utc < 1002.001 || row.from_utc > 1002.999);
+  }
+  EXPECT_NEAR(covered_s, 2.1, 1e-6);
+}
+
 }  // namespace
 }  // namespace mpsense

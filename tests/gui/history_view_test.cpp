@@ -1,9 +1,6 @@
-#include "gui/history_view.h"
-
-#include <QTest>
-
 #include "core/base/text.h"
 #include "tests/core/output/history/made_reports.h"
+#include "tests/gui/window_fixture.h"
 
 namespace mpsense {
 namespace {
@@ -16,16 +13,94 @@ TEST(HistoryView, ShowsTheFiguresThatTheCommandsPrint) {
   write_run(folder.path("h.db"), reports);
   write_run(folder.path("h.db"), {second_with(0.5, {{40e3, 41e3}})});
 
-  HistoryView view;
-  view.open(folder.path("h.db"), {});
+  QAction unused;
+  HistoryView view(&unused, &unused);
+  view.show();
+  view.open(folder.path("h.db"));
   const auto summary = [&] { return view.findChild<QLabel*>("history-summary")->text().toStdString(); };
-  ASSERT_TRUE(QTest::qWaitFor([&] { return summary().find("SRO") != std::string::npos; }, 15000));
+  ASSERT_TRUE(QTest::qWaitFor([&] { return summary().find("Observed") != std::string::npos; }, 15000));
   const std::string printed = run_shell(folder, "mpsense occupancy h.db").out;
   const std::vector<std::string_view> lines = split(printed, "\n");
-  for (const std::string_view line : std::span(lines).first(5))
+  for (const std::string_view line : std::span(lines).subspan(1, 4))
     EXPECT_THAT(summary(), testing::HasSubstr(std::string(trim(line.substr(line.find("  "))))));
   const auto* table = static_cast<BandTable*>(view.findChild<QTableView*>("history-holes"));
   EXPECT_EQ(table->as_table().size() - 1, run_shell(folder, "mpsense holes h.db --json").lines("hole").size());
+}
+
+TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {
+  start("sim:sparse");
+  answer_file_dialog(find<QAction>("Log to history…"), folder_.path("h.db"));
+  window_->show_view(2);
+  ASSERT_TRUE(says("history-summary", "433.795 to 434.045 MHz"));
+  WaterfallPlot& map = window_->history().map();
+  const double first_end_utc = map.time().extent().end_utc;
+  EXPECT_TRUE(soon([&] { return map.time().extent().end_utc > first_end_utc; }));
+  EXPECT_GE(rows("history-holes").size(), 6);
+  EXPECT_GE(rows("history-emitters").size(), 2);
+
+  answer_file_dialog(find<QAction>("Export the plots as PNG…"), folder_.path("map.png"));
+  const QImage picture(qstring(folder_.path("map.png")));
+  EXPECT_THAT(picture.text("Description").toStdString(), testing::ContainsRegex("h.db: 433.795 to 434.045 MHz, from 20"));
+  EXPECT_NEAR(picture.height(), map.height(), 80);
+  answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
+  EXPECT_EQ(read_file(folder_.path("holes.csv")), table_csv(rows("history-holes")));
+  EXPECT_FALSE(find<QAction>("Export the signals…").isEnabled());
+
+  find<QCheckBox>("history-follow").click();
+  ASSERT_TRUE(soon([&] { return !window_->history().reading(); }));
+  const double held_end_utc = map.time().extent().end_utc;
+  ASSERT_TRUE(soon([&] { return waterfall().time().extent().end_utc > held_end_utc + 2.5; }));
+  EXPECT_EQ(map.time().extent().end_utc, held_end_utc);
+}
+
+TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
+  std::vector<Report> reports;
+  for (int minute = 0; minute < 30; ++minute) {
+    Report& report = reports.emplace_back(second_with(60 * minute, {minute < 15 ? Band{0, 50e3} : Band{80e3, 100e3}}));
+    report.duration_s = 60;
+    report.surveys = {{500, 1000, 1, std::vector<Bin>(100, {.state = State::hole, .mean = minute < 15 ? 1e-6F : 1e-9F})}};
+  }
+  write_run(folder_.path("h.db"), reports);
+  start("sim:sparse");
+  drop(folder_.path("h.db"));
+  // The tests' zone is five and a half hours ahead of UTC.
+  ASSERT_TRUE(says("history-summary", "from 2026-01-05 05:30:00 IST to 2026-01-05 06:00:00 IST"));
+  WaterfallPlot& map = window_->history().map();
+  QApplication::processEvents();
+  EXPECT_THAT(hover(map, point_on(map, 20e3, midnight_utc + 330)), testing::ContainsRegex("2026-01-05 05:35:.., -(59|60)"));
+
+  choose("history-period", "Its last 10 minutes");
+  ASSERT_TRUE(says("history-summary", "from 2026-01-05 05:50:00"));
+  EXPECT_THAT(column("history-holes", "hi_hz"), testing::ElementsAre(80e3));
+  find<QDateTimeEdit>("history-from").setDateTime({{2026, 1, 5}, {5, 31}});
+  find<QDateTimeEdit>("history-to").setDateTime({{2026, 1, 5}, {5, 41}});
+  ASSERT_TRUE(says("history-summary", "from 2026-01-05 05:31:00 IST to 2026-01-05 05:41:00"));
+  EXPECT_THAT(column("history-holes", "lo_hz"), testing::ElementsAre(50e3));
+  press(Qt::Key_Plus, Qt::ControlModifier);
+  find<QAction>("history-from-view").trigger();
+  EXPECT_TRUE(says("history-summary", "from 2026-01-05 05:33:30 IST to 2026-01-05 05:38:30"));
+
+  find<QAction>("find-channels").trigger();
+  type_into(find<QLineEdit>("width"), "10k");
+  ASSERT_TRUE(says("channels-note", "from 2026-01-05 05:33:30"));
+  EXPECT_THAT(column("free-channels", "center_hz"), testing::AllOf(testing::SizeIs(testing::Ge(2)), testing::Each(testing::Ge(55e3))));
+  EXPECT_EQ(window_->history().chosen_channels().channels().size(), rows("free-channels").size() - 1);
+}
+
+TEST_F(Window, HistoryTakesADatabasesUrlAndNeverShowsItsPassword) {
+  start("sim:sparse");
+  window_->show_view(2);
+  // The socket would lie in this empty folder.
+  auto& place = find<QLineEdit>("history-place");
+  type_into(place, qstring("postgresql://ann:s3cret@/fleet?host=" + folder_.path()));
+  EXPECT_TRUE(find<QLineEdit>("history-sensors").isVisible());
+  type_into(find<QLineEdit>("history-sensors"), "roof, mast 2,");
+  ASSERT_TRUE(soon([&] { return !text("history-summary").starts_with("Reading"); }));
+  EXPECT_THAT(window_->history().choice().place, HasSubstr("s3cret"));
+  EXPECT_THAT(window_->history().choice().sensors, testing::ElementsAre("roof", "mast 2"));
+  place.undo();
+  EXPECT_THAT(place.text().toStdString(), testing::AllOf(HasSubstr("/fleet"), testing::Not(HasSubstr("s3cret"))));
+  for (const QLabel* label : window_->findChildren<QLabel*>()) EXPECT_FALSE(label->text().contains("s3cret"));
 }
 
 }  // namespace

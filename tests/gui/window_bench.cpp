@@ -4,6 +4,7 @@
 #include <QLineEdit>
 #include <QThread>
 #include <QTimer>
+#include <ctime>
 
 #include "core/base/file.h"
 #include "core/base/log.h"
@@ -28,22 +29,54 @@ void spin(double seconds) {
   loop.exec();
 }
 
+double processor_seconds(clockid_t clock) {
+  timespec used{};
+  clock_gettime(clock, &used);
+  return double(used.tv_sec) + 1e-9 * double(used.tv_nsec);
+}
+
+/// Emissions and alerts, a plan, persistence, and six markers of which one measures a band.
 void measure_frame_rate(size_t bins) {
-  MainWindow window({.source = {"sim"}, .plan = {.bins = bins}});
+  const TempFolder folder;
+  std::string plan = "name,lo,hi\n";
+  for (int i = 0; i < 40; ++i) plan += fmt::format("Ch {},{},{}\n", i, 910000000 + 250000 * i, 910250000 + 250000 * i);
+  MainWindow window({.source = {"sim"}, .plan = {.bins = bins}, .output = {.plan = folder.write("plan.csv", plan)}, .emissions = {.list = true, .alerts = true}});
   window.resize(1600, 1000);
   window.show();
   window.restart();
   spin(2);
+  window.findChild<QComboBox*>("display-persistence")->setCurrentText("5 s");
+  PlotStack& plots = window.monitor().plots();
+  plots.on_sweep({912.4e6, 914e6});
+  for (int marker = 2; marker <= 6; ++marker) {
+    window.findChild<QToolButton*>(QString("marker-%1").arg(marker))->click();
+    plots.on_click({909e6 + 1.5e6 * marker, 910e6 + 1.5e6 * marker}, false);
+  }
   PaintCounter counter;
-  window.monitor().plots().spectrum().canvas()->installEventFilter(&counter);
+  plots.spectrum().canvas()->installEventFilter(&counter);
   const auto coverage = [&] { return window.findChild<QLabel*>("status-coverage")->text().toStdString(); };
   const double began_s = steady_seconds();
+  const double used_s = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
   spin(6);
-  write_out(fmt::format("Window, {} bins: {:.1f} frames a second (target 30); {}", bins,
-                        counter.paints / (steady_seconds() - began_s), coverage()));
+  write_out(fmt::format("Window, {} bins, all on: {:.1f} frames a second (target 30), {:.1f} ms of its thread a frame; {}", bins,
+                        counter.paints / (steady_seconds() - began_s), 1e3 * (processor_seconds(CLOCK_THREAD_CPUTIME_ID) - used_s) / counter.paints, coverage()));
   QThread::sleep(3);
   spin(0.1);
   write_out(fmt::format("; with the window frozen for 3 s, {}\n", coverage()));
+}
+
+/// What a drag costs when all ten minutes are in view, and what they take.
+void measure_full_waterfall(size_t cells) {
+  WaterfallStore store;
+  store.begin({0, 1e6}, 0);
+  for (size_t row = 0; row < 2 * WaterfallStore::most_rows; ++row)
+    store.add(0.024 * double(row), 0.024 * double(row + 1), std::vector<uint8_t>(cells, uint8_t(100 + row % 50)));
+  constexpr int repaints = 20;
+  WaterfallImage image;
+  const double used_s = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
+  for (int i = 0; i < repaints; ++i) image.paint(store, {}, {{1200, 300}, {double(i), 1e6}, 600}, store.held().end_utc);
+  write_out(fmt::format("Waterfall, ten minutes of {} cells: {:.0f} MB, and {:.1f} ms to paint it all\n", cells, double(store.bytes()) / 1e6,
+                        1e3 * (processor_seconds(CLOCK_THREAD_CPUTIME_ID) - used_s) / repaints));
 }
 
 void measure_memory(double seconds) {
@@ -72,4 +105,5 @@ int main(int argc, char** argv) {
     return 0;
   }
   for (const size_t bins : {1024, 65536}) mpsense::measure_frame_rate(bins);
+  for (const size_t cells : {1024, 16384}) mpsense::measure_full_waterfall(cells);
 }

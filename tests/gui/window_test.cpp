@@ -1,101 +1,14 @@
-// Drives the real window with Qt Test's mouse and keyboard, and checks what it shows.
-#include <gmock/gmock.h>
+// Sources, settings and files, through the real window.
 #include <qwt_text.h>
-#include <QAction>
-#include <QApplication>
-#include <QDialog>
-#include <QFileDialog>
-#include <QLineEdit>
-#include <QMimeData>
+#include <QMessageBox>
+#include <QSettings>
 #include <QSvgRenderer>
-#include <QTest>
+#include <QTextBrowser>
 
-#include "gui/main_window.h"
-#include "gui/saved_state.h"
-#include "tests/support/files.h"
-#include "tests/support/radios.h"
-#include "tests/support/scans.h"
+#include "tests/gui/window_fixture.h"
 
 namespace mpsense {
 namespace {
-
-using testing::HasSubstr;
-
-class Window : public testing::Test {
- protected:
-  void start(const std::string& source, const std::map<std::string, std::string>& options = {}) {
-    Settings settings{.source = {source}, .plan = {.interval_s = 0.25, .pfa = 1e-8}};
-    for (const auto& [name, value] : options) find_option(window_options(settings), name)->set(value);
-    window_ = std::make_unique<MainWindow>(settings);
-    window_->show();
-    EXPECT_TRUE(QTest::qWaitForWindowExposed(window_.get()));
-    window_->activateWindow();
-    EXPECT_TRUE(QTest::qWaitForWindowActive(window_.get()));
-    window_->restart();
-  }
-
-  template <class Widget>
-  Widget& find(const QString& name) {
-    auto* widget = window_->findChild<Widget*>(name);
-    if (widget == nullptr) throw std::runtime_error("no widget " + name.toStdString());
-    return *widget;
-  }
-
-  [[nodiscard]] static bool soon(const std::function<bool()>& condition) {
-    return QTest::qWaitFor(condition, 15000);
-  }
-  std::string text(const QString& label) { return find<QLabel>(label).text().toStdString(); }
-  bool says(const QString& label, const std::string& words) {
-    return soon([&] { return text(label).find(words) != std::string::npos; });
-  }
-  Table rows(const QString& table) { return static_cast<BandTable&>(find<QTableView>(table)).as_table(); }
-  PlotStack& plots() { return window_->monitor().plots(); }
-
-  /// Waits until the table lists exactly these signals.
-  bool lists(const std::vector<double>& centers_hz, double tolerance_hz) {
-    return soon([&] {
-      const Table table = rows("signals");
-      return std::ranges::equal(std::span(table).subspan(1), centers_hz, [&](const auto& row, double hz) {
-        return std::abs(std::stod(row[0]) - hz) < tolerance_hz;
-      });
-    });
-  }
-
-  static void type_into(QLineEdit& field, const QString& words) {
-    field.selectAll();
-    QTest::keyClicks(&field, words);
-    QTest::keyClick(&field, Qt::Key_Enter);
-  }
-
-  void choose(const QString& name, const QString& item) {
-    auto& list = find<QComboBox>(name);
-    const int wanted = list.findText(item);
-    ASSERT_GE(wanted, 0);
-    for (int steps = std::abs(wanted - list.currentIndex()); steps > 0; --steps)
-      QTest::keyClick(&list, list.currentIndex() < wanted ? Qt::Key_Down : Qt::Key_Up);
-  }
-
-  void answer_file_dialog(QAction& action, const std::string& path) {
-    action.trigger();
-    auto* dialog = window_->findChild<QFileDialog*>();
-    ASSERT_NE(dialog, nullptr);
-    dialog->findChild<QLineEdit*>("fileNameEdit")->setText(qstring(path));
-    static_cast<QDialog*>(dialog)->accept();
-    QApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);
-  }
-
-  void drop(const std::string& path) {
-    QMimeData data;
-    data.setUrls({QUrl::fromLocalFile(qstring(path))});
-    QDragEnterEvent enter({9, 9}, Qt::CopyAction, &data, {}, {});
-    QApplication::sendEvent(window_.get(), &enter);
-    QDropEvent dropped({9, 9}, Qt::CopyAction, &data, {}, {});
-    QApplication::sendEvent(window_.get(), &dropped);
-  }
-
-  TempFolder folder_;
-  std::unique_ptr<MainWindow> window_;
-};
 
 TEST_F(Window, OpensADroppedRecordingAfterAskingWhatItDoesNotSayAndSeeks) {
   Scene scene = quiet_scene(4);
@@ -111,11 +24,12 @@ TEST_F(Window, OpensADroppedRecordingAfterAskingWhatItDoesNotSayAndSeeks) {
   EXPECT_TRUE(lists({434.12e6}, 500));
   EXPECT_FALSE(find<QLabel>("banner").isVisible());
   EXPECT_EQ(text("status-rate"), "Rate 1.024 MHz");
-  find<QSlider>("position").setValue(800);
+  auto& timeline = find<QSlider>("position");
+  QTest::mouseClick(&timeline, Qt::LeftButton, {}, {timeline.width() * 8 / 10, 9});
   EXPECT_TRUE(lists({433.62e6, 434.12e6}, 500));
   EXPECT_TRUE(says("status-source", "Finished"));
   find<QCheckBox>("loop").click();
-  find<QSlider>("position").setValue(850);
+  QTest::mouseClick(&timeline, Qt::LeftButton, {}, {timeline.width() * 85 / 100, 9});
   EXPECT_TRUE(lists({433.62e6, 434.12e6}, 500));
   EXPECT_TRUE(lists({434.12e6}, 500)) << "it has started again";
 }
@@ -127,9 +41,6 @@ TEST_F(Window, RetunesTheUsrpAndSurvivesAnUnplug) {
   type_into(find<QLineEdit>("center"), "91.1M");
   EXPECT_TRUE(lists({91.3e6}, 10e3));
   EXPECT_EQ(plots().spectrum().view(), (Band{90.6e6, 91.6e6}));
-  type_into(find<QLineEdit>("center"), "soon");
-  EXPECT_TRUE(says("banner", "center:"));
-  EXPECT_EQ(find<QLineEdit>("center").text(), "91.1M");
 
   folder_.write("out", "");
   EXPECT_TRUE(says("banner", "check its cable"));
@@ -141,7 +52,7 @@ TEST_F(Window, RetunesTheUsrpAndSurvivesAnUnplug) {
 
   QTest::keyClick(&find<QComboBox>("preset"), Qt::Key_Down);
   EXPECT_TRUE(lists({88.9e6, 91.3e6, 93.5e6, 96.7e6, 100.1e6, 101.7e6, 105.9e6}, 20e3));
-  EXPECT_EQ(rows("signals").at(1).back(), "FM 88.9");
+  EXPECT_EQ(rows("signals").at(1).at(5), "FM 88.9");
 }
 
 TEST_F(Window, WaitsForARadioThatIsNotThereYet) {
@@ -190,15 +101,15 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   SpectrumPlot& spectrum = plots().spectrum();
   const auto* average = static_cast<QwtPlotCurve*>(spectrum.itemList(QwtPlotItem::Rtti_PlotCurve).at(4));
   ASSERT_EQ(average->title().text(), "Average");
-  EXPECT_NEAR(average->maxYValue(), -50, 1) << "a peak of one bin among 65,536 is drawn whole";
+  double highest_db = -300;
+  for (int i = 0; i < int(average->dataSize()); ++i) highest_db = std::fmax(highest_db, average->sample(i).y());
+  EXPECT_NEAR(highest_db, -50, 1) << "a peak of one bin among 65,536 is drawn whole";
 
-  const QPoint tone(int(spectrum.transform(QwtPlot::xBottom, 300e3)), 50);
+  const QPoint tone = above(300e3);
   QTest::mouseClick(spectrum.canvas(), Qt::LeftButton, {}, tone);
-  QTest::mouseClick(spectrum.canvas(), Qt::LeftButton, Qt::ShiftModifier,
-                    {int(spectrum.transform(QwtPlot::xBottom, -120e3)), 50});
-  EXPECT_THAT(text("readout"), testing::ContainsRegex("M 300.0.* kHz, -50.* Δ -420 kHz"));
-  QWheelEvent wheel(tone, {}, {}, {0, 600}, {}, {}, Qt::NoScrollPhase, false);
-  QApplication::sendEvent(spectrum.canvas(), &wheel);
+  QTest::mouseClick(spectrum.canvas(), Qt::LeftButton, Qt::ShiftModifier, above(-120e3));
+  EXPECT_THAT(spectrum.marker_text(), testing::ContainsRegex("M1 300.0.* kHz, -50.*\nM2 Δ -420 kHz"));
+  turn_wheel(spectrum.canvas(), tone, 5);
   const Band zoomed = spectrum.view();
   EXPECT_NEAR(zoomed.width_hz(), 1e6 * std::pow(0.8, 5), 1);
   EXPECT_NEAR(spectrum.transform(QwtPlot::xBottom, 300e3), tone.x(), 4);
@@ -216,38 +127,78 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   holes.selectRow(0);
   const double free_s = std::stod(rows("holes").at(1)[3]);
   ASSERT_TRUE(soon([&] { return std::stod(rows("holes").at(1)[3]) > free_s + 0.9; }));
-  const auto* selection = static_cast<BandShading*>(spectrum.itemList().back());
+  const auto* selection = static_cast<BandShading*>(*std::ranges::find(spectrum.itemList(), 40, &QwtPlotItem::z));
   ASSERT_EQ(selection->bands().size(), 1);
   EXPECT_NEAR(selection->bands()[0].width_hz(), 420e3, 1e3);
   EXPECT_THAT(text("headline"), HasSubstr("420 kHz wide"));
+  EXPECT_THAT(text("headline"), HasSubstr(fmt::format("nothing above {:.0f}", std::trunc(column("holes", "sensitivity_dbfs").at(0)))));
 
   QTest::keyClick(spectrum.canvas(), Qt::Key_Space);
   EXPECT_TRUE(says("headline", "Not live"));
   answer_file_dialog(find<QAction>("Export the plots as PNG…"), folder_.path("view"));
-  EXPECT_EQ(QImage(qstring(folder_.path("view.png"))).size(), plots().size());
+  const QImage picture(qstring(folder_.path("view.png")));
+  EXPECT_GT(picture.height(), plots().height()) << "the caption stands above the plots";
+  // Blackman-Harris has a noise bandwidth of 2.0 bins.
+  const char* caption = "scene.toml.*, at 20..-..-.. ..:..:.*RBW 30.6 Hz";
+  EXPECT_THAT(picture.text("Description").toStdString(), testing::ContainsRegex(caption));
   answer_file_dialog(find<QAction>("Export the plots as SVG…"), folder_.path("view.svg"));
   EXPECT_TRUE(QSvgRenderer(qstring(folder_.path("view.svg"))).isValid());
   EXPECT_THAT(read_file(folder_.path("view.svg")), HasSubstr("Frequency (MHz)"));
+  EXPECT_THAT(read_file(folder_.path("view.svg")), testing::ContainsRegex(caption));
+  EXPECT_THAT(read_file(folder_.path("view.svg")), testing::Not(HasSubstr("nan")));
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
   EXPECT_THAT(read_file(folder_.path("holes.csv")),
-              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out\n-119"));
+              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,start_unix_s\n-119"));
 }
 
-TEST_F(Window, LogsToAHistoryOpensItAndRemembersItsSettings) {
-  start("sim:sparse", {{"law", "square"}});
-  answer_file_dialog(find<QAction>("Log to history…"), folder_.path("h.db"));
-  ASSERT_TRUE(says("headline", "free for 1 s"));
-  drop(folder_.path("h.db"));
-  EXPECT_TRUE(says("history-summary", "433.795 to 434.045 MHz"));
-  EXPECT_GE(rows("history-holes").size(), 6);
+TEST_F(Window, KeepsARejectedEntryAndMovesNothingForTheBanner) {
+  start("sim:" + write_tone_scene(folder_, {300e3}));
+  auto& rate = find<QLineEdit>("rate");
+  const auto places = [&] { return std::pair{rate.mapTo(window_.get(), QPoint()), QRect(plots().mapTo(window_.get(), QPoint()), plots().size())}; };
+  ASSERT_TRUE(lists({300e3}, 500));
+  const auto before = places();
+  type_into(rate, "2.4Mx");
+  ASSERT_TRUE(says("banner", "rate:"));
+  QApplication::processEvents();
+  EXPECT_TRUE(find<QLabel>("banner").isVisible());
+  EXPECT_EQ(places(), before);
+  type_into(find<QLineEdit>("bins"), "512");
+  EXPECT_EQ(rate.text(), "2.4Mx");
+  EXPECT_EQ(rate.palette().base().color(), alarm_colour);
+  QTest::keyClick(&rate, Qt::Key_End);
+  QTest::keyClick(&rate, Qt::Key_Backspace);
+  QTest::keyClick(&rate, Qt::Key_Enter);
+  EXPECT_TRUE(says("status-rate", "2.4 MHz"));
+  EXPECT_NE(rate.palette().base().color(), alarm_colour);
+}
 
-  save_state(*window_, window_->settings(), Theme::dark);
-  Settings restored;
-  restore_settings(restored);
-  EXPECT_EQ(restored.source.name, "sim:sparse");
-  EXPECT_EQ(restored.engine.law, Law::square);
-  EXPECT_EQ(restored.output.db, "");
-  EXPECT_EQ(restore_layout(*window_), Theme::dark);
+TEST_F(Window, FitsALaptopsScreenOnEveryTab) {
+  start("uhd:type=virtual", {{"center", "100M"}, {"rate", "1M"}});
+  ASSERT_TRUE(says("headline", "Best hole"));
+  // 1366 by 768, less a panel and a title bar.
+  EXPECT_LE(window_->minimumSizeHint().height(), 680);
+  EXPECT_LE(window_->minimumSizeHint().width(), 1280);
+  folder_.write("screen.json", R"({"screens": [{"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 768}]})");
+  EXPECT_EQ(run_shell(folder_, "XDG_CONFIG_HOME=$PWD QT_QPA_PLATFORM=offscreen:configfile=screen.json timeout --preserve-status -s INT 2 mpsense-gui sim:sparse").status, 0);
+  QWidget reopened;
+  ASSERT_TRUE(reopened.restoreGeometry(QSettings(qstring(folder_.path("mpsense/mpsense-gui.conf")), QSettings::IniFormat).value("layout/window").toByteArray()));
+  EXPECT_LE(reopened.height(), 730);
+}
+
+TEST_F(Window, HelpListsTheKeysAndShowsTheManual) {
+  start("sim:sparse");
+  const auto page_of = [&](const char* action) {
+    find<QAction>(action).trigger();
+    auto* page = window_->findChild<QTextBrowser*>();
+    const std::string words = page->toPlainText().toStdString();
+    delete page->window();
+    return words;
+  };
+  EXPECT_THAT(page_of("Keys and mouse"), testing::AllOf(HasSubstr("N\nNext lower peak"), HasSubstr("Ctrl+drag")));
+  EXPECT_THAT(page_of("The window's manual"), HasSubstr("mpsense-gui"));
+  EXPECT_THAT(page_of("What a hole means"), HasSubstr("unknown"));
+  find<QAction>("About mpsense").trigger();
+  EXPECT_THAT(window_->findChild<QMessageBox*>()->text().toStdString(), HasSubstr("mpsense " MPSENSE_VERSION));
 }
 
 TEST_F(Window, TheProgramSavesAScreenshotWithNoDisplay) {
@@ -266,6 +217,8 @@ TEST_F(Window, TheProgramSavesAScreenshotWithNoDisplay) {
 int main(int argc, char** argv) {
   const mpsense::TempFolder home;
   qputenv("XDG_CONFIG_HOME", home.path().c_str());
+  // A zone that is off the hour shows any confusion of local time with UTC.
+  qputenv("TZ", "IST-5:30");
   testing::InitGoogleTest(&argc, argv);
   QApplication::setAttribute(Qt::AA_DontUseNativeDialogs);
   const QApplication application(argc, argv);

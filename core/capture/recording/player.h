@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "core/capture/pacer.h"
 #include "core/capture/recording/file_source.h"
 
@@ -8,6 +10,8 @@ namespace mpsense {
 struct Playback {
   double start_s = 0;
   bool loop = false;
+  bool paced = true;  ///< Otherwise it comes as fast as it is read, though in a live stream's short pieces.
+  std::shared_ptr<const std::atomic<bool>> paused;  ///< While this is true, the recording's time stands still.
 };
 
 /// Plays a recording in real time, as a radio would deliver it. Time counts from the place where playing
@@ -24,12 +28,12 @@ class Player final : public Source {
  private:
   std::unique_ptr<FileSource> file_;
   StreamInfo info_;
-  bool loop_;
+  Playback playback_;
   int64_t start_;
   int64_t lap_;  ///< One more than the length, so that no frame joins the end to the start.
   int64_t laps_ = 0;
   int64_t played_ = 0;
-  int64_t unpaced_ = 0;  ///< The gaps that were not waited for.
+  int64_t unpaced_ = 0;  ///< The time that the pacer does not count: long gaps, and all before a pause.
   Pacer pacer_;
 };
 

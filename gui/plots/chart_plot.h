@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/output/chart.h"
+#include "gui/plots/themed_plot.h"
+
+namespace mpsense {
+
+/// Draws a Chart.
+class ChartPlot final : public ThemedPlot {
+ public:
+  ChartPlot();
+  void set_chart(Chart chart);
+  [[nodiscard]] const Chart& chart() const { return chart_; }
+
+ private:
+  void restyle(const Ink& ink) override;
+
+  Chart chart_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,147 @@
+#include "gui/scan_driver.h"
+
+#include "app/sources.h"
+#include "core/base/units.h"
+
+namespace mpsense {
+
+void ScanDriver::restart(bool from_start) {
+  if (from_start) position_s_ = 0;
+  reader_.stop();
+  read_again_ = true;
+  reading_ = false;
+  recording_.reset();
+  reports_ = {};
+  monitor_.plots().spectrum().chosen_channels().set_channels({});
+  if (from_start) {
+    monitor_.plots().waterfall().begin_whole({});
+    monitor_.plots().occupancy().clear();
+    monitor_.tables().begin_events({}, settings_.emissions.alerts);
+  }
+  resume();
+}
+
+void ScanDriver::resume() {
+  Settings settings = settings_;
+  const OutputSettings& output = settings.output;
+  start_s_ = position_s_;
+  // A file that is being written must hold each moment once.
+  const bool writes =
+      !(output.db + output.csv + output.record + output.uplink.broker.url + settings.emissions.capture).empty();
+  plays_ = !settings.source.fast && output.annotate.empty() &&
+           parse_source_name(settings.source.name).kind == SourceKind::file;
+  if (plays_) settings.source.playback = {start_s_, monitor_.loop().isChecked() && !writes};
+  session_.start(settings);
+  outage_.clear();
+  paused_ = false;
+  phase_ = Session::Phase::opening;
+  monitor_.begin(output.hole_rules, monitor_.plots().spectrum().presentation(), {});
+  on_state();
+}
+
+void ScanDriver::seek(double share) {
+  if (!recording_) return;
+  constexpr double last_share = 0.999;
+  position_s_ = std::clamp(share, 0.0, last_share) * recording_->length_s;
+  resume();
+}
+
+void ScanDriver::set_paused(bool paused) {
+  paused_ = paused;
+  session_.set_paused(paused);
+  if (!recording_) monitor_.set_held(paused);
+  monitor_.mark_stale(paused ? "Not live" : "");
+  on_state();
+}
+
+void ScanDriver::reset_traces() {
+  session_.reset_traces();
+  monitor_.plots().spectrum().clear_persistence();
+}
+
+void ScanDriver::begin_events(bool found) {
+  const EmissionSettings& wanted = settings_.emissions;
+  const char* why = wanted.list || wanted.alerts ? "Emissions need samples, and the sweep mode."
+                                                 : "Tick Find emissions on the Scan page.";
+  monitor_.tables().begin_events(found ? "" : why, wanted.alerts);
+}
+
+void ScanDriver::begin(const Session::News& news) {
+  info_ = *news.opened;
+  paused_ = false;
+  session_.set_paused(false);
+  monitor_.begin(settings_.output.hole_rules, news.presentation, news.channels);
+  WaterfallPlot& waterfall = monitor_.plots().waterfall();
+  if (!plays_ || !info_.duration_s) {
+    info_.centers_hz.empty() ? waterfall.begin_whole({}) : waterfall.begin_live();
+    begin_events(news.finds_emissions);
+    reports_ = {};
+  } else if (std::exchange(read_again_, false)) {
+    recording_ = {info_.start_utc + *info_.duration_s, *info_.duration_s};
+    waterfall.begin_whole(recording_);
+    reader_.start(reading_whole(settings_));
+    reading_ = true;
+  }
+  on_open(info_);
+}
+
+void ScanDriver::poll_reader() {
+  const Session::News news = reader_.take();
+  WaterfallPlot& waterfall = monitor_.plots().waterfall();
+  if (news.opened) begin_events(news.finds_emissions);
+  const bool first_rows = waterfall.store().held().length_s == 0;
+  monitor_.show_past(news);
+  for (const Report& report : news.reports) {
+    reports_.add(report);
+    waterfall.pass(report);
+  }
+  reading_ = news.phase == Session::Phase::opening || news.phase == Session::Phase::running;
+  if ((first_rows || !reading_) && monitor_.plots().fitting()) waterfall.fit_colours();
+}
+
+void ScanDriver::poll() {
+  Session::News news = session_.take();
+  if (news.opened) begin(news);
+  if (reading_) poll_reader();
+  if (!recording_) monitor_.show_past(news);
+  if (news.spectrum) {
+    outage_.clear();
+    position_s_ = recording_ ? start_s_ + news.spectrum->offset_s : 0;
+    if (recording_ && position_s_ > recording_->length_s)
+      position_s_ = std::fmod(position_s_, recording_->length_s);
+    if (recording_ || !paused_)
+      shown_utc_ = recording_ ? recording_->begin_utc() + position_s_
+                              : monitor_.plots().waterfall().store().held().end_utc;
+  }
+  for (const Report& report : news.reports) {
+    if (!recording_) {
+      reports_.add(report);
+      monitor_.plots().waterfall().pass(report);
+    }
+    if (!news.spectrum || report.fault.empty()) outage_ = report.fault;
+    on_report(report);
+  }
+  failure_ = news.fault;
+  const bool changed = std::exchange(phase_, news.phase) != news.phase;
+  if (changed && !active() && std::exchange(paused_, false)) monitor_.set_held(false);
+  monitor_.show_news(news, !outage_.empty());
+  if (recording_ || !active() || news.opened)
+    monitor_.show_position(recording_ ? std::optional(recording_->begin_utc() + position_s_) : std::nullopt);
+  if (!changed) return;
+  if (phase_ == Session::Phase::finished) position_s_ = 0;
+  if (!active()) monitor_.mark_stale(phase_ == Session::Phase::finished ? "" : "Not live");
+  on_state();
+}
+
+std::string ScanDriver::caption() const {
+  const std::string& source = settings_.source.name;
+  std::string text = fmt::format(
+      "{}, at {}", source.ends_with(info_.name) ? source : fmt::format("{} ({})", info_.name, source),
+      dated_text(shown_utc_));
+  if (!info_.centers_hz.empty()) text += ". Rate " + format_hz(info_.rate_hz, 6);
+  if (const auto rbw_hz = monitor_.plots().spectrum().rbw_hz()) text += ", RBW " + format_hz(*rbw_hz, 3);
+  if (info_.gain) text += fmt::format(", gain {:.4g} dB", info_.gain->db);
+  return text + (settings_.output.site.empty() ? "" : ". Site: " + settings_.output.site);
+}
+
+}  // namespace mpsense

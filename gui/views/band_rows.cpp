@@ -1,0 +1,233 @@
+#include "gui/views/band_rows.h"
+
+#include <QHeaderView>
+
+#include "core/base/json.h"
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "gui/clock_text.h"
+#include "gui/levels.h"
+
+namespace mpsense {
+namespace {
+
+constexpr bool when_filled = false;
+
+BandTable::Cell text_cell(std::string_view text) {
+  return {std::string(text), NAN};
+}
+
+BandTable::Cell width_cell(double hz) {
+  return {format_hz(hz, 3), hz};
+}
+
+BandTable::Cell time_cell(double seconds) {
+  return {format_seconds(seconds), seconds};
+}
+
+BandTable::Cell share_cell(double share) {
+  return {fmt::format("{:.3g}%", 100 * share), rounded(share, 6)};
+}
+
+BandTable::Cell count_cell(uint64_t count) {
+  return {std::to_string(count), double(count)};
+}
+
+BandTable::Cell bearing_cell(const std::optional<Bearing>& bearing) {
+  if (!bearing) return text_cell("");
+  return {fmt::format("{:+.1f}° ±{:.1f}", bearing->degrees, bearing->uncertainty_deg),
+          rounded(bearing->degrees, 2)};
+}
+
+Band only_at(double hz) {
+  return {hz, hz};
+}
+
+/// CSV keeps the order in which the columns were made, and the screen shows them in this one.
+BandTable* in_order(BandTable* table, std::initializer_list<int> columns) {
+  QHeaderView& header = *table->horizontalHeader();
+  for (int place = 0; const int column : columns) header.moveSection(header.visualIndex(column), place++);
+  return table;
+}
+
+}  // namespace
+
+BandTable::Cell BandRows::frequency(double hz) const {
+  return {fmt::format("{} {}", column(hz), column.unit()), hz};
+}
+
+BandTable::Cell BandRows::moment(double utc) const {
+  return {clock_text(utc, dated ? "%Y-%m-%d %H:%M:%S" : "%H:%M:%S"), utc};
+}
+
+BandTable::Cell BandRows::in_dbfs(double dbfs) const {
+  return {presentation.calibrated() ? "" : shown_level(dbfs, 0.0, presentation), rounded(dbfs, 2)};
+}
+
+BandTable::Cell BandRows::in_dbm(double dbfs, Band band) const {
+  if (!presentation.calibrated()) return text_cell("");
+  return {shown_level(dbfs, band, presentation), rounded(dbfs + presentation.offset_db(band), 2)};
+}
+
+BandTable* make_signal_table() {
+  return in_order(new BandTable("signals", {{"Signal at", "center_hz"},
+                                            {"99% width", "bandwidth_hz"},
+                                            {"Power", "power_dbfs", when_filled},
+                                            {"SNR", "snr_db"},
+                                            {"Duty", "duty"},
+                                            {"Channel", "channel", when_filled},
+                                            {"Standard", "standard", when_filled},
+                                            {"Width", "width_hz"},
+                                            {"Power", "power_dbm", when_filled},
+                                            {"Bearing", "bearing_deg", when_filled}}),
+                  {0, 6, 5, 9, 7, 2, 8, 3, 4, 1});
+}
+
+BandRows::Cells BandRows::of(const Signal& signal) const {
+  return {frequency(signal.center_hz),
+          width_cell(signal.bandwidth_hz),
+          in_dbfs(signal.power_dbfs),
+          {fmt::format("{} dB", std::lround(signal.snr_db)), rounded(signal.snr_db, 2)},
+          share_cell(signal.duty),
+          text_cell(signal.label),
+          text_cell(signal.standard),
+          width_cell(signal.band.width_hz()),
+          in_dbm(signal.power_dbfs, only_at(signal.center_hz)),
+          bearing_cell(signal.bearing)};
+}
+
+BandTable* make_hole_table(const QString& name) {
+  return in_order(new BandTable(name, {{"Hole from", "lo_hz"},
+                                       {"To", "hi_hz"},
+                                       {"Width", "width_hz"},
+                                       {"Free for", "free_s"},
+                                       {"Sensitivity", "sensitivity_dbfs", when_filled},
+                                       {"Channels", "note", when_filled},
+                                       {"Ruled out, by SNR", "ruled_out", when_filled},
+                                       {"Sensitivity", "sensitivity_dbm", when_filled},
+                                       {"Starting at", "start_unix_s", when_filled}}),
+                  {0, 1, 2, 3, 8, 4, 7});
+}
+
+BandRows::Cells BandRows::of(const FreeStretch& hole) const {
+  return {frequency(hole.band.lo_hz),
+          frequency(hole.band.hi_hz),
+          width_cell(hole.band.width_hz()),
+          time_cell(hole.duration_s),
+          in_dbfs(hole.sensitivity_dbfs),
+          text_cell(hole.label),
+          text_cell(ruled_out_text(hole.wideband_snr_db, hole.signatures)),
+          in_dbm(hole.sensitivity_dbfs, hole.band),
+          dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc}};
+}
+
+BandTable* make_emitter_table(const QString& name) {
+  return new BandTable(name, {{"Emitter at", "center_hz"},
+                              {"Id", "emitter"},
+                              {"Standard", "standard", when_filled},
+                              {"Bearing", "bearing_deg", when_filled},
+                              {"99% width", "bandwidth_hz"},
+                              {"Power", "power_dbfs", when_filled},
+                              {"Power", "power_dbm", when_filled},
+                              {"Count", "count"},
+                              {"Duty", "duty"},
+                              {"Period", "period_s", when_filled},
+                              {"Last seen", "last_unix_s"},
+                              {"First seen", "first_unix_s"}});
+}
+
+BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const {
+  return {frequency(emitter.center_hz),
+          count_cell(emitter.id),
+          text_cell(emitter.standard),
+          bearing_cell(bearing),
+          width_cell(emitter.bandwidth_hz),
+          in_dbfs(emitter.power_dbfs),
+          in_dbm(emitter.power_dbfs, only_at(emitter.center_hz)),
+          count_cell(emitter.count),
+          share_cell(emitter.duty()),
+          emitter.period_s ? time_cell(*emitter.period_s) : text_cell(""),
+          moment(emitter.last_utc),
+          moment(emitter.first_utc)};
+}
+
+BandTable* make_alert_table() {
+  auto* table = new BandTable("alerts-table", {{"Time", "unix_s"},
+                                               {"Alert", "event"},
+                                               {"Emitter at", "center_hz"},
+                                               {"Id", "emitter"},
+                                               {"99% width", "bandwidth_hz"},
+                                               {"Power", "power_dbfs", when_filled},
+                                               {"Power", "power_dbm", when_filled},
+                                               {"Usually", "usual_dbfs", when_filled},
+                                               {"Usually", "usual_dbm", when_filled},
+                                               {"Standard", "standard", when_filled}});
+  table->sortByColumn(0, Qt::DescendingOrder);
+  return table;
+}
+
+BandRows::Cells BandRows::of(const Alert& alert) const {
+  constexpr std::array kinds{"new", "gone", "back", "stronger"};
+  const KnownEmitter& emitter = alert.emitter;
+  const Band at = only_at(emitter.center_hz);
+  const bool compares = alert.kind == Alert::Kind::stronger;
+  return {moment(alert.utc),
+          text_cell(kinds.at(size_t(alert.kind))),
+          frequency(emitter.center_hz),
+          count_cell(emitter.id),
+          width_cell(emitter.bandwidth_hz),
+          in_dbfs(emitter.power_dbfs),
+          in_dbm(emitter.power_dbfs, at),
+          compares ? in_dbfs(alert.usual_dbfs) : text_cell(""),
+          compares ? in_dbm(alert.usual_dbfs, at) : text_cell(""),
+          text_cell(emitter.standard)};
+}
+
+BandTable* make_verdict_table() {
+  return in_order(new BandTable("verdicts", {{"Centre", "center_hz"},
+                                             {"Channel", "channel"},
+                                             {"Verdict", "verdict"},
+                                             {"Free", "free_share"},
+                                             {"Sensitivity", "sensitivity_dbfs", when_filled},
+                                             {"Sensitivity", "sensitivity_dbm", when_filled},
+                                             {"Holds", "holds", when_filled}}),
+                  {1, 0});
+}
+
+BandRows::Cells BandRows::of(const ChannelVerdict& verdict) const {
+  std::vector<std::string> held;
+  for (const Signal& signal : verdict.signals)
+    held.push_back(signal.standard.empty() ? frequency(signal.center_hz).text : signal.standard);
+  if (verdict.verdict == Verdict::unknown) held.emplace_back(explain(verdict.reason));
+  const Band band = verdict.channel.band;
+  const std::optional<double> dbfs = verdict.sensitivity_dbfs;
+  return {frequency(band.center_hz()),
+          text_cell(verdict.channel.name),
+          text_cell(verdict_name(verdict.verdict)),
+          share_cell(verdict.free_share),
+          dbfs ? in_dbfs(*dbfs) : text_cell(""),
+          dbfs ? in_dbm(*dbfs, band) : text_cell(""),
+          text_cell(join(held, ", "))};
+}
+
+BandTable* make_free_channel_table() {
+  return new BandTable("free-channels", {{"Rank", "rank"},
+                                         {"Centre", "center_hz"},
+                                         {"Width", "width_hz"},
+                                         {"Free for", "free_s"},
+                                         {"Sensitivity", "sensitivity_dbfs", when_filled},
+                                         {"Sensitivity", "sensitivity_dbm", when_filled},
+                                         {"Channel", "channel", when_filled}});
+}
+
+BandRows::Cells BandRows::of(const FreeChannel& channel, size_t rank) const {
+  return {count_cell(rank),
+          frequency(channel.band.center_hz()),
+          width_cell(channel.band.width_hz()),
+          time_cell(channel.record.free_s),
+          in_dbfs(channel.record.sensitivity_dbfs),
+          in_dbm(channel.record.sensitivity_dbfs, channel.band),
+          text_cell(channel.label)};
+}
+
+}  // namespace mpsense

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/output/channels/channel_verdict.h"
+#include "core/output/channels/free_channels.h"
+#include "core/output/events/alerter.h"
+#include "core/output/history/free_spans.h"
+#include "core/output/report_table.h"
+#include "gui/views/band_table.h"
+
+namespace mpsense {
+
+// The columns of the window's tables. "Width" is from edge to edge, as on the command line.
+
+[[nodiscard]] BandTable* make_signal_table();
+[[nodiscard]] BandTable* make_hole_table(const QString& name);
+[[nodiscard]] BandTable* make_emitter_table(const QString& name);
+[[nodiscard]] BandTable* make_alert_table();
+[[nodiscard]] BandTable* make_verdict_table();
+[[nodiscard]] BandTable* make_free_channel_table();
+
+/// Makes the cells of those tables' rows.
+struct BandRows {
+  FrequencyColumn column;
+  const Presentation& presentation;
+  bool dated = false;  ///< Times have their dates, and holes say when they began.
+
+  using Cells = std::vector<BandTable::Cell>;
+  [[nodiscard]] Cells of(const Signal& signal) const;
+  [[nodiscard]] Cells of(const FreeStretch& hole) const;
+  [[nodiscard]] Cells of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const;
+  [[nodiscard]] Cells of(const Alert& alert) const;
+  [[nodiscard]] Cells of(const ChannelVerdict& verdict) const;
+  [[nodiscard]] Cells of(const FreeChannel& channel, size_t rank) const;
+
+ private:
+  [[nodiscard]] BandTable::Cell frequency(double hz) const;
+  [[nodiscard]] BandTable::Cell moment(double utc) const;
+  /// A level has two columns, of which the screen shows the one in dBm where there is a calibration.
+  [[nodiscard]] BandTable::Cell in_dbfs(double dbfs) const;
+  [[nodiscard]] BandTable::Cell in_dbm(double dbfs, Band band) const;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <QDialog>
+#include <QPushButton>
+
+#include "core/output/channels/free_channels.h"
+#include "gui/controls/history_bar.h"
+#include "gui/controls/option_form.h"
+#include "gui/views/band_table.h"
+#include "gui/views/recent_reports.h"
+
+namespace mpsense {
+
+/// Asks what `mpsense channels` asks, of the running scan or of a history, and lists the answer.
+class ChannelsDialog final : public QDialog {
+ public:
+  /// What a question is put to.
+  struct Subject {
+    std::optional<HistoryChoice> history;  ///< Without one, the reports.
+    RecentReports reports;
+    Band view;
+    Presentation presentation;
+  };
+
+  /// `export_table` becomes a button.
+  ChannelsDialog(QWidget* parent, QAction* export_table);
+
+  std::function<Subject(bool history)> subject;
+  /// Gets the channels to mark, each named by its rank.
+  std::function<void(const ChannelPlan&)> on_answer;
+
+  /// Shows the dialog, set to ask the History tab's history or else the scan.
+  void ask(bool history);
+  /// Takes the answer and its marks away.
+  void clear();
+  [[nodiscard]] bool asks_history() const { return among_->currentIndex() == 1; }
+
+ private:
+  struct Found;
+
+  [[nodiscard]] Options request_options();
+  void search();
+  void show_found(const Found& found);
+
+  ChannelRequest request_{.count = 6, .width_hz = 200e3};
+  std::string plan_;
+  OptionForm* form_;
+  QComboBox* among_;
+  QPushButton* find_;
+  QLabel* note_;
+  BandTable* table_;
+};
+
+}  // namespace mpsense

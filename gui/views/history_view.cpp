@@ -1,0 +1,215 @@
+#include "gui/views/history_view.h"
+
+#include <QAction>
+#include <QBoxLayout>
+#include <QSplitter>
+#include <QTabWidget>
+
+#include "app/resources.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+#include "core/output/history/history_place.h"
+#include "core/output/history/questions.h"
+#include "core/output/history_text.h"
+#include "core/output/run_facts.h"
+#include "gui/background.h"
+#include "gui/plots/band_shading.h"
+#include "gui/views/band_rows.h"
+
+namespace mpsense {
+namespace {
+
+constexpr size_t map_columns = 2048;
+constexpr size_t map_rows = 1000;
+/// Following a long history must leave the processor to the scan.
+constexpr double rest_per_second_read = 5;
+constexpr int follow_poll_ms = 1000;
+
+}  // namespace
+
+struct HistoryView::Answers {
+  double end_utc = 0;
+  HeatMap map;
+  Occupancy occupancy;
+  std::vector<FreeStretch> holes;
+  std::vector<KnownEmitter> emitters;
+  Presentation presentation;
+  std::vector<std::string> notes;
+
+  /// Nothing when the history still ends at `known_end_utc`.
+  static std::optional<Answers> read(const HistoryChoice& choice, const Presentation& presentation,
+                                     const std::string& plan, std::optional<double> known_end_utc) {
+    const HistoryReader history(choice.place, choice.sensors);
+    // Another sensor of a fleet may have filled in the past.
+    if (history.end_utc() == known_end_utc && !is_database_url(choice.place)) return {};
+    const Question question{choice.selection_in(history), load_plan(plan)};
+    Answers answers{.end_utc = history.end_utc(), .occupancy = answer_occupancy(history, question)};
+    answers.map = history.heat_map(answers.occupancy.extent, map_columns, map_rows);
+    answers.holes = answer_holes(history, question);
+    answers.emitters = history.emitters(question.selection);
+    answers.notes = history.silences(question.selection);
+    try {
+      answers.presentation = calibrated_for(history, question.selection, presentation);
+    } catch (const Error& error) {
+      answers.notes.push_back(fmt::format("Levels are in dBFS: {}.", error.what()));
+    }
+    return answers;
+  }
+};
+
+HistoryView::HistoryView(QAction* open, QAction* find_channels)
+    : summary_(plain_label("history-summary")),
+      map_(new WaterfallPlot),
+      chosen_channels_(new ChannelMarks({}, ChannelMarks::Look::chosen)),
+      holes_(make_hole_table("history-holes")),
+      emitters_(make_emitter_table("history-emitters")) {
+  auto* from_view = new QAction("Dates of the view", this);
+  from_view->setObjectName("history-from-view");
+  from_view->setToolTip("Read only the time that is in view, in finer detail");
+  connect(from_view, &QAction::triggered, this, [this] {
+    if (!span_.empty()) bar_->set_dates(map_->time().shown());
+  });
+  bar_ = new HistoryBar({open, from_view, find_channels});
+  bar_->on_change = [this](bool other_history) { choose_anew(other_history); };
+  summary_->setWordWrap(true);
+  summary_->setTextInteractionFlags(Qt::TextSelectableByMouse);
+  map_->setObjectName("history-map");
+  map_->on_view = [this](Band view) { map_->set_view(view_within(view, span_)); };
+  chosen_channels_->set_colours(Qt::white, Qt::black);
+  chosen_channels_->attach(map_);
+
+  auto* panes = new QSplitter(Qt::Vertical);
+  panes->setObjectName("history-panes");
+  panes->addWidget(map_);
+  panes->addWidget(make_tables());
+  panes->setSizes({7000, 3000});
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(6, 6, 6, 0);
+  layout->addWidget(bar_);
+  layout->addWidget(summary_);
+  layout->addWidget(panes, 1);
+  choose_anew(true);
+
+  auto* timer = new QTimer(this);
+  connect(timer, &QTimer::timeout, this, [this] {
+    if (isVisible() && bar_->follows() && steady_seconds() > next_read_s_) read();
+  });
+  timer->start(follow_poll_ms);
+}
+
+QWidget* HistoryView::make_tables() {
+  auto* selection = new BandShading({}, BandShading::Look::selection);
+  selection->set_colour(Qt::white);
+  selection->attach(map_);
+  auto* tables = new QTabWidget;
+  tables->setDocumentMode(true);
+  for (BandTable* table : {holes_, emitters_}) {
+    tables->addTab(table, table == holes_ ? "Best holes" : "Emitters");
+    table->on_selection = [this, table, selection] {
+      selection->set_bands(table->selected() ? std::vector{*table->selected()} : std::vector<Band>());
+      map_->replot();
+    };
+  }
+  holes_->sortByColumn(3, Qt::DescendingOrder);
+  return tables;
+}
+
+void HistoryView::set_style(const Presentation& presentation, const std::string& plan) {
+  presentation_ = presentation;
+  plan_ = plan;
+}
+
+void HistoryView::move_view(double factor, double shift) {
+  if (!span_.empty()) map_->on_view(moved_view(map_->view(), factor, shift));
+}
+
+void HistoryView::showEvent(QShowEvent* /*event*/) {
+  if (bar_->follows() || !end_utc_) read();
+}
+
+void HistoryView::choose_anew(bool other_history) {
+  ++choices_;
+  end_utc_.reset();
+  const std::string place = bar_->choice().place;
+  if (other_history) {
+    chosen_channels_->set_channels({});
+    show_nothing(place.empty() ? "Open a history, or drop one on the window. File > Log to history makes one, "
+                                 "and this tab then follows it."
+                               : "Reading " + without_password(place));
+  }
+  if (isVisible()) read();
+}
+
+void HistoryView::read() {
+  const HistoryChoice choice = bar_->choice();
+  if (choice.place.empty() || std::exchange(reading_, true)) return;
+  const auto still_wanted = [this, number = choices_, began_s = steady_seconds()] {
+    reading_ = false;
+    next_read_s_ = steady_seconds() + rest_per_second_read * (steady_seconds() - began_s);
+    if (number != choices_) read();
+    return number == choices_;
+  };
+  run_in_background(
+      this,
+      [choice, presentation = presentation_, plan = plan_, end_utc = end_utc_] {
+        return Answers::read(choice, presentation, plan, end_utc);
+      },
+      [this, still_wanted](const std::optional<Answers>& answers) {
+        if (still_wanted() && answers) show_answers(*answers);
+      },
+      [this, still_wanted](const char* message) {
+        if (still_wanted()) show_nothing(message);
+      });
+}
+
+void HistoryView::show_nothing(const std::string& why) {
+  summary_->setText(qstring(why));
+  end_utc_.reset();
+  span_ = {};
+  map_->hide();
+  for (BandTable* table : {holes_, emitters_}) {
+    table->set_rows({});
+    table->set_placeholder({});
+  }
+}
+
+void HistoryView::show_answers(const Answers& answers) {
+  const bool first = !std::exchange(end_utc_, answers.end_utc);
+  const Selection& extent = answers.map.extent;
+  const std::string when = fmt::format("{}, from {} to {}", format_band(extent.band),
+                                       dated_text(extent.from_utc), dated_text(extent.to_utc));
+  caption_ = fmt::format("{}: {}", without_password(bar_->choice().place), when);
+  // The summary's own first row has the same in UTC.
+  std::vector<std::string> facts{when};
+  const Table summary = occupancy_summary(answers.occupancy);
+  for (const auto& row : std::span(summary).subspan(1)) facts.push_back(join(row, ": "));
+  summary_->setText(qstring(join(facts, ".   ") + ".\n" + join(answers.notes, "\n")).trimmed());
+  bar_->show_extent(extent);
+
+  map_->show();
+  map_->set_presentation(answers.presentation);
+  if (first) map_->begin_whole({});
+  map_->set_history(answers.map);
+  if (std::exchange(span_, extent.band) != extent.band) map_->set_view(span_);
+  if (first || map_->time().at_home()) map_->fit_colours();
+  show_tables(answers);
+}
+
+void HistoryView::show_tables(const Answers& answers) {
+  const BandRows cells{{span_, span_.width_hz() / map_columns}, answers.presentation, true};
+  std::vector<BandTable::Row> rows;
+  for (const FreeStretch& hole : answers.holes) {
+    // It is the same hole in the next reading if it begins at the same place and time.
+    rows.push_back(
+        {qHashMulti(0, hole.band.lo_hz, hole.band.hi_hz, hole.start_utc), hole.band, cells.of(hole)});
+  }
+  holes_->set_rows(std::exchange(rows, {}));
+  holes_->set_placeholder("No band was seen to be free in this time.");
+  for (const KnownEmitter& emitter : answers.emitters)
+    rows.push_back({qHashMulti(0, emitter.id, emitter.first_utc), emitter.band, cells.of(emitter, {})});
+  emitters_->set_rows(std::move(rows));
+  emitters_->set_placeholder(
+      "The history holds no emitter of this time. A scan keeps them while it finds emissions.");
+}
+
+}  // namespace mpsense

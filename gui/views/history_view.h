@@ -1,0 +1,59 @@
+#pragma once
+
+#include "gui/controls/history_bar.h"
+#include "gui/plots/channel_marks.h"
+#include "gui/plots/waterfall_plot.h"
+#include "gui/views/band_table.h"
+
+namespace mpsense {
+
+/// A history's heat map, its summary, its best holes and its emitters. It reads in the background, and again
+/// as the history grows.
+class HistoryView final : public QWidget {
+ public:
+  /// The actions become buttons.
+  HistoryView(QAction* open, QAction* find_channels);
+
+  /// `place` is a path or a URL.
+  void open(const std::string& place) { bar_->set_place(place); }
+  /// The calibration and the plan for what is read from now on.
+  void set_style(const Presentation& presentation, const std::string& plan);
+
+  [[nodiscard]] HistoryChoice choice() const { return bar_->choice(); }
+  [[nodiscard]] bool reading() const { return reading_; }
+  /// What the map shows, for an export.
+  [[nodiscard]] const std::string& caption() const { return caption_; }
+  [[nodiscard]] WaterfallPlot& map() { return *map_; }
+  [[nodiscard]] ChannelMarks& chosen_channels() { return *chosen_channels_; }
+  void show_all() { move_view(span_.width_hz() / map_->view().width_hz(), 0); }
+  /// A factor below 1 zooms in; `shift` is in widths of the view.
+  void move_view(double factor, double shift);
+
+ private:
+  struct Answers;
+
+  void showEvent(QShowEvent* event) override;
+  [[nodiscard]] QWidget* make_tables();
+  void choose_anew(bool other_history);
+  void read();
+  void show_answers(const Answers& answers);
+  void show_tables(const Answers& answers);
+  void show_nothing(const std::string& why);
+
+  HistoryBar* bar_ = nullptr;
+  QLabel* summary_;
+  WaterfallPlot* map_;
+  ChannelMarks* chosen_channels_;
+  BandTable* holes_;
+  BandTable* emitters_;
+  Presentation presentation_;
+  std::string plan_;
+  std::string caption_;
+  Band span_;
+  uint64_t choices_ = 0;           ///< An answer to an earlier choice is dropped.
+  std::optional<double> end_utc_;  ///< Of the history, when it was last shown.
+  bool reading_ = false;
+  double next_read_s_ = 0;
+};
+
+}  // namespace mpsense

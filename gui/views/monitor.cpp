@@ -1,0 +1,210 @@
+#include "gui/views/monitor.h"
+
+#include <QBoxLayout>
+
+#include "core/base/units.h"
+#include "core/base/utc.h"
+#include "gui/controls/option_form.h"
+
+namespace mpsense {
+namespace {
+
+/// Nobody reads a waveform or a table that changes more often.
+constexpr double waveform_every_s = 0.2;
+constexpr double events_every_s = 0.5;
+
+std::string no_hole_text(const Report& report) {
+  if (report.unknown.empty()) return "No hole";
+  const Unknown widest =
+      std::ranges::max(report.unknown, {}, [](const Unknown& each) { return each.band.width_hz(); });
+  return fmt::format("No hole: {}", explain(widest.reason));
+}
+
+}  // namespace
+
+Monitor::Monitor(QAction* find_channels)
+    : plots_(new PlotStack),
+      tables_(new MonitorTables),
+      waveform_(new ChartPlot),
+      bearings_(new BearingPlot),
+      headline_(plain_label("headline")),
+      seek_bar_(new SeekBar(plots_->waterfall())),
+      position_(plain_label("position-text")),
+      loop_(new QCheckBox("Loop")),
+      transport_(make_transport()) {
+  QFont large = font();
+  large.setBold(true);
+  large.setPointSizeF(large.pointSizeF() * 1.1);
+  headline_->setFont(large);
+  headline_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+  headline_->setTextInteractionFlags(Qt::TextSelectableByMouse);
+  auto* top = new QHBoxLayout;
+  top->addWidget(headline_, 1);
+  top->addWidget(button_for(find_channels));
+
+  tables_->on_selection = [this] { show_selection(); };
+  waveform_->setObjectName("waveform");
+  waveform_->hide();
+  auto* pictures = new QSplitter;
+  pictures->addWidget(plots_);
+  pictures->addWidget(waveform_);
+  pictures->addWidget(bearings_);
+  pictures->setSizes({7000, 3000, 1800});
+  auto* upper = new QWidget;
+  auto* stack = new QVBoxLayout(upper);
+  stack->setContentsMargins(0, 0, 0, 0);
+  stack->setSpacing(2);
+  stack->addWidget(pictures, 1);
+  stack->addWidget(transport_);
+  auto* panes = new QSplitter(Qt::Vertical);
+  panes->setObjectName("panes");
+  panes->addWidget(upper);
+  panes->addWidget(tables_);
+  panes->setSizes({7500, 2500});
+
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(6, 4, 6, 0);
+  layout->setSpacing(0);
+  layout->addLayout(top);
+  layout->addWidget(panes, 1);
+}
+
+QWidget* Monitor::make_transport() {
+  loop_->setObjectName("loop");
+  position_->setMinimumWidth(fontMetrics().horizontalAdvance("888.88 of 888.88 s"));
+  position_->setAlignment(Qt::AlignCenter);
+  auto* row = new QWidget;
+  auto* layout = new QHBoxLayout(row);
+  layout->setContentsMargins(0, 0, 0, 0);
+  layout->addWidget(seek_bar_, 1);
+  layout->addWidget(position_);
+  layout->addWidget(loop_);
+  row->hide();
+  return row;
+}
+
+void Monitor::begin(const HoleRules& rules, const Presentation& presentation, const ChannelPlan& channels) {
+  HoleRules at_once = rules;
+  at_once.min_duration_s = 0;
+  tracker_ = HoleTracker(at_once);
+  report_.reset();
+  held_ = false;
+  tables_->begin(presentation, channels);
+  plots_->begin(presentation);
+  plots_->spectrum().plan().set_channels(channels);
+  mark_stale("");
+  show_selection();
+}
+
+void Monitor::show_past(const Session::News& news) {
+  plots_->waterfall().add(news.rows, news.emissions);
+  tables_->add_events(news);
+}
+
+void Monitor::show_news(Session::News& news, bool blind) {
+  for (Report& report : news.reports) {
+    tracker_.add(report);
+    plots_->occupancy().add(report);
+    report_ = std::move(report);
+  }
+  if (held_) return;
+  if (news.spectrum) {
+    show_waveform(*news.spectrum);
+    plots_->show_spectrum(std::move(*news.spectrum));
+  } else if (blind && !plots_->spectrum().spectrum().live.empty()) {
+    plots_->spectrum().set_spectrum({});
+  }
+  if (!news.reports.empty()) show_report();
+  if (steady_seconds() > next_events_s_ || news.phase == Session::Phase::finished) {
+    next_events_s_ = steady_seconds() + events_every_s;
+    tables_->show_events();
+  }
+}
+
+void Monitor::set_held(bool held) {
+  held_ = held;
+  if (!plots_->waterfall().time().whole())
+    plots_->waterfall().change_time(held ? &TimeView::hold : &TimeView::go_home);
+  if (!held && report_) show_report();
+}
+
+void Monitor::mark_stale(const std::string& why) {
+  stale_ = why;
+  show_headline();
+}
+
+void Monitor::show_position(std::optional<double> utc) {
+  transport_->setVisible(utc.has_value());
+  plots_->waterfall().set_playhead(utc);
+  const Period all = plots_->waterfall().time().extent();
+  if (!utc || all.length_s <= 0) return;
+  const double position_s = std::max(0.0, *utc - all.begin_utc());
+  seek_bar_->show_position(position_s / all.length_s);
+  position_->setText(qstring(fmt::format("{:.2f} of {:.2f} s", position_s, all.length_s)));
+}
+
+void Monitor::show_waveform(const Spectrum& spectrum) {
+  constexpr size_t most_samples = 40;
+  waveform_->setVisible(!spectrum.waveform.empty());
+  if (spectrum.waveform.empty() || steady_seconds() < next_waveform_s_) return;
+  next_waveform_s_ = steady_seconds() + waveform_every_s;
+  Chart chart{"",    "Compressive recovery",   "Sample, from the frame's middle", "", false,
+              false, {{"True"}, {"Recovered"}}};
+  if (const Effort effort = report_ ? report_->effort : Effort(); effort.compressive) {
+    chart.title += fmt::format("\n{:.0f}% fewer correlations\nresidual {:.3g}%",
+                               100 - 100 * double(effort.correlations) / double(effort.sweep_correlations),
+                               100 * effort.residual);
+  }
+  const size_t first = spectrum.waveform.size() / 2;
+  for (size_t i = 0; i < std::min(most_samples, first); ++i) {
+    chart.series[0].add(double(i), spectrum.waveform[first + i]);
+    chart.series[1].add(double(i), spectrum.recovered_waveform[first + i]);
+  }
+  waveform_->set_chart(std::move(chart));
+}
+
+void Monitor::show_report() {
+  plots_->show_report(*report_);
+  tables_->show_report(*report_, tracker_.holes());
+  next_waveform_s_ = 0;
+  show_waveform(plots_->spectrum().spectrum());
+  show_headline();
+  show_selection();
+}
+
+void Monitor::show_headline() {
+  headline_->setToolTip({});
+  if (!report_ || tracker_.holes().empty()) {
+    headline_->setText(qstring((stale_.empty() ? "" : stale_ + ". ") +
+                               (report_ ? no_hole_text(*report_) : "Nothing observed yet")));
+    return;
+  }
+  const FreeStretch& best = std::ranges::max_element(tracker_.holes(), {}, [](const TrackedHole& hole) {
+                              return hole.stretch.area();
+                            })->stretch;
+  const FrequencyColumn column(report_->span, std::max(report_->bin_hz, best.band.width_hz() / 100));
+  const std::string text =
+      fmt::format("{}: {} to {} {}, {} wide, free for {}, nothing above {}",
+                  stale_.empty() ? "Best hole" : stale_ + ". Last best hole", column(best.band.lo_hz),
+                  column(best.band.hi_hz), column.unit(), format_hz(best.band.width_hz(), 3),
+                  format_seconds(best.duration_s),
+                  shown_level(best.sensitivity_dbfs, best.band, plots_->spectrum().presentation()));
+  headline_->setText(qstring(text));
+  const std::string ruled_out = ruled_out_text(best.wideband_snr_db, best.signatures);
+  headline_->setToolTip(
+      "<p>" + qstring(text + (ruled_out.empty() ? "" : ". Ruled out, by SNR: " + ruled_out)).toHtmlEscaped());
+}
+
+void Monitor::show_selection() {
+  const std::optional<Band> selected = tables_->selected();
+  plots_->select(selected);
+  std::vector<BearingPlot::Ray> rays;
+  for (const Signal& signal : report_ ? std::span(report_->occupied) : std::span<Signal>()) {
+    if (signal.bearing)
+      rays.push_back({signal.bearing->degrees, signal.snr_db, format_hz(signal.center_hz, 6),
+                      selected && selected->contains(signal.center_hz)});
+  }
+  bearings_->set_rays(std::move(rays));
+}
+
+}  // namespace mpsense

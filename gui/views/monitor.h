@@ -1,0 +1,61 @@
+#pragma once
+
+#include <QCheckBox>
+
+#include "gui/controls/seek_bar.h"
+#include "gui/plots/bearing_plot.h"
+#include "gui/plots/chart_plot.h"
+#include "gui/plots/plot_stack.h"
+#include "gui/views/monitor_tables.h"
+
+namespace mpsense {
+
+/// The live view: the best hole, the plots and the tables.
+class Monitor final : public QWidget {
+ public:
+  /// `find_channels` becomes a button.
+  explicit Monitor(QAction* find_channels);
+
+  /// Forgets the holes, since nobody watched between two scans.
+  void begin(const HoleRules& rules, const Presentation& presentation, const ChannelPlan& channels);
+  /// Takes a scan's spectrum and reports. With `blind`, nothing is being received.
+  void show_news(Session::News& news, bool blind);
+  /// Takes what fills the waterfall and the lists of emitters and alerts.
+  void show_past(const Session::News& news);
+  /// While it is held, the view stands still and goes on counting.
+  void set_held(bool held);
+  /// Says that what is shown is no longer current, or with an empty text that it is.
+  void mark_stale(const std::string& why);
+  /// Shows a recording's timeline, with the playhead at a moment of it; or hides it.
+  void show_position(std::optional<double> utc);
+
+  [[nodiscard]] PlotStack& plots() { return *plots_; }
+  [[nodiscard]] MonitorTables& tables() { return *tables_; }
+  [[nodiscard]] SeekBar& seek_bar() { return *seek_bar_; }
+  [[nodiscard]] QCheckBox& loop() { return *loop_; }
+
+ private:
+  [[nodiscard]] QWidget* make_transport();
+  void show_waveform(const Spectrum& spectrum);
+  void show_report();
+  void show_headline();
+  void show_selection();
+
+  PlotStack* plots_;
+  MonitorTables* tables_;
+  ChartPlot* waveform_;
+  BearingPlot* bearings_;
+  QLabel* headline_;
+  SeekBar* seek_bar_;
+  QLabel* position_;
+  QCheckBox* loop_;
+  QWidget* transport_;
+  HoleTracker tracker_{{}};
+  std::optional<Report> report_;  ///< The latest.
+  std::string stale_;
+  bool held_ = false;
+  double next_waveform_s_ = 0;
+  double next_events_s_ = 0;
+};
+
+}  // namespace mpsense
