@@ -226,7 +226,8 @@ void norms(std::span<const Complex> values, std::span<float> power) {
 }
 void norms_of_sum(std::span<const Complex> a, std::span<const Complex> b, float weight, float gain,
                   std::span<float> power) {
-  HWY_DYNAMIC_DISPATCH(norms_of_sum_lanes)(as_const_floats(a).data(), as_const_floats(b).data(), weight, gain, power.data(), power.size());
+  HWY_DYNAMIC_DISPATCH(norms_of_sum_lanes)(as_const_floats(a).data(), as_const_floats(b).data(), weight, gain,
+                                           power.data(), power.size());
 }
 void odd_quintic(std::span<const float> values, float c1, float c3, float c5, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(odd_quintic_lanes)(values.data(), c1, c3, c5, out.data(), out.size());

@@ -14,7 +14,8 @@ namespace mpsense {
 
 void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product);
 /// Multiplies, and returns the energy of the product with the peak of `a`.
-[[nodiscard]] Size multiply_and_measure(std::span<const float> a, std::span<const float> b, std::span<float> product);
+[[nodiscard]] Size multiply_and_measure(std::span<const float> a, std::span<const float> b,
+                                        std::span<float> product);
 /// `scaled` may be `values` itself.
 void scale(std::span<const float> values, float factor, std::span<float> scaled);
 void add_scaled(std::span<const float> values, float factor, std::span<float> sum);

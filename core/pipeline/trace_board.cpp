@@ -9,7 +9,7 @@ namespace mpsense {
 namespace {
 
 /// 32 MB, which holds over a second of the widest rows and three minutes of usual ones.
-constexpr size_t most_waiting_cells = 8U << 20U;
+constexpr size_t most_undrawn_cells = 8U << 20U;
 /// A retune takes less. A longer silence is time that was not observed, and no row covers it.
 constexpr double longest_bridged_s = 0.1;
 
@@ -125,7 +125,7 @@ void TraceBoard::add(const Report& report) {
 void TraceBoard::close_row() {
   const double from_s = std::exchange(row_from_s_, spectrum_.offset_s);
   if (from_s >= spectrum_.offset_s) return;
-  if (rows_.size() * row_.size() > most_waiting_cells) rows_.pop_front();
+  if (rows_.size() * row_.size() > most_undrawn_cells) rows_.pop_front();
   rows_.push_back({info_.start_utc + from_s, info_.start_utc + spectrum_.offset_s, spectrum_.span,
                    spectrum_.place_in_cell, row_});
   std::ranges::fill(fresh_in_row_, 0);

@@ -64,7 +64,8 @@ TEST(TraceBoard, AveragesOverItsTimeAndCoversNoGapWithARow) {
   TraceBoard board({.rate_hz = 4, .centers_hz = {0}, .start_utc = 1000}, {});
   const auto feed = [&](int from_ms, int to_ms, float power) {
     for (int ms = from_ms + 1; ms <= to_ms; ++ms)
-      board.add(Trace{.offset_s = ms / 1e3, .first_hz = -2, .bin_hz = 1, .power = Floats(4, power), .duration_s = 1e-3});
+      board.add(Trace{
+          .offset_s = ms / 1e3, .first_hz = -2, .bin_hz = 1, .power = Floats(4, power), .duration_s = 1e-3});
     return board.take()->average[1];
   };
   board.set_averaging(1);

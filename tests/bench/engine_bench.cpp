@@ -37,7 +37,8 @@ double sweep_seconds(const EngineSettings& engine, size_t bins) {
   Aligned<Complex> amplitudes(bins);
   Floats power(bins);
   return seconds_for([&] {
-    if (correlator->sweep_powers(windowed, window_frame(frame, {bins}, window, windowed).windowed, power)) return;
+    if (correlator->sweep_powers(windowed, window_frame(frame, {bins}, window, windowed).windowed, power))
+      return;
     correlator->sweep(windowed, amplitudes);
     norms(amplitudes, power);
   });

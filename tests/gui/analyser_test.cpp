@@ -38,9 +38,11 @@ TEST_F(Window, TheRbwIsShownAndSetAndBandPowerDoesNotDependOnIt) {
 }
 
 TEST_F(Window, MarkersStepThroughThePeaksOfAnyTrace) {
-  start("sim:" + write_tone_scene(folder_, {-250e3},
-      "[[signal]]\nfrequency = 125e3\npower_dbfs = -30\n[[signal]]\nfrequency = 250e3\npower_dbfs = -40\n"
-      "[[signal]]\nfrequency = -125e3\npower_dbfs = -35\nstop = 0.2\n"));
+  start("sim:" +
+        write_tone_scene(
+            folder_, {-250e3},
+            "[[signal]]\nfrequency = 125e3\npower_dbfs = -30\n[[signal]]\nfrequency = 250e3\npower_dbfs = -40\n"
+            "[[signal]]\nfrequency = -125e3\npower_dbfs = -35\nstop = 0.2\n"));
   show_page(1);
   choose("display-averaging", "off");
   ASSERT_TRUE(lists({-250e3, 125e3, 250e3}, 500));
@@ -94,12 +96,18 @@ TEST_F(Window, LevelsAndColoursAreSetByHandAndThenStay) {
 }
 
 TEST_F(Window, PauseKeepsMaxHoldPersistenceAndFreeTime) {
-  start("sim:" + write_tone_scene(folder_, {}, "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstart = 0.5\nstop = 0.7\n"));
+  start("sim:" +
+        write_tone_scene(folder_, {},
+                         "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstart = 0.5\nstop = 0.7\n"));
   show_page(1);
   choose("display-persistence", "until reset");
   type_into(find<QDoubleSpinBox>("display-reference"), "-20");
-  const auto peak_db = [&](const Floats& trace) { return trace.empty() ? -300 : to_db(std::ranges::max(trace)); };
-  ASSERT_TRUE(soon([&] { return peak_db(spectrum().spectrum().max_hold) > -41 && peak_db(spectrum().spectrum().live) < -70; }));
+  const auto peak_db = [&](const Floats& trace) {
+    return trace.empty() ? -300 : to_db(std::ranges::max(trace));
+  };
+  ASSERT_TRUE(soon([&] {
+    return peak_db(spectrum().spectrum().max_hold) > -41 && peak_db(spectrum().spectrum().live) < -70;
+  }));
   press(Qt::Key_Space);
   EXPECT_TRUE(says("headline", "Not live"));
   const double free_s = std::ranges::max(column("holes", "free_s"));
@@ -113,7 +121,8 @@ TEST_F(Window, PauseKeepsMaxHoldPersistenceAndFreeTime) {
   ASSERT_TRUE(soon([&] { return spectrum().spectrum().offset_s > offset_s; }));
   EXPECT_NEAR(peak_db(spectrum().spectrum().max_hold), -40, 0.2);
   EXPECT_GT(qAlpha(spectrum().persistence().image().pixel(point_on(spectrum(), 250e3, -45) - QPoint(1, 0))) +
-                qAlpha(spectrum().persistence().image().pixel(point_on(spectrum(), 250e3, -45) + QPoint(1, 0))), 0);
+                qAlpha(spectrum().persistence().image().pixel(point_on(spectrum(), 250e3, -45) + QPoint(1, 0))),
+            0);
   EXPECT_EQ(qAlpha(spectrum().persistence().image().pixel(point_on(spectrum(), 100e3, -45))), 0);
   find<QAction>("stop").trigger();
   EXPECT_TRUE(says("status-source", "Stopped"));
@@ -132,7 +141,9 @@ TEST_F(Window, TheGainSliderShowsWhatTheRadioTookAndAClickTunes) {
   ASSERT_TRUE(lists({100.1e6}, 10e3));
   EXPECT_NEAR(column("signals", "power_dbfs").at(0), power_dbfs + 10, 0.5);
 
-  const auto tuned_to = [&](double hz) { return soon([&] { return std::abs(spectrum().view().center_hz() - hz) < 5e3; }); };
+  const auto tuned_to = [&](double hz) {
+    return soon([&] { return std::abs(spectrum().view().center_hz() - hz) < 5e3; });
+  };
   QTest::mouseDClick(spectrum().canvas(), Qt::LeftButton, {}, above(100.3e6));
   EXPECT_TRUE(tuned_to(100.3e6));
   choose("display-click", "tunes the radio");
@@ -162,7 +173,8 @@ TEST_F(Window, WithACalibrationEveryLevelIsInDbm) {
 }
 
 TEST_F(Window, DrawsThePlanJudgesItAndMarksTheFreeChannelsThatItFinds) {
-  start("sim:" + write_tone_scene(folder_, {250e3}), {{"plan", folder_.write("plan.csv", "name,lo,hi\n<A>,10000,200000\nB,200000,390000\n")}});
+  start("sim:" + write_tone_scene(folder_, {250e3}),
+        {{"plan", folder_.write("plan.csv", "name,lo,hi\n<A>,10000,200000\nB,200000,390000\n")}});
   ASSERT_TRUE(lists({250e3}, 500));
   EXPECT_THAT(hover(spectrum(), above(100e3)), testing::EndsWith("dBFS, <A>"));
   EXPECT_EQ(rows("verdicts").at(1).at(2), "free");

@@ -40,7 +40,8 @@ TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {
 
   answer_file_dialog(find<QAction>("Export the plots as PNG…"), folder_.path("map.png"));
   const QImage picture(qstring(folder_.path("map.png")));
-  EXPECT_THAT(picture.text("Description").toStdString(), testing::ContainsRegex("h.db: 433.795 to 434.045 MHz, from 20"));
+  EXPECT_THAT(picture.text("Description").toStdString(),
+              testing::ContainsRegex("h.db: 433.795 to 434.045 MHz, from 20"));
   EXPECT_NEAR(picture.height(), map.height(), 80);
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
   EXPECT_EQ(read_file(folder_.path("holes.csv")), table_csv(rows("history-holes")));
@@ -56,9 +57,11 @@ TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {
 TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
   std::vector<Report> reports;
   for (int minute = 0; minute < 30; ++minute) {
-    Report& report = reports.emplace_back(second_with(60 * minute, {minute < 15 ? Band{0, 50e3} : Band{80e3, 100e3}}));
+    Report& report =
+        reports.emplace_back(second_with(60 * minute, {minute < 15 ? Band{0, 50e3} : Band{80e3, 100e3}}));
     report.duration_s = 60;
-    report.surveys = {{500, 1000, 1, std::vector<Bin>(100, {.state = State::hole, .mean = minute < 15 ? 1e-6F : 1e-9F})}};
+    report.surveys = {
+        {500, 1000, 1, std::vector<Bin>(100, {.state = State::hole, .mean = minute < 15 ? 1e-6F : 1e-9F})}};
   }
   write_run(folder_.path("h.db"), reports);
   start("sim:sparse");
@@ -67,7 +70,8 @@ TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
   ASSERT_TRUE(says("history-summary", "from 2026-01-05 05:30:00 IST to 2026-01-05 06:00:00 IST"));
   WaterfallPlot& map = window_->history().map();
   QApplication::processEvents();
-  EXPECT_THAT(hover(map, point_on(map, 20e3, midnight_utc + 330)), testing::ContainsRegex("2026-01-05 05:35:.., -(59|60)"));
+  EXPECT_THAT(hover(map, point_on(map, 20e3, midnight_utc + 330)),
+              testing::ContainsRegex("2026-01-05 05:35:.., -(59|60)"));
 
   choose("history-period", "Its last 10 minutes");
   ASSERT_TRUE(says("history-summary", "from 2026-01-05 05:50:00"));
@@ -83,7 +87,8 @@ TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
   find<QAction>("find-channels").trigger();
   type_into(find<QLineEdit>("width"), "10k");
   ASSERT_TRUE(says("channels-note", "from 2026-01-05 05:33:30"));
-  EXPECT_THAT(column("free-channels", "center_hz"), testing::AllOf(testing::SizeIs(testing::Ge(2)), testing::Each(testing::Ge(55e3))));
+  EXPECT_THAT(column("free-channels", "center_hz"),
+              testing::AllOf(testing::SizeIs(testing::Ge(2)), testing::Each(testing::Ge(55e3))));
   EXPECT_EQ(window_->history().chosen_channels().channels().size(), rows("free-channels").size() - 1);
 }
 
@@ -99,7 +104,8 @@ TEST_F(Window, HistoryTakesADatabasesUrlAndNeverShowsItsPassword) {
   EXPECT_THAT(window_->history().choice().place, HasSubstr("s3cret"));
   EXPECT_THAT(window_->history().choice().sensors, testing::ElementsAre("roof", "mast 2"));
   place.undo();
-  EXPECT_THAT(place.text().toStdString(), testing::AllOf(HasSubstr("/fleet"), testing::Not(HasSubstr("s3cret"))));
+  EXPECT_THAT(place.text().toStdString(),
+              testing::AllOf(HasSubstr("/fleet"), testing::Not(HasSubstr("s3cret"))));
   for (const QLabel* label : window_->findChildren<QLabel*>()) EXPECT_FALSE(label->text().contains("s3cret"));
 }
 

@@ -26,7 +26,8 @@ TEST(WaterfallStore, KeepsTenMinutesOfTheWidestRowsInBoundedMemoryAndLosesNoBurs
   EXPECT_LT(store.held().length_s, 602);
   EXPECT_LT(store.bytes(), 64e6);
   for (const double line_s : {0.01, 0.3, 5.0})
-    EXPECT_THAT(store.peaks({monday_utc + row_s * (burst_row + 0.5), line_s}, {4000, 8000}, 4), testing::ElementsAre(100, 200, 100, 100));
+    EXPECT_THAT(store.peaks({monday_utc + row_s * (burst_row + 0.5), line_s}, {4000, 8000}, 4),
+                testing::ElementsAre(100, 200, 100, 100));
 }
 
 TEST(WaterfallImage, ScrollingPaintsWhatAFreshPictureWouldAndLeavesGapsBlank) {
@@ -41,7 +42,8 @@ TEST(WaterfallImage, ScrollingPaintsWhatAFreshPictureWouldAndLeavesGapsBlank) {
     now_utc = from_utc + 0.031;
     store.add(from_utc, now_utc, std::vector<uint8_t>(8, 1 + random() % 255));
     const double end_utc = now_utc - (row % 50 > 40 && row < 250 ? 0.1 * double(random() % 30) : 0);
-    ASSERT_EQ(scrolled.paint(store, {}, frame, end_utc), WaterfallImage().paint(store, {}, frame, end_utc)) << row;
+    ASSERT_EQ(scrolled.paint(store, {}, frame, end_utc), WaterfallImage().paint(store, {}, frame, end_utc))
+        << row;
   }
   const QImage& image = scrolled.paint(store, {}, frame, now_utc);
   EXPECT_EQ(qAlpha(image.pixel(3, 3)), 255);
@@ -53,7 +55,8 @@ TEST(ClockAxis, TicksFallOnRoundLocalTimes) {
   const auto labels = [](Period period) {
     ClockAxis axis;
     std::string text;
-    for (const double utc : axis.divide(period, 3).ticks(QwtScaleDiv::MajorTick)) text += axis.label(utc).text().toStdString() + ' ';
+    for (const double utc : axis.divide(period, 3).ticks(QwtScaleDiv::MajorTick))
+      text += axis.label(utc).text().toStdString() + ' ';
     return text;
   };
   EXPECT_EQ(labels({monday_utc + 0.052, 0.05}), "30:00.02 30:00.04 ");
@@ -63,7 +66,8 @@ TEST(ClockAxis, TicksFallOnRoundLocalTimes) {
 }
 
 TEST_F(Window, TheWaterfallZoomsAndScrollsInClockTimeAndRaisesAlerts) {
-  start("sim:" + write_tone_scene(folder_, {-250e3}, "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstart = 0.8\nstop = 1.0\n"),
+  start("sim:" + write_tone_scene(folder_, {-250e3},
+                                  "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstart = 0.8\nstop = 1.0\n"),
         {{"learn", "0.5"}, {"alerts", "true"}});
   const TimeView& time = waterfall().time();
   ASSERT_TRUE(soon([&] { return time.extent().length_s > 1.6 && rows("alerts-table").size() == 2; }));
@@ -95,7 +99,8 @@ TEST_F(Window, TheWaterfallZoomsAndScrollsInClockTimeAndRaisesAlerts) {
   QTest::mouseClick(&find<QToolButton>("time-home"), Qt::LeftButton);
   EXPECT_EQ(time.shown().end_utc, time.extent().end_utc);
   choose("display-busy", "10 s");
-  EXPECT_THAT(hover(plots().occupancy(), point_on(plots().occupancy(), -250e3, 50)), HasSubstr("busy 100% of the last 10 s"));
+  EXPECT_THAT(hover(plots().occupancy(), point_on(plots().occupancy(), -250e3, 50)),
+              HasSubstr("busy 100% of the last 10 s"));
 }
 
 TEST_F(Window, ARecordingOpensWholeAndPlaysFromWhereItIsClicked) {
@@ -103,21 +108,25 @@ TEST_F(Window, ARecordingOpensWholeAndPlaysFromWhereItIsClicked) {
   scene.rate_hz = 64e3;
   scene.emitters = {tone_at(16e3, -30)};
   scene.emitters[0].start_s = 18;
-  start(folder_.write("r.cf32", bytes_of(render_scene(scene))), {{"rate", "64k"}, {"center", "100M"}, {"bins", "256"}});
+  start(folder_.write("r.cf32", bytes_of(render_scene(scene))),
+        {{"rate", "64k"}, {"center", "100M"}, {"bins", "256"}});
   ASSERT_TRUE(says("headline", "Best hole"));
   press(Qt::Key_Space);
   ASSERT_TRUE(soon([&] { return !window_->reads_recording() && rows("emitters").size() == 2; }));
   EXPECT_LT(spectrum().spectrum().offset_s, 17) << "the tone is known before it has been played";
   const Period all = waterfall().time().shown();
   EXPECT_EQ(all.length_s, 20);
-  EXPECT_THAT(hover(waterfall(), point_on(waterfall(), 100.016e6, all.end_utc - 1)), testing::ContainsRegex("-(29|30|31).. dBFS\nEmitter 1: 2"));
+  EXPECT_THAT(hover(waterfall(), point_on(waterfall(), 100.016e6, all.end_utc - 1)),
+              testing::ContainsRegex("-(29|30|31).. dBFS\nEmitter 1: 2"));
   const QImage strip = waterfall().overview({20, 8});
-  EXPECT_GT(qGray(strip.pixel(19, 1)), qGray(strip.pixel(19, 6)) + 50) << "time runs to the right, and frequency upwards";
+  EXPECT_GT(qGray(strip.pixel(19, 1)), qGray(strip.pixel(19, 6)) + 50)
+      << "time runs to the right, and frequency upwards";
   EXPECT_GT(qGray(strip.pixel(19, 1)), qGray(strip.pixel(0, 1)) + 50);
 
   const double free_s = column("holes", "free_s").at(0);
   press(Qt::Key_Space);
-  EXPECT_TRUE(soon([&] { return column("holes", "free_s").at(0) > free_s; })) << "it goes on where it was paused";
+  EXPECT_TRUE(soon([&] { return column("holes", "free_s").at(0) > free_s; }))
+      << "it goes on where it was paused";
   QTest::mouseDClick(waterfall().canvas(), Qt::LeftButton, {}, point_on(waterfall(), 100e6, all.end_utc - 1.5));
   EXPECT_TRUE(lists({100.016e6}, 200));
   EXPECT_THAT(text("position-text"), testing::ContainsRegex("(18|19|20)... of 20.00 s"));
@@ -128,7 +137,8 @@ TEST_F(Window, ALogOfSpectraIsShownWholeAtItsOwnDates) {
   std::string log;
   for (int minute = 10; minute < 40; ++minute) {
     log += fmt::format("2026-01-05, 10:{}:00, 100000000, 101000000, 10000, 1000", minute);
-    for (int bin = 0; bin < 100; ++bin) log += fmt::format(", {:.2f}", bin == 30 ? -20 : -60 + 0.02 * ((bin * 7 + minute * 3) % 11));
+    for (int bin = 0; bin < 100; ++bin)
+      log += fmt::format(", {:.2f}", bin == 30 ? -20 : -60 + 0.02 * ((bin * 7 + minute * 3) % 11));
     log += '\n';
   }
   start(folder_.write("log.csv", log), {{"interval", "60"}});
@@ -137,7 +147,8 @@ TEST_F(Window, ALogOfSpectraIsShownWholeAtItsOwnDates) {
   EXPECT_THAT(hover(waterfall(), QPoint(50, waterfall().canvas()->height() / 2)), HasSubstr("2026-01-05 10:2"));
   press(Qt::Key_P);
   EXPECT_THAT(spectrum().marker_text(), testing::ContainsRegex("M1 100.3[01] MHz, -20.0"));
-  EXPECT_THAT(static_cast<BandTable&>(find<QTableView>("emitters")).placeholder().toStdString(), HasSubstr("need samples"));
+  EXPECT_THAT(static_cast<BandTable&>(find<QTableView>("emitters")).placeholder().toStdString(),
+              HasSubstr("need samples"));
 }
 
 }  // namespace

@@ -39,8 +39,12 @@ double processor_seconds(clockid_t clock) {
 void measure_frame_rate(size_t bins) {
   const TempFolder folder;
   std::string plan = "name,lo,hi\n";
-  for (int i = 0; i < 40; ++i) plan += fmt::format("Ch {},{},{}\n", i, 910000000 + 250000 * i, 910250000 + 250000 * i);
-  MainWindow window({.source = {"sim"}, .plan = {.bins = bins}, .output = {.plan = folder.write("plan.csv", plan)}, .emissions = {.list = true, .alerts = true}});
+  for (int i = 0; i < 40; ++i)
+    plan += fmt::format("Ch {},{},{}\n", i, 910000000 + 250000 * i, 910250000 + 250000 * i);
+  MainWindow window({.source = {"sim"},
+                     .plan = {.bins = bins},
+                     .output = {.plan = folder.write("plan.csv", plan)},
+                     .emissions = {.list = true, .alerts = true}});
   window.resize(1600, 1000);
   window.show();
   window.restart();
@@ -58,8 +62,10 @@ void measure_frame_rate(size_t bins) {
   const double began_s = steady_seconds();
   const double used_s = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
   spin(6);
-  write_out(fmt::format("Window, {} bins, all on: {:.1f} frames a second (target 30), {:.1f} ms of its thread a frame; {}", bins,
-                        counter.paints / (steady_seconds() - began_s), 1e3 * (processor_seconds(CLOCK_THREAD_CPUTIME_ID) - used_s) / counter.paints, coverage()));
+  write_out(fmt::format(
+      "Window, {} bins, all on: {:.1f} frames a second (target 30), {:.1f} ms of its thread a frame; {}", bins,
+      counter.paints / (steady_seconds() - began_s),
+      1e3 * (processor_seconds(CLOCK_THREAD_CPUTIME_ID) - used_s) / counter.paints, coverage()));
   QThread::sleep(3);
   spin(0.1);
   write_out(fmt::format("; with the window frozen for 3 s, {}\n", coverage()));
@@ -70,12 +76,15 @@ void measure_full_waterfall(size_t cells) {
   WaterfallStore store;
   store.begin({0, 1e6}, 0);
   for (size_t row = 0; row < 2 * WaterfallStore::most_rows; ++row)
-    store.add(0.024 * double(row), 0.024 * double(row + 1), std::vector<uint8_t>(cells, uint8_t(100 + row % 50)));
+    store.add(0.024 * double(row), 0.024 * double(row + 1),
+              std::vector<uint8_t>(cells, uint8_t(100 + row % 50)));
   constexpr int repaints = 20;
   WaterfallImage image;
   const double used_s = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
-  for (int i = 0; i < repaints; ++i) image.paint(store, {}, {{1200, 300}, {double(i), 1e6}, 600}, store.held().end_utc);
-  write_out(fmt::format("Waterfall, ten minutes of {} cells: {:.0f} MB, and {:.1f} ms to paint it all\n", cells, double(store.bytes()) / 1e6,
+  for (int i = 0; i < repaints; ++i)
+    image.paint(store, {}, {{1200, 300}, {double(i), 1e6}, 600}, store.held().end_utc);
+  write_out(fmt::format("Waterfall, ten minutes of {} cells: {:.0f} MB, and {:.1f} ms to paint it all\n", cells,
+                        double(store.bytes()) / 1e6,
                         1e3 * (processor_seconds(CLOCK_THREAD_CPUTIME_ID) - used_s) / repaints));
 }
 

@@ -51,7 +51,9 @@ class Window : public testing::Test {
 
   SpectrumPlot& spectrum() { return plots().spectrum(); }
   WaterfallPlot& waterfall() { return plots().waterfall(); }
-  void press(Qt::Key key, Qt::KeyboardModifiers modifiers = {}) { QTest::keyClick(spectrum().canvas(), key, modifiers); }
+  void press(Qt::Key key, Qt::KeyboardModifiers modifiers = {}) {
+    QTest::keyClick(spectrum().canvas(), key, modifiers);
+  }
   void show_page(int number) { find<QTabWidget>("side-pages").setCurrentIndex(number); }
 
   /// A table's numbers under a CSV heading, from the top down.
@@ -64,7 +66,8 @@ class Window : public testing::Test {
   }
 
   static QPoint point_on(const QwtPlot& plot, double hz, double y) {
-    return {int(std::lround(plot.transform(QwtPlot::xBottom, hz))), int(std::lround(plot.transform(QwtPlot::yLeft, y)))};
+    return {int(std::lround(plot.transform(QwtPlot::xBottom, hz))),
+            int(std::lround(plot.transform(QwtPlot::yLeft, y)))};
   }
   QPoint above(double hz) { return point_on(spectrum(), hz, spectrum().scale().high_db - 5); }
 

@@ -127,11 +127,13 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   holes.selectRow(0);
   const double free_s = std::stod(rows("holes").at(1)[3]);
   ASSERT_TRUE(soon([&] { return std::stod(rows("holes").at(1)[3]) > free_s + 0.9; }));
-  const auto* selection = static_cast<BandShading*>(*std::ranges::find(spectrum.itemList(), 40, &QwtPlotItem::z));
+  const auto* selection =
+      static_cast<BandShading*>(*std::ranges::find(spectrum.itemList(), 40, &QwtPlotItem::z));
   ASSERT_EQ(selection->bands().size(), 1);
   EXPECT_NEAR(selection->bands()[0].width_hz(), 420e3, 1e3);
   EXPECT_THAT(text("headline"), HasSubstr("420 kHz wide"));
-  EXPECT_THAT(text("headline"), HasSubstr(fmt::format("nothing above {:.0f}", std::trunc(column("holes", "sensitivity_dbfs").at(0)))));
+  EXPECT_THAT(text("headline"), HasSubstr(fmt::format("nothing above {:.0f}",
+                                                      std::trunc(column("holes", "sensitivity_dbfs").at(0)))));
 
   QTest::keyClick(spectrum.canvas(), Qt::Key_Space);
   EXPECT_TRUE(says("headline", "Not live"));
@@ -147,14 +149,19 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   EXPECT_THAT(read_file(folder_.path("view.svg")), testing::ContainsRegex(caption));
   EXPECT_THAT(read_file(folder_.path("view.svg")), testing::Not(HasSubstr("nan")));
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
-  EXPECT_THAT(read_file(folder_.path("holes.csv")),
-              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,start_unix_s\n-119"));
+  EXPECT_THAT(
+      read_file(folder_.path("holes.csv")),
+      testing::StartsWith(
+          "lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,start_unix_s\n-119"));
 }
 
 TEST_F(Window, KeepsARejectedEntryAndMovesNothingForTheBanner) {
   start("sim:" + write_tone_scene(folder_, {300e3}));
   auto& rate = find<QLineEdit>("rate");
-  const auto places = [&] { return std::pair{rate.mapTo(window_.get(), QPoint()), QRect(plots().mapTo(window_.get(), QPoint()), plots().size())}; };
+  const auto places = [&] {
+    return std::pair{rate.mapTo(window_.get(), QPoint()),
+                     QRect(plots().mapTo(window_.get(), QPoint()), plots().size())};
+  };
   ASSERT_TRUE(lists({300e3}, 500));
   const auto before = places();
   type_into(rate, "2.4Mx");
@@ -178,10 +185,18 @@ TEST_F(Window, FitsALaptopsScreenOnEveryTab) {
   // 1366 by 768, less a panel and a title bar.
   EXPECT_LE(window_->minimumSizeHint().height(), 680);
   EXPECT_LE(window_->minimumSizeHint().width(), 1280);
-  folder_.write("screen.json", R"({"screens": [{"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 768}]})");
-  EXPECT_EQ(run_shell(folder_, "XDG_CONFIG_HOME=$PWD QT_QPA_PLATFORM=offscreen:configfile=screen.json timeout --preserve-status -s INT 2 mpsense-gui sim:sparse").status, 0);
+  folder_.write("screen.json",
+                R"({"screens": [{"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 768}]})");
+  EXPECT_EQ(run_shell(folder_,
+                      "XDG_CONFIG_HOME=$PWD QT_QPA_PLATFORM=offscreen:configfile=screen.json timeout "
+                      "--preserve-status -s INT 2 mpsense-gui sim:sparse")
+                .status,
+            0);
   QWidget reopened;
-  ASSERT_TRUE(reopened.restoreGeometry(QSettings(qstring(folder_.path("mpsense/mpsense-gui.conf")), QSettings::IniFormat).value("layout/window").toByteArray()));
+  ASSERT_TRUE(reopened.restoreGeometry(
+      QSettings(qstring(folder_.path("mpsense/mpsense-gui.conf")), QSettings::IniFormat)
+          .value("layout/window")
+          .toByteArray()));
   EXPECT_LE(reopened.height(), 730);
 }
 
@@ -194,7 +209,8 @@ TEST_F(Window, HelpListsTheKeysAndShowsTheManual) {
     delete page->window();
     return words;
   };
-  EXPECT_THAT(page_of("Keys and mouse"), testing::AllOf(HasSubstr("N\nNext lower peak"), HasSubstr("Ctrl+drag")));
+  EXPECT_THAT(page_of("Keys and mouse"),
+              testing::AllOf(HasSubstr("N\nNext lower peak"), HasSubstr("Ctrl+drag")));
   EXPECT_THAT(page_of("The window's manual"), HasSubstr("mpsense-gui"));
   EXPECT_THAT(page_of("What a hole means"), HasSubstr("unknown"));
   find<QAction>("About mpsense").trigger();

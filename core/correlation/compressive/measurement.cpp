@@ -67,8 +67,8 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
 std::vector<Complex> Measurement::measure(Correlator& correlator, std::span<const float> frame) {
   std::vector<Complex> y(rows());
   if (!shape_.real && correlator.sweeps_cheaply()) {
-    // A quarter turn of both operands of a cell leaves its output as it was, under any law. So the chips can move
-    // from the templates to the frame, and the measurements are then bins of one sweep.
+    // A quarter turn of both operands of a cell leaves its output as it was, under any law. So the chips can
+    // move from the templates to the frame, and the measurements are then bins of one sweep.
     const auto samples = as_const_complex(frame);
     for (size_t i = 0; i < samples.size(); ++i) turned_[i] = samples[i] * std::conj(chips_[i]);
     correlator.sweep(as_floats(turned_), sum_);

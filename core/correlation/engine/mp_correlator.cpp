@@ -81,7 +81,8 @@ class MpCorrelator final : public Correlator {
  private:
   void prepare_sweeps() {
     if (solver_) return;
-    solver_ = make_sweep_solver({shape_, settings_.function, std::numbers::sqrt2 * settings_.drive}, settings_.solver);
+    solver_ = make_sweep_solver({shape_, settings_.function, std::numbers::sqrt2 * settings_.drive},
+                                settings_.solver);
     sweep_inverse_ = inverse_for(TemplateKind::sinusoid, true);
   }
 

@@ -67,8 +67,8 @@ class ExpSweep final : public SweepSolver {
                     std::span<float> power) override {
     const double mean_square = squared(drive) * size.energy / double(frame.size());
     const double bend = mean_square * squared(spec_.amplitude) / 3;
-    if (spec_.shape.real || bessel_.size() != 4 || drive * size.peak > quintic_sinh_limit || bend > negligible ||
-        bessel_[2] * mean_square / 2 > negligible)
+    if (spec_.shape.real || bessel_.size() != 4 || drive * size.peak > quintic_sinh_limit ||
+        bend > negligible || bessel_[2] * mean_square / 2 > negligible)
       return false;
     const float square = drive * drive;
     odd_quintic(frame, drive, drive * square / 6, drive * square * square / 120, as_floats(fft_.input()));
@@ -78,7 +78,8 @@ class ExpSweep final : public SweepSolver {
     const auto factor = float(squared(2 * gain * bessel_[1] / mean_even));
     const auto third = float(bessel_[3] / bessel_[1]);
     const size_t negative = power.size() / 2;
-    norms_of_sum(spectrum.last(negative), std::span(harmonic_).last(negative), third, factor, power.first(negative));
+    norms_of_sum(spectrum.last(negative), std::span(harmonic_).last(negative), third, factor,
+                 power.first(negative));
     norms_of_sum(spectrum, harmonic_, third, factor, power.subspan(negative));
     return true;
   }

@@ -60,7 +60,8 @@ FrameHealth window_frame(std::span<const float> frame, FrameShape shape, std::sp
   // Beyond these bounds a frame's powers would leave the range of a float.
   if (!(size.energy < 1e28F)) return {.finite = false};
   if (size.energy < 1e-26F) return {.alive = 0};
-  return {.alive = alive_share(frame, window), .clipped = share_at_rail(frame, shape.real, rail, size.peak),
+  return {.alive = alive_share(frame, window),
+          .clipped = share_at_rail(frame, shape.real, rail, size.peak),
           .windowed = {size.energy, size.peak * window[window.size() / 2]}};
 }
 

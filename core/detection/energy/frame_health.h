@@ -24,7 +24,8 @@ struct FrameHealth {
 [[nodiscard]] float clipped_share(std::span<const float> samples, bool real, std::optional<double> rail);
 
 /// Examines a frame, and writes it times the window, in one pass.
-[[nodiscard]] FrameHealth window_frame(std::span<const float> frame, FrameShape shape, std::span<const float> window,
-                                       std::span<float> windowed, std::optional<double> rail = {});
+[[nodiscard]] FrameHealth window_frame(std::span<const float> frame, FrameShape shape,
+                                       std::span<const float> window, std::span<float> windowed,
+                                       std::optional<double> rail = {});
 
 }  // namespace mpsense
