@@ -1,74 +1,80 @@
 #include "core/correlation/compressive/cosamp.h"
 
-#include <Eigen/Cholesky>
-#include <numeric>
+#include <array>
 
 #include "core/base/vectors.h"
 
 namespace mpsense {
 namespace {
 
-/// The numbers of the `count` largest values.
-std::vector<size_t> largest(std::span<const float> values, size_t count) {
-  std::vector<size_t> order(values.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto end = order.begin() + long(std::min(count, order.size()));
-  std::partial_sort(order.begin(), end, order.end(), [&](size_t a, size_t b) { return values[a] > values[b]; });
-  return {order.begin(), end};
+/// A level that at least `count` of the values reach, and few more: the `count`-th highest of some groups' peaks.
+float level_of_largest(std::span<const float> values, size_t count) {
+  constexpr size_t groups = 64;
+  if (count > groups || values.size() < 2 * groups) return -HUGE_VALF;
+  std::array<float, groups> peaks{};
+  peaks.fill(-HUGE_VALF);
+  for (size_t first = 0; first + groups <= values.size(); first += groups)
+    hold_peak(values.subspan(first, groups), 0, peaks);
+  std::nth_element(peaks.begin(), peaks.end() - long(count), peaks.end());
+  return peaks[groups - count];
 }
 
-/// Least squares on some lines, by the normal equations; random columns keep them well conditioned.
+/// The numbers of the `count` largest values, in no order.
+std::vector<size_t> largest(std::span<const float> values, size_t count) {
+  if (count == 0) return {};
+  const float level = level_of_largest(values, count);
+  std::vector<size_t> order;
+  order.reserve(4 * count);
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (values[i] >= level) order.push_back(i);
+  }
+  if (order.size() <= count) return order;
+  std::nth_element(order.begin(), order.begin() + long(count), order.end(),
+                   [&](size_t a, size_t b) { return values[a] > values[b]; });
+  order.resize(count);
+  return order;
+}
+
+/// Least squares of one frame's measurements, by the normal equations; random columns keep them well
+/// conditioned.
 class LineFit {
  public:
-  LineFit(const Measurement& measurement, std::span<const Complex> y, std::vector<size_t> lines)
-      : y_(y),
-        lines_(std::move(lines)),
-        columns_(lines_.size() * y.size()),
-        gram_(lines_.size(), lines_.size()),
-        target_(lines_.size()) {
-    Aligned<Complex> turned(y.size());
-    for (long i = 0; i < std::ssize(lines_); ++i) {
-      measurement.column(lines_[i], column(i));
-      std::ranges::transform(column(i), turned.begin(),
-                             [](Complex value) { return Complex(-value.imag(), value.real()); });
-      const auto inner = [&](std::span<const Complex> other) {
-        return Complex(dot(as_floats(column(i)), as_const_floats(other)),
-                       dot(as_floats(turned), as_const_floats(other)));
-      };
-      for (long j = 0; j <= i; ++j) gram_(j, i) = std::conj(gram_(i, j) = inner(column(j)));
-      gram_(i, i) = gram_(i, i).real() * 1.000001F;
-      target_[i] = inner(y);
-    }
+  LineFit(Measurement& measurement, std::span<const Complex> y) : measurement_(measurement), y_(y) {
+    const auto projected = measurement.project(y);
+    projected_.assign(projected.begin(), projected.end());
   }
 
   /// Fits all the lines, and then only the `count` strongest.
-  [[nodiscard]] Recovery strongest(size_t count) {
-    Eigen::VectorXcf amplitudes = gram_.llt().solve(target_);
-    const Eigen::VectorXf power = amplitudes.cwiseAbs2();
-    const std::vector<size_t> kept = largest({power.data(), lines_.size()}, count);
-    amplitudes =
-        kept.size() < lines_.size()
-            ? Eigen::VectorXcf(Eigen::MatrixXcf(gram_(kept, kept)).llt().solve(Eigen::VectorXcf(target_(kept))))
-            : Eigen::VectorXcf(amplitudes(kept));
-    Recovery recovery{.amplitudes = {amplitudes.begin(), amplitudes.end()}, .residual = {y_.begin(), y_.end()}};
-    for (size_t i = 0; i < kept.size(); ++i) {
-      recovery.lines.push_back(lines_[kept[i]]);
-      const auto values = column(kept[i]);
-      const Complex amplitude = recovery.amplitudes[i];
-      for (size_t k = 0; k < values.size(); ++k) recovery.residual[k] -= amplitude * values[k];
+  [[nodiscard]] Recovery strongest(std::vector<size_t> lines, size_t count) {
+    Recovery recovery{.lines = std::move(lines), .residual = {y_.begin(), y_.end()}};
+    solve(recovery);
+    if (count < recovery.lines.size()) {
+      std::vector<float> power(recovery.lines.size());
+      norms(recovery.amplitudes, power);
+      std::vector<size_t> kept = largest(power, count);
+      for (size_t& place : kept) place = recovery.lines[place];
+      recovery.lines = std::move(kept);
+      solve(recovery);
     }
+    subtract_columns(measurement_.matrix(), recovery.lines, recovery.amplitudes, recovery.residual);
     recovery.residual_energy = measure(as_floats(recovery.residual)).energy;
     return recovery;
   }
 
  private:
-  std::span<Complex> column(size_t i) { return std::span(columns_).subspan(i * y_.size(), y_.size()); }
+  void solve(Recovery& recovery) {
+    const size_t n = recovery.lines.size();
+    system_.reset(n + 1, n + 1);
+    measurement_.write_overlaps(recovery.lines, system_);
+    for (size_t j = 0; j < n; ++j) system_.set(n, j, std::conj(projected_[recovery.lines[j]]));
+    recovery.amplitudes.resize(n);
+    solve_hermitian(system_, recovery.amplitudes);
+  }
 
+  Measurement& measurement_;
   std::span<const Complex> y_;
-  std::vector<size_t> lines_;
-  Aligned<Complex> columns_;
-  Eigen::MatrixXcf gram_;
-  Eigen::VectorXcf target_;
+  std::vector<Complex> projected_;
+  SplitMatrix system_;
 };
 
 Recovery nothing_explained(std::span<const Complex> y) {
@@ -77,14 +83,14 @@ Recovery nothing_explained(std::span<const Complex> y) {
 
 /// Iterates from `best`, adding `fresh` candidates each time, until a step leaves over `enough` of the
 /// residual.
-Recovery iterate(Measurement& measurement, std::span<const Complex> y, Recovery best, size_t sparsity,
+Recovery iterate(Measurement& measurement, LineFit& fit, Recovery best, size_t sparsity,
                  size_t fresh, double enough) {
   for (int step = 0; step < 24; ++step) {
     const std::span<float> proxy = measurement.proxy(best.residual);
     for (const size_t line : best.lines) proxy[line] = -1;
     std::vector<size_t> merged = largest(proxy, fresh);
     merged.insert(merged.end(), best.lines.begin(), best.lines.end());
-    Recovery next = LineFit(measurement, y, std::move(merged)).strongest(sparsity);
+    Recovery next = fit.strongest(std::move(merged), sparsity);
     const double left = next.residual_energy / best.residual_energy;
     if (left < 1) best = std::move(next);
     if (!(left < enough)) break;
@@ -111,8 +117,9 @@ double Recovery::noise_line(const Measurement& measurement, double chance) const
 
 Recovery cosamp(Measurement& measurement, std::span<const Complex> y, size_t sparsity) {
   sparsity = std::min(sparsity, y.size() / 2);
+  LineFit fit(measurement, y);
   // Twice the sparsity, as published, while the merged lines stay well short of the measurements.
-  return iterate(measurement, y, nothing_explained(y), sparsity,
+  return iterate(measurement, fit, nothing_explained(y), sparsity,
                  std::min(2 * sparsity, std::max(sparsity, y.size() / 2 - sparsity) * 3 / 4), 0.98);
 }
 
@@ -127,10 +134,11 @@ Recovery recover(Measurement& measurement, std::span<const Complex> y, size_t mo
            price * double(recovery.lines.size());
   };
   const size_t stride = std::max<size_t>(2, rows / 16);
+  LineFit fit(measurement, y);
   Recovery grown = best;
   for (size_t sparsity = 0; sparsity < most && energy > 0;) {
     sparsity = std::min(sparsity + stride, most);
-    grown = iterate(measurement, y, std::move(grown), sparsity, std::min(2 * stride, rows / 4), 0.7);
+    grown = iterate(measurement, fit, std::move(grown), sparsity, std::min(2 * stride, rows / 4), 0.7);
     if (score(grown) < score(best)) {
       best = grown;
     } else if (grown.residual_energy < 0.15 * energy || score(grown) > score(best) + 0.35 * double(rows)) {
@@ -144,7 +152,7 @@ Recovery recover(Measurement& measurement, std::span<const Complex> y, size_t mo
       if (std::norm(best.amplitudes[i]) > least) kept.push_back(best.lines[i]);
     }
     if (kept.size() == best.lines.size()) return best;
-    best = kept.empty() ? nothing_explained(y) : LineFit(measurement, y, kept).strongest(kept.size());
+    best = kept.empty() ? nothing_explained(y) : fit.strongest(kept, kept.size());
   }
 }
 

@@ -11,6 +11,9 @@
 namespace mpsense {
 namespace {
 
+/// Up to here all of A^H A is kept, in 8 MB.
+constexpr size_t most_tabulated_lines = 1024;
+
 size_t fitted_measurements(FrameShape shape, size_t wanted) {
   constexpr size_t most_template_samples = 1U << 21U;
   const size_t count = std::min(wanted, shape.operands() / 4);
@@ -25,6 +28,7 @@ size_t fitted_measurements(FrameShape shape, size_t wanted) {
 Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
     : shape_(shape),
       picks_(shape.samples),
+      overlaps_(shape.samples <= most_tabulated_lines ? shape.samples : 0),
       weights_(shape.samples),
       bank_(2 * fitted_measurements(shape, settings.measurements), shape.operands(), TemplateKind::sinusoid),
       inverse_(shape.samples, Fft::Plan::tuned, Fft::Direction::inverse),
@@ -41,15 +45,8 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
   constexpr std::array<Complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
   const Complex lean(shape.real ? phasor(0.125) : 1);
   for (size_t i = 0; i < n; ++i) chips_.push_back(lean * quarter_turns.at(random.below(4)));
-
-  std::ranges::transform(chips_, forward_.input().begin(),
-                         [&](Complex chip) { return std::conj(chip) / float(n); });
-  std::ranges::copy(forward_.run(), std::back_inserter(chip_spectrum_));
-  std::vector<Complex> values(rows());
-  for (size_t line = 0; line < n; ++line) {
-    column(line, values);
-    weights_[line] = 1 / mpsense::measure(as_floats(values)).energy;
-  }
+  for (const Complex chip : chips_) small_chips_.push_back(chip / float(n));
+  fill_matrix();
 
   for (size_t row = 0; row < bank_.size(); ++row) {
     const Complex turn = std::numbers::sqrt2_v<float> * (row % 2 == 0 ? Complex(1, 0) : Complex(0, 1));
@@ -82,27 +79,58 @@ std::vector<Complex> Measurement::measure(Correlator& correlator, std::span<cons
   return y;
 }
 
-void Measurement::column(size_t line, std::span<Complex> out) const {
+void Measurement::fill_matrix() {
   const size_t n = lines();
-  const auto at = [&](size_t index) { return chip_spectrum_[index < n ? index : index - n]; };
-  for (size_t k = 0; k < picks_.size(); ++k) out[k] = at(picks_[k] + n - line);
-  for (size_t k = picks_.size(); k < out.size(); ++k) out[k] = std::conj(at(picks_[k - picks_.size()] + line));
+  std::ranges::transform(small_chips_, forward_.input().begin(), [](Complex chip) { return std::conj(chip); });
+  const auto spectrum = forward_.run();
+  matrix_.reset(rows(), n);
+  for (size_t line = 0; line < n; ++line) {
+    for (size_t k = 0; k < picks_.size(); ++k) {
+      matrix_.set(k, line, spectrum[(picks_[k] + n - line) % n]);
+      if (shape_.real) matrix_.set(picks_.size() + k, line, std::conj(spectrum[(picks_[k] + line) % n]));
+    }
+    weights_[line] = 1 / inner_product(matrix_, line, line).real();
+  }
+}
+
+std::span<const Complex> Measurement::overlaps_with(size_t line) {
+  std::vector<Complex>& overlaps = overlaps_[line];
+  if (overlaps.empty()) {
+    std::vector<Complex> column(rows());
+    for (size_t k = 0; k < column.size(); ++k) column[k] = matrix_.at(k, line);
+    const auto projected = project(column);
+    overlaps.assign(projected.begin(), projected.end());
+  }
+  return overlaps;
+}
+
+void Measurement::write_overlaps(std::span<const size_t> chosen, SplitMatrix& overlaps) {
+  for (size_t j = 0; j < chosen.size(); ++j) {
+    if (overlaps_.empty()) {
+      for (size_t i = j; i < chosen.size(); ++i) overlaps.set(i, j, inner_product(matrix_, chosen[i], chosen[j]));
+    } else {
+      const auto all = overlaps_with(chosen[j]);
+      for (size_t i = j; i < chosen.size(); ++i) overlaps.set(i, j, all[chosen[i]]);
+    }
+  }
 }
 
 std::span<Complex> Measurement::adjoint(std::span<const Complex> y, bool conjugate) {
   for (size_t k = 0; k < y.size(); ++k) inverse_.input()[picks_[k]] = conjugate ? std::conj(y[k]) : y[k];
-  std::ranges::transform(inverse_.run(), chips_, forward_.input().begin(), std::multiplies());
+  std::ranges::transform(inverse_.run(), small_chips_, forward_.input().begin(), std::multiplies());
   return forward_.run();
 }
 
-std::span<float> Measurement::proxy(std::span<const Complex> y) {
+std::span<const Complex> Measurement::project(std::span<const Complex> y) {
+  if (!shape_.real) return adjoint(y, false);
   std::ranges::copy(adjoint(y.first(picks_.size()), false), sum_.begin());
-  if (shape_.real) {
-    const auto mirrored = adjoint(y.last(picks_.size()), true);
-    for (size_t line = 0; line < lines(); ++line)
-      sum_[line] += std::conj(mirrored[line == 0 ? 0 : lines() - line]);
-  }
-  norms(sum_, proxy_);
+  const auto mirrored = adjoint(y.last(picks_.size()), true);
+  for (size_t line = 0; line < lines(); ++line) sum_[line] += std::conj(mirrored[line == 0 ? 0 : lines() - line]);
+  return sum_;
+}
+
+std::span<float> Measurement::proxy(std::span<const Complex> y) {
+  norms(project(y), proxy_);
   multiply(proxy_, weights_, proxy_);
   return proxy_;
 }

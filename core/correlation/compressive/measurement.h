@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/base/fft.h"
+#include "core/correlation/compressive/split_matrix.h"
 #include "core/correlation/engine/correlator.h"
 
 namespace mpsense {
@@ -28,17 +29,25 @@ class Measurement {
   [[nodiscard]] size_t correlations() const { return bank_.size(); }
 
   [[nodiscard]] std::vector<Complex> measure(Correlator& correlator, std::span<const float> frame);
-  void column(size_t line, std::span<Complex> out) const;
+  [[nodiscard]] const SplitMatrix& matrix() const { return matrix_; }
+  /// A^H y. It lasts until the next call of any kind.
+  [[nodiscard]] std::span<const Complex> project(std::span<const Complex> y);
+  /// Writes the lower triangle of A^H A, for the chosen lines alone.
+  void write_overlaps(std::span<const size_t> chosen, SplitMatrix& overlaps);
   /// The power of A^H y for each line, over that line's column energy. It lasts until the next call.
   [[nodiscard]] std::span<float> proxy(std::span<const Complex> y);
 
  private:
+  void fill_matrix();
+  std::span<const Complex> overlaps_with(size_t line);
   std::span<Complex> adjoint(std::span<const Complex> y, bool conjugate);
 
   FrameShape shape_;
   std::vector<size_t> picks_;
   std::vector<Complex> chips_;
-  std::vector<Complex> chip_spectrum_;
+  Aligned<Complex> small_chips_;  ///< Over N, which is the scale of the adjoint's FFTs.
+  SplitMatrix matrix_;
+  std::vector<std::vector<Complex>> overlaps_;  ///< The columns of A^H A, each made at its first use.
   Floats weights_;
   TemplateBank bank_;
   Fft inverse_;
