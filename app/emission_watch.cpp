@@ -8,8 +8,6 @@ namespace mpsense {
 namespace {
 
 constexpr double usual_learn_s = 30;
-/// An open emission that is younger has no sure figures yet.
-constexpr double settled_s = 0.1;
 
 Option renamed(Option option, std::string name, std::string help) {
   option.name = std::move(name);
@@ -102,7 +100,10 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
     alerter_.emplace(baseline, settings_.learn_s.value_or(baseline.empty() ? usual_learn_s : 0));
   }
   if (!settings_.on_event.empty()) command_.emplace(settings_.on_event);
-  if (settings_.capture.empty()) return;
+  if (settings_.capture.empty()) {
+    if (!settings_.capture_bands.empty()) throw UsageError("--capture-band needs --capture DIR");
+    return;
+  }
   CaptureRules rules{settings_.capture, settings_.capture_bands, settings_.capture_min_duration_s,
                      settings_.capture_min_snr_db};
   rules.max_bytes = settings_.capture_max_bytes.value_or(rules.max_bytes);
@@ -113,7 +114,7 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
 
 std::string EmissionWatch::hear(Emission& emission) {
   if (emission.merged > 0) return settings_.list ? text_.of(emission) : "";
-  if (emission.open && emission.duration_s < settled_s) return "";
+  if (emission.open && emission.duration_s < least_open_s) return "";
   const KnownEmitter& emitter = book_.add(emission);
   const auto [entry, fresh] = open_.try_emplace(emission.id);
   Open& state = entry->second;

@@ -8,13 +8,26 @@ namespace {
 /// Enough frames for a good floor, and the most cells that may wait for one in all tunings together.
 constexpr size_t floor_frames = 2048;
 constexpr size_t most_waiting_cells = 8U << 20U;
-/// Few emissions can be this long, so they are never merged.
+/// Few emissions can be this long, so they are never merged into a crowd.
 constexpr double lasting_s = 0.1;
 
-/// Whether two tunings have heard the same lasting signal, or parts of it.
+/// A radio retunes within this time.
+constexpr double longest_retune_s = 0.15;
+
+/// Whether one was on as the radio left it, and the other as the radio arrived just after.
+bool handed_over(const Emission& first, const Emission& second) {
+  return first.unseen_end && second.unseen_start && second.offset_s > first.offset_s &&
+         second.offset_s < first.end_s() + longest_retune_s;
+}
+
+/// Whether two tunings have heard the same signal, or parts of it.
 bool heard_twice(const Emission& a, const Emission& b) {
-  return a.tuning_hz != b.tuning_hz && a.revisited && b.revisited && a.band.overlaps(b.band) &&
-         a.offset_s < b.end_s() && b.offset_s < a.end_s();
+  if (a.tuning_hz == b.tuning_hz || !a.band.overlaps(b.band)) return false;
+  const bool at_once = a.offset_s < b.end_s() && b.offset_s < a.end_s();
+  if (a.revisited && b.revisited) return at_once;
+  // One may be cut short by the edge of its tuning, but its power in each hertz is the other's.
+  constexpr double same_density_db = 6;
+  return (at_once || handed_over(a, b) || handed_over(b, a)) && std::abs(a.snr_db - b.snr_db) < same_density_db;
 }
 
 /// The stronger of the two is the more whole. The other adds only what lies over a cell beyond it.
@@ -22,7 +35,12 @@ void take_in(Emission& whole, Emission part) {
   const double end_s = std::max(whole.end_s(), part.end_s());
   if (part.power_dbfs > whole.power_dbfs) std::swap(whole, part);
   whole.id = std::min(whole.id, part.id);
-  if (part.offset_s < whole.offset_s) whole.cut_start = part.cut_start;
+  if (part.offset_s < whole.offset_s) {
+    whole.cut_start = part.cut_start;
+    whole.unseen_start = part.unseen_start;
+  }
+  if (part.end_s() > whole.end_s()) whole.unseen_end = part.unseen_end;
+  whole.uncertainty_s = std::max(whole.uncertainty_s, part.uncertainty_s);
   whole.offset_s = std::min(whole.offset_s, part.offset_s);
   whole.duration_s = end_s - whole.offset_s;
   const Band reach{whole.band.lo_hz - 1.01 * whole.resolution_hz,
@@ -39,7 +57,9 @@ void take_in(Emission& whole, Emission part) {
 }
 
 void join_tunings(std::vector<Emission>& emissions) {
-  std::ranges::stable_sort(emissions, {}, &Emission::tuning_hz);
+  std::ranges::stable_sort(emissions, {}, [](const Emission& one) {
+    return one.revisited ? std::pair{0.0, one.tuning_hz} : std::pair{one.offset_s, 0.0};
+  });
   std::vector<Emission> joined;
   for (const Emission& emission : emissions) {
     const auto same = [&](const Emission& other) { return heard_twice(emission, other); };
@@ -129,7 +149,7 @@ void EmissionFinder::gather(Follower& follower, double center_hz) {
   for (Emission& emission : follower.take_ended()) {
     emission.tuning_hz = center_hz;
     if (images_.contains(emission.id)) continue;
-    if (emission.revisited && tunings_.size() > 1) {
+    if (tunings_.size() > 1 && (emission.revisited || emission.unseen_start || emission.unseen_end)) {
       any_lasting = true;
       ended_.push_back(std::move(emission));
     } else {
@@ -141,7 +161,8 @@ void EmissionFinder::gather(Follower& follower, double center_hz) {
     join_tunings(ended_);
     for (Emission& emission : std::exchange(ended_, {})) {
       const auto same = [&](const Emission& other) {
-        return heard_twice(emission, other) && 2 * emission.duration_s > other.duration_s;
+        return heard_twice(emission, other) &&
+               (!other.revisited || 2 * emission.duration_s > other.duration_s);
       };
       if (std::ranges::any_of(open, same)) {
         ended_.push_back(std::move(emission));
@@ -183,8 +204,8 @@ void EmissionFinder::close_interval(std::span<const Hop> hops, const Report& rep
     const auto found = tunings_.find(hop.center_hz);
     if (found == tunings_.end()) continue;
     set_floor(found->second, hop.center_hz, hop.survey);
-    gather(found->second.follower, hop.center_hz);
     found->second.follower.adopt_steady(hop.survey, report.offset_s, hop.observed_s);
+    gather(found->second.follower, hop.center_hz);
   }
   steady_signals_.clear();
   std::ranges::copy_if(report.occupied, std::back_inserter(steady_signals_),

@@ -8,6 +8,9 @@
 
 namespace mpsense {
 
+/// An open emission that is younger has no sure figures yet, and is not told of.
+inline constexpr double least_open_s = 0.1;
+
 /// One transmission: a region of time and frequency.
 struct Emission {
   uint64_t id = 0;  ///< It stays the same while the emission is open.
@@ -27,6 +30,8 @@ struct Emission {
   bool cut_start = false;  ///< It was on when the scan began.
   bool cut_end = false;    ///< It was on when the scan ended.
   bool revisited = false;  ///< It was on before and after a time in which its band was not observed.
+  bool unseen_start = false;  ///< It began while its band was not observed.
+  bool unseen_end = false;    ///< It was on when its band was last observed, and may have gone on.
   uint64_t merged = 0;     ///< How many emissions it stands for, when there were too many to list.
   uint64_t emitter = 0;    ///< 0 for none.
   std::string standard;

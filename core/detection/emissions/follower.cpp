@@ -11,33 +11,19 @@ constexpr float blind_level = 1e30F;
 /// The background follows the power by this share a block, and never lies further from it than this ratio.
 constexpr float background_speed = 0.125F;
 constexpr float background_lag = 4;
-/// An emission has ended when the odds for that reach e to this power.
-constexpr double sure_doubt = 20;
 /// It counts as off 30 dB under its usual power, however far that is above the noise.
 constexpr float off_share = 1e-3F;
 /// The least ratio to the background that can be followed, given a floor that is good to 1 dB.
 constexpr float faintest = 1.6F;
-constexpr float usual_blocks = 16;
 /// The pauses within a keyed frame last up to some hundred symbols, and never this long.
 constexpr double pause_symbols = 200;
 constexpr double longest_pause_s = 0.01;
 /// An emission that a stronger one has hidden for this long is taken to have ended.
 constexpr double longest_cover_s = 1;
-/// A rise 13 dB over an emission's peak is another emission.
-constexpr float overpowering = 20;
-/// How far below a transmitter's peak its by-products lie: the sidelobes that touch it, the splatter and the
-/// image that start with it, and the spurs that come and go during a burst.
-constexpr float sidelobe_ratio = 10;
-constexpr float splatter_ratio = 100;
-constexpr float spur_ratio = 3000;
-constexpr double longest_dirty_burst_s = 0.25;
 constexpr double splatter_frames = 3.5;
-/// Two signals have a valley of 6 dB between them, or more cells than these. A DC spike takes three.
-constexpr float shallowest_valley = 4;
-constexpr size_t most_cells_between = 6;
-/// A start spreads over two blocks.
-constexpr size_t starting_blocks = 2;
 constexpr float least_steady_duty = 0.7F;
+/// A cell at an emission's edge is within this ratio of its peak when the signal is drifting out of it.
+constexpr float drifting_edge = 4;
 
 }  // namespace
 
@@ -79,8 +65,13 @@ void Follower::set_floor(const Survey& survey, Band usable, Band spike) {
   }
   // What turns out to be the floor, as after a change of gain, is no emission any more.
   for (Track& track : tracks_) {
-    for (size_t i = 0; i < track.under.size(); ++i)
-      track.under[i] = std::max(track.under[i], floor_[track.cells.begin + i]);
+    size_t explained = 0;
+    for (size_t i = 0; i < track.under.size(); ++i) {
+      const size_t c = track.cells.begin + i;
+      explained += size_t(floor_[c] > faintest * track.under[i] && recent_[c] < faintest * floor_[c]);
+      track.under[i] = std::max(track.under[i], floor_[c]);
+    }
+    track.over = track.over || 2 * explained > track.under.size();
   }
 }
 
@@ -146,20 +137,17 @@ void Follower::step() {
         cell = std::max(cell, std::max(now_.ghosts, next_.ghosts) / seeds_.back());
       for (const Rise& rise : find_rises(now_.mean, level_, background_, seeds_[now_.count])) place(rise);
     }
-    for (Track& track : tracks_) follow(track);
+    for (Track& track : tracks_) {
+      follow(track);
+      follow_drift(track);
+    }
+    join_twins();
     if (now_.count == block_frames) remember_block();
     close_tracks();
     std::swap(before_, now_);
   }
   std::swap(now_, next_);
   next_.count = 0;
-}
-
-bool Follower::connected(BinRange a, BinRange b) const {
-  const BinRange gap = a.gap_to(b);
-  size_t quiet = 0;
-  for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * floor_[c]);
-  return 5 * quiet <= gap.size();
 }
 
 bool Follower::drowned(const Track& track, size_t i) const {
@@ -177,77 +165,6 @@ Follower::Sums Follower::sums(const Track& track, std::span<const float> cells) 
     sum.under += track.under[i];
   }
   return sum.under > 0 ? sum : Sums{sum_of(track.cells.of(cells)), sum_of(track.under)};
-}
-
-bool Follower::no_valley_between(const Rise& rise, const Track& track) const {
-  const auto own = rise.cells.of(level_);
-  const size_t top = rise.cells.begin + size_t(std::ranges::max_element(own) - own.begin());
-  const size_t edge = std::clamp(top, track.cells.begin, track.cells.end - 1);
-  const BinRange way{std::min(top, edge), std::max(top, edge) + 1};
-  return way.size() <= rise.cells.size() + most_cells_between &&
-         shallowest_valley * std::ranges::min(way.of(level_)) > level_[top];
-}
-
-Follower::Kinship Follower::kinship(const Rise& rise, const Track& track) const {
-  if (rise.peak > overpowering * track.peak) return Kinship::none;
-  const Sums sum = sums(track, now_.mean);
-  const float power = sum.power - sum.under;
-  if (rise.peak * splatter_ratio < track.peak && power * splatter_ratio < track.usual) return Kinship::none;
-  const size_t gap = rise.cells.gap_to(track.cells).size();
-  // A sweep, or frequency modulation, leaves its old cells as it enters new ones.
-  const float lost = track.blocks > 0 && track.doubt == 0 ? track.usual - power : 0;
-  if (2 * lost > std::min(track.usual, std::max(rise.power, track.usual / 4)) &&
-      (gap <= 1 || (gap <= most_cells_between && connected(rise.cells, track.cells))))
-    return rise.power * splatter_ratio > track.usual ? Kinship::part : Kinship::fringe;
-  const size_t shared = rise.cells.shared(track.cells);
-  const bool inside = 2 * shared >= rise.cells.size();
-  const bool around = 2 * shared >= track.cells.size() && rise.cells.size() <= 3 * track.cells.size();
-  const bool small = gap <= 1 && 4 * rise.cells.size() <= track.cells.size();
-  const bool weaker = track.doubt == 0 && rise.power < track.usual;
-  const bool in_row = 2 * rise.cells.shared(track.row) > rise.cells.size();
-  if (!inside && !around && !small && !(weaker && (in_row || no_valley_between(rise, track))))
-    return Kinship::none;
-  const bool notable = rise.peak * sidelobe_ratio > track.peak ||
-                       (track.blocks > starting_blocks && rise.power * splatter_ratio > track.usual);
-  return notable ? Kinship::part : Kinship::fringe;
-}
-
-bool Follower::is_skirt_of(const Rise& rise, const Track& track) const {
-  const float below = track.peak / rise.peak;
-  if (below < sidelobe_ratio || rise.cells.shared(track.cells) == rise.cells.size()) return false;
-  if (track.doubt > 0 && sum_of(track.cells.of(level_)) * splatter_ratio < track.usual) return false;
-  const bool touches = connected(rise.cells, track.cells);
-  const bool starting = track.blocks < starting_blocks || track.doubt > 0;
-  if (starting && track.sharp) return touches || below > splatter_ratio;
-  // All that is on at a first look seems to start together, so there only the shape tells.
-  if (starting && touches && (below > splatter_ratio || 3 * rise.cells.size() < 2 * track.cells.size()))
-    return true;
-  if (track.sharp && below > spur_ratio && now_.times_s[0] - track.facts.offset_s < longest_dirty_burst_s)
-    return true;
-  return touches && below > splatter_ratio && 2 * rise.cells.gap_to(track.cells).size() <= track.cells.size();
-}
-
-void Follower::place(const Rise& rise) {
-  for (Track& track : tracks_) {
-    const Kinship kin = track.over || track.cover != 0 ? Kinship::none : kinship(rise, track);
-    if (kin == Kinship::part) widen(track, rise.cells);
-    if (kin != Kinship::none) return;
-  }
-  const auto sheds = [&](const Track& track) { return !track.over && is_skirt_of(rise, track); };
-  if (tracks_.size() >= cells_ || std::ranges::any_of(tracks_, sheds)) return;
-  Track fresh = new_track(rise.cells, rise.power, rise.peak);
-  time_start(fresh);
-  for (Track& track : tracks_) {
-    if (track.peak > splatter_ratio * rise.peak && connected(rise.cells, track.cells)) fresh.splatter = true;
-    const float intruding = rise.power * float(rise.cells.shared(track.cells)) / float(rise.cells.size());
-    if (intruding <= track.usual) continue;
-    // What came just before it in its own band was its ramp.
-    if (track.sharp && track.blocks <= starting_blocks && rise.peak > overpowering * track.peak)
-      track.frames = 0;
-    track.over = track.over || track.frames == 0 || track.doubt >= sure_doubt;
-    track.cover = fresh.facts.id;
-  }
-  tracks_.push_back(std::move(fresh));
 }
 
 Follower::Track Follower::new_track(BinRange cells, float power, float peak) {
@@ -348,8 +265,15 @@ void Follower::follow(Track& track) const {
     if (track.blocks == 1) return;
     const float speed = 1 / std::min(float(track.blocks), usual_blocks);
     float peak = 0;
-    for (size_t i = 0; i < cells.size(); ++i)
-      peak = std::max(peak, drowned(track, i) ? 0 : cells[i] - track.under[i]);
+    for (size_t i = 0; i < cells.size(); ++i) {
+      const size_t c = track.cells.begin + i;
+      if (!drowned(track, i)) {
+        peak = std::max(peak, cells[i] - track.under[i]);
+      } else if (least_[c] < blind_level && background_lag * std::max(recent_[c], cells[i]) < track.under[i] &&
+                 recent_[c] < track.peak) {
+        track.under[i] = floor_[c];
+      }
+    }
     track.usual = std::max(0.F, std::lerp(track.usual, power - under, speed));
     track.peak = std::lerp(track.peak, peak, speed);
     return;
@@ -363,6 +287,22 @@ void Follower::follow(Track& track) const {
   track.over = track.doubt >= sure_doubt && track.silent_s > std::max(pause_s, double(block_frames) * hop_s_);
 }
 
+void Follower::follow_drift(Track& track) const {
+  if (track.over || track.cover != 0 || track.doubt > 0 || float(track.blocks) <= usual_blocks) return;
+  const auto holds_it = [&](size_t c) {
+    return c < cells_ && recent_[c] > shallowest_valley * least_[c] && drifting_edge * recent_[c] > track.peak &&
+           recent_[c] < drifting_edge * track.peak;
+  };
+  const BinRange own = track.cells;
+  for (const auto& [edge, beyond] : {std::pair{own.begin, own.begin - 1}, {own.end - 1, own.end}}) {
+    const BinRange cell{beyond, beyond + 1};
+    const auto claims = [&](const Track& other) { return other.cells.shared(cell) > 0; };
+    if (!holds_it(edge) || !holds_it(beyond) || std::ranges::any_of(tracks_, claims)) continue;
+    widen(track, cell);
+    track.under[beyond - track.cells.begin] = (least_[beyond] + floor_[beyond]) / 2;
+  }
+}
+
 void Follower::close_tracks() {
   // A piece of a signal may have started before the signal itself had widened that far.
   for (Track& piece : tracks_) {
@@ -370,7 +310,7 @@ void Follower::close_tracks() {
       return whole.facts.id < piece.facts.id && whole.doubt == 0 && whole.usual > piece.usual &&
              piece.cells.shared(whole.cells) == piece.cells.size() && piece.peak < overpowering * whole.peak;
     };
-    if (float(piece.blocks) > usual_blocks || std::ranges::none_of(tracks_, takes_in)) continue;
+    if (piece.listed || float(piece.blocks) > usual_blocks || std::ranges::none_of(tracks_, takes_in)) continue;
     piece.frames = 0;
     piece.over = true;
   }
@@ -380,7 +320,7 @@ void Follower::close_tracks() {
       if (hidden.cover == track.facts.id) hidden.cover = 0;
     }
     const bool click = track.splatter && track.end_s - track.facts.offset_s < splatter_frames * hop_s_;
-    if (click || track.frames == 0) continue;
+    if (track.frames == 0 || (click && !track.listed)) continue;
     ended_.push_back(describe(track));
     for (size_t c = track.cells.begin; c < track.cells.end; ++c) heard_until_s_[c] = track.end_s;
   }
@@ -397,6 +337,7 @@ void Follower::join_row(BinRange row, float power, double since_s) {
 
 void Follower::adopt_steady(const Survey& survey, double since_s, double observed_s) {
   if (!has_floor() || !last_time_s_) return;
+  close_tracks();
   std::vector<float> excess = in_cells(survey, &Bin::mean);
   for (size_t c = 0; c < cells_; ++c) excess[c] = std::max(0.F, excess[c] - least_[c]);
   const std::vector<Bin>& bins = survey.bins;
@@ -427,9 +368,15 @@ void Follower::adopt_steady(const Survey& survey, double since_s, double observe
       steady.energy[i] = excess[cells.begin + i] * steady.frames;
     }
     // Pieces of it may have started by chance.
-    std::erase_if(tracks_, [&](const Track& track) { return track.cells.shared(cells) > 0; });
+    for (Track& piece : tracks_) {
+      if (piece.cells.shared(cells) == 0) continue;
+      if (!piece.listed) piece.frames = 0;
+      piece.over = true;
+    }
+    close_tracks();
     tracks_.push_back(std::move(steady));
   }
+  for (Track& track : tracks_) track.listed = track.end_s - track.facts.offset_s >= least_open_s;
 }
 
 void Follower::finish() {
@@ -438,7 +385,9 @@ void Follower::finish() {
     if (track.doubt == 0 && track.cover == 0) time_end(track, before_);
     track.facts.cut_end = track.doubt < sure_doubt && track.end_s > *last_time_s_ - hop_s_;
     track.over = true;
+    track.doubt = sure_doubt;
   }
+  join_twins();
   close_tracks();
 }
 
@@ -456,6 +405,8 @@ Emission Follower::describe(const Track& track) const {
   constexpr double least_snr = 1e-3;
   Emission emission = track.facts;
   emission.duration_s = track.end_s - emission.offset_s;
+  emission.unseen_start = !track.sharp;
+  emission.unseen_end = track.end_gap_s > 0 || (track.doubt == 0 && !track.over);
   emission.uncertainty_s = std::max(emission.uncertainty_s, hop_s_ + track.end_gap_s);
   const double frames = std::min(track.frames, emission.duration_s / hop_s_);
   const double noise = sum_of(track.cells.of(floor_)) / double(track.cells.size());

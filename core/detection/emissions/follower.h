@@ -36,6 +36,15 @@ class Follower {
   [[nodiscard]] std::vector<Emission> open() const;
 
  private:
+  /// An emission has ended when the odds for that reach e to this power.
+  static constexpr double sure_doubt = 20;
+  /// What is usual for an emission is its mean over this many blocks.
+  static constexpr float usual_blocks = 16;
+  /// A rise 13 dB over an emission's peak is another emission.
+  static constexpr float overpowering = 20;
+  /// Two signals have a valley of 6 dB between them.
+  static constexpr float shallowest_valley = 4;
+
   struct Block {
     Floats frames;
     Floats mean;
@@ -62,6 +71,8 @@ class Follower {
     double silent_s = 0;    ///< Observed time since there was no doubt.
     double end_gap_s = 0;   ///< How long it may have gone on, unobserved, after `end_s`.
     uint64_t cover = 0;     ///< The id of a far stronger emission that hides it.
+    uint64_t twin = 0;      ///< The id of a neighbour that started with it, and may be its other half.
+    bool listed = false;    ///< It may have been told of as open, so its end must be told too.
     bool sharp = false;     ///< Its start was seen.
     bool splatter = false;  ///< It began in the skirts of a far stronger one.
     bool over = false;
@@ -85,6 +96,9 @@ class Follower {
   [[nodiscard]] Sums sums(const Track& track, std::span<const float> cells) const;
   [[nodiscard]] bool no_valley_between(const Rise& rise, const Track& track) const;
   [[nodiscard]] Kinship kinship(const Rise& rise, const Track& track) const;
+  [[nodiscard]] bool together(double a_s, double b_s) const;
+  /// Makes one emission of neighbours that started together, and have ended together or are both still on.
+  void join_twins();
   /// Tells a steady emission how far its row of a report reaches.
   void join_row(BinRange row, float power, double since_s);
   [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
@@ -96,6 +110,8 @@ class Follower {
   bool time_end(Track& track, const Block& block) const;
   [[nodiscard]] bool is_on(const Track& track, const Block& block, size_t frame) const;
   void follow(Track& track) const;
+  /// Widens a track whose signal moves too slowly to make a rise.
+  void follow_drift(Track& track) const;
   void close_tracks();
   [[nodiscard]] std::vector<float> in_cells(const Survey& survey, float Bin::* field) const;
   [[nodiscard]] Emission describe(const Track& track) const;

@@ -168,6 +168,31 @@ void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins) {
   }
 }
 
+void Detector::choose_witness(const Survey& survey) {
+  constexpr float least_snr = 30;
+  constexpr float least_duty = 0.9F;
+  const auto& bins = survey.bins;
+  witness_ = {};
+  each_signal(bins, [&](size_t begin, size_t end) {
+    Witness one{begin, end};
+    double floor = 0;
+    for (size_t k = begin; k < end; ++k) {
+      one.power += bins[k].mean;
+      floor += bins[k].floor;
+    }
+    if (bins[(begin + end) / 2].duty >= least_duty && one.power > least_snr * floor && one.power > witness_.power)
+      witness_ = one;
+  });
+}
+
+bool Detector::witness_is_unmoved(const Row& row) const {
+  // The steps in question are of 6 dB or more.
+  constexpr double slack = 2;
+  double power = 0;
+  for (size_t k = witness_.begin; k < witness_.end; ++k) power += row.sum[k] / row.frames;
+  return power < slack * witness_.power && slack * power > witness_.power;
+}
+
 Survey Detector::detect(const Exposure& exposure, double center_hz) {
   const Looks& looks = settings_.looks;
   const FloorContext context{
@@ -177,13 +202,17 @@ Survey Detector::detect(const Exposure& exposure, double center_hz) {
       .level_before = level_before_,
       .passband = passband_shares(settings_),
       .radio = settings_.receiver.dc_offset_hz.has_value()};
-  return survey_with(settings_, exposure, center_hz, true, [&](const std::vector<Row>& rows) {
+  bool doubt = false;
+  Survey survey = survey_with(settings_, exposure, center_hz, true, [&](const std::vector<Row>& rows) {
     NoiseFloor floor = estimate_floor(rows, context);
     level_before_ = floor.lowest_level;
-    if (levels_.doubts(floor.level, double(exposure.frames) * context.frame_s / double(rows.size())))
-      floor.doubt = Doubt::strong;
+    doubt = levels_.doubts(floor.level, double(exposure.frames) * context.frame_s / double(rows.size()),
+                           context.radio || witness_is_unmoved(rows[rows.size() - 1 - rows.size() / 16]));
+    if (doubt) floor.doubt = Doubt::strong;
     return floor;
   });
+  if (!doubt) choose_witness(survey);
+  return survey;
 }
 
 Survey Detector::detect_against(const Exposure& exposure, double center_hz, const Survey& reference,

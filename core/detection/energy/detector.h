@@ -46,8 +46,7 @@ void blank_if_clipped(const Exposure& exposure, std::vector<Bin>& bins);
 /// Decides the state of every bin of one tuning, interval after interval.
 class Detector {
  public:
-  explicit Detector(const DetectorSettings& settings)
-      : settings_(settings), levels_(settings.receiver.dc_offset_hz.has_value()) {}
+  explicit Detector(const DetectorSettings& settings) : settings_(settings) {}
 
   [[nodiscard]] Survey detect(const Exposure& exposure, double center_hz);
   /// Uses the floor of another survey with as many bins. With `terminated`, that one was made with no
@@ -56,7 +55,18 @@ class Detector {
                                       bool terminated) const;
 
  private:
+  /// A strong, steady signal. A change of gain would move it with the floor.
+  struct Witness {
+    size_t begin = 0;
+    size_t end = 0;
+    double power = 0;
+  };
+
+  void choose_witness(const Survey& survey);
+  [[nodiscard]] bool witness_is_unmoved(const Row& row) const;
+
   DetectorSettings settings_;
+  Witness witness_;
   LevelMemory levels_;
   double level_before_ = 0;
 };

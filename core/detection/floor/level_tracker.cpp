@@ -23,8 +23,8 @@ constexpr double longest_filling_signal_s = 60;
 
 }  // namespace
 
-bool LevelMemory::doubts(const std::vector<double>& levels, double row_s) {
-  const double large = fixed_gain_ ? large_step_at_fixed_gain : large_step;
+bool LevelMemory::doubts(const std::vector<double>& levels, double row_s, bool fixed_gain) {
+  const double large = fixed_gain ? large_step_at_fixed_gain : large_step;
   bool doubt = false;
   const size_t first = floor_ > 0 ? 0 : std::min(size_t(std::ceil(start_up_s / row_s)), levels.size() / 2);
   for (size_t r = first; r < levels.size(); ++r) {

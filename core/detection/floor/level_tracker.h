@@ -16,14 +16,11 @@ namespace mpsense {
 /// a change of gain. Only time tells them apart, and until it has, the floor is in doubt.
 class LevelMemory {
  public:
-  /// With `fixed_gain`, the receiver's gain is known not to change.
-  explicit LevelMemory(bool fixed_gain) : fixed_gain_(fixed_gain) {}
-
-  /// Takes the levels of an interval's rows. Returns whether any of them may be a signal.
-  [[nodiscard]] bool doubts(const std::vector<double>& levels, double row_s);
+  /// Takes the levels of an interval's rows. Returns whether any of them may be a signal. With
+  /// `fixed_gain`, the receiver's gain is known not to have changed.
+  [[nodiscard]] bool doubts(const std::vector<double>& levels, double row_s, bool fixed_gain);
 
  private:
-  bool fixed_gain_;
   double floor_ = 0;
   double lasted_s_ = 0;  ///< At the floor's level.
   double risen_s_ = 0;   ///< Above it.

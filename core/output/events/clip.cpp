@@ -26,6 +26,24 @@ Decimator make_decimator(unsigned halvings) {
           msresamp2_crcf_destroy};
 }
 
+/// In samples of its output. liquid-dsp's own figure is wrong for more than a few stages, so this is the centre of
+/// its response to a pulse.
+double decimator_delay(unsigned halvings) {
+  constexpr int longest_response = 128;
+  const Decimator decimator = make_decimator(halvings);
+  std::vector<Complex> group(size_t(1) << halvings);
+  group[0] = 1;
+  double area = 0;
+  double moment = 0;
+  for (int i = 0; i < longest_response; ++i, group[0] = 0) {
+    Complex output;
+    msresamp2_crcf_execute(decimator.get(), group.data(), &output);
+    area += output.real();
+    moment += double(i) * output.real();
+  }
+  return moment / area;
+}
+
 /// A clip that keeps the whole band keeps its centre too, so that no edge wraps around.
 double clip_center_hz(const Clip& clip, const StreamInfo& info) {
   return clip.halvings > 0 || info.format.real ? clip.emission.band.center_hz() : clip.emission.tuning_hz;
@@ -96,7 +114,7 @@ std::string narrow_clip(const Clip& clip, const StreamInfo& info) {
 std::string describe_clip(const Clip& clip, const StreamInfo& info) {
   const Emission& emission = clip.emission;
   const double rate_hz = std::ldexp(info.rate_hz, -int(clip.halvings));
-  const double delay = clip.halvings > 0 ? msresamp2_crcf_get_delay(make_decimator(clip.halvings).get()) : 0;
+  const double delay = clip.halvings > 0 ? decimator_delay(clip.halvings) : 0;
   const double first_s = double(clip.begin) / info.rate_hz - delay / rate_hz;
   const auto sample_at = [&](double time_s) {
     return uint64_t(std::clamp((time_s - first_s) * rate_hz, 0.0, double(clip.saved_samples())));

@@ -8,7 +8,7 @@ namespace mpsense {
 namespace {
 
 constexpr size_t steps_for_a_period = 3;
-constexpr size_t steps_kept = 16;
+constexpr size_t steps_kept = 48;
 /// An emitter's figures are means over this many emissions at most, so that they follow a drift.
 constexpr uint64_t emissions_averaged = 32;
 
@@ -30,6 +30,23 @@ std::optional<double> period_of(const std::vector<double>& steps_s, double uncer
     ++regular;
   }
   return 4 * regular >= 3 * steps_s.size() ? std::optional(total_s / periods) : std::nullopt;
+}
+
+/// Many sensors send each message several times in quick succession. This gives the steps from one message to the
+/// next, or none if the steps do not fall into such groups.
+std::vector<double> steps_between_messages(const std::vector<double>& steps_s) {
+  constexpr double least_pause_ratio = 8;
+  if (steps_s.empty()) return {};
+  const double least_pause_s = least_pause_ratio * quantile(steps_s, 0.25);
+  std::vector<double> messages_s;
+  std::optional<double> since_s;
+  for (const double step_s : steps_s) {
+    if (since_s) *since_s += step_s;
+    if (step_s < least_pause_s) continue;
+    if (since_s) messages_s.push_back(*since_s);
+    since_s = 0;
+  }
+  return messages_s;
 }
 
 }  // namespace
@@ -62,7 +79,8 @@ const KnownEmitter& EmitterBook::add(Emission& emission) {
   if (emission.offset_s > entry.last_start_s && entry.open_id != emission.id) {
     if (emitter.count++ > 0) entry.steps_s.push_back(emission.offset_s - entry.last_start_s);
     if (entry.steps_s.size() > steps_kept) entry.steps_s.erase(entry.steps_s.begin());
-    emitter.period_s = period_of(entry.steps_s, emission.uncertainty_s);
+    emitter.period_s = period_of(steps_between_messages(entry.steps_s), emission.uncertainty_s);
+    if (!emitter.period_s) emitter.period_s = period_of(entry.steps_s, emission.uncertainty_s);
     entry.last_start_s = emission.offset_s;
   }
   entry.open_id = emission.open ? emission.id : 0;

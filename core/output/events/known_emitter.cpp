@@ -5,6 +5,7 @@
 namespace mpsense {
 
 double KnownEmitter::duty() const {
+  if (!period_s) return span_s > on_s ? on_s / span_s : 1;
   const double last_s = on_s / double(std::max<uint64_t>(count, 1));
   return count > 1 && span_s > on_s ? (on_s - last_s) / (span_s - last_s) : 1;
 }
