@@ -20,6 +20,7 @@ group_sources(mpsense_core
   signals "^(correlation|capture/(radio|sim))/|^base/(random|fft|polynomial)|/sample_format" -O3
   sensing "^(detection|pipeline)/" -O3
   files "^(base|capture)/" -O1
+  questions "^output/history/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|tiles|timeline)" -O2
   results "." -O1)
 if(MPSENSE_SANITIZE STREQUAL thread AND MPSENSE_FEW_UNITS)
   # Sanitizer builds are not optimised, since that triples their time, but the threaded tests have to keep pace.

@@ -215,7 +215,7 @@ TEST_F(FleetSecurity, RefusesAWrongCertificateAndAnothersNameAndDropsBadMessages
 
 TEST_F(FleetSecurity, TakesAPasswordAndShowsItNowhere) {
   ASSERT_EQ(run_shell(folder_,
-                      "mosquitto_passwd -cb mpsense.passwords roof 'a secret' && mosquitto_passwd -b "
+                      "mosquitto_passwd -c -b mpsense.passwords roof 'a secret' && mosquitto_passwd -b "
                       "mpsense.passwords mpsense-viewer v")
                 .status,
             0);

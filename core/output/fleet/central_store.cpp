@@ -163,13 +163,14 @@ class CentralStore final : public ReportStore {
   }
 
   std::vector<SensorHealth> sensors(const Selection& selection) override {
-    // Each report's pause is the time since all that started before it had ended.
+    // Each report's pause is the time since all that started before it had ended. A sensor whose radio is away
+    // goes on reporting, but is as good as silent.
     const PostgresRows rows = select(
         fmt::format(
             "WITH spans AS (SELECT sensor, greatest(time, $2) AS start, least(time + duration_s, $3) AS stop, "
             "greatest($2, max(least(time + duration_s, $3)) OVER (PARTITION BY sensor ORDER BY time ROWS "
             "BETWEEN UNBOUNDED "
-            "PRECEDING AND 1 PRECEDING)) AS reached FROM reports WHERE {{}}), "
+            "PRECEDING AND 1 PRECEDING)) AS reached FROM reports WHERE coverage > 0 AND {{}}), "
             "sums AS (SELECT sensor AS name, sum(greatest(0, stop - greatest(start, reached))) AS reported_s, "
             "sum(start - reached) FILTER (WHERE start - reached > {}) AS paused_s, max(stop) AS stop FROM "
             "spans GROUP BY 1) "

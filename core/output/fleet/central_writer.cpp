@@ -91,8 +91,9 @@ void CentralWriter::Transaction::lock_runs(std::span<const SensorParcel> parcels
       {keys.dump()});
   for (int row = 0; row < rows.count(); ++row) {
     const auto whole = [&](int column) { return int64_t(rows.number(row, column)); };
-    runs.at({std::string(rows.text(row, 0)), {whole(1), rows.number(row, 2)}}) = {
-        whole(3), {whole(4), whole(5), whole(6)}};
+    const auto run = runs.find({std::string(rows.text(row, 0)), {whole(1), rows.number(row, 2)}});
+    if (run == runs.end()) throw BadValue("{}: cannot hold the start of a run exactly", database.name());
+    run->second = {whole(3), {whole(4), whole(5), whole(6)}};
   }
 }
 

@@ -49,12 +49,18 @@ std::string event_line_in(const Json& line) {
   const Json& type = member(line, "type");
   std::string text = dump(line);
   // PostgreSQL would take a zero, and then fail on each query that met it.
-  if ((type != "hole_event" && type != "alert") || text.find("\\u0000") != std::string::npos)
-    throw Error("has an event that is neither a hole event nor an alert");
+  for (size_t at = text.find('\\'); at != std::string::npos; at = text.find('\\', at + 2)) {
+    if (std::string_view(text).substr(at).starts_with("\\u0000")) throw Error("has an event with a zero in its text");
+  }
+  if (type != "hole_event" && type != "alert") throw Error("has an event that is neither a hole event nor an alert");
   return text;
 }
 
 }  // namespace
+
+void check_event_line(std::string_view line) {
+  event_line_in(parse_json(line, "its line"));
+}
 
 std::string parcel_text(const Parcel& parcel) {
   Json object = about_run("parcel", parcel.serial, parcel.run);
@@ -84,8 +90,11 @@ Parcel parse_parcel(std::string_view text) {
                      text_in(member(object, "settings"), longest_settings_bytes)};
   }
   StreamMarks last = parcel.after;
-  for (const Json& report : list_in(member(object, "reports")))
-    parcel.reports.push_back({next_stream_id(report, last.report, parcel.through.report), record_in(report)});
+  size_t signatures = 0;
+  for (const Json& report : list_in(member(object, "reports"))) {
+    parcel.reports.push_back({next_stream_id(report, last.report, parcel.through.report), record_in(report, signatures)});
+    for (const Hole& hole : parcel.reports.back().record.lists.holes) signatures += hole.signatures.size();
+  }
   for (const Json& event : list_in(member(object, "events"))) {
     parcel.events.push_back({next_stream_id(event, last.event, parcel.through.event),
                              number_in(member(event, "time")), event_line_in(member(event, "line"))});

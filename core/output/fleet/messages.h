@@ -70,6 +70,9 @@ struct SensorStatus {
   int64_t backlog_reports = 0;
 };
 
+/// Throws Error if a parcel with this event would be refused.
+void check_event_line(std::string_view line);
+
 [[nodiscard]] std::string parcel_text(const Parcel& parcel);
 [[nodiscard]] Parcel parse_parcel(std::string_view text);
 [[nodiscard]] std::string receipt_text(const Receipt& receipt);

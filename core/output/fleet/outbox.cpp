@@ -102,7 +102,12 @@ void Outbox::add_events(Parcel& parcel) {
       database_->prepare("SELECT id, time, line FROM events WHERE id > ? AND run_id = ? ORDER BY id LIMIT ?");
   for (row.with(double(parcel.after.event), double(parcel.run.number), most_entries_in_a_parcel); row.step();) {
     parcel.through.event = int64_t(row.number(0));
-    parcel.events.push_back({parcel.through.event, row.number(1), std::string(row.bytes(2))});
+    try {
+      check_event_line(row.bytes(2));
+      parcel.events.push_back({parcel.through.event, row.number(1), std::string(row.bytes(2))});
+    } catch (const Error& error) {
+      log_warning("{}: an event is not published: {}", path_.string(), error.what());
+    }
   }
 }
 

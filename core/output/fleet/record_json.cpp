@@ -10,6 +10,8 @@ namespace {
 
 constexpr size_t longest_standard_name = 64;
 constexpr size_t most_ruled_out_standards = 64;
+/// Each hole gets its own copy of a search, so a small message could otherwise fill the memory.
+constexpr size_t most_wire_signatures = 500'000;
 constexpr double longest_wire_report_s = 1e9;
 /// The year 5000.
 constexpr double latest_wire_utc = 1e11;
@@ -43,7 +45,7 @@ std::vector<RuledOut> search_in(const Json& object) {
   return search;
 }
 
-void read_wire_holes(const Json& object, Report& report) {
+void read_wire_holes(const Json& object, Report& report, size_t signatures) {
   std::vector<std::vector<RuledOut>> searches;
   for (const Json& search : list_in(member(object, "searches"))) searches.push_back(search_in(search));
   for (const Json& row : list_in(member(object, "holes"))) {
@@ -52,6 +54,8 @@ void read_wire_holes(const Json& object, Report& report) {
               .wideband_snr_db = number_or_none(cell_of(row, 3))};
     if (const Json& index = cell_of(row, 4); !index.is_null())
       hole.signatures = searches[size_t(count_in(index, double(searches.size()) - 1))];
+    signatures += hole.signatures.size();
+    if (signatures > most_wire_signatures) throw Error("has over {} signatures in its holes", most_wire_signatures);
     report.holes.push_back(std::move(hole));
   }
 }
@@ -93,7 +97,7 @@ Json lists_json(const Report& report) {
   return object;
 }
 
-void read_lists(const Json& object, Report& report) {
+void read_lists(const Json& object, Report& report, size_t signatures) {
   for (const Json& row : list_in(member(object, "signals"))) {
     report.occupied.push_back({.band = next_band(row, report.occupied),
                                .center_hz = number_in(cell_of(row, 2)),
@@ -103,7 +107,7 @@ void read_lists(const Json& object, Report& report) {
                                .duty = number_in(cell_of(row, 6), 0, 1),
                                .standard = text_in(cell_of(row, 7), longest_standard_name)});
   }
-  read_wire_holes(object, report);
+  read_wire_holes(object, report, signatures);
   for (const Json& row : list_in(member(object, "unknown")))
     report.unknown.push_back({next_band(row, report.unknown), reason_named(text_in(cell_of(row, 2)))});
 }
@@ -133,7 +137,7 @@ Json record_json(const ReportRecord& record) {
   return object;
 }
 
-ReportRecord record_in(const Json& object) {
+ReportRecord record_in(const Json& object, size_t signatures) {
   // A mean of shares can come out a rounding error above 1.
   constexpr double fullest_coverage = 1.001;
   constexpr double least_extent = 1e-12;
@@ -149,7 +153,7 @@ ReportRecord record_in(const Json& object) {
             .gaps = int(count_in(member(object, "gaps"), INT_MAX)),
             .fault = text_in(member(object, "fault")),
             .effort = {.compressive = text_in(member(object, "mode")) == "compressive"}};
-  read_lists(object, report);
+  read_lists(object, report, signatures);
   record.top_dbfs = number_or_none(member(object, "top_dbfs")).value_or(0);
   const std::string levels = bytes_in(member(object, "levels"));
   if (levels.size() > most_spectrum_cells) throw Error("has a spectrum of over {} cells", most_spectrum_cells);

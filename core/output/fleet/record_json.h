@@ -11,10 +11,11 @@ namespace mpsense {
 
 /// The signals, holes and unknown bands alone.
 [[nodiscard]] Json lists_json(const Report& report);
-void read_lists(const Json& object, Report& report);
+/// `signatures` is how many the earlier holes of the same message have, which count towards a limit.
+void read_lists(const Json& object, Report& report, size_t signatures = 0);
 
 [[nodiscard]] Json record_json(const ReportRecord& record);
-[[nodiscard]] ReportRecord record_in(const Json& object);
+[[nodiscard]] ReportRecord record_in(const Json& object, size_t signatures = 0);
 
 /// Its keys are the columns of `emitters`.
 [[nodiscard]] Json emitter_row_json(const KnownEmitter& emitter);

@@ -5,15 +5,21 @@
 namespace mpsense {
 namespace {
 
-void view_signal(const Fold::Track& track, Band channel, std::vector<ChannelView>& views) {
-  const auto hold_core = [&](size_t sighting, size_t part) {
-    views[part].in_sight = views[part].holds_core = true;
-    views[part].core_duty = std::max(views[part].core_duty, track.duty(sighting));
-  };
+void hold_core_in(ChannelView& view, double duty) {
+  view.in_sight = view.holds_core = true;
+  view.core_duty = std::max(view.core_duty, duty);
+}
+
+void view_signal(const Fold::Track& track, Band channel, std::span<ChannelView> views) {
+  const auto hold_core = [&](size_t sighting, size_t part) { hold_core_in(views[part], track.duty(sighting)); };
   // Most signals keep well inside their channel, and their edges need not be unpacked.
   if (std::max(track.lo_hz.most, track.core_lo_hz.most) < channel.hi_hz &&
       std::min(track.hi_hz.least, track.core_hi_hz.least) > channel.lo_hz) {
-    track.each_sighting(hold_core);
+    if (track.idle.step > 0) {
+      track.each_sighting(hold_core);
+      return;
+    }
+    track.each_sighting([&, duty = track.duty(0)](size_t /*sighting*/, size_t part) { hold_core_in(views[part], duty); });
     return;
   }
   track.each_sighting([&](size_t sighting, size_t part) {

@@ -48,20 +48,20 @@ FreeStretch FreeSpans::stretch_of(Band band) const {
 
 /// The spans' ages form a histogram, and the stretches are its maximal rectangles.
 void FreeSpans::visit_ending(const Tiles& holes, const Visit& ended) const {
-  const auto joins = [&](size_t left, double since_s, size_t added) {
-    return spans_[left].band.hi_hz == spans_[left + 1].band.lo_hz && spans_[added].since_s <= since_s;
-  };
-  for (size_t i = 0; ended && i < spans_.size(); ++i) {
+  if (!ended) return;
+  const auto touch = [&](size_t left) { return spans_[left].band.hi_hz == spans_[left + 1].band.lo_hz; };
+  auto hole = holes.begin();
+  for (size_t i = 0; i < spans_.size(); ++i) {
     const double since_s = spans_[i].since_s;
     size_t first = i;
     size_t last = i;
-    while (first > 0 && joins(first - 1, since_s, first - 1) && spans_[first - 1].since_s < since_s) --first;
-    if (first > 0 && joins(first - 1, since_s, first - 1))
-      continue;  // an equal span before this one stands for both
-    while (last + 1 < spans_.size() && joins(last, since_s, last + 1)) ++last;
-    const Band band = spans_[first].band.hull(spans_[last].band);
-    const auto hole =
-        std::ranges::partition_point(holes, [&](const Tile& each) { return each.band.hi_hz <= band.lo_hz; });
+    while (first > 0 && touch(first - 1) && spans_[first - 1].since_s < since_s) --first;
+    // An equal span before this one stands for both.
+    if (first > 0 && touch(first - 1) && spans_[first - 1].since_s == since_s) continue;
+    while (last + 1 < spans_.size() && touch(last) && spans_[last + 1].since_s <= since_s) ++last;
+    const Band band{spans_[first].band.lo_hz, spans_[last].band.hi_hz};
+    // Only the hole that holds this span can hold its stretch.
+    while (hole != holes.end() && hole->band.hi_hz <= spans_[i].band.lo_hz) ++hole;
     if (hole == holes.end() || !hole->band.covers(band)) ended(stretch_from(spans_[i], band));
   }
 }
@@ -92,7 +92,8 @@ void FreeSpans::extend(const Timing& timing, std::span<const Tile> tiles, Band w
     while (old != spans_.end() && old->band.hi_hz <= edge) ++old;
     for (auto each = old; each != spans_.end() && each->band.lo_hz < hole.band.hi_hz; ++each) {
       append_fresh(each->band.lo_hz);
-      Span& kept = next.emplace_back(*each);
+      // A span that reaches past this hole may go on in the next too.
+      Span& kept = each->band.hi_hz > hole.band.hi_hz ? next.emplace_back(*each) : next.emplace_back(std::move(*each));
       kept.band = kept.band.intersect(hole.band);
       kept.observed_s += observed_s;
       kept.proof.weaken_to(hole.proof);

@@ -49,8 +49,21 @@ struct ChannelSums {
   }
 };
 
+/// The sum, over a track's sightings, of its width within a band times the time that was observed.
+double width_times_time(const Fold::Track& track, Band within, std::span<const double> observed_s) {
+  double sum = 0;
+  if (track.lo_hz.step == 0 && track.hi_hz.step == 0) {
+    track.each_sighting([&](size_t /*sighting*/, size_t part) { sum += observed_s[part]; });
+    return sum * track.hull().shared_hz(within);
+  }
+  track.each_sighting(
+      [&](size_t sighting, size_t part) { sum += observed_s[part] * track.band(sighting).shared_hz(within); });
+  return sum;
+}
+
 /// Adds up moments. A poor view of a channel cannot show that it is free, but to count only those poor views
-/// that show a signal would make it always busy. So they all count if any shows one, and otherwise none does.
+/// that show a signal would make it always busy. So they all count or none does. They count if one shows a
+/// signal, unless they would make the channel look less busy than the good views do.
 class OccupancyTally {
  public:
   explicit OccupancyTally(Occupancy& occupancy)
@@ -74,8 +87,9 @@ class OccupancyTally {
   void finish() {
     for (size_t i = 0; i < poor_views_.size(); ++i) {
       const ChannelShares& poor = poor_views_[i];
-      if (poor.visits.busy == 0) continue;
       ChannelShares& shares = occupancy_.channels[i];
+      constexpr double rounding_error = 1e-9;
+      if (poor.visits.busy == 0 || *poor.visits.value() + rounding_error < shares.visits.value().value_or(0)) continue;
       shares.visits.add(poor.visits);
       shares.airtime.add(poor.airtime);
       shares.seen.add(poor.seen);
@@ -129,11 +143,9 @@ class OccupancyTally {
     std::vector<double> counted_s(observed_s.size());
     fold.each_track_in(whole, [&](const Fold::Track& track) {
       if (track.seen == Seen::glimpsed) return;
-      double sum = 0;
-      track.each_sighting([&](size_t sighting, size_t part) {
-        sum += observed_s[part] * track.band(sighting).shared_hz(whole);
-        if (track.seen == Seen::quiet) counted_s[part] = observed_s[part];
-      });
+      if (track.seen == Seen::quiet)
+        track.each_sighting([&](size_t /*sighting*/, size_t part) { counted_s[part] = observed_s[part]; });
+      const double sum = width_times_time(track, whole, observed_s);
       (track.seen == Seen::busy ? band.busy : band.observed) += sum;
     });
     band.busy = std::min(band.busy, band.observed);  // Their edges were rounded apart.

@@ -44,7 +44,7 @@ void PackWriter::bits(std::span<const uint32_t> values, unsigned width) {
 }
 
 void PackReader::refuse() {
-  throw Error("a merged report is damaged");
+  throw Error("a report's packed figures are damaged");
 }
 
 std::string_view PackReader::take(size_t size) {
@@ -56,8 +56,9 @@ std::string_view PackReader::take(size_t size) {
 
 uint64_t PackReader::count(uint64_t most) {
   uint64_t value = 0;
-  for (unsigned shift = 0; shift < 64; shift += 7) {
-    const auto byte = uint8_t(take(1)[0]);
+  for (unsigned shift = 0; shift < 64 && !left_.empty(); shift += 7) {
+    const auto byte = uint8_t(left_.front());
+    left_.remove_prefix(1);
     value |= uint64_t(byte % more_follows) << shift;
     if (value > most) break;
     if (byte < more_follows) return value;

@@ -37,10 +37,15 @@ Searches::Searches(const Database& database)
           "SELECT key, value FROM searches, json_each(searches.signatures) WHERE searches.id = ?")) {}
 
 Proof Searches::limits_in(const Statement& row, int column) {
-  Proof limits;
-  if (!row.null(column)) limits.wideband_snr_db = row.number(column) * stored_snr_step_db;
-  if (!row.null(column + 1)) limits.signatures = search(int64_t(row.number(column + 1)));
-  return limits;
+  const auto figure = [&](int at) { return row.null(at) ? std::nullopt : std::optional(row.number(at)); };
+  return proof_of({.wideband_steps = figure(column), .search_id = figure(column + 1)});
+}
+
+Proof Searches::proof_of(const HoleRow& row) {
+  Proof proof{row.sensitivity_dbfs};
+  if (row.wideband_steps) proof.wideband_snr_db = *row.wideband_steps * stored_snr_step_db;
+  if (row.search_id) proof.signatures = search(int64_t(*row.search_id));
+  return proof;
 }
 
 const SignatureList& Searches::search(int64_t id) {
@@ -59,6 +64,7 @@ TileReader::TileReader(const Database& database)
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
   limits_ = rows_of(database, "hole_limits", "lo_hz, wideband_steps, search_id");
+  packed_.emplace(database, "SELECT report_id, holes, signals FROM packed_lists WHERE report_id >= ? ORDER BY 1");
   searches_.emplace(database);
 }
 
@@ -71,14 +77,34 @@ void TileReader::read(StoredReport& report, StoredReport::Read wanted) {
   usual_tiles_ = std::bit_ceil(report.tiles.size());
 }
 
+template <class Row>
+bool TileReader::unpack(int64_t id, int column, std::vector<Row>& rows) {
+  bool found = false;
+  if (!packed_) return found;
+  packed_->each_of(id, [&](const Statement& row) {
+    unpack_rows(std::string(row.bytes(column)), rows);
+    found = true;
+  });
+  return found;
+}
+
 void TileReader::read_holes(StoredReport& report) {
-  Tiles& tiles = report.tiles;
-  tiles.reserve(usual_tiles_);
+  report.tiles.reserve(usual_tiles_);
   gaps_.each_of(report.id, [&](const Statement& row) { report.heading.gaps = int(row.number(1)); });
+  if (unpack(report.id, 1, hole_rows_)) {
+    for (const HoleRow& row : hole_rows_)
+      report.tiles.push_back(hole_tile(report.heading, row.band, searches_->proof_of(row)));
+  } else {
+    read_hole_rows(report);
+  }
+  report.outage = report.heading.gaps > 0 && report.tiles.empty();
+}
+
+void TileReader::read_hole_rows(StoredReport& report) {
+  Tiles& tiles = report.tiles;
   holes_.each_of(report.id, [&](const Statement& row) {
     tiles.push_back(hole_tile(report.heading, {row.number(1), row.number(2)}, {row.number(3)}));
   });
-  report.outage = report.heading.gaps > 0 && tiles.empty();
   if (!limits_) return;
   // A row of limits holds for every hole from its frequency up to the next row's.
   Proof limits;
@@ -99,12 +125,16 @@ void TileReader::read_holes(StoredReport& report) {
 void TileReader::read_rest(StoredReport& report) {
   Tiles& tiles = report.tiles;
   const auto holes = std::ssize(tiles);
-  signals_.each_of(report.id, [&](const Statement& row) {
-    tiles.push_back(signal_tile(report.heading, {.band = {row.number(1), row.number(2)},
-                                                 .center_hz = row.number(3),
-                                                 .bandwidth_hz = row.number(4),
-                                                 .duty = row.number(5)}));
-  });
+  if (!unpack(report.id, 2, signal_rows_)) {
+    signal_rows_.clear();
+    signals_.each_of(report.id, [&](const Statement& row) {
+      signal_rows_.push_back({{row.number(1), row.number(2)}, row.number(3), row.number(4), row.number(5)});
+    });
+  }
+  for (const auto& [band, center_hz, bandwidth_hz, duty] : signal_rows_) {
+    tiles.push_back(signal_tile(
+        report.heading, {.band = band, .center_hz = center_hz, .bandwidth_hz = bandwidth_hz, .duty = duty}));
+  }
   const auto signals_end = std::ssize(tiles);
   unknown_.each_of(report.id, [&](const Statement& row) {
     if (auto tile = unknown_tile(report.heading, {row.number(1), row.number(2)}, row.bytes(3)))

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/output/history/database.h"
+#include "core/output/history/packed_lists.h"
 #include "core/output/history/report_store.h"
 
 namespace mpsense {
@@ -40,6 +41,7 @@ class Searches {
   explicit Searches(const Database& database);
   /// What a row rules out, given the column of its `wideband_steps`, which `search_id` follows.
   [[nodiscard]] Proof limits_in(const Statement& row, int column);
+  [[nodiscard]] Proof proof_of(const HoleRow& row);
 
  private:
   [[nodiscard]] const SignatureList& search(int64_t id);
@@ -56,15 +58,22 @@ class TileReader {
   void read(StoredReport& report, StoredReport::Read wanted);
 
  private:
+  /// Returns whether the report has its lists packed, as only the unmerged ones of version 2 do.
+  template <class Row>
+  bool unpack(int64_t id, int column, std::vector<Row>& rows);
   void read_holes(StoredReport& report);
+  void read_hole_rows(StoredReport& report);
   void read_rest(StoredReport& report);
 
   RowsByReport gaps_;
   RowsByReport holes_;
   RowsByReport signals_;
   RowsByReport unknown_;
-  std::optional<RowsByReport> limits_;  ///< A history of version 1 has none.
+  std::optional<RowsByReport> limits_;  ///< A history of version 1 has none of these three.
+  std::optional<RowsByReport> packed_;
   std::optional<Searches> searches_;
+  std::vector<HoleRow> hole_rows_;
+  std::vector<SignalRow> signal_rows_;
   size_t usual_tiles_ = 0;  ///< As many as the last report had, so that reading the next allocates once.
 };
 

@@ -1,5 +1,6 @@
 #include "core/output/history/report_tables.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/base/json.h"
@@ -31,6 +32,23 @@ double snr_steps(double snr_db) {
   return std::ceil(snr_db / stored_snr_step_db - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
 }
 
+bool same_steps(const std::vector<RuledOut>& some, const std::vector<RuledOut>& others) {
+  return std::ranges::equal(some, others, [](const RuledOut& a, const RuledOut& b) {
+    return a.standard == b.standard && snr_steps(a.snr_db) == snr_steps(b.snr_db);
+  });
+}
+
+std::span<const uint8_t> as_blob(const std::string& bytes) {
+  return {reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()};
+}
+
+/// In the order of the table's key.
+template <class Row>
+std::string packed_in_order(std::vector<Row> rows) {
+  std::ranges::sort(rows, {}, &Row::band);
+  return pack_rows(rows);
+}
+
 }  // namespace
 
 ReportTables::ReportTables(const Database& database)
@@ -44,7 +62,8 @@ ReportTables::ReportTables(const Database& database)
       unknown_(database.prepare("INSERT OR IGNORE INTO unknown VALUES (?, ?, ?, ?)")),
       gap_(database.prepare("INSERT INTO gaps VALUES (?, ?, ?)")),
       spectrum_(database.prepare("INSERT INTO spectra VALUES (?, ?, ?)")),
-      merged_(database.prepare("INSERT INTO merged VALUES (?, ?, ?, ?)")) {}
+      merged_(database.prepare("INSERT INTO merged VALUES (?, ?, ?, ?)")),
+      packed_(database.prepare("INSERT INTO packed_lists VALUES (?, ?, ?)")) {}
 
 double ReportTables::insert(double run_id, const ReportRecord& record, std::optional<double> given_id) {
   const Report& report = record.lists;
@@ -54,8 +73,8 @@ double ReportTables::insert(double run_id, const ReportRecord& record, std::opti
                  report.span.hi_hz, report.bin_hz, report.coverage, report.noise_dbfs,
                  std::string_view(report.effort.compressive ? "compressive" : "sweep"))
            .only_value();
-  insert_signals(report, id);
-  insert_holes(report, id);
+  std::vector<SignalRow> signals = insert_signals(report, id);
+  std::vector<HoleRow> holes = insert_holes(report, id);
   const EdgeRounding round(report);
   for (const auto& [band, reason] : report.unknown)
     unknown_.with(id, round.down(band.lo_hz), round.up(band.hi_hz), state_name(reason)).step();
@@ -63,47 +82,51 @@ double ReportTables::insert(double run_id, const ReportRecord& record, std::opti
   if (!record.levels.empty())
     spectrum_.with(id, record.top_dbfs, std::span<const uint8_t>(record.levels)).step();
   if (const auto& merged = record.merged) {
-    const std::span fold(reinterpret_cast<const uint8_t*>(merged->fold.data()), merged->fold.size());
-    merged_.with(id, double(merged->reports), double(merged->ends_series), fold).step();
+    // Merged reports are few, and are kept for long, so a copy of their lists is not worth its room.
+    merged_.with(id, double(merged->reports), double(merged->ends_series), as_blob(merged->fold)).step();
+  } else {
+    packed_.with(id, as_blob(packed_in_order(std::move(holes))), as_blob(packed_in_order(std::move(signals)))).step();
   }
   return id;
 }
 
-void ReportTables::insert_signals(const Report& report, double id) {
+std::vector<SignalRow> ReportTables::insert_signals(const Report& report, double id) {
   const EdgeRounding round(report);
+  std::vector<SignalRow> rows;
   for (const Signal& signal : report.occupied) {
-    const double lo_hz = round.down(signal.band.lo_hz);
+    const SignalRow row{{round.down(signal.band.lo_hz), round.up(signal.band.hi_hz)},
+                        round.down(signal.center_hz), round.up(signal.bandwidth_hz), rounded(signal.duty, 6)};
     signal_
-        .with(id, lo_hz, round.up(signal.band.hi_hz), round.down(signal.center_hz),
-              round.up(signal.bandwidth_hz), rounded(signal.power_dbfs, 2), rounded(signal.snr_db, 2),
-              rounded(signal.duty, 6))
+        .with(id, row.band.lo_hz, row.band.hi_hz, row.center_hz, row.bandwidth_hz, rounded(signal.power_dbfs, 2),
+              rounded(signal.snr_db, 2), row.duty)
         .step();
-    if (!signal.standard.empty()) standard_.with(id, lo_hz, signal.standard).step();
+    if (!signal.standard.empty()) standard_.with(id, row.band.lo_hz, signal.standard).step();
+    rows.push_back(row);
   }
+  return rows;
 }
 
-/// A row of limits is written only where they differ from those of the hole below.
-void ReportTables::insert_holes(const Report& report, double id) {
+/// A row of limits is written only where they differ, once rounded, from those of the hole below.
+std::vector<HoleRow> ReportTables::insert_holes(const Report& report, double id) {
   const EdgeRounding round(report);
   const Hole none;
   const Hole* below = &none;
-  std::optional<double> search;
-  double free_from_hz = -HUGE_VAL;
+  std::vector<HoleRow> rows;
   for (const Hole& hole : report.holes) {
+    const HoleRow last = rows.empty() ? HoleRow() : rows.back();
     // Holes round inwards, but two that touch must still do so.
     const bool touches = below != &none && below->band.hi_hz == hole.band.lo_hz;
-    const Band band{touches ? free_from_hz : round.up(hole.band.lo_hz), round.down(hole.band.hi_hz)};
-    if (band.empty()) continue;
-    hole_.with(id, band.lo_hz, band.hi_hz, rounded(hole.sensitivity_dbfs, 2)).step();
-    const bool same_search = hole.signatures == below->signatures;
-    if (!same_search) search = search_id(hole.signatures, id);
-    if (!same_search || hole.wideband_snr_db != below->wideband_snr_db) {
-      const auto steps = hole.wideband_snr_db ? std::optional(snr_steps(*hole.wideband_snr_db)) : std::nullopt;
-      limits_.with(id, band.lo_hz, steps, search).step();
-    }
+    HoleRow row{{touches ? last.band.hi_hz : round.up(hole.band.lo_hz), round.down(hole.band.hi_hz)},
+                rounded(hole.sensitivity_dbfs, 2)};
+    if (row.band.empty()) continue;
+    hole_.with(id, row.band.lo_hz, row.band.hi_hz, row.sensitivity_dbfs).step();
+    if (hole.wideband_snr_db) row.wideband_steps = snr_steps(*hole.wideband_snr_db);
+    row.search_id = same_steps(hole.signatures, below->signatures) ? last.search_id : search_id(hole.signatures, id);
+    if (!row.same_limits(last)) limits_.with(id, row.band.lo_hz, row.wideband_steps, row.search_id).step();
     below = &hole;
-    free_from_hz = band.hi_hz;
+    rows.push_back(row);
   }
+  return rows;
 }
 
 std::optional<double> ReportTables::search_id(const std::vector<RuledOut>& signatures, double report_id) {

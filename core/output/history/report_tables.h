@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/output/history/database.h"
+#include "core/output/history/packed_lists.h"
 #include "core/output/history/report_record.h"
 
 namespace mpsense {
@@ -13,8 +14,8 @@ class ReportTables {
   double insert(double run_id, const ReportRecord& record, std::optional<double> given_id = {});
 
  private:
-  void insert_signals(const Report& report, double id);
-  void insert_holes(const Report& report, double id);
+  [[nodiscard]] std::vector<SignalRow> insert_signals(const Report& report, double id);
+  [[nodiscard]] std::vector<HoleRow> insert_holes(const Report& report, double id);
   [[nodiscard]] std::optional<double> search_id(const std::vector<RuledOut>& signatures, double report_id);
 
   Statement report_;
@@ -27,6 +28,7 @@ class ReportTables {
   Statement gap_;
   Statement spectrum_;
   Statement merged_;
+  Statement packed_;
 };
 
 }  // namespace mpsense

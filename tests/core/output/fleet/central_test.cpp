@@ -1,4 +1,6 @@
 // A fleet's database, filled from made-up histories with no broker in between.
+#include <set>
+
 #include "core/base/random.h"
 #include "core/output/fleet/central_writer.h"
 #include "core/output/fleet/courier.h"
@@ -145,6 +147,100 @@ TEST_F(CentralHistory, CallsFreeOnlyWhatEverySensorSawFreeAndNamesTheSilent) {
   EXPECT_EQ(health[1].position.value().longitude_deg, 2);
   EXPECT_THAT(failure_of([&] { std::ignore = read({"d'"}); }),
               HasSubstr("has no sensor 'd''; it has a, b, c, merged"));
+}
+
+/// Three sensors whose clocks lie a quarter of a second apart, with one of five kinds of report in each second.
+TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
+  constexpr int seconds = 150;
+  constexpr int cells = 10;
+  constexpr double cell_hz = 10e3;
+  // By quarter of a second and by cell, how many sensors saw it free.
+  std::map<std::pair<int, int>, int> witnesses;
+  Random random(3);
+  for (int sensor = 0; sensor < 3; ++sensor) {
+    std::vector<Report> reports;
+    for (int second = 0; second < seconds; ++second) {
+      enum Kind : uint8_t { silent, deaf, lossy, masked };
+      const auto kind = random.below(40);
+      if (kind == silent) continue;
+      const auto taken = int(random.below(3)) + 3 * sensor;
+      const Band band{taken * cell_hz, (taken + 1) * cell_hz};
+      Report report = second_with(second, {band}, int(kind == lossy));
+      report.utc += 0.25 * sensor;
+      if (kind == masked || kind == deaf) {
+        report.occupied.clear();
+        report.unknown = {{kind == deaf ? report.span : band, State::masked}};
+      }
+      if (kind == deaf) report.holes.clear();
+      reports.push_back(report);
+      for (int place = 0; place < 4 * cells && kind != deaf && kind != lossy; ++place)
+        witnesses[{4 * second + sensor + place / cells, place % cells}] += int(place % cells != taken);
+    }
+    const std::string name = std::to_string(sensor);
+    deliver_run(name, reports);
+    merge_everything(folder_.path(name));
+    deliver_history(folder_.path(name), "merged-" + name, writer_);
+  }
+  const auto claimed_by = [&](const std::vector<std::string>& sensors) {
+    std::set<std::pair<int, int>> claimed;
+    // One cell at a time, so that no hole hides behind a better one.
+    const HistoryReader history = read(sensors);
+    for (int cell = -1; cell < cells; ++cell) {
+      const Selection part = cell < 0 ? Selection() : Selection{.band = {cell * cell_hz, (cell + 1) * cell_hz}};
+      for (const FreeStretch& hole : best_holes(history, part, {.limit = 5000})) {
+        const double start = 4 * (hole.start_utc - midnight_utc);
+        for (auto quarter = int(start); quarter < start + 4 * hole.duration_s; ++quarter) {
+          for (auto k = int(hole.band.lo_hz / cell_hz); k * cell_hz < hole.band.hi_hz; ++k) claimed.insert({quarter, k});
+        }
+      }
+    }
+    return claimed;
+  };
+  std::set<std::pair<int, int>> free;
+  for (const auto& [place, count] : witnesses) {
+    if (count == 3) free.insert(place);
+  }
+  EXPECT_EQ(claimed_by({"0", "1", "2"}), free);
+  for (const auto& some_merged : {claimed_by({"0", "merged-1", "2"}), claimed_by({"merged-0", "merged-1", "merged-2"})})
+    EXPECT_TRUE(std::ranges::includes(free, some_merged));
+  EXPECT_FALSE(claimed_by({"0", "merged-1", "2"}).empty());
+}
+
+TEST_F(CentralHistory, ASensorWhoseRadioIsAwayIsNamedAndMakesNoChannelLookQuieter) {
+  std::vector<Report> reports = seconds_with(0, 20, {{10e3, 20e3}});
+  for (Report& report : std::span(reports).subspan(2)) {
+    report.holes.clear();
+    report.occupied.clear();
+    report.unknown = {{report.span, State::no_samples}};
+    report.coverage = 0;
+  }
+  deliver_run("near", reports);
+  reports = seconds_with(0, 20, {});
+  reports[9] = second_with(9, {{10e3, 20e3}});
+  deliver_run("far", reports);
+  EXPECT_THAT(read({}).silences({}), ElementsAre(HasSubstr("sensor near was silent for 18 s")));
+  EXPECT_EQ(measure_occupancy(read({}), {}, {{"", {10e3, 20e3}}}).channels.at(0).visits.value(), 1);
+}
+
+TEST_F(CentralHistory, ADatabaseThatLostReportsIsSentThemAgain) {
+  const std::string path = folder_.path("a.db");
+  write_run(path, seconds_with(0, 3, {}));
+  HistoryWriter history(path, "test", Json::object());
+  Courier courier(path);
+  double now_s = 0;
+  const auto report_and_deliver = [&](int second) {
+    history.write(second_with(second, {}));
+    for (int round = 0; round < 10; ++round) {
+      const auto text = courier.next_parcel(++now_s);
+      if (!text) continue;
+      const SensorParcel parcel{"a", parse_parcel(*text)};
+      courier.take(writer_.store({&parcel, 1}, 0, HUGE_VAL).receipts.at(0), now_s);
+    }
+  };
+  report_and_deliver(10);
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM reports; TRUNCATE reports, runs"), "4");
+  report_and_deliver(11);
+  EXPECT_EQ(all_answers(read({})), all_answers(HistoryReader(path)));
 }
 
 TEST_F(CentralHistory, DropsWholeOldDaysAndLeavesWhatItDoesNotKnow) {

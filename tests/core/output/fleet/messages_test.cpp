@@ -94,11 +94,25 @@ TEST(FleetText, AMalformedParcelIsRefusedWithItsFault) {
            {"-8,0]", "-8,1]", "where a number from"},
            {"AAH+/w==", "AAH!/w==", "base64"},
            {R"("fold":")", R"("fold":"AAAA)", "damaged"},
-           {R"({"type":"alert"})", R"({"type":"alert","a":"\u0000"})", "neither a hole event"}}) {
+           {R"({"type":"alert"})", R"({"type":"alert","a":"\u0000"})", "a zero in its text"},
+{R"({"type":"alert"})", R"({"type":"status"})", "neither a hole event"}}) {
     EXPECT_THAT(failure_of([text = replaced(good, from, to)] { std::ignore = parse_parcel(text); }),
                 HasSubstr(fault))
         << to;
   }
+}
+
+TEST(FleetText, ASmallParcelCannotClaimMillionsOfSignatures) {
+  // 64 standards in each of 4000 holes, twice, are just over the limit of half a million.
+  Parcel parcel{.through = {2}, .reports = {{1, ReportRecord(second_with(0, {}))}}};
+  Hole hole{.sensitivity_dbfs = -90};
+  for (int standard = 0; standard < 64; ++standard) hole.signatures.push_back({std::to_string(standard), -10});
+  std::vector<Hole>& holes = parcel.reports[0].record.lists.holes;
+  holes.assign(4000, hole);
+  for (size_t i = 0; i < holes.size(); ++i) holes[i].band = {double(i), double(i + 1)};
+  EXPECT_EQ(parse_parcel(parcel_text(parcel)).reports.at(0).record.lists.holes.size(), 4000U);
+  parcel.reports.push_back({2, parcel.reports[0].record});
+  EXPECT_THAT(failure_of([&] { std::ignore = parse_parcel(parcel_text(parcel)); }), HasSubstr("signatures"));
 }
 
 TEST(FleetText, NoValueOfAnotherKindBringsAnythingButAnError) {
@@ -151,6 +165,22 @@ TEST(Courier, CatchesUpAtItsPaceAndDoesNotKeepTheNewestRunWaiting) {
   EXPECT_GT(bytes, 300e3);
   EXPECT_TRUE(courier.delivered());
   EXPECT_EQ(courier.backlog_reports(), 0);
+}
+
+TEST(Courier, AnEventThatNoCollectorWouldTakeHoldsUpNothing) {
+  const TempFolder folder;
+  HistoryWriter writer(folder.path("a.db"), "test", Json::object());
+  const std::string with_backslash = R"({"type":"alert","label":"\\u0000"})";
+  writer.keep_event(midnight_utc, R"({"type":"alert","label":"\u0000"})");
+  writer.keep_event(midnight_utc, with_backslash);
+  writer.write(second_with(0, {}));
+  Courier courier(folder.path("a.db"));
+  const Parcel question = parse_parcel(courier.next_parcel(0).value());
+  courier.take({question.serial, question.run, {}}, 1);
+  const Parcel parcel = parse_parcel(courier.next_parcel(1).value());
+  EXPECT_EQ(parcel.through, (StreamMarks{1, 2, 0}));
+  ASSERT_EQ(parcel.events.size(), 1U);
+  EXPECT_EQ(parcel.events[0].line, with_backslash);
 }
 
 TEST(Courier, WithNoCollectorPublishesOnlyTheNewestReportsAndCountsAllAsOwed) {
