@@ -105,7 +105,8 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
     case OutputKind::calibration:
       return head.starts_with('{') && has(R"("calibration")") && has(R"("operating_point")");
     case OutputKind::phase_calibration:
-      return head.starts_with('{') && has(R"("phase_calibration")");
+      return head.starts_with('{') &&
+             (has(R"("type": "phase_calibration")") || has(R"("type":"phase_calibration")"));
     case OutputKind::simulated_bench:
       return head.starts_with(SimulatedBench::first_line);
     case OutputKind::scan_export:

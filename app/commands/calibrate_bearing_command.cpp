@@ -30,7 +30,7 @@ void calibrate_phase(const PhaseRequest& request, const std::stop_token& stop) {
   const StreamInfo& info = opened.source->info();
   // At this spacing every phase has an angle.
   plan.bearings.spacing_m = wavelength_m(bearing_tuning_hz(info));
-  Outputs(opened.inputs).claim(request.output, OutputKind::calibration, "--output");
+  Outputs(opened.inputs).claim(request.output, OutputKind::phase_calibration, "--output");
   Report heard;
   run_scan(*opened.source, make_backend({}), plan, {[&](Report& report) { heard = report; }}, stop);
   if (stop.stop_requested()) throw Stopped();

@@ -10,30 +10,41 @@
 namespace mpsense {
 namespace {
 
+/// `470000000,471000000`, which would also read as one number with nine decimals.
+bool lists_whole_hertz(std::string_view text) {
+  constexpr size_t fewest_digits = 5;
+  return std::ranges::all_of(split(text, ","), [](std::string_view part) {
+    return part.size() >= fewest_digits && part.find_first_not_of("0123456789") == std::string_view::npos;
+  });
+}
+
 /// A comma parts two frequencies, unless it can be a decimal one.
 std::vector<double> read_frequencies(std::string_view text) {
   std::vector<double> all;
   for (const std::string_view piece : split(text, ";\n")) {
-    try {
-      all.push_back(parse_hz(piece));
-    } catch (const UsageError&) {
+    const auto read_parts = [&] {
       for (const std::string_view part : split(piece, ",")) all.push_back(parse_hz(part));
+    };
+    try {
+      lists_whole_hertz(piece) ? read_parts() : all.push_back(parse_hz(piece));
+    } catch (const UsageError&) {
+      read_parts();
     }
   }
   return all;
 }
 
+Option percent_option(std::string name, std::string help, double& value) {
+  Option option = number_option(std::move(name), "PERCENT", std::move(help), {Unit::plain, 0, 100}, value);
+  option.set = [set = option.set](std::string_view text) {
+    set(text.substr(0, text.size() - size_t(text.ends_with('%'))));
+  };
+  return option;
+}
+
 Options channel_options(ChannelRequest& wanted) {
   constexpr Range width{Unit::hz, 1, 1e12};
   constexpr Range margin{Unit::hz, 0, 1e12};
-  constexpr Range percent{Unit::plain, 0, 100};
-  const auto percent_option = [&](std::string name, std::string help, double& value) {
-    Option option = number_option(std::move(name), "PERCENT", std::move(help), percent, value);
-    option.set = [set = option.set](std::string_view text) {
-      set(text.substr(0, text.size() - size_t(text.ends_with('%'))));
-    };
-    return option;
-  };
   return {
       count_option("count", "How many channels are wanted; 0 is as many as fit", 0, most_free_channels,
                    wanted.count),
@@ -88,7 +99,7 @@ void list_channels(const HistoryRequest& request, ChannelRequest wanted) {
 
 struct ExportRequest {
   std::string format;
-  double step_hz = finest_export_step_hz;
+  ExportRules rules;
 };
 
 void mention_blocked(const std::vector<Band>& bands, std::string_view why, double dbm) {
@@ -119,13 +130,13 @@ void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
     selection.band = question.plan[0].band;
     for (const Channel& channel : question.plan) selection.band = selection.band.hull(channel.band);
   }
-  const ExportedScan scan = export_scan(history, selection, wanted.step_hz, presentation);
+  const ExportedScan scan = export_scan(history, selection, wanted.rules, presentation);
   replace_file(request.output, wanted.format == "wwb" ? workbench_csv(scan) : wsm_csv(scan));
   log_info("wrote {} levels for {}; each is the highest in {} of time, in a bin of {}", scan.dbm.size(),
            format_band(scan.extent.band), format_seconds(scan.extent.to_utc - scan.extent.from_utc),
            format_hz(scan.bin_hz, 3));
   mention_unobserved(request, scan.extent);
-  mention_blocked(scan.unseen, "they were not seen", scan.blocked_dbm);
+  mention_blocked(scan.unseen, "they were not seen, or too seldom for --min-seen", scan.blocked_dbm);
   mention_blocked(scan.buried, "a wide signal lies there in or under the noise", scan.blocked_dbm);
   if (!presentation.calibrated()) mention_uncalibrated(history, selection);
 }
@@ -160,7 +171,10 @@ Command export_command() {
                    "mpsense export hall.db --as wsm --calibration b210.csv --last 10m -o hall-wsm.csv",
        .options = {format,
                    number_option("step", "HZ", "The distance between rows",
-                                 {Unit::hz, finest_export_step_hz, 1e9}, wanted->step_hz),
+                                 {Unit::hz, finest_export_step_hz, 1e9}, wanted->rules.step_hz),
+                   percent_option("min-seen",
+                                  "A row that was seen for less of the watched time is written as blocked",
+                                  wanted->rules.min_seen_percent),
                    text_option("output", "FILE.csv", "The file to write; - is standard output",
                                request->output)}},
       request, "calibration-db calibration gain",

@@ -68,6 +68,7 @@ void list_occupancy(const HistoryRequest& request) {
 
 void write_page(const HistoryRequest& request) {
   if (request.output.empty()) throw UsageError("name the page to write, as in -o report.html");
+  Outputs(inputs_of(request)).claim(request.output, OutputKind::page, "--output");
   const std::string extension = lower(std::filesystem::path(request.output).extension().string());
   if (std::ranges::count(split(".pdf .ps .png .jpg .jpeg .svg .doc .docx .odt .rtf .xls .xlsx .csv .json", " "),
                          extension) > 0) {
@@ -75,7 +76,6 @@ void write_page(const HistoryRequest& request) {
         "{}: the report is an HTML page, not a {} file; write {}, and print that from a browser to get a PDF",
         request.output, extension, std::filesystem::path(request.output).replace_extension(".html").string());
   }
-  Outputs(inputs_of(request)).claim(request.output, OutputKind::page, "--output");
   const auto& [history, question, presentation] = OpenHistory(request);
   PageFindings findings = gather_findings(history, question, occupancy_of(request, history, question));
   if (!is_database_url(request.place)) findings.name = std::filesystem::path(request.place).filename();

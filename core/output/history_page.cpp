@@ -25,14 +25,24 @@ std::string page_figure(const std::string& svg, std::string_view caption) {
   return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", svg, caption);
 }
 
+/// A sentence that names the radio and its gain, if all runs had the same.
+std::string receiver_sentence(const std::vector<RunFacts>& runs) {
+  const auto differs = [&](const RunFacts& run) {
+    return run.receiver != runs[0].receiver || run.gain_db != runs[0].gain_db;
+  };
+  if (runs.empty() || std::ranges::any_of(runs, differs)) return "";
+  return fmt::format(" The source was {}{}.", runs[0].receiver,
+                     runs[0].gain_db ? fmt::format(", at a gain of {:g} dB", *runs[0].gain_db) : "");
+}
+
 std::string page_subtitle(const PageFindings& findings) {
   const auto& [from, to, band] = findings.occupancy.extent;
   const std::string zone = local_zone_name(to);
   const std::string first_zone = local_zone_name(from) == zone ? "" : " " + local_zone_name(from);
-  return fmt::format(
-      "<p class=\"lead\">{}</p>\n",
-      escape_html(fmt::format("{}, over {} from {}{} to {} {}.", format_band(band), format_seconds(to - from),
-                              local_stamp(from), first_zone, local_stamp(to), zone)));
+  return fmt::format("<p class=\"lead\">{}</p>\n",
+                     escape_html(fmt::format("{}, over {} from {}{} to {} {}.{}", format_band(band),
+                                             format_seconds(to - from), local_stamp(from), first_zone,
+                                             local_stamp(to), zone, receiver_sentence(findings.runs))));
 }
 
 std::string emitter_section(const PageFindings& findings, const Presentation& presentation) {
@@ -64,8 +74,8 @@ std::string hole_section(const PageFindings& findings, const Presentation& prese
   return page_section(
       "The largest holes",
       "A hole is a band that was seen to be free without a break. These are the largest, by width times "
-      "duration. "
-      "A signal under the level given would have been missed. The last column, if there is one, says how far "
+      "duration. A signal under the level given would have been missed. The last column, if there is one, says "
+      "how far "
       "under the noise a wide signal or a broadcast standard would still have been found.",
       findings.holes.empty() ? "<p>There were none.</p>" : holes_html(findings.holes, presentation));
 }

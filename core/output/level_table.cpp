@@ -35,6 +35,16 @@ bool looks_like_figure(const std::string& field) {
   return digit != std::string::npos && std::isdigit(uint8_t(field[digit])) != 0;
 }
 
+bool names_frequency(const std::string& field) {
+  const std::string heading = lower(field);
+  return heading.find("freq") != std::string::npos || heading.find("hz") != std::string::npos;
+}
+
+bool may_be_level_heading(const CsvRow& row) {
+  return row.fields.size() > 1 && std::ranges::none_of(row.fields, looks_like_figure) &&
+         std::ranges::any_of(row.fields, names_frequency);
+}
+
 /// Nothing for a row that names no frequency column, such as a title.
 std::optional<LevelColumns> level_heading(const std::vector<std::string>& fields) {
   LevelColumns columns{.count = fields.size()};
@@ -46,7 +56,7 @@ std::optional<LevelColumns> level_heading(const std::vector<std::string>& fields
         throw Error("'{}' and '{}' name the same column", excerpt(fields[*column]), excerpt(fields[i]));
       column = i;
     };
-    if (has("freq") || has("hz")) {
+    if (names_frequency(heading)) {
       take(columns.hz);
       for (const char* unit : {"khz", "mhz", "ghz"}) columns.hz_unit = has(unit) ? unit : columns.hz_unit;
     } else if (has("offset") || has("correction") || heading.starts_with("cal")) {
@@ -102,6 +112,12 @@ LevelTable read_level_table(const std::string& path) {
   std::optional<LevelColumns> columns;
   for (auto& [line, fields] : csv.rows) {
     while (fields.back().empty()) fields.pop_back();
+  }
+  // What stands above the heading is a title. With no heading, any row that holds a figure is data.
+  const auto first_heading = std::ranges::find_if(csv.rows, may_be_level_heading);
+  const size_t first_line = first_heading == csv.rows.end() ? 0 : first_heading->line;
+  for (const auto& [line, fields] : csv.rows) {
+    if (line < first_line && (!looks_like_figure(fields[0]) || fields.size() == 1)) continue;
     try {
       if (std::ranges::none_of(fields, looks_like_figure)) {
         const std::optional<LevelColumns> heading = level_heading(fields);
@@ -110,8 +126,6 @@ LevelTable read_level_table(const std::string& path) {
                               heading->gain == columns->gain && heading->hz_unit == columns->hz_unit))
           continue;
       }
-      const bool is_title = !columns && (fields.size() == 1 || !looks_like_figure(fields[0]));
-      if (is_title) continue;
       if (!columns) columns = unheaded_level_columns(fields.size());
       add_level_row(table, fields, *columns, csv.separator);
     } catch (const Error& error) {

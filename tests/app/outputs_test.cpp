@@ -57,6 +57,43 @@ TEST_F(OutputRule, AnEarlierOutputOfTheSameKindIsReplaced) {
   EXPECT_LT(read_file(folder_.path("log.csv")).size(), log.size() / 10);
 }
 
+TEST(OutputRuleOnARadio, ABearingCalibrationReplacesOnlyItsOwnKind) {
+  const TempFolder folder;
+  const std::string calibrate =
+      "mpsense calibrate-bearing uhd:type=virtual,scene=split --center 868M --rate 1M --gain 42 --duration 0.2 "
+      "-o ";
+  EXPECT_EQ(run_shell(folder, calibrate + "p.json && " + calibrate + "p.json").status, 0);
+  const std::string chip = read_file(MPSENSE_TEST_DATA "/0.1.0/calibration.json");
+  folder.write("chip.json", chip);
+  folder.write("notes.json", R"({"phase_calibration": "on Monday"})");
+  for (const std::string& command :
+       {calibrate + "chip.json", calibrate + "notes.json", std::string("mpsense calibrate -o p.json")})
+    EXPECT_THAT(run_shell(folder, command).err, HasSubstr("would overwrite")) << command;
+  EXPECT_EQ(read_file(folder.path("chip.json")), chip);
+}
+
+TEST(ScanCommandInput, UnknownArgumentsAreEchoedInTheOrderTyped) {
+  const TempFolder folder;
+  EXPECT_THAT(run_shell(folder, "mpsense scan sim one --two three").err,
+              HasSubstr("expected: one --two three;"));
+  EXPECT_THAT(run_shell(folder, "mpsense sacn sim --json").err, HasSubstr("expected: sacn sim --json;"));
+}
+
+TEST(ScanCommandOutput, BearingsShowInTablesAndInJson) {
+  const TempFolder folder;
+  const std::string scan = "mpsense scan sim:bearings --bearing --antenna-spacing 0.17 --fast --duration 0.1 ";
+  const Outcome outcome = run_shell(folder, scan + "--emissions --json");
+  for (const Json& object :
+       {Json(outcome.lines().at(0)["occupied"][0]), Json(outcome.lines("emission").at(0))}) {
+    for (const char* key : {"bearing_deg", "bearing_uncertainty_deg", "coherence"})
+      EXPECT_TRUE(object.contains(key)) << key << " in " << object;
+  }
+  for (const char* options : {"", "--emissions"}) {
+    EXPECT_THAT(run_shell(folder, scan + options).out,
+                testing::ContainsRegex(R"(bearing [-+][0-9.]+ deg \(\+-[0-9.]+, coherence [01]\.[0-9]+\))"));
+  }
+}
+
 TEST(ScanCommandInput, ABareNumberOfMegahertzIsAskedAbout) {
   const TempFolder folder;
   const auto scene = [](const std::string& center, const std::string& frequency) {

@@ -29,6 +29,7 @@ void bench_engine(Table& table);
 void bench_scan(Table& table);
 void bench_radio(Table& table);
 void bench_history(Table& table);
+void bench_channels(Table& table);
 void bench_year(Table& table);
 void bench_fleet(Table& table);
 

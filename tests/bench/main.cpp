@@ -68,8 +68,9 @@ int main(int argc, char** argv) {
   set_log_level(LogLevel::error);
   // A child starts with this process's memory, so the scans, whose memory is measured, come first.
   const std::vector<std::pair<std::string, void (*)(Table&)>> parts{
-      {"scan", bench_scan},       {"engine", bench_engine}, {"radio", bench_radio},
-      {"history", bench_history}, {"year", bench_year},     {"fleet", bench_fleet}};
+      {"scan", bench_scan},       {"engine", bench_engine},     {"radio", bench_radio},
+      {"history", bench_history}, {"channels", bench_channels}, {"year", bench_year},
+      {"fleet", bench_fleet}};
   Table table{{"", "Measured", "Target", ""}};
   for (const auto& [name, run] : parts) {
     if (argc == 1 || std::count(argv + 1, argv + argc, name) > 0) run(table);

@@ -2,7 +2,8 @@
 set(patterns core/base/*.cpp core/capture/recording/*.cpp core/capture/power_log/*.cpp core/capture/sim/scene.cpp
     core/correlation/codes/code.cpp core/correlation/codes/constellation.cpp core/output/history/channel_plan.cpp
     hw/device_args.cpp hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
-    core/detection/logs/log_interval.cpp core/detection/signatures/standard.cpp tests/fuzz/*.cpp)
+    core/detection/logs/log_interval.cpp core/detection/signatures/standard.cpp
+    core/output/level_table.cpp core/output/presentation.cpp tests/fuzz/*.cpp)
 list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 list(FILTER sources EXCLUDE REGEX "/(fft|polynomial|log|log_scan|recorder|sigmf_writer|player)\\.cpp$")

@@ -20,6 +20,7 @@
 #include "core/capture/sim/scene.h"
 #include "core/detection/signatures/standard.h"
 #include "core/output/history/channel_plan.h"
+#include "core/output/level_table.h"
 #include "hw/device_args.h"
 #include "hw/ic/ic_calibration.h"
 #include "hw/ic/profile.h"
@@ -117,6 +118,13 @@ void read_log(const std::string& bytes) {
   timeline.finish();
 }
 
+void read_levels(const std::string& bytes) {
+  Presentation presentation{.table_path = saved("x", bytes)};
+  load_level_table(presentation, 30, {470e6, 608e6});
+  if (!presentation.calibrated() || !std::isfinite(presentation.offset_db(Band{470e6, 608e6})))
+    throw std::logic_error("a table was accepted that gives no level");
+}
+
 const std::map<std::string, Parser>& parsers() {
   static const std::map<std::string, Parser> all{
       {"archive", recording("x_1M_250k.cu8.zip")},
@@ -127,6 +135,7 @@ const std::map<std::string, Parser>& parsers() {
       {"code", [](const auto& bytes) { std::ignore = load_code(saved("x", bytes)); }},
       {"gnuradio", recording("x.dat")},
       {"iq_tar", beside("x.xml", "x.1ch.float32", "x.xml")},
+      {"levels", read_levels},
       {"npy", recording("x.npy")},
       {"pipe", play_pipe},
       {"plan", [](const auto& bytes) { std::ignore = read_channel_plan(saved("x", bytes)); }},

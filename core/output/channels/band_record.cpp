@@ -19,6 +19,11 @@ class BandLedger {
     // A radio that is away says nothing about the band, but a sensor that cannot see through something does.
     if (!moment.outage) watched_.add(first, end, seconds);
     add_signals(moment);
+    each_run(
+        moment.tiles, [](const Tile& /*tile*/) { return true; },
+        [&](Places places, std::span<const Tile> /*run*/) {
+          exposed_.add(places.first, places.second, seconds);
+        });
     if (moment.outage) return;
     each_run(
         moment.tiles, [](const Tile& tile) { return tile.seen != Seen::glimpsed; },
@@ -35,7 +40,8 @@ class BandLedger {
     for (const auto& [sums, field] :
          {std::pair{&watched_, &BandRecord::watched_s}, std::pair{&free_, &BandRecord::free_s},
           std::pair{&examined_, &BandRecord::examined_s}, std::pair{&known_, &BandRecord::known_s},
-          std::pair{&busy_, &BandRecord::busy_s}, std::pair{&held_, &BandRecord::held_s}}) {
+          std::pair{&exposed_, &BandRecord::exposed_s}, std::pair{&busy_, &BandRecord::busy_s},
+          std::pair{&held_, &BandRecord::held_s}}) {
       const std::vector<double> seconds = sums->sums();
       for (size_t i = 0; i < all.size(); ++i) all[i].*field = seconds[i];
     }
@@ -127,6 +133,7 @@ class BandLedger {
   RangeSums free_{bands_.size()};
   RangeSums examined_{bands_.size()};
   RangeSums known_{bands_.size()};
+  RangeSums exposed_{bands_.size()};
   RangeSums busy_{bands_.size()};
   RangeSums held_{bands_.size()};
   RangePeaks sensitivity_{bands_.size()};

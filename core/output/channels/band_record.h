@@ -6,6 +6,8 @@ namespace mpsense {
 
 /// A band that was hidden for longer than it was seen does not count as seen.
 inline constexpr double well_seen_time_share = 0.5;
+/// A band that was seen for less of the time than this is said to have been hidden at times.
+inline constexpr double always_seen_time_share = 0.99;
 
 /// What a history says of one band. Times are in seconds.
 struct BandRecord {
@@ -13,6 +15,7 @@ struct BandRecord {
   double free_s = 0;            ///< While all of it lay in a hole.
   double examined_s = 0;        ///< The same, weighed by coverage.
   double known_s = 0;           ///< While all of it lay in holes and signals, in reports that lost samples too.
+  double exposed_s = 0;         ///< While a signal anywhere in it would have been listed.
   double busy_s = 0;            ///< While the band of a signal reached into it.
   double held_s = 0;            ///< While a signal did so with more than its skirt.
   double sensitivity_dbfs = 0;  ///< The worst of its holes.

@@ -33,6 +33,12 @@ std::string narrow_signals_text(const ChannelVerdict& each, const Presentation& 
                      floor_percent(each.free_share));
 }
 
+std::string filling_signals_text(const std::vector<Signal>& signals) {
+  if (const std::string standard = standard_among(signals); !standard.empty()) return standard_text(standard);
+  if (signals.size() == 1) return fmt::format("a signal {} wide", format_hz(signals[0].bandwidth_hz, 2));
+  return fmt::format("{} signals that fill half of it or more", signals.size());
+}
+
 std::string verdict_details(const ChannelVerdict& each, const Presentation& presentation) {
   const Band band = each.channel.band;
   switch (each.verdict) {
@@ -40,7 +46,7 @@ std::string verdict_details(const ChannelVerdict& each, const Presentation& pres
       return "nothing above " + format_level(each.sensitivity_dbfs.value_or(0), band, presentation);
     case Verdict::busy:
       if (each.signals.empty()) return "the skirt of a neighbour covers half of it or more";
-      return fmt::format("{}, {}", filler_text(standard_among(each.signals)),
+      return fmt::format("{}, {}", filling_signals_text(each.signals),
                          format_level(each.signals[0].power_dbfs, each.signals[0].center_hz, presentation));
     case Verdict::partly:
       return narrow_signals_text(each, presentation);
@@ -72,11 +78,10 @@ Json verdict_json(const ChannelVerdict& each, const Presentation& presentation) 
 
 }  // namespace
 
-std::string filler_text(const std::string& standard) {
-  if (standard.empty()) return "a signal that fills it";
+std::string standard_text(const std::string& standard) {
   const bool broadcast =
       standard.starts_with("dvb") || standard.starts_with("atsc") || standard == "isdb-t" || standard == "dab";
-  return fmt::format("{} ({})", broadcast ? "a broadcaster" : "a wide signal", standard);
+  return fmt::format("{} ({})", broadcast ? "a broadcaster" : "a recognised signal", standard);
 }
 
 std::string report_with_verdicts(const Report& report, const ChannelPlan& plan,

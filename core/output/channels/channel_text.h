@@ -10,8 +10,8 @@ namespace mpsense {
 [[nodiscard]] std::string report_with_verdicts(const Report& report, const ChannelPlan& plan,
                                                const Presentation& presentation, bool json);
 
-/// What fills a channel, such as `a broadcaster (atsc)`.
-[[nodiscard]] std::string filler_text(const std::string& standard);
+/// What a signal of a standard is, such as `a broadcaster (atsc)`.
+[[nodiscard]] std::string standard_text(const std::string& standard);
 
 [[nodiscard]] Table free_channel_table(const std::vector<FreeChannel>& channels,
                                        const Presentation& presentation);

@@ -157,11 +157,25 @@ std::string shortfall_text(const ChannelRequest& request, const std::array<size_
   if (usable > found) {
     text += fmt::format(
         " The other free places overlap a carrier{}, or break --spacing or --clearance; smaller margins may "
-        "fit "
-        "more.",
+        "fit more.",
         request.fixed_hz.empty() ? "" : " (the fixed ones count)");
   }
   return text;
+}
+
+/// Empty if every channel was seen for all of the time that it was watched.
+std::string hidden_caution(const std::vector<FreeChannel>& channels) {
+  size_t hidden = 0;
+  double least = 1;
+  for (const FreeChannel& each : channels) {
+    hidden += each.record.seen() < always_seen_time_share ? 1 : 0;
+    least = std::min(least, each.record.seen());
+  }
+  if (hidden == 0) return "";
+  return fmt::format(
+      "{} of these channels could not be seen for up to {:.0f}% of the time, and may have been in use then; "
+      "--min-seen 99 leaves them out.",
+      hidden, std::ceil(100 * (1 - least) - 1e-6));
 }
 
 }  // namespace
@@ -216,6 +230,8 @@ ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequ
   for (const size_t i : ranking) {
     if (std::ranges::binary_search(chosen, i)) answer.channels.push_back(usable[i]);
   }
+  if (std::string caution = hidden_caution(answer.channels); !caution.empty())
+    answer.cautions.push_back(std::move(caution));
   if (chosen.size() < std::max<size_t>(request.count, 1))
     answer.shortfall = shortfall_text(request, counts, chosen.size(), band);
   return answer;

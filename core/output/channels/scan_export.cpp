@@ -6,7 +6,6 @@
 #include "core/base/numbers.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/output/channels/band_record.h"
 #include "core/output/channels/items_in.h"
 #include "core/output/channels/range_peaks.h"
 
@@ -87,8 +86,9 @@ std::string exported_level(double dbm) {
 
 }  // namespace
 
-ExportedScan export_scan(const HistoryReader& history, const Selection& selection, double step_hz,
+ExportedScan export_scan(const HistoryReader& history, const Selection& selection, const ExportRules& rules,
                          const Presentation& presentation) {
+  const double step_hz = rules.step_hz;
   if (std::abs(std::remainder(step_hz, 1e3)) > 1e-3) throw UsageError("--step must be whole kilohertz");
   ExportedScan scan{.extent = history.extent(selection), .step_hz = std::round(step_hz)};
   const Band band = scan.extent.band;
@@ -124,14 +124,16 @@ ExportedScan export_scan(const HistoryReader& history, const Selection& selectio
   }
   size_t unseen = 0;
   for (size_t i = 0; i < steps.size(); ++i) {
-    const bool seen = records[i].well_seen() && std::isfinite(scan.dbm[i]);
+    const bool seen = records[i].known_s > 0 && 100 * records[i].seen() >= rules.min_seen_percent &&
+                      std::isfinite(scan.dbm[i]);
     if (seen && !peaks.buried(i)) continue;
     unseen += seen ? 0 : 1;
     extend_bands(seen ? scan.buried : scan.unseen, {steps[i].lo_hz, steps[i].hi_hz});
     scan.dbm[i] = scan.blocked_dbm;
   }
   if (unseen == steps.size())
-    throw Error("{}: nothing in {} was seen well enough to export", history.name(), format_band(band));
+    throw Error("{}: nothing in {} was seen for long enough to export; see --min-seen", history.name(),
+                format_band(band));
   return scan;
 }
 

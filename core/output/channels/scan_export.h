@@ -1,12 +1,17 @@
 #pragma once
 
-#include "core/output/history/history_reader.h"
+#include "core/output/channels/band_record.h"
 #include "core/output/presentation.h"
 
 namespace mpsense {
 
 /// Wireless Workbench takes no closer rows.
 inline constexpr double finest_export_step_hz = 25e3;
+
+struct ExportRules {
+  double step_hz = finest_export_step_hz;
+  double min_seen_percent = 100 * well_seen_time_share;  ///< Of the watched time. A step seen less is unseen.
+};
 
 /// A history as one trace of peak levels, which is all that a frequency coordinator's program can read.
 struct ExportedScan {
@@ -22,8 +27,8 @@ struct ExportedScan {
 };
 
 /// Throws UsageError unless the step is whole kilohertz, and Error if nothing of the selection was seen.
-[[nodiscard]] ExportedScan export_scan(const HistoryReader& history, const Selection& selection, double step_hz,
-                                       const Presentation& presentation);
+[[nodiscard]] ExportedScan export_scan(const HistoryReader& history, const Selection& selection,
+                                       const ExportRules& rules, const Presentation& presentation);
 
 /// For Shure's Wireless Workbench.
 [[nodiscard]] std::string workbench_csv(const ExportedScan& scan);

@@ -32,7 +32,7 @@ void widen_finding(BandFinding& finding, const BandFinding& next) {
   finding.band = finding.band.hull(next.band);
   if (next.busy_share() > finding.busy_share()) {
     record.busy_s = next.record.busy_s;
-    record.watched_s = next.record.watched_s;
+    record.exposed_s = next.record.exposed_s;
   }
   record.held_s = std::max(record.held_s, next.record.held_s);
   record.free_s = std::min(record.free_s, next.record.free_s);
@@ -53,6 +53,7 @@ void add_slice(std::vector<BandFinding>& list, const BandFinding& slice) {
 void sort_slices(PageFindings& findings, std::vector<Band> slices, std::span<const BandRecord> records) {
   const auto& [from_utc, to_utc, band] = findings.occupancy.extent;
   const double settling_s = std::min(longest_settling_s, settling_share * (to_utc - from_utc));
+  findings.settling_s = settling_s;
   slices.front().lo_hz = band.lo_hz;
   slices.back().hi_hz = band.hi_hz;
   for (size_t i = 0; i < slices.size(); ++i) {
@@ -64,8 +65,12 @@ void sort_slices(PageFindings& findings, std::vector<Band> slices, std::span<con
       add_slice(findings.unseen, slice);
     } else {
       add_slice(record.busy_s > 0 ? findings.rare : findings.free, slice);
+      if (record.seen() < always_seen_time_share) findings.patchy_hz += slice.band.width_hz();
+      findings.least_seen = std::min(findings.least_seen, record.seen());
     }
-    if (record.busy_s > 0 && record.free_s >= settling_s &&
+    // A log may look for only a second in every minute, and is free for that much less.
+    const double watched_share = record.watched_s / (to_utc - from_utc);
+    if (record.busy_s > 0 && record.free_s > 0 && record.free_s >= settling_s * watched_share &&
         record.first_busy_utc >= record.first_free_utc + settling_s)
       add_slice(findings.fresh, slice);
   }
@@ -98,6 +103,8 @@ void name_content(BandFinding& finding, const std::vector<Report>& reports) {
       if (verdict.free_share + verdict.busy_share < 0.999) ++reasons[verdict.reason];
       for (const Signal& signal : verdict.signals) {
         finding.power_dbfs = std::max(signal.power_dbfs, finding.power_dbfs.value_or(-HUGE_VAL));
+        finding.bandwidth_hz = std::max(signal.bandwidth_hz, finding.bandwidth_hz.value_or(0));
+        finding.duty = std::max(signal.duty, finding.duty.value_or(0));
         if (finding.standard.empty()) finding.standard = signal.standard;
       }
     }

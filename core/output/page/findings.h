@@ -11,13 +11,21 @@ namespace mpsense {
 struct BandFinding {
   Band band;
   BandRecord record;     ///< For a band, the extremes of its parts.
-  std::string standard;  ///< These three come from a sample of the reports, and may be missing.
+  std::string standard;  ///< These five come from a sample of the reports, and may be missing.
   std::optional<double> power_dbfs;
+  std::optional<double> bandwidth_hz;  ///< Of the widest signal.
+  std::optional<double> duty;          ///< The highest.
   std::optional<State> reason;
   Verdict verdict = Verdict::unknown;  ///< For a channel.
 
+  /// Of the time in which a signal would have shown.
   [[nodiscard]] double busy_share() const {
-    return record.busy_s > 0 ? record.busy_s / std::max(record.busy_s, record.watched_s) : 0;
+    return record.busy_s > 0 ? record.busy_s / std::max(record.busy_s, record.exposed_s) : 0;
+  }
+  /// Its signals were off for a good part of each report that lists them.
+  [[nodiscard]] bool in_bursts() const {
+    constexpr double steady_duty = 0.9;
+    return duty.value_or(1) < steady_duty;
   }
 };
 
@@ -38,6 +46,9 @@ struct PageFindings {
   std::vector<BandFinding> rare;  ///< Well seen, and seldom with a signal.
   std::vector<BandFinding> unseen;
   std::vector<BandFinding> fresh;  ///< Free for a good while, and then in use.
+  double settling_s = 0;           ///< That good while.
+  double patchy_hz = 0;            ///< How much of `free` and `rare` was hidden at times.
+  double least_seen = 1;           ///< The least share of the time for which any of that was seen.
   std::vector<KnownEmitter> emitters;
   std::vector<FreeStretch> holes;
   HeatMap map;

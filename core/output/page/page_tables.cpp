@@ -33,28 +33,38 @@ std::string tidy_table_html(Table table) {
   return table_html(table);
 }
 
-std::string channel_content(const BandFinding& channel, const ChannelOccupancy& shares,
-                            const Presentation& presentation) {
+std::string narrow_content(const BandFinding& channel) {
+  const double widest_hz = std::max(channel.record.widest_signal_hz, channel.bandwidth_hz.value_or(0));
+  return fmt::format("{} signals{}",
+                     is_microphone_sized(widest_hz, channel.band) ? "microphone-sized" : "narrow",
+                     channel.bandwidth_hz ? fmt::format(", up to {} wide", format_hz(widest_hz, 2)) : "");
+}
+
+std::string wide_content(const BandFinding& channel) {
+  if (channel.record.held_s == 0) return "the skirt of a neighbour covers half of it or more";
+  if (!channel.standard.empty()) return standard_text(channel.standard);
+  return fmt::format("a signal {} wide",
+                     format_hz(std::max(channel.record.widest_signal_hz, channel.bandwidth_hz.value_or(0)), 2));
+}
+
+std::string channel_content(const BandFinding& channel, const Presentation& presentation) {
   const BandRecord& record = channel.record;
   switch (channel.verdict) {
     case Verdict::free:
-      return "nothing above " + format_level(record.sensitivity_dbfs, channel.band, presentation);
+      return "nothing above " + format_level(record.sensitivity_dbfs, channel.band, presentation) +
+             (record.seen() < always_seen_time_share
+                  ? fmt::format(", but seen for only {} of the time", page_percent(record.seen()))
+                  : "");
     case Verdict::busy:
-      return record.held_s > 0 ? filler_text(channel.standard)
-                               : "the skirt of a neighbour covers half of it or more";
+      return wide_content(channel);
     case Verdict::partly:
-      return fmt::format(
-          "{}signals, up to {} wide",
-          is_microphone_sized(record.widest_signal_hz, channel.band) ? "microphone-sized " : "narrow ",
-          format_hz(record.widest_signal_hz, 2));
+      return narrow_content(channel);
     case Verdict::skirt:
       return "free but for its edge, beside a signal";
     case Verdict::unknown:
       break;
   }
-  const std::string_view reason = explain(channel.reason.value_or(State::no_samples));
-  return fmt::format("{}: {}", shares.seen.value() ? "only partly seen" : "not observed",
-                     reason.substr(0, reason.find(';')));
+  return "not wholly seen: " + reason_text(channel.reason.value_or(State::no_samples));
 }
 
 }  // namespace
@@ -66,10 +76,11 @@ std::string busy_bands_html(const PageFindings& findings, const Presentation& pr
       "took the most room");
   Table table{{"Band", "Width", "In use", "Strongest", "Standard", "First heard", "Last heard"}};
   for (const BandFinding& each : bands) {
-    table.push_back(
-        {format_band(each.band), format_hz(each.band.width_hz(), 3), page_percent(each.busy_share()),
-         each.power_dbfs ? format_level(*each.power_dbfs, each.band.center_hz(), presentation) : "",
-         each.standard, local_stamp(each.record.first_busy_utc), local_stamp(each.record.last_busy_utc)});
+    table.push_back({format_band(each.band), format_hz(each.band.width_hz(), 3),
+                     page_percent(each.busy_share()) + (each.in_bursts() ? ", in bursts" : ""),
+                     each.power_dbfs ? format_level(*each.power_dbfs, each.band.center_hz(), presentation) : "",
+                     each.standard, local_stamp(each.record.first_busy_utc),
+                     local_stamp(each.record.last_busy_utc)});
   }
   return tidy_table_html(table) + note;
 }
@@ -100,8 +111,7 @@ std::string channels_html(const PageFindings& findings, const Presentation& pres
     };
     kinds.emplace_back(verdict_name(channel.verdict));
     table.push_back({findings.has_plan ? shares.channel.name : "", format_band(channel.band), kinds.back(),
-                     channel_content(channel, shares, presentation), text(shares.visits),
-                     text(shares.airtime)});
+                     channel_content(channel, presentation), text(shares.visits), text(shares.airtime)});
   }
   drop_empty_columns(table);
   return table_html(table, kinds);
@@ -161,6 +171,9 @@ std::string setup_html(const PageFindings& findings, const Presentation& present
   }
   std::string levels =
       "Levels are in dBFS, which is relative to the receiver's full scale, since no calibration was given.";
+  if (!findings.runs.empty() && !findings.runs.back().calibration.empty())
+    levels +=
+        fmt::format(" The scan had {}; give the report the same for dBm.", findings.runs.back().calibration);
   if (presentation.calibration_db)
     levels = fmt::format("Levels in dBm take 0 dBFS to be {:g} dBm.", *presentation.calibration_db);
   if (!presentation.curve.empty()) {

@@ -79,37 +79,41 @@ std::string free_words(const PageFindings& findings, const Presentation& present
                     widest_text(findings.free, [](const BandFinding& each) { return format_band(each.band); }));
   }
   if (total_hz(findings.rare) > rare_share * total_hz(findings.free)) {
-    text += fmt::format("A further {} was in use for under {} of the time.",
-                        amount_text(findings.rare, findings), page_percent(rare_share));
+    text += fmt::format("A further {} was in use for under {:g}% of the time.",
+                        amount_text(findings.rare, findings), 100 * rare_share);
   }
   return text;
 }
 
 std::string busy_words(const PageFindings& findings) {
-  const std::string text = channels_sentence(findings, Verdict::busy, "Channels that a signal filled") +
+  const std::string text = channels_sentence(findings, Verdict::busy, "Channels that a signal took") +
                            channels_sentence(findings, Verdict::partly, "Channels with narrow signals only");
   if (findings.busy.empty()) {
-    return text + (findings.rare.empty() ? "No signal was found."
-                                         : fmt::format("Nothing was in use for {} of the time or more.",
-                                                       page_percent(rare_share)));
+    return text + (findings.rare.empty()
+                       ? "No signal was found."
+                       : fmt::format("Nothing was in use for {:g}% of the time or more.", 100 * rare_share));
   }
   const auto describe = [](const BandFinding& each) {
-    return fmt::format(
-        "{} ({}{})", format_band(each.band), each.standard.empty() ? "" : each.standard + ", ",
-        each.busy_share() > 0.9999 ? "always on" : page_percent(each.busy_share()) + " of the time");
+    const bool always = each.busy_share() > 0.9999;
+    const std::string when = always ? "throughout" : page_percent(each.busy_share()) + " of the time";
+    return fmt::format("{} ({}{}{})", format_band(each.band), each.standard.empty() ? "" : each.standard + ", ",
+                       each.in_bursts() ? "in bursts, " : "", when);
   };
   return text + fmt::format("Signals took {}: {}.", amount_text(findings.busy, findings),
                             widest_text(findings.busy, describe));
 }
 
 std::string fresh_words(const PageFindings& findings) {
-  if (findings.fresh.empty()) return "No signal appeared in a band that had been free for a good while.";
+  if (findings.fresh.empty()) {
+    return fmt::format("No signal appeared in a band that had been free for {} or more.",
+                       format_seconds(findings.settling_s));
+  }
   std::vector<BandFinding> fresh = findings.fresh;
   std::ranges::stable_sort(fresh, std::greater(), [](const BandFinding& each) { return each.record.busy_s; });
   std::vector<std::string> items(fresh.size());
   std::ranges::transform(fresh, items.begin(), [](const BandFinding& each) {
-    return fmt::format("{} from {}, for {} in all", format_band(each.band),
-                       local_stamp(each.record.first_busy_utc), format_seconds(each.record.busy_s));
+    return fmt::format("{}, first heard at {}", format_band(each.band),
+                       local_stamp(each.record.first_busy_utc));
   });
   return fmt::format("{} that had been free came into use: {}.", count_text(fresh.size(), "band"),
                      listing(items, most_named_bands, "; "));
@@ -118,15 +122,16 @@ std::string fresh_words(const PageFindings& findings) {
 std::string unseen_words(const PageFindings& findings) {
   std::string text = channels_sentence(findings, Verdict::unknown, "Channels that were not wholly seen");
   const auto describe = [](const BandFinding& each) {
-    // The reason's advice, after its semicolon, is for whoever runs the scan.
-    const std::string_view reason = each.reason ? explain(*each.reason) : "";
-    return format_band(each.band) +
-           (reason.empty() ? "" : fmt::format(" ({})", reason.substr(0, reason.find(';'))));
+    return format_band(each.band) + (each.reason ? fmt::format(" ({})", reason_text(*each.reason)) : "");
   };
   text += findings.unseen.empty()
               ? "All of the band was seen. "
-              : fmt::format("{} could not be seen, and must not be taken for free: {}. ",
+              : fmt::format("{} was hidden for most or all of the time, and must not be taken for free: {}. ",
                             amount_text(findings.unseen, findings), widest_text(findings.unseen, describe));
+  if (findings.patchy_hz > 0) {
+    text += fmt::format("Of what counts as free, {} was hidden for up to {} of the time. ",
+                        format_hz(findings.patchy_hz, 3), page_percent(1 - findings.least_seen));
+  }
   const Occupancy& occupancy = findings.occupancy;
   const double coverage = occupancy.observed_s / (occupancy.extent.to_utc - occupancy.extent.from_utc);
   text +=
@@ -164,6 +169,11 @@ std::string page_percent(double share) {
 
 std::string count_text(size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string reason_text(State reason) {
+  const std::string_view words = explain(reason);
+  return std::string(words.substr(0, words.find(';')));
 }
 
 std::string conclusion_html(const PageFindings& findings, const Presentation& presentation) {
