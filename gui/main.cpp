@@ -73,8 +73,7 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
   window.set_loops(!screenshot || settings.plan.duration_s);
   window.show_view(request.view);
   window.show();
-  window.restart();
-  if (!history.empty()) window.open_file(history);
+  history.empty() ? window.restart() : window.open_file(history);
 
   QTimer watch;
   QObject::connect(&watch, &QTimer::timeout, [&, began_s = steady_seconds()] {

@@ -51,6 +51,8 @@ MainWindow::MainWindow(Settings settings)
   add_help_menu(*this);
   connect_scan();
   connect_channels();
+  history_->set_style(settings_.output.presentation, settings_.output.plan);
+  show_state();
 
   setCentralWidget(new QWidget);
   auto* layout = new QHBoxLayout(centralWidget());
@@ -128,6 +130,7 @@ void MainWindow::open_file(const std::string& path) {
     const bool history = is_database_url(path) || is_history(path);
     history ? history_->open(path) : controls_->set_source(path);
     tabs_->setCurrentWidget(history ? static_cast<QWidget*>(history_) : monitor_);
+    if (history) history_->setFocus();
   } catch (const std::exception& error) {
     banner_->say(error.what());
   }
@@ -137,6 +140,7 @@ void MainWindow::restart(bool from_start) {
   const OutputSettings& output = settings_.output;
   banner_->drop_message();
   status_->begin({});
+  if (!channels_->asks_history()) channels_->clear();
   driver_.restart(from_start);
   history_->set_style(output.presentation, output.plan);
   if (std::exchange(followed_log_, output.db) != output.db && !output.db.empty()) history_->open(output.db);

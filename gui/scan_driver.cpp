@@ -4,6 +4,12 @@
 #include "core/base/units.h"
 
 namespace mpsense {
+namespace {
+
+/// A report is overdue after twice its usual time and this much more, which allows for a busy computer.
+constexpr double report_patience_s = 3;
+
+}  // namespace
 
 void ScanDriver::restart(bool from_start) {
   if (from_start) position_s_ = 0;
@@ -50,7 +56,6 @@ void ScanDriver::set_paused(bool paused) {
   paused_ = paused;
   session_.set_paused(paused);
   if (!recording_) monitor_.set_held(paused);
-  monitor_.mark_stale(paused ? "Not live" : "");
   on_state();
 }
 
@@ -69,6 +74,7 @@ void ScanDriver::begin_events(bool found) {
 void ScanDriver::begin(const Session::News& news) {
   info_ = *news.opened;
   paused_ = false;
+  report_due_s_ = HUGE_VAL;
   session_.set_paused(false);
   monitor_.begin(settings_.output.hole_rules, news.presentation, news.channels);
   WaterfallPlot& waterfall = monitor_.plots().waterfall();
@@ -119,18 +125,31 @@ void ScanDriver::poll() {
       monitor_.plots().waterfall().pass(report);
     }
     if (!news.spectrum || report.fault.empty()) outage_ = report.fault;
+    report_due_s_ =
+        steady_seconds() + 2 * std::max(report.duration_s, settings_.plan.interval_s) + report_patience_s;
     on_report(report);
   }
   failure_ = news.fault;
   const bool changed = std::exchange(phase_, news.phase) != news.phase;
   if (changed && !active() && std::exchange(paused_, false)) monitor_.set_held(false);
   monitor_.show_news(news, !outage_.empty());
-  if (recording_ || !active() || news.opened)
-    monitor_.show_position(recording_ ? std::optional(recording_->begin_utc() + position_s_) : std::nullopt);
+  monitor_.mark_stale(staleness());
+  const bool finished = phase_ == Session::Phase::finished;
+  if (recording_) {
+    monitor_.show_position(finished ? shown_utc_ : recording_->begin_utc() + position_s_);
+  } else if (!active() || news.opened) {
+    monitor_.show_position({});
+  }
   if (!changed) return;
-  if (phase_ == Session::Phase::finished) position_s_ = 0;
-  if (!active()) monitor_.mark_stale(phase_ == Session::Phase::finished ? "" : "Not live");
+  if (finished) position_s_ = 0;
   on_state();
+}
+
+std::string ScanDriver::staleness() const {
+  if (phase_ == Session::Phase::finished) return info_.live ? "Ended" : "";
+  if (paused_ || !active()) return "Not live";
+  const bool overdue = phase_ == Session::Phase::running && !recording_ && steady_seconds() > report_due_s_;
+  return overdue ? "No new samples" : "";
 }
 
 std::string ScanDriver::caption() const {

@@ -53,6 +53,8 @@ class ScanDriver {
   void begin(const Session::News& news);
   void begin_events(bool found);
   void poll_reader();
+  /// Why the last report is not the present state of the band; empty when it is.
+  [[nodiscard]] std::string staleness() const;
 
   const Settings& settings_;
   Monitor& monitor_;
@@ -66,7 +68,8 @@ class ScanDriver {
   std::string outage_;
   double start_s_ = 0;  ///< In a recording.
   double position_s_ = 0;
-  double shown_utc_ = 0;  ///< Of the spectrum.
+  double shown_utc_ = 0;            ///< Of the spectrum.
+  double report_due_s_ = HUGE_VAL;  ///< By the steady clock.
   bool plays_ = false;
   bool paused_ = false;
   bool read_again_ = true;

@@ -63,6 +63,13 @@ ControlPanel::ControlPanel(Settings& settings, QAction* open)
   form_->add("mode", "Mode");
   form_->add("measurements", "Templates");
   form_->add("compare", "Compare with the FFT");
+  form_->add_heading("Levels in dBm");
+  form_->add("calibration-db", "Offset (dB)", "none");
+  form_->add("calibration", "Table", "none");
+  form_->add_heading("Bearings");
+  form_->add("bearing", "Find bearings");
+  form_->add("antenna-spacing", "Spacing (m)");
+  form_->add("bearing-calibration", "Phase file", "none");
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins(0, 0, 0, 0);
   layout->addWidget(form_);
@@ -70,7 +77,7 @@ ControlPanel::ControlPanel(Settings& settings, QAction* open)
 }
 
 void ControlPanel::add_tuning_controls() {
-  form_->add("band", "Band", "88M:108M");
+  form_->add("band", "Band", "LOW:HIGH");
   form_->add("center", "Centre", "automatic");
   form_->add("rate", "Rate", "automatic");
   form_->add("format", "Format", "automatic");
@@ -81,7 +88,7 @@ void ControlPanel::add_tuning_controls() {
   };
   form_->add_row({}, gain_);
   form_->add("antenna", "Antenna", "default");
-  form_->add("setting", "Settings", "biastee=true");
+  form_->add("setting", "Settings", "NAME=VALUE");
 }
 
 void ControlPanel::add_detection_controls() {
@@ -96,6 +103,7 @@ void ControlPanel::add_detection_controls() {
   form_->add("interval", "Interval (s)");
   form_->add("pfa", "False alarms");
   form_->add("threshold", "Threshold", "from the noise");
+  form_->add("signatures", "Signatures");
   form_->add("plan", "Channels", "none");
   form_->add("emissions", "Find emissions");
   form_->add("alerts", "Raise alerts");
@@ -124,7 +132,7 @@ void ControlPanel::add_source_controls(QAction* open) {
 void ControlPanel::add_presets() {
   auto* list = new QComboBox;
   list->setObjectName("preset");
-  list->setPlaceholderText("choose a band");
+  list->setPlaceholderText("choose");
   for (const Preset& preset : presets) list->addItem(preset.name);
   connect(list, &QComboBox::activated, this, [this, list](int number) {
     settings_.plan.bands = {presets.at(number).band};

@@ -6,6 +6,7 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/output/chart.h"
+#include "gui/plots/band_shading.h"
 
 namespace mpsense {
 namespace {
@@ -81,6 +82,7 @@ void SeekBar::paintEvent(QPaintEvent* /*event*/) {
   QPainter painter(this);
   const QRectF strip(0, 0, width(), strip_height_px);
   painter.fillRect(strip, ink_for(palette()).paper);
+  hatch(painter, strip, ink_for(palette()).unknown);
   painter.drawImage(strip, picture_);
   draw_ticks(painter, strip);
   if (const Period shown = waterfall_.time().shown(); !waterfall_.time().at_home()) {

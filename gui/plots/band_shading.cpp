@@ -8,7 +8,6 @@
 #include "gui/theme.h"
 
 namespace mpsense {
-namespace {
 
 /// With lines, since a pattern brush does not survive in SVG, and is coarse on a dense screen.
 void hatch(QPainter& painter, const QRectF& rect, const QColor& colour, double spacing) {
@@ -21,8 +20,6 @@ void hatch(QPainter& painter, const QRectF& rect, const QColor& colour, double s
     if (from < to) painter.drawLine(QPointF(from, sum - from), QPointF(to, sum - to));
   }
 }
-
-}  // namespace
 
 BandShading::BandShading(const QString& title, Look look) : QwtPlotItem(title), look_(look) {
   setItemAttribute(Legend, !title.isEmpty());
@@ -52,7 +49,7 @@ void BandShading::draw(QPainter* painter, const QwtScaleMap& x, const QwtScaleMa
     if (right < left) continue;
     const QRectF area(left, canvas.top(), std::max(right - left, 1.0), canvas.height());
     painter->fillRect(area, faded(colour_, look_ == Look::solid ? 52 : 24));
-    if (look_ == Look::hatched) hatch(*painter, area, faded(colour_, 90), 10);
+    if (look_ == Look::hatched) hatch(*painter, area, faded(colour_, 90));
     if (look_ == Look::selection) {
       painter->setPen(QPen(colour_, 1.5, Qt::DashLine));
       painter->drawRect(area.adjusted(0, 1, 0, -1));

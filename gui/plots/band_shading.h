@@ -8,6 +8,9 @@
 
 namespace mpsense {
 
+/// Diagonal lines, which everywhere in the window mean that nothing is known.
+void hatch(QPainter& painter, const QRectF& rect, const QColor& colour, double spacing = 10);
+
 /// Marks bands over a plot's whole height, and with a ribbon along its foot. Each look has its own shape, so
 /// that colour is never the only sign.
 class BandShading final : public QwtPlotItem {

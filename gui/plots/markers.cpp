@@ -71,6 +71,10 @@ std::optional<double> next_peak(const Spectrum& spectrum, const Marker& marker, 
   return tops.empty() ? std::nullopt : std::optional(spectrum.hz(std::ranges::min(tops, {}, rank)));
 }
 
+bool MarkerMeter::merges_bins() const {
+  return bin_hz > 0 && spectrum.span.width_hz() / bin_hz > double(spectrum.live.size() + 1);
+}
+
 std::optional<double> MarkerMeter::level_db(const Marker& marker) const {
   const std::optional<size_t> cell = spectrum.cell_at(*marker.hz);
   if (!cell || marker.trace_in(spectrum)[*cell] <= 0) return {};
@@ -80,7 +84,7 @@ std::optional<double> MarkerMeter::level_db(const Marker& marker) const {
 std::optional<double> MarkerMeter::reading_db(const Marker& marker) const {
   if (marker.band_hz <= 0) return level_db(marker);
   const Band band = marker.band();
-  if (!rbw_hz || spectrum.live.empty() || !spectrum.span.covers(band)) return {};
+  if (!rbw_hz || spectrum.live.empty() || merges_bins() || !spectrum.span.covers(band)) return {};
   const Floats& trace = marker.trace_in(spectrum);
   const double half_hz = spectrum.cell_hz() / 2;
   double sum = 0;
@@ -104,14 +108,14 @@ std::string MarkerMeter::text(const Markers& markers) const {
     const bool delta = marker.delta && i > 0 && markers[0].hz;
     const std::optional<double> db = reading_db(marker);
     const std::optional<double> base_db = delta ? reading_db(markers[0]) : 0;
-    std::string level = "not seen";
+    std::string level = marker.band_hz > 0 && merges_bins() ? "needs a wider RBW" : "not seen";
     if (db && base_db)
       level = delta ? fmt::format("{:+.1f} dB", *db - *base_db)
                     : fmt::format("{:.1f} {}", *db, presentation.unit());
     lines.push_back(fmt::format("M{} {}, {}{}{}", i + 1,
                                 delta ? "Δ " + format_hz(*marker.hz - *markers[0].hz, 5)
                                       : fmt::format("{} {}", column(*marker.hz), column.unit()),
-                                level, marker.band_hz > 0 ? " in " + format_hz(marker.band_hz, 3) : "",
+                                level, db && marker.band_hz > 0 ? " in " + format_hz(marker.band_hz, 3) : "",
                                 trace_names.at(size_t(marker.trace))));
   }
   return join(lines, "\n");

@@ -34,7 +34,10 @@ struct MarkerMeter {
   const Spectrum& spectrum;
   const Presentation& presentation;
   std::optional<double> rbw_hz;  ///< The noise bandwidth of a bin, without which there is no band power.
+  double bin_hz = 0;
 
+  /// On a very wide span a cell keeps only the highest of several bins, and a sum of cells would be too high.
+  [[nodiscard]] bool merges_bins() const;
   /// The level of the trace under the marker; nothing where it was not seen.
   [[nodiscard]] std::optional<double> level_db(const Marker& marker) const;
   /// That, or the power in its band; nothing unless all of the band was seen.

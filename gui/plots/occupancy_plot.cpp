@@ -1,16 +1,30 @@
 #include "gui/plots/occupancy_plot.h"
 
 #include <fmt/format.h>
+#include <qwt_scale_draw.h>
+#include <qwt_text.h>
 #include <QBrush>
 
 #include "core/base/units.h"
 
 namespace mpsense {
+namespace {
+
+class PercentLabels final : public QwtScaleDraw {
+ public:
+  [[nodiscard]] QwtText label(double percent) const override { return QString("%1%").arg(percent); }
+};
+
+}  // namespace
 
 OccupancyPlot::OccupancyPlot()
     : curve_(new QwtPlotCurve), unobserved_(new BandShading({}, BandShading::Look::hatched)) {
   unobserved_->attach(this);
-  set_axis_title(yLeft, "Busy (%)");
+  auto* labels = new PercentLabels;
+  labels->setMinimumExtent(axisScaleDraw(yLeft)->minimumExtent());
+  setAxisScaleDraw(yLeft, labels);
+  labels->enableComponent(QwtAbstractScaleDraw::Backbone, false);
+  set_axis_title(yLeft, "Busy");
   setAxisScale(yLeft, 0, 104, 50);
   curve_->attach(this);
   clear();

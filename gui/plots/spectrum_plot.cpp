@@ -92,7 +92,8 @@ void SpectrumPlot::restyle(const Ink& ink) {
   shadings_[1]->set_colour(ink.hole);
   shadings_[2]->set_colour(ink.unknown);
   plan_->set_colours(ink.floor, ink.paper);
-  chosen_channels_->set_colours(ink.hole, ink.paper);
+  // Not the colour of a hole, since a mark stays when its channel is taken.
+  chosen_channels_->set_colours(ink.baseline, ink.paper);
 }
 
 void SpectrumPlot::set_spectrum(Spectrum spectrum) {
@@ -115,6 +116,7 @@ void SpectrumPlot::set_report(const Report& report) {
   shadings_[2]->set_bands(bands_of(report.unknown));
   report_span_ = report.span;
   rbw_hz_ = rbw_of(report);
+  bin_hz_ = report.bin_hz;
   floor_ = spread_bins(report, &Bin::floor);
   threshold_ = spread_bins(report, &Bin::threshold);
   curves_[floor_curve]->setSamples(points_of(floor_, report_span_));

@@ -49,7 +49,7 @@ class SpectrumPlot final : public FrequencyPlot {
   void zoom_vertically(double factor, double db) override;
   void pan_vertically(double share) override;
   [[nodiscard]] QPolygonF points_of(std::span<const float> cells, Band span) const;
-  [[nodiscard]] MarkerMeter meter() const { return {spectrum_, presentation_, rbw_hz_}; }
+  [[nodiscard]] MarkerMeter meter() const { return {spectrum_, presentation_, rbw_hz_, bin_hz_}; }
   void update_traces();
   void draw_markers(QPainter& painter, const QwtScaleMap& x, const QwtScaleMap& y, const QRectF& area) const;
 
@@ -57,6 +57,7 @@ class SpectrumPlot final : public FrequencyPlot {
   Presentation presentation_;
   LevelRange scale_;
   std::optional<double> rbw_hz_;
+  double bin_hz_ = 0;
   Band report_span_;
   Floats floor_;
   Floats threshold_;

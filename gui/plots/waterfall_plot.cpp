@@ -9,6 +9,7 @@
 #include "core/base/utc.h"
 #include "core/output/colour_map.h"
 #include "core/output/history/history_reader.h"
+#include "gui/plots/band_shading.h"
 #include "gui/plots/clock_axis.h"
 
 namespace mpsense {
@@ -36,6 +37,8 @@ WaterfallPlot::WaterfallPlot()
   grid().hide();
   add_layer(0, [this](QPainter& painter, auto&, auto&, const QRectF& area) {
     const QSize size(int(columns()), std::max(1, int(canvas()->height() * devicePixelRatioF())));
+    // It shows through where nothing was observed, which would otherwise pass for the quietest colour.
+    hatch(painter, area, faded(ink().unknown, 110));
     painter.drawImage(area,
                       image_.paint(store_, presentation_, {size, view(), time_.shown().length_s, colours_},
                                    time_.shown().end_utc));
@@ -189,6 +192,11 @@ void WaterfallPlot::show_time() {
 }
 
 void WaterfallPlot::set_presentation(const Presentation& presentation) {
+  // Rows that were taken at another gain would read wrongly by this gain's calibration.
+  const double hz = store_.span().center_hz();
+  if (!presentation.curve.empty() && !presentation_.curve.empty() &&
+      presentation.offset_db(hz) != presentation_.offset_db(hz))
+    forget({}, 0);
   presentation_ = presentation;
   image_ = {};
   set_axis_title(yRight, presentation.unit());

@@ -29,13 +29,19 @@ BandTable::Cell share_cell(double share) {
   return {fmt::format("{:.3g}%", 100 * share), rounded(share, 6)};
 }
 
+BandTable::Cell watched_cell(double coverage) {
+  return {watched_text(coverage), rounded(coverage, 6)};
+}
+
 BandTable::Cell count_cell(uint64_t count) {
   return {std::to_string(count), double(count)};
 }
 
 BandTable::Cell bearing_cell(const std::optional<Bearing>& bearing) {
   if (!bearing) return text_cell("");
-  return {fmt::format("{:+.1f}° ±{:.1f}", bearing->degrees, bearing->uncertainty_deg),
+  constexpr double last_digit_deg = 0.1;
+  return {fmt::format("{:+.1f}° ±{:.1f}", bearing->degrees,
+                      std::max<double>(last_digit_deg, bearing->uncertainty_deg)),
           rounded(bearing->degrees, 2)};
 }
 
@@ -51,6 +57,12 @@ BandTable* in_order(BandTable* table, std::initializer_list<int> columns) {
 }
 
 }  // namespace
+
+std::string watched_text(double coverage) {
+  /// A scan that keeps up still loses the frames at its very start.
+  constexpr double all_the_time = 0.99;
+  return coverage < all_the_time ? fmt::format("{:.2g}%", 100 * coverage) : "";
+}
 
 BandTable::Cell BandRows::frequency(double hz) const {
   return {fmt::format("{} {}", column(hz), column.unit()), hz};
@@ -105,8 +117,9 @@ BandTable* make_hole_table(const QString& name) {
                                        {"Channels", "note", when_filled},
                                        {"Ruled out, by SNR", "ruled_out", when_filled},
                                        {"Sensitivity", "sensitivity_dbm", when_filled},
-                                       {"Starting at", "start_unix_s", when_filled}}),
-                  {0, 1, 2, 3, 8, 4, 7});
+                                       {"Starting at", "start_unix_s", when_filled},
+                                       {"Watched", "coverage", when_filled}}),
+                  {0, 1, 2, 3, 9, 8, 4, 7});
 }
 
 BandRows::Cells BandRows::of(const FreeStretch& hole) const {
@@ -118,7 +131,8 @@ BandRows::Cells BandRows::of(const FreeStretch& hole) const {
           text_cell(hole.label),
           text_cell(ruled_out_text(hole.wideband_snr_db, hole.signatures)),
           in_dbm(hole.sensitivity_dbfs, hole.band),
-          dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc}};
+          dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc},
+          watched_cell(hole.coverage)};
 }
 
 BandTable* make_emitter_table(const QString& name) {
@@ -215,6 +229,7 @@ BandTable* make_free_channel_table() {
                                          {"Centre", "center_hz"},
                                          {"Width", "width_hz"},
                                          {"Free for", "free_s"},
+                                         {"Watched", "coverage", when_filled},
                                          {"Sensitivity", "sensitivity_dbfs", when_filled},
                                          {"Sensitivity", "sensitivity_dbm", when_filled},
                                          {"Channel", "channel", when_filled}});
@@ -225,6 +240,7 @@ BandRows::Cells BandRows::of(const FreeChannel& channel, size_t rank) const {
           frequency(channel.band.center_hz()),
           width_cell(channel.band.width_hz()),
           time_cell(channel.record.free_s),
+          watched_cell(channel.record.examined_s / channel.record.free_s),
           in_dbfs(channel.record.sensitivity_dbfs),
           in_dbm(channel.record.sensitivity_dbfs, channel.band),
           text_cell(channel.label)};

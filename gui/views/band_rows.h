@@ -18,6 +18,9 @@ namespace mpsense {
 [[nodiscard]] BandTable* make_verdict_table();
 [[nodiscard]] BandTable* make_free_channel_table();
 
+/// The share of its free time for which a band was examined, such as `2.5%`; empty when that is all of it.
+[[nodiscard]] std::string watched_text(double coverage);
+
 /// Makes the cells of those tables' rows.
 struct BandRows {
   FrequencyColumn column;

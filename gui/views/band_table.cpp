@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <QHeaderView>
 #include <QPainter>
+#include <QStyledItemDelegate>
 #include <cmath>
 #include <set>
 
@@ -13,7 +14,17 @@ namespace {
 
 constexpr int id_role = Qt::UserRole + 1;
 constexpr int sort_role = Qt::UserRole + 2;
-constexpr int column_padding_px = 8;
+/// A text this long may lie partly outside its pane, so it is a tooltip too.
+constexpr size_t long_cell_text = 20;
+
+/// Keeps a number at the right of one cell apart from the words at the left of the next.
+class PaddedCells final : public QStyledItemDelegate {
+ public:
+  using QStyledItemDelegate::QStyledItemDelegate;
+  [[nodiscard]] QString displayText(const QVariant& value, const QLocale& /*locale*/) const override {
+    return QChar::Nbsp + value.toString() + QChar::Nbsp;
+  }
+};
 
 }  // namespace
 
@@ -24,6 +35,7 @@ BandTable::BandTable(const QString& name, std::vector<Column> columns) : columns
   items_.setHorizontalHeaderLabels(headings);
   items_.setSortRole(sort_role);
   setModel(&items_);
+  setItemDelegate(new PaddedCells(this));
   setSortingEnabled(true);
   sortByColumn(0, Qt::AscendingOrder);
   setSelectionBehavior(SelectRows);
@@ -78,6 +90,7 @@ void BandTable::set_rows(std::vector<Row> rows) {
       const bool text = std::isnan(cell.value);
       QStandardItem* item = items_.itemFromIndex(items_.index(row, column++));
       item->setText(qstring(cell.text));
+      item->setToolTip(cell.text.size() > long_cell_text ? "<p>" + item->text().toHtmlEscaped() : QString());
       item->setData(text ? QVariant(item->text()) : QVariant(cell.value), sort_role);
       item->setTextAlignment(Qt::AlignVCenter | (text ? Qt::AlignLeft : Qt::AlignRight));
     }
@@ -92,7 +105,7 @@ void BandTable::fit_columns() {
     setColumnHidden(column, !columns_.at(column).always && std::ranges::none_of(rows_, has_text));
     // Columns only grow, so that they do not twitch.
     if (!isColumnHidden(column))
-      setColumnWidth(column, std::max(columnWidth(column), sizeHintForColumn(column) + column_padding_px));
+      setColumnWidth(column, std::max(columnWidth(column), sizeHintForColumn(column)));
   }
 }
 

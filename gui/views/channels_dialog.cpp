@@ -25,7 +25,7 @@ Option fixed_carriers_option(std::vector<double>& fixed_hz) {
     std::ranges::transform(fixed_hz, typed.begin(), typed_hz);
     return join(typed, "; ");
   };
-  return {"fixed", "HZ", "Carriers that are in use already, between semicolons", set, get};
+  return {"fixed", "HZ", "Carriers that are in use already, between semicolons: 606.5M; 607.1M", set, get};
 }
 
 }  // namespace
@@ -75,7 +75,7 @@ ChannelsDialog::ChannelsDialog(QWidget* parent, QAction* export_table)
   form_->add("clearance", "Third-order clearance", "half a width");
   form_->add("fifth", "Fifth-order clearance");
   form_->add("margin", "Guard");
-  form_->add("fixed", "Fixed carriers", "606.5M; 607.1M");
+  form_->add("fixed", "Fixed carriers", "none");
   note_->setWordWrap(true);
   note_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   note_->setAlignment(Qt::AlignTop);
@@ -85,7 +85,6 @@ ChannelsDialog::ChannelsDialog(QWidget* parent, QAction* export_table)
   auto* buttons = new QDialogButtonBox(QDialogButtonBox::Close);
   find_->setObjectName("channels-find");
   buttons->addButton(find_, QDialogButtonBox::ActionRole);
-  find_->setDefault(true);
   connect(find_, &QPushButton::clicked, this, [this] { search(); });
   connect(buttons->addButton("Export…", QDialogButtonBox::ActionRole), &QPushButton::clicked, export_table,
           &QAction::trigger);
@@ -100,6 +99,9 @@ ChannelsDialog::ChannelsDialog(QWidget* parent, QAction* export_table)
   layout->addLayout(sides, 1);
   layout->addWidget(note_);
   layout->addWidget(buttons);
+  // Only a button that is in the dialog already can become its default.
+  for (QPushButton* button : buttons->findChildren<QPushButton*>()) button->setAutoDefault(false);
+  find_->setDefault(true);
   table_->set_placeholder(
       "Finds channels among the frequencies in view that were free, and that are clear of each other's "
       "intermodulation products.");
@@ -128,12 +130,21 @@ Options ChannelsDialog::request_options() {
 
 void ChannelsDialog::ask(bool history) {
   among_->setCurrentIndex(int(history));
+  if (!testAttribute(Qt::WA_Moved)) {
+    // At the foot of the window, so that the marks on the spectrum can be seen.
+    adjustSize();
+    const QRect window = parentWidget()->geometry();
+    const int title_px = window.top() - parentWidget()->y();
+    move(window.center().x() - width() / 2, std::max(window.top(), window.bottom() - height() - title_px));
+  }
   show();
   raise();
   activateWindow();
 }
 
 void ChannelsDialog::clear() {
+  ++searches_;
+  find_->setEnabled(true);
   table_->set_rows({});
   note_->clear();
   on_answer({});
@@ -142,15 +153,19 @@ void ChannelsDialog::clear() {
 void ChannelsDialog::search() {
   if (form_->has_rejected_entry()) return;
   clear();
+  of_history_ = among_->currentIndex() == 1;
   find_->setEnabled(false);
   note_->setText("Searching…");
   run_in_background(
       this,
-      [asked = subject(asks_history()), request = request_, plan = plan_] {
+      [asked = subject(of_history_), request = request_, plan = plan_] {
         return Found::in(asked, request, plan);
       },
-      [this](const Found& found) { show_found(found); },
-      [this](const char* message) {
+      [this, number = searches_](const Found& found) {
+        if (number == searches_) show_found(found);
+      },
+      [this, number = searches_](const char* message) {
+        if (number != searches_) return;
         find_->setEnabled(true);
         note_->setText(message);
       });

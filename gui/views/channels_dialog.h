@@ -33,7 +33,8 @@ class ChannelsDialog final : public QDialog {
   void ask(bool history);
   /// Takes the answer and its marks away.
   void clear();
-  [[nodiscard]] bool asks_history() const { return among_->currentIndex() == 1; }
+  /// Whether the last question was put to a history.
+  [[nodiscard]] bool asks_history() const { return of_history_; }
 
  private:
   struct Found;
@@ -44,6 +45,8 @@ class ChannelsDialog final : public QDialog {
 
   ChannelRequest request_{.count = 6, .width_hz = 200e3};
   std::string plan_;
+  uint64_t searches_ = 0;  ///< An answer to an earlier search is dropped.
+  bool of_history_ = false;
   OptionForm* form_;
   QComboBox* among_;
   QPushButton* find_;

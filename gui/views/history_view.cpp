@@ -115,8 +115,11 @@ QWidget* HistoryView::make_tables() {
 }
 
 void HistoryView::set_style(const Presentation& presentation, const std::string& plan) {
+  const bool same = plan == plan_ && presentation.calibration_db == presentation_.calibration_db &&
+                    presentation.table_path == presentation_.table_path;
   presentation_ = presentation;
   plan_ = plan;
+  if (!same) choose_anew(false);
 }
 
 void HistoryView::move_view(double factor, double shift) {

@@ -16,7 +16,7 @@ class HistoryView final : public QWidget {
 
   /// `place` is a path or a URL.
   void open(const std::string& place) { bar_->set_place(place); }
-  /// The calibration and the plan for what is read from now on.
+  /// A change of the calibration or of the plan reads the history again.
   void set_style(const Presentation& presentation, const std::string& plan);
 
   [[nodiscard]] HistoryChoice choice() const { return bar_->choice(); }

@@ -92,7 +92,8 @@ void Monitor::begin(const HoleRules& rules, const Presentation& presentation, co
   tables_->begin(presentation, channels);
   plots_->begin(presentation);
   plots_->spectrum().plan().set_channels(channels);
-  mark_stale("");
+  stale_.clear();
+  show_headline();
   show_selection();
 }
 
@@ -129,8 +130,7 @@ void Monitor::set_held(bool held) {
 }
 
 void Monitor::mark_stale(const std::string& why) {
-  stale_ = why;
-  show_headline();
+  if (std::exchange(stale_, why) != why) show_headline();
 }
 
 void Monitor::show_position(std::optional<double> utc) {
@@ -183,11 +183,12 @@ void Monitor::show_headline() {
                               return hole.stretch.area();
                             })->stretch;
   const FrequencyColumn column(report_->span, std::max(report_->bin_hz, best.band.width_hz() / 100));
+  const std::string watched = watched_text(best.coverage);
   const std::string text =
-      fmt::format("{}: {} to {} {}, {} wide, free for {}, nothing above {}",
+      fmt::format("{}: {} to {} {}, {} wide, free for {}{}, nothing above {}",
                   stale_.empty() ? "Best hole" : stale_ + ". Last best hole", column(best.band.lo_hz),
                   column(best.band.hi_hz), column.unit(), format_hz(best.band.width_hz(), 3),
-                  format_seconds(best.duration_s),
+                  format_seconds(best.duration_s), watched.empty() ? "" : " (watched " + watched + " of it)",
                   shown_level(best.sensitivity_dbfs, best.band, plots_->spectrum().presentation()));
   headline_->setText(qstring(text));
   const std::string ruled_out = ruled_out_text(best.wideband_snr_db, best.signatures);

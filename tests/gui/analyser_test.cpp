@@ -1,4 +1,5 @@
 // An analyser's controls, through the real window.
+#include <qwt_legend.h>
 #include <qwt_scale_widget.h>
 #include <qwt_text.h>
 #include <QHeaderView>
@@ -69,6 +70,65 @@ TEST_F(Window, MarkersStepThroughThePeaksOfAnyTrace) {
   press(Qt::Key_1);
   EXPECT_THAT(after(Qt::Key_Delete), testing::StartsWith("M3 -125.0 kHz"));
   EXPECT_EQ(after(Qt::Key_Escape), "");
+  QTest::mouseClick(spectrum().canvas(), Qt::LeftButton, {}, above(250e3));
+  EXPECT_THAT(after(Qt::Key_D), testing::EndsWith("M2 Δ -125 kHz, +10.0 dB"));
+  const auto& headline = find<QLabel>("headline");
+  EXPECT_LE(headline.mapToGlobal(headline.rect().bottomLeft()).y(), spectrum().mapToGlobal(QPoint()).y())
+      << "the headline cannot cover the readout";
+}
+
+TEST(MarkerMeter, GivesNoBandPowerOverWhatWasNotSeenOrWasMerged) {
+  Spectrum spectrum{.span = {0, 1000}, .live = Floats(100, 1e-6F), .average = Floats(100, 1e-6F)};
+  const Markers markers{Marker{.hz = 500, .band_hz = 200}};
+  // Ten times the noise bandwidth.
+  EXPECT_THAT((MarkerMeter{spectrum, {}, 20, 10}.text(markers)), testing::EndsWith("-50.0 dBFS in 200 Hz"));
+  EXPECT_THAT((MarkerMeter{spectrum, {}, 2, 1}.text(markers)), testing::EndsWith("needs a wider RBW"));
+  spectrum.average[45] = 0;
+  EXPECT_THAT((MarkerMeter{spectrum, {}, 20, 10}.text(markers)), testing::EndsWith("not seen"));
+}
+
+TEST_F(Window, AveragingHoldsABurstThatHasGoneAndTheLegendHidesATrace) {
+  start("sim:" + write_tone_scene(folder_, {}, "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstop = 1\n"));
+  choose("display-averaging", "until reset");
+  const Spectrum& shown = spectrum().spectrum();
+  ASSERT_TRUE(soon([&] { return shown.offset_s > 2; }));
+  const auto average_db = [&] { return to_db(shown.average.at(*shown.cell_at(250e3))); };
+  EXPECT_NEAR(average_db(), -40 - to_db(shown.offset_s), 2) << "it was on for one second of them";
+  choose("display-averaging", "off");
+  EXPECT_TRUE(soon([&] { return average_db() < -80; }));
+
+  QwtPlotItem* live = spectrum().itemList(QwtPlotItem::Rtti_PlotCurve).at(0);
+  QTest::mouseClick(static_cast<QwtLegend*>(spectrum().legend())->legendWidget(spectrum().itemToInfo(live)),
+                    Qt::LeftButton);
+  EXPECT_FALSE(live->isVisible());
+}
+
+TEST_F(Window, NamesAStandardAndGivesTheWidthThatTheCommandLineGives) {
+  folder_.write("tv.toml",
+                "rate = 8e6\ncenter = 533e6\nnoise_dbfs_hz = -128\n[[signal]]\nkind = 'vsb'\n"
+                "frequency = 533e6\nbandwidth = 5381118.88\npower_dbfs = -42\n");
+  const auto reports = scan_with("sim:" + folder_.path("tv.toml") + " --duration 0.25 --fast --pfa 1e-8");
+  start("sim:" + folder_.path("tv.toml"), {{"duration", "0.25"}, {"fast", "true"}});
+  ASSERT_TRUE(says("status-source", "Finished"));
+  const auto& table = find<QTableView>("signals");
+  const auto shown = [&](const QString& heading) {
+    int place = 0;
+    while (table.model()->headerData(place, Qt::Horizontal) != heading) ++place;
+    return table.isColumnHidden(place) ? "" : table.model()->index(0, place).data().toString().toStdString();
+  };
+  EXPECT_EQ(shown("Standard"), "atsc");
+  EXPECT_EQ(shown("Width"), format_hz(reports.at(0).occupied.at(0).band.width_hz(), 3));
+  EXPECT_NE(shown("Width"), shown("99% width"));
+}
+
+TEST_F(Window, SaysForHowMuchOfTheTimeAHoppingRadioWatchedAHoleAndTunesItsBand) {
+  start("uhd:type=virtual", {{"band", "200M:203M"}, {"rate", "1M"}, {"interval", "1"}});
+  ASSERT_TRUE(says("headline", "Best hole"));
+  EXPECT_THAT(text("headline"), testing::ContainsRegex("watched [0-9.]+% of it"));
+  EXPECT_THAT(column("holes", "coverage"), testing::Each(testing::Lt(0.67)));
+  QTest::mouseDClick(spectrum().canvas(), Qt::LeftButton, {}, above(202.5e6));
+  EXPECT_TRUE(soon([&] { return std::abs(spectrum().view().center_hz() - 202.5e6) < 10e3; }));
+  EXPECT_NEAR(spectrum().view().width_hz(), 3e6, 1);
 }
 
 TEST_F(Window, LevelsAndColoursAreSetByHandAndThenStay) {
@@ -97,14 +157,16 @@ TEST_F(Window, LevelsAndColoursAreSetByHandAndThenStay) {
 
 TEST_F(Window, PauseKeepsMaxHoldPersistenceAndFreeTime) {
   start("sim:" +
-        write_tone_scene(folder_, {},
+        write_tone_scene(folder_, {-250e3},
                          "[[signal]]\nfrequency = 250e3\npower_dbfs = -40\nstart = 0.5\nstop = 0.7\n"));
   show_page(1);
   choose("display-persistence", "until reset");
   type_into(find<QDoubleSpinBox>("display-reference"), "-20");
+  // Of the upper half, where the burst is. The hole below the steady tone lasts throughout.
   const auto peak_db = [&](const Floats& trace) {
-    return trace.empty() ? -300 : to_db(std::ranges::max(trace));
+    return trace.empty() ? -300 : to_db(*std::max_element(trace.begin() + 512, trace.end()));
   };
+  ASSERT_TRUE(lists({-250e3}, 500));
   ASSERT_TRUE(soon([&] {
     return peak_db(spectrum().spectrum().max_hold) > -41 && peak_db(spectrum().spectrum().live) < -70;
   }));
@@ -126,6 +188,7 @@ TEST_F(Window, PauseKeepsMaxHoldPersistenceAndFreeTime) {
   EXPECT_EQ(qAlpha(spectrum().persistence().image().pixel(point_on(spectrum(), 100e3, -45))), 0);
   find<QAction>("stop").trigger();
   EXPECT_TRUE(says("status-source", "Stopped"));
+  EXPECT_THAT(text("headline"), testing::StartsWith("Not live. Last best hole"));
 }
 
 TEST_F(Window, TheGainSliderShowsWhatTheRadioTookAndAClickTunes) {
@@ -170,6 +233,10 @@ TEST_F(Window, WithACalibrationEveryLevelIsInDbm) {
     for (int i = 0; i < table.model()->columnCount(); ++i)
       EXPECT_FALSE(table.model()->index(0, i).data().toString().contains("dBFS"));
   }
+  fill_in("calibration", "");
+  fill_in("calibration-db", "-7");
+  ASSERT_TRUE(lists({-250e3, 250e3}, 500));
+  EXPECT_NEAR(marker_db(spectrum().marker_text()), -57, 0.15);
 }
 
 TEST_F(Window, DrawsThePlanJudgesItAndMarksTheFreeChannelsThatItFinds) {
@@ -181,21 +248,44 @@ TEST_F(Window, DrawsThePlanJudgesItAndMarksTheFreeChannelsThatItFinds) {
   EXPECT_EQ(rows("verdicts").at(2).at(2), "partly");
 
   press(Qt::Key_F, Qt::ControlModifier);
-  find<QLineEdit>("count").setText("4");
-  Q_EMIT find<QLineEdit>("count").editingFinished();
+  for (const auto& [name, words] : {std::pair{"count", "3"},
+                                    {"raster", "5k"},
+                                    {"spacing", "110k"},
+                                    {"clearance", "15k"},
+                                    {"fifth", "5k"},
+                                    {"margin", "20k"},
+                                    {"fixed", "-100k; 400k"}})
+    fill_in(name, words);
   type_into(find<QLineEdit>("width"), "50k");
   ASSERT_TRUE(says("channels-note", "Looked at"));
   const std::vector<double> centers_hz = column("free-channels", "center_hz");
-  ASSERT_EQ(centers_hz.size(), 4) << text("channels-note");
+  ASSERT_EQ(centers_hz.size(), 3) << text("channels-note");
   const ChannelPlan& marks = spectrum().chosen_channels().channels();
   for (size_t rank = 0; rank < centers_hz.size(); ++rank) {
-    EXPECT_GT(std::abs(centers_hz[rank] - 250e3), 25e3);
+    EXPECT_GT(std::abs(centers_hz[rank] - 250e3), 45e3);
+    EXPECT_EQ(std::fmod(centers_hz[rank], 5e3), 0);
+    for (const double fixed_hz : {-100e3, 400e3}) EXPECT_GE(std::abs(centers_hz[rank] - fixed_hz), 110e3);
     const auto mark = std::ranges::find(marks, std::to_string(rank + 1), &Channel::name);
     ASSERT_NE(mark, marks.end());
     EXPECT_EQ(mark->band, (Band{centers_hz[rank] - 25e3, centers_hz[rank] + 25e3}));
   }
+  answer_file_dialog(find<QAction>("Export the free channels…"), folder_.path("free.csv"));
+  EXPECT_EQ(read_file(folder_.path("free.csv")), table_csv(rows("free-channels")));
   find<QPushButton>("channels-clear").click();
   EXPECT_TRUE(marks.empty());
+
+  fill_in("count", "50");
+  find<QPushButton>("channels-find").click();
+  ASSERT_TRUE(says("channels-note", "Looked at"));
+  EXPECT_THAT(text("channels-note"), HasSubstr("of the 50"));
+  ASSERT_FALSE(marks.empty());
+  type_into(find<QLineEdit>("bins"), "512");
+  EXPECT_TRUE(marks.empty());
+  EXPECT_EQ(rows("free-channels").size(), 1) << "the answer was about another scan";
+
+  choose("channels-among", "the History tab");
+  find<QPushButton>("channels-find").click();
+  EXPECT_TRUE(says("channels-note", "no history is open"));
 }
 
 TEST_F(Window, ShowsBearingsOnlyWhenThereAreAny) {
@@ -206,7 +296,9 @@ TEST_F(Window, ShowsBearingsOnlyWhenThereAreAny) {
   EXPECT_NEAR(column("signals", "bearing_deg").back(), 60, 2);
   const int bearing_column = int(rows("signals")[0].size()) - 1;
   EXPECT_FALSE(find<QTableView>("signals").isColumnHidden(bearing_column));
-  window_->restart();
+  fill_in("antenna-spacing", "");
+  find<QCheckBox>("bearing").click();
+  ASSERT_TRUE(says("headline", "Best hole"));
   EXPECT_FALSE(dial.isVisible());
   EXPECT_TRUE(find<QTableView>("signals").isColumnHidden(bearing_column));
 }

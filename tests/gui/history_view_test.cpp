@@ -1,6 +1,9 @@
 #include "core/base/text.h"
+#include "core/output/fleet/central_writer.h"
+#include "core/output/fleet/courier.h"
 #include "tests/core/output/history/made_reports.h"
 #include "tests/gui/window_fixture.h"
+#include "tests/support/servers.h"
 
 namespace mpsense {
 namespace {
@@ -36,9 +39,10 @@ TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {
   const double first_end_utc = map.time().extent().end_utc;
   EXPECT_TRUE(soon([&] { return map.time().extent().end_utc > first_end_utc; }));
   EXPECT_GE(rows("history-holes").size(), 6);
-  EXPECT_GE(rows("history-emitters").size(), 2);
+  EXPECT_TRUE(soon([&] { return rows("history-emitters").size() >= 2; }));
 
-  answer_file_dialog(find<QAction>("Export the plots as PNG…"), folder_.path("map.png"));
+  QTest::keyClick(map.canvas(), Qt::Key_E, Qt::ControlModifier);
+  answer_file_dialog(folder_.path("map.png"));
   const QImage picture(qstring(folder_.path("map.png")));
   EXPECT_THAT(picture.text("Description").toStdString(),
               testing::ContainsRegex("h.db: 433.795 to 434.045 MHz, from 20"));
@@ -60,6 +64,7 @@ TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
     Report& report =
         reports.emplace_back(second_with(60 * minute, {minute < 15 ? Band{0, 50e3} : Band{80e3, 100e3}}));
     report.duration_s = 60;
+    report.bin_hz = 1000;
     report.surveys = {
         {500, 1000, 1, std::vector<Bin>(100, {.state = State::hole, .mean = minute < 15 ? 1e-6F : 1e-9F})}};
   }
@@ -90,6 +95,35 @@ TEST_F(Window, HistoryAnswersForTheChosenDatesInLocalTime) {
   EXPECT_THAT(column("free-channels", "center_hz"),
               testing::AllOf(testing::SizeIs(testing::Ge(2)), testing::Each(testing::Ge(55e3))));
   EXPECT_EQ(window_->history().chosen_channels().channels().size(), rows("free-channels").size() - 1);
+}
+
+TEST_F(Window, HistoryOfAFleetShowsOnlyWhatAllTheChosenSensorsSawFree) {
+  const TestDatabase database;
+  CentralWriter writer(database.url());
+  for (const auto& [sensor, busy] : {std::pair{"roof", Band{0, 30e3}}, {"mast", {60e3, 100e3}}}) {
+    write_run(folder_.path(sensor), {second_with(0, {busy}), second_with(1, {busy})});
+    Courier courier(folder_.path(sensor));
+    for (int second = 0; second < 100 && !courier.delivered(); ++second) {
+      const auto parcel = courier.next_parcel(second);
+      if (!parcel) continue;
+      for (const Receipt& receipt : writer.store({{sensor, parse_parcel(*parcel)}}, 0, HUGE_VAL).receipts)
+        courier.take(receipt, second);
+    }
+  }
+  start("sim:sparse");
+  window_->open_file(database.url());
+  const auto shows_only = [&](Band band) {
+    return soon([&] {
+      return column("history-holes", "lo_hz") == std::vector{band.lo_hz} &&
+             column("history-holes", "hi_hz") == std::vector{band.hi_hz};
+    });
+  };
+  EXPECT_TRUE(shows_only({30e3, 60e3})) << text("history-summary");
+  type_into(find<QLineEdit>("history-sensors"), "roof");
+  EXPECT_TRUE(shows_only({30e3, 100e3})) << text("history-summary");
+  type_into(find<QLineEdit>("history-sensors"), "cellar");
+  EXPECT_TRUE(says("history-summary", "no sensor"));
+  EXPECT_EQ(rows("history-holes").size(), 1);
 }
 
 TEST_F(Window, HistoryTakesADatabasesUrlAndNeverShowsItsPassword) {

@@ -47,9 +47,7 @@ TEST_F(SavedState, ComesBackButForWhatWritesRunsOrHoldsAPassword) {
 
 /// The first release wrote this file, after its window had been resized and its panes had been dragged.
 TEST_F(SavedState, OfTheFirstReleaseOpensWhole) {
-  const QSettings old(
-      qstring((std::filesystem::path(__FILE__).parent_path() / "../data/window-settings-1.conf").string()),
-      QSettings::IniFormat);
+  const QSettings old(MPSENSE_TEST_DATA "/0.1.0/mpsense-gui.conf", QSettings::IniFormat);
   for (const QString& key : old.allKeys()) store_.setValue(key, old.value(key));
   Settings restored;
   restore_settings(restored);

@@ -1,10 +1,12 @@
 // The waterfall's time: what it keeps, how it is shown, and recordings.
 #include <qwt_text.h>
+#include <sys/stat.h>
 #include <random>
 
 #include "core/base/utc.h"
 #include "gui/plots/clock_axis.h"
 #include "tests/gui/window_fixture.h"
+#include "tests/support/servers.h"
 
 namespace mpsense {
 namespace {
@@ -84,8 +86,7 @@ TEST_F(Window, TheWaterfallZoomsAndScrollsInClockTimeAndRaisesAlerts) {
   EXPECT_TRUE(time.at_home());
   turn_wheel(waterfall().canvas(), {50, 50}, -1, Qt::ShiftModifier);
   EXPECT_NEAR(time.extent().end_utc - time.shown().end_utc, 0.128, 1e-5);
-  auto& bar = find<QScrollBar>("time-scroll");
-  QTest::keyClick(&bar, Qt::Key_End);
+  QTest::keyClick(waterfall().findChild<QScrollBar*>(), Qt::Key_End);
   EXPECT_NEAR(time.shown().begin_utc(), time.extent().begin_utc(), 0.01);
   drag(waterfall().canvas(), {50, 5}, {50, 5 + waterfall().canvas()->height()});
   EXPECT_NEAR(time.shown().begin_utc(), time.extent().begin_utc() + 0.64, 0.02);
@@ -96,8 +97,12 @@ TEST_F(Window, TheWaterfallZoomsAndScrollsInClockTimeAndRaisesAlerts) {
   const QImage boxed = waterfall().canvas()->grab().toImage();
   find<QCheckBox>("display-boxes").click();
   EXPECT_NE(waterfall().canvas()->grab().toImage(), boxed);
-  QTest::mouseClick(&find<QToolButton>("time-home"), Qt::LeftButton);
+  QTest::mouseClick(waterfall().findChild<QToolButton*>(), Qt::LeftButton);
   EXPECT_EQ(time.shown().end_utc, time.extent().end_utc);
+  press(Qt::Key_Down, Qt::ControlModifier);
+  EXPECT_NEAR(time.extent().end_utc - time.shown().end_utc, 0.32, 1e-5);
+  press(Qt::Key_0, Qt::ControlModifier);
+  EXPECT_TRUE(time.at_home());
   choose("display-busy", "10 s");
   EXPECT_THAT(hover(plots().occupancy(), point_on(plots().occupancy(), -250e3, 50)),
               HasSubstr("busy 100% of the last 10 s"));
@@ -131,6 +136,45 @@ TEST_F(Window, ARecordingOpensWholeAndPlaysFromWhereItIsClicked) {
   EXPECT_TRUE(lists({100.016e6}, 200));
   EXPECT_THAT(text("position-text"), testing::ContainsRegex("(18|19|20)... of 20.00 s"));
   EXPECT_EQ(rows("emitters").size(), 2);
+  ASSERT_TRUE(says("status-source", "Finished"));
+  EXPECT_THAT(text("position-text"), testing::ContainsRegex("(19.9.|20.00) of"))
+      << "as the spectrum shows the end";
+}
+
+TEST_F(Window, SaysSoWhenAPipeStallsOrALiveScanHasEnded) {
+  Scene scene = quiet_scene(2);
+  scene.rate_hz = 256e3;
+  folder_.write("r.cf32", bytes_of(render_scene(scene)));
+  ASSERT_EQ(mkfifo(folder_.path("pipe").c_str(), 0600), 0);
+  const Daemon feeder(folder_, "feeder", "bash -c '(cat r.cf32; sleep 600) >pipe'");
+  start(folder_.path("pipe"), {{"format", "cf32"}, {"rate", "256k"}, {"center", "100M"}});
+  EXPECT_TRUE(says("headline", "Best hole"));
+  EXPECT_TRUE(says("headline", "No new samples. Last best hole"));
+  start("sim:sparse", {{"duration", "0.5"}});
+  EXPECT_TRUE(says("headline", "Ended. Last best hole"));
+}
+
+TEST(WaterfallPlot, HatchesWhatWasNotObservedAndDropsRowsOfAnotherCalibratedGain) {
+  WaterfallPlot plot;
+  plot.resize(600, 400);
+  plot.show();
+  plot.set_presentation({.curve = {{0, -20}}});
+  plot.set_view({0, 2});
+  plot.begin_whole(Period{monday_utc + 1, 1});
+  plot.add({{monday_utc, monday_utc + 1, {0, 2}, 0.5, {1e-12F, 0}}}, {});
+  const QImage picture = plot.canvas()->grab().toImage();
+  const auto colours_from = [&](int left) {
+    std::set<QRgb> colours;
+    for (int x = left; x < left + 40; ++x) colours.insert(picture.pixel(x, picture.height() / 2));
+    return colours.size();
+  };
+  EXPECT_EQ(colours_from(10), 1);
+  EXPECT_GT(colours_from(picture.width() - 50), 1);
+
+  plot.set_presentation({.curve = {{0, -20}}});
+  EXPECT_EQ(plot.store().held().length_s, 1);
+  plot.set_presentation({.curve = {{0, -30}}});
+  EXPECT_EQ(plot.store().held().length_s, 0);
 }
 
 TEST_F(Window, ALogOfSpectraIsShownWholeAtItsOwnDates) {

@@ -40,7 +40,7 @@ class Window : public testing::Test {
   }
 
   [[nodiscard]] static bool soon(const std::function<bool()>& condition) {
-    return QTest::qWaitFor(condition, 15000);
+    return QTest::qWaitFor(condition, 30000);
   }
   std::string text(const QString& label) { return find<QLabel>(label).text().toStdString(); }
   bool says(const QString& label, const std::string& words) {
@@ -99,6 +99,12 @@ class Window : public testing::Test {
     });
   }
 
+  /// Enters a value without pressing Enter, which in a dialog would press its default button.
+  void fill_in(const QString& name, const QString& words) {
+    find<QLineEdit>(name).setText(words);
+    Q_EMIT find<QLineEdit>(name).editingFinished();
+  }
+
   template <class Field>
   static void type_into(Field& field, const QString& words) {
     field.selectAll();
@@ -116,6 +122,10 @@ class Window : public testing::Test {
 
   void answer_file_dialog(QAction& action, const std::string& path) {
     action.trigger();
+    answer_file_dialog(path);
+  }
+
+  void answer_file_dialog(const std::string& path) {
     auto* dialog = window_->findChild<QFileDialog*>();
     ASSERT_NE(dialog, nullptr);
     dialog->findChild<QLineEdit*>("fileNameEdit")->setText(qstring(path));

@@ -6,6 +6,7 @@
 #include <QTextBrowser>
 
 #include "tests/gui/window_fixture.h"
+#include "tests/support/servers.h"
 
 namespace mpsense {
 namespace {
@@ -149,10 +150,9 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   EXPECT_THAT(read_file(folder_.path("view.svg")), testing::ContainsRegex(caption));
   EXPECT_THAT(read_file(folder_.path("view.svg")), testing::Not(HasSubstr("nan")));
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
-  EXPECT_THAT(
-      read_file(folder_.path("holes.csv")),
-      testing::StartsWith(
-          "lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,start_unix_s\n-119"));
+  EXPECT_THAT(read_file(folder_.path("holes.csv")),
+              testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,"
+                                  "start_unix_s,coverage\n-119"));
 }
 
 TEST_F(Window, KeepsARejectedEntryAndMovesNothingForTheBanner) {
@@ -187,17 +187,40 @@ TEST_F(Window, FitsALaptopsScreenOnEveryTab) {
   EXPECT_LE(window_->minimumSizeHint().width(), 1280);
   folder_.write("screen.json",
                 R"({"screens": [{"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 768}]})");
-  EXPECT_EQ(run_shell(folder_,
-                      "XDG_CONFIG_HOME=$PWD QT_QPA_PLATFORM=offscreen:configfile=screen.json timeout "
-                      "--preserve-status -s INT 2 mpsense-gui sim:sparse")
-                .status,
-            0);
-  QWidget reopened;
-  ASSERT_TRUE(reopened.restoreGeometry(
-      QSettings(qstring(folder_.path("mpsense/mpsense-gui.conf")), QSettings::IniFormat)
-          .value("layout/window")
-          .toByteArray()));
-  EXPECT_LE(reopened.height(), 730);
+  Daemon program(folder_, "window",
+                 fmt::format("env XDG_CONFIG_HOME=$PWD QT_QPA_PLATFORM=offscreen:configfile=screen.json "
+                             "{}/mpsense-gui uhd:type=virtual --center 100M --rate 1M",
+                             program_folder().string()));
+  ASSERT_TRUE(eventually([&] { return program.log().find("USRP virtual") != std::string::npos; }));
+  EXPECT_EQ(program.stop(), 0);
+  // A saved geometry is a mark, a version and then the window's frame.
+  QDataStream saved(QSettings(qstring(folder_.path("mpsense/mpsense-gui.conf")), QSettings::IniFormat)
+                        .value("layout/window")
+                        .toByteArray());
+  qint32 mark = 0;
+  QRect frame;
+  saved >> mark >> mark >> frame;
+  EXPECT_THAT(frame.height(), testing::AllOf(testing::Gt(600), testing::Le(730)));
+  EXPECT_LE(frame.width(), 1366);
+}
+
+TEST_F(Window, HidesItsControlsChangesItsThemeAndRecords) {
+  start("sim:sparse");
+  press(Qt::Key_F9);
+  EXPECT_FALSE(find<QComboBox>("source").isVisible());
+  const auto paper_lightness = [&] {
+    QApplication::processEvents();
+    return spectrum().canvasBackground().color().lightness();
+  };
+  find<QAction>("theme-2").trigger();
+  EXPECT_LT(paper_lightness(), 50);
+  find<QAction>("theme-0").trigger();
+  EXPECT_GT(paper_lightness(), 200);
+  press(Qt::Key_R, Qt::ControlModifier);
+  answer_file_dialog(folder_.path("r.sigmf-meta"));
+  ASSERT_TRUE(says("headline", "Best hole"));
+  EXPECT_THAT(text("status-source"), HasSubstr("recording"));
+  EXPECT_TRUE(std::filesystem::exists(folder_.path("r.sigmf-data")));
 }
 
 TEST_F(Window, HelpListsTheKeysAndShowsTheManual) {
