@@ -20,28 +20,39 @@ void quantize(std::span<const float> values, float factor, Aligned<int16_t>& cou
   }
 }
 
+/// Fills the other three forms of a complex frame from the first.
+template <class Value>
+void fill_forms(std::array<Aligned<Value>, 4>& forms) {
+  const std::span<const Value> frame = forms[0];
+  const auto fill = [&](Aligned<Value>& form, const auto& pair_of) {
+    form.resize(frame.size());
+    const std::span<Value> out = form;
+    for (size_t i = 0; i < frame.size() / 2; ++i)
+      std::tie(out[2 * i], out[2 * i + 1]) = pair_of(frame[2 * i], frame[2 * i + 1]);
+  };
+  fill(forms[1], [](Value re, Value im) { return std::pair(im, Value(-re)); });  // -j x
+  fill(forms[2], [](Value re, Value im) { return std::pair(re, Value(-im)); });  // conj(x)
+  fill(forms[3], [](Value re, Value im) { return std::pair(im, re); });          // j conj(x)
+}
+
 }  // namespace
 
 DirectSweep::DirectSweep(const SweepSpec& spec)
     : spec_(spec), templates_(spec.shape, spec.amplitude), float_row_(spec.shape.operands()) {}
 
 void DirectSweep::load(std::span<const float> frame) {
-  const size_t form_count = spec_.shape.real ? 1 : 4;
-  forms_[0].assign(frame.begin(), frame.end());
-  for (size_t form = 1; form < form_count; ++form) forms_[form].resize(frame.size());
-  for (size_t i = 0; form_count > 1 && i < frame.size(); i += 2) {
-    as_complex(forms_[1])[i / 2] = {frame[i + 1], -frame[i]};  // -j x
-    as_complex(forms_[2])[i / 2] = {frame[i], -frame[i + 1]};  // conj(x)
-    as_complex(forms_[3])[i / 2] = {frame[i + 1], frame[i]};   // j conj(x)
-  }
   peak_ = measure(frame).peak;
   const auto amplitude = static_cast<float>(spec_.amplitude);
   use_integers_ = spec_.function.law == Law::relu && spec_.shape.samples <= max_stored_operands / 2 &&
                   peak_ > amplitude / 4 && peak_ < 15 * amplitude;
-  if (!use_integers_) return;
-  integer_rows_.resize(spec_.shape.period());
-  for (size_t form = 0; form < form_count; ++form)
-    quantize(forms_[form], template_counts / amplitude, integer_forms_[form]);
+  if (use_integers_) {
+    integer_rows_.resize(spec_.shape.period());
+    quantize(frame, template_counts / amplitude, integer_forms_[0]);
+    if (!spec_.shape.real) fill_forms(integer_forms_);
+  } else {
+    forms_[0].assign(frame.begin(), frame.end());
+    if (!spec_.shape.real) fill_forms(forms_);
+  }
 }
 
 std::span<const float> DirectSweep::float_row(size_t row) {

@@ -9,70 +9,100 @@
 HWY_BEFORE_NAMESPACE();
 namespace mpsense::HWY_NAMESPACE {
 
-/// The series of relu(cos p - level). The cell conducts for |p| < t = acos(level), and integrating over that
-/// range leaves only t and sin(m t), which Chebyshev's recurrence supplies.
+/// Of relu(cos p - level). The cell conducts for |p| < t = acos(level), and integrating over that range leaves
+/// only t and its sine and cosine.
+template <class Vector>
+struct Conduction {
+  Vector angle;
+  Vector sin;
+  Vector cos;
+  Vector sin_squared;
+};
+
 template <class Tag, class Vector>
-HWY_INLINE std::array<Vector, relu_order + 1> clipped_cosine_series(Tag d, Vector level) {
+HWY_INLINE Conduction<Vector> conduction_at(Tag d, Vector level) {
   const auto one = hn::Set(d, 1);
   const auto cos = hn::Min(hn::Max(level, hn::Neg(one)), one);
+  const auto sin_squared = hn::NegMulAdd(cos, cos, one);
+  const auto sin = hn::Sqrt(sin_squared);
+  // A minimax fit of t / sin t against cos t, good to 1e-4. It spares a second square root.
   const auto size = hn::Abs(cos);
-  const auto root = hn::Sqrt(hn::Sub(one, size));
-  // Abramowitz and Stegun 4.4.45, good to 7e-5.
-  auto angle = hn::MulAdd(hn::MulAdd(size, hn::Set(d, -0.0187293F), hn::Set(d, 0.0742610F)), size,
-                          hn::Set(d, -0.2121144F));
-  angle = hn::Mul(root, hn::MulAdd(angle, size, hn::Set(d, 1.5707288F)));
-  angle = hn::IfThenElse(hn::Lt(cos, hn::Zero(d)), hn::Sub(hn::Set(d, float(pi)), angle), angle);
-
-  std::array<Vector, relu_order + 2> sines{hn::Zero(d), hn::Sqrt(hn::NegMulAdd(cos, cos, one))};
-  for (size_t m = 2; m < sines.size(); ++m)
-    sines[m] = hn::MulSub(hn::Add(cos, cos), sines[m - 1], sines[m - 2]);
-  std::array<Vector, relu_order + 1> series{hn::NegMulAdd(angle, level, sines[1]),
-                                            hn::NegMulAdd(sines[1], cos, angle)};
-  for (size_t m = 2; m <= relu_order; ++m) {
-    series[m] = hn::MulSub(sines[m - 1], hn::Set(d, 1.F / float(m * (m - 1))),
-                           hn::Mul(sines[m + 1], hn::Set(d, 1.F / float(m * (m + 1)))));
-  }
-  return series;  // times pi
+  auto ratio = hn::MulAdd(size, hn::Set(d, 0.12204079F), hn::Set(d, -0.41896581F));
+  ratio = hn::MulAdd(ratio, size, hn::Set(d, 0.7203773F));
+  ratio = hn::MulAdd(ratio, size, hn::Set(d, -0.99353994F));
+  const auto angle = hn::Mul(sin, hn::MulAdd(ratio, size, hn::Set(d, 1.57068981F)));
+  return {hn::IfThenElse(hn::Lt(cos, hn::Zero(d)), hn::Sub(hn::Set(d, float(pi)), angle), angle), sin, cos,
+          sin_squared};
 }
 
-void expand_lanes(const float* frame, size_t count, float amplitude, float z, ReluSeries& series) {
-  std::array<float*, relu_order + 1> out{};
-  for (size_t m = 0; m <= relu_order; ++m) out[m] = series[m].data();
+ReluParabola expand_lanes(const float* frame, size_t count, float amplitude, float z, ReluSeries& series) {
+  // The constant term's second derivative is 1 / sin t. This keeps a cell at its threshold from swamping it.
+  constexpr float least_sin_squared = 0.01F;
+  const std::array odd{series.odd[0].data(), series.odd[1].data(), series.odd[2].data(), series.odd[3].data()};
+  const std::array slopes{series.odd_slopes[0].data(), series.odd_slopes[1].data()};
+  float* const second = series.second.data();
+  float* const second_slope = series.second_slope.data();
+  ReluParabola sum;
   in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
-    const auto level = hn::Set(d, z / amplitude);
-    const auto factor = hn::Set(d, amplitude / float(pi));
+    const auto constant = [d](float value) HWY_ATTR { return hn::Set(d, value); };
+    auto value = hn::Zero(d);
+    auto fall = hn::Zero(d);
+    auto bend = hn::Zero(d);
     for (; i < end; i += hn::Lanes(d)) {
-      const auto x = hn::Mul(hn::LoadU(d, frame + i), hn::Set(d, 1 / amplitude));
-      const auto upper = clipped_cosine_series(d, hn::Sub(level, x));
-      const auto lower = clipped_cosine_series(d, hn::Add(level, x));  // half a turn later
-      for (size_t m = 0; m <= relu_order; ++m) {
-        const auto sum = m % 2 == 0 ? hn::Add(upper[m], lower[m]) : hn::Sub(upper[m], lower[m]);
-        hn::StoreU(hn::Mul(sum, factor), d, out[m] + i);
-      }
+      // With S = sin t and C = cos t, these are t - S C, S, S C, S^3, and S^3 C times 1, S^2 and S^4.
+      const auto products = [&](auto level) HWY_ATTR {
+        const auto [angle, sin, cos, sin_squared] = conduction_at(d, level);
+        value = hn::Add(value, hn::NegMulAdd(angle, level, sin));
+        fall = hn::Add(fall, angle);
+        bend =
+            hn::MulAdd(sin, hn::ApproximateReciprocal(hn::Add(sin_squared, constant(least_sin_squared))), bend);
+        const auto sin_cos = hn::Mul(sin, cos);
+        const auto third = hn::Mul(sin_cos, sin_squared);
+        const auto fifth = hn::Mul(third, sin_squared);
+        return std::array{hn::Sub(angle, sin_cos),    sin, sin_cos, hn::Mul(sin, sin_squared), third, fifth,
+                          hn::Mul(fifth, sin_squared)};
+      };
+      const auto x = hn::Mul(hn::LoadU(d, frame + i), constant(1 / amplitude));
+      const auto upper = products(hn::Sub(constant(z / amplitude), x));
+      const auto lower = products(hn::Add(constant(z / amplitude), x));  // half a turn later
+      const auto odd_part = [&](size_t term) HWY_ATTR { return hn::Sub(upper[term], lower[term]); };
+      const auto first_slope = hn::Mul(odd_part(1), constant(-2));
+      const auto third = hn::Mul(odd_part(4), constant(2.F / 3));
+      hn::StoreU(odd_part(0), d, odd[0] + i);
+      hn::StoreU(third, d, odd[1] + i);
+      hn::StoreU(hn::MulAdd(odd_part(5), constant(-16.F / 15), third), d, odd[2] + i);
+      hn::StoreU(
+          hn::MulAdd(odd_part(6), constant(16.F / 7), hn::MulAdd(odd_part(5), constant(-8.F / 3), third)), d,
+          odd[3] + i);
+      hn::StoreU(first_slope, d, slopes[0] + i);
+      hn::StoreU(hn::MulAdd(odd_part(3), constant(8.F / 3), first_slope), d, slopes[1] + i);
+      hn::StoreU(hn::Mul(hn::Add(upper[3], lower[3]), constant(2.F / 3)), d, second + i);
+      hn::StoreU(hn::Mul(hn::Add(upper[2], lower[2]), constant(-2)), d, second_slope + i);
     }
+    sum = {sum.value + lane_sum(d, value), sum.fall + lane_sum(d, fall), sum.bend + lane_sum(d, bend) / 2};
   });
+  return sum;
 }
 
-void roots_lanes(const NodeOutputs& outputs, float spacing, float* difference, size_t count) {
-  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
-    const auto half = hn::Set(d, 0.5F);
+void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference,
+                 size_t count) {
+  // Further out, the terms that are left out of the parabola would show.
+  constexpr float reach = 0.1F;
+  in_lanes<float>(count, [&, terms](auto d, size_t i, size_t end) HWY_ATTR {
     for (; i < end; i += hn::Lanes(d)) {
-      const auto root = [&](float sign) HWY_ATTR {
-        const auto at = [&](size_t node) HWY_ATTR {
-          return hn::MulAdd(hn::LoadU(d, &outputs.odd[node][i]), hn::Set(d, sign),
-                            hn::LoadU(d, &outputs.even[node][i]));
-        };
-        const auto value = at(1);
-        const auto fall = hn::Mul(hn::Sub(at(0), at(2)), half);
-        const auto bend = hn::MulSub(hn::Add(at(0), at(2)), half, value);
-        const auto discriminant = hn::NegMulAdd(hn::Mul(hn::Set(d, 4), bend), value, hn::Mul(fall, fall));
+      const auto root = [d, common](auto value, auto fall) HWY_ATTR {
+        const auto discriminant = hn::MulAdd(hn::Set(d, -4 * common.bend), value, hn::Mul(fall, fall));
         return hn::Div(hn::Add(value, value), hn::Add(fall, hn::Sqrt(discriminant)));
       };
-      const auto plus = root(1);
-      const auto minus = root(-1);
-      const auto reach = hn::Set(d, 1.5F);
-      const auto trusted = hn::And(hn::Lt(hn::Abs(plus), reach), hn::Lt(hn::Abs(minus), reach));
-      hn::StoreU(hn::IfThenElse(trusted, hn::Mul(hn::Sub(plus, minus), hn::Set(d, spacing)), hn::NaN(d)), d,
+      const auto value = hn::Add(hn::Set(d, common.value), hn::LoadU(d, &terms.even[i]));
+      const auto fall = hn::Sub(hn::Set(d, common.fall), hn::LoadU(d, &terms.even_slope[i]));
+      const auto odd = hn::LoadU(d, &terms.odd[i]);
+      const auto odd_slope = hn::LoadU(d, &terms.odd_slope[i]);
+      const auto plus = root(hn::Add(value, odd), hn::Sub(fall, odd_slope));
+      const auto minus = root(hn::Sub(value, odd), hn::Add(fall, odd_slope));
+      const auto trusted =
+          hn::And(hn::Lt(hn::Abs(plus), hn::Set(d, reach)), hn::Lt(hn::Abs(minus), hn::Set(d, reach)));
+      hn::StoreU(hn::IfThenElse(trusted, hn::Mul(hn::Sub(plus, minus), hn::Set(d, amplitude)), hn::NaN(d)), d,
                  difference + i);
     }
   });
@@ -87,12 +117,18 @@ namespace mpsense {
 HWY_EXPORT(expand_lanes);
 HWY_EXPORT(roots_lanes);
 
-void expand_relu(std::span<const float> frame, float amplitude, float z, ReluSeries& series) {
-  HWY_DYNAMIC_DISPATCH(expand_lanes)(frame.data(), frame.size(), amplitude, z, series);
+ReluSeries::ReluSeries(size_t operands) : second(operands), second_slope(operands) {
+  odd.fill(second);
+  odd_slopes.fill(second);
 }
 
-void interpolate_roots(const NodeOutputs& outputs, float spacing, std::span<float> difference) {
-  HWY_DYNAMIC_DISPATCH(roots_lanes)(outputs, spacing, difference.data(), difference.size());
+ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z, ReluSeries& series) {
+  return HWY_DYNAMIC_DISPATCH(expand_lanes)(frame.data(), frame.size(), amplitude, z, series);
+}
+
+void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
+                     std::span<float> difference) {
+  HWY_DYNAMIC_DISPATCH(roots_lanes)(common, terms, amplitude, difference.data(), difference.size());
 }
 
 }  // namespace mpsense

@@ -8,24 +8,40 @@
 // The Highway kernels of the harmonic relu solver.
 namespace mpsense {
 
-/// The highest harmonic kept. On noise, what is left out lies over 30 dB below the median bin.
-inline constexpr size_t relu_order = 7;
+/// For each operand x, terms of relu(x + A cos p - z) + relu(-x - A cos p - z) as a cosine series in p, in
+/// units of A / pi. Slopes are against z / A. On noise, what is left out lies over 30 dB below the median bin.
+struct ReluSeries {
+  std::array<Floats, 4> odd;         ///< Harmonics 1, 3, 5 and 7.
+  std::array<Floats, 2> odd_slopes;  ///< Of harmonics 1 and 3.
+  /// Even harmonics move z+ and z- together. They reach the difference only at second order, so one is enough.
+  Floats second;
+  Floats second_slope;
 
-using ReluSeries = std::array<Floats, relu_order + 1>;
-
-/// For each operand x, the coefficients c_m of relu(x + A cos p - z) + relu(-x - A cos p - z) as a cosine
-/// series in p. Each of `series` must be as long as `frame`.
-void expand_relu(std::span<const float> frame, float amplitude, float z, ReluSeries& series);
-
-/// The cells' mean output less gamma, at z = -1, 0 and 1 in units of the nodes' spacing, as even and odd parts:
-/// their sum is for x + y, and their difference for x - y.
-struct NodeOutputs {
-  std::array<Floats, 3> even;
-  std::array<Floats, 3> odd;
+  explicit ReluSeries(size_t operands);
 };
 
-/// Finds both roots on the parabolas through the nodes, and writes `spacing` times their difference, or NaN
-/// where a root lies too far outside the nodes to trust.
-void interpolate_roots(const NodeOutputs& outputs, float spacing, std::span<float> difference);
+/// value - fall u + bend u^2: the sum of the cells' constant terms at z + A u, which is the same in every bin.
+struct ReluParabola {
+  float value = 0;
+  float fall = 0;
+  float bend = 0;
+};
+
+/// `series` must have been made for as many operands as `frame` has.
+[[nodiscard]] ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z,
+                                       ReluSeries& series);
+
+/// What each template adds to the parabola: even + odd for x + y, and even - odd for x - y.
+struct TemplateTerms {
+  std::span<const float> even;
+  std::span<const float> even_slope;
+  std::span<const float> odd;
+  std::span<const float> odd_slope;
+};
+
+/// Finds both roots u, and writes `amplitude` times their difference, or NaN where a root lies too far from the
+/// point of expansion to trust.
+void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
+                     std::span<float> difference);
 
 }  // namespace mpsense

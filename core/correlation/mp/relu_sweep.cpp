@@ -10,18 +10,34 @@
 namespace mpsense {
 namespace {
 
-/// For relu z does not factor out, so the cells' sum is tabulated for all bins at three values of z and
-/// interpolated. Strong bins fall outside those values, and are solved directly.
+/// Adds values[i] to sums[(multiple * i) mod sums.size()]. Bin k of the sums' FFT then holds what bin
+/// multiple * k of the values' own would, so that many harmonics share one FFT.
+template <class Value>
+void scatter_harmonic(std::span<const Value> values, long multiple, std::span<Complex> sums) {
+  const auto size = std::ssize(sums);
+  for (long i = 0; i < std::ssize(values);) {
+    const long index = (multiple * i % size + size) % size;
+    const long end =
+        std::min(std::ssize(values), i + 1 + (multiple > 0 ? size - 1 - index : index) / std::abs(multiple));
+#pragma GCC unroll 4
+    for (long to = index; i < end; ++i, to += multiple) sums[to] += values[i];
+  }
+}
+
+/// For relu z does not factor out, so every bin's sum of cells is expanded as a parabola around the z of a
+/// typical bin. Strong bins lie too far from it, and are solved directly.
 class ReluSweep final : public SweepSolver {
  public:
   explicit ReluSweep(const SweepSpec& spec)
       : spec_(spec),
         fft_(spec.shape.period()),
+        slope_fft_(spec.shape.period()),
         direct_(spec),
         probe_(spec.shape.operands()),
-        ones_(spec.shape.operands(), 1),
-        harmonic_(spec.shape.samples) {
-    for (Floats& coefficients : series_) coefficients.resize(spec.shape.operands());
+        series_(spec.shape.operands()),
+        second_(spec.shape.samples),
+        even_(spec.shape.samples),
+        even_slope_(spec.shape.samples) {
     // A chirp has a template's amplitudes but matches no signal, so its z is that of a typical bin.
     for (size_t i = 0; i < probe_.size(); ++i) {
       probe_[i] = float(spec.amplitude * phasor(squared(double(i)) * std::numbers::phi / 7).real());
@@ -35,9 +51,16 @@ class ReluSweep final : public SweepSolver {
     }
     const Potentials typical = correlate_direct(frame, probe_, spec_.function, center_);
     center_ = (typical.plus + typical.minus) / 2;
-    const double spacing = 0.1 * spec_.amplitude;
-    for (const size_t node : {1, 0, 2}) tabulate(frame, center_ + (double(node) - 1) * spacing, node);
-    interpolate_roots(outputs_, float(spacing), as_floats(out));
+    const auto amplitude = float(spec_.amplitude);
+    ReluParabola common = expand_relu(frame, amplitude, float(center_), series_);
+    common.value -= float(spec_.function.gamma * pi / spec_.amplitude * double(frame.size()));
+    sum_second_harmonic();
+    find_relu_roots(common,
+                    {.even = as_floats(even_),
+                     .even_slope = as_floats(even_slope_),
+                     .odd = sum_odd_harmonics(series_.odd, fft_),
+                     .odd_slope = sum_odd_harmonics(series_.odd_slopes, slope_fft_)},
+                    amplitude, as_floats(out));
 
     // Where the template has only a few phases, the dropped harmonics fall on the kept ones.
     const size_t period = spec_.shape.period();
@@ -50,49 +73,51 @@ class ReluSweep final : public SweepSolver {
   }
 
  private:
-  void tabulate(std::span<const float> frame, double z, size_t node) {
-    const float share = 1 / float(frame.size());
-    expand_relu(frame, float(spec_.amplitude), float(z), series_);
-    Floats& even = outputs_.even[node];
-    Floats& odd = outputs_.odd[node];
-    even.assign(2 * spec_.shape.samples, dot(series_[0], ones_) * share - float(spec_.function.gamma));
-    // The highest harmonics are small, and change little with z, so the middle node's serve all three.
-    if (node == 1) {
-      highest_.assign(even.size(), 0);
-      for (long m = 5; m <= long{relu_order}; m += 2) add_odd_harmonic(m, share, highest_);
+  [[nodiscard]] std::span<const float> sum_odd_harmonics(std::span<const Floats> terms, Fft& fft) const {
+    const auto input = fft.input();
+    spread_operands(terms[0], spec_.shape, input);
+    std::ranges::fill(input.subspan(spec_.shape.samples), 0);
+    for (size_t i = 1; i < terms.size(); ++i) {
+      const long multiple = odd_harmonic_multiple(long(2 * i + 1));
+      if (spec_.shape.real) {
+        scatter_harmonic<float>(terms[i], multiple, input);
+      } else {
+        scatter_harmonic<Complex>(as_const_complex(terms[i]), multiple, input);
+      }
     }
-    odd = highest_;
-    for (const long m : {1, 3}) add_odd_harmonic(m, share, odd);
-    add_second_harmonic(share, as_complex(even));
+    return as_floats(fft.run().first(spec_.shape.samples));
   }
 
-  void add_odd_harmonic(long m, float share, Floats& odd) {
-    spread_operands(series_[m], spec_.shape, fft_.input());
+  /// The term and its slope are real, and only their cosine transforms count. Made symmetric, they share an
+  /// FFT.
+  void sum_second_harmonic() {
+    const Floats& term = series_.second;
+    const Floats& slope = series_.second_slope;
+    if (spec_.shape.real) {
+      for (size_t i = 0; i < second_.size(); ++i) second_[i] = {term[i], slope[i]};
+    } else {
+      for (size_t i = 0; i < second_.size(); ++i)
+        second_[i] = {term[2 * i] - term[2 * i + 1], slope[2 * i] - slope[2 * i + 1]};
+    }
+    std::ranges::fill(fft_.input(), 0);
+    for (const long multiple : {2, -2}) scatter_harmonic<Complex>(second_, multiple, fft_.input());
     const auto spectrum = fft_.run();
-    if (m > 1) gather_harmonic(spectrum, odd_harmonic_multiple(m), harmonic_);
-    add_scaled(as_floats(m > 1 ? std::span(harmonic_) : spectrum.first(harmonic_.size())), share, odd);
-  }
-
-  /// Even harmonics move z+ and z- together, so they reach the difference only at second order, and the
-  /// lowest is enough.
-  void add_second_harmonic(float share, std::span<Complex> even) {
-    const auto input = fft_.input();
-    const Floats& c2 = series_[2];
-    for (size_t i = 0; i < even.size(); ++i) input[i] = spec_.shape.real ? c2[i] : c2[2 * i] - c2[2 * i + 1];
-    gather_harmonic(fft_.run(), 2, harmonic_);
-    for (size_t k = 0; k < even.size(); ++k)
-      even[k] += share * Complex(harmonic_[k].real(), -harmonic_[k].real());
+    // The Q template is a quarter of a turn on, which is half a turn of this harmonic.
+    for (size_t k = 0; k < even_.size(); ++k) {
+      even_[k] = {spectrum[k].real() / 2, -spectrum[k].real() / 2};
+      even_slope_[k] = {spectrum[k].imag() / 2, -spectrum[k].imag() / 2};
+    }
   }
 
   SweepSpec spec_;
   Fft fft_;
+  Fft slope_fft_;
   DirectSweep direct_;
   Floats probe_;
-  Floats ones_;
-  Floats highest_;
   ReluSeries series_;
-  NodeOutputs outputs_;
-  Aligned<Complex> harmonic_;
+  Aligned<Complex> second_;
+  Aligned<Complex> even_;
+  Aligned<Complex> even_slope_;
   double center_ = 0;
 };
 

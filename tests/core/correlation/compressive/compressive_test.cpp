@@ -30,6 +30,21 @@ TEST(Cosamp, RecoversTheSupportOfTonesOnTheGrid) {
   }
 }
 
+TEST(Cosamp, MeasuresAlikeWithOneSweepAndWithEachTemplate) {
+  Floats frame(2048);
+  draw_sparse_frame({}, 3, frame);
+  Measurement measurement({}, {});
+  const auto swept = measurement.measure(*make_backend({})({}), frame);
+  const auto singly = measurement.measure(*make_backend({.solver = Solver::direct})({}), frame);
+  double error = 0;
+  double energy = 0;
+  for (size_t k = 0; k < swept.size(); ++k) {
+    error += std::norm(swept[k] - singly[k]);
+    energy += std::norm(singly[k]);
+  }
+  EXPECT_LT(to_db(error / energy), -80);
+}
+
 TEST(Cosamp, FailsWithMoreTonesThanItsMeasurementsAllow) {
   EXPECT_EQ(exact_recovery_rate(*make_backend({})({}), {.tones = 24, .measurements = 48}, 20), 0);
 }

@@ -2,6 +2,7 @@
 #include <hwy/targets.h>
 
 #include "core/base/vectors.h"
+#include "core/correlation/compressive/split_matrix.h"
 #include "core/correlation/engine/calibration.h"
 #include "core/correlation/engine/mp_correlator.h"
 #include "core/correlation/engine/window.h"
@@ -120,6 +121,72 @@ TEST(SweepSolver, HarmonicReluErrsTwentyFiveDecibelsBelowTheMedianBin) {
       double error = 0;
       for (size_t k = 0; k < fast.size(); ++k) error += std::norm(fast[k] - truth[k]) / double(fast.size());
       EXPECT_LT(to_db(error / quantile(power, 0.5)), -25) << shape.samples;
+    });
+  }
+}
+
+TEST(SweepSolver, HarmonicReluKeepsItsAccuracyBesideStrongTones) {
+  const SweepSpec spec{{}, {Law::relu, 0.3}, std::numbers::sqrt2};
+  for (const double amplitude : {0.1, 0.3, 1.0, 5.0}) {
+    Floats frame = gaussian(2048, 1, 7);
+    for (size_t i = 0; i < 1024; ++i)
+      as_complex(frame)[i] +=
+          Complex(amplitude * (phasor(0.1234 * double(i)) + phasor(-0.377 * double(i)) / 2.0));
+    multiply(frame, make_window({}), frame);
+    normalize(frame);
+    const auto truth = swept(spec, Solver::direct, frame);
+    const auto fast = swept(spec, Solver::automatic, frame);
+    std::vector<float> power(truth.size());
+    norms(truth, power);
+    double error = 0;
+    for (size_t k = 0; k < fast.size(); ++k) error += std::norm(fast[k] - truth[k]) / double(fast.size());
+    RecordProperty(std::to_string(amplitude), std::to_string(to_db(error / quantile(power, 0.5))));
+    EXPECT_LT(to_db(error / quantile(power, 0.5)), -25) << amplitude;
+  }
+}
+
+TEST(SweepSolver, TheFusedPowersAgreeWithTheReferenceOnEveryTarget) {
+  constexpr float drive = 0.01F;
+  for (const size_t n : {45, 64, 250}) {
+    const SweepSpec spec{{n, false}, {Law::exp, 1}, drive * std::numbers::sqrt2};
+    Floats frame = gaussian(2 * n, 0.01, 8);
+    for (size_t i = 0; i < n; ++i) as_complex(frame)[i] += Complex(phasor(0.1234 * double(i)));
+    Floats driven(frame.size());
+    scale(frame, drive, driven);
+    const auto truth = swept(spec, Solver::reference, driven);
+    const double largest = largest_error(truth, std::vector<Complex>(n));
+    on_every_target([&] {
+      Floats power(n);
+      ASSERT_TRUE(
+          make_sweep_solver(spec, Solver::automatic)->sweep_powers(frame, measure(frame), drive, 1, power));
+      for (size_t k = 0; k < n; ++k)
+        EXPECT_NEAR(std::sqrt(power[(k + n / 2) % n]), std::abs(truth[k]), 1e-4 * largest) << n << ' ' << k;
+    });
+  }
+}
+
+TEST(SplitMatrix, SolvesHermitianSystemsOfEverySizeOnEveryTarget) {
+  for (const size_t n : {1, 2, 7, 15, 16, 17, 40}) {
+    constexpr size_t rows = 100;
+    const Floats values = gaussian(2 * rows * n, 1, n);
+    const auto at = [&](size_t row, size_t column) { return as_const_complex(values)[column * rows + row]; };
+    const auto truth = [](size_t i) { return Complex(float(i) + 1, -0.5F); };
+    on_every_target([&] {
+      SplitMatrix system;
+      system.reset(n + 1, n + 1);
+      for (size_t i = 0; i < n; ++i) {
+        Complex right_side;
+        for (size_t j = 0; j < n; ++j) {
+          Complex overlap;
+          for (size_t row = 0; row < rows; ++row) overlap += std::conj(at(row, i)) * at(row, j);
+          if (j <= i) system.set(i, j, overlap);
+          right_side += overlap * truth(j);
+        }
+        system.set(n, i, std::conj(right_side));
+      }
+      std::vector<Complex> x(n);
+      solve_hermitian(system, x);
+      for (size_t i = 0; i < n; ++i) EXPECT_LT(std::abs(x[i] - truth(i)), 1e-3) << n;
     });
   }
 }
