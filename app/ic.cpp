@@ -91,10 +91,13 @@ std::unique_ptr<IcCorrelator> open_chip(const IcSettings& settings, const std::s
 
 std::unique_ptr<Correlator> make_ic_correlator(const IcSettings& settings, FrameShape shape) {
   auto chip = open_chip(settings, open_board(settings), shape.real);
+  if (settings.calibration.empty() && emulator_of(settings)) {
+    chip->calibrate(CalibrationMethod::phase);
+    return chip;
+  }
+  chip->check_alignment();
   if (!settings.calibration.empty()) {
     chip->use(read_ic_calibration(settings.calibration, chip->calibration().operating_point));
-  } else if (emulator_of(settings)) {
-    chip->calibrate(CalibrationMethod::phase);
   } else {
     log_warning(
         "the chip is not calibrated: detection works, but levels are rough; run mpsense calibrate, and give "

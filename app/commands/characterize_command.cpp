@@ -5,6 +5,8 @@
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/json.h"
+#include "core/base/log.h"
+#include "core/base/text.h"
 #include "core/output/markup.h"
 #include "core/output/progress_bar.h"
 
@@ -14,14 +16,15 @@ namespace {
 struct Experiment {
   std::string name;
   Study (*run)(const Lab&);
+  bool always_modelled = false;
 };
 
 const std::vector<Experiment> experiments{{"spg", study_spg},
-                                          {"transient", study_transient},
+                                          {"transient", study_transient, true},
                                           {"entropy", study_entropy},
                                           {"precision", study_precision},
                                           {"energy", study_energy},
-                                          {"pvt", study_pvt},
+                                          {"pvt", study_pvt, true},
                                           {"detection", study_detection},
                                           {"signatures", study_signatures},
                                           {"recovery", study_recovery},
@@ -101,6 +104,8 @@ void characterize(const CharacterizeRequest& request, const std::stop_token& sto
       if (stop.stop_requested()) throw Error("interrupted");
       bar.show(all ? (double(i) + share) / double(experiments.size()) : share, name);
     };
+    if (experiments[i].always_modelled && !lower(request.engine.ic.device).starts_with("emulator"))
+      log_warning("{} runs on the emulator, and not on {}", name, request.engine.ic.device);
     lab.progress(0);
     const Study& study = studies.emplace_back(experiments[i].run(lab));
     bar.clear();

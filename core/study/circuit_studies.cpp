@@ -29,14 +29,11 @@ constexpr std::array read_out_times_ns{0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 20.
 Series range_against_time(const Lab& lab) {
   Series series{"Chip"};
   for (const double ns : read_out_times_ns) {
-    std::unique_ptr<Correlator> chip;
     try {
-      chip = lab.chip_at(ns * 1e-9);
+      series.add(ns, dynamic_range_db(*lab.chip_at(ns * 1e-9)));
     } catch (const Error&) {
       if (ns >= 20) throw;  // before that the output may well be lost in noise
-      continue;
     }
-    series.add(ns, dynamic_range_db(*chip));
   }
   return series;
 }
@@ -81,6 +78,8 @@ Study study_precision(const Lab& lab) {
   std::ranges::transform(bits.y, bits.y.begin(), enob_of);
   const PaperSweeps settled = sweep_as_the_paper(long_paper_chip(lab.model), 128e-9);
   const Series short_bits = paper_bits_against_time("Paper's set-up", short_paper_chip(lab.model));
+  // An instrument serves one client at a time, so this backend is closed before the next chip is opened.
+  const double backend_range_db = dynamic_range_db(*lab.backend({lab.length.value_or(1024), true}));
   const auto simulated_bits = [&](double time_s) {
     return enob_of(sweep_as_the_paper(simulated_paper_chip(lab.model), time_s).range_db());
   };
@@ -104,8 +103,7 @@ Study study_precision(const Lab& lab) {
            {"paper_simulation_enob_20ns", "Paper's simulation: ENOB at 20 ns", simulated_bits(20e-9), "12"},
            {"paper_simulation_enob_1ns", "Paper's simulation: ENOB at 1 ns", simulated_bits(1e-9), "11"},
            {"paper_simulation_enob_100ps", "Paper's simulation: ENOB at 100 ps", simulated_bits(100e-12), "8"},
-           {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)",
-            dynamic_range_db(*lab.backend({lab.length.value_or(1024), true}))}},
+           {"backend_hdr_db", "HDR of " + lab.backend_name + " (dB)", backend_range_db}},
           {{"precision",
             "Precision against read-out time",
             "Read-out time (ns)",

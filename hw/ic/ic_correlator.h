@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/correlation/engine/correlator.h"
+#include "core/correlation/engine/calibration.h"
 #include "core/correlation/mp/sweep_solver.h"
 #include "hw/ic/bench.h"
 #include "hw/ic/ic_calibration.h"
@@ -13,12 +13,15 @@ enum class CalibrationMethod { phase, random };
 /// The chip as a Correlator. A frame always fills its length, and a complex sample takes two cells.
 class IcCorrelator final : public Correlator {
  public:
-  /// Identifies, resets and configures the chip. Until it is calibrated, the profile's swing stands for G.
-  /// `device` tells a calibration of the emulator from one of hardware.
+  /// Identifies, resets and configures the chip. Until it is calibrated, G is a line through its answers to
+  /// correlations of 1, 0 and -1. `device` tells a calibration of the emulator from one of hardware.
   IcCorrelator(Bench bench, const IcProfile& profile, bool real, const std::string& device);
 
   [[nodiscard]] const IcCalibration& calibration() const { return calibration_; }
-  void use(IcCalibration calibration) { calibration_ = std::move(calibration); }
+  /// Warns, and stays uncalibrated, if the chip no longer answers as `calibration` says.
+  void use(IcCalibration calibration);
+  /// Throws Error unless every part of a vector reaches the chip, as it does not on the wrong clock.
+  void check_alignment();
   /// Fits the inverse of G, tests it on fresh data, measures the spur-free range, and uses the result.
   void calibrate(CalibrationMethod method, int order = 5);
 
@@ -40,6 +43,7 @@ class IcCorrelator final : public Correlator {
   FrameShape shape_;
   SinusoidTemplates templates_;
   IcCalibration calibration_;
+  TransferPoints first_answers_;  ///< To correlations of 1, 0 and -1.
   uint64_t responses_ = 0;
 };
 

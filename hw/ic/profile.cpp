@@ -46,6 +46,7 @@ IcProfile read_ic_profile(const std::filesystem::path& path) {
                  uint8_t(spi.number("word_bits", parse_number, 8, 8, 8))};
 
   const TomlNode& chip = root.at("chip");
+  // The swing is measured at every start, so a profile that states it is read without it.
   chip.allow_only(
       "id sink_ohms compute_time sample_clock drive_volts back_gate_ratio swing_volts spur_free_db");
   profile.id = uint32_t(chip.number("id", parse_number, 0, profile[Field::id].largest()));
@@ -54,7 +55,6 @@ IcProfile read_ic_profile(const std::filesystem::path& path) {
                    .sample_clock_hz = chip.number("sample_clock", parse_hz, 1, 1e11),
                    .drive_v = chip.number("drive_volts", parse_number, 1e-4, 10),
                    .back_gate_ratio = chip.number("back_gate_ratio", parse_number, 0.01, 100)};
-  profile.swing_v = chip.number("swing_volts", parse_number, 1e-6, 10);
   profile.spur_free_db = chip.number("spur_free_db", parse_number, 0, 90);
 
   const TomlNode& memory = root.at("memory");

@@ -59,7 +59,6 @@ struct IcProfile {
   SpiSettings spi;
   uint32_t id = 0;
   OperatingPoint point;
-  double swing_v = 0;
   double spur_free_db = 0;
   uint32_t memory_address = 0;
   size_t slots = 0;

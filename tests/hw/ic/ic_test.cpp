@@ -197,6 +197,47 @@ TEST(IcCommand, ACalibrationServesOnlyItsOperatingPointAndVersion) {
               HasSubstr("newer"));
 }
 
+TEST(IcCommand, ACalibrationThatNoLongerFitsTheChipIsSetAside) {
+  const TempFolder folder;
+  ASSERT_EQ(run_shell(folder, "mpsense calibrate --ic emulator -o c.json").status, 0);
+  const Json made = Json::parse(read_file(folder.path("c.json")));
+  EXPECT_THAT(run_shell(folder, three_tones + "--ic-calibration c.json").err,
+              testing::Not(HasSubstr("not used")));
+  for (const auto& [key, value] : {std::pair("/coefficients/0", 0.3), {"/scale_v", 0.2}}) {
+    Json stale = made;
+    stale[Json::json_pointer(key)] = value;
+    folder.write("stale.json", stale.dump());
+    const Outcome outcome = run_shell(folder, three_tones + "--ic-calibration stale.json");
+    EXPECT_THAT(outcome.err, HasSubstr("the calibration is not used"));
+    expect_three_tones(outcome);
+  }
+}
+
+/// Plays each vector as a chip on the wrong clock would sample it.
+class MistimedStimulus final : public Stimulus {
+ public:
+  MistimedStimulus(std::shared_ptr<Stimulus> real, double pace) : real_(std::move(real)), pace_(pace) {}
+  void load(Input input, std::span<const float> values, double volts) override {
+    Floats sampled(values.size());
+    for (size_t i = 0; i < sampled.size(); ++i) sampled[i] = values[size_t(pace_ * double(i)) % values.size()];
+    real_->load(input, sampled, volts);
+  }
+
+ private:
+  std::shared_ptr<Stimulus> real_;
+  double pace_;
+};
+
+TEST(IcDriver, RefusesAChipThatSamplesOnTheWrongClock) {
+  for (const auto& [pace, cause] : {std::pair(0.5, "two halves"), {2, "even and odd"}}) {
+    const auto link = open_board({});
+    Bench bench = make_board_bench(link);
+    bench.stimulus = std::make_shared<MistimedStimulus>(bench.stimulus, pace);
+    IcCorrelator chip(bench, link->profile(), true, "");
+    EXPECT_THAT(failure_of([&] { chip.check_alignment(); }), HasSubstr(cause));
+  }
+}
+
 class EachBackend : public testing::TestWithParam<Backend> {};
 INSTANTIATE_TEST_SUITE_P(Contract, EachBackend, testing::Values(Backend::mp, Backend::fft, Backend::ic));
 
