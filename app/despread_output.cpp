@@ -26,6 +26,13 @@ std::optional<size_t> resolve_phase(std::span<Complex> points, size_t first, con
         "regular one",
         first + match->symbol, 100 * match->chance);
   for (Complex& point : points) point *= match->turn;
+  if (match->chance > doubtful_preamble_chance) return first + match->symbol;
+  for (const size_t slip :
+       mend_slips(points, match->symbol + keying.preamble.size(), keying.constellation, keying.preamble)) {
+    log_warning(
+        "the preamble at symbol {} shows that the phase has slipped, so the bits before it may be wrong",
+        first + slip);
+  }
   return first + match->symbol;
 }
 

@@ -11,6 +11,8 @@ namespace {
 
 constexpr size_t longest_preamble_bits = 4096;
 constexpr size_t symbols_for_each_error = 8;
+/// Turning good points spoils them all, so the data must very seldom pass for a slip.
+constexpr double false_slip_chance = 1e-4;
 
 /// The chance that `length` random symbols of `points` values differ from given ones in at most `errors`.
 double chance_of_match(size_t length, size_t errors, size_t points) {
@@ -72,6 +74,30 @@ std::optional<PreambleMatch> find_preamble(std::span<const Complex> points, cons
   };
   if (std::ranges::any_of(matches, rivals)) best.chance = std::max(best.chance, 0.5);
   return best;
+}
+
+std::vector<size_t> mend_slips(std::span<Complex> points, size_t from, const Constellation& constellation,
+                               const Preamble& preamble) {
+  const int symmetry = symmetry_of(constellation);
+  if (double(points.size()) * symmetry * chance_of_match(preamble.size(), 0, constellation.size()) >
+      false_slip_chance)
+    return {};
+  std::vector<size_t> slips;
+  Complex mended = 1;
+  for (size_t at = from; at < points.size(); ++at) {
+    for (int step = 1; step < symmetry && at + preamble.size() <= points.size(); ++step) {
+      const Complex turn = mended * Complex(phasor(double(step) / symmetry));
+      const auto shows = [&](Complex point, unsigned value) {
+        return nearest_point(point * turn, constellation) == value;
+      };
+      if (!std::ranges::equal(points.subspan(at, preamble.size()), preamble, shows)) continue;
+      mended = turn;
+      slips.push_back(at);
+      break;
+    }
+    points[at] *= mended;
+  }
+  return slips;
 }
 
 }  // namespace mpsense

@@ -25,4 +25,10 @@ struct PreambleMatch {
                                                          const Constellation& constellation,
                                                          const Preamble& preamble);
 
+/// Where a sender repeats its preamble after symbol `from`, finds each whole copy that is turned otherwise than
+/// the one before, and turns the points back from there on. Returns those symbols. A preamble that the data
+/// could hold by accident proves nothing, and changes nothing.
+std::vector<size_t> mend_slips(std::span<Complex> points, size_t from, const Constellation& constellation,
+                               const Preamble& preamble);
+
 }  // namespace mpsense

@@ -200,6 +200,20 @@ TEST(Tracking, SaysWhenTheCarrierJumpsAndThatThePhaseIsThenUnknown) {
   EXPECT_TRUE(result["locks"].at(1)["preamble_symbol"].is_null());
 }
 
+TEST(Tracking, ARepeatedPreambleMendsASlipThatTheLoopCannotSee) {
+  const Constellation qpsk = make_constellation("qpsk");
+  Random random(4);
+  Preamble values(300);
+  for (size_t i = 0; i < values.size(); ++i)
+    values[i] = i >= 100 && i % 100 < 16 ? values[i % 100] : random.below(4);
+  std::vector<Complex> points;
+  for (const unsigned value : values) points.push_back(qpsk[value] * (points.size() < 150 ? 1 : Complex(0, 1)));
+  EXPECT_THAT(mend_slips(points, 4, qpsk, {values.begin(), values.begin() + 4}), testing::IsEmpty());
+  EXPECT_THAT(mend_slips(points, 16, qpsk, {values.begin(), values.begin() + 16}), testing::ElementsAre(200));
+  for (size_t i = 0; i < values.size(); ++i)
+    EXPECT_EQ(nearest_point(points[i], qpsk) == values[i], i < 150 || i >= 200) << i;
+}
+
 TEST(Tracking, LocksToNeitherNoiseNorAnotherCodeNorTheWrongModulation) {
   const Sender sender{.code = "gold:9:1", .symbols = 100};
   const auto expect_failure = [&](const std::vector<Complex>& samples, const std::string& cause) {
