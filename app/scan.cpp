@@ -83,9 +83,10 @@ void Scan::open_input(const std::stop_token& stop) {
   if (parse_source_name(name).kind == SourceKind::file && !is_sigmf(name)) input.emplace(name, stop);
   if (input && holds_power_log(*input)) {
     if (!settings_.output.record.empty() || !settings_.noise_reference.empty() ||
-        settings_.plan.mode != Mode::sweep)
-      throw UsageError("{}: holds spectra, not samples, so --record, --noise-reference and --mode do not apply",
-                       name);
+        settings_.plan.mode != Mode::sweep || settings_.plan.bearings.wanted)
+      throw UsageError(
+          "{}: holds spectra, not samples, so --record, --noise-reference, --mode and --bearing do not apply",
+          name);
     log_ = open_power_log(std::move(*input), name, settings_.source.log_hints, stop);
     files_ = {name};
     info_.name = files_[0].filename();

@@ -37,6 +37,14 @@ double coverage_of(const LogInterval& interval, std::span<const Band> bands) {
   return std::min(1.0, heard / wanted_hz / interval.duration_s);
 }
 
+void mask_above(double level, std::vector<LogSurvey>& surveys) {
+  for (LogSurvey& each : surveys) {
+    for (Bin& bin : each.survey.bins) {
+      if (bin.sensitivity > level) withhold_holes({&bin, 1}, State::masked);
+    }
+  }
+}
+
 /// Turns intervals into reports.
 class LogReporter {
  public:
@@ -93,6 +101,7 @@ class LogReporter {
                   .span = bands.front().hull(bands.back()),
                   .bin_hz = surveys[0].survey.bin_hz,
                   .coverage = coverage_of(interval, bands)};
+    if (plan_.free_below_dbfs) mask_above(from_db(*plan_.free_below_dbfs), surveys);
     list_log_surveys(std::move(surveys), bands, report);
     if (!report.surveys.empty()) report.bin_hz = report.surveys[0].bin_hz;
     if (report.holes.empty() && std::ranges::count(report.unknown, State::no_floor, &Unknown::reason) > 0 &&

@@ -24,6 +24,19 @@ TEST(PowerLogCommand, ALogReadsAlikeWhenCompressedPipedOrMisnamed) {
     EXPECT_EQ(run_shell(folder, std::string(command) + " --json").lines(), plain) << command;
 }
 
+TEST(PowerLogCommand, OffersNoHoleThatIsLessSensitiveThanTheUserAsks) {
+  const TempFolder folder;
+  folder.write("a.csv", carrier_log());
+  const auto holes = [&](double level) {
+    return run_shell(folder, fmt::format("mpsense scan a.csv --json --free-below={}", level))
+        .lines()
+        .at(0)["holes"];
+  };
+  const double sensitivity = holes(100).at(0)["sensitivity_dbfs"];
+  EXPECT_EQ(holes(sensitivity + 3), holes(100));
+  EXPECT_THAT(holes(sensitivity - 3), testing::IsEmpty());
+}
+
 TEST(PowerLogCommand, ARefusalNamesItsCauseAndLeavesTheOutputsAlone) {
   const TempFolder folder;
   const std::string log = carrier_log();
