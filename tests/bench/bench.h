@@ -15,8 +15,9 @@ struct ProgramCost {
   double megabytes = 0;
 };
 
-/// The quickest of `runs` runs of a shell command, which must succeed. Its output is thrown away.
-[[nodiscard]] ProgramCost cost_of(const std::string& command, int runs = 5);
+/// The quickest of `runs` runs of a shell command, which must succeed.
+[[nodiscard]] ProgramCost cost_of(const std::string& command, int runs = 5,
+                                  const std::string& output = "/dev/null");
 
 /// A figure, its target, and what lies behind it.
 void add_result(Table& table, const std::string& what, double value, const std::string& target,

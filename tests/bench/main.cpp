@@ -39,8 +39,8 @@ double seconds_for(const std::function<void()>& work) {
   return quickest.seconds;
 }
 
-ProgramCost cost_of(const std::string& command, int runs) {
-  const std::string line = "exec " + command + " >/dev/null";
+ProgramCost cost_of(const std::string& command, int runs, const std::string& output) {
+  const std::string line = "exec " + command + " >" + output;
   ProgramCost best{HUGE_VAL};
   for (int run = 0; run < runs; ++run) {
     const double began_s = steady_seconds();
@@ -68,12 +68,13 @@ int main(int argc, char** argv) {
   set_log_level(LogLevel::error);
   // A child starts with this process's memory, so the scans, whose memory is measured, come first.
   const std::vector<std::pair<std::string, void (*)(Table&)>> parts{
-      {"scan", bench_scan},       {"engine", bench_engine},     {"radio", bench_radio},
+      {"scan", bench_scan},       {"radio", bench_radio},       {"engine", bench_engine},
       {"history", bench_history}, {"channels", bench_channels}, {"year", bench_year},
       {"fleet", bench_fleet}};
-  Table table{{"", "Measured", "Target", ""}};
   for (const auto& [name, run] : parts) {
-    if (argc == 1 || std::count(argv + 1, argv + argc, name) > 0) run(table);
+    if (argc > 1 && std::count(argv + 1, argv + argc, name) == 0) continue;
+    Table table{{name, "Measured", "Target", ""}};
+    run(table);
+    write_out(table_text(table) + '\n');
   }
-  write_out(table_text(table));
 }

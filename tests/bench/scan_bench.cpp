@@ -1,13 +1,10 @@
 #include <unistd.h>
-#include <set>
+
 #include "app/resources.h"
 #include "core/base/file.h"
-#include "core/base/units.h"
-#include "core/base/utc.h"
 #include "core/capture/sim/renderer.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
-#include "tests/support/radios.h"
 
 namespace mpsense {
 namespace {
@@ -30,36 +27,29 @@ std::string write_capture(const TempFolder& folder, const std::string& name, siz
   return folder.path(name);
 }
 
-/// The share of the time for which each program examines samples, sweeping the FM band on the RTL-SDR stand-in.
-void bench_sweep(Table& table) {
-  constexpr int seconds = 8;
-  const TempFolder folder;
-  const std::string dongle = with_dongle(find_resource(scene_files, "bands"));
-  // A row of rtl_power holds its bins' width and the number of frames, each of which lasts one over that width.
-  double theirs_s = 0;
-  const std::string rows =
-      run_shell(folder, fmt::format("{}rtl_power -f 88M:108M:2.5k -i 1 -e {}", dongle, seconds)).out;
-  std::set<std::string_view> stamps;
-  for (const std::string_view row : split(rows, "\n")) {
-    const auto fields = split(row, ",");
-    stamps.insert(fields.at(1));
-    theirs_s += parse_number(fields.at(5)) / parse_number(fields.at(4));
+/// What a scan of a file costs, with today's program or another.
+ProgramCost cost_of_scan(const std::string& options, int runs = 5,
+                         const std::string& program = program_folder() / "mpsense") {
+  return cost_of(fmt::format("{} scan {} -q --json", program, options), runs);
+}
+
+/// The two programs take turns, so that both meet the same load. Release 0.1.0 had no signatures to turn off.
+void compare_with_release(Table& table, const std::string& what, const std::string& target, double samples,
+                          const std::string& options, const std::string& new_options = "") {
+  const char* release = std::getenv("MPSENSE_BENCH_RELEASE");
+  const std::string title = what + ": speed over release 0.1.0";
+  if (release == nullptr) {
+    table.push_back({title, "not run", target, "scripts/bench builds that release from the git history"});
+    return;
   }
-  // Our frames overlap by half, and each takes 2048 correlations.
-  double ours_s = 0;
-  int whole = 0;
-  for (const Json& report :
-       run_shell(folder, fmt::format("{}mpsense scan soapy:driver=rtlsdr --band 88M:108M --json --duration {}",
-                                     dongle, seconds))
-           .lines()) {
-    ours_s += report["correlations"].get<double>() / 2048 / 2 / report["bin_hz"].get<double>();
-    whole += int(report["unknown"].empty());
+  double then_s = HUGE_VAL;
+  double now_s = HUGE_VAL;
+  for (int turn = 0; turn < 3; ++turn) {
+    then_s = std::min(then_s, cost_of_scan(options, 1, release).seconds);
+    now_s = std::min(now_s, cost_of_scan(options + ' ' + new_options, 1).seconds);
   }
-  const double theirs = theirs_s / double(stamps.size());
-  add_result(table, "FM band on the RTL-SDR stand-in: time examined, over rtl_power's",
-             ours_s / seconds / theirs, ">= 2",
-             fmt::format("{:.0f}% against {:.0f}%; {} of {} reports saw all of the band",
-                         100 * ours_s / seconds, 100 * theirs, whole, seconds));
+  add_result(table, title, then_s / now_s, target,
+             fmt::format("{:.3g} against {:.3g} MS/s", samples / now_s / 1e6, samples / then_s / 1e6));
 }
 
 }  // namespace
@@ -71,14 +61,13 @@ void bench_scan(Table& table) {
   const std::string small = write_capture(folder, "small.cs16", 1, 1U << 18U);
   const std::string tenth = write_capture(folder, "tenth.cs16", lots / 10);
   const std::string whole = write_capture(folder, "whole.cs16", lots);
+  const std::string brief = write_capture(folder, "brief.cs16", 1, 1U << 22U);
   sync();
   const auto scan = [](const std::string& file, const std::string& options, int runs = 5) {
-    return cost_of(
-        fmt::format("{}/mpsense scan {} -q --json --center 915M {}", program_folder().string(), file, options),
-        runs);
+    return cost_of_scan(file + " --center 915M " + options, runs);
   };
   const auto speed = [&](double seconds) { return fmt::format("{:.0f} MS/s", samples / seconds / 1e6); };
-  const std::string plain = "--rate 10M --overlap 0";
+  const std::string plain = "--rate 10M --overlap 0 --signatures off";
   const ProgramCost start = scan(small, plain);
   const ProgramCost short_file = scan(tenth, plain);
   const ProgramCost long_file = scan(whole, plain);
@@ -88,10 +77,10 @@ void bench_scan(Table& table) {
   if (flowgraph.status == 0) {
     const double gnu_radio_s = std::stod(flowgraph.out);
     add_result(table, "Whole scan: speed over GNU Radio's spectrum alone", gnu_radio_s / long_file.seconds,
-               ">= 2", speed(long_file.seconds) + " against " + speed(gnu_radio_s));
+               ">= 6", speed(long_file.seconds) + " against " + speed(gnu_radio_s));
   } else {
     table.push_back(
-        {"Whole scan: speed over GNU Radio's spectrum alone", "not run", ">= 2", "install gnuradio"});
+        {"Whole scan: speed over GNU Radio's spectrum alone", "not run", ">= 6", "install gnuradio"});
   }
   const double spgram_s = spgram_seconds() * samples / 1024;
   add_result(table, "Whole scan, one core: speed over spgramcf", spgram_s / one_core.seconds, "> 1",
@@ -106,32 +95,21 @@ void bench_scan(Table& table) {
   add_result(table, "A file ten times as long: memory", long_file.megabytes / short_file.megabytes, "1",
              fmt::format("{:.0f} MB; the limit is 150", long_file.megabytes));
   add_result(table, "First report on a small file (s)", start.seconds, "<= 0.3");
-  for (const std::string law : {"exp", "square", "relu"}) {
-    const bool slow = law == "relu";
-    add_result(
-        table, "Default overlap, " + law + " (MS/s)",
-        samples / (slow ? 10 : 1) / 1e6 / scan(slow ? tenth : whole, "--rate 56M --law " + law, 2).seconds, "");
-  }
-}
+  const ProgramCost usual_bins = scan(whole, "--rate 56M --signatures off", 2);
+  const ProgramCost more_bins = scan(whole, "--rate 56M --signatures off --bins 10240", 2);
+  add_result(table, "Ten times the bins: time", more_bins.seconds / usual_bins.seconds, "1.33, as N log N");
+  add_result(table, "Ten times the bins: memory", more_bins.megabytes / usual_bins.megabytes, "<= 10",
+             fmt::format("{:.0f} MB", more_bins.megabytes));
+  add_result(table, "Whole scan with the square law (MS/s)",
+             samples / 1e6 / scan(whole, "--rate 56M --law square --signatures off", 2).seconds, "");
 
-void bench_radio(Table& table) {
-  bench_sweep(table);
-  for (const std::string law : {"exp", "relu"}) {
-    const double began_s = steady_seconds();
-    const double before_mb = resident_megabytes();
-    double most_mb = 0;
-    double lowest = 1;
-    double latest_s = 0;
-    scan_with("uhd:type=virtual,replay=1,buffer=0.037 --center 98M --rate 56M --duration 6 -q --law " + law,
-              [&](const Report& report) {
-                if (report.offset_s > 0) lowest = std::min(lowest, report.coverage);
-                latest_s = std::max(latest_s, utc_now() - report.utc - report.duration_s);
-                most_mb = std::max(most_mb, resident_megabytes() - before_mb);
-              });
-    add_result(table, "Virtual USRP at 56 MS/s, " + law + ": lowest coverage", lowest, law == "exp" ? "1" : "",
-               fmt::format("reports at most {:.2f} s late, {:.0f} MB, {:.1f} s for 6 s", latest_s, most_mb,
-                           steady_seconds() - began_s));
-  }
+  const std::string tv = " --center 530M --rate 56M";
+  compare_with_release(table, "Whole scan, --signatures off", ">= 1.4", samples, whole + tv,
+                       "--signatures off");
+  compare_with_release(table, "Whole scan, all defaults, 56 MS/s in the TV band", ">= 1", samples, whole + tv);
+  const std::string ism = " --center 915M --rate 10M";
+  compare_with_release(table, "relu", ">= 2", samples / 10, tenth + ism + " --law relu");
+  compare_with_release(table, "Compressive mode", ">= 5", 1U << 22U, brief + ism + " --mode compressive");
 }
 
 }  // namespace mpsense
