@@ -26,8 +26,9 @@ std::vector<Emission> emissions_in(std::span<const float> samples, const Scene& 
   return all;
 }
 
-std::vector<Emission> ended_in(const Scene& scene, const ScanPlan& plan = {}) {
-  std::vector<Emission> all = emissions_in(render_scene(scene), scene, plan);
+std::vector<Emission> ended_in(const Scene& scene, const ScanPlan& plan = {}, Floats samples = {}) {
+  if (samples.empty()) samples = render_scene(scene);
+  std::vector<Emission> all = emissions_in(samples, scene, plan);
   std::erase_if(all, [](const Emission& emission) { return emission.open; });
   std::ranges::stable_sort(all, {}, &Emission::offset_s);
   return all;
@@ -84,6 +85,61 @@ TEST(Emissions, AMicrophoneStaysOneWhenSomeoneBeginsToSpeak) {
     }
     EXPECT_EQ(std::ranges::count(emissions_in(samples, scene), false, &Emission::open), 1) << snr_db;
   }
+}
+
+/// The scene, with a carrier of -25 dBFS from `start_s` to `stop_s` whose frequency is `hz(time)`.
+Floats with_carrier(const Scene& scene, double start_s, double stop_s,
+                    const std::function<double(double)>& hz) {
+  Floats samples = render_scene(scene);
+  double turns = 0;
+  for (auto i = size_t(start_s * scene.rate_hz); i < size_t(stop_s * scene.rate_hz); ++i) {
+    turns += hz(double(i) / scene.rate_hz) / scene.rate_hz;
+    as_complex(samples)[i] += Complex(std::sqrt(from_db(-25)) * phasor(turns));
+  }
+  return samples;
+}
+
+TEST(Emissions, TheTwoTonesOfAnFskBurstAreOne) {
+  for (const auto& [baud, length_s] : {std::pair(32'768.0, 0.02), {32'768, 0.3}, {19'200, 0.05}}) {
+    const Scene scene = quiet_scene(0.6);
+    const auto hz = [baud = baud](double t) { return scramble(uint64_t(t * baud)) % 2 == 0 ? 150e3 : 250e3; };
+    const auto found = ended_in(scene, {}, with_carrier(scene, 0.1, 0.1 + length_s, hz));
+    ASSERT_EQ(found.size(), 1) << baud << ' ' << length_s;
+    EXPECT_NEAR(found[0].center_hz, 200e3, 10e3);
+    EXPECT_NEAR(found[0].power_dbfs, -25, 1);
+  }
+}
+
+TEST(Emissions, ADriftingCarrierIsOne) {
+  for (const double hz_a_second : {200.0, 2e3, 1e4, 5e4}) {
+    const Scene scene = quiet_scene(2.5);
+    const auto hz = [&](double t) { return 100e3 + hz_a_second * t; };
+    const auto found = ended_in(scene, {}, with_carrier(scene, 0.2, 2.3, hz));
+    ASSERT_EQ(found.size(), 1) << hz_a_second;
+    EXPECT_NEAR(found[0].duration_s, 2.1, 0.01) << hz_a_second;
+  }
+}
+
+TEST(Emissions, AWideAndANarrowSignalStayTwoWhicheverComesFirst) {
+  for (const bool wide_first : {false, true}) {
+    Scene scene = quiet_scene(1);
+    scene.emitters = {tone_at(100e3, -15), wide_signal(Emitter::Kind::noise, 50e3, 500e3, 14)};
+    scene.emitters[wide_first ? 0 : 1].start_s = 0.4;
+    scene.emitters[wide_first ? 0 : 1].stop_s = 0.7;
+    const auto found = ended_in(scene);
+    ASSERT_EQ(found.size(), 2) << wide_first;
+    EXPECT_GT(found[0].duration_s, 0.99);
+    EXPECT_NEAR(found[1].offset_s, 0.4, 2 * a_frame_s);
+    EXPECT_NEAR(found[1].duration_s, 0.3, 3 * a_frame_s);
+    EXPECT_NEAR(found[wide_first ? 0 : 1].bandwidth_hz, 480e3, 50e3);
+  }
+}
+
+TEST(Emissions, ARiseInGainEndsOnceItIsTheFloor) {
+  const Scene scene = quiet_scene(4);
+  Floats samples = render_scene(scene);
+  for (float& value : std::span(samples).subspan(samples.size() / 4)) value *= 3;
+  for (const Emission& one : ended_in(scene, {.interval_s = 0.5}, samples)) EXPECT_LT(one.end_s(), 3.1);
 }
 
 TEST(Emissions, NoiseHasNone) {

@@ -39,6 +39,17 @@ TEST(EmitterBook, FindsAPeriodDespiteAMissedEmissionAndNoneInRandomOnes) {
   EXPECT_TRUE(book.take_changed().empty());
 }
 
+TEST(EmitterBook, ThePeriodOfARepeatedMessageIsFromOneMessageToTheNext) {
+  EmitterBook book;
+  for (int message = 0; message < 6; ++message) {
+    for (int copy = 0; copy < 5; ++copy) {
+      Emission emission = emission_at(1e6, 48 * message + 0.15 * copy, 0.1);
+      book.add(emission);
+    }
+  }
+  EXPECT_NEAR(book.take_changed().at(0).period_s.value(), 48, 1e-6);
+}
+
 /// The kinds of alert that a beacon raises in 200 s, by the second. `level` gives 0 while it is off.
 std::vector<std::pair<int, Alert::Kind>> beacon_alerts(double (*level)(int second), bool blind = false) {
   EmitterBook book;
@@ -171,6 +182,20 @@ TEST_F(EmissionCommands, ACaptureScansBackToItsBurstAndTheFolderIsCapped) {
   EXPECT_NEAR(back[0]["power_dbfs"], -40, 1);
   EXPECT_NEAR(back[0]["duration_s"], 0.05, 0.003);
   EXPECT_NEAR(back[0]["offset_s"], meta["annotations"][0]["core:sample_start"].get<double>() / 64e3, 0.003);
+}
+
+TEST_F(EmissionCommands, ANarrowCaptureMarksItsBurstWhereItLies) {
+  folder_.write("s.toml",
+                "version = 1\nrate = \"2M\"\nnoise_dbfs_hz = -120\nduration = 1.5\n[[signal]]\n"
+                "frequency = \"300k\"\npower_dbfs = -40\nstart = 0.5\nstop = 0.9\n");
+  (void)scan("--bins 8192 --capture c");
+  const Json meta = Json::parse(run("cat c/*meta").out);
+  const double rate_hz = meta["global"]["core:sample_rate"];
+  ASSERT_LT(rate_hz, 10e3);
+  const auto back = run("mpsense scan c/*meta --bins 32 --emissions --json").lines("emission");
+  EXPECT_NEAR(back.at(0)["offset_s"], meta["annotations"][0]["core:sample_start"].get<double>() / rate_hz,
+              0.006);
+  EXPECT_THAT(run("mpsense scan sim --capture-band 1M:2M").err, testing::HasSubstr("needs --capture"));
 }
 
 TEST_F(EmissionCommands, AnnotationsAreTheBurstsOwnBoxes) {

@@ -171,6 +171,18 @@ TEST(Floor, ABurstOfTheWholeBandIsNoHoleOnEitherSideOfAReportsEnd) {
   }
 }
 
+TEST(Floor, ASteadyCarrierShowsThatARiseOfTheWholeBandIsNoChangeOfGain) {
+  Scene scene = quiet_scene(4);
+  scene.emitters = {tone_at(100e3, -25), wide_signal(Emitter::Kind::noise, 0, 960e3, 8)};
+  scene.emitters[1].start_s = 1.2;
+  const Floats samples = render_scene(scene);
+  MemorySource source(samples, scene);
+  const std::vector<Report> reports = scan_all(source);
+  EXPECT_GT(share_in(reports.at(0).holes, {-400e3, 400e3}), 0.9);
+  for (const Report& report : std::span(reports).subspan(1))
+    EXPECT_EQ(share_in(report.holes, {-400e3, 400e3}), 0) << report.offset_s;
+}
+
 TEST(Floor, ASignalThatFillsTheBandStaysNoHoleForAMinuteAndAGainStepCostsASecond) {
   Scene scene = quiet_scene(6);
   scene.rate_hz = 128e3;
