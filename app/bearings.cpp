@@ -85,10 +85,10 @@ void prepare_bearings(ScanPlan& plan, const StreamInfo& info) {
   if (*settings.spacing_m > half_wave_slack * half_wave_m) {
     const double sure_deg = 180 / pi * std::asin(std::max(0.0, 2 * half_wave_m / *settings.spacing_m - 1));
     log_warning(
-        "the antennas are over half a wavelength ({:.3g} m) apart, so a bearing of over {:.0f} degrees either "
-        "way "
-        "may belong to a signal from another direction",
-        half_wave_m, sure_deg);
+        "the antennas are over half a wavelength ({:.3g} m) apart, so {} may belong to a signal from another "
+        "direction",
+        half_wave_m,
+        sure_deg < 1 ? "any bearing" : fmt::format("a bearing of over {:.0f} degrees either way", sure_deg));
   }
   log_info("bearings are from broadside; two antennas cannot tell front from back");
 }

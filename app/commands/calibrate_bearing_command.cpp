@@ -13,6 +13,8 @@ namespace {
 
 /// A source that reaches both inputs by cable is at least this coherent once it is 13 dB over the noise.
 constexpr double least_split_coherence = 0.95;
+/// Whatever comes by the same cables has the same phase, to within this.
+constexpr double most_split_disagreement_deg = 10;
 
 struct PhaseRequest {
   SourceSettings source;
@@ -44,6 +46,15 @@ void calibrate_phase(const PhaseRequest& request, const std::stop_token& stop) {
         "it "
         "reaches both inputs",
         format_hz(split->center_hz, 6), split->bearing.value_or(Bearing()).coherence, least_split_coherence);
+  }
+  for (const Signal& other : heard.occupied) {
+    if (!other.bearing || other.bearing->coherence < least_split_coherence) continue;
+    const double apart_deg =
+        std::abs(std::remainder(other.bearing->phase_deg - split->bearing->phase_deg, 360));
+    if (apart_deg > most_split_disagreement_deg)
+      throw Error(
+          "the signals at {} and {} differ in phase by {:.0f} degrees; replace the antennas with a splitter",
+          format_hz(split->center_hz, 6), format_hz(other.center_hz, 6), apart_deg);
   }
   const Json file = phase_calibration_json(info, *split->bearing);
   replace_file(request.output, dump(file, 2) + '\n');

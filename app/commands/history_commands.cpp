@@ -35,7 +35,7 @@ void list_holes(const HistoryRequest& request) {
   mention_unobserved(request, history.extent(question.selection));
   if (holes.empty()) log_info("no band stayed free in that time, that wide and for that long");
   if (holes.size() == request.query.limit)
-    log_info("these are the best {}; raise --limit for more", holes.size());
+    log_info("the list ends at --limit {}; raise that for more", holes.size());
   std::string text;
   for (const FreeStretch& hole : holes) text += stretch_json(hole, presentation);
   write_out(request.json || holes.empty() ? text : table_text(stretch_table(holes, presentation)));

@@ -184,7 +184,7 @@ void Annotator::finish() {
   text.append("\n  ]").append(annotations_start);
   append_items(text, meta.annotations);
   replace_file(path_, text.append(annotations_end));
-  log_info("wrote {} annotations to {}", marks_.size(), path_.string());
+  log_info("wrote {} annotation{} to {}", marks_.size(), marks_.size() == 1 ? "" : "s", path_.string());
 }
 
 }  // namespace mpsense

@@ -19,6 +19,10 @@ void Advisor::note(const Job& job, const Findings& findings) {
                 format_seconds(double(job.time.begin) / info_.rate_hz));
   }
   broken_frames_ += findings.broken_frames;
+  if (findings.unpaired_frames > 0 && !std::exchange(warned_of_pairs_, true)) {
+    log_warning("{}: a channel clips or is dead near {}; such frames give no bearings", info_.name,
+                format_seconds(double(job.time.begin) / info_.rate_hz));
+  }
 }
 
 void Advisor::note(const Report& report) {

@@ -25,6 +25,7 @@ class Advisor {
   double next_clip_warning_s_ = 0;
   bool warned_of_slow_sweep_ = false;
   bool warned_of_floor_ = false;
+  bool warned_of_pairs_ = false;
 };
 
 }  // namespace mpsense

@@ -49,9 +49,13 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
   second_ = second_windowed_ = windowed_;
 }
 
-void Analyzer::add_pair(const Job& job, size_t i, Findings& findings) {
+void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings) {
   format_.convert(std::span(job.bytes).subspan(job.starts[i] * format_.sample_bytes()), second_, 1);
-  if (!window_frame(second_, shape_, window_, second_windowed_).usable()) return;
+  const FrameHealth second = window_frame(second_, shape_, window_, second_windowed_, rail_);
+  if (!second.usable() || first.ruined() || second.ruined()) {
+    ++findings.unpaired_frames;
+    return;
+  }
   const auto powers = pair_sweep_->sweep(windowed_, second_windowed_);
   findings.pairs.add(powers);
   if (emissions_) findings.cells.add_pairs(powers);
@@ -156,7 +160,7 @@ Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     } else {
       const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
       if (emissions_) findings.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
-      if (pair_sweep_) add_pair(job, i, findings);
+      if (pair_sweep_) add_pair(job, i, health, findings);
     }
     if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
     weight += health.alive;

@@ -16,10 +16,11 @@ struct Findings {
   SparseTally sparse;
   std::vector<Glimpse> glimpses;
   uint64_t correlations = 0;
-  double observed_share = 0;  ///< Of the job's time.
-  size_t broken_frames = 0;   ///< Holding NaN or infinity.
-  size_t dead_frames = 0;     ///< Those, and the ones that never change.
-  double frames_s = 0;        ///< The time that the frames took, and that the whole job did.
+  double observed_share = 0;   ///< Of the job's time.
+  size_t broken_frames = 0;    ///< Holding NaN or infinity.
+  size_t dead_frames = 0;      ///< Those, and the ones that never change.
+  size_t unpaired_frames = 0;  ///< Of no use for bearings, since a channel clipped or was dead.
+  double frames_s = 0;         ///< The time that the frames took, and that the whole job did.
   double busy_s = 0;
   Trace trace;
   CellFrames cells;    ///< Only when emissions are wanted.
@@ -43,7 +44,7 @@ class Analyzer {
   /// How many frames a start-up glitch takes, for the stream's first job.
   [[nodiscard]] size_t glitch_frames(const Job& job);
   /// Adds frame `i` of both channels, of which the first is in `windowed_`.
-  void add_pair(const Job& job, size_t i, Findings& findings);
+  void add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings);
   void search(const Job& job, Findings& findings);
   void add_baseline(Trace& trace);
   void finish_trace(Findings& findings, double weight) const;

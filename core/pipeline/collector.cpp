@@ -94,13 +94,12 @@ void Collector::close(Stretch time) {
   if (ledger_.settle(time, report)) {
     for (Hop& hop : hops) withhold_holes(hop.survey.bins, State::outage);
   }
+  const PairSpectrum pairs = std::exchange(pairs_, {});
+  const Survey paired = pairs.frames > 0 && !hops.empty() ? hops[0].survey : Survey();
   stitch(hops, bands_, !info_.bands.empty(), report);
-  if (const PairSpectrum pairs = std::exchange(pairs_, {}); pairs.frames > 0) {
-    const Survey grid{info_.band_at(info_.centers_hz[0]).lo_hz, bin_hz()};
-    for (Signal& signal : report.occupied)
-      signal.bearing =
-          pairs.bearing_in(signal.band, signal.center_hz, grid, {shape_, plan_.overlap}, plan_.bearings);
-  }
+  for (Signal& signal : report.occupied)
+    signal.bearing =
+        pairs.bearing_in(signal.band, signal.center_hz, paired, {shape_, plan_.overlap}, plan_.bearings);
   if (emissions_) emissions_->close_interval(hops, report);
   report.load = std::exchange(busy_s_, 0) / report.duration_s / double(threads_);
   chooser_.learn(report);

@@ -161,8 +161,7 @@ void EmissionFinder::gather(Follower& follower, double center_hz) {
     join_tunings(ended_);
     for (Emission& emission : std::exchange(ended_, {})) {
       const auto same = [&](const Emission& other) {
-        return heard_twice(emission, other) &&
-               (!other.revisited || 2 * emission.duration_s > other.duration_s);
+        return heard_twice(emission, other) && (!other.revisited || 2 * emission.duration_s > other.duration_s);
       };
       if (std::ranges::any_of(open, same)) {
         ended_.push_back(std::move(emission));

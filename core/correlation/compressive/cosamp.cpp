@@ -7,7 +7,8 @@
 namespace mpsense {
 namespace {
 
-/// A level that at least `count` of the values reach, and few more: the `count`-th highest of some groups' peaks.
+/// A level that at least `count` of the values reach, and few more: the `count`-th highest of some groups'
+/// peaks.
 float level_of_largest(std::span<const float> values, size_t count) {
   constexpr size_t groups = 64;
   if (count > groups || values.size() < 2 * groups) return -HUGE_VALF;
@@ -83,8 +84,8 @@ Recovery nothing_explained(std::span<const Complex> y) {
 
 /// Iterates from `best`, adding `fresh` candidates each time, until a step leaves over `enough` of the
 /// residual.
-Recovery iterate(Measurement& measurement, LineFit& fit, Recovery best, size_t sparsity,
-                 size_t fresh, double enough) {
+Recovery iterate(Measurement& measurement, LineFit& fit, Recovery best, size_t sparsity, size_t fresh,
+                 double enough) {
   for (int step = 0; step < 24; ++step) {
     const std::span<float> proxy = measurement.proxy(best.residual);
     for (const size_t line : best.lines) proxy[line] = -1;

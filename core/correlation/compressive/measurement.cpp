@@ -107,7 +107,8 @@ std::span<const Complex> Measurement::overlaps_with(size_t line) {
 void Measurement::write_overlaps(std::span<const size_t> chosen, SplitMatrix& overlaps) {
   for (size_t j = 0; j < chosen.size(); ++j) {
     if (overlaps_.empty()) {
-      for (size_t i = j; i < chosen.size(); ++i) overlaps.set(i, j, inner_product(matrix_, chosen[i], chosen[j]));
+      for (size_t i = j; i < chosen.size(); ++i)
+        overlaps.set(i, j, inner_product(matrix_, chosen[i], chosen[j]));
     } else {
       const auto all = overlaps_with(chosen[j]);
       for (size_t i = j; i < chosen.size(); ++i) overlaps.set(i, j, all[chosen[i]]);
@@ -125,7 +126,8 @@ std::span<const Complex> Measurement::project(std::span<const Complex> y) {
   if (!shape_.real) return adjoint(y, false);
   std::ranges::copy(adjoint(y.first(picks_.size()), false), sum_.begin());
   const auto mirrored = adjoint(y.last(picks_.size()), true);
-  for (size_t line = 0; line < lines(); ++line) sum_[line] += std::conj(mirrored[line == 0 ? 0 : lines() - line]);
+  for (size_t line = 0; line < lines(); ++line)
+    sum_[line] += std::conj(mirrored[line == 0 ? 0 : lines() - line]);
   return sum_;
 }
 

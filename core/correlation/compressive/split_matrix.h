@@ -4,8 +4,8 @@
 
 #include "core/base/numbers.h"
 
-// The arithmetic of recovery, on Highway. Eigen chooses its instruction set when it is compiled, and takes three
-// times as long on matrices this small.
+// The arithmetic of recovery, on Highway. Eigen chooses its instruction set when it is compiled, and takes
+// three times as long on matrices this small.
 namespace mpsense {
 
 /// A complex matrix. Each column holds its real parts and then its imaginary parts, padded with zeros.

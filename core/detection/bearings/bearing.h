@@ -8,7 +8,7 @@ namespace mpsense {
 /// Where a signal comes from, as two antennas see it. Front and back give the same angle.
 struct Bearing {
   double degrees = 0;          ///< From broadside; positive when channel 1 leads channel 0.
-  double uncertainty_deg = 0;  ///< One standard deviation, from the noise alone.
+  double uncertainty_deg = 0;  ///< One standard deviation, from noise and from a spread of directions.
   double coherence = 0;        ///< 1 for one source on one path, with no noise.
   double phase_deg = 0;        ///< By which channel 1 leads, less the receiver's own offset.
 };

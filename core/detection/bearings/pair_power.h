@@ -22,9 +22,14 @@ struct PairPower {
 
 [[nodiscard]] double wavelength_m(double hz);
 
-/// The bearing of a signal at `hz`, from a sum that holds `looks` independent looks at the noise. There is none
-/// when the two channels agree no better than noise might.
-[[nodiscard]] std::optional<Bearing> bearing_of(const PairPower& sum, double looks, double hz,
+/// How much of a sum is noise.
+struct PairNoise {
+  double looks = 0;  ///< Independent looks at it.
+  double share = 0;  ///< Of the power.
+};
+
+/// The bearing of a signal at `hz`. There is none when the two channels agree no better than noise might.
+[[nodiscard]] std::optional<Bearing> bearing_of(const PairPower& sum, PairNoise noise, double hz,
                                                 const BearingSettings& settings);
 
 }  // namespace mpsense

@@ -31,16 +31,21 @@ void PairSpectrum::add(std::span<const PairPower> more, double more_frames) {
   frames += more_frames;
 }
 
-std::optional<Bearing> PairSpectrum::bearing_in(Band band, double center_hz, const Survey& grid,
+std::optional<Bearing> PairSpectrum::bearing_in(Band band, double center_hz, const Survey& survey,
                                                 const Looks& looks, const BearingSettings& settings) const {
   PairPower sum;
   double count = 0;
-  for (size_t k = 0; k < bins.size(); ++k) {
-    if (!band.contains(grid.hz(k)) || bins[k].first == 0) continue;
+  double noise = 0;
+  double power = 0;
+  for (size_t k = 0; k < std::min(bins.size(), survey.bins.size()); ++k) {
+    if (!band.contains(survey.hz(k)) || bins[k].first == 0) continue;
     sum += bins[k];
+    noise += survey.bins[k].floor;
+    power += survey.bins[k].mean;
     ++count;
   }
-  return bearing_of(sum, looks.of(frames, count), center_hz, settings);
+  if (!(power > 0)) return {};
+  return bearing_of(sum, {looks.of(frames, count), noise / power}, center_hz, settings);
 }
 
 }  // namespace mpsense

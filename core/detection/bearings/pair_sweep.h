@@ -30,8 +30,8 @@ struct PairSpectrum {
   double frames = 0;
 
   void add(std::span<const PairPower> more, double more_frames = 1);
-  /// `grid` is any survey of the same tuning.
-  [[nodiscard]] std::optional<Bearing> bearing_in(Band band, double center_hz, const Survey& grid,
+  /// `survey` is that of channel 0, over the same frames.
+  [[nodiscard]] std::optional<Bearing> bearing_in(Band band, double center_hz, const Survey& survey,
                                                   const Looks& looks, const BearingSettings& settings) const;
 };
 

@@ -26,14 +26,14 @@ struct Emission {
   double power_dbfs = 0;     ///< While on.
   double latest_dbfs = 0;    ///< Over its last few dozen frames.
   double snr_db = 0;
-  bool open = false;       ///< It is still on, and will be told of again.
-  bool cut_start = false;  ///< It was on when the scan began.
-  bool cut_end = false;    ///< It was on when the scan ended.
-  bool revisited = false;  ///< It was on before and after a time in which its band was not observed.
+  bool open = false;          ///< It is still on, and will be told of again.
+  bool cut_start = false;     ///< It was on when the scan began.
+  bool cut_end = false;       ///< It was on when the scan ended.
+  bool revisited = false;     ///< It was on before and after a time in which its band was not observed.
   bool unseen_start = false;  ///< It began while its band was not observed.
   bool unseen_end = false;    ///< It was on when its band was last observed, and may have gone on.
-  uint64_t merged = 0;     ///< How many emissions it stands for, when there were too many to list.
-  uint64_t emitter = 0;    ///< 0 for none.
+  uint64_t merged = 0;        ///< How many emissions it stands for, when there were too many to list.
+  uint64_t emitter = 0;       ///< 0 for none.
   std::string standard;
   std::optional<Bearing> bearing;
 

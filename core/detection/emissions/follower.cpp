@@ -290,8 +290,8 @@ void Follower::follow(Track& track) const {
 void Follower::follow_drift(Track& track) const {
   if (track.over || track.cover != 0 || track.doubt > 0 || float(track.blocks) <= usual_blocks) return;
   const auto holds_it = [&](size_t c) {
-    return c < cells_ && recent_[c] > shallowest_valley * least_[c] && drifting_edge * recent_[c] > track.peak &&
-           recent_[c] < drifting_edge * track.peak;
+    return c < cells_ && recent_[c] > shallowest_valley * least_[c] &&
+           drifting_edge * recent_[c] > track.peak && recent_[c] < drifting_edge * track.peak;
   };
   const BinRange own = track.cells;
   for (const auto& [edge, beyond] : {std::pair{own.begin, own.begin - 1}, {own.end - 1, own.end}}) {
@@ -427,7 +427,9 @@ Emission Follower::describe(const Track& track) const {
   emission.power_dbfs = to_db(total / looks_.noise_bins());
   emission.latest_dbfs = to_db(track.usual / looks_.noise_bins());
   emission.snr_db = to_db(total / (noise * (hi - lo)));
-  emission.bearing = bearing_of(track.pair, track.pair_looks, emission.center_hz, bearings_);
+  emission.bearing =
+      bearing_of(track.pair, {track.pair_looks, 1 / (1 + total / (noise * double(power.size())))},
+                 emission.center_hz, bearings_);
   return emission;
 }
 

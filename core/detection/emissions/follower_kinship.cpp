@@ -14,8 +14,8 @@ constexpr double longest_dirty_burst_s = 0.25;
 constexpr size_t most_cells_between = 6;
 /// A start spreads over two blocks.
 constexpr size_t starting_blocks = 2;
-/// The two tones of an FSK burst start and end within this many frames of each other, and this long. Their powers
-/// lie within 6 dB.
+/// The two tones of an FSK burst start and end within this many frames of each other, and this long. Their
+/// powers lie within 6 dB.
 constexpr double twin_frames = 2.5;
 constexpr double longest_twin_lag_s = 0.01;
 constexpr float twin_ratio = 4;
@@ -117,7 +117,8 @@ void Follower::place(const Rise& rise) {
     const float intruding = rise.power * float(rise.cells.shared(track.cells)) / float(rise.cells.size());
     if (intruding <= track.usual) continue;
     // What came just before it in its own band was its ramp.
-    if (track.sharp && !track.listed && track.blocks <= starting_blocks && rise.peak > overpowering * track.peak)
+    if (track.sharp && !track.listed && track.blocks <= starting_blocks &&
+        rise.peak > overpowering * track.peak)
       track.frames = 0;
     track.over = track.over || track.frames == 0 || track.doubt >= sure_doubt;
     track.cover = fresh.facts.id;

@@ -180,7 +180,8 @@ void Detector::choose_witness(const Survey& survey) {
       one.power += bins[k].mean;
       floor += bins[k].floor;
     }
-    if (bins[(begin + end) / 2].duty >= least_duty && one.power > least_snr * floor && one.power > witness_.power)
+    if (bins[(begin + end) / 2].duty >= least_duty && one.power > least_snr * floor &&
+        one.power > witness_.power)
       witness_ = one;
   });
 }

@@ -26,8 +26,8 @@ Decimator make_decimator(unsigned halvings) {
           msresamp2_crcf_destroy};
 }
 
-/// In samples of its output. liquid-dsp's own figure is wrong for more than a few stages, so this is the centre of
-/// its response to a pulse.
+/// In samples of its output. liquid-dsp's own figure is wrong for more than a few stages, so this is the centre
+/// of its response to a pulse.
 double decimator_delay(unsigned halvings) {
   constexpr int longest_response = 128;
   const Decimator decimator = make_decimator(halvings);

@@ -32,8 +32,8 @@ std::optional<double> period_of(const std::vector<double>& steps_s, double uncer
   return 4 * regular >= 3 * steps_s.size() ? std::optional(total_s / periods) : std::nullopt;
 }
 
-/// Many sensors send each message several times in quick succession. This gives the steps from one message to the
-/// next, or none if the steps do not fall into such groups.
+/// Many sensors send each message several times in quick succession. This gives the steps from one message to
+/// the next, or none if the steps do not fall into such groups.
 std::vector<double> steps_between_messages(const std::vector<double>& steps_s) {
   constexpr double least_pause_ratio = 8;
   if (steps_s.empty()) return {};

@@ -23,8 +23,8 @@ struct KnownEmitter {
   std::optional<double> period_s;
   std::string standard;
 
-  /// The share of the time that it was on, from when it was first seen until it was last. With a period, that is
-  /// over whole periods.
+  /// The share of the time that it was on, from when it was first seen until it was last. With a period, that
+  /// is over whole periods.
   [[nodiscard]] double duty() const;
   /// Whether the two agree in centre and in width.
   [[nodiscard]] bool is_like(const KnownEmitter& other) const;

@@ -50,9 +50,11 @@ std::string event_line_in(const Json& line) {
   std::string text = dump(line);
   // PostgreSQL would take a zero, and then fail on each query that met it.
   for (size_t at = text.find('\\'); at != std::string::npos; at = text.find('\\', at + 2)) {
-    if (std::string_view(text).substr(at).starts_with("\\u0000")) throw Error("has an event with a zero in its text");
+    if (std::string_view(text).substr(at).starts_with("\\u0000"))
+      throw Error("has an event with a zero in its text");
   }
-  if (type != "hole_event" && type != "alert") throw Error("has an event that is neither a hole event nor an alert");
+  if (type != "hole_event" && type != "alert")
+    throw Error("has an event that is neither a hole event nor an alert");
   return text;
 }
 
@@ -92,7 +94,8 @@ Parcel parse_parcel(std::string_view text) {
   StreamMarks last = parcel.after;
   size_t signatures = 0;
   for (const Json& report : list_in(member(object, "reports"))) {
-    parcel.reports.push_back({next_stream_id(report, last.report, parcel.through.report), record_in(report, signatures)});
+    parcel.reports.push_back(
+        {next_stream_id(report, last.report, parcel.through.report), record_in(report, signatures)});
     for (const Hole& hole : parcel.reports.back().record.lists.holes) signatures += hole.signatures.size();
   }
   for (const Json& event : list_in(member(object, "events"))) {

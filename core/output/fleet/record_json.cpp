@@ -55,7 +55,8 @@ void read_wire_holes(const Json& object, Report& report, size_t signatures) {
     if (const Json& index = cell_of(row, 4); !index.is_null())
       hole.signatures = searches[size_t(count_in(index, double(searches.size()) - 1))];
     signatures += hole.signatures.size();
-    if (signatures > most_wire_signatures) throw Error("has over {} signatures in its holes", most_wire_signatures);
+    if (signatures > most_wire_signatures)
+      throw Error("has over {} signatures in its holes", most_wire_signatures);
     report.holes.push_back(std::move(hole));
   }
 }

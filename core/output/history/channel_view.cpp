@@ -19,7 +19,8 @@ void view_signal(const Fold::Track& track, Band channel, std::span<ChannelView> 
       track.each_sighting(hold_core);
       return;
     }
-    track.each_sighting([&, duty = track.duty(0)](size_t /*sighting*/, size_t part) { hold_core_in(views[part], duty); });
+    track.each_sighting(
+        [&, duty = track.duty(0)](size_t /*sighting*/, size_t part) { hold_core_in(views[part], duty); });
     return;
   }
   track.each_sighting([&](size_t sighting, size_t part) {

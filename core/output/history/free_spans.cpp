@@ -93,7 +93,8 @@ void FreeSpans::extend(const Timing& timing, std::span<const Tile> tiles, Band w
     for (auto each = old; each != spans_.end() && each->band.lo_hz < hole.band.hi_hz; ++each) {
       append_fresh(each->band.lo_hz);
       // A span that reaches past this hole may go on in the next too.
-      Span& kept = each->band.hi_hz > hole.band.hi_hz ? next.emplace_back(*each) : next.emplace_back(std::move(*each));
+      Span& kept =
+          each->band.hi_hz > hole.band.hi_hz ? next.emplace_back(*each) : next.emplace_back(std::move(*each));
       kept.band = kept.band.intersect(hole.band);
       kept.observed_s += observed_s;
       kept.proof.weaken_to(hole.proof);

@@ -89,7 +89,8 @@ class OccupancyTally {
       const ChannelShares& poor = poor_views_[i];
       ChannelShares& shares = occupancy_.channels[i];
       constexpr double rounding_error = 1e-9;
-      if (poor.visits.busy == 0 || *poor.visits.value() + rounding_error < shares.visits.value().value_or(0)) continue;
+      if (poor.visits.busy == 0 || *poor.visits.value() + rounding_error < shares.visits.value().value_or(0))
+        continue;
       shares.visits.add(poor.visits);
       shares.airtime.add(poor.airtime);
       shares.seen.add(poor.seen);

@@ -64,7 +64,8 @@ TileReader::TileReader(const Database& database)
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
   limits_ = rows_of(database, "hole_limits", "lo_hz, wideband_steps, search_id");
-  packed_.emplace(database, "SELECT report_id, holes, signals FROM packed_lists WHERE report_id >= ? ORDER BY 1");
+  packed_.emplace(database,
+                  "SELECT report_id, holes, signals FROM packed_lists WHERE report_id >= ? ORDER BY 1");
   searches_.emplace(database);
 }
 

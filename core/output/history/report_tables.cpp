@@ -85,7 +85,8 @@ double ReportTables::insert(double run_id, const ReportRecord& record, std::opti
     // Merged reports are few, and are kept for long, so a copy of their lists is not worth its room.
     merged_.with(id, double(merged->reports), double(merged->ends_series), as_blob(merged->fold)).step();
   } else {
-    packed_.with(id, as_blob(packed_in_order(std::move(holes))), as_blob(packed_in_order(std::move(signals)))).step();
+    packed_.with(id, as_blob(packed_in_order(std::move(holes))), as_blob(packed_in_order(std::move(signals))))
+        .step();
   }
   return id;
 }
@@ -95,10 +96,12 @@ std::vector<SignalRow> ReportTables::insert_signals(const Report& report, double
   std::vector<SignalRow> rows;
   for (const Signal& signal : report.occupied) {
     const SignalRow row{{round.down(signal.band.lo_hz), round.up(signal.band.hi_hz)},
-                        round.down(signal.center_hz), round.up(signal.bandwidth_hz), rounded(signal.duty, 6)};
+                        round.down(signal.center_hz),
+                        round.up(signal.bandwidth_hz),
+                        rounded(signal.duty, 6)};
     signal_
-        .with(id, row.band.lo_hz, row.band.hi_hz, row.center_hz, row.bandwidth_hz, rounded(signal.power_dbfs, 2),
-              rounded(signal.snr_db, 2), row.duty)
+        .with(id, row.band.lo_hz, row.band.hi_hz, row.center_hz, row.bandwidth_hz,
+              rounded(signal.power_dbfs, 2), rounded(signal.snr_db, 2), row.duty)
         .step();
     if (!signal.standard.empty()) standard_.with(id, row.band.lo_hz, signal.standard).step();
     rows.push_back(row);
@@ -121,7 +124,8 @@ std::vector<HoleRow> ReportTables::insert_holes(const Report& report, double id)
     if (row.band.empty()) continue;
     hole_.with(id, row.band.lo_hz, row.band.hi_hz, row.sensitivity_dbfs).step();
     if (hole.wideband_snr_db) row.wideband_steps = snr_steps(*hole.wideband_snr_db);
-    row.search_id = same_steps(hole.signatures, below->signatures) ? last.search_id : search_id(hole.signatures, id);
+    row.search_id =
+        same_steps(hole.signatures, below->signatures) ? last.search_id : search_id(hole.signatures, id);
     if (!row.same_limits(last)) limits_.with(id, row.band.lo_hz, row.wideband_steps, row.search_id).step();
     below = &hole;
     rows.push_back(row);

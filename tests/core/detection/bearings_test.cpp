@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "core/base/file.h"
+#include "core/base/random.h"
 #include "core/capture/sim/sim_source.h"
 #include "core/detection/bearings/pair_power.h"
 #include "tests/support/files.h"
@@ -78,11 +80,41 @@ TEST(Bearings, BurstsOnOneFrequencyEachHaveTheirOwn) {
   EXPECT_LT(heard.signals.at(0).bearing.value().coherence, 0.7) << "the report mixes them, and shows that";
 }
 
+TEST(Bearings, TwoSendersOnOneFrequencyGiveAnUncertaintyThatReachesThem) {
+  Scene scene = quiet_scene(0.2);
+  scene.emitters = {arriving(wide_signal(Emitter::Kind::psk, 1e5, 50e3, 25), -10),
+                    arriving(wide_signal(Emitter::Kind::fm, 1e5, 50e3, 25), 30)};
+  const Heard heard = hear_pair(scene);
+  for (const auto& bearing : {heard.signals.at(0).bearing, heard.emissions.at(0).bearing})
+    EXPECT_NEAR(bearing.value().uncertainty_deg, 20, 6);
+}
+
+TEST(Bearings, AChannelThatClipsOrIsDeadGivesNone) {
+  const TempFolder folder;
+  folder.write("pair.sigmf-meta", R"({"global": {"core:datatype": "ci16_le", "core:sample_rate": 1e6,
+      "core:num_channels": 2}, "captures": [{"core:sample_start": 0, "core:frequency": 3e8}]})");
+  for (const double gain : {0, 1, 9}) {
+    Floats noise(200'000);
+    Random(1).fill_normal(noise, 100);
+    std::vector<int16_t> counts(noise.size());
+    for (size_t i = 0; i < counts.size(); ++i) {
+      const size_t sample = i / 4;
+      const double value = noise[i] + 8000 * phasor(0.1234 * double(sample) - double(i % 2) / 4).real();
+      counts[i] = int16_t(std::clamp(i % 4 < 2 ? value : gain * value, -32768.0, 32767.0));
+    }
+    folder.write("pair.sigmf-data", bytes_of(counts));
+    const Outcome outcome = run_shell(folder, "mpsense scan pair --bearing --antenna-spacing 0.25 --json");
+    EXPECT_EQ(outcome.lines().at(0)["occupied"].at(0).value("bearing_deg", Json()).is_number(), gain == 1);
+    EXPECT_EQ(outcome.err.find("clips or is dead") == std::string::npos, gain == 1);
+  }
+}
+
 TEST(Bearings, UnrelatedChannelsAndImpossiblePhasesHaveNone) {
   const BearingSettings quarter_wave{.spacing_m = wavelength_m(bearing_hz) / 4};
-  EXPECT_FALSE(bearing_of({0.1, 1, 1}, 100, bearing_hz, quarter_wave));
-  EXPECT_FALSE(bearing_of({std::polar(0.99, 0.8 * pi), 1, 1}, 100, bearing_hz, quarter_wave));
-  EXPECT_NEAR(bearing_of({std::polar(0.99, pi / 4), 1, 1}, 100, bearing_hz, quarter_wave)->degrees, 30, 1e-9);
+  EXPECT_FALSE(bearing_of({0.1, 1, 1}, {100, 0.01}, bearing_hz, quarter_wave));
+  EXPECT_FALSE(bearing_of({std::polar(0.99, 0.8 * pi), 1, 1}, {100, 0.01}, bearing_hz, quarter_wave));
+  EXPECT_NEAR(bearing_of({std::polar(0.99, pi / 4), 1, 1}, {100, 0.01}, bearing_hz, quarter_wave)->degrees, 30,
+              1e-9);
 }
 
 /// GNU Radio delays channel 0 by one sample. That turns a tone at an eighth of the rate by 45 degrees.
@@ -141,6 +173,7 @@ TEST(BearingsOnARadio, ACalibrationRemovesTheChannelsOffsetAndHoldsForItsOwnSett
   EXPECT_THAT(
       run_shell(folder, "mpsense calibrate-bearing uhd:type=virtual --center 3G --rate 2M --duration 0.2").err,
       testing::HasSubstr("no signal is heard"));
+  EXPECT_THAT(run_shell(folder, "mpsense calibrate-bearing r").err, testing::HasSubstr("with a splitter"));
 }
 
 }  // namespace

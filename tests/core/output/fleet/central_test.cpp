@@ -190,7 +190,8 @@ TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
       for (const FreeStretch& hole : best_holes(history, part, {.limit = 5000})) {
         const double start = 4 * (hole.start_utc - midnight_utc);
         for (auto quarter = int(start); quarter < start + 4 * hole.duration_s; ++quarter) {
-          for (auto k = int(hole.band.lo_hz / cell_hz); k * cell_hz < hole.band.hi_hz; ++k) claimed.insert({quarter, k});
+          for (auto k = int(hole.band.lo_hz / cell_hz); k * cell_hz < hole.band.hi_hz; ++k)
+            claimed.insert({quarter, k});
         }
       }
     }
@@ -201,7 +202,8 @@ TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
     if (count == 3) free.insert(place);
   }
   EXPECT_EQ(claimed_by({"0", "1", "2"}), free);
-  for (const auto& some_merged : {claimed_by({"0", "merged-1", "2"}), claimed_by({"merged-0", "merged-1", "merged-2"})})
+  for (const auto& some_merged :
+       {claimed_by({"0", "merged-1", "2"}), claimed_by({"merged-0", "merged-1", "merged-2"})})
     EXPECT_TRUE(std::ranges::includes(free, some_merged));
   EXPECT_FALSE(claimed_by({"0", "merged-1", "2"}).empty());
 }

@@ -95,7 +95,7 @@ TEST(FleetText, AMalformedParcelIsRefusedWithItsFault) {
            {"AAH+/w==", "AAH!/w==", "base64"},
            {R"("fold":")", R"("fold":"AAAA)", "damaged"},
            {R"({"type":"alert"})", R"({"type":"alert","a":"\u0000"})", "a zero in its text"},
-{R"({"type":"alert"})", R"({"type":"status"})", "neither a hole event"}}) {
+           {R"({"type":"alert"})", R"({"type":"status"})", "neither a hole event"}}) {
     EXPECT_THAT(failure_of([text = replaced(good, from, to)] { std::ignore = parse_parcel(text); }),
                 HasSubstr(fault))
         << to;

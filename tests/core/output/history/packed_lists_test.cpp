@@ -24,7 +24,8 @@ TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesNineBytes) {
   EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 9U);
   const std::string bytes = pack_rows(std::span(holes).first(1));
   for (size_t size = 1; size < bytes.size(); ++size)
-    EXPECT_THAT(failure_of([&] { unpack_rows(bytes.substr(0, size), got_holes); }), testing::HasSubstr("damaged"));
+    EXPECT_THAT(failure_of([&] { unpack_rows(bytes.substr(0, size), got_holes); }),
+                testing::HasSubstr("damaged"));
 }
 
 TEST(PackedLists, GiveTheAnswersThatTheRowsDo) {
