@@ -1,8 +1,7 @@
 #include "core/base/text.h"
-#include "core/output/fleet/central_writer.h"
-#include "core/output/fleet/courier.h"
 #include "tests/core/output/history/made_reports.h"
 #include "tests/gui/window_fixture.h"
+#include "tests/support/delivery.h"
 #include "tests/support/servers.h"
 
 namespace mpsense {
@@ -102,13 +101,7 @@ TEST_F(Window, HistoryOfAFleetShowsOnlyWhatAllTheChosenSensorsSawFree) {
   CentralWriter writer(database.url());
   for (const auto& [sensor, busy] : {std::pair{"roof", Band{0, 30e3}}, {"mast", {60e3, 100e3}}}) {
     write_run(folder_.path(sensor), {second_with(0, {busy}), second_with(1, {busy})});
-    Courier courier(folder_.path(sensor));
-    for (int second = 0; second < 100 && !courier.delivered(); ++second) {
-      const auto parcel = courier.next_parcel(second);
-      if (!parcel) continue;
-      for (const Receipt& receipt : writer.store({{sensor, parse_parcel(*parcel)}}, 0, HUGE_VAL).receipts)
-        courier.take(receipt, second);
-    }
+    deliver_history(folder_.path(sensor), sensor, writer);
   }
   start("sim:sparse");
   window_->open_file(database.url());

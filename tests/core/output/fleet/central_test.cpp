@@ -6,6 +6,7 @@
 #include "core/output/fleet/courier.h"
 #include "core/output/history_text.h"
 #include "tests/core/output/history/made_reports.h"
+#include "tests/support/delivery.h"
 #include "tests/support/servers.h"
 
 namespace mpsense {
@@ -13,25 +14,6 @@ namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-
-/// Hands a history to the database, over a link that loses, repeats and delays a share of the messages.
-void deliver_history(const std::string& path, const std::string& sensor, CentralWriter& writer,
-                     double bad_share = 0) {
-  Random random(1);
-  Courier courier(path);
-  std::vector<SensorParcel> on_the_way;
-  for (int second = 0; !courier.delivered(); ++second) {
-    ASSERT_LT(second, 10000);
-    const auto text = courier.next_parcel(second);
-    if (text && random.uniform() >= bad_share)
-      on_the_way.insert(on_the_way.begin(), random.uniform() < bad_share ? 2 : 1,
-                        {sensor, parse_parcel(*text)});
-    if (random.uniform() < bad_share) continue;
-    for (const Receipt& receipt : writer.store(std::exchange(on_the_way, {}), 0, HUGE_VAL).receipts) {
-      if (random.uniform() >= bad_share) courier.take(receipt, second);
-    }
-  }
-}
 
 std::string all_answers(const HistoryReader& history, const Selection& selection = {}) {
   const Question question{selection};

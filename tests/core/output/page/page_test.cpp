@@ -1,6 +1,5 @@
-#include "core/output/fleet/central_writer.h"
-#include "core/output/fleet/courier.h"
 #include "tests/core/output/channels/made_spectra.h"
+#include "tests/support/delivery.h"
 #include "tests/support/servers.h"
 
 namespace mpsense {
@@ -124,13 +123,7 @@ TEST_F(ReportPage, AFleetsPageListsItsSensorsAndTheirHealth) {
     std::vector<Report> reports(seconds);
     for (int i = 0; i < seconds; ++i) reports[i] = second_of({}, i);
     write_run(folder_.path(sensor), reports);
-    Courier courier(folder_.path(sensor));
-    for (int second = 0; !courier.delivered() && second < 100; ++second) {
-      const auto parcel = courier.next_parcel(second);
-      if (!parcel) continue;
-      for (const Receipt& receipt : writer.store({{sensor, parse_parcel(*parcel)}}, 0, HUGE_VAL).receipts)
-        courier.take(receipt, second);
-    }
+    deliver_history(folder_.path(sensor), sensor, writer);
   }
   std::ignore = database.ask("UPDATE sensors SET state = 'lost', fault = '<b>unplugged' WHERE name = 'cellar'");
   const std::string html = page("'" + database.url() + "?password=hunter2'");

@@ -1,0 +1,27 @@
+#include "tests/support/delivery.h"
+
+#include "core/base/error.h"
+#include "core/base/random.h"
+#include "core/output/fleet/courier.h"
+
+namespace mpsense {
+
+void deliver_history(const std::string& path, const std::string& sensor, CentralWriter& writer,
+                     double bad_share) {
+  Random random(1);
+  Courier courier(path);
+  std::vector<SensorParcel> on_the_way;
+  for (int second = 0; !courier.delivered(); ++second) {
+    if (second == 10000) throw Error("{} was never delivered", path);
+    const auto text = courier.next_parcel(second);
+    if (text && random.uniform() >= bad_share)
+      on_the_way.insert(on_the_way.begin(), random.uniform() < bad_share ? 2 : 1,
+                        {sensor, parse_parcel(*text)});
+    if (random.uniform() < bad_share) continue;
+    for (const Receipt& receipt : writer.store(std::exchange(on_the_way, {}), 0, HUGE_VAL).receipts) {
+      if (random.uniform() >= bad_share) courier.take(receipt, second);
+    }
+  }
+}
+
+}  // namespace mpsense
