@@ -1,5 +1,8 @@
 #include "tests/support/delivery.h"
 
+#include <cmath>
+#include <utility>
+
 #include "core/base/error.h"
 #include "core/base/random.h"
 #include "core/output/fleet/courier.h"
