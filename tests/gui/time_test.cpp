@@ -149,7 +149,7 @@ TEST_F(Window, SaysSoWhenAPipeStallsOrALiveScanHasEnded) {
   const Daemon feeder(folder_, "feeder", "bash -c '(cat r.cf32; sleep 600) >pipe'");
   start(folder_.path("pipe"), {{"format", "cf32"}, {"rate", "256k"}, {"center", "100M"}});
   EXPECT_TRUE(says("headline", "Best hole"));
-  EXPECT_TRUE(says("headline", "No new samples. Last best hole"));
+  EXPECT_TRUE(says("headline", "No hole: no samples"));
   start("sim:sparse", {{"duration", "0.5"}});
   EXPECT_TRUE(says("headline", "Ended. Last best hole"));
 }

@@ -102,7 +102,8 @@ class Follower {
   /// Tells a steady emission how far its row of a report reaches.
   void join_row(BinRange row, float power, double since_s);
   [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
-  [[nodiscard]] bool connected(BinRange a, BinRange b) const;
+  /// Whether at most that share of the cells between them is down at the noise.
+  [[nodiscard]] bool connected(BinRange a, BinRange b, float quiet_share = 0.2F) const;
   [[nodiscard]] Track new_track(BinRange cells, float power, float peak);
   void widen(Track& track, BinRange cells) const;
   void time_start(Track& track) const;

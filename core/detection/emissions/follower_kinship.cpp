@@ -19,6 +19,8 @@ constexpr size_t starting_blocks = 2;
 constexpr double twin_frames = 2.5;
 constexpr double longest_twin_lag_s = 0.01;
 constexpr float twin_ratio = 4;
+/// Their sidelobes fill the gap between them, but for the nulls.
+constexpr float twin_quiet_share = 0.45F;
 /// Twins that last are joined by this time, so that they are never told of as two.
 constexpr double twin_wait_s = 0.8 * least_open_s;
 
@@ -29,11 +31,11 @@ bool far_wider(BinRange cells, BinRange than) {
 
 }  // namespace
 
-bool Follower::connected(BinRange a, BinRange b) const {
+bool Follower::connected(BinRange a, BinRange b, float quiet_share) const {
   const BinRange gap = a.gap_to(b);
   size_t quiet = 0;
   for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * floor_[c]);
-  return 5 * quiet <= gap.size();
+  return float(quiet) <= quiet_share * float(gap.size());
 }
 
 bool Follower::no_valley_between(const Rise& rise, const Track& track) const {
@@ -99,7 +101,7 @@ void Follower::place(const Rise& rise) {
   for (Track& track : tracks_) {
     if (track.peak > splatter_ratio * rise.peak && connected(rise.cells, track.cells)) fresh.splatter = true;
     if (fresh.sharp && track.sharp && together(fresh.facts.offset_s, track.facts.offset_s) &&
-        connected(rise.cells, track.cells) &&
+        connected(rise.cells, track.cells, twin_quiet_share) &&
         rise.cells.gap_to(track.cells).size() <= 2 * (rise.cells.size() + track.cells.size()) &&
         twin_ratio * rise.power > track.usual) {
       fresh.twin = track.facts.id;

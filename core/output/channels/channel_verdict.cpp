@@ -31,7 +31,11 @@ ChannelVerdict judge_channel(const Channel& channel, const Report& report) {
     largest_hz = unknown.band.shared_hz(band);
     result.reason = unknown.reason;
   }
-  if (recognised || fills_channel(result.busy_share * band.width_hz(), band)) {
+  // A signal that fills what was seen of a channel may go on through the rest.
+  const double busy_hz = result.busy_share * band.width_hz();
+  const bool fills_seen_part =
+      !result.signals.empty() && result.busy_share > result.free_share && !is_microphone_sized(busy_hz, band);
+  if (recognised || fills_channel(busy_hz, band) || fills_seen_part) {
     result.verdict = Verdict::busy;
   } else if (!result.signals.empty()) {
     result.verdict = Verdict::partly;

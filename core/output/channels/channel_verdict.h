@@ -6,7 +6,8 @@ namespace mpsense {
 
 enum class Verdict : uint8_t {
   free,     ///< All of it lay in a hole.
-  busy,     ///< Signals fill half of it or more, or one of them is of a known standard, as a broadcaster's is.
+  busy,     ///< Signals fill half of what was seen of it, or one of them is of a known standard, as a
+            ///< broadcaster's is.
   partly,   ///< It holds only narrower signals, such as microphones.
   skirt,    ///< Only the skirt of a signal next door reaches into it.
   unknown,  ///< No signal was found, but not all of it was seen.

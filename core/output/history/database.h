@@ -61,7 +61,7 @@ class Statement {
 /// Whether a path names an SQLite file. It is safe while this process has that file open.
 [[nodiscard]] bool is_history(const std::filesystem::path& path);
 
-/// A history file: docs/history.md gives its schema.
+/// A history file: docs/history-schema.md gives its schema.
 class Database {
  public:
   enum class Access { read, write };

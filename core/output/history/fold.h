@@ -9,7 +9,7 @@ namespace mpsense {
 
 /// What a merged report remembers of the reports that it replaced, its parts: enough to measure the occupancy
 /// of any channel as they would have. A band that recurs from part to part is a track, and each sighting of it
-/// takes a byte or so. docs/history.md says how closely the figures are kept.
+/// takes a byte or so. docs/unattended.md says how closely the figures are kept.
 class Fold {
  public:
   /// Bounds the time and memory that one merge takes. A minute of 15 ms reports fits.

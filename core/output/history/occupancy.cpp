@@ -61,9 +61,18 @@ double width_times_time(const Fold::Track& track, Band within, std::span<const d
   return sum;
 }
 
+/// Takes that share of the observed time away, and none of the busy time.
+void leave_out_idle_time(ChannelShares& shares, double share) {
+  const double idle_share = share * shares.visits.observed / (shares.visits.observed - shares.visits.busy);
+  shares.airtime.observed -= share * shares.visits.observed;
+  shares.visits.observed *= 1 - share;
+  shares.seen = {shares.seen.busy * (1 - share), shares.seen.observed * (1 - share)};
+  for (Share& hour : shares.by_hour) hour.observed -= idle_share * (hour.observed - hour.busy);
+}
+
 /// Adds up moments. A poor view of a channel cannot show that it is free, but to count only those poor views
-/// that show a signal would make it always busy. So they all count or none does. They count if one shows a
-/// signal, unless they would make the channel look less busy than the good views do.
+/// that show a signal would make it always busy. So they count if one shows a signal, but never make the
+/// channel look less busy than the good views do.
 class OccupancyTally {
  public:
   explicit OccupancyTally(Occupancy& occupancy)
@@ -86,11 +95,11 @@ class OccupancyTally {
 
   void finish() {
     for (size_t i = 0; i < poor_views_.size(); ++i) {
-      const ChannelShares& poor = poor_views_[i];
+      ChannelShares& poor = poor_views_[i];
       ChannelShares& shares = occupancy_.channels[i];
-      constexpr double rounding_error = 1e-9;
-      if (poor.visits.busy == 0 || *poor.visits.value() + rounding_error < shares.visits.value().value_or(0))
-        continue;
+      if (poor.visits.busy == 0) continue;
+      if (const double usual = shares.visits.value().value_or(0); *poor.visits.value() < usual)
+        leave_out_idle_time(poor, 1 - *poor.visits.value() / usual);
       shares.visits.add(poor.visits);
       shares.airtime.add(poor.airtime);
       shares.seen.add(poor.seen);

@@ -125,7 +125,7 @@ std::string unseen_words(const PageFindings& findings) {
     return format_band(each.band) + (each.reason ? fmt::format(" ({})", reason_text(*each.reason)) : "");
   };
   text += findings.unseen.empty()
-              ? "All of the band was seen. "
+              ? (findings.patchy_hz > 0 ? "" : "All of the band was seen. ")
               : fmt::format("{} was hidden for most or all of the time, and must not be taken for free: {}. ",
                             amount_text(findings.unseen, findings), widest_text(findings.unseen, describe));
   if (findings.patchy_hz > 0) {

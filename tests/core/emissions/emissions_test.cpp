@@ -199,14 +199,14 @@ TEST(Emissions, ABurstOverASteadySignalLeavesItWhole) {
 }
 
 TEST(Emissions, ACrowdIsMergedAndCounted) {
-  // Four tones, keyed 300 times.
+  // Four tones, keyed 300 times. Neighbours differ in level, so that they cannot be one FSK burst.
   constexpr size_t period = 8192;
   Scene scene = quiet_scene(2.4);
   Floats samples = render_scene(scene);
   std::vector<Complex> pulse(period / 32);
   for (size_t i = 0; i < pulse.size(); ++i) {
     for (int tone = 0; tone < 4; ++tone) {
-      pulse[i] += Complex(0.05 * std::sin(pi * double(i) / double(pulse.size())) *
+      pulse[i] += Complex((tone % 2 == 0 ? 0.04 : 0.11) * std::sin(pi * double(i) / double(pulse.size())) *
                           phasor(0.2 * (tone - 1.5) * double(i)));
     }
   }

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
+#include <cstring>
 
+#include "core/base/numbers.h"
 #include "core/output/events/alerter.h"
 #include "core/output/events/emitter_book.h"
 #include "core/output/events/event_command.h"
@@ -192,9 +194,12 @@ TEST_F(EmissionCommands, ANarrowCaptureMarksItsBurstWhereItLies) {
   const Json meta = Json::parse(run("cat c/*meta").out);
   const double rate_hz = meta["global"]["core:sample_rate"];
   ASSERT_LT(rate_hz, 10e3);
-  const auto back = run("mpsense scan c/*meta --bins 32 --emissions --json").lines("emission");
-  EXPECT_NEAR(back.at(0)["offset_s"], meta["annotations"][0]["core:sample_start"].get<double>() / rate_hz,
-              0.006);
+  const std::string data = run("cat c/*data").out;
+  std::vector<Complex> samples(data.size() / sizeof(Complex));
+  std::memcpy(samples.data(), data.data(), data.size());
+  // The tone's amplitude is 0.01.
+  const auto rise = std::ranges::find_if(samples, [](Complex sample) { return std::abs(sample) > 0.005; });
+  EXPECT_NEAR(double(rise - samples.begin()), meta["annotations"][0]["core:sample_start"], 0.003 * rate_hz);
   EXPECT_THAT(run("mpsense scan sim --capture-band 1M:2M").err, testing::HasSubstr("needs --capture"));
 }
 

@@ -248,7 +248,7 @@ TEST(RadioErrors, SayWhatTheRadioCanDo) {
               HasSubstr("tunes from 50"));
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --antenna RX9"); }),
               HasSubstr("RX2, TX/RX"));
-  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --channel 1"); }),
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --channel 2"); }),
               HasSubstr("--channel"));
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual"); }), HasSubstr("give --band"));
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual,unplug_file=/ --center 1G"); }),

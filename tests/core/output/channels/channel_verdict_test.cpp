@@ -32,6 +32,11 @@ TEST(ChannelVerdicts, EachChannelGetsTheVerdictOfWhatItHolds) {
   EXPECT_EQ(channels[5]["reason"], "dc");
 }
 
+TEST(ChannelVerdicts, ASignalThatFillsTheSeenPartMakesAChannelBusy) {
+  const Report report = second_of({.span = {487e6, 490e6}, .signals = {made_signal({487e6, 487.8e6})}});
+  EXPECT_EQ(judge_channels({{"16", {482e6, 488e6}}}, report).at(0).verdict, Verdict::busy);
+}
+
 TEST(ChannelVerdicts, AScanTellsAMicrophoneFromABroadcaster) {
   const TempFolder folder;
   const Outcome outcome = run_shell(

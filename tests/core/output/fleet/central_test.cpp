@@ -143,7 +143,8 @@ TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
     std::vector<Report> reports;
     for (int second = 0; second < seconds; ++second) {
       enum Kind : uint8_t { silent, deaf, lossy, masked };
-      const auto kind = random.below(40);
+      // One minute has no faults, so that something is left of it once it is merged.
+      const auto kind = second >= 59 && second <= 120 ? 39 : random.below(20);
       if (kind == silent) continue;
       const auto taken = int(random.below(3)) + 3 * sensor;
       const Band band{taken * cell_hz, (taken + 1) * cell_hz};

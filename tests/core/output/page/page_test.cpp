@@ -125,7 +125,7 @@ TEST_F(ReportPage, AFleetsPageListsItsSensorsAndTheirHealth) {
     write_run(folder_.path(sensor), reports);
     deliver_history(folder_.path(sensor), sensor, writer);
   }
-  std::ignore = database.ask("UPDATE sensors SET state = 'lost', fault = '<b>unplugged' WHERE name = 'cellar'");
+  writer.store({{"cellar", {.state = "lost", .fault = "<b>unplugged"}}});
   const std::string html = page("'" + database.url() + "?password=hunter2'");
   EXPECT_THAT(
       html, AllOf(HasSubstr("<h2>Sensors"), Not(HasSubstr("hunter2")),
