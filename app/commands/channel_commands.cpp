@@ -136,7 +136,8 @@ void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
            format_band(scan.extent.band), format_seconds(scan.extent.to_utc - scan.extent.from_utc),
            format_hz(scan.bin_hz, 3));
   mention_unobserved(request, scan.extent);
-  mention_blocked(scan.unseen, "they were not seen, or too seldom for --min-seen", scan.blocked_dbm);
+  mention_blocked(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end",
+                  scan.blocked_dbm);
   mention_blocked(scan.buried, "a wide signal lies there in or under the noise", scan.blocked_dbm);
   if (!presentation.calibrated()) mention_uncalibrated(history, selection);
 }

@@ -61,20 +61,20 @@ Size multiply_and_measure_lanes(const float* a, const float* b, float* out, size
     std::array<Vector, 4> energy{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
     std::array<Vector, 4> peak = energy;
     const auto step = [&](size_t lot) HWY_ATTR {
-      const auto value = hn::LoadU(d, a + i);
-      const auto product = hn::Mul(value, hn::LoadU(d, b + i));
-      hn::StoreU(product, d, out + i);
+      const size_t at = i + lot * hn::Lanes(d);
+      const auto value = hn::LoadU(d, a + at);
+      const auto product = hn::Mul(value, hn::LoadU(d, b + at));
+      hn::StoreU(product, d, out + at);
       energy[lot] = hn::MulAdd(product, product, energy[lot]);
       peak[lot] = hn::Max(peak[lot], hn::Abs(value));
-      i += hn::Lanes(d);
     };
-    while (i + 4 * hn::Lanes(d) <= end) {
+    for (; i + 4 * hn::Lanes(d) <= end; i += 4 * hn::Lanes(d)) {
       step(0);
       step(1);
       step(2);
       step(3);
     }
-    while (i < end) step(0);
+    for (; i < end; i += hn::Lanes(d)) step(0);
     size.energy += lane_sum(d, hn::Add(hn::Add(energy[0], energy[1]), hn::Add(energy[2], energy[3])));
     const auto top = hn::Max(hn::Max(peak[0], peak[1]), hn::Max(peak[2], peak[3]));
     size.peak = std::max(size.peak, hn::GetLane(hn::MaxOfLanes(d, top)));

@@ -178,7 +178,9 @@ void load_level_table(Presentation& presentation, std::optional<double> gain_db,
     throw Error("{}: its rows for gains of {:g} and {:g} dB share no frequency", path, *below->first,
                 *above->first);
   if (band.hi_hz < reach.lo_hz || band.lo_hz > reach.hi_hz)
-    throw Error("{}: covers {}, which is no part of {}", path, format_band(reach), format_band(band));
+    throw Error(
+        "{}: covers {}, which is no part of {}{}", path, format_band(reach), format_band(band),
+        band.overlaps({1e6 * reach.lo_hz, 1e6 * reach.hi_hz}) ? "; head the column `frequency (MHz)`" : "");
   if (!reach.covers(band)) {
     log_warning("{} covers only {}; beyond that, levels in dBm use the offset of its nearest end", path,
                 format_band(reach));

@@ -55,7 +55,7 @@ Presentation calibrated_for(const HistoryReader& history, const Selection& selec
     for (const auto& gain : gains) each.push_back(gain ? fmt::format("{:g} dB", *gain) : "unknown");
     const std::string problem = fmt::format(
         "{}: its runs had different gains ({}), and one calibration cannot fit them all; choose among "
-        "them with --from, --to or --sensor",
+        "them with --from and --to, or in a fleet with --sensor",
         history.name(), join(each, ", "));
     if (!presentation.table_path.empty()) throw Error("{}", problem);
     log_warning("{}", problem);

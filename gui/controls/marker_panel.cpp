@@ -41,7 +41,7 @@ MarkerPanel::MarkerPanel(PlotStack& plots, QMenu& menu)
   plots_.on_click = [this](Band reach, bool shift) { click(reach, shift); };
   plots_.on_sweep = [this](Band band) {
     band = band.intersect(plots_.spectrum().view());
-    marker().hz = band.center_hz();
+    marker().hz = std::round(band.center_hz());
     marker().band_hz = band.width_hz();
     refresh();
   };

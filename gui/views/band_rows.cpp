@@ -159,7 +159,7 @@ BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Be
           in_dbfs(emitter.power_dbfs),
           in_dbm(emitter.power_dbfs, only_at(emitter.center_hz)),
           count_cell(emitter.count),
-          share_cell(emitter.duty()),
+          emitter.count > 1 ? share_cell(emitter.duty()) : BandTable::Cell{"once", 0},
           emitter.period_s ? time_cell(*emitter.period_s) : text_cell(""),
           moment(emitter.last_utc),
           moment(emitter.first_utc)};

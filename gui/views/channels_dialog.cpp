@@ -80,7 +80,7 @@ ChannelsDialog::ChannelsDialog(QWidget* parent, QAction* export_table)
   note_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   note_->setAlignment(Qt::AlignTop);
   note_->setMinimumHeight(5 * fontMetrics().height());
-  table_->setMinimumWidth(30 * fontMetrics().height());
+  table_->setMinimumWidth(36 * fontMetrics().height());
 
   auto* buttons = new QDialogButtonBox(QDialogButtonBox::Close);
   find_->setObjectName("channels-find");

@@ -3,7 +3,10 @@ set(patterns core/base/*.cpp core/capture/recording/*.cpp core/capture/power_log
     core/correlation/codes/code.cpp core/correlation/codes/constellation.cpp core/output/history/channel_plan.cpp
     hw/device_args.cpp hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
     core/detection/logs/log_interval.cpp core/detection/signatures/standard.cpp
-    core/output/level_table.cpp core/output/presentation.cpp tests/fuzz/*.cpp)
+    core/output/level_table.cpp core/output/presentation.cpp
+    core/output/fleet/messages.cpp core/output/fleet/record_json.cpp core/output/fleet/wire_values.cpp
+    core/output/history/fold.cpp core/output/history/pack*.cpp core/output/history/proof.cpp core/output/history/tiles.cpp
+    core/output/history/report_record.cpp core/detection/report.cpp core/detection/spread_bins.cpp tests/fuzz/*.cpp)
 list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 list(FILTER sources EXCLUDE REGEX "/(fft|polynomial|log|log_scan|recorder|sigmf_writer|player)\\.cpp$")

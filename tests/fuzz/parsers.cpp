@@ -19,7 +19,10 @@
 #include "core/capture/recording/file_source.h"
 #include "core/capture/sim/scene.h"
 #include "core/detection/signatures/standard.h"
+#include "core/output/fleet/messages.h"
 #include "core/output/history/channel_plan.h"
+#include "core/output/history/fold.h"
+#include "core/output/history/packed_lists.h"
 #include "core/output/level_table.h"
 #include "hw/device_args.h"
 #include "hw/ic/ic_calibration.h"
@@ -125,6 +128,31 @@ void read_levels(const std::string& bytes) {
     throw std::logic_error("a table was accepted that gives no level");
 }
 
+void read_message(const std::string& text) {
+  if (text.find("\"status\"") != std::string::npos) {
+    std::ignore = parse_status(text);
+  } else if (text.find("\"receipt\"") != std::string::npos) {
+    std::ignore = parse_receipt(text);
+  } else {
+    std::ignore = parcel_text(parse_parcel(text));
+  }
+}
+
+/// The first byte chooses among a history's three packed forms.
+void read_packed(const std::string& bytes) {
+  if (bytes.empty()) return;
+  const std::string rest = bytes.substr(1);
+  if (bytes[0] == 'h') {
+    std::vector<HoleRow> rows;
+    unpack_rows(rest, rows);
+  } else if (bytes[0] == 's') {
+    std::vector<SignalRow> rows;
+    unpack_rows(rest, rows);
+  } else {
+    const Fold fold({.duration_s = 60, .span = {0, 1e6}, .bin_hz = 1e3, .coverage = 1}, rest);
+  }
+}
+
 const std::map<std::string, Parser>& parsers() {
   static const std::map<std::string, Parser> all{
       {"archive", recording("x_1M_250k.cu8.zip")},
@@ -136,7 +164,9 @@ const std::map<std::string, Parser>& parsers() {
       {"gnuradio", recording("x.dat")},
       {"iq_tar", beside("x.xml", "x.1ch.float32", "x.xml")},
       {"levels", read_levels},
+      {"message", read_message},
       {"npy", recording("x.npy")},
+      {"packed", read_packed},
       {"pipe", play_pipe},
       {"plan", [](const auto& bytes) { std::ignore = read_channel_plan(saved("x", bytes)); }},
       {"portapack", beside("x.TXT", "x.C16", "x.C16")},

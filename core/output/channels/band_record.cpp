@@ -1,7 +1,9 @@
 #include "core/output/channels/band_record.h"
 
+#include <map>
 #include <numeric>
 
+#include "core/output/channels/items_in.h"
 #include "core/output/channels/range_peaks.h"
 
 namespace mpsense {
@@ -16,8 +18,7 @@ class BandLedger {
   void add(const Moment& moment) {
     const double seconds = moment.timing.duration_s;
     const auto [first, end] = touching(moment.span);
-    // A radio that is away says nothing about the band, but a sensor that cannot see through something does.
-    if (!moment.outage) watched_.add(first, end, seconds);
+    watched_.add(first, end, seconds);
     add_signals(moment);
     each_run(
         moment.tiles, [](const Tile& /*tile*/) { return true; },
@@ -51,6 +52,7 @@ class BandLedger {
       if (record.free_s > 0) {
         record.sensitivity_dbfs = sensitivity_.at(i);
         record.first_free_utc = -first_free_.at(i);
+        record.last_free_utc = last_free_.at(i);
         if (std::isfinite(wideband_.at(i))) record.wideband_snr_db = wideband_.at(i);
       }
       if (record.busy_s == 0) continue;
@@ -159,7 +161,35 @@ std::vector<std::vector<size_t>> rising_chains(std::span<const Band> bands) {
   return chains;
 }
 
+void mark_hidden_at_end(const HistoryReader& history, const Selection& selection, std::span<const Band> bands,
+                        std::span<BandRecord> records) {
+  std::map<Band, double> last_utc;
+  const auto note = [&](const Report& heading) {
+    if (heading.coverage > 0) last_utc[heading.span] = heading.utc;
+    return false;
+  };
+  history.each_record(selection, note, [](const ReportRecord& /*none*/) {});
+  const auto is_last = [&](const Report& heading) {
+    return heading.utc + heading.duration_s > last_utc[heading.span];
+  };
+  history.each_record(
+      selection, [&](const Report& heading) { return heading.coverage > 0 && is_last(heading); },
+      [&](const ReportRecord& last) {
+        const Report& report = last.lists;
+        for (size_t i = 0; i < bands.size(); ++i) {
+          if (records[i].last_free_utc > report.utc + report.duration_s / 2) continue;
+          for (const Unknown& unknown : items_in(report.unknown, bands[i]))
+            records[i].hidden_at_end = records[i].hidden_at_end || hidden_by_signal(unknown.reason);
+        }
+      });
+}
+
 }  // namespace
+
+bool hidden_by_signal(State reason) {
+  return reason == State::no_floor || reason == State::masked || reason == State::clipped ||
+         reason == State::dense;
+}
 
 std::vector<BandRecord> record_bands(const HistoryReader& history, const Selection& selection,
                                      std::span<const Band> bands) {
@@ -178,6 +208,7 @@ std::vector<BandRecord> record_bands(const HistoryReader& history, const Selecti
     const std::vector<BandRecord> part = ledgers[k].records();
     for (size_t i = 0; i < part.size(); ++i) records[chains[k][i]] = part[i];
   }
+  mark_hidden_at_end(history, selection, bands, records);
   return records;
 }
 

@@ -71,7 +71,7 @@ enum class Unfitness : uint8_t { none, busy, unseen, brief };
 Unfitness unfitness_of(const BandRecord& record, const ChannelRequest& request) {
   if (record.busy_s > request.max_busy_percent / 100 * record.watched_s || !record.free_since_busy)
     return Unfitness::busy;
-  if (record.free_s == 0 || 100 * record.seen() < request.min_seen_percent) return Unfitness::unseen;
+  if (record.free_s == 0 || !record.seen_for(request.min_seen_percent)) return Unfitness::unseen;
   return record.free_s < request.min_free_s * (1 - 1e-6) ? Unfitness::brief : Unfitness::none;
 }
 
@@ -151,7 +151,9 @@ std::string shortfall_text(const ChannelRequest& request, const std::array<size_
                                 : fmt::format("Only {} of the {} channels were found.", found, request.count);
   std::vector<std::string> parts{fmt::format("{} free", usable)};
   if (busy > 0) parts.push_back(fmt::format("{} touched by a signal (see --max-busy and --last)", busy));
-  if (unseen > 0) parts.push_back(fmt::format("{} not wholly seen for long enough (see --min-seen)", unseen));
+  if (unseen > 0)
+    parts.push_back(
+        fmt::format("{} not wholly seen for long enough, or hidden at the end (see --min-seen)", unseen));
   if (brief > 0) parts.push_back(fmt::format("{} free for less than --min-duration", brief));
   text += fmt::format(" Of {} possible places in {}: {}.", all, format_band(band), join(parts, ", "));
   if (usable > found) {

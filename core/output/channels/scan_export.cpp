@@ -19,6 +19,8 @@ constexpr double least_blocked_dbm = -30;
 constexpr double buried_snr_db = 6;
 /// Narrower weak signals are mostly spurs, which would not stop a microphone.
 constexpr double narrowest_buried_hz = 1e6;
+/// From this width on, a signal's band is more than the skirts of a line.
+constexpr double wide_signal_bins = 64;
 
 /// The highest level in each step, over all the reports that it is given.
 class StepPeaks {
@@ -36,6 +38,9 @@ class StepPeaks {
     }
     for (const Signal& signal : report.occupied) {
       const bool wide = !signal.standard.empty() || signal.band.width_hz() >= narrowest_buried_hz;
+      // Clipping and fading leave quiet cells inside a wide signal.
+      if (const double bins = signal.band.width_hz() / report.bin_hz; bins >= wide_signal_bins)
+        raise(levels_, signal.band, signal.power_dbfs - to_db(bins));
       if (wide && signal.snr_db < buried_snr_db) raise(buried_, signal.band, 0);
     }
   }
@@ -51,6 +56,9 @@ class StepPeaks {
       const bool alone = hole.band.covers(cell);
       raise(levels_, hole.band.intersect(cell),
             alone ? dbfs : std::min(dbfs, to_db(noise + from_db(hole.sensitivity_dbfs))));
+    }
+    for (const Unknown& unknown : items_in(report.unknown, cell)) {
+      if (hidden_by_signal(unknown.reason)) raise(levels_, unknown.band.intersect(cell), dbfs);
     }
     for (const Signal& signal : items_in(report.occupied, cell)) {
       // The cell holds a mean over the report, and a burst was stronger than that while it was on.
@@ -124,8 +132,8 @@ ExportedScan export_scan(const HistoryReader& history, const Selection& selectio
   }
   size_t unseen = 0;
   for (size_t i = 0; i < steps.size(); ++i) {
-    const bool seen = records[i].known_s > 0 && 100 * records[i].seen() >= rules.min_seen_percent &&
-                      std::isfinite(scan.dbm[i]);
+    const bool seen =
+        records[i].known_s > 0 && records[i].seen_for(rules.min_seen_percent) && std::isfinite(scan.dbm[i]);
     if (seen && !peaks.buried(i)) continue;
     unseen += seen ? 0 : 1;
     extend_bands(seen ? scan.buried : scan.unseen, {steps[i].lo_hz, steps[i].hi_hz});

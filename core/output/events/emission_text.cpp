@@ -98,7 +98,8 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
     table.push_back({std::to_string(emitter.id), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
                      format_level(emitter.power_dbfs, emitter.center_hz, presentation),
                      format_utc(emitter.first_utc), format_utc(emitter.last_utc), std::to_string(emitter.count),
-                     fmt::format("{:.3g}%", 100 * emitter.duty()),
+                     emitter.count > 1 ? fmt::format("{:.3g}%", 100 * emitter.duty())
+                                       : "once, for " + format_seconds(emitter.on_s),
                      emitter.period_s ? format_seconds(*emitter.period_s) : "", emitter.standard,
                      channel_of(channels, emitter)});
     Json line = json_line("emitter");

@@ -3,7 +3,7 @@
 #include <climits>
 
 #include "core/output/fleet/wire_values.h"
-#include "core/output/history/record_reader.h"
+#include "core/output/history/fold.h"
 
 namespace mpsense {
 namespace {

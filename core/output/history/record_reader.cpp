@@ -15,13 +15,6 @@ Statement prepare_for_any_version(const Database& database, const std::string& s
 
 }  // namespace
 
-State reason_named(std::string_view name) {
-  for (auto state = uint8_t(State::no_samples); state <= uint8_t(State::ignored); ++state) {
-    if (state_name(State(state)) == name) return State(state);
-  }
-  return State::no_samples;
-}
-
 RecordReader::RecordReader(const Database& database)
     : report_(
           prepare_for_any_version(database, fmt::format("SELECT {}, noise_dbfs, mode, count, fault, top_dbfs, "

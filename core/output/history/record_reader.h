@@ -5,9 +5,6 @@
 
 namespace mpsense {
 
-/// A reason that this program does not know still says that nothing was seen.
-[[nodiscard]] State reason_named(std::string_view name);
-
 /// Reads back whole what ReportTables inserted. It keeps no hold on the file between calls.
 class RecordReader {
  public:

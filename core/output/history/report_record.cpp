@@ -48,4 +48,11 @@ size_t ReportRecord::bytes() const {
   return total;
 }
 
+State reason_named(std::string_view name) {
+  for (auto state = uint8_t(State::no_samples); state <= uint8_t(State::ignored); ++state) {
+    if (state_name(State(state)) == name) return State(state);
+  }
+  return State::no_samples;
+}
+
 }  // namespace mpsense

@@ -24,4 +24,7 @@ struct ReportRecord {
   std::optional<Merged> merged;
 };
 
+/// A reason that this program does not know still says that nothing was seen.
+[[nodiscard]] State reason_named(std::string_view name);
+
 }  // namespace mpsense

@@ -92,8 +92,9 @@ std::string emitters_html(std::vector<KnownEmitter> emitters, const Presentation
   for (const KnownEmitter& each : emitters) {
     table.push_back({centre_text(each), format_hz(each.bandwidth_hz, 3),
                      format_level(each.power_dbfs, each.center_hz, presentation), std::to_string(each.count),
-                     page_percent(each.duty()), each.period_s ? format_seconds(*each.period_s) : "",
-                     each.standard, local_stamp(each.first_utc), local_stamp(each.last_utc)});
+                     each.count > 1 ? page_percent(each.duty()) : "once, for " + format_seconds(each.on_s),
+                     each.period_s ? format_seconds(*each.period_s) : "", each.standard,
+                     local_stamp(each.first_utc), local_stamp(each.last_utc)});
   }
   return tidy_table_html(table) + note;
 }

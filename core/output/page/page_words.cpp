@@ -54,7 +54,11 @@ std::string channels_sentence(const PageFindings& findings, Verdict verdict, std
   const auto name = [&](size_t i) { return findings.occupancy.channels[i].channel.name; };
   for (size_t first = 0, end = 1; findings.has_plan && first < findings.channels.size(); first = end++) {
     if (findings.channels[first].verdict != verdict) continue;
-    while (end < findings.channels.size() && findings.channels[end].verdict == verdict) ++end;
+    // A range stands for the channels between its ends only if they are numbered.
+    const auto numbered = [&](size_t i) { return name(i).find_first_of("0123456789") != std::string::npos; };
+    while (end < findings.channels.size() && findings.channels[end].verdict == verdict && numbered(first) &&
+           numbered(end))
+      ++end;
     if (end - first == 2) ranges.push_back(name(first++));
     ranges.push_back(end - first == 1 ? name(first) : name(first) + " to " + name(end - 1));
   }
@@ -125,9 +129,10 @@ std::string unseen_words(const PageFindings& findings) {
     return format_band(each.band) + (each.reason ? fmt::format(" ({})", reason_text(*each.reason)) : "");
   };
   text += findings.unseen.empty()
-              ? (findings.patchy_hz > 0 ? "" : "All of the band was seen. ")
-              : fmt::format("{} was hidden for most or all of the time, and must not be taken for free: {}. ",
-                            amount_text(findings.unseen, findings), widest_text(findings.unseen, describe));
+              ? (findings.patchy_hz > 0 || !text.empty() ? "" : "All of the band was seen. ")
+              : fmt::format(
+                    "{} was hidden at the end or for most of the time, and must not be taken for free: {}. ",
+                    amount_text(findings.unseen, findings), widest_text(findings.unseen, describe));
   if (findings.patchy_hz > 0) {
     text += fmt::format("Of what counts as free, {} was hidden for up to {} of the time. ",
                         format_hz(findings.patchy_hz, 3), page_percent(1 - findings.least_seen));

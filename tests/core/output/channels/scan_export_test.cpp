@@ -84,6 +84,32 @@ TEST_F(ScanExport, WhatWasNotSeenIsNeverWrittenAsQuiet) {
   EXPECT_FALSE(std::filesystem::exists(folder_.path("none.csv")));
 }
 
+TEST_F(ScanExport, ABandThatIsJammedAtTheEndIsFreeInNoAnswer) {
+  const MadeAir jammed{.span = span, .unknown = {{{470e6, 473e6}, State::no_floor}}};
+  log({{20, {.span = span}}, {1, jammed}});
+  EXPECT_NEAR(exported("--calibration-db -20").at(471'000), -30, 0.5);
+  for (const Json& channel : run("channels h.db --width 200k --json").lines("channel"))
+    EXPECT_GE(channel["lo_hz"], 473e6);
+  EXPECT_THAT(run("report h.db -o -").out, HasSubstr("must not be taken for free: 470 to 473 MHz"));
+  log({{1, {.span = span}}});
+  EXPECT_NEAR(exported("--calibration-db -20").at(471'000), -120, 0.5);
+}
+
+TEST_F(ScanExport, AJammerOrAnOverloadThatHasPassedLeavesItsLevel) {
+  std::vector<Report> reports(5);
+  for (size_t i = 0; i < reports.size(); ++i) reports[i] = second_of({.span = span}, double(i));
+  reports[1] = second_of({.span = span, .unknown = {{span, State::no_floor}}}, 1);
+  reports[1].gaps = 1;
+  for (Bin& bin : reports[1].surveys[0].bins) bin.mean *= 100;
+  reports[2].holes = {{{470e6, 473e6}, -90}};
+  reports[2].occupied = {made_signal({473e6, 476e6}, -20)};
+  write_run(folder_.path("h.db"), reports);
+  EXPECT_NEAR(exported("--calibration-db 0").at(471'000), -80, 0.5);
+  EXPECT_NEAR(exported("--calibration-db 0").at(474'000), -20 - to_db(3e6 / made_bin_hz), 0.5);
+  EXPECT_EQ(run("channels h.db --width 200k --count 1 --json").lines("channel").at(0)["watched_s"], 5);
+  EXPECT_THAT(run("channels h.db --width 200k --min-seen 90").err, HasSubstr("No channel was found"));
+}
+
 TEST_F(ScanExport, ItReplacesItsOwnFileAndNoOtherScanners) {
   log({{1, {.span = span}}});
   for (const std::string format : {"wwb", "wwb", "wsm", "wwb"})
