@@ -7,6 +7,7 @@
 #include "app/config_file.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
+#include "core/output/history/history_place.h"
 
 namespace mpsense {
 namespace {
@@ -114,7 +115,7 @@ int exit_status_of(const std::string& program, const std::function<void()>& body
   } catch (const Stopped&) {
     return 0;
   } catch (const std::exception& error) {
-    std::fputs(fmt::format("{}: {}\n", program, printable(error.what())).c_str(), stderr);
+    std::fputs(fmt::format("{}: {}\n", program, printable(without_passwords_in(error.what()))).c_str(), stderr);
     return dynamic_cast<const UsageError*>(&error) != nullptr ? 2 : 1;
   }
   return 0;

@@ -8,6 +8,8 @@ namespace mpsense {
 namespace {
 
 constexpr double between_clip_warnings_s = 600;
+/// The noise at a fixed gain does not fall this far by itself.
+constexpr double deafening_fall_db = 6;
 
 }  // namespace
 
@@ -30,6 +32,17 @@ void Advisor::note(const Report& report) {
     log_warning("the ADC clipped in {:.3g}% of frames at {}, which makes false signals; lower the gain",
                 100 * report.clipped, format_seconds(report.offset_s));
     next_clip_warning_s_ = report.offset_s + between_clip_warnings_s;
+  }
+  if (info_.live && report.noise_dbfs && !report.holes.empty()) {
+    const double fall_db =
+        std::exchange(last_noise_dbfs_, report.noise_dbfs).value_or(-HUGE_VAL) - *report.noise_dbfs;
+    if (fall_db > deafening_fall_db) {
+      log_warning(
+          "{}: the noise fell by {:.0f} dB at {}; if the antenna or an amplifier has failed, the holes from "
+          "here "
+          "on mean nothing",
+          info_.name, fall_db, format_seconds(report.offset_s));
+    }
   }
   if (info_.live && report.fault.empty() && report.revisit_s > plan_.interval_s &&
       std::ranges::count(report.unknown, State::no_samples, &Unknown::reason) > long(bands_) - 1 &&

@@ -88,7 +88,7 @@ const WaterfallStore::Tier& WaterfallStore::tier_for(Period period) const {
   size_t number = tiers_.size() - 1;
   for (; number > 0 && tiers_.at(number - 1).lost_until_utc <= period.begin_utc(); --number) {
     const std::deque<Row>& rows = tiers_.at(number).rows;
-    const auto is_fine = [&](auto row) {
+    const auto is_fine = [&](const auto& row) {
       return row == rows.end() || row->from_utc >= period.end_utc ||
              row->to_utc - row->from_utc <= period.length_s;
     };
@@ -103,7 +103,7 @@ std::vector<WaterfallStore::Level> WaterfallStore::peaks(Period period, Band vie
   auto row = first_row_after(rows, period.begin_utc());
   if (row == rows.end() || row->from_utc >= period.end_utc) return std::vector<Level>(columns);
   std::vector<Level> highest = row->cells;
-  while (++row != rows.end() && row->from_utc < period.end_utc) keep_highest(row->cells, highest);
+  for (++row; row != rows.end() && row->from_utc < period.end_utc; ++row) keep_highest(row->cells, highest);
   const double shift_hz = (place_in_cell_ - 0.5) * span_.width_hz() / double(highest.size());
   return peaks_by_column<Level>(highest, {span_.lo_hz + shift_hz, span_.hi_hz + shift_hz}, view, columns, 0);
 }

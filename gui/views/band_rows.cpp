@@ -210,6 +210,7 @@ BandTable* make_verdict_table() {
 
 BandRows::Cells BandRows::of(const ChannelVerdict& verdict) const {
   std::vector<std::string> held;
+  held.reserve(verdict.signals.size());
   for (const Signal& signal : verdict.signals)
     held.push_back(signal.standard.empty() ? frequency(signal.center_hz).text : signal.standard);
   if (verdict.verdict == Verdict::unknown) held.emplace_back(explain(verdict.reason));

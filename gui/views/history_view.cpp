@@ -201,6 +201,7 @@ void HistoryView::show_answers(const Answers& answers) {
 void HistoryView::show_tables(const Answers& answers) {
   const BandRows cells{{span_, span_.width_hz() / map_columns}, answers.presentation, true};
   std::vector<BandTable::Row> rows;
+  rows.reserve(answers.holes.size());
   for (const FreeStretch& hole : answers.holes) {
     // It is the same hole in the next reading if it begins at the same place and time.
     rows.push_back(

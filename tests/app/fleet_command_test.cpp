@@ -257,21 +257,36 @@ TEST_F(FleetSecurity, TakesAPasswordAndShowsItNowhere) {
   EXPECT_EQ(run_shell(folder_, "grep -l secret roof.db* mpsense/* sensor.log viewer.log").out, "");
 }
 
+TEST(FleetCommand, APasswordReachesNoComplaintAndNoHook) {
+  const TempFolder folder;
+  folder.write("bad.toml", "db = \"postgresql://u:SECRET@h/d\n");
+  for (const char* command :
+       {"mpsense holes a.db postgresql://u:SECRET@h/d", "mpsense holes postgresql:/u:SECRET@h/d",
+        "mpsense holes 'user=u password=SECRET'", "mpsense collect --config bad.toml",
+        "MPSENSE_MQTT_PASSWORD=SECRET mpsense scan sim:sparse --fast --duration 0.3 --learn 0 --on-event "
+        "env"}) {
+    EXPECT_THAT(run_shell(folder, command).err,
+                testing::AllOf(testing::Not(testing::IsEmpty()), testing::Not(HasSubstr("SECRET"))))
+        << command;
+  }
+}
+
 TEST(FleetCommand, AMistakeInTheOptionsIsNamedBeforeAnyFileIsMade) {
   const TempFolder folder;
   const std::string broker = fmt::format("://127.0.0.1:{} ", free_port());
   const std::string scan = "scan sim --duration 0.1 --db a.db ";
-  for (const auto& [words, complaint] : std::vector<std::pair<std::string, std::string>>{
-           {scan + "--mqtt mqtt" + broker, "--mqtt needs --sensor"},
-           {scan + "--sensor a", "--sensor needs --mqtt"},
-           {scan + "--sensor 'a/#'", "is not a sensor's name"},
-           {scan + "--position 91,0", "--position"},
-           {scan + "--sensor a --mqtt-ca ca.crt --mqtt mqtt" + broker, "starts with mqtts://"},
-           {scan + "--sensor a --mqtt-cert a.crt --mqtt mqtts" + broker, "together"},
-           {scan + "--sensor a --mqtt-ca none.crt --mqtt mqtts" + broker, "none.crt"},
-           {scan + "--db postgresql:///a", "run mpsense collect"},
-           {"collect --mqtt mqtt" + broker, "name the database"},
-           {"collect --db a.db --mqtt mqtt" + broker, "is not a database's URL"}}) {
+  const std::vector<std::pair<std::string, std::string>> mistakes{
+      {scan + "--mqtt mqtt" + broker, "--mqtt needs --sensor"},
+      {scan + "--sensor a", "--sensor needs --mqtt"},
+      {scan + "--sensor 'a/#'", "is not a sensor's name"},
+      {scan + "--position 91,0", "--position"},
+      {scan + "--sensor a --mqtt-ca ca.crt --mqtt mqtt" + broker, "starts with mqtts://"},
+      {scan + "--sensor a --mqtt-cert a.crt --mqtt mqtts" + broker, "together"},
+      {scan + "--sensor a --mqtt-ca none.crt --mqtt mqtts" + broker, "none.crt"},
+      {scan + "--db postgresql:///a", "run mpsense collect"},
+      {"collect --mqtt mqtt" + broker, "name the database"},
+      {"collect --db a.db --mqtt mqtt" + broker, "is not a database's URL"}};
+  for (const auto& [words, complaint] : mistakes) {
     const Outcome outcome = run_shell(folder, "mpsense " + words);
     EXPECT_NE(outcome.status, 0) << words;
     EXPECT_THAT(outcome.err, HasSubstr(complaint)) << words;

@@ -46,7 +46,7 @@ void compare_with_release(Table& table, const std::string& what, const std::stri
   double now_s = HUGE_VAL;
   for (int turn = 0; turn < 3; ++turn) {
     then_s = std::min(then_s, cost_of_scan(options, 1, release).seconds);
-    now_s = std::min(now_s, cost_of_scan(options + ' ' + new_options, 1).seconds);
+    now_s = std::min(now_s, cost_of_scan(fmt::format("{} {}", options, new_options), 1).seconds);
   }
   add_result(table, title, then_s / now_s, target,
              fmt::format("{:.3g} against {:.3g} MS/s", samples / now_s / 1e6, samples / then_s / 1e6));

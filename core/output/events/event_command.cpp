@@ -36,7 +36,12 @@ pid_t start_shell(std::string command, int input) {
   std::string flag = "-c";
   const std::array<char*, 4> words{shell.data(), flag.data(), command.data(), nullptr};
   pid_t child = 0;
-  errno = posix_spawn(&child, shell.c_str(), &files, &attributes, words.data(), environ);
+  std::vector<char*> environment;
+  for (char** each = environ; *each != nullptr; ++each) {
+    if (!std::string_view(*each).starts_with("MPSENSE_MQTT_PASSWORD=")) environment.push_back(*each);
+  }
+  environment.push_back(nullptr);
+  errno = posix_spawn(&child, shell.c_str(), &files, &attributes, words.data(), environment.data());
   if (errno != 0) child = 0;
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);

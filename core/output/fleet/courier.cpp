@@ -1,5 +1,7 @@
 #include "core/output/fleet/courier.h"
 
+#include "core/base/random.h"
+
 namespace mpsense {
 namespace {
 
@@ -10,6 +12,9 @@ constexpr double longest_ask_delay_s = 30;
 constexpr double outbox_poll_s = 0.25;
 /// With no collector, reports that are further back than this are left for its return.
 constexpr int64_t most_unanswered_reports = 20;
+/// The broker deals messages out in turn. With a fixed number of retries, a collector that has failed could get
+/// every parcel, and a sound one only the questions between them.
+constexpr uint64_t most_retries = 3;
 
 }  // namespace
 
@@ -27,7 +32,9 @@ std::optional<std::string> Courier::next_parcel(double now_s) {
   if (now_s < due_s_ || (waiting_ && now_s < patient_until_s_)) return {};
   due_s_ = now_s + outbox_poll_s;
   look();
-  std::optional<Parcel> parcel = waiting_ ? unanswered_parcel(now_s) : owed_parcel();
+  const bool answering = !waiting_ || retries_ > 0;
+  retries_ -= uint64_t(waiting_ && answering);
+  std::optional<Parcel> parcel = answering ? owed_parcel() : unanswered_parcel(now_s);
   delivered_ = !parcel && !waiting_;
   if (!parcel) return {};
   parcel->serial = ++serial_;
@@ -90,6 +97,7 @@ bool Courier::take(const Receipt& receipt, double now_s) {
   // A slow collector is sent nothing more until it has answered all that is on its way.
   patient_until_s_ = now_s + receipt_patience_s;
   ask_delay_s_ = 0;
+  retries_ = scramble(uint64_t(serial_)) % (most_retries + 1);
   return true;
 }
 

@@ -44,6 +44,7 @@ class Courier {
   std::map<int64_t, Run> runs_;  ///< By number.
   int64_t serial_ = 0;
   bool waiting_ = false;  ///< For the receipt of that serial number.
+  uint64_t retries_ = 0;  ///< How often what is owed may go again before the collectors count as away.
   bool delivered_ = false;
   bool newest_had_turn_ = false;
   int64_t shown_id_ = 0;  ///< The highest report that was ever sent.

@@ -133,8 +133,9 @@ void FleetCollector::commit(std::span<const SensorParcel> parcels) {
     undated_ += count;
     warn_seldom(
         next_date_warning_s_,
-        fmt::format("sensor {} sent reports that are older than --retain or from the future, and are not kept",
-                    sensor));
+        fmt::format(
+            "sensor {} sent reports that are dated over two days ahead{}, and are not kept; check its clock",
+            sensor, settings_.retain_s ? ", or are older than --retain" : ""));
   }
   for (size_t i = 0; i < parcels.size(); ++i)
     link_.publish(sensor_topic(parcels[i].sensor, "receipts"), receipt_text(intake.receipts[i]),

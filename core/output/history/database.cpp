@@ -84,7 +84,11 @@ std::shared_ptr<sqlite3> open_to_read(const std::filesystem::path& path) {
   // SQLite would make a log beside the file even to read it. That fails in a read-only folder, and for a
   // read-only file it leaves a log that the owner cannot write. With no log there, the file is whole.
   const std::filesystem::path file = std::filesystem::canonical(path);
-  const bool writable = access(file.c_str(), W_OK) == 0 && access(file.parent_path().c_str(), W_OK) == 0;
+  // A full disk has no room for the log's index either.
+  constexpr uintmax_t log_index_bytes = 65536;
+  std::error_code unknown_room;
+  const bool writable = access(file.c_str(), W_OK) == 0 && access(file.parent_path().c_str(), W_OK) == 0 &&
+                        std::filesystem::space(file, unknown_room).available >= log_index_bytes;
   if (!writable && !std::filesystem::exists(file.string() + "-wal") && read_sqlite_header(path).uses_log())
     return open_sqlite(path, SQLITE_OPEN_READONLY, "?immutable=1");
   return open_sqlite(path, SQLITE_OPEN_READWRITE);

@@ -26,4 +26,23 @@ std::string without_password(std::string_view place) {
   return shown;
 }
 
+std::string without_passwords_in(std::string message) {
+  const auto word_end = [&](size_t from) {
+    return std::min(message.find_first_of(" \n", from), message.size());
+  };
+  for (size_t at = 0; (at = lower(message).find("postgres", at)) != std::string::npos; ++at) {
+    const std::string word = message.substr(at, word_end(at) - at);
+    const size_t scheme = word.find(":/");
+    const size_t host = word.rfind('@');
+    if (scheme == std::string::npos || host == std::string::npos) continue;
+    if (const size_t colon = word.find(':', scheme + 1); colon < host) message.erase(at + colon, host - colon);
+  }
+  constexpr std::string_view key = "password=";
+  for (size_t at = 0; (at = lower(message).find(key, at)) != std::string::npos;) {
+    at += key.size();
+    message.erase(at, word_end(at) - at);
+  }
+  return message;
+}
+
 }  // namespace mpsense

@@ -44,7 +44,7 @@ TEST(Bearings, TwoSignalsAtOnceAreWithinADegreeAndTheirUncertaintyIsHonest) {
     double deviations = 0;
     int count = 0;
     for (int angle = -60; angle <= 60; angle += 10) {
-      Scene scene = quiet_scene(0.1, uint64_t(100 + angle));
+      Scene scene = quiet_scene(0.1, uint64_t(100L + angle));
       scene.receiver.dc_dbfs = -20;
       scene.emitters = {arriving(wide_signal(Emitter::Kind::fm, -200e3, 20e3, 20), angle),
                         arriving(wide_signal(Emitter::Kind::psk, 20e3, 100e3, 20), -angle)};

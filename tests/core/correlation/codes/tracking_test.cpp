@@ -207,6 +207,7 @@ TEST(Tracking, ARepeatedPreambleMendsASlipThatTheLoopCannotSee) {
   for (size_t i = 0; i < values.size(); ++i)
     values[i] = i >= 100 && i % 100 < 16 ? values[i % 100] : random.below(4);
   std::vector<Complex> points;
+  points.reserve(values.size());
   for (const unsigned value : values) points.push_back(qpsk[value] * (points.size() < 150 ? 1 : Complex(0, 1)));
   EXPECT_THAT(mend_slips(points, 4, qpsk, {values.begin(), values.begin() + 4}), testing::IsEmpty());
   EXPECT_THAT(mend_slips(points, 16, qpsk, {values.begin(), values.begin() + 16}), testing::ElementsAre(200));
@@ -258,7 +259,7 @@ TEST(Preamble, IsFoundUnderEachTurnDespiteAWrongSymbol) {
 TEST(Preamble, IsDoubtedWhenItIsItselfTurnedOver) {
   const Constellation bpsk = make_constellation("bpsk");
   std::vector<Complex> points;
-  for (size_t k = 0; k < 17; ++k) points.push_back(bpsk[k % 2]);
+  while (points.size() < 17) points.push_back(bpsk[points.size() % 2]);
   EXPECT_GE(
       find_preamble(points, bpsk, parse_preamble("1010101010101010", bpsk)).value_or(PreambleMatch()).chance,
       0.5);

@@ -55,7 +55,7 @@ TEST(Signatures, FindsGnuRadiosAtscUnderTheNoiseAndMeasuresIt) {
 TEST(Signatures, NamesNothingInAThousandReportsOfNoiseWithSpurs) {
   size_t reports = 0;
   for (const double center_hz : {531e6, 222e6, 806e6, 2437e6}) {
-    Scene scene = air_at(center_hz, 2.4e6, 3, uint64_t(center_hz));
+    Scene scene = air_at(center_hz, 2.4e6, 3.0, uint64_t(center_hz));
     // A spur where an ATSC pilot would be.
     scene.emitters.push_back(tone_at(530.3094e6, -80));
     for (const Report& report : scan_reports(scene, with_standards({.interval_s = 0.012}))) {

@@ -167,6 +167,23 @@ TEST(Courier, CatchesUpAtItsPaceAndDoesNotKeepTheNewestRunWaiting) {
   EXPECT_EQ(courier.backlog_reports(), 0);
 }
 
+TEST(Courier, DeliversThoughOnlyOneOfTheCollectorsThatTakeTurnsIsSound) {
+  const TempFolder folder;
+  write_run(folder.path("a.db"), quiet_run_of(1000));
+  for (const int collectors : {2, 3, 4}) {
+    Courier courier(folder.path("a.db"));
+    StreamMarks stored;
+    for (int second = 0, turn = 0; second < 1000 && !courier.delivered(); ++second) {
+      const auto text = courier.next_parcel(second);
+      if (!text || ++turn % collectors != 0) continue;
+      const Parcel parcel = parse_parcel(*text);
+      if (parcel.after == stored) stored = parcel.through;
+      courier.take({parcel.serial, parcel.run, stored}, second);
+    }
+    EXPECT_EQ(stored.report, 1000) << collectors;
+  }
+}
+
 TEST(Courier, AnEventThatNoCollectorWouldTakeHoldsUpNothing) {
   const TempFolder folder;
   HistoryWriter writer(folder.path("a.db"), "test", Json::object());

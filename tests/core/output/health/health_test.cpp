@@ -9,6 +9,7 @@
 #include "core/output/health/metrics_server.h"
 #include "core/output/health/scan_health.h"
 #include "tests/support/files.h"
+#include "tests/support/scans.h"
 
 namespace mpsense {
 namespace {
@@ -167,6 +168,17 @@ TEST(ServiceNotices, ALongIntervalLengthensTheWatchdog) {
 
 TEST(ServiceNotices, AScanThatCannotStartIsNeverReady) {
   EXPECT_THAT(notices_of("mpsense scan missing.cu8"), testing::IsEmpty());
+}
+
+TEST(LiveNoise, AFallIsWarnedOf) {
+  const TempFolder folder;
+  Scene scene = quiet_scene(3);
+  scene.rate_hz = 64e3;
+  Floats samples = render_scene(scene);
+  for (float& value : std::span(samples).subspan(samples.size() / 3)) value /= 30;
+  folder.write("x", bytes_of(samples));
+  EXPECT_THAT(run_shell(folder, "cat x | mpsense scan - --format cf32 --rate 64k --bins 256").err,
+              testing::HasSubstr("the noise fell by 30 dB"));
 }
 
 }  // namespace

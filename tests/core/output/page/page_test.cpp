@@ -61,6 +61,7 @@ TEST_F(ReportPage, TimeInWhichABandWasHiddenIsNeitherFreeNorIdle) {
 
 TEST_F(ReportPage, ALogThatLooksOnceAnHourStillShowsWhatIsNew) {
   std::vector<Report> reports;
+  reports.reserve(48);
   for (int hour = 0; hour < 48; ++hour)
     reports.push_back(
         second_of(hour < 30 ? MadeAir() : MadeAir{.signals = {made_signal({483e6, 484e6})}}, 3600 * hour));
