@@ -18,6 +18,10 @@ if(CCACHE)
 endif()
 
 add_compile_options(-fno-math-errno -fcx-limited-range -fno-semantic-interposition -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # The kernels keep vectors in arrays, which SVE's, having no fixed size, do not allow. NEON serves instead.
+  add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()
 if(MPSENSE_SANITIZE)
   add_compile_options(-fsanitize=${MPSENSE_SANITIZE} -fno-sanitize-recover=all -g1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)

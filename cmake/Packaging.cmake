@@ -2,8 +2,8 @@
 set(generated ${PROJECT_BINARY_DIR}/manual)
 add_custom_command(OUTPUT ${generated}/mpsense.1 ${generated}/mpsense DEPENDS mpsense
                    COMMAND ${CMAKE_COMMAND} -E make_directory ${generated}
-                   COMMAND $<TARGET_FILE:mpsense> manual man > ${generated}/mpsense.1
-                   COMMAND $<TARGET_FILE:mpsense> manual bash > ${generated}/mpsense)
+                   COMMAND mpsense manual man > ${generated}/mpsense.1
+                   COMMAND mpsense manual bash > ${generated}/mpsense)
 add_custom_target(manual ALL DEPENDS ${generated}/mpsense.1 ${generated}/mpsense)
 add_dependencies(programs manual)
 

@@ -7,7 +7,7 @@
 namespace mpsense {
 namespace {
 
-constexpr double between_clip_warnings_s = 600;
+constexpr double between_warnings_s = 600;
 /// The noise at a fixed gain does not fall this far by itself.
 constexpr double deafening_fall_db = 6;
 
@@ -31,12 +31,13 @@ void Advisor::note(const Report& report) {
   if (report.clipped > 0 && report.offset_s >= next_clip_warning_s_) {
     log_warning("the ADC clipped in {:.3g}% of frames at {}, which makes false signals; lower the gain",
                 100 * report.clipped, format_seconds(report.offset_s));
-    next_clip_warning_s_ = report.offset_s + between_clip_warnings_s;
+    next_clip_warning_s_ = report.offset_s + between_warnings_s;
   }
-  if (info_.live && report.noise_dbfs && !report.holes.empty()) {
+  if (report.noise_dbfs && !report.holes.empty()) {
     const double fall_db =
         std::exchange(last_noise_dbfs_, report.noise_dbfs).value_or(-HUGE_VAL) - *report.noise_dbfs;
-    if (fall_db > deafening_fall_db) {
+    if (fall_db > deafening_fall_db && report.offset_s >= next_fall_warning_s_) {
+      next_fall_warning_s_ = report.offset_s + between_warnings_s;
       log_warning(
           "{}: the noise fell by {:.0f} dB at {}; if the antenna or an amplifier has failed, the holes from "
           "here "

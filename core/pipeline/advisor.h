@@ -23,6 +23,7 @@ class Advisor {
   uint64_t usable_frames_ = 0;
   uint64_t broken_frames_ = 0;
   double next_clip_warning_s_ = 0;
+  double next_fall_warning_s_ = 0;
   std::optional<double> last_noise_dbfs_;
   bool warned_of_slow_sweep_ = false;
   bool warned_of_floor_ = false;

@@ -136,7 +136,7 @@ TEST_F(FreeChannels, TheLongestAndThenTheSurestComeFirst) {
   const MadeAir air{.span = {470e6, 500e6}, .signals = {made_signal({482e6, 488e6})}};
   MadeAir hidden = air;
   hidden.unknown = {{{470e6, 471e6}, State::masked}};
-  log({{7, air}, {3, hidden}});
+  log({{3, hidden}, {7, air}});
   // The receiver is 10 dB deafer below 493 MHz than above 494 MHz.
   folder_.write("levels.csv", "470M,-20\n493M,-20\n494M,-30\n500M,-30\n");
   EXPECT_THAT(labels("--calibration levels.csv --band 470M:488M"), ElementsAre("TV 15", "TV 14"));

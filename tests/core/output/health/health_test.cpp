@@ -170,7 +170,7 @@ TEST(ServiceNotices, AScanThatCannotStartIsNeverReady) {
   EXPECT_THAT(notices_of("mpsense scan missing.cu8"), testing::IsEmpty());
 }
 
-TEST(LiveNoise, AFallIsWarnedOf) {
+TEST(ReceiverNoise, AFallIsWarnedOf) {
   const TempFolder folder;
   Scene scene = quiet_scene(3);
   scene.rate_hz = 64e3;

@@ -51,7 +51,7 @@ TEST_F(ReportPage, OpensWithWhatIsFreeBusyNewAndUnseen) {
 }
 
 TEST_F(ReportPage, TimeInWhichABandWasHiddenIsNeitherFreeNorIdle) {
-  log({{6, {.signals = {made_signal({476e6, 482e6})}}}, {4, {.unknown = {{{470e6, 482e6}, State::no_floor}}}}});
+  log({{4, {.unknown = {{{470e6, 482e6}, State::no_floor}}}}, {6, {.signals = {made_signal({476e6, 482e6})}}}});
   const std::string html = page("h.db --plan uhf-tv-us");
   EXPECT_THAT(conclusion(html, "Busy"), HasSubstr("476 to 482 MHz (throughout)"));
   EXPECT_THAT(conclusion(html, "Not seen"), AllOf(HasSubstr("6 MHz was hidden for up to 40.0% of the time"),
