@@ -20,6 +20,8 @@ namespace {
 constexpr double job_samples = 1U << 17U;
 /// A live job spans no more stream time than this, nor takes longer, so that displays and reports stay current.
 constexpr double live_job_s = 0.02;
+/// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
+constexpr size_t jobs_in_a_search = 96;
 
 size_t usable_cores() {
   cpu_set_t cores;
@@ -70,7 +72,7 @@ class Pipeline {
         feeder_(source, framing_),
         cutter_(info, plan, signatures, framing_.intervals),
         collector_(source, info, plan, signatures, shape, threads, observer),
-        max_waiting_(16 * threads) {}
+        max_waiting_(jobs_in_a_search * threads) {}
 
   void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
     const std::stop_callback forward(stop, [this] { halt_.request_stop(); });

@@ -5,6 +5,8 @@ foreach(library uhd soapy)
   string(TOUPPER ${library} package)
   add_library(mpsense_virtual_${library} MODULE ${library}_module.cpp)
   target_link_libraries(mpsense_virtual_${library} PRIVATE mpsense_virtual_radio PkgConfig::${package})
+  # This lets the compiler vectorise the clipping of samples, which otherwise takes a core at 200 MS/s.
+  target_compile_options(mpsense_virtual_${library} PRIVATE -fno-trapping-math)
   # The module's copy of the core stays private, and its code stays loaded while the driver refers to it.
   target_link_options(mpsense_virtual_${library} PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete)
   set_target_properties(mpsense_virtual_${library} PROPERTIES OUTPUT_NAME mpsense_virtual

@@ -87,7 +87,7 @@ ReluParabola expand_lanes(const float* frame, size_t count, float amplitude, flo
 void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference,
                  size_t count) {
   // Further out, the terms that are left out of the parabola would show.
-  constexpr float reach = 0.1F;
+  constexpr float reach = 0.15F;
   in_lanes<float>(count, [&, terms](auto d, size_t i, size_t end) HWY_ATTR {
     for (; i < end; i += hn::Lanes(d)) {
       const auto root = [d, common](auto value, auto fall) HWY_ATTR {

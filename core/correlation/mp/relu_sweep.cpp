@@ -93,19 +93,23 @@ class ReluSweep final : public SweepSolver {
   void sum_second_harmonic() {
     const Floats& term = series_.second;
     const Floats& slope = series_.second_slope;
+    const auto input = fft_.input();
+    const size_t n = spec_.shape.samples;
     if (spec_.shape.real) {
-      for (size_t i = 0; i < second_.size(); ++i) second_[i] = {term[i], slope[i]};
+      for (size_t i = 0; i < n; ++i) input[i] = {term[i], slope[i]};
+      std::ranges::fill(input.subspan(n), 0);
     } else {
-      for (size_t i = 0; i < second_.size(); ++i)
-        second_[i] = {term[2 * i] - term[2 * i + 1], slope[2 * i] - slope[2 * i + 1]};
+      for (size_t i = 0; i < n; ++i)
+        input[i] = {term[2 * i] - term[2 * i + 1], slope[2 * i] - slope[2 * i + 1]};
     }
-    std::ranges::fill(fft_.input(), 0);
-    for (const long multiple : {2, -2}) scatter_harmonic<Complex>(second_, multiple, fft_.input());
     const auto spectrum = fft_.run();
+    const size_t period = spectrum.size();
     // The Q template is a quarter of a turn on, which is half a turn of this harmonic.
-    for (size_t k = 0; k < even_.size(); ++k) {
-      even_[k] = {spectrum[k].real() / 2, -spectrum[k].real() / 2};
-      even_slope_[k] = {spectrum[k].imag() / 2, -spectrum[k].imag() / 2};
+    for (size_t k = 0; k < n; ++k) {
+      const size_t bin = 2 * k < period ? 2 * k : 2 * k - period;
+      const Complex both = 0.5F * (spectrum[bin] + spectrum[bin == 0 ? 0 : period - bin]);
+      even_[k] = {both.real(), -both.real()};
+      even_slope_[k] = {both.imag(), -both.imag()};
     }
   }
 
