@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/align/aligned_allocator.hpp>
 #include <map>
 
 #include "core/capture/source.h"
@@ -21,7 +22,9 @@ struct Loss {
 
 /// Frames of one tuning and one interval, for one thread to analyse.
 struct Job {
-  std::vector<char> bytes;
+  /// On a page's edge. Some AMD processors copy five times as slowly to a place just past the source's in its
+  /// page.
+  std::vector<char, boost::alignment::aligned_allocator<char, 4096>> bytes;
   Stretch held;                ///< The samples in `bytes`.
   bool ends_run = false;       ///< A gap, a retune or the end follows them.
   std::vector<size_t> starts;  ///< Each frame's first sample within `bytes`. Empty when only time has passed.

@@ -102,7 +102,7 @@ class Pipeline {
 
   void work(Analyzer& analyzer) {
     try {
-      for (std::vector<char> bytes;;) {
+      for (decltype(Job::bytes) bytes;;) {
         Job job{.bytes = std::move(bytes)};
         uint64_t number = 0;
         {

@@ -35,7 +35,6 @@ class ReluSweep final : public SweepSolver {
         direct_(spec),
         probe_(spec.shape.operands()),
         series_(spec.shape.operands()),
-        second_(spec.shape.samples),
         even_(spec.shape.samples),
         even_slope_(spec.shape.samples) {
     // A chirp has a template's amplitudes but matches no signal, so its z is that of a typical bin.
@@ -88,8 +87,8 @@ class ReluSweep final : public SweepSolver {
     return as_floats(fft.run().first(spec_.shape.samples));
   }
 
-  /// The term and its slope are real, and only their cosine transforms count. Made symmetric, they share an
-  /// FFT.
+  /// The term and its slope are real, and only their cosine transforms count. They share an FFT, whose mirrored
+  /// bins part them again.
   void sum_second_harmonic() {
     const Floats& term = series_.second;
     const Floats& slope = series_.second_slope;
@@ -119,7 +118,6 @@ class ReluSweep final : public SweepSolver {
   DirectSweep direct_;
   Floats probe_;
   ReluSeries series_;
-  Aligned<Complex> second_;
   Aligned<Complex> even_;
   Aligned<Complex> even_slope_;
   double center_ = 0;
