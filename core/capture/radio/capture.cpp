@@ -13,7 +13,7 @@ namespace {
 
 constexpr double slot_s = 0.002;
 constexpr double lock_deadline_s = 0.25;
-constexpr double most_queue_bytes = 96e6;
+constexpr double most_queue_bytes = 80e6;
 constexpr size_t failures_before_reopening = 3;
 /// A stream has stalled after this many timeouts in a row, or this many errors.
 constexpr int most_timeouts = 3;

@@ -64,8 +64,9 @@ TileReader::TileReader(const Database& database)
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
   limits_ = rows_of(database, "hole_limits", "lo_hz, wideband_steps, search_id");
-  packed_.emplace(database,
-                  "SELECT report_id, holes, signals FROM packed_lists WHERE report_id >= ? ORDER BY 1");
+  packed_holes_.emplace(database, "SELECT report_id, list FROM packed_holes WHERE report_id >= ? ORDER BY 1");
+  packed_signals_.emplace(database,
+                          "SELECT report_id, list FROM packed_signals WHERE report_id >= ? ORDER BY 1");
   searches_.emplace(database);
 }
 
@@ -79,11 +80,11 @@ void TileReader::read(StoredReport& report, StoredReport::Read wanted) {
 }
 
 template <class Row>
-bool TileReader::unpack(int64_t id, int column, std::vector<Row>& rows) {
+bool TileReader::unpack(std::optional<RowsByReport>& packed, int64_t id, std::vector<Row>& rows) {
   bool found = false;
-  if (!packed_) return found;
-  packed_->each_of(id, [&](const Statement& row) {
-    unpack_rows(std::string(row.bytes(column)), rows);
+  if (!packed) return found;
+  packed->each_of(id, [&](const Statement& row) {
+    unpack_rows(std::string(row.bytes(1)), rows);
     found = true;
   });
   return found;
@@ -92,7 +93,7 @@ bool TileReader::unpack(int64_t id, int column, std::vector<Row>& rows) {
 void TileReader::read_holes(StoredReport& report) {
   report.tiles.reserve(usual_tiles_);
   gaps_.each_of(report.id, [&](const Statement& row) { report.heading.gaps = int(row.number(1)); });
-  if (unpack(report.id, 1, hole_rows_)) {
+  if (unpack(packed_holes_, report.id, hole_rows_)) {
     for (const HoleRow& row : hole_rows_)
       report.tiles.push_back(hole_tile(report.heading, row.band, searches_->proof_of(row)));
   } else {
@@ -126,7 +127,7 @@ void TileReader::read_hole_rows(StoredReport& report) {
 void TileReader::read_rest(StoredReport& report) {
   Tiles& tiles = report.tiles;
   const auto holes = std::ssize(tiles);
-  if (!unpack(report.id, 2, signal_rows_)) {
+  if (!unpack(packed_signals_, report.id, signal_rows_)) {
     signal_rows_.clear();
     signals_.each_of(report.id, [&](const Statement& row) {
       signal_rows_.push_back({{row.number(1), row.number(2)}, row.number(3), row.number(4), row.number(5)});

@@ -60,7 +60,7 @@ class TileReader {
  private:
   /// Returns whether the report has its lists packed, as only the unmerged ones of version 2 do.
   template <class Row>
-  bool unpack(int64_t id, int column, std::vector<Row>& rows);
+  static bool unpack(std::optional<RowsByReport>& packed, int64_t id, std::vector<Row>& rows);
   void read_holes(StoredReport& report);
   void read_hole_rows(StoredReport& report);
   void read_rest(StoredReport& report);
@@ -69,8 +69,9 @@ class TileReader {
   RowsByReport holes_;
   RowsByReport signals_;
   RowsByReport unknown_;
-  std::optional<RowsByReport> limits_;  ///< A history of version 1 has none of these three.
-  std::optional<RowsByReport> packed_;
+  std::optional<RowsByReport> limits_;  ///< A history of version 1 has none of these four.
+  std::optional<RowsByReport> packed_holes_;
+  std::optional<RowsByReport> packed_signals_;
   std::optional<Searches> searches_;
   std::vector<HoleRow> hole_rows_;
   std::vector<SignalRow> signal_rows_;

@@ -63,7 +63,8 @@ ReportTables::ReportTables(const Database& database)
       gap_(database.prepare("INSERT INTO gaps VALUES (?, ?, ?)")),
       spectrum_(database.prepare("INSERT INTO spectra VALUES (?, ?, ?)")),
       merged_(database.prepare("INSERT INTO merged VALUES (?, ?, ?, ?)")),
-      packed_(database.prepare("INSERT INTO packed_lists VALUES (?, ?, ?)")) {}
+      packed_holes_(database.prepare("INSERT INTO packed_holes VALUES (?, ?)")),
+      packed_signals_(database.prepare("INSERT INTO packed_signals VALUES (?, ?)")) {}
 
 double ReportTables::insert(double run_id, const ReportRecord& record, std::optional<double> given_id) {
   const Report& report = record.lists;
@@ -85,8 +86,8 @@ double ReportTables::insert(double run_id, const ReportRecord& record, std::opti
     // Merged reports are few, and are kept for long, so a copy of their lists is not worth its room.
     merged_.with(id, double(merged->reports), double(merged->ends_series), as_blob(merged->fold)).step();
   } else {
-    packed_.with(id, as_blob(packed_in_order(std::move(holes))), as_blob(packed_in_order(std::move(signals))))
-        .step();
+    packed_holes_.with(id, as_blob(packed_in_order(std::move(holes)))).step();
+    packed_signals_.with(id, as_blob(packed_in_order(std::move(signals)))).step();
   }
   return id;
 }

@@ -28,7 +28,8 @@ class ReportTables {
   Statement gap_;
   Statement spectrum_;
   Statement merged_;
-  Statement packed_;
+  Statement packed_holes_;  ///< Apart, since in one row the two lists of a busy band waste half of a page.
+  Statement packed_signals_;
 };
 
 }  // namespace mpsense

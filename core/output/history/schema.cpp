@@ -40,9 +40,11 @@ CREATE VIEW hole_details AS
     (SELECT max(lo_hz) FROM hole_limits AS below WHERE below.report_id = holes.report_id AND below.lo_hz <= holes.lo_hz)
   LEFT JOIN searches ON searches.id = search_id;
 CREATE TABLE merged (report_id INTEGER PRIMARY KEY, reports INTEGER NOT NULL, ends_series INTEGER NOT NULL, fold BLOB NOT NULL);
-CREATE TABLE packed_lists (report_id INTEGER PRIMARY KEY, holes BLOB NOT NULL, signals BLOB NOT NULL);
+CREATE TABLE packed_holes (report_id INTEGER PRIMARY KEY, list BLOB NOT NULL);
+CREATE TABLE packed_signals (report_id INTEGER PRIMARY KEY, list BLOB NOT NULL);
 CREATE TRIGGER forget_details AFTER DELETE ON reports BEGIN
-  DELETE FROM packed_lists WHERE report_id = old.id;
+  DELETE FROM packed_holes WHERE report_id = old.id;
+  DELETE FROM packed_signals WHERE report_id = old.id;
   DELETE FROM merged WHERE report_id = old.id;
   DELETE FROM standards WHERE report_id = old.id;
   DELETE FROM hole_limits WHERE report_id = old.id;

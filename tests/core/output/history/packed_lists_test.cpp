@@ -56,8 +56,8 @@ TEST(PackedLists, GiveTheAnswersThatTheRowsDo) {
   };
   const std::string packed = answers();
   EXPECT_THAT(packed, testing::HasSubstr("dab"));
-  EXPECT_EQ(stored_value(path, "SELECT count(*) FROM packed_lists"), 60);
-  Database(path, Database::Access::write).run("DELETE FROM packed_lists");
+  EXPECT_EQ(stored_value(path, "SELECT count(*) FROM packed_holes JOIN packed_signals USING (report_id)"), 60);
+  Database(path, Database::Access::write).run("DELETE FROM packed_holes; DELETE FROM packed_signals");
   EXPECT_EQ(answers(), packed);
 }
 
@@ -73,7 +73,7 @@ TEST(PackedLists, GoWithTheirReportsAndLimitsThatRoundAlikeShareARow) {
   EXPECT_EQ(stored_value(path, "SELECT count(*) FROM hole_limits"), 2);
   EXPECT_EQ(stored_value(path, "SELECT count(*) FROM hole_details WHERE wideband_snr_db = -8"), 4);
   merge_everything(path);
-  EXPECT_EQ(stored_value(path, "SELECT count(*) FROM packed_lists"), 0);
+  EXPECT_EQ(stored_value(path, "SELECT (SELECT count(*) FROM packed_holes) + count(*) FROM packed_signals"), 0);
 }
 
 }  // namespace
