@@ -131,7 +131,10 @@ void mark_recognised(std::span<const Recognition> found, Survey& survey) {
     // A sliver between a signal and the filter's edge is the signal, rolling off.
     for (const Band side : {Band{one.band.lo_hz, one.core.lo_hz}, Band{one.core.hi_hz, one.band.hi_hz}}) {
       const auto bins = bins_within(survey, side);
-      if (std::ranges::count(bins, State::edge, &Bin::state) > 0) withhold_holes(bins, one.state);
+      const auto filtered = [](const Bin& bin) {
+        return bin.state == State::edge || bin.state == State::stopband;
+      };
+      if (std::ranges::any_of(bins, filtered)) withhold_holes(bins, one.state);
     }
   }
 }

@@ -15,6 +15,21 @@ constexpr size_t longest_glitch = 2;
 constexpr size_t glitch_context = 8;
 constexpr double glitch_quantile = 0.2;
 constexpr float glitch_ratio = 2;
+/// A burst's splatter lifts the whole spectrum too, but one band stands this much higher than the rest, and
+/// than it does afterwards.
+constexpr float burst_ratio = 300;
+
+/// Whether the first frames hold a transmission, away from the DC spike.
+bool opens_with_burst(std::span<const std::vector<float>> powers, size_t frames, size_t lobe_bins, bool real) {
+  const size_t bins = powers[0].size();
+  return std::ranges::any_of(powers.first(frames), [&](const std::vector<float>& frame) {
+    const auto top = size_t(std::ranges::max_element(frame) - frame.begin());
+    const auto stays = [&](const std::vector<float>& later) { return burst_ratio * later[top] > frame[top]; };
+    return (real ? top : std::min(top, bins - top)) > lobe_bins &&
+           frame[top] > burst_ratio * quantile(frame, 0.5) &&
+           std::ranges::none_of(powers.last(powers.size() - longest_glitch - 2), stays);
+  });
+}
 
 /// Keeps the rows and snapshots of all tunings under about 50 MB.
 size_t rows_for(size_t bins, size_t tunings) {
@@ -86,20 +101,23 @@ size_t Analyzer::glitch_frames(const Job& job) {
   if (!baseline_) baseline_ = make_fft_correlator(shape_);
   Aligned<Complex> amplitudes(shape_.samples);
   std::vector<float> levels;
+  std::vector<std::vector<float>> spectra;
   for (size_t i = 0; i < glitch_context; ++i) {
     multiply(frame_of(job, i), window_, windowed_);
     baseline_->sweep(windowed_, amplitudes);
     std::vector<float> powers(amplitudes.size());
     norms(amplitudes, powers);
     if (!std::ranges::all_of(powers, [](float power) { return std::isfinite(power); })) return 0;
-    levels.push_back(quantile(std::move(powers), glitch_quantile));
+    levels.push_back(quantile(powers, glitch_quantile));
+    spectra.push_back(std::move(powers));
   }
   const auto [lowest, highest] = std::ranges::minmax(std::span(levels).subspan(longest_glitch));
   size_t frames = longest_glitch;
   while (frames > 0 && levels[frames - 1] < glitch_ratio * highest &&
          glitch_ratio * levels[frames - 1] > lowest)
     --frames;
-  return highest < glitch_ratio * lowest ? frames : 0;
+  const bool burst = opens_with_burst(spectra, frames, Looks{shape_}.lobe_bins(), shape_.real);
+  return highest < glitch_ratio * lowest && !burst ? frames : 0;
 }
 
 void Analyzer::add_baseline(Trace& trace) {

@@ -193,6 +193,15 @@ TEST(Floor, ASignalThatFillsTheBandStaysNoHoleForAMinuteAndAGainStepCostsASecond
   EXPECT_GT(share_in(scan_reports(scene, {})[3].holes, {-60e3, 60e3}), 0.95);
 }
 
+TEST(Floor, ABurstAtTheStartIsNoGlitch) {
+  const Scene scene = quiet_scene(0.1);
+  for (const auto& [first, length] : {std::pair(500, 400), {300, 40}, {1000, 40}}) {
+    Floats samples = render_scene(scene);
+    for (int i = first; i < first + length; ++i) as_complex(samples)[i] += Complex(5.0 * phasor(-0.2 * i));
+    EXPECT_EQ(share_in(scan_samples(samples, scene).holes, {-206e3, -204e3}), 0) << first;
+  }
+}
+
 TEST(Floor, AGlitchAtTheStartChangesNoVerdict) {
   Scene scene = quiet_scene(0.5);
   scene.emitters = {tone_at(100e3, -40)};
