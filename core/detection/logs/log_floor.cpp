@@ -209,11 +209,11 @@ void draw_floor(const FloorCells& cut, std::span<const float> floors, std::span<
 
 /// The cells of a noisy log are wide, so each may hold weak stations as well as the gaps between them, and lie
 /// above the floor. Where narrower blocks show that, this lowers `floor_db` to the gaps.
-void sink_between_stations(std::span<const float> db, double scatter_db, std::span<float> floor_db) {
+void sink_between_stations(std::span<const float> db, const LogSpectrum& spectrum, std::span<float> floor_db) {
   constexpr double tied_bins = 2;
   constexpr double low_share = 0.2;
   constexpr double noise_spread = 1.7;  // In deviations, between the lowest fifth and the highest.
-  const auto width = size_t(std::ceil(tied_bins * squared(scatter_db / block_scatter_db)));
+  const auto width = size_t(std::ceil(tied_bins * squared(spectrum.scatter_db / block_scatter_db)));
   if (width < 2) return;
   const size_t groups = db.size() / width / blocks_in_a_group;
   for (size_t g = 0; g < groups; ++g) {
@@ -226,6 +226,13 @@ void sink_between_stations(std::span<const float> db, double scatter_db, std::sp
     const float low_db = level_of(blocks, low_share);
     const float spread_db = level_of(blocks, 1 - low_share) - low_db;
     if (!(spread_db > noise_spread * block_scatter_db + crowded_spread_db)) continue;
+    // Stations leave many gaps. Low blocks that all lie together are one of the receiver's notches.
+    const auto is_low = [&](float block) { return block <= low_db; };
+    const auto low_blocks =
+        std::find_if(blocks.rbegin(), blocks.rend(), is_low).base() - std::ranges::find_if(blocks, is_low);
+    if (double(low_blocks) * double(width) * spectrum.bin_hz < widest_notch_hz &&
+        double(low_blocks) < 1.5 * low_share * double(blocks.size()) && spread_db < deepest_notch_db)
+      continue;
     // With part of the blocks on stations, `low_db` lies just under the middle of the others.
     const float drop_db = std::max(0.F, -low_db - float(block_scatter_db / 4));
     for (float& level : floor_db.subspan(group.begin, group.size())) level -= drop_db;
@@ -250,7 +257,7 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   std::vector<bool> quiet(envelope.size());
   for (size_t j = 0; j < quiet.size(); ++j) quiet[j] = cells[j].db <= envelope[j] + rules.tolerance_db;
   draw_floor(cut, cell_floors(cells, quiet, envelope, rules.tolerance_db), floor.db);
-  sink_between_stations(flat, spectrum.scatter_db, floor.db);
+  sink_between_stations(flat, spectrum, floor.db);
 
   std::vector<float> residuals;
   for (size_t j = 0; j < quiet.size(); ++j) {

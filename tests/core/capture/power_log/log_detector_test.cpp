@@ -206,6 +206,14 @@ TEST(PowerLogDetector, FindsTheFewVacantChannelsOfAScanThatIsMostlyFull) {
   EXPECT_GT(share_in(report.holes, {494e6, 502e6}), 0.9) << "a notch at the tuner's centre is not the floor";
 }
 
+TEST(PowerLogDetector, NotchesWhereTuningsJoinAreNoGapsBetweenStations) {
+  LogMaker maker{.lo_hz = 470e6, .hop_hz = 60e6, .bins = 5400, .looks = 100};
+  maker.floor_db = [](double hz) {
+    return -100 - 3.5 * std::max(0.0, 1 - std::abs(std::remainder(hz, 1.9e6)) / 250e3);
+  };
+  EXPECT_GT(quiet_share_offered(scan_log(maker.two_columns(1e6)).at(0), maker), 0.9);
+}
+
 TEST(PowerLogDetector, OurOwnCsvReadsBackAtTheLevelThatWasWritten) {
   const TempFolder folder;
   for (const char* scene : {"bands", "direct-rf"}) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "core/base/fft.h"
+#include "core/detection/recognition.h"
 #include "tests/core/detection/signatures/air.h"
 
 namespace mpsense {
@@ -191,6 +192,17 @@ TEST(Floor, ASignalThatFillsTheBandStaysNoHoleForAMinuteAndAGainStepCostsASecond
   EXPECT_EQ(scan_reports(scene, {}).back().holes.size(), 0);
   scene.emitters[0].power_dbfs -= 12;
   EXPECT_GT(share_in(scan_reports(scene, {})[3].holes, {-60e3, 60e3}), 0.95);
+}
+
+TEST(Floor, ASliverBetweenARecognisedSignalAndAStopbandIsNoHole) {
+  Survey survey{.first_hz = 0.5, .bins = std::vector<Bin>(100, {.state = State::stopband})};
+  for (size_t k = 10; k < 90; ++k) survey.bins[k].state = k < 86 ? State::occupied : State::hole;
+  Recognition found;
+  found.state = State::occupied;
+  found.core = {12, 85};
+  found.band = {5, 95};
+  mark_recognised({&found, 1}, survey);
+  EXPECT_EQ(std::ranges::count(survey.bins, State::hole, &Bin::state), 0);
 }
 
 TEST(Floor, ABurstAtTheStartIsNoGlitch) {

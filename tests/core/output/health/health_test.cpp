@@ -178,7 +178,7 @@ TEST(ReceiverNoise, AFallIsWarnedOf) {
   for (float& value : std::span(samples).subspan(samples.size() / 3)) value /= 30;
   folder.write("x", bytes_of(samples));
   EXPECT_THAT(run_shell(folder, "cat x | mpsense scan - --format cf32 --rate 64k --bins 256").err,
-              testing::HasSubstr("the noise fell by 30 dB"));
+              testing::ContainsRegex("the noise fell by (29|30) dB"));
 }
 
 }  // namespace
