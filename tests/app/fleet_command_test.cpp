@@ -263,8 +263,7 @@ TEST(FleetCommand, APasswordReachesNoComplaintAndNoHook) {
   for (const char* command :
        {"mpsense holes a.db postgresql://u:SECRET@h/d", "mpsense holes postgresql:/u:SECRET@h/d",
         "mpsense holes 'user=u password=SECRET'", "mpsense collect --config bad.toml",
-        "MPSENSE_MQTT_PASSWORD=SECRET mpsense scan sim:sparse --fast --duration 0.3 --learn 0 --on-event "
-        "env"}) {
+        "MPSENSE_MQTT_PASSWORD=SECRET mpsense scan sim:sparse --duration 0.3 --learn 0 --on-event env"}) {
     EXPECT_THAT(run_shell(folder, command).err,
                 testing::AllOf(testing::Not(testing::IsEmpty()), testing::Not(HasSubstr("SECRET"))))
         << command;
