@@ -69,7 +69,7 @@ class ScpiBench final : public Control, public Stimulus, public Readout {
       const OperatingPoint set = chip_->configure(point);
       clock_.set_up(set.sample_clock_hz);
       generator_.set_up(set);
-      const Recorder::Scales scales = set_up_recorder(set);
+      const TraceRecorder::Scales scales = set_up_recorder(set);
       keep_references(set);
       clock_.switch_on();
       generator_.switch_on(alike_);
@@ -143,10 +143,10 @@ class ScpiBench final : public Control, public Stimulus, public Readout {
           swing_v, file_.generator.swing_v, chip_limit_v);
   }
 
-  Recorder::Scales set_up_recorder(const OperatingPoint& point) {
+  TraceRecorder::Scales set_up_recorder(const OperatingPoint& point) {
     const double end_s =
         double(point.length) / point.sample_clock_hz + point.compute_time_s + file_.readout.delay_s;
-    const Recorder::Scales scales = recorder_->set_up({end_s - gate_share * point.compute_time_s, end_s});
+    const TraceRecorder::Scales scales = recorder_->set_up({end_s - gate_share * point.compute_time_s, end_s});
     if (!(point.compute_time_s >= fewest_samples * scales.sample_interval_s))
       recorder_->link().fail("takes a sample every {:g} ns, so --ic-compute-time must be at least {:g} ns",
                              1e9 * scales.sample_interval_s, 1e9 * fewest_samples * scales.sample_interval_s);
@@ -192,7 +192,7 @@ class ScpiBench final : public Control, public Stimulus, public Readout {
   std::shared_ptr<Control> chip_;
   Proteus generator_;
   ClockSource clock_;
-  std::unique_ptr<Recorder> recorder_;
+  std::unique_ptr<TraceRecorder> recorder_;
   std::optional<OutputGuard> guard_;  ///< After the instruments, whose links it uses as it ends.
   std::string failure_;
   bool was_reset_ = false;

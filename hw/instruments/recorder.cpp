@@ -40,7 +40,7 @@ double next_knob_step(double value) {
   return 10 * decade;
 }
 
-class RigolScope final : public Recorder {
+class RigolScope final : public TraceRecorder {
  public:
   RigolScope(RecorderSettings settings, const ScpiOptions& options)
       : settings_(std::move(settings)), link_(kind, settings_.address, options) {}
@@ -129,7 +129,7 @@ class RigolScope final : public Recorder {
   std::pair<double, double> window_;
 };
 
-class ProteusDigitizer final : public Recorder {
+class ProteusDigitizer final : public TraceRecorder {
  public:
   ProteusDigitizer(RecorderSettings settings, Scpi& link) : settings_(std::move(settings)), link_(link) {}
 
@@ -191,11 +191,11 @@ class ProteusDigitizer final : public Recorder {
 
 }  // namespace
 
-std::unique_ptr<Recorder> open_rigol(const RecorderSettings& settings, const ScpiOptions& options) {
+std::unique_ptr<TraceRecorder> open_rigol(const RecorderSettings& settings, const ScpiOptions& options) {
   return std::make_unique<RigolScope>(settings, options);
 }
 
-std::unique_ptr<Recorder> open_digitizer(const RecorderSettings& settings, Scpi& generator) {
+std::unique_ptr<TraceRecorder> open_digitizer(const RecorderSettings& settings, Scpi& generator) {
   return std::make_unique<ProteusDigitizer>(settings, generator);
 }
 

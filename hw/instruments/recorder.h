@@ -14,14 +14,14 @@ struct Gate {
 };
 
 /// An instrument that records the chip's output when the generator's marker rises.
-class Recorder {
+class TraceRecorder {
  public:
   struct Scales {
     double sample_interval_s = 0;
     double full_scale_v = 0;  ///< From the lowest code to the highest.
   };
 
-  virtual ~Recorder() = default;
+  virtual ~TraceRecorder() = default;
   [[nodiscard]] virtual Scpi& link() = 0;
   virtual Scales set_up(Gate gate) = 0;
   /// Returns once the next marker is sure to be caught.
@@ -32,10 +32,10 @@ class Recorder {
 };
 
 /// Identifies a Rigol oscilloscope that speaks as the DS1000Z series does.
-[[nodiscard]] std::unique_ptr<Recorder> open_rigol(const RecorderSettings& settings,
-                                                   const ScpiOptions& options);
+[[nodiscard]] std::unique_ptr<TraceRecorder> open_rigol(const RecorderSettings& settings,
+                                                        const ScpiOptions& options);
 
 /// The digitizer inside a Proteus. It shares the generator's link, which must outlive it.
-[[nodiscard]] std::unique_ptr<Recorder> open_digitizer(const RecorderSettings& settings, Scpi& generator);
+[[nodiscard]] std::unique_ptr<TraceRecorder> open_digitizer(const RecorderSettings& settings, Scpi& generator);
 
 }  // namespace mpsense
