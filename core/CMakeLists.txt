@@ -13,14 +13,13 @@ function(use_if_found library source)
     target_link_libraries(mpsense_core PRIVATE ${${library}_LINK_LIBRARIES})
   endif()
 endfunction()
-use_if_found(HTTPLIB output/health/metrics_server.cpp)
-use_if_found(MOSQUITTO output/fleet/mqtt_link.cpp)
-use_if_found(LIBPQ output/fleet/postgres.cpp)
+use_if_found(MOSQUITTO fleet/mqtt_link.cpp)
+use_if_found(LIBPQ fleet/postgres.cpp)
 group_sources(mpsense_core
-  signals "^(correlation|capture/(radio|sim))/|^base/(random|fft|polynomial)|/sample_format" -O3
-  sensing "^(detection|pipeline)/" -O3
-  files "^(base|capture)/" -O1
-  questions "^output/history/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|tiles|timeline)" -O2
+  signals "^(correlator|dsp|sources/(radio|sim))/|/sample_format" -O3
+  sensing "^(sensing|scan|model)/" -O3
+  files "^(base|sources)/" -O1
+  questions "^history/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|tiles|timeline)" -O2
   results "." -O1)
 if(MPSENSE_SANITIZE STREQUAL thread AND MPSENSE_FEW_UNITS)
   # Sanitizer builds are not optimised, since that triples their time, but the threaded tests have to keep pace.
@@ -28,7 +27,7 @@ if(MPSENSE_SANITIZE STREQUAL thread AND MPSENSE_FEW_UNITS)
     set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/mpsense_core.dir/Unity/unity_${unit}_cxx.cxx
                                 PROPERTIES COMPILE_OPTIONS -O1)
   endforeach()
-  set_source_files_properties(base/vectors.cpp correlation/mp/cell_sums.cpp PROPERTIES COMPILE_OPTIONS -O1)
+  set_source_files_properties(dsp/vectors.cpp correlator/mp/cell_sums.cpp PROPERTIES COMPILE_OPTIONS -O1)
 elseif(MPSENSE_SANITIZE STREQUAL thread)
   target_compile_options(mpsense_core PRIVATE -O1)
 endif()

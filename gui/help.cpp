@@ -8,7 +8,7 @@
 #include <QMessageBox>
 #include <QTextBrowser>
 
-#include "app/resources.h"
+#include "core/base/resources.h"
 #include "gui/theme.h"
 
 namespace mpsense {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/output/presentation.h"
+#include "core/model/presentation.h"
 
 namespace mpsense {
 

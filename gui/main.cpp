@@ -2,16 +2,16 @@
 #include <QIcon>
 #include <QTimer>
 
-#include "app/command_line.h"
-#include "app/interrupt.h"
-#include "app/outputs.h"
-#include "app/resources.h"
-#include "app/sources.h"
+#include "app/options/command_line.h"
+#include "app/sensor/interrupt.h"
+#include "app/sensor/sources.h"
+#include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/base/resources.h"
 #include "core/base/utc.h"
-#include "core/output/history/database.h"
-#include "core/output/history/history_place.h"
+#include "core/history/database.h"
+#include "core/history/history_place.h"
 #include "gui/main_window.h"
 #include "gui/saved_state.h"
 

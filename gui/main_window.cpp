@@ -7,9 +7,9 @@
 #include <QScreen>
 #include <QTimer>
 
-#include "app/sources.h"
-#include "core/output/history/database.h"
-#include "core/output/history/history_place.h"
+#include "app/sensor/sources.h"
+#include "core/history/database.h"
+#include "core/history/history_place.h"
 #include "gui/controls/display_panel.h"
 #include "gui/controls/facts_dialog.h"
 #include "gui/help.h"

@@ -3,7 +3,7 @@
 #include <QFileDialog>
 #include <QMenuBar>
 
-#include "app/outputs.h"
+#include "app/service/outputs.h"
 #include "gui/main_window.h"
 #include "gui/plots/plot_export.h"
 

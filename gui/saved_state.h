@@ -2,7 +2,7 @@
 
 #include <QMainWindow>
 
-#include "app/settings.h"
+#include "app/service/settings.h"
 #include "gui/theme.h"
 
 namespace mpsense {

@@ -1,6 +1,6 @@
 #include "gui/scan_driver.h"
 
-#include "app/sources.h"
+#include "app/sensor/sources.h"
 #include "core/base/units.h"
 
 namespace mpsense {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/session.h"
+#include "app/service/session.h"
 #include "gui/views/monitor.h"
 #include "gui/views/recent_reports.h"
 

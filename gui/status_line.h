@@ -3,8 +3,8 @@
 #include <QLabel>
 #include <QStatusBar>
 
-#include "core/capture/source.h"
-#include "core/detection/report.h"
+#include "core/model/report.h"
+#include "core/model/source.h"
 
 namespace mpsense {
 

@@ -1,5 +1,5 @@
 #include "gui/theme.h"
-#include "app/outputs.h"
+#include "app/service/outputs.h"
 
 #include <QApplication>
 #include <QBuffer>

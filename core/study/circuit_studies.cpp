@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "core/base/error.h"
-#include "core/base/vectors.h"
-#include "core/correlation/engine/mp_correlator.h"
+#include "core/correlator/engine/mp_correlator.h"
+#include "core/dsp/vectors.h"
 #include "core/study/paper_conditions.h"
 #include "core/study/study.h"
 

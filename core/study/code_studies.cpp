@@ -2,10 +2,10 @@
 #include <fmt/format.h>
 #include <bit>
 
-#include "core/base/vectors.h"
-#include "core/capture/sim/sim_source.h"
-#include "core/correlation/codes/code_search.h"
-#include "core/correlation/codes/constellation.h"
+#include "core/correlator/codes/code_search.h"
+#include "core/dsp/constellation.h"
+#include "core/dsp/vectors.h"
+#include "core/sources/sim/sim_source.h"
 #include "core/study/study.h"
 
 namespace mpsense {

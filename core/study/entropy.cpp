@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/correlation/mp/reference_solver.h"
+#include "core/correlator/mp/reference_solver.h"
 #include "core/study/study.h"
 
 namespace mpsense {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/base/random.h"
+#include "core/dsp/random.h"
 
 namespace mpsense {
 

@@ -1,6 +1,6 @@
 #include "core/study/paper_conditions.h"
 
-#include "core/base/vectors.h"
+#include "core/dsp/vectors.h"
 
 namespace mpsense {
 namespace {

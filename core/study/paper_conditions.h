@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/correlation/circuit/cell_array.h"
-#include "core/correlation/engine/calibration.h"
+#include "core/correlator/circuit/cell_array.h"
+#include "core/correlator/engine/calibration.h"
 
 // The chip's model under the conditions in which the paper measured it. Every number here is the paper's.
 namespace mpsense {

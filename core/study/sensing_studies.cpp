@@ -1,12 +1,12 @@
 // Experiments on spectrum sensing.
 #include <fmt/format.h>
 
-#include "core/base/vectors.h"
-#include "core/capture/sim/renderer.h"
-#include "core/correlation/compressive/recovery_trials.h"
-#include "core/correlation/engine/window.h"
-#include "core/detection/energy/detector.h"
-#include "core/detection/energy/integrator.h"
+#include "core/correlator/compressive/recovery_trials.h"
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
+#include "core/sensing/energy/detector.h"
+#include "core/sensing/energy/integrator.h"
+#include "core/sources/sim/renderer.h"
 #include "core/study/study.h"
 
 namespace mpsense {

@@ -3,13 +3,13 @@
 
 #include <fmt/format.h>
 
-#include "core/base/vectors.h"
-#include "core/capture/sim/renderer.h"
-#include "core/correlation/engine/fft_correlator.h"
-#include "core/correlation/engine/window.h"
-#include "core/detection/energy/detector.h"
-#include "core/detection/energy/integrator.h"
-#include "core/detection/signatures/evidence.h"
+#include "core/correlator/engine/fft_correlator.h"
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
+#include "core/sensing/energy/detector.h"
+#include "core/sensing/energy/integrator.h"
+#include "core/sensing/signatures/evidence.h"
+#include "core/sources/sim/renderer.h"
 #include "core/study/study.h"
 
 namespace mpsense {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/capture/sim/scene.h"
-#include "core/detection/signatures/standard.h"
+#include "core/sensing/signatures/standard.h"
+#include "core/sources/sim/scene.h"
 
 namespace mpsense {
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/base/vectors.h"
+#include "core/dsp/vectors.h"
 #include "core/study/study.h"
 
 namespace mpsense {

@@ -3,10 +3,10 @@
 #include <functional>
 #include <optional>
 
-#include "core/correlation/circuit/cell_array.h"
-#include "core/correlation/engine/calibration.h"
-#include "core/detection/signatures/standard.h"
-#include "core/output/chart.h"
+#include "core/correlator/circuit/cell_array.h"
+#include "core/correlator/engine/calibration.h"
+#include "core/formats/chart.h"
+#include "core/sensing/signatures/standard.h"
 
 namespace mpsense {
 

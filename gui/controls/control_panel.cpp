@@ -4,11 +4,11 @@
 #include <QBoxLayout>
 #include <QLineEdit>
 
-#include "app/radios.h"
-#include "app/resources.h"
-#include "app/sources.h"
-#include "core/detection/stitcher.h"
-#include "core/output/history/history_place.h"
+#include "app/sensor/radios.h"
+#include "app/sensor/sources.h"
+#include "core/base/resources.h"
+#include "core/history/history_place.h"
+#include "core/sensing/stitcher.h"
 #include "gui/background.h"
 #include "gui/theme.h"
 

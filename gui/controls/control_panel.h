@@ -3,7 +3,7 @@
 #include <QComboBox>
 #include <QPushButton>
 
-#include "app/radios.h"
+#include "app/sensor/radios.h"
 #include "gui/controls/gain_slider.h"
 #include "gui/controls/option_form.h"
 #include "gui/controls/rbw_box.h"

@@ -2,7 +2,7 @@
 
 #include <QWidget>
 
-#include "app/settings.h"
+#include "app/service/settings.h"
 
 namespace mpsense {
 

@@ -3,7 +3,7 @@
 #include <QLabel>
 #include <QSlider>
 
-#include "core/capture/source.h"
+#include "core/model/source.h"
 
 namespace mpsense {
 

@@ -3,7 +3,7 @@
 #include <QBoxLayout>
 #include <cmath>
 
-#include "core/output/history/history_place.h"
+#include "core/history/history_place.h"
 #include "gui/controls/option_form.h"
 #include "gui/theme.h"
 

@@ -5,7 +5,7 @@
 #include <QDateTimeEdit>
 #include <QLineEdit>
 
-#include "core/output/history/history_reader.h"
+#include "core/history/history_reader.h"
 #include "gui/clock_text.h"
 
 namespace mpsense {

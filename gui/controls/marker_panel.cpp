@@ -3,7 +3,7 @@
 #include <QBoxLayout>
 #include <QToolButton>
 
-#include "app/settings.h"
+#include "app/service/settings.h"
 #include "core/base/units.h"
 
 namespace mpsense {

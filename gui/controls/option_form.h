@@ -4,7 +4,7 @@
 #include <QLineEdit>
 #include <set>
 
-#include "app/option.h"
+#include "app/options/option.h"
 
 namespace mpsense {
 

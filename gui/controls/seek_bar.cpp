@@ -5,7 +5,7 @@
 
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/output/chart.h"
+#include "core/formats/chart.h"
 #include "gui/plots/band_shading.h"
 
 namespace mpsense {

@@ -3,7 +3,7 @@
 #include <qwt_plot_item.h>
 #include <QColor>
 
-#include "core/output/history/channel_plan.h"
+#include "core/model/channel_plan.h"
 
 namespace mpsense {
 

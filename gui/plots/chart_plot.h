@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/output/chart.h"
+#include "core/formats/chart.h"
 #include "gui/plots/themed_plot.h"
 
 namespace mpsense {

@@ -5,7 +5,7 @@
 #include <deque>
 #include <map>
 
-#include "core/detection/emissions/emission.h"
+#include "core/model/emission.h"
 
 namespace mpsense {
 

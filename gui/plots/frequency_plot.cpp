@@ -7,7 +7,7 @@
 #include <QMouseEvent>
 #include <QPainter>
 
-#include "core/output/report_table.h"
+#include "core/formats/report_table.h"
 
 namespace mpsense {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/output/report_table.h"
+#include "core/formats/report_table.h"
 
 namespace mpsense {
 namespace {

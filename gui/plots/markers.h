@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/pipeline/trace_board.h"
+#include "core/scan/trace_board.h"
 #include "gui/levels.h"
 
 namespace mpsense {

@@ -2,7 +2,7 @@
 
 #include <qwt_plot_curve.h>
 
-#include "core/output/history/recent_occupancy.h"
+#include "core/history/recent_occupancy.h"
 #include "gui/plots/band_shading.h"
 #include "gui/plots/frequency_plot.h"
 

@@ -6,7 +6,7 @@
 #include <QPainter>
 #include <QSvgGenerator>
 
-#include "app/outputs.h"
+#include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "gui/theme.h"

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "core/output/colour_map.h"
+#include "core/formats/colour_map.h"
 #include "gui/plots/columns.h"
 
 namespace mpsense {

@@ -7,8 +7,8 @@
 
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/output/colour_map.h"
-#include "core/output/history/history_reader.h"
+#include "core/formats/colour_map.h"
+#include "core/history/history_reader.h"
 #include "gui/plots/band_shading.h"
 #include "gui/plots/clock_axis.h"
 

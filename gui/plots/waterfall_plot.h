@@ -3,7 +3,7 @@
 #include <QScrollBar>
 #include <QToolButton>
 
-#include "core/pipeline/trace_board.h"
+#include "core/scan/trace_board.h"
 #include "gui/plots/emission_boxes.h"
 #include "gui/plots/frequency_plot.h"
 #include "gui/plots/time_view.h"

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "core/output/channels/channel_verdict.h"
-#include "core/output/channels/free_channels.h"
-#include "core/output/events/alerter.h"
-#include "core/output/history/free_spans.h"
-#include "core/output/report_table.h"
+#include "core/events/alerter.h"
+#include "core/formats/report_table.h"
+#include "core/history/free_spans.h"
+#include "core/planning/channel_verdict.h"
+#include "core/planning/free_channels.h"
 #include "gui/views/band_table.h"
 
 namespace mpsense {

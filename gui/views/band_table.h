@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "core/base/band.h"
-#include "core/output/markup.h"
+#include "core/formats/markup.h"
 
 namespace mpsense {
 

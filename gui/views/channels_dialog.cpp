@@ -3,10 +3,10 @@
 #include <QBoxLayout>
 #include <QDialogButtonBox>
 
-#include "app/resources.h"
-#include "app/settings.h"
+#include "app/service/settings.h"
+#include "core/base/resources.h"
 #include "core/base/units.h"
-#include "core/output/run_facts.h"
+#include "core/history/run_facts.h"
 #include "gui/background.h"
 #include "gui/theme.h"
 #include "gui/views/band_rows.h"

@@ -3,7 +3,7 @@
 #include <QDialog>
 #include <QPushButton>
 
-#include "core/output/channels/free_channels.h"
+#include "core/planning/free_channels.h"
 #include "gui/controls/history_bar.h"
 #include "gui/controls/option_form.h"
 #include "gui/views/band_table.h"

@@ -5,13 +5,13 @@
 #include <QSplitter>
 #include <QTabWidget>
 
-#include "app/resources.h"
+#include "core/base/resources.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/output/history/history_place.h"
-#include "core/output/history/questions.h"
-#include "core/output/history_text.h"
-#include "core/output/run_facts.h"
+#include "core/history/history_place.h"
+#include "core/history/history_text.h"
+#include "core/history/questions.h"
+#include "core/history/run_facts.h"
 #include "gui/background.h"
 #include "gui/plots/band_shading.h"
 #include "gui/views/band_rows.h"

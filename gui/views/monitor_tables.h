@@ -4,7 +4,7 @@
 #include <QTabWidget>
 #include <deque>
 
-#include "app/session.h"
+#include "app/service/session.h"
 #include "gui/views/band_rows.h"
 
 namespace mpsense {

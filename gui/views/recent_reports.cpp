@@ -2,7 +2,7 @@
 
 #include <QTemporaryDir>
 
-#include "core/output/history/history_writer.h"
+#include "core/history/history_writer.h"
 
 namespace mpsense {
 namespace {

@@ -3,7 +3,7 @@
 #include <deque>
 #include <memory>
 
-#include "core/output/history/history_reader.h"
+#include "core/history/history_reader.h"
 
 namespace mpsense {
 

@@ -6,8 +6,8 @@
 
 #include "core/base/error.h"
 #include "core/base/pause.h"
-#include "core/base/random.h"
 #include "core/base/utc.h"
+#include "core/dsp/random.h"
 
 namespace mpsense {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/correlation/circuit/cell_array.h"
+#include "core/correlator/circuit/cell_array.h"
 #include "hw/ic/spi.h"
 
 namespace mpsense {

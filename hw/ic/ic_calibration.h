@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "core/base/json.h"
-#include "core/base/polynomial.h"
+#include "core/dsp/polynomial.h"
 
 namespace mpsense {
 

@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/log.h"
-#include "core/base/vectors.h"
+#include "core/dsp/vectors.h"
 
 namespace mpsense {
 namespace {

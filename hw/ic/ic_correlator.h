@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/correlation/engine/calibration.h"
-#include "core/correlation/mp/sweep_solver.h"
+#include "core/correlator/engine/calibration.h"
+#include "core/correlator/mp/sweep_solver.h"
 #include "hw/ic/bench.h"
 #include "hw/ic/ic_calibration.h"
 

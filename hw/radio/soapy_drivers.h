@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/capture/radio/radio.h"
+#include "core/sources/radio/radio.h"
 
 namespace mpsense {
 

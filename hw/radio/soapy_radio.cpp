@@ -8,7 +8,7 @@
 #include "core/base/log.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/capture/radio/choices.h"
+#include "core/sources/radio/choices.h"
 #include "hw/radio/soapy_log.h"
 #include "hw/radio/soapy_stream.h"
 

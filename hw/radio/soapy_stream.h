@@ -3,7 +3,7 @@
 #include <SoapySDR/Device.hpp>
 #include <array>
 
-#include "core/capture/radio/block_buffer.h"
+#include "core/sources/radio/block_buffer.h"
 #include "hw/radio/soapy_drivers.h"
 
 namespace mpsense {

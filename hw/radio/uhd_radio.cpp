@@ -14,7 +14,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/capture/radio/choices.h"
+#include "core/sources/radio/choices.h"
 
 namespace mpsense {
 namespace {

@@ -8,7 +8,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/base/vectors.h"
+#include "core/dsp/vectors.h"
 
 namespace mpsense {
 namespace {

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "core/capture/sim/renderer.h"
+#include "core/sources/sim/renderer.h"
 
 namespace mpsense {
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "core/output/markup.h"
+#include "core/formats/markup.h"
 
 namespace mpsense {
 

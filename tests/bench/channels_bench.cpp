@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/output/history/history_writer.h"
+#include "core/history/history_writer.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 

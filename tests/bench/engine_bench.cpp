@@ -2,17 +2,17 @@
 #include <fmt/format.h>
 #include <hwy/targets.h>
 
-#include "app/backends.h"
+#include "app/sensor/backends.h"
 #include "core/base/handle.h"
-#include "core/base/liquid.h"
-#include "core/base/random.h"
-#include "core/base/vectors.h"
-#include "core/correlation/compressive/cosamp.h"
-#include "core/correlation/compressive/recovery_trials.h"
-#include "core/correlation/engine/calibration.h"
-#include "core/correlation/engine/window.h"
-#include "core/correlation/mp/reference_solver.h"
-#include "core/detection/energy/frame_health.h"
+#include "core/correlator/compressive/cosamp.h"
+#include "core/correlator/compressive/recovery_trials.h"
+#include "core/correlator/engine/calibration.h"
+#include "core/correlator/mp/reference_solver.h"
+#include "core/dsp/frame_health.h"
+#include "core/dsp/liquid.h"
+#include "core/dsp/random.h"
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
 #include "tests/bench/bench.h"
 
 namespace mpsense {

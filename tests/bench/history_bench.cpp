@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/base/utc.h"
-#include "core/output/history/history_writer.h"
+#include "core/history/history_writer.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 #include "tests/support/radios.h"

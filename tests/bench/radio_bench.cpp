@@ -1,7 +1,7 @@
 #include <set>
 
-#include "app/resources.h"
 #include "core/base/file.h"
+#include "core/base/resources.h"
 #include "core/base/units.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"

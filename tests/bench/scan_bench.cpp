@@ -1,8 +1,8 @@
 #include <unistd.h>
 
-#include "app/resources.h"
 #include "core/base/file.h"
-#include "core/capture/sim/renderer.h"
+#include "core/base/resources.h"
+#include "core/sources/sim/renderer.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 

@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "core/base/utc.h"
-#include "core/output/history/history_writer.h"
-#include "core/output/history/merge_records.h"
+#include "core/history/history_writer.h"
+#include "core/history/merge_records.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 #include "tests/support/radios.h"

@@ -1,15 +1,16 @@
 # One program for every parser, built from their sources alone, since an instrumented build of all the core is slow.
-set(patterns core/base/*.cpp core/capture/recording/*.cpp core/capture/power_log/*.cpp core/capture/sim/scene.cpp
-    core/correlation/codes/code.cpp core/correlation/codes/constellation.cpp core/output/history/channel_plan.cpp
+set(patterns core/base/*.cpp core/dsp/vectors.cpp core/dsp/random.cpp core/model/sample_format.cpp
+    core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
+    core/dsp/code.cpp core/dsp/constellation.cpp core/model/channel_plan.cpp
     hw/device_args.cpp hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
-    core/detection/logs/log_interval.cpp core/detection/signatures/standard.cpp
-    core/output/level_table.cpp core/output/presentation.cpp
-    core/output/fleet/messages.cpp core/output/fleet/record_json.cpp core/output/fleet/wire_values.cpp
-    core/output/history/fold.cpp core/output/history/pack*.cpp core/output/history/proof.cpp core/output/history/tiles.cpp
-    core/output/history/report_record.cpp core/detection/report.cpp core/detection/spread_bins.cpp tests/fuzz/*.cpp)
+    core/model/log_interval.cpp core/sensing/signatures/standard.cpp
+    core/formats/level_table.cpp core/model/presentation.cpp
+    core/fleet/messages.cpp core/fleet/record_json.cpp core/fleet/wire_values.cpp
+    core/history/fold.cpp core/history/pack*.cpp core/history/proof.cpp core/history/tiles.cpp
+    core/history/report_record.cpp core/model/report.cpp core/model/spread_bins.cpp tests/fuzz/*.cpp)
 list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-list(FILTER sources EXCLUDE REGEX "/(fft|polynomial|log|log_scan|recorder|sigmf_writer|player)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/(log|resources|recorder|sigmf_writer|player)\\.cpp$")
 
 add_executable(mpsense_fuzz ${sources})
 target_link_libraries(mpsense_fuzz PRIVATE mpsense_common fmt::fmt nlohmann_json::nlohmann_json Boost::headers

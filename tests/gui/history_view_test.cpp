@@ -1,5 +1,5 @@
 #include "core/base/text.h"
-#include "tests/core/output/history/made_reports.h"
+#include "tests/core/history/made_reports.h"
 #include "tests/gui/window_fixture.h"
 #include "tests/support/delivery.h"
 #include "tests/support/servers.h"

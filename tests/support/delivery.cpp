@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/base/error.h"
-#include "core/base/random.h"
-#include "core/output/fleet/courier.h"
+#include "core/dsp/random.h"
+#include "core/fleet/courier.h"
 
 namespace mpsense {
 

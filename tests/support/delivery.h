@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/output/fleet/central_writer.h"
+#include "core/fleet/central_writer.h"
 
 namespace mpsense {
 

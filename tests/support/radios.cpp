@@ -1,7 +1,7 @@
 #include "tests/support/radios.h"
 
-#include "app/command_line.h"
-#include "app/scan.h"
+#include "app/options/command_line.h"
+#include "app/service/scan.h"
 #include "core/base/error.h"
 
 namespace mpsense {

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "core/capture/sim/renderer.h"
+#include "core/sources/sim/renderer.h"
 
 namespace mpsense {
 

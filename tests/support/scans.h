@@ -1,8 +1,8 @@
 #pragma once
 
-#include "app/backends.h"
-#include "core/capture/sim/scene.h"
-#include "core/pipeline/pipeline.h"
+#include "app/sensor/backends.h"
+#include "core/scan/pipeline.h"
+#include "core/sources/sim/scene.h"
 
 namespace mpsense {
 

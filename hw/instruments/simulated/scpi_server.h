@@ -4,7 +4,7 @@
 #include <functional>
 #include <thread>
 
-#include "core/base/random.h"
+#include "core/dsp/random.h"
 #include "hw/instruments/socket.h"
 
 namespace mpsense {

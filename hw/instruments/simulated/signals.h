@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/base/random.h"
+#include "core/dsp/random.h"
 
 namespace mpsense {
 

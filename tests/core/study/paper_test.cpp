@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "app/resources.h"
+#include "core/base/resources.h"
 #include "core/study/paper_conditions.h"
 #include "tests/support/files.h"
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "app/resources.h"
+#include "core/base/resources.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "hw/ic/board.h"

@@ -1,13 +1,13 @@
 #include <gmock/gmock.h>
 #include <unistd.h>
 
-#include "app/backends.h"
-#include "app/ic.h"
-#include "app/resources.h"
+#include "app/sensor/backends.h"
+#include "app/sensor/ic.h"
 #include "core/base/file.h"
-#include "core/base/vectors.h"
-#include "core/correlation/engine/calibration.h"
-#include "core/correlation/engine/window.h"
+#include "core/base/resources.h"
+#include "core/correlator/engine/calibration.h"
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
 #include "hw/ic/board.h"
 #include "hw/ic/emulator.h"
 #include "tests/support/files.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/ic.h"
+#include "app/sensor/ic.h"
 #include "hw/instruments/simulated/simulated_bench.h"
 #include "tests/support/files.h"
 

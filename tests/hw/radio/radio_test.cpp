@@ -1,8 +1,8 @@
 // The production sources, through the real libuhd and libSoapySDR, against the virtual radio.
 #include <gmock/gmock.h>
 
-#include "core/capture/radio/band_plan.h"
-#include "core/capture/radio/stream_clock.h"
+#include "core/sources/radio/band_plan.h"
+#include "core/sources/radio/stream_clock.h"
 #include "tests/support/radios.h"
 #include "tests/support/scans.h"
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <mutex>
 
-#include "core/capture/sim/renderer.h"
+#include "core/sources/sim/renderer.h"
 #include "hw/device_args.h"
 
 namespace mpsense {

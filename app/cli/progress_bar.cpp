@@ -1,0 +1,35 @@
+#include "app/cli/progress_bar.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+
+namespace mpsense {
+
+ProgressBar::ProgressBar()
+    : began_s_(steady_seconds()), next_s_(isatty(STDERR_FILENO) != 0 ? began_s_ + 0.5 : HUGE_VAL) {}
+
+void ProgressBar::show(double share, const std::string& what) {
+  constexpr size_t width = 24;
+  const double now = steady_seconds();
+  if (now < next_s_) return;
+  next_s_ = now + 0.1;
+  share = std::clamp(share, 1e-6, 1.0);
+  const std::string line = fmt::format(
+      "\r[{:.<{}}] {:3.0f}%  {} left  {:.24}\x1b[K\r", std::string(size_t(share * width), '#'), width,
+      100 * share, format_seconds(std::ceil((now - began_s_) * (1 - share) / share)), printable(what));
+  shown_ = std::fputs(line.c_str(), stderr) >= 0;
+}
+
+void ProgressBar::clear() {
+  if (std::exchange(shown_, false)) std::fputs("\x1b[K", stderr);
+}
+
+}  // namespace mpsense

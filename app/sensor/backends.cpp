@@ -1,0 +1,22 @@
+#include "app/sensor/backends.h"
+
+#include "app/sensor/ic.h"
+#include "core/correlator/engine/fft_correlator.h"
+
+namespace mpsense {
+
+MpSettings mp_settings(const EngineSettings& engine) {
+  const MpSettings usual = default_mp_settings(engine.law);
+  return {{engine.law, engine.gamma.value_or(usual.function.gamma)},
+          engine.drive.value_or(usual.drive),
+          engine.solver};
+}
+
+CorrelatorFactory make_backend(const EngineSettings& engine) {
+  if (engine.backend == Backend::fft) return make_fft_correlator;
+  if (engine.backend == Backend::ic)
+    return [ic = engine.ic](FrameShape shape) { return make_ic_correlator(ic, shape); };
+  return [settings = mp_settings(engine)](FrameShape shape) { return make_mp_correlator(shape, settings); };
+}
+
+}  // namespace mpsense

@@ -1,0 +1,95 @@
+#include "app/sensor/radios.h"
+
+#include "app/sensor/sources.h"
+#include "core/base/error.h"
+#include "core/sources/radio/radio_source.h"
+#include "core/sources/radio/zoom_source.h"
+#include "hw/radio/rtl_tcp_radio.h"
+#include "hw/radio/soapy_radio.h"
+#include "hw/radio/uhd_radio.h"
+
+namespace mpsense {
+
+std::vector<std::string> find_radios(const std::string& filter, Reach reach) {
+  const SourceName name = parse_source_name(filter);
+  if (name.kind == SourceKind::rtl_tcp) return {filter};
+  const DeviceArgs args = parse_device_args(name.rest);
+  const bool bare = name.kind == SourceKind::file;
+  std::vector<std::string> names;
+  if (name.kind == SourceKind::uhd || (bare && !args.contains("driver"))) {
+    for (const DeviceArgs& found : find_usrps(args, reach)) names.push_back("uhd:" + format_device_args(found));
+  }
+  if (name.kind == SourceKind::soapy || (bare && !args.contains("type"))) {
+    for (const DeviceArgs& found : find_soapy_radios(args, reach))
+      names.push_back("soapy:" + format_device_args(found));
+  }
+  return names;
+}
+
+RadioOpener radio_opener(const std::string& name, const RadioSettings& settings) {
+  const auto [kind, rest] = parse_source_name(name);
+  if (kind == SourceKind::rtl_tcp) return rtl_tcp_opener(rest, settings);
+  return (kind == SourceKind::uhd ? usrp_opener : soapy_opener)(parse_device_args(rest), settings);
+}
+
+OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
+  RadioSettings radio = settings.radio;
+  radio.channel = settings.hints.channel;
+  radio.paired = plan.bearings.wanted;
+  if (radio.paired && parse_source_name(settings.name).kind != SourceKind::uhd)
+    throw UsageError("bearings need two channels of a USRP, through uhd, or of a recording");
+  RadioOpener opener = radio_opener(settings.name, radio);
+  if (!settings.hints.center_hz && plan.bands.empty())
+    throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");
+  auto source = std::make_unique<RadioSource>(
+      std::move(opener), radio,
+      TuningRequest{settings.hints.rate_hz, settings.hints.center_hz, plan.bands, plan.bins, plan.interval_s});
+  const unsigned halvings = source->halvings();
+  OpenedSource opened{.hold_device = [radio = source.get()] { return radio->hold_device(); }};
+  opened.source = std::move(source);
+  if (halvings > 0) opened.source = std::make_unique<ZoomSource>(std::move(opened.source), halvings);
+  return opened;
+}
+
+void add_radio_options(Options& options, RadioSettings& radio) {
+  Option wire = text_option("wire-format", "sc16|sc8",
+                            "Samples on the link; sc8 doubles its rate, at a cost in range", radio.wire_format);
+  wire.choices = {"sc16", "sc8"};
+  wire.set = [&radio, choices = wire.choices](std::string_view text) {
+    radio.wire_format = text.empty() ? "" : choices[read_choice(text, choices)];
+  };
+  const Option setting{
+      .name = "setting",
+      .value_name = "KEY=VALUE",
+      .help = "A switch or gain stage that `mpsense devices` lists, such as biastee=true; may be repeated",
+      .set =
+          [&radio](std::string_view text) {
+            std::string pairs(text);
+            std::ranges::replace(pairs, ';', ',');
+            radio.driver = parse_device_args(pairs);
+          },
+      .get = [&radio] { return format_device_args(radio.driver); },
+      .repeats = true};
+  add_group(
+      options, "Radio",
+      {number_option("gain", "DB", "Receive gain; by default the middle of the radio's range",
+                     {Unit::plain, -100, 200}, radio.gain_db),
+       setting, text_option("antenna", "NAME", "Antenna port, such as RX2", radio.antenna),
+       number_option("bandwidth", "HZ", "Analogue filter; by default wide enough for the rate",
+                     {Unit::hz, 1, 1e10}, radio.bandwidth_hz),
+       text_option("subdevice", "SPEC", "Front end, such as A:B", radio.subdevice),
+       text_option("clock-source", "NAME", "Frequency reference: internal, external or gpsdo",
+                   radio.clock_source),
+       text_option("time-source", "NAME", "Time reference: internal, external or gpsdo", radio.time_source),
+       number_option(
+           "lo-offset", "HZ",
+           "Move the oscillator, and its DC spike, this far from the centre; by default out of --band",
+           {Unit::hz, -1e9, 1e9}, radio.lo_offset_hz),
+       wire,
+       number_option("ppm", "PPM", "The reference's error; positive when signals read too low",
+                     {Unit::plain, -1000, 1000}, radio.ppm),
+       number_option("settle", "S", "Time dropped after each retune; by default what the radio needs",
+                     {Unit::seconds, 0, 1}, radio.settle_s)});
+}
+
+}  // namespace mpsense

@@ -1,0 +1,244 @@
+#include "app/service/session.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+#include <algorithm>
+#include <cmath>
+
+#include "app/sensor/power_logs.h"
+#include "app/sensor/sources.h"
+#include "app/service/scan.h"
+#include "core/base/error.h"
+#include "core/base/log.h"
+#include "core/base/pause.h"
+#include "core/sources/recording/sigmf.h"
+
+namespace mpsense {
+namespace {
+
+constexpr size_t most_waiting_reports = 16;
+/// Of emissions, of alerts and of emitters. A display that stalls loses the oldest.
+constexpr size_t most_waiting_events = 8192;
+/// A whole recording is cut into no more rows than this, which is several times the height of any screen.
+constexpr double most_recording_rows = 8000;
+constexpr int background_niceness = 10;
+
+template <class Event>
+void queue_event(std::vector<Event>& waiting, const Event& event) {
+  if (waiting.size() >= most_waiting_events)
+    waiting.erase(waiting.begin(), waiting.begin() + most_waiting_events / 2);
+  waiting.push_back(event);
+}
+
+/// A pipe cannot be looked into and then opened again, so it counts as samples when it was given a rate.
+bool allows_emissions(const Settings& settings, const std::stop_token& stop) {
+  if (settings.plan.mode != Mode::sweep || settings.output.csv == "-") return false;
+  const std::string& name = settings.source.name;
+  if (parse_source_name(name).kind != SourceKind::file || is_sigmf(name)) return true;
+  if (std::error_code missing; name == "-" || !std::filesystem::is_regular_file(name, missing))
+    return settings.source.hints.rate_hz.has_value();
+  InputStream input(name, stop);
+  return !holds_power_log(input);
+}
+
+/// `name`, or else `name-2` and so on: each change of a setting starts new files, which must not replace the
+/// last.
+std::string unused_name(const std::filesystem::path& name, bool sigmf) {
+  std::filesystem::path path = name;
+  std::error_code ignored;
+  for (int number = 2; !name.empty() && std::filesystem::is_regular_file(
+                                            sigmf ? sigmf_path(path, ".sigmf-meta") : path, ignored);
+       ++number)
+    path.replace_filename(fmt::format("{}-{}{}", name.stem().string(), number, name.extension().string()));
+  return path;
+}
+
+/// A report that runs from the end of a looped file into its start claims time that was never recorded. It is
+/// cut down to the longer of its two parts, so that nothing is ever free for longer than the file.
+void keep_within_one_lap(Report& report, const StreamInfo& info, const Playback& playback) {
+  if (!playback.loop || !info.duration_s) return;
+  const double length_s = *info.duration_s;
+  const double lap_s = length_s + 1 / info.rate_hz;  // The player leaves one sample between two laps.
+  const double left_s = lap_s - std::fmod(playback.start_s + report.offset_s, lap_s);
+  if (report.duration_s <= left_s) {
+    report.duration_s = std::min(report.duration_s, length_s);
+  } else if (left_s >= report.duration_s - left_s) {
+    report.duration_s = std::min(left_s, length_s);
+  } else {
+    report.utc = info.start_utc;
+    report.offset_s += left_s;
+    report.duration_s = std::min(report.duration_s - left_s, length_s);
+  }
+}
+
+}  // namespace
+
+/// Passes a scan's emissions, alerts and emitters on to the news.
+class Session::Listener final : public Sink {
+ public:
+  /// With `start_utc`, emissions are dated from it by their offsets, as a played recording's rows are.
+  Listener(Session& session, std::stop_token stop, std::optional<double> start_utc)
+      : session_(session), stop_(std::move(stop)), start_utc_(start_utc) {}
+
+  void write(const Report& /*report*/) override {}
+  void note(const Emission& emission) override {
+    session_.post(stop_, [&] {
+      queue_event(session_.news_.emissions, emission);
+      if (start_utc_) session_.news_.emissions.back().utc = *start_utc_ + emission.offset_s;
+    });
+  }
+  void alert(const Alert& alert) override {
+    session_.post(stop_, [&] { queue_event(session_.news_.alerts, alert); });
+  }
+  void update(const std::vector<KnownEmitter>& emitters) override {
+    session_.post(stop_, [&] {
+      for (const KnownEmitter& emitter : emitters) queue_event(session_.news_.emitters, emitter);
+    });
+  }
+
+ private:
+  Session& session_;
+  std::stop_token stop_;
+  std::optional<double> start_utc_;
+};
+
+Settings reading_whole(Settings playing) {
+  playing.source.playback = Playback{.paced = false};
+  playing.engine = {.backend = Backend::fft};
+  playing.plan.mode = Mode::sweep;
+  playing.plan.compare = false;
+  playing.output = {.presentation = playing.output.presentation, .plan = playing.output.plan};
+  playing.emissions.on_event.clear();
+  playing.emissions.capture.clear();
+  return playing;
+}
+
+Session::Session(Priority priority)
+    : thread_([this, priority](const std::stop_token& quit) {
+        // On Linux this is the thread's own, and the threads that it starts inherit it.
+        if (priority == Priority::background) setpriority(PRIO_PROCESS, gettid(), background_niceness);
+        serve(quit);
+      }) {}
+
+Session::~Session() {
+  stop();
+}
+
+void Session::stop() {
+  const std::lock_guard lock(mutex_);
+  current_.request_stop();
+  wanted_.reset();
+  news_ = {};
+  board_.reset();
+}
+
+void Session::start(const Settings& settings) {
+  stop();
+  const std::lock_guard lock(mutex_);
+  current_ = {};
+  wanted_ = settings;
+  *paused_ = false;
+  news_.phase = Phase::opening;
+  changed_.notify_all();
+}
+
+void Session::reset_traces() {
+  const std::lock_guard lock(mutex_);
+  if (board_) board_->reset();
+}
+
+void Session::set_averaging(double seconds) {
+  const std::lock_guard lock(mutex_);
+  averaging_s_ = seconds;
+  if (board_) board_->set_averaging(seconds);
+}
+
+Session::News Session::take() {
+  const std::lock_guard lock(mutex_);
+  News news = std::exchange(news_, {news_.phase, news_.fault});
+  if (board_) {
+    news.spectrum = board_->take();
+    news.rows = board_->take_rows();
+  }
+  changed_.notify_all();
+  return news;
+}
+
+void Session::post(const std::stop_token& stop, const std::function<void()>& change) {
+  const std::lock_guard lock(mutex_);
+  if (!stop.stop_requested()) change();
+}
+
+void Session::serve(const std::stop_token& quit) {
+  std::unique_lock lock(mutex_);
+  while (changed_.wait(lock, quit, [&] { return wanted_.has_value(); })) {
+    const Settings settings = *std::exchange(wanted_, std::nullopt);
+    const std::stop_token stop = current_.get_token();
+    lock.unlock();
+    std::string last_fault;
+    for (bool again = true; again && !stop.stop_requested();) {
+      try {
+        scan(settings, stop);
+        again = false;
+      } catch (const std::exception& error) {
+        held_device_.reset();
+        again = parse_source_name(settings.source.name).radio() &&
+                dynamic_cast<const UsageError*>(&error) == nullptr;
+        if (std::exchange(last_fault, error.what()) != error.what()) log_line(LogLevel::error, last_fault);
+        post(stop, [&] {
+          news_.phase =
+              dynamic_cast<const MissingFacts*>(&error) != nullptr ? Phase::needs_facts : Phase::failed;
+          news_.fault = last_fault;
+        });
+        if (again) pause_for(1.5, stop);
+      }
+    }
+    lock.lock();
+  }
+}
+
+void Session::scan(Settings settings, const std::stop_token& stop) {
+  settings.output.record = unused_name(settings.output.record, true);
+  if (!std::exchange(first_scan_, false)) settings.output.csv = unused_name(settings.output.csv, false);
+  EmissionSettings& emissions = settings.emissions;
+  if ((emissions.list || emissions.alerts) && !allows_emissions(settings, stop))
+    emissions.list = emissions.alerts = false;
+  std::optional<Playback>& playback = settings.source.playback;
+  if (playback) playback->paused = paused_;
+  Scan scan(settings, stop);
+  held_device_.reset();
+  const StreamInfo& info = scan.info();
+  const bool played =
+      playback && info.duration_s && parse_source_name(settings.source.name).kind == SourceKind::file;
+  scan.add_sink(std::make_unique<Listener>(*this, stop, played ? std::optional(info.start_utc) : std::nullopt));
+  post(stop, [&] {
+    news_ = {
+        Phase::running, "", info, scan.channels(), scan.presentation(), emissions.list || emissions.alerts};
+    board_.emplace(
+        info, settings.plan.bands,
+        played && !playback->paced ? *info.duration_s / most_recording_rows : TraceBoard::live_row_s);
+    board_->set_averaging(averaging_s_);
+  });
+  const auto keep_report = [&](Report& report) {
+    if (played) keep_within_one_lap(report, info, *playback);
+    std::unique_lock lock(mutex_);
+    if (!info.live) changed_.wait(lock, stop, [&] { return news_.reports.size() < most_waiting_reports; });
+    if (stop.stop_requested()) return;
+    if (!played) board_->set_clock(report);
+    if (info.centers_hz.empty()) board_->add(report);
+    if (news_.reports.size() == most_waiting_reports) news_.reports.erase(news_.reports.begin());
+    news_.reports.push_back(std::move(report));
+  };
+  scan.run({keep_report, [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); }}, stop);
+  post(stop, [&] {
+    board_->close_row();
+    news_.phase = Phase::finished;
+  });
+  // Opening a USRP takes seconds, so it stays open through a change of settings.
+  std::unique_lock lock(mutex_);
+  const bool same_radio = wanted_ && wanted_->source.name == settings.source.name;
+  lock.unlock();
+  if (same_radio) held_device_ = scan.hold_device();
+}
+
+}  // namespace mpsense

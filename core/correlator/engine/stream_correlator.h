@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "core/base/numbers.h"
+#include "core/correlator/mp/law.h"
+
+namespace mpsense {
+
+/// A run of complex samples, with its parts apart.
+struct Planes {
+  std::span<const float> re;
+  std::span<const float> im;
+
+  [[nodiscard]] size_t size() const { return re.size(); }
+  [[nodiscard]] Planes part(size_t first, size_t count) const {
+    return {re.subspan(first, count), im.subspan(first, count)};
+  }
+};
+
+/// Correlates long streams, such as a signal with its own past, and keeps the output of each pair of samples
+/// apart, so that the caller can add up whichever belong to a template.
+///
+/// That is MP on one long vector. Where the correlation is weak, z+ and z- rest at the potential that unrelated
+/// operands give, and their difference is the sum of what each cell adds at that potential. Safe from any
+/// thread.
+class StreamCorrelator {
+ public:
+  /// Samples in a cell.
+  static constexpr size_t cell = 2;
+
+  virtual ~StreamCorrelator() = default;
+
+  /// Turns the parts of samples of unit power into operands. Every stream passes through it once.
+  virtual void drive(std::span<float> parts) const = 0;
+  /// Adds `turn` times the correlation of x and y in cell i to `cells[i]`. For Gaussian samples, its mean is
+  /// that of the sum of x conj(y).
+  virtual void correlate(Planes x, Planes y, Complex turn, std::span<Complex> cells) const = 0;
+};
+
+/// Multiplies and adds.
+[[nodiscard]] std::unique_ptr<StreamCorrelator> make_plain_streams();
+/// `drive` is the RMS to which operands are scaled.
+[[nodiscard]] std::unique_ptr<StreamCorrelator> make_mp_streams(MpFunction function, double drive);
+
+}  // namespace mpsense

@@ -1,0 +1,115 @@
+#include "core/correlator/mp/direct_solver.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/correlator/mp/cell_sums.h"
+#include "core/dsp/vectors.h"
+
+namespace mpsense {
+namespace {
+
+/// The cells' mean output at some z, and how fast it falls as z rises.
+struct Output {
+  double value;
+  double fall;
+};
+
+// Below zero the weaker cell of a pair conducts too. Its share follows from the same tail, since
+// h(v) + h(-v) is |v| for relu and v^2 for square.
+Output relu_output(const Tail& tail, double z, double n) {
+  if (z >= 0) return {tail.sum / n, tail.count / n};
+  return {tail.sum / n - 2 * z, 2 - tail.count / n};
+}
+
+Output square_output(const Tail& tail, double z, double n, double energy) {
+  if (z >= 0) return {tail.squares / n, 2 * tail.sum / n};
+  return {(2 * energy - tail.squares) / n + 2 * z * z, 2 * tail.sum / n - 4 * z};
+}
+
+struct NewtonLimits {
+  double lowest_z;   ///< The solution for all-zero operands; no solution lies below it.
+  double tolerance;  ///< On the output, relative to gamma. The last step squares it.
+};
+
+/// Newton's method on both sides at once. The output is convex in z, so the first step lands below the
+/// solution and the rest climb to it. `outputs(z)` may round z to what its kernel can represent.
+template <class Outputs>
+Potentials newton(double gamma, double guess, NewtonLimits limits, const Outputs& outputs) {
+  std::array z{guess, guess};
+  std::array<double, 2> before{NAN, NAN};
+  for (int step = 0; step < 200; ++step) {
+    const std::array<Output, 2> at = outputs(z);
+    bool settled = true;
+    for (size_t side = 0; side < 2; ++side) {
+      const double error = at[side].value - gamma;
+      settled = settled && (std::abs(error) <= limits.tolerance * gamma || z[side] == before[side]);
+      before[side] = z[side];
+      if (at[side].fall > 0) {
+        z[side] = std::max(limits.lowest_z, z[side] + error / at[side].fall);
+      } else if (step == 0) {
+        z[side] = limits.lowest_z;  // a guess above every cell gives no slope to follow
+      }
+    }
+    if (settled) break;
+  }
+  return {z[0], z[1], z[0] - z[1]};
+}
+
+std::array<float, 2> float_thresholds(std::array<double, 2>& z) {
+  const std::array rounded{static_cast<float>(z[0]), static_cast<float>(z[1])};
+  z = {rounded[0], rounded[1]};
+  return {std::abs(rounded[0]), std::abs(rounded[1])};
+}
+
+}  // namespace
+
+Potentials correlate_exp(std::span<const float> x, std::span<const float> y, double gamma, float peak) {
+  const double offset = std::log(gamma * static_cast<double>(x.size()));
+  if (peak > 2) {  // even - odd would cancel, and cosh may overflow
+    const double plus = log_cosh_sum(x, y, 1) - offset;
+    const double minus = log_cosh_sum(x, y, -1) - offset;
+    return {plus, minus, plus - minus};
+  }
+  const auto [even, odd] = cosh_parts(x, y, peak);
+  const double difference = 2 * std::atanh(odd / even);
+  const double plus = std::log(2 * (even + odd)) - offset;
+  return {plus, plus - difference, difference};
+}
+
+Potentials correlate_direct(std::span<const float> x, std::span<const float> y, MpFunction function,
+                            double guess) {
+  const auto n = static_cast<double>(x.size());
+  const double gamma = function.gamma;
+  if (function.law == Law::exp) return correlate_exp(x, y, gamma, std::max(measure(x).peak, measure(y).peak));
+  if (function.law == Law::relu) {
+    // With many cells the sum is smooth, and the last step squares even a coarse error.
+    return newton(gamma, guess, {-gamma / 2, n >= 512 ? 3e-3 : 1e-4}, [&](std::array<double, 2>& z) {
+      const Tails tails = relu_tails(x, y, float_thresholds(z));
+      return std::array{relu_output(tails[0], z[0], n), relu_output(tails[1], z[1], n)};
+    });
+  }
+  const double energy = double{measure(x).energy} + measure(y).energy;
+  const double cross = 2.0 * dot(x, y);
+  return newton(gamma, guess, {-std::sqrt(gamma / 2), 1e-5}, [&](std::array<double, 2>& z) {
+    const Tails tails = square_tails(x, y, float_thresholds(z));
+    return std::array{square_output(tails[0], z[0], n, energy + cross),
+                      square_output(tails[1], z[1], n, energy - cross)};
+  });
+}
+
+Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma, double guess) {
+  const auto n = static_cast<double>(x.size());
+  // One step from a guess this near leaves an error that both sides share, so many bins take one pass.
+  return newton(gamma, guess, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {
+    // Rounding down keeps each step below the solution, where there is always a slope.
+    z = {std::floor(z[0]), std::floor(z[1])};
+    const auto threshold = [](double value) {
+      return static_cast<int16_t>(std::min(std::abs(value), 32767.0));
+    };
+    const Tails tails = relu_tails(x, y, {threshold(z[0]), threshold(z[1])});
+    return std::array{relu_output(tails[0], z[0], n), relu_output(tails[1], z[1], n)};
+  });
+}
+
+}  // namespace mpsense

@@ -1,0 +1,102 @@
+#include "core/correlator/mp/direct_sweep.h"
+
+#include "core/correlator/mp/cell_sums.h"
+#include "core/correlator/mp/direct_solver.h"
+#include "core/dsp/vectors.h"
+
+namespace mpsense {
+namespace {
+
+/// The template's amplitude in counts. It leaves room for a frame that peaks 15 times as high.
+constexpr float template_counts = 2000;
+/// Above this the stored integer templates would pass 32 MB.
+constexpr size_t max_stored_operands = 4096;
+static_assert(max_stored_operands <= max_integer_operands);
+
+void quantize(std::span<const float> values, float factor, Aligned<int16_t>& counts) {
+  counts.resize(values.size());
+  for (size_t i = 0; i < values.size(); ++i) {
+    counts[i] = static_cast<int16_t>(values[i] * factor + std::copysign(0.5F, values[i]));
+  }
+}
+
+/// Fills the other three forms of a complex frame from the first.
+template <class Value>
+void fill_forms(std::array<Aligned<Value>, 4>& forms) {
+  const std::span<const Value> frame = forms[0];
+  const auto fill = [&](Aligned<Value>& form, const auto& pair_of) {
+    form.resize(frame.size());
+    const std::span<Value> out = form;
+    for (size_t i = 0; i < frame.size() / 2; ++i)
+      std::tie(out[2 * i], out[2 * i + 1]) = pair_of(frame[2 * i], frame[2 * i + 1]);
+  };
+  fill(forms[1], [](Value re, Value im) { return std::pair(im, Value(-re)); });  // -j x
+  fill(forms[2], [](Value re, Value im) { return std::pair(re, Value(-im)); });  // conj(x)
+  fill(forms[3], [](Value re, Value im) { return std::pair(im, re); });          // j conj(x)
+}
+
+}  // namespace
+
+DirectSweep::DirectSweep(const SweepSpec& spec)
+    : spec_(spec), templates_(spec.shape, spec.amplitude), float_row_(spec.shape.operands()) {}
+
+void DirectSweep::load(std::span<const float> frame) {
+  peak_ = measure(frame).peak;
+  const auto amplitude = static_cast<float>(spec_.amplitude);
+  use_integers_ = spec_.function.law == Law::relu && spec_.shape.samples <= max_stored_operands / 2 &&
+                  peak_ > amplitude / 4 && peak_ < 15 * amplitude;
+  if (use_integers_) {
+    integer_rows_.resize(spec_.shape.period());
+    quantize(frame, template_counts / amplitude, integer_forms_[0]);
+    if (!spec_.shape.real) fill_forms(integer_forms_);
+  } else {
+    forms_[0].assign(frame.begin(), frame.end());
+    if (!spec_.shape.real) fill_forms(forms_);
+  }
+}
+
+std::span<const float> DirectSweep::float_row(size_t row) {
+  if (row != float_row_index_) {
+    templates_.fill(spec_.shape.real ? row / 2 : row, spec_.shape.real && row % 2 == 1, float_row_);
+    float_row_index_ = row;
+  }
+  return float_row_;
+}
+
+std::span<const int16_t> DirectSweep::integer_row(size_t row) {
+  if (integer_rows_[row].empty())
+    quantize(float_row(row), template_counts / float(spec_.amplitude), integer_rows_[row]);
+  return integer_rows_[row];
+}
+
+float DirectSweep::solve(size_t form, size_t row) {
+  const MpFunction function = spec_.function;
+  const double counts = use_integers_ ? template_counts / spec_.amplitude : 1;
+  Potentials z;
+  if (use_integers_) {
+    z = correlate_relu(integer_forms_[form], integer_row(row), function.gamma * counts, guess_ * counts);
+  } else if (function.law == Law::exp) {
+    z = correlate_exp(forms_[form], float_row(row), function.gamma, std::max(peak_, float(spec_.amplitude)));
+  } else {
+    z = correlate_direct(forms_[form], float_row(row), function, guess_);
+  }
+  guess_ = (z.plus + z.minus) / 2 / counts;
+  return static_cast<float>(z.difference / counts);
+}
+
+Complex DirectSweep::solve_bin(size_t k) {
+  const size_t n = spec_.shape.samples;
+  if (spec_.shape.real) return {solve(0, 2 * k), solve(0, 2 * k + 1)};
+  return 2 * k <= n ? Complex{solve(0, k), solve(1, k)} : Complex{solve(2, n - k), solve(3, n - k)};
+}
+
+void DirectSweep::sweep(std::span<const float> frame, std::span<Complex> out) {
+  load(frame);
+  const size_t n = out.size();
+  for (size_t k = 0; 2 * k <= n; ++k) {
+    out[k] = solve_bin(k);
+    if (k > 0 && 2 * k < n) out[n - k] = solve_bin(n - k);
+  }
+}
+
+}  // namespace mpsense

@@ -1,0 +1,255 @@
+#include "core/dsp/vectors.h"
+
+#include <array>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/dsp/vectors.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/dsp/lanes-inl.h"
+
+// Element-wise loops are plain: the compiler vectorises them for each target. Reductions need Highway's
+// operations, because the compiler may not reorder a floating-point sum.
+HWY_BEFORE_NAMESPACE();
+namespace mpsense::HWY_NAMESPACE {
+
+Size measure_lanes(const float* values, size_t count) {
+  Size size;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    auto energy = hn::Zero(d);
+    auto peak = hn::Zero(d);
+    // Four vectors a step, so that the loop does not wait for each addition.
+    for (const size_t n = hn::Lanes(d); i + 4 * n <= end; i += 4 * n) {
+      const auto a = hn::LoadU(d, values + i);
+      const auto b = hn::LoadU(d, values + i + n);
+      const auto c = hn::LoadU(d, values + i + 2 * n);
+      const auto e = hn::LoadU(d, values + i + 3 * n);
+      energy = hn::Add(energy,
+                       hn::Add(hn::Add(hn::Mul(a, a), hn::Mul(b, b)), hn::Add(hn::Mul(c, c), hn::Mul(e, e))));
+      peak = hn::Max(peak, hn::Max(hn::Max(hn::Abs(a), hn::Abs(b)), hn::Max(hn::Abs(c), hn::Abs(e))));
+    }
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto v = hn::LoadU(d, values + i);
+      energy = hn::Add(energy, hn::Mul(v, v));
+      peak = hn::Max(peak, hn::Abs(v));
+    }
+    size.energy += lane_sum(d, energy);
+    size.peak = std::max(size.peak, hn::GetLane(hn::MaxOfLanes(d, peak)));
+  });
+  return size;
+}
+
+float dot_lanes(const float* a, const float* b, size_t count) {
+  float total = 0;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (; i < end; i += hn::Lanes(d)) sum = hn::Add(sum, hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, b + i)));
+    total += lane_sum(d, sum);
+  });
+  return total;
+}
+
+void multiply_lanes(const float* a, const float* b, float* out, size_t count) {
+  for (size_t i = 0; i < count; ++i) out[i] = a[i] * b[i];
+}
+
+Size multiply_and_measure_lanes(const float* a, const float* b, float* out, size_t count) {
+  Size size;
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    using Vector = hn::Vec<decltype(d)>;
+    std::array<Vector, 4> energy{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+    std::array<Vector, 4> peak = energy;
+    const auto step = [&](size_t lot) HWY_ATTR {
+      const size_t at = i + lot * hn::Lanes(d);
+      const auto value = hn::LoadU(d, a + at);
+      const auto product = hn::Mul(value, hn::LoadU(d, b + at));
+      hn::StoreU(product, d, out + at);
+      energy[lot] = hn::MulAdd(product, product, energy[lot]);
+      peak[lot] = hn::Max(peak[lot], hn::Abs(value));
+    };
+    for (; i + 4 * hn::Lanes(d) <= end; i += 4 * hn::Lanes(d)) {
+      step(0);
+      step(1);
+      step(2);
+      step(3);
+    }
+    for (; i < end; i += hn::Lanes(d)) step(0);
+    size.energy += lane_sum(d, hn::Add(hn::Add(energy[0], energy[1]), hn::Add(energy[2], energy[3])));
+    const auto top = hn::Max(hn::Max(peak[0], peak[1]), hn::Max(peak[2], peak[3]));
+    size.peak = std::max(size.peak, hn::GetLane(hn::MaxOfLanes(d, top)));
+  });
+  return size;
+}
+
+void scale_lanes(const float* in, float factor, float* out, size_t count) {
+  for (size_t i = 0; i < count; ++i) out[i] = in[i] * factor;
+}
+
+void add_scaled_lanes(const float* in, float factor, float* sum, size_t count) {
+  for (size_t i = 0; i < count; ++i) sum[i] += in[i] * factor;
+}
+
+void hold_peak_lanes(const float* in, float offset, float* peak, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    const auto shift = hn::Set(d, offset);
+    for (; i < end; i += hn::Lanes(d)) {
+      hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::Sub(hn::LoadU(d, in + i), shift)), d, peak + i);
+    }
+  });
+}
+
+void norms_lanes(const float* in, float* power, size_t count) {
+  for (size_t i = 0; i < count; ++i) power[i] = in[2 * i] * in[2 * i] + in[2 * i + 1] * in[2 * i + 1];
+}
+
+void norms_of_sum_lanes(const float* a, const float* b, float weight, float gain, float* power, size_t count) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  const auto squares = [&](size_t at) HWY_ATTR {
+    const auto sum = hn::MulAdd(hn::LoadU(d, b + at), hn::Set(d, weight), hn::LoadU(d, a + at));
+    const auto square = hn::Mul(sum, sum);
+    return hn::Add(square, hn::Reverse2(d, square));
+  };
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+    const auto both = hn::ConcatEven(d, squares(2 * i + hn::Lanes(d)), squares(2 * i));
+    hn::StoreU(hn::Mul(both, hn::Set(d, gain)), d, power + i);
+  }
+#endif
+  for (; i < count; ++i)
+    power[i] = gain * std::norm(Complex(a[2 * i], a[2 * i + 1]) + weight * Complex(b[2 * i], b[2 * i + 1]));
+}
+
+void odd_quintic_lanes(const float* values, float c1, float c3, float c5, float* out, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto v = hn::LoadU(d, values + i);
+      const auto square = hn::Mul(v, v);
+      const auto rest = hn::MulAdd(square, hn::Set(d, c5), hn::Set(d, c3));
+      hn::StoreU(hn::Mul(v, hn::MulAdd(square, rest, hn::Set(d, c1))), d, out + i);
+    }
+  });
+}
+
+void sum_eights_lanes(const float* in, float* sums, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    const float* v = in + 8 * i;
+    sums[i] = ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]));
+  }
+}
+
+template <class T>
+HWY_INLINE void widen(const char* HWY_RESTRICT in, float zero, float step, float* HWY_RESTRICT out,
+                      size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    T value{};
+    std::memcpy(&value, in + i * sizeof(T), sizeof(T));
+    out[i] = (static_cast<float>(value) - zero) * step;
+  }
+}
+
+void sum_pairs_lanes(const float* __restrict values, float* __restrict sums, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    sums[2 * i] = values[4 * i] + values[4 * i + 2];
+    sums[2 * i + 1] = values[4 * i + 1] + values[4 * i + 3];
+  }
+}
+
+void scale_and_limit_lanes(float* values, float factor, float largest, size_t count) {
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto scaled = hn::Mul(hn::LoadU(d, values + i), hn::Set(d, factor));
+      hn::StoreU(hn::Max(hn::Min(scaled, hn::Set(d, largest)), hn::Set(d, -largest)), d, values + i);
+    }
+  });
+}
+
+void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
+  widen<int16_t>(in, 0, step, out, count);
+}
+void widen_s8_lanes(const char* in, float step, float* out, size_t count) {
+  widen<int8_t>(in, 0, step, out, count);
+}
+void widen_u8_lanes(const char* in, float zero, float step, float* out, size_t count) {
+  widen<uint8_t>(in, zero, step, out, count);
+}
+
+}  // namespace mpsense::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mpsense {
+
+HWY_EXPORT(measure_lanes);
+HWY_EXPORT(dot_lanes);
+HWY_EXPORT(multiply_lanes);
+HWY_EXPORT(multiply_and_measure_lanes);
+HWY_EXPORT(scale_lanes);
+HWY_EXPORT(add_scaled_lanes);
+
+HWY_EXPORT(hold_peak_lanes);
+HWY_EXPORT(norms_lanes);
+HWY_EXPORT(norms_of_sum_lanes);
+HWY_EXPORT(odd_quintic_lanes);
+HWY_EXPORT(sum_eights_lanes);
+HWY_EXPORT(sum_pairs_lanes);
+HWY_EXPORT(scale_and_limit_lanes);
+HWY_EXPORT(widen_s16_lanes);
+HWY_EXPORT(widen_s8_lanes);
+HWY_EXPORT(widen_u8_lanes);
+
+Size measure(std::span<const float> values) {
+  return HWY_DYNAMIC_DISPATCH(measure_lanes)(values.data(), values.size());
+}
+float dot(std::span<const float> a, std::span<const float> b) {
+  return HWY_DYNAMIC_DISPATCH(dot_lanes)(a.data(), b.data(), a.size());
+}
+void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product) {
+  HWY_DYNAMIC_DISPATCH(multiply_lanes)(a.data(), b.data(), product.data(), product.size());
+}
+Size multiply_and_measure(std::span<const float> a, std::span<const float> b, std::span<float> product) {
+  return HWY_DYNAMIC_DISPATCH(multiply_and_measure_lanes)(a.data(), b.data(), product.data(), product.size());
+}
+void scale(std::span<const float> values, float factor, std::span<float> scaled) {
+  HWY_DYNAMIC_DISPATCH(scale_lanes)(values.data(), factor, scaled.data(), scaled.size());
+}
+void add_scaled(std::span<const float> values, float factor, std::span<float> sum) {
+  HWY_DYNAMIC_DISPATCH(add_scaled_lanes)(values.data(), factor, sum.data(), sum.size());
+}
+
+void hold_peak(std::span<const float> values, float offset, std::span<float> peak) {
+  HWY_DYNAMIC_DISPATCH(hold_peak_lanes)(values.data(), offset, peak.data(), peak.size());
+}
+void norms(std::span<const Complex> values, std::span<float> power) {
+  HWY_DYNAMIC_DISPATCH(norms_lanes)(as_const_floats(values).data(), power.data(), power.size());
+}
+void norms_of_sum(std::span<const Complex> a, std::span<const Complex> b, float weight, float gain,
+                  std::span<float> power) {
+  HWY_DYNAMIC_DISPATCH(norms_of_sum_lanes)(as_const_floats(a).data(), as_const_floats(b).data(), weight, gain,
+                                           power.data(), power.size());
+}
+void odd_quintic(std::span<const float> values, float c1, float c3, float c5, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(odd_quintic_lanes)(values.data(), c1, c3, c5, out.data(), out.size());
+}
+void sum_eights(std::span<const float> values, std::span<float> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_eights_lanes)(values.data(), sums.data(), sums.size());
+}
+void sum_pairs(std::span<const Complex> values, std::span<Complex> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_pairs_lanes)(as_const_floats(values).data(), as_floats(sums).data(), sums.size());
+}
+void scale_and_limit(std::span<float> values, float factor, float largest) {
+  HWY_DYNAMIC_DISPATCH(scale_and_limit_lanes)(values.data(), factor, largest, values.size());
+}
+void widen_s16(const char* in, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_s16_lanes)(in, step, out.data(), out.size());
+}
+void widen_s8(const char* in, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_s8_lanes)(in, step, out.data(), out.size());
+}
+void widen_u8(const char* in, float zero, float step, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(widen_u8_lanes)(in, zero, step, out.data(), out.size());
+}
+
+}  // namespace mpsense
+#endif

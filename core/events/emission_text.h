@@ -1,0 +1,23 @@
+#pragma once
+
+#include "core/events/alerter.h"
+#include "core/model/channel_plan.h"
+#include "core/model/presentation.h"
+
+namespace mpsense {
+
+/// An emitter's centre, with the digits that its resolution bears.
+[[nodiscard]] std::string centre_text(const KnownEmitter& emitter);
+
+/// Writes emissions, alerts and emitters as whole lines, of text or of JSON.
+struct EmissionText {
+  const ChannelPlan& channels;
+  const Presentation& presentation;
+  bool json = false;
+
+  [[nodiscard]] std::string of(const Emission& emission) const;
+  [[nodiscard]] std::string of(const Alert& alert) const;
+  [[nodiscard]] std::string of(const std::vector<KnownEmitter>& emitters) const;
+};
+
+}  // namespace mpsense

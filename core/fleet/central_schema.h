@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+
+#include "core/fleet/postgres.h"
+
+namespace mpsense {
+
+// The tables of a fleet's database, which docs/fleet.md describes.
+
+inline constexpr double partition_s = 86400;
+/// Each of these has a table for each day, named like `reports_20260105`.
+inline constexpr std::array<std::string_view, 2> partitioned_tables{"reports", "events"};
+
+/// Makes the tables, or brings them to the present version, all at once or not at all. A database of a newer
+/// version, or whose schema `mpsense` is another program's, is refused untouched.
+void upgrade_central_schema(Postgres& database);
+/// Throws Error unless this program can read the tables.
+void check_central_schema(Postgres& database);
+
+/// Makes a day's tables, if no collector has yet. Days count from 1970.
+void add_partitions(Postgres& database, int64_t day);
+/// Drops the days that ended by `utc`, and the emitters that were last seen in them. It throws Error rather
+/// than wait for a reader, since all other collectors and readers would queue up behind it.
+void drop_partitions_before(Postgres& database, double utc);
+
+}  // namespace mpsense

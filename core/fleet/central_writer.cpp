@@ -1,0 +1,260 @@
+#include "core/fleet/central_writer.h"
+
+#include <cmath>
+
+#include "core/fleet/central_schema.h"
+#include "core/fleet/record_json.h"
+#include "core/fleet/wire_values.h"
+
+namespace mpsense {
+namespace {
+
+std::string copy_text(std::string_view text) {
+  std::string escaped;
+  escaped.reserve(text.size());
+  for (const char c : text) {
+    if (c == '\\' || c == '\n' || c == '\r' || c == '\t') escaped += '\\';
+    escaped += c;
+  }
+  return escaped;
+}
+
+template <class Bytes>
+std::string copy_bytes(const Bytes& bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text = "\\\\x";
+  text.reserve(text.size() + 2 * bytes.size());
+  for (const auto byte : bytes) {
+    text += digits[uint8_t(byte) / 16];
+    text += digits[uint8_t(byte) % 16];
+  }
+  return text;
+}
+
+std::string report_copy_row(std::string_view sensor, int64_t run_id, const NumberedReport& numbered) {
+  const ReportRecord& record = numbered.record;
+  const Report& report = record.lists;
+  const auto& merged = record.merged;
+  return fmt::format(
+      "{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\n", sensor, run_id, numbered.id,
+      report.utc, report.offset_s, report.duration_s, report.span.lo_hz, report.span.hi_hz, report.bin_hz,
+      report.coverage, report.noise_dbfs ? fmt::format("{}", *report.noise_dbfs) : "\\N",
+      report.effort.compressive ? "compressive" : "sweep", report.gaps, copy_text(report.fault),
+      copy_text(lists_json(report).dump()), record.top_dbfs, copy_bytes(record.levels),
+      merged ? fmt::format("{}\t{}\t{}", merged->reports, merged->ends_series, copy_bytes(merged->fold))
+             : "\\N\t\\N\t\\N");
+}
+
+/// A stream's entries can be taken only if they leave no gap.
+bool extends_stream(int64_t stored, int64_t after, int64_t through) {
+  return after <= stored && stored < through;
+}
+
+}  // namespace
+
+/// Gathers the rows of many parcels, so that they take a few statements in all.
+struct CentralWriter::Transaction {
+  struct Run {
+    int64_t id = 0;
+    StreamMarks marks;
+    Json changes;  ///< Null until its marks move.
+  };
+
+  Postgres& database;
+  double from_utc;
+  double to_utc;
+  std::map<std::pair<std::string, RunKey>, Run> runs;
+  std::string report_rows;
+  std::string event_rows;
+  Json replaced = Json::array();
+  std::map<std::pair<int64_t, uint64_t>, Json> emitters;
+  Intake intake;
+
+  [[nodiscard]] bool keeps(double utc) const { return utc >= from_utc && utc < to_utc; }
+  void lock_runs(std::span<const SensorParcel> parcels);
+  void add(const std::string& sensor, const Parcel& parcel);
+  void add_report(const std::string& sensor, Run& run, const NumberedReport& numbered);
+  void write();
+};
+
+/// All collectors lock in one order, and so never wait for each other in a ring.
+void CentralWriter::Transaction::lock_runs(std::span<const SensorParcel> parcels) {
+  for (const auto& [sensor, parcel] : parcels) runs[{sensor, parcel.run}];
+  Json keys = Json::array();
+  for (const auto& [key, run] : runs)
+    keys.push_back({{"sensor", key.first}, {"number", key.second.number}, {"started", key.second.started_utc}});
+  const PostgresRows rows = database.run(
+      "INSERT INTO runs (sensor, number, started) SELECT sensor, number, started FROM "
+      "json_populate_recordset(NULL::runs, $1) "
+      "ON CONFLICT (sensor, number, started) DO UPDATE SET report_mark = runs.report_mark "
+      "RETURNING sensor, number, started, id, report_mark, event_mark, emitter_mark",
+      {keys.dump()});
+  for (int row = 0; row < rows.count(); ++row) {
+    const auto whole = [&](int column) { return int64_t(rows.number(row, column)); };
+    const auto run = runs.find({std::string(rows.text(row, 0)), {whole(1), rows.number(row, 2)}});
+    if (run == runs.end()) throw BadValue("{}: cannot hold the start of a run exactly", database.name());
+    run->second = {whole(3), {whole(4), whole(5), whole(6)}};
+  }
+}
+
+void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& parcel) {
+  Run& run = runs.at({sensor, parcel.run});
+  const StreamMarks before = run.marks;
+  for (const NumberedReport& report : parcel.reports)
+    intake.repeated_reports += size_t(report.id <= before.report);
+  if (extends_stream(before.report, parcel.after.report, parcel.through.report)) {
+    for (const NumberedReport& report : parcel.reports) {
+      if (report.id > before.report) add_report(sensor, run, report);
+    }
+    if (const auto& origin = parcel.origin) {
+      run.changes["source"] = origin->source;
+      run.changes["program"] = origin->program;
+      run.changes["settings"] = origin->settings;
+    }
+    run.marks.report = parcel.through.report;
+  }
+  if (extends_stream(before.event, parcel.after.event, parcel.through.event)) {
+    for (const auto& [id, utc, line] : parcel.events) {
+      if (id <= before.event || !keeps(utc)) continue;
+      event_rows += fmt::format("{}\t{}\t{}\t{}\t{}\n", sensor, run.id, id, utc, copy_text(line));
+      ++intake.events;
+    }
+    run.marks.event = parcel.through.event;
+  }
+  if (extends_stream(before.emitter, parcel.after.emitter, parcel.through.emitter)) {
+    for (const KnownEmitter& emitter : parcel.emitters)
+      (emitters[{run.id, emitter.id}] = emitter_row_json(emitter))["run_id"] = run.id;
+    run.marks.emitter = parcel.through.emitter;
+  }
+  if (run.marks != before) {
+    run.changes["id"] = run.id;
+    run.changes["report_mark"] = run.marks.report;
+    run.changes["event_mark"] = run.marks.event;
+    run.changes["emitter_mark"] = run.marks.emitter;
+  }
+  intake.receipts.push_back({parcel.serial, parcel.run, run.marks});
+}
+
+void CentralWriter::Transaction::add_report(const std::string& sensor, Run& run,
+                                            const NumberedReport& numbered) {
+  const Report& report = numbered.record.lists;
+  if (!keeps(report.utc)) {
+    ++intake.undated[sensor];
+    return;
+  }
+  report_rows += report_copy_row(sensor, run.id, numbered);
+  ++intake.reports;
+  const auto raise = [&](const char* key, double value) {
+    Json& highest = run.changes[key];
+    highest = std::max(value, number_or_none(highest).value_or(value));
+  };
+  raise("last_end", report.utc + report.duration_s);
+  raise("longest_s", report.duration_s);
+  if (!numbered.record.merged) return;
+  replaced.push_back({{"sensor", sensor},
+                      {"run_id", run.id},
+                      {"id", numbered.id},
+                      {"time", report.utc},
+                      {"offset_s", report.offset_s},
+                      {"duration_s", report.duration_s},
+                      {"lo_hz", report.span.lo_hz}});
+}
+
+void CentralWriter::Transaction::write() {
+  database.copy("reports", report_rows);
+  database.copy("events", event_rows);
+  if (!replaced.empty()) {
+    // A sensor may merge a minute of which it had delivered the start.
+    database.run(
+        "DELETE FROM reports USING json_populate_recordset(NULL::reports, $1) AS whole WHERE reports.sensor = "
+        "whole.sensor "
+        "AND reports.time BETWEEN whole.time AND whole.time + whole.duration_s AND reports.run_id = "
+        "whole.run_id "
+        "AND reports.id < whole.id AND reports.lo_hz = whole.lo_hz AND reports.merged IS NULL "
+        "AND reports.offset_s >= whole.offset_s AND reports.offset_s < whole.offset_s + whole.duration_s",
+        {replaced.dump()});
+  }
+  if (!emitters.empty()) {
+    Json rows = Json::array();
+    for (auto& [key, row] : emitters) rows.push_back(std::move(row));
+    constexpr std::string_view figures =
+        "lo_hz, hi_hz, center_hz, bandwidth_hz, resolution_hz, first_seen, last_seen, count, on_s, span_s, "
+        "power_dbfs, "
+        "snr_db, period_s, standard";
+    database.run(
+        fmt::format(
+            "INSERT INTO emitters SELECT * FROM json_populate_recordset(NULL::emitters, $1) ON CONFLICT "
+            "(run_id, id) DO UPDATE SET ({0}) = (SELECT {0} FROM (SELECT excluded.*) AS latest)",
+            figures),
+        {rows.dump()});
+  }
+  Json changes = Json::array();
+  for (auto& [key, run] : runs) {
+    if (!run.changes.is_null()) changes.push_back(std::move(run.changes));
+  }
+  if (changes.empty()) return;
+  database.run(
+      "UPDATE runs SET report_mark = new.report_mark, event_mark = new.event_mark, emitter_mark = "
+      "new.emitter_mark, "
+      "source = coalesce(runs.source, new.source), program = coalesce(runs.program, new.program), "
+      "settings = coalesce(runs.settings, new.settings), last_end = greatest(runs.last_end, new.last_end), "
+      "longest_s = greatest(runs.longest_s, new.longest_s) FROM json_populate_recordset(NULL::runs, $1) AS new "
+      "WHERE runs.id = new.id",
+      {changes.dump()});
+}
+
+CentralWriter::CentralWriter(const std::string& url) : database_(url) {
+  // A collector that freezes must not keep its sensors' runs locked. The planner cannot know how few rows a
+  // list of JSON holds, and would read whole tables to join them.
+  database_.run(
+      "SET idle_in_transaction_session_timeout = '1min'; SET enable_hashjoin = off; SET enable_mergejoin = "
+      "off");
+  upgrade_central_schema(database_);
+}
+
+void CentralWriter::ensure_partitions(std::span<const SensorParcel> parcels, double from_utc, double to_utc) {
+  const auto ensure = [&](double utc) {
+    const auto day = int64_t(std::floor(utc / partition_s));
+    if (utc >= from_utc && utc < to_utc && days_.insert(day).second) add_partitions(database_, day);
+  };
+  for (const auto& [sensor, parcel] : parcels) {
+    for (const NumberedReport& report : parcel.reports) ensure(report.record.lists.utc);
+    for (const NumberedEvent& event : parcel.events) ensure(event.utc);
+  }
+}
+
+Intake CentralWriter::store(std::span<const SensorParcel> parcels, double from_utc, double to_utc) {
+  if (parcels.empty()) return {};
+  ensure_partitions(parcels, from_utc, to_utc);
+  Transaction transaction{database_, from_utc, to_utc};
+  database_.run("BEGIN ISOLATION LEVEL READ COMMITTED");
+  transaction.lock_runs(parcels);
+  for (const auto& [sensor, parcel] : parcels) transaction.add(sensor, parcel);
+  transaction.write();
+  database_.run("COMMIT");
+  return std::move(transaction.intake);
+}
+
+void CentralWriter::store(const std::map<std::string, SensorStatus>& statuses) {
+  if (statuses.empty()) return;
+  Json rows = Json::array();
+  for (const auto& [name, status] : statuses)
+    rows.emplace_back(Json::parse(status_text(status)))["name"] = name;
+  // A last will knows no time.
+  database_.run(
+      "INSERT INTO sensors SELECT name, state, time, coalesce(fault, ''), coalesce(backlog_reports, 0), "
+      "latitude_deg, "
+      "longitude_deg, height_m FROM json_populate_recordset(NULL::sensors, $1) ON CONFLICT (name) DO UPDATE "
+      "SET "
+      "state = excluded.state, time = coalesce(excluded.time, sensors.time), fault = excluded.fault, "
+      "backlog_reports = excluded.backlog_reports, latitude_deg = excluded.latitude_deg, "
+      "longitude_deg = excluded.longitude_deg, height_m = excluded.height_m",
+      {rows.dump()});
+}
+
+void CentralWriter::expire_before(double utc) {
+  days_.clear();
+  drop_partitions_before(database_, utc);
+}
+
+}  // namespace mpsense

@@ -1,0 +1,138 @@
+#include "core/fleet/outbox.h"
+
+#include "core/base/log.h"
+#include "core/base/utc.h"
+#include "core/fleet/mqtt_link.h"
+#include "core/fleet/record_json.h"
+#include "core/history/emitter_table.h"
+
+namespace mpsense {
+namespace {
+
+/// A thousand sensors that catch up at once then put about 100 MB on their way.
+constexpr size_t usual_parcel_bytes = 100'000;
+/// Each of these takes about 400 bytes.
+constexpr double most_entries_in_a_parcel = 100;
+/// Leaves room in a message for all else.
+constexpr size_t largest_report_bytes = largest_message_bytes - 500'000;
+constexpr double outbox_patience_s = 0.2;
+
+}  // namespace
+
+void Outbox::read(const std::function<void()>& work) {
+  try {
+    if (database_) {
+      database_->run("BEGIN");
+    } else if (database_.emplace(path_, Database::Access::read, outbox_patience_s).version() >= 2) {
+      records_.emplace(*database_);
+    } else {
+      database_.reset();
+      return;
+    }
+    work();
+    database_->run("COMMIT");
+  } catch (const Error&) {
+    records_.reset();
+    database_.reset();
+    throw;
+  }
+}
+
+std::vector<Outbox::Run> Outbox::news() {
+  std::vector<Run> runs;
+  read([&] {
+    Statement row = database_->prepare(
+        "SELECT run_id, started, first_id, last_id FROM (SELECT run_id, min(id) AS first_id, max(id) AS "
+        "last_id "
+        "FROM reports WHERE id > ? GROUP BY run_id) JOIN runs ON runs.id = run_id");
+    for (row.with(double(newest_id_)); row.step();)
+      runs.push_back({{int64_t(row.number(0)), row.number(1)}, int64_t(row.number(2)), int64_t(row.number(3))});
+  });
+  for (const Run& run : runs) newest_id_ = std::max(newest_id_, run.last_id);
+  return runs;
+}
+
+Parcel Outbox::parcel(const Run& run, const StreamMarks& after, bool reports_only) {
+  Parcel parcel{.run = run.key, .after = after, .through = after};
+  read([&] {
+    add_reports(run, parcel);
+    if (after.report == 0 && parcel.through.report > 0) parcel.origin = origin_of(run.key);
+    if (reports_only) return;
+    add_events(parcel);
+    add_emitters(parcel);
+  });
+  return parcel;
+}
+
+int64_t Outbox::reports_after(const Run& run, int64_t id) {
+  double count = 0;
+  read([&] {
+    count = *database_->prepare("SELECT count(*) FROM reports WHERE id BETWEEN ? AND ? AND run_id = ?")
+                 .with(double(std::max(id + 1, run.first_id)), double(run.last_id), double(run.key.number))
+                 .only_value();
+  });
+  return int64_t(count);
+}
+
+void Outbox::add_reports(const Run& run, Parcel& parcel) {
+  Statement row =
+      database_->prepare("SELECT id FROM reports WHERE id BETWEEN ? AND ? AND run_id = ? ORDER BY id");
+  row.with(double(std::max(parcel.after.report + 1, run.first_id)), double(run.last_id),
+           double(run.key.number));
+  for (size_t bytes = 0; bytes < usual_parcel_bytes && row.step();) {
+    const auto id = int64_t(row.number(0));
+    ReportRecord record = records_->read(id);
+    const Json object = record_json(record);
+    const size_t size = dump(object).size();
+    bytes += size;
+    parcel.through.report = id;
+    try {
+      if (size > largest_report_bytes)
+        throw Error("takes {} bytes, and the limit is {}", size, largest_report_bytes);
+      parcel.reports.push_back({id, record_in(object)});
+    } catch (const Error& error) {
+      log_warning("{}: report {} is not published, and its time will read as unknown: it {}", path_.string(),
+                  id, error.what());
+    }
+  }
+}
+
+void Outbox::add_events(Parcel& parcel) {
+  Statement row =
+      database_->prepare("SELECT id, time, line FROM events WHERE id > ? AND run_id = ? ORDER BY id LIMIT ?");
+  for (row.with(double(parcel.after.event), double(parcel.run.number), most_entries_in_a_parcel); row.step();) {
+    parcel.through.event = int64_t(row.number(0));
+    try {
+      check_event_line(row.bytes(2));
+      parcel.events.push_back({parcel.through.event, row.number(1), std::string(row.bytes(2))});
+    } catch (const Error& error) {
+      log_warning("{}: an event is not published: {}", path_.string(), error.what());
+    }
+  }
+}
+
+void Outbox::add_emitters(Parcel& parcel) {
+  Statement row =
+      database_->prepare("SELECT * FROM emitters WHERE run_id = ? AND revision > ? ORDER BY revision LIMIT ?");
+  for (row.with(double(parcel.run.number), double(parcel.after.emitter), most_entries_in_a_parcel);
+       row.step();) {
+    parcel.through.emitter = int64_t(row.number(emitter_revision_column));
+    try {
+      parcel.emitters.push_back(emitter_in(emitter_row_json(emitter_in_row(row))));
+    } catch (const Error& error) {
+      log_warning("{}: an emitter is not published: it {}", path_.string(), error.what());
+    }
+  }
+}
+
+RunOrigin Outbox::origin_of(const RunKey& run) {
+  // A command may well hold a token.
+  Statement row = database_->prepare(
+      "SELECT source, program, iif(json_valid(settings), json_remove(settings, '$.\"on-event\"'), '{}') FROM "
+      "runs "
+      "WHERE id = ?");
+  if (!row.with(double(run.number)).step()) return {};
+  return {std::string(row.bytes(0)), std::string(row.bytes(1)), std::string(row.bytes(2))};
+}
+
+}  // namespace mpsense

@@ -1,0 +1,114 @@
+#include "core/formats/report_table.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/base/utc.h"
+
+namespace mpsense {
+namespace {
+
+/// Never `-0.0`.
+double in_tenths(double value) {
+  return double(std::lround(10 * value)) / 10;
+}
+
+std::string heading(const Report& report, const Presentation& presentation) {
+  std::string text = fmt::format("{}  {}  {}", format_utc(report.utc), format_seconds(report.duration_s),
+                                 format_band(report.span));
+  if (report.noise_dbfs)
+    text += "  noise " + format_level(*report.noise_dbfs, report.span.center_hz(), presentation);
+  text += fmt::format("  coverage {:.3g}%", 100 * report.coverage);
+  if (report.revisit_s > 0) text += "  revisit " + format_seconds(report.revisit_s);
+  if (report.gaps > 0) text += fmt::format("  gaps {}", report.gaps);
+  if (report.clipped > 0) text += "  CLIPPING";
+  if (report.effort.compressive) {
+    text += fmt::format("  compressive: residual {:.3g}%, {} correlations", 100 * report.effort.residual,
+                        report.effort.correlations);
+  }
+  return text + (report.fault.empty() ? "\n" : "\n  " + printable(report.fault) + '\n');
+}
+
+}  // namespace
+
+FrequencyColumn::FrequencyColumn(Band span, double bin_hz)
+    : unit_hz_(std::max(-span.lo_hz, span.hi_hz) >= 1e6 ? 1e6 : 1e3),
+      decimals_(std::clamp(int(std::ceil(std::log10(unit_hz_ / bin_hz))), 0, 9)) {}
+
+std::string FrequencyColumn::operator()(double hz) const {
+  return fmt::format("{:.{}f}", hz / unit_hz_, decimals_);
+}
+
+std::string format_level(double dbfs, const Presentation& presentation) {
+  if (!presentation.calibration_db) return fmt::format("{:.1f} dBFS", in_tenths(dbfs));
+  return fmt::format("{:.1f} dBFS ({:.1f} dBm)", in_tenths(dbfs),
+                     in_tenths(dbfs + *presentation.calibration_db));
+}
+
+std::string format_level(double dbfs, Band band, const Presentation& presentation) {
+  if (presentation.curve.empty()) return format_level(dbfs, presentation);
+  return fmt::format("{:.1f} dBm", in_tenths(dbfs + presentation.offset_db(band)));
+}
+
+std::string format_level(double dbfs, double hz, const Presentation& presentation) {
+  return format_level(dbfs, Band{hz, hz}, presentation);
+}
+
+std::string bearing_text(const std::optional<Bearing>& bearing) {
+  if (!bearing) return "";
+  return fmt::format(", bearing {:+.1f} deg (+-{:.1f}, coherence {:.2f})", in_tenths(bearing->degrees),
+                     std::max(0.1, in_tenths(bearing->uncertainty_deg)), bearing->coherence);
+}
+
+std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures) {
+  std::vector<std::string> each;
+  const auto add = [&](std::string_view what, double snr_db) {
+    each.push_back(fmt::format("{} {} dB", printable(what), std::lround(std::ceil(snr_db))));
+  };
+  if (wideband_snr_db) add("any wide signal", *wideband_snr_db);
+  for (const auto& [standard, snr_db] : signatures) add(standard, snr_db);
+  return join(each, ", ");
+}
+
+std::string report_table(const Report& report, const Presentation& presentation) {
+  const FrequencyColumn column(report.span, report.bin_hz);
+  std::map<double, std::string> rows;
+  const auto add = [&](Band band, std::string_view state, const std::string& details,
+                       const std::string& label) {
+    rows[band.lo_hz] = fmt::format("  {:<8} {:>11} {:>11} {:>10}  {}{}\n", state, column(band.lo_hz),
+                                   column(band.hi_hz), format_hz(band.width_hz(), 3), details,
+                                   label.empty() ? "" : "  [" + printable(label) + "]");
+  };
+  for (const Signal& signal : report.occupied) {
+    add(signal.band, "SIGNAL",
+        fmt::format("{}{} at {}, SNR {} dB, on {:.3g}%{}",
+                    signal.standard.empty() ? "" : signal.standard + ", ",
+                    format_level(signal.power_dbfs, signal.center_hz, presentation), column(signal.center_hz),
+                    std::lround(signal.snr_db), 100 * signal.duty, bearing_text(signal.bearing)),
+        signal.label);
+  }
+  std::string last_ruled_out;
+  for (const Hole& hole : report.holes) {
+    add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, hole.band, presentation),
+        hole.label);
+    // Most holes of a report rule out the same, which is said once.
+    if (const std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
+        text != std::exchange(last_ruled_out, text))
+      rows[hole.band.lo_hz] += fmt::format(
+          "  {:<8} {}\n", "", text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: " + text);
+  }
+  for (const Unknown& unknown : report.unknown)
+    add(unknown.band, "unknown", std::string(explain(unknown.reason)), "");
+  std::string text = heading(report, presentation);
+  text += fmt::format("  {:<8} {:>7} {} {:>7} {} {:>10}\n", "", "from", column.unit(), "to", column.unit(),
+                      "width");
+  for (const auto& [lo_hz, row] : rows) text += row;
+  return text + '\n';
+}
+
+}  // namespace mpsense

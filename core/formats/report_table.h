@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/model/presentation.h"
+#include "core/model/report.h"
+
+namespace mpsense {
+
+/// A heading, and a row for each band in rising frequency.
+[[nodiscard]] std::string report_table(const Report& report, const Presentation& presentation);
+
+/// Formats the edges of bands in one unit, with just enough decimals to tell bins apart.
+class FrequencyColumn {
+ public:
+  FrequencyColumn(Band span, double bin_hz);
+  [[nodiscard]] std::string operator()(double hz) const;
+  [[nodiscard]] std::string_view unit() const { return unit_hz_ == 1e6 ? "MHz" : "kHz"; }
+
+ private:
+  double unit_hz_;
+  int decimals_;
+};
+
+/// `-60.0 dBFS`. A single calibration puts dBm beside it, and a table puts dBm in its place.
+[[nodiscard]] std::string format_level(double dbfs, double hz, const Presentation& presentation);
+/// The same for a limit that holds throughout a band.
+[[nodiscard]] std::string format_level(double dbfs, Band band, const Presentation& presentation);
+/// The same for a level whose frequency is not known, to which no table applies.
+[[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
+
+/// What follows a signal's other figures; empty without a bearing.
+[[nodiscard]] std::string bearing_text(const std::optional<Bearing>& bearing);
+
+/// The wide signals that a hole rules out, each with its SNR, rounded up.
+[[nodiscard]] std::string ruled_out_text(std::optional<double> wideband_snr_db,
+                                         std::span<const RuledOut> signatures);
+
+}  // namespace mpsense

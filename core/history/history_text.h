@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/formats/markup.h"
+#include "core/history/hole_tracker.h"
+#include "core/history/occupancy.h"
+#include "core/model/presentation.h"
+
+namespace mpsense {
+
+// Answers from a history, and hole events, as tables and as JSON lines.
+
+/// An edge of a band, with enough digits that rounding moves it by under a hundredth of the band.
+[[nodiscard]] std::string edge_text(double hz, Band band);
+
+/// There must be at least one stretch.
+[[nodiscard]] Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation);
+[[nodiscard]] std::string stretch_json(const FreeStretch& stretch, const Presentation& presentation);
+
+[[nodiscard]] std::string event_text(const HoleEvent& event, const Presentation& presentation);
+[[nodiscard]] std::string event_json(const HoleEvent& event, const Presentation& presentation);
+
+[[nodiscard]] Table occupancy_summary(const Occupancy& occupancy);
+[[nodiscard]] Table channel_table(const Occupancy& occupancy);
+/// A row for each channel, and a column for each hour of the day that was observed.
+[[nodiscard]] Table hourly_table(const Occupancy& occupancy);
+[[nodiscard]] std::string occupancy_json(const Occupancy& occupancy);
+
+}  // namespace mpsense

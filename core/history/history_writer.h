@@ -1,0 +1,89 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <functional>
+#include <map>
+
+#include "core/base/json.h"
+#include "core/history/retention.h"
+#include "core/model/known_emitter.h"
+#include "core/model/sink.h"
+
+namespace mpsense {
+
+/// Appends a run to a history. A report is committed when write() returns, unless another program has locked
+/// the file or the disk is full. Reports then wait in memory, so that the scan goes on, and are committed when
+/// they can be.
+class HistoryWriter final : public Sink {
+ public:
+  /// Several hours of reports. Past this the scan waits for a lock, and a full disk costs the oldest of them.
+  static constexpr size_t usual_waiting_bytes = 64U << 20U;
+
+  HistoryWriter(std::filesystem::path path, std::string source, const Json& settings,
+                const HistoryLimits& limits = {}, std::function<ClockReading()> clock = read_clocks,
+                size_t most_waiting_bytes = usual_waiting_bytes);
+  /// Finishes, for a scan that failed.
+  ~HistoryWriter() override;
+
+  void write(const Report& report) override;
+  /// These are committed with the next report, or at the end.
+  void update(const std::vector<KnownEmitter>& emitters) override;
+  /// Keeps a line of JSON in the same way, until it has been delivered.
+  void keep_event(double utc, std::string line);
+  /// Deletes a run's events up to an id, with the next report.
+  void forget_events(int64_t run, int64_t through_id) { forgotten_events_[run] = through_id; }
+  /// Waits for a lock however long it lasts, but not for room on the disk.
+  void finish() override;
+  void add_metrics(MetricsPage& page) const override;
+  /// How many reports a full disk has cost.
+  [[nodiscard]] size_t lost() const { return lost_; }
+
+ private:
+  enum class Obstacle : uint8_t { none, lock, full_disk };
+  struct Waiting {
+    ReportRecord record;
+    ClockReading clock;
+  };
+
+  /// Returns what stopped the work. Its last transaction has then changed nothing.
+  Obstacle attempt(const std::function<void()>& work);
+  /// Commits all that waits, or as much as it can.
+  Obstacle flush(double patience_s);
+  Obstacle flush_after_lock();
+  void commit_some();
+  void commit_notes(double run_id);
+  [[nodiscard]] bool has_notes() const { return !emitters_.empty() || !events_.empty(); }
+  void drop_oldest();
+  void tell_of(Obstacle obstacle);
+  /// Does what the limits still call for.
+  void catch_up();
+
+  std::filesystem::path path_;
+  std::string source_;
+  std::string settings_;
+  HistoryLimits limits_;
+  std::function<ClockReading()> clock_;
+  size_t most_waiting_bytes_;
+  std::optional<double> run_id_;
+  std::deque<Waiting> waiting_;
+  std::map<uint64_t, KnownEmitter> emitters_;  ///< Those that wait, by id.
+  double emitter_revision_ = 0;
+  std::deque<std::pair<double, std::string>> events_;  ///< Those that wait, with their times.
+  std::map<int64_t, int64_t> forgotten_events_;
+  size_t waiting_bytes_ = 0;
+  std::string trouble_;     ///< The words for the last obstacle.
+  double attempted_s_ = 0;  ///< By the uptime.
+  double next_complaint_s_ = 0;
+  bool finished_ = false;
+  std::optional<Database> database_;
+  std::optional<ReportTables> tables_;
+  StampLeaps leaps_;
+  std::optional<Retention> retention_;
+
+  std::atomic<Obstacle> obstacle_ = Obstacle::none;
+  std::atomic<size_t> backlog_ = 0;
+  std::atomic<size_t> lost_ = 0;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,32 @@
+#include "core/history/questions.h"
+
+#include "core/formats/chart.h"
+
+namespace mpsense {
+namespace {
+
+/// As many as a terminal shows at once.
+constexpr int default_channels = 20;
+
+ChannelPlan raster_for(const HistoryReader& history, const Question& question) {
+  const bool band_given = question.selection.band != Selection().band;
+  const Band seen = history.extent(question.selection).band;
+  const std::vector<double> ticks = round_ticks(seen.lo_hz, seen.hi_hz, default_channels);
+  return make_raster(band_given ? question.selection.band : seen,
+                     question.raster_hz.value_or(ticks.at(1) - ticks[0]));
+}
+
+}  // namespace
+
+std::vector<FreeStretch> answer_holes(const HistoryReader& history, const Question& question) {
+  std::vector<FreeStretch> holes = best_holes(history, question.selection, question.holes);
+  for (FreeStretch& hole : holes) hole.label = channels_within(question.plan, hole.band);
+  return holes;
+}
+
+Occupancy answer_occupancy(const HistoryReader& history, const Question& question) {
+  return measure_occupancy(history, question.selection,
+                           question.plan.empty() ? raster_for(history, question) : question.plan);
+}
+
+}  // namespace mpsense

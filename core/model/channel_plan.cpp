@@ -1,0 +1,142 @@
+#include "core/model/channel_plan.h"
+
+#include <cmath>
+
+#include "core/base/csv.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/base/units.h"
+
+namespace mpsense {
+namespace {
+
+constexpr size_t most_channels = 20000;
+
+struct Column {
+  std::optional<size_t> index;
+  std::string unit;  ///< From a heading such as `lo (MHz)`.
+};
+
+struct Layout {
+  Column name{0};
+  Column lo{1};
+  Column hi{2};
+  Column center;
+  Column width;
+};
+
+std::string unit_in(const std::string& heading) {
+  for (const char* unit : {"khz", "mhz", "ghz"}) {
+    if (heading.find(unit) != std::string::npos) return unit;
+  }
+  return "";
+}
+
+std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
+  Layout layout{{}, {}, {}};
+  const std::vector<std::pair<std::string_view, Column*>> names{
+      {" name channel label ch id ", &layout.name},
+      {" lo low lower start from min ", &layout.lo},
+      {" hi high upper stop end to max ", &layout.hi},
+      {" center centre frequency freq ", &layout.center},
+      {" width bandwidth bw ", &layout.width}};
+  for (size_t i = 0; i < fields.size(); ++i) {
+    const std::string heading = lower(fields[i]);
+    const std::string word = heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
+    for (const auto& [known, column] : names) {
+      if (column->index || known.find(fmt::format(" {} ", word)) == std::string_view::npos) continue;
+      *column = {i, unit_in(heading)};
+    }
+  }
+  return (layout.lo.index && layout.hi.index) || (layout.center.index && layout.width.index)
+             ? std::optional(layout)
+             : std::nullopt;
+}
+
+Channel read_channel(const std::vector<std::string>& fields, const Layout& layout, bool decimal_comma) {
+  const auto hz = [&](const Column& column) {
+    if (*column.index >= fields.size() || fields[*column.index].empty())
+      throw UsageError("column {} is missing; a row has a name, a lower edge and an upper edge",
+                       *column.index + 1);
+    std::string field = fields[*column.index];
+    if (decimal_comma) std::ranges::replace(field, ',', '.');
+    return parse_hz(std::isalpha(uint8_t(field.back())) != 0 ? field : field + column.unit);
+  };
+  const bool edges = layout.lo.index && layout.hi.index;
+  const Band band =
+      edges ? Band{hz(layout.lo), hz(layout.hi)}
+            : Band{hz(layout.center) - hz(layout.width) / 2, hz(layout.center) + hz(layout.width) / 2};
+  if (band.empty()) throw UsageError("the upper edge must lie above the lower");
+  const bool named =
+      layout.name.index && *layout.name.index < fields.size() && !fields[*layout.name.index].empty();
+  return {named ? fields[*layout.name.index] : format_hz(band.center_hz()), band};
+}
+
+}  // namespace
+
+ChannelPlan read_channel_plan(const std::filesystem::path& path) {
+  const Csv csv = parse_csv(read_text(path, 4U << 20U));
+  ChannelPlan plan;
+  std::optional<Layout> layout;
+  for (const auto& [line, fields] : csv.rows) {
+    const auto starts_with_digit = [](const std::string& field) {
+      return field.find_first_of("0123456789") == 0;
+    };
+    if (const auto heading = read_heading(fields)) {
+      layout = heading;
+    } else if (layout || !plan.empty() ||
+               std::any_of(fields.begin() + 1, fields.end(), starts_with_digit)) {  // not a title
+      try {
+        plan.push_back(read_channel(fields, layout.value_or(Layout()), csv.separator == ';'));
+      } catch (const Error& error) {
+        throw Error("{}:{}: {}", path.string(), line, error.what());
+      }
+    }
+    if (plan.size() > most_channels) throw Error("{}: has more than {} channels", path.string(), most_channels);
+  }
+  if (plan.empty())
+    throw Error("{}: holds no channel; write rows such as `Channel 1,2401M,2423M`", path.string());
+  std::ranges::stable_sort(plan, {}, &Channel::band);
+  return plan;
+}
+
+ChannelPlan make_raster(Band band, double width_hz) {
+  const double count = std::ceil(band.width_hz() / width_hz - 1e-6);
+  if (count > most_channels)
+    throw UsageError("--raster {} makes {:.0f} channels, and the most is {}", typed_hz(width_hz), count,
+                     most_channels);
+  ChannelPlan plan;
+  for (int i = 0; i < count; ++i) {
+    const Band channel = band.intersect({band.lo_hz + i * width_hz, band.lo_hz + (i + 1) * width_hz});
+    plan.push_back({format_hz(channel.center_hz(), 8), channel});
+  }
+  return plan;
+}
+
+std::string channels_within(const ChannelPlan& plan, Band band) {
+  const Channel* first = nullptr;
+  const Channel* last = nullptr;
+  for (const Channel& channel : plan) {
+    if (!band.covers(channel.band)) continue;
+    first = first == nullptr ? &channel : first;
+    last = &channel;
+  }
+  if (first == nullptr) return "";
+  return first == last ? first->name : first->name + " to " + last->name;
+}
+
+void label_report(const ChannelPlan& plan, Report& report) {
+  for (Signal& signal : report.occupied) {
+    double best = 0;
+    for (const Channel& channel : plan) {
+      const double fit = channel.band.shared_hz(signal.band) / channel.band.hull(signal.band).width_hz() -
+                         1e-9 * std::abs(channel.band.center_hz() - signal.center_hz) / channel.band.width_hz();
+      if (!channel.band.contains(signal.center_hz) || fit <= best) continue;
+      best = fit;
+      signal.label = channel.name;
+    }
+  }
+  for (Hole& hole : report.holes) hole.label = channels_within(plan, hole.band);
+}
+
+}  // namespace mpsense

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/band.h"
+#include "core/model/bearing.h"
+
+namespace mpsense {
+
+/// What is known of a frequency. Every value after `occupied` is a reason why nothing is known.
+/// Histories store these by name, so names never change.
+enum class State : uint8_t {
+  hole,
+  occupied,
+  no_samples,
+  dc,
+  edge,
+  stopband,
+  clipped,
+  spur,
+  dense,
+  outage,
+  no_floor,
+  masked,
+  ignored
+};
+
+[[nodiscard]] std::string_view state_name(State state);
+/// A few words for people on why a band is unknown.
+[[nodiscard]] std::string_view explain(State state);
+
+struct Signal {
+  Band band;
+  double center_hz = 0;     ///< The power centroid.
+  double bandwidth_hz = 0;  ///< Holds 99% of the power.
+  double power_dbfs = 0;    ///< While on.
+  double snr_db = 0;        ///< While on, against the noise in its bandwidth.
+  double duty = 1;          ///< The share of observed time that it was on.
+  std::string label;        ///< From a channel plan.
+  std::string standard;     ///< Such as `dvb-t`; empty when it was not recognised.
+  std::optional<Bearing> bearing;
+};
+
+/// A standard whose signature was searched for, and not found.
+struct RuledOut {
+  std::string standard;
+  double snr_db = 0;  ///< In its own band. One this strong would have been found nine times in ten.
+
+  bool operator==(const RuledOut&) const = default;
+};
+
+/// A band in which nothing was detected for a whole report.
+struct Hole {
+  Band band;
+  double sensitivity_dbfs = 0;  ///< The weakest steady tone that would have been reported.
+  std::string label;
+  /// The weakest steady, wide and featureless signal that would have been reported, against the noise in its
+  /// band.
+  std::optional<double> wideband_snr_db;
+  std::vector<RuledOut> signatures;
+};
+
+struct Unknown {
+  Band band;
+  State reason = State::no_samples;
+};
+
+/// One frequency bin of one interval. Powers are linear, and a full-scale tone is 1.
+struct Bin {
+  State state = State::no_samples;
+  bool starts = false;  ///< A new signal starts here, although the bin below may be occupied too.
+  float mean = 0;
+  float floor = 0;
+  float threshold = 0;  ///< For the mean.
+  float sensitivity = 0;
+  float duty = 1;  ///< Of the signal that the bin belongs to.
+  float wideband =
+      0;            ///< The weakest wide signal that would have shown here, over the noise; 0 when not known.
+  float spike = 0;  ///< The part of the mean that is the DC spike, where that lies inside a signal.
+};
+
+/// Turns every hole among `bins` into `reason`.
+void withhold_holes(std::span<Bin> bins, State reason);
+
+/// Evenly spaced bins, in rising frequency.
+struct Survey {
+  double first_hz = 0;  ///< The centre of bin 0.
+  double bin_hz = 1;
+  double noise_bins = 1;  ///< The window's equivalent noise bandwidth.
+  std::vector<Bin> bins;
+
+  [[nodiscard]] double hz(size_t bin) const { return first_hz + double(bin) * bin_hz; }
+  /// The median floor of the bins that were seen; 0 when none was.
+  [[nodiscard]] float noise() const;
+};
+
+/// How a report's frames were sensed, and what that cost.
+struct Effort {
+  bool compressive = false;
+  double residual = 0;              ///< The share of the energy that recovery left unexplained.
+  uint64_t correlations = 0;        ///< I and Q count as two.
+  uint64_t sweep_correlations = 0;  ///< What sweeping the same frames would take.
+};
+
+/// One interval. `occupied`, `holes` and `unknown` each rise in frequency, and together tile `span`.
+struct Report {
+  double utc = 0;  ///< Of the interval's start.
+  double offset_s = 0;
+  double duration_s = 0;
+  Band span;
+  double bin_hz = 0;
+  double coverage = 0;               ///< The share of the interval examined, averaged over the bands asked for.
+  std::optional<double> noise_dbfs;  ///< Per bin; nothing when no sample was seen.
+  std::vector<Signal> occupied;
+  std::vector<Hole> holes;
+  std::vector<Unknown> unknown;
+  std::vector<Survey> surveys;  ///< The spectrum behind the lists, one for each unbroken stretch.
+
+  int gaps = 0;          ///< Overflows and other losses of samples.
+  double clipped = 0;    ///< The share of frames in which the ADC clipped.
+  double revisit_s = 0;  ///< When hopping, the longest time between two visits to a tuning.
+  double load = 0;       ///< The engine's time over the interval's, for each thread.
+  std::string fault;     ///< What is wrong with the source, and the remedy.
+  Effort effort;
+};
+
+/// Appends a survey's part of `band` to the report's lists, after an unknown stretch for any gap before it.
+/// Calls must rise in frequency. A run of occupied bins is split at the frequencies that `splits` gives for it.
+void list_bands(Survey survey, Band band, Report& report,
+                const std::function<std::vector<double>(Band)>& splits = {});
+/// Completes the tiling of the span, and sets the noise level.
+void finish_lists(Report& report);
+/// Makes the parts of a finished report's holes that lie in `band` unknown.
+void ignore_band(Band band, Report& report);
+
+}  // namespace mpsense

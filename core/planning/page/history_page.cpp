@@ -1,0 +1,141 @@
+#include "core/planning/page/history_page.h"
+
+#include <fmt/core.h>
+
+#include "core/base/numbers.h"
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/history/history_text.h"
+#include "core/planning/page/page_plots.h"
+#include "core/planning/page/page_tables.h"
+#include "core/planning/page/page_words.h"
+
+namespace mpsense {
+namespace {
+
+/// A shorter history has too few hours to compare.
+constexpr double least_hourly_s = 3 * 3600;
+
+std::string page_section(std::string_view heading, std::string_view explanation, const std::string& content) {
+  return fmt::format("<h2>{}</h2>{}\n{}", heading,
+                     explanation.empty() ? "" : fmt::format("<p>{}</p>", explanation), content);
+}
+
+std::string page_figure(const std::string& svg, std::string_view caption) {
+  return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", svg, caption);
+}
+
+/// A sentence that names the radio and its gain, if all runs had the same.
+std::string receiver_sentence(const std::vector<RunFacts>& runs) {
+  const auto differs = [&](const RunFacts& run) {
+    return run.receiver != runs[0].receiver || run.gain_db != runs[0].gain_db;
+  };
+  if (runs.empty() || std::ranges::any_of(runs, differs)) return "";
+  return fmt::format(" The source was {}{}.", runs[0].receiver,
+                     runs[0].gain_db ? fmt::format(", at a gain of {:g} dB", *runs[0].gain_db) : "");
+}
+
+std::string page_subtitle(const PageFindings& findings) {
+  const auto& [from, to, band] = findings.occupancy.extent;
+  const std::string zone = local_zone_name(to);
+  const std::string first_zone = local_zone_name(from) == zone ? "" : " " + local_zone_name(from);
+  return fmt::format("<p class=\"lead\">{}</p>\n",
+                     escape_html(fmt::format("{}, over {} from {}{} to {} {}.{}", format_band(band),
+                                             format_seconds(to - from), local_stamp(from), first_zone,
+                                             local_stamp(to), zone, receiver_sentence(findings.runs))));
+}
+
+std::string emitter_section(const PageFindings& findings, const Presentation& presentation) {
+  std::string html = findings.busy.empty() ? "<p>No band was in use for 1% of the time or more.</p>"
+                                           : busy_bands_html(findings, presentation);
+  html +=
+      findings.emitters.empty()
+          ? "<p class=\"note\">A scan with --emissions also keeps each transmitter, with its count, duty and "
+            "period.</p>"
+          : "<h3>Each transmitter</h3><p>These figures cover the whole of each scan that heard it.</p>" +
+                emitters_html(findings.emitters, presentation);
+  return page_section("Emitters", "", html);
+}
+
+std::string channel_section(const PageFindings& findings, const Presentation& presentation, bool hourly) {
+  if (findings.channels.empty())
+    return page_section("Channels", "No channel of the plan lies in this band.", "");
+  const std::string explanation =
+      std::string(findings.has_plan ? ""
+                                    : "No channel plan was given, so the band is cut into equal channels. ") +
+      "A channel is free only if all of it was seen and it never held a signal. Occupancy is the share of the "
+      "observed reports that had a signal in the channel, and airtime weighs each by how long its signal was "
+      "on.";
+  std::string html = page_section("Channels", explanation, channels_html(findings, presentation));
+  return hourly ? html + hourly_html(findings.occupancy) : html;
+}
+
+std::string hole_section(const PageFindings& findings, const Presentation& presentation) {
+  return page_section(
+      "The largest holes",
+      "A hole is a band that was seen to be free without a break. These are the largest, by width times "
+      "duration. A signal under the level given would have been missed. The last column, if there is one, says "
+      "how far "
+      "under the noise a wide signal or a broadcast standard would still have been found.",
+      findings.holes.empty() ? "<p>There were none.</p>" : holes_html(findings.holes, presentation));
+}
+
+std::string figures_section(const Occupancy& occupancy, bool hourly) {
+  const auto text = [](std::optional<double> share) { return share ? page_percent(*share) : "unknown"; };
+  Table table{{"Figure", "Value", "Meaning"},
+              {"Frequency band occupancy (FBO)", text(occupancy.band.value()),
+               "The share of all the observed time and frequency that held a signal."},
+              {"Spectrum resource occupancy (SRO)", text(occupancy.resource()),
+               "The mean occupancy of the channels. A narrow signal makes its whole channel count, so this is "
+               "usually higher than FBO."}};
+  if (const auto hour = occupancy.busy_hour_utc(); hour && hourly) {
+    table.push_back(
+        {"Busy hour", text(occupancy.hours.at(int64_t(*hour / 3600)).busy()),
+         "The channels' occupancy in the busiest hour, which began at " + local_stamp(*hour) + "."});
+  }
+  return page_section("Occupancy in figures",
+                      "These borrow the terms of ITU-R SM.2256, and claim no conformance to it.",
+                      table_html(table));
+}
+
+}  // namespace
+
+std::pair<double, double> colour_range(const HeatMap& map) {
+  std::vector<float> seen;
+  std::ranges::copy_if(map.dbfs, std::back_inserter(seen), [](float level) { return !std::isnan(level); });
+  if (seen.empty()) return {-100, 0};
+  const double low = quantile(seen, 0.05) - 2;
+  return {low, std::max<double>(std::ranges::max(seen), low + 20)};
+}
+
+std::string history_page(const PageFindings& findings, const Presentation& presentation) {
+  const Occupancy& occupancy = findings.occupancy;
+  const bool hourly = occupancy.extent.to_utc - occupancy.extent.from_utc >= least_hourly_s;
+  std::string plots =
+      page_figure(
+          spectrum_svg(findings, presentation),
+          "The highest and the median level over time, in one bin of the analysis. The strip says what was "
+          "found at each frequency, which includes broadcasters that lie under the noise.") +
+      page_figure(
+          heat_map_svg(findings.map, presentation),
+          "Time runs downwards. Each point shows the strongest report that fell in it. Grey was not observed.");
+  if (hourly)
+    plots += page_figure(hours_svg(occupancy),
+                         "The share of the band that was in use in each hour. Grey was not observed.");
+
+  std::string body = page_subtitle(findings) + conclusion_html(findings, presentation) +
+                     page_section("Spectrum", "", plots) + emitter_section(findings, presentation) +
+                     channel_section(findings, presentation, hourly) + hole_section(findings, presentation) +
+                     page_section("How it was measured", "", setup_html(findings, presentation));
+  if (!findings.sensors.empty()) {
+    body += page_section("Sensors", "A band counts as free only while every one of these sensors saw it free.",
+                         sensors_html(findings.sensors));
+  }
+  const std::string site = findings.runs.empty() ? "" : findings.runs[0].site;
+  const bool one_site =
+      !site.empty() && std::ranges::count(findings.runs, site, &RunFacts::site) == std::ssize(findings.runs);
+  return html_page("Spectrum report: " + (one_site ? site : findings.name),
+                   body + figures_section(occupancy, hourly));
+}
+
+}  // namespace mpsense

@@ -1,0 +1,200 @@
+#include "core/scan/analyzer.h"
+
+#include <utility>
+#include "core/base/utc.h"
+#include "core/correlator/engine/fft_correlator.h"
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
+
+namespace mpsense {
+namespace {
+
+/// A receiver's filters ring, or are still empty, as it starts. That shows as a change of the whole spectrum,
+/// its quietest fifth included, by this ratio, in the first frames alone, with steady frames after them.
+constexpr size_t longest_glitch = 2;
+constexpr size_t glitch_context = 8;
+constexpr double glitch_quantile = 0.2;
+constexpr float glitch_ratio = 2;
+/// A burst's splatter lifts the whole spectrum too, but one band stands this much higher than the rest, and
+/// than it does afterwards.
+constexpr float burst_ratio = 300;
+
+/// Whether the first frames hold a transmission, away from the DC spike.
+bool opens_with_burst(std::span<const std::vector<float>> powers, size_t frames, size_t lobe_bins, bool real) {
+  const size_t bins = powers[0].size();
+  return std::ranges::any_of(powers.first(frames), [&](const std::vector<float>& frame) {
+    const auto top = size_t(std::ranges::max_element(frame) - frame.begin());
+    const auto stays = [&](const std::vector<float>& later) { return burst_ratio * later[top] > frame[top]; };
+    return (real ? top : std::min(top, bins - top)) > lobe_bins &&
+           frame[top] > burst_ratio * quantile(frame, 0.5) &&
+           std::ranges::none_of(powers.last(powers.size() - longest_glitch - 2), stays);
+  });
+}
+
+/// Keeps the rows and snapshots of all tunings under about 50 MB.
+size_t rows_for(size_t bins, size_t tunings) {
+  return std::clamp<size_t>((2U << 20U) / (bins * std::max<size_t>(tunings, 1)), 4, 128);
+}
+
+}  // namespace
+
+Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
+                   const SignaturePlans& signatures, const ScanObserver& observer)
+    : correlator_(std::move(correlator)),
+      baseline_(observer.trace && (plan.compare || plan.mode != Mode::sweep)
+                    ? make_fft_correlator(correlator_->shape())
+                    : nullptr),
+      signatures_(signatures),
+      rate_hz_(info.rate_hz),
+      shape_(correlator_->shape()),
+      format_(info.format),
+      rail_(info.receiver.rail),
+      max_rows_(rows_for(shape_.samples, info.centers_hz.size())),
+      traces_(bool(observer.trace)),
+      emissions_(observer.emission && plan.mode == Mode::sweep),
+      compare_(plan.compare),
+      integrator_(*correlator_),
+      window_(make_window(shape_)),
+      windowed_(window_.size()),
+      samples_(block_frames * window_.size()) {
+  if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
+  if (!plan.bearings.wanted) return;
+  pair_sweep_.emplace(*correlator_,
+                      dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
+  second_ = second_windowed_ = windowed_;
+}
+
+void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings) {
+  format_.convert(std::span(job.bytes).subspan(job.starts[i] * format_.sample_bytes()), second_, 1);
+  const FrameHealth second = window_frame(second_, shape_, window_, second_windowed_, rail_);
+  if (!second.usable() || first.ruined() || second.ruined()) {
+    ++findings.unpaired_frames;
+    return;
+  }
+  const auto powers = pair_sweep_->sweep(windowed_, second_windowed_);
+  findings.pairs.add(powers);
+  if (emissions_) findings.cells.add_pairs(powers);
+}
+
+std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
+  const size_t start = job.starts[i];
+  if (i % block_frames == 0) {
+    const size_t end = job.starts[std::min(i + block_frames, job.starts.size()) - 1] + shape_.samples;
+    converted_ = {int64_t(start), int64_t(end)};
+    format_.convert(std::span(job.bytes).subspan(start * format_.sample_bytes()),
+                    std::span(samples_).first((end - start) * format_.components()));
+  }
+  return std::span(samples_).subspan((start - converted_.begin) * format_.components(), shape_.operands());
+}
+
+void Analyzer::search(const Job& job, Findings& findings) {
+  for (const Look& look : job.looks) {
+    if (!searcher_) searcher_.emplace(correlator_->streams());
+    findings.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
+                                                  *signatures_.of(job.center_hz),
+                                                  signatures_.blind_surprise()));
+  }
+}
+
+size_t Analyzer::glitch_frames(const Job& job) {
+  if (job.held.begin > 0 || job.first_frame > 0 || job.starts.size() < glitch_context) return 0;
+  if (!baseline_) baseline_ = make_fft_correlator(shape_);
+  Aligned<Complex> amplitudes(shape_.samples);
+  std::vector<float> levels;
+  std::vector<std::vector<float>> spectra;
+  for (size_t i = 0; i < glitch_context; ++i) {
+    multiply(frame_of(job, i), window_, windowed_);
+    baseline_->sweep(windowed_, amplitudes);
+    std::vector<float> powers(amplitudes.size());
+    norms(amplitudes, powers);
+    if (!std::ranges::all_of(powers, [](float power) { return std::isfinite(power); })) return 0;
+    levels.push_back(quantile(powers, glitch_quantile));
+    spectra.push_back(std::move(powers));
+  }
+  const auto [lowest, highest] = std::ranges::minmax(std::span(levels).subspan(longest_glitch));
+  size_t frames = longest_glitch;
+  while (frames > 0 && levels[frames - 1] < glitch_ratio * highest &&
+         glitch_ratio * levels[frames - 1] > lowest)
+    --frames;
+  const bool burst = opens_with_burst(spectra, frames, Looks{shape_}.lobe_bins(), shape_.real);
+  return highest < glitch_ratio * lowest && !burst ? frames : 0;
+}
+
+void Analyzer::add_baseline(Trace& trace) {
+  Aligned<Complex> amplitudes(shape_.samples);
+  Floats power(shape_.samples);
+  baseline_->sweep(windowed_, amplitudes);
+  powers_in_order(amplitudes, shape_.real, power);
+  trace.baseline.resize(power.size());
+  add_scaled(power, 1, trace.baseline);
+}
+
+SparseTally Analyzer::probe(const Job& job) {
+  SparseTally tally;
+  for (size_t i = 0; i < std::min(job.starts.size(), block_frames); ++i) {
+    if (window_frame(frame_of(job, i), shape_, window_, windowed_).usable()) sensor_->add(windowed_, tally);
+  }
+  probe_correlations_ = tally.frames * sensor_->correlations();
+  return tally;
+}
+
+void Analyzer::finish_trace(Findings& findings, double weight) const {
+  Trace& trace = findings.trace;
+  trace.power.resize(shape_.samples);
+  for (const Row& row : findings.exposure.rows)
+    add_scaled(row.sum, float(1 / weight), std::span(trace.power).first(row.sum.size()));
+  scale(trace.baseline, float(1 / weight), trace.baseline);
+  if (findings.sparse.frames == 0) return;
+  const double floor = findings.sparse.unexplained * Looks{shape_}.noise_bins() / double(shape_.samples);
+  std::ranges::transform(findings.sparse.power, trace.power.begin(),
+                         [&](float sum) { return float((sum + floor) / weight); });
+  for (size_t i = 0; i < windowed_.size(); i += format_.components()) trace.waveform.push_back(windowed_[i]);
+  trace.recovered_waveform = sensor_->waveform();
+}
+
+Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
+  const double began = steady_seconds();
+  Findings findings{.exposure = {.max_rows = max_rows_}};
+  Exposure& exposure = findings.exposure;
+  exposure.reach(job.first_frame + job.starts.size());
+  double weight = 0;
+  const size_t glitch = glitch_frames(job);
+  const size_t cell_bins = Looks{shape_}.lobe_bins();
+  if (emissions_) findings.cells.power.reserve(job.starts.size() * shape_.samples / cell_bins);
+  for (size_t i = 0; i < job.starts.size(); ++i) {
+    // A quick job is finished, so that the last report is whole; a slow backend is cut short.
+    if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
+    FrameHealth health = window_frame(frame_of(job, i), shape_, window_, windowed_, rail_);
+    health.clipped = std::max(health.clipped, job.clipped);
+    findings.broken_frames += size_t(!health.finite);
+    findings.dead_frames += size_t(!health.usable());
+    const int64_t start = job.held.begin + int64_t(job.starts[i]);
+    // A squelch leaves exact zeros between bursts.
+    if (emissions_ && health.finite && !health.usable())
+      findings.cells.add_silence(start, shape_.samples / cell_bins);
+    if (!health.usable() || i < glitch) continue;
+    if (job.compressive) {
+      sensor_->add(windowed_, findings.sparse);
+    } else {
+      const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
+      if (emissions_) findings.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
+      if (pair_sweep_) add_pair(job, i, health, findings);
+    }
+    if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
+    weight += health.alive;
+    ++exposure.frames;
+    exposure.clipped_frames += uint64_t(health.clipped > 0);
+    exposure.ruined_frames += uint64_t(health.ruined());
+  }
+  integrator_.flush(exposure);
+  if (weight > 0) findings.observed_share = weight / double(job.starts.size());
+  if (traces_ && weight > 0) finish_trace(findings, weight);
+  findings.correlations = std::exchange(probe_correlations_, 0) +
+                          exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
+  findings.frames_s = steady_seconds() - began;
+  search(job, findings);
+  findings.busy_s = steady_seconds() - began;
+  return findings;
+}
+
+}  // namespace mpsense

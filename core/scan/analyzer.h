@@ -1,0 +1,76 @@
+#pragma once
+
+#include "core/scan/feeder.h"
+#include "core/scan/signature_plans.h"
+#include "core/sensing/bearings/pair_sweep.h"
+#include "core/sensing/emissions/cells.h"
+#include "core/sensing/energy/integrator.h"
+#include "core/sensing/signatures/searcher.h"
+#include "core/sensing/sparse/sparse_tally.h"
+
+namespace mpsense {
+
+/// What one job showed.
+struct Findings {
+  Exposure exposure;  ///< Of a compressive job, only the counts of frames.
+  SparseTally sparse;
+  std::vector<Glimpse> glimpses;
+  uint64_t correlations = 0;
+  double observed_share = 0;   ///< Of the job's time.
+  size_t broken_frames = 0;    ///< Holding NaN or infinity.
+  size_t dead_frames = 0;      ///< Those, and the ones that never change.
+  size_t unpaired_frames = 0;  ///< Of no use for bearings, since a channel clipped or was dead.
+  double frames_s = 0;         ///< The time that the frames took, and that the whole job did.
+  double busy_s = 0;
+  Trace trace;
+  CellFrames cells;    ///< Only when emissions are wanted.
+  PairSpectrum pairs;  ///< Only when bearings are.
+};
+
+/// Turns jobs into findings. One thread an object.
+class Analyzer {
+ public:
+  Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
+           const SignaturePlans& signatures, const ScanObserver& observer);
+
+  [[nodiscard]] Findings analyze(const Job& job, const std::stop_token& stop);
+
+  /// Tries recovery on a job's first frames, and adds what that cost to the next findings.
+  [[nodiscard]] SparseTally probe(const Job& job);
+
+ private:
+  /// The samples of frame `i`. They are converted a few frames at a time, so that they stay in the cache.
+  [[nodiscard]] std::span<const float> frame_of(const Job& job, size_t i);
+  /// How many frames a start-up glitch takes, for the stream's first job.
+  [[nodiscard]] size_t glitch_frames(const Job& job);
+  /// Adds frame `i` of both channels, of which the first is in `windowed_`.
+  void add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings);
+  void search(const Job& job, Findings& findings);
+  void add_baseline(Trace& trace);
+  void finish_trace(Findings& findings, double weight) const;
+
+  std::unique_ptr<Correlator> correlator_;
+  std::unique_ptr<Correlator> baseline_;
+  const SignaturePlans& signatures_;
+  std::optional<Searcher> searcher_;
+  double rate_hz_;
+  FrameShape shape_;
+  SampleFormat format_;
+  std::optional<double> rail_;
+  size_t max_rows_;
+  bool traces_;
+  bool emissions_;
+  bool compare_;
+  Integrator integrator_;
+  std::optional<SparseSensor> sensor_;
+  std::optional<PairSweep> pair_sweep_;
+  uint64_t probe_correlations_ = 0;
+  Floats window_;
+  Floats windowed_;
+  Floats second_;  ///< Channel 1's frame.
+  Floats second_windowed_;
+  Floats samples_;
+  Stretch converted_;
+};
+
+}  // namespace mpsense

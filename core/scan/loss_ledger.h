@@ -1,0 +1,27 @@
+#pragma once
+
+#include "core/model/report.h"
+#include "core/scan/feeder.h"
+
+namespace mpsense {
+
+/// Accounts for the time in which nothing could be seen: samples that the source lost, and samples that are
+/// dead.
+class LossLedger {
+ public:
+  explicit LossLedger(double rate_hz) : rate_hz_(rate_hz) {}
+
+  void add(std::span<const Loss> losses) { losses_.insert(losses_.end(), losses.begin(), losses.end()); }
+  /// For frames of the open interval that held NaN or never changed, and the samples that they stood for.
+  void add_dead(double samples);
+
+  /// Fills in a report's gaps and fault. Returns whether so much was lost that the interval can have no hole.
+  [[nodiscard]] bool settle(Stretch time, Report& report);
+
+ private:
+  double rate_hz_;
+  std::vector<Loss> losses_;
+  double dead_samples_ = 0;
+};
+
+}  // namespace mpsense

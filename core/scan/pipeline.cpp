@@ -1,0 +1,210 @@
+#include "core/scan/pipeline.h"
+
+#include <sched.h>
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "core/base/error.h"
+#include "core/base/log.h"
+#include "core/base/units.h"
+#include "core/scan/collector.h"
+#include "core/scan/look_cutter.h"
+
+namespace mpsense {
+namespace {
+
+/// Large enough that handing over costs little, and small enough for the second-level cache.
+constexpr double job_samples = 1U << 17U;
+/// A live job spans no more stream time than this, nor takes longer, so that displays and reports stay current.
+constexpr double live_job_s = 0.02;
+/// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
+constexpr size_t jobs_in_a_search = 96;
+
+size_t usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+Framing framing_for(const StreamInfo& info, const ScanPlan& plan, FrameShape shape) {
+  Framing framing{.length = int64_t(shape.samples),
+                  .hop = std::max(1L, std::lround(double(shape.samples) * (1 - plan.overlap))),
+                  .intervals = {plan.interval_s * info.rate_hz}};
+  if (framing.intervals.samples < double(framing.length)) {
+    throw UsageError(
+        "an interval of {} is shorter than a frame of {} samples ({}); raise --interval or lower --bins",
+        format_seconds(plan.interval_s), framing.length, format_seconds(double(framing.length) / info.rate_hz));
+  }
+  if (plan.duration_s) framing.limit = std::llround(std::min(4e18, *plan.duration_s * info.rate_hz));
+  return framing;
+}
+
+/// The source's description, with what the user has said of it.
+StreamInfo described(const Source& source, const ScanPlan& plan) {
+  StreamInfo info = source.info();
+  if (!plan.passband) return info;
+  const Band sampled = info.band_at(0);
+  if (!sampled.overlaps(*plan.passband))
+    throw UsageError("--passband {} lies outside the offsets that {} holds, {}", format_band(*plan.passband),
+                     info.name, format_band(sampled));
+  info.receiver.passband = info.receiver.passband.value_or(sampled).intersect(*plan.passband);
+  return info;
+}
+
+bool searches_signatures(const Correlator& correlator, const SignatureSettings& settings) {
+  if (!settings.enabled || correlator.streams()) return settings.enabled;
+  const char* why = "this backend correlates whole frames only, so it cannot search for signatures";
+  if (std::ranges::any_of(settings.standards, &Standard::anywhere)) throw UsageError("--signatures: {}", why);
+  log_info("{}; its holes rest on power alone", why);
+  return false;
+}
+
+class Pipeline {
+ public:
+  Pipeline(Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
+           FrameShape shape, size_t threads, const ScanObserver& observer)
+      : info_(info),
+        plan_(plan),
+        compressive_(plan.mode == Mode::compressive),
+        framing_(framing_for(info_, plan, shape)),
+        feeder_(source, framing_),
+        cutter_(info, plan, signatures, framing_.intervals),
+        collector_(source, info, plan, signatures, shape, threads, observer),
+        max_waiting_(jobs_in_a_search * threads) {}
+
+  void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
+    const std::stop_callback forward(stop, [this] { halt_.request_stop(); });
+    {
+      std::vector<std::jthread> helpers;
+      for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { work(*analyzers[i]); });
+      work(*analyzers[0]);
+    }
+    if (failure_) std::rethrow_exception(failure_);
+    collector_.finish(stop.stop_requested());
+  }
+
+ private:
+  struct Done {
+    Job job;
+    Findings findings;
+  };
+
+  [[nodiscard]] size_t job_frames() const {
+    double frames = job_samples / double(framing_.hop);
+    if (info_.live)
+      frames =
+          std::min({frames, live_job_s * info_.rate_hz / double(framing_.hop), live_job_s / frame_cost_s_});
+    const size_t whole_blocks = size_t(frames) / block_frames * block_frames;
+    return std::max(whole_blocks, info_.live && frame_cost_s_ > 10 * live_job_s ? 1 : block_frames);
+  }
+
+  void work(Analyzer& analyzer) {
+    try {
+      for (decltype(Job::bytes) bytes;;) {
+        Job job{.bytes = std::move(bytes)};
+        uint64_t number = 0;
+        {
+          const std::lock_guard lock(feed_mutex_);
+          if (failed_ || !feeder_.next(job, job_frames(), halt_.get_token())) return;
+          cutter_.cut(job);
+          number = fed_++;
+          if (plan_.mode == Mode::automatic && !job.starts.empty() &&
+              std::exchange(mode_interval_, job.interval) != job.interval)
+            choose_mode(number, job, analyzer);
+          job.compressive = compressive_;
+        }
+        Findings findings = analyzer.analyze(job, halt_.get_token());
+        if (!job.starts.empty()) frame_cost_s_ = findings.frames_s / double(job.starts.size());
+        job.looks.clear();
+        bytes = std::move(job.bytes);
+        collect(number, {std::move(job), std::move(findings)});
+      }
+    } catch (...) {
+      {
+        const std::lock_guard lock(done_mutex_);
+        if (!failed_.exchange(true)) failure_ = std::current_exception();
+      }
+      halt_.request_stop();
+      room_.notify_all();
+    }
+  }
+
+  /// An interval has one mode. The choice waits for all earlier jobs, so that it does not depend on timing.
+  void choose_mode(uint64_t number, Job& job, Analyzer& analyzer) {
+    std::unique_lock lock(done_mutex_);
+    room_.wait(lock, [&] { return failed_ || collected_ == number; });
+    compressive_ =
+        !failed_ && collector_.allows_recovery(job) && !analyzer.probe(job).dense(plan_.noise_reference);
+    job.losses.clear();
+  }
+
+  /// Whichever thread finishes the oldest job collects all that are ready, while the others work on.
+  void collect(uint64_t number, Done&& done) {
+    std::unique_lock lock(done_mutex_);
+    waiting_.emplace(number, std::move(done));
+    while (!failed_ && waiting_.contains(collected_)) {
+      auto node = waiting_.extract(collected_);
+      lock.unlock();
+      collector_.add(node.mapped().job, std::move(node.mapped().findings));
+      lock.lock();
+      ++collected_;
+      room_.notify_all();
+    }
+    const size_t most = framing_.length > 8192 ? 2 : max_waiting_;
+    room_.wait(lock, [&] { return failed_ || waiting_.size() < most; });
+  }
+
+  const StreamInfo& info_;
+  const ScanPlan& plan_;
+  bool compressive_;
+  int64_t mode_interval_ = -1;
+  Framing framing_;
+  std::stop_source halt_;
+  std::atomic<double> frame_cost_s_ = live_job_s;
+  std::atomic<bool> failed_ = false;
+
+  std::mutex feed_mutex_;
+  Feeder feeder_;
+  LookCutter cutter_;
+  uint64_t fed_ = 0;
+
+  std::mutex done_mutex_;
+  std::condition_variable room_;
+  std::map<uint64_t, Done> waiting_;
+  Collector collector_;
+  size_t max_waiting_;
+  uint64_t collected_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+void run_scan(Source& source, const CorrelatorFactory& make_correlator, const ScanPlan& plan,
+              const ScanObserver& observer, const std::stop_token& stop) {
+  std::vector<std::unique_ptr<Correlator>> correlators;
+  correlators.push_back(make_correlator({plan.bins, source.info().format.real}));
+  const FrameShape shape = correlators[0]->shape();
+  if (shape.samples != plan.bins) {
+    log_info("the backend holds {} samples a frame, so bins are {} apart", shape.samples,
+             format_hz(source.info().rate_hz / double(shape.period()), 4));
+  }
+  const size_t threads = plan.threads > 0 ? plan.threads : std::min<size_t>(usable_cores(), 4);
+  while (correlators.size() < threads) {
+    auto twin = correlators[0]->clone();
+    if (!twin) break;
+    correlators.push_back(std::move(twin));
+  }
+  const StreamInfo info = described(source, plan);
+  const SignaturePlans signatures(info, plan, bands_to_report(info, plan),
+                                  searches_signatures(*correlators[0], plan.signatures));
+  std::vector<std::unique_ptr<Analyzer>> analyzers;
+  analyzers.reserve(correlators.size());
+  for (auto& correlator : correlators) {
+    analyzers.push_back(std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, observer));
+  }
+  Pipeline(source, info, plan, signatures, shape, analyzers.size(), observer).run(analyzers, stop);
+}
+
+}  // namespace mpsense

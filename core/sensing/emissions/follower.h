@@ -1,0 +1,144 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "core/dsp/statistics.h"
+#include "core/model/emission.h"
+#include "core/model/report.h"
+#include "core/sensing/bearings/pair_power.h"
+#include "core/sensing/emissions/rises.h"
+#include "core/sensing/energy/exposure.h"
+
+namespace mpsense {
+
+/// Follows the emissions of one tuning from frame to frame. One starts where a block of frames rises over the
+/// background, which is the floor and all that was on just before. It ends when the evidence that its band has
+/// fallen back is strong enough, so a weak signal does not flicker.
+class Follower {
+ public:
+  /// `hop_s` is the time from one frame to the next. Ids are drawn from `last_id`.
+  Follower(const Looks& looks, double hop_s, uint64_t& last_id, const BearingSettings& bearings);
+
+  /// Must come before the first frame. Nothing starts outside `usable`, or in `spike`.
+  void set_floor(const Survey& survey, Band usable, Band spike);
+  [[nodiscard]] bool has_floor() const { return !floor_.empty(); }
+  /// `time_s` is the frame's middle. `pairs` is empty unless bearings are wanted.
+  void add(std::span<const float> cells, std::span<const PairPower> pairs, float ghosts, double time_s);
+  /// Judges the frames in hand, since the next will not follow on from them.
+  void pause();
+  /// Opens an emission for each steady signal of an interval that never rose sharply enough to start one.
+  void adopt_steady(const Survey& survey, double since_s, double observed_s);
+  void finish();
+
+  [[nodiscard]] std::vector<Emission> take_ended() { return std::exchange(ended_, {}); }
+  [[nodiscard]] std::vector<Emission> open() const;
+
+ private:
+  /// An emission has ended when the odds for that reach e to this power.
+  static constexpr double sure_doubt = 20;
+  /// What is usual for an emission is its mean over this many blocks.
+  static constexpr float usual_blocks = 16;
+  /// A rise 13 dB over an emission's peak is another emission.
+  static constexpr float overpowering = 20;
+  /// Two signals have a valley of 6 dB between them.
+  static constexpr float shallowest_valley = 4;
+
+  struct Block {
+    Floats frames;
+    Floats mean;
+    std::array<double, block_frames> times_s{};
+    size_t count = 0;
+    float ghosts = 0;
+    double gap_s = 0;  ///< The time before it that was not observed; infinite for the stream's first.
+    std::vector<PairPower> pairs;  ///< Summed over its frames.
+  };
+  struct Track {
+    Emission facts;  ///< Those that are known before it is measured.
+    BinRange cells;
+    BinRange row;                ///< All that a report has seen it reach, if it is steady.
+    std::vector<float> under;    ///< Each cell's background when it joined.
+    std::vector<double> energy;  ///< Above that, summed over `frames`.
+    double frames = 0;
+    PairPower pair;
+    double pair_looks = 0;
+    size_t blocks = 0;
+    float usual = 0;  ///< The power above the background lately, and that of the strongest cell.
+    float peak = 0;
+    double end_s = 0;
+    double doubt = 0;       ///< The log of the odds that it has ended.
+    double silent_s = 0;    ///< Observed time since there was no doubt.
+    double end_gap_s = 0;   ///< How long it may have gone on, unobserved, after `end_s`.
+    uint64_t cover = 0;     ///< The id of a far stronger emission that hides it.
+    uint64_t twin = 0;      ///< The id of a neighbour that started with it, and may be its other half.
+    bool listed = false;    ///< It may have been told of as open, so its end must be told too.
+    bool sharp = false;     ///< Its start was seen.
+    bool splatter = false;  ///< It began in the skirts of a far stronger one.
+    bool over = false;
+  };
+
+  struct Sums {
+    float power = 0;
+    float under = 0;
+  };
+  /// What a rise is to an emission. A fringe belongs to it, but does not widen it.
+  enum class Kinship { none, fringe, part };
+
+  /// Judges `now_`, with `next_` in view, and moves on by a block.
+  void step();
+  [[nodiscard]] bool any_rise();
+  void remember_block();
+  void place(const Rise& rise);
+  /// Whether a track's cell `i` holds something else that is stronger, such as the DC spike.
+  [[nodiscard]] bool drowned(const Track& track, size_t i) const;
+  /// Over the track's cells that are not drowned.
+  [[nodiscard]] Sums sums(const Track& track, std::span<const float> cells) const;
+  [[nodiscard]] bool no_valley_between(const Rise& rise, const Track& track) const;
+  [[nodiscard]] Kinship kinship(const Rise& rise, const Track& track) const;
+  [[nodiscard]] bool together(double a_s, double b_s) const;
+  /// Makes one emission of neighbours that started together, and have ended together or are both still on.
+  void join_twins();
+  /// Tells a steady emission how far its row of a report reaches.
+  void join_row(BinRange row, float power, double since_s);
+  [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
+  /// Whether at most that share of the cells between them is down at the noise.
+  [[nodiscard]] bool connected(BinRange a, BinRange b, float quiet_share = 0.2F) const;
+  [[nodiscard]] Track new_track(BinRange cells, float power, float peak);
+  void widen(Track& track, BinRange cells) const;
+  void time_start(Track& track) const;
+  /// Returns whether the block's last frame was on.
+  bool time_end(Track& track, const Block& block) const;
+  [[nodiscard]] bool is_on(const Track& track, const Block& block, size_t frame) const;
+  void follow(Track& track) const;
+  /// Widens a track whose signal moves too slowly to make a rise.
+  void follow_drift(Track& track) const;
+  void close_tracks();
+  [[nodiscard]] std::vector<float> in_cells(const Survey& survey, float Bin::* field) const;
+  [[nodiscard]] Emission describe(const Track& track) const;
+
+  Looks looks_;
+  size_t cell_bins_;
+  size_t cells_;
+  double hop_s_;
+  uint64_t& last_id_;
+  const BearingSettings& bearings_;
+  std::array<float, block_frames + 1> seeds_{};  ///< By the frames in a block.
+  double lowest_hz_ = 0;
+  double cell_hz_ = 1;
+
+  std::vector<float> floor_;
+  std::vector<float> least_;   ///< The least background: the floor and the receiver's lines, or vast if blind.
+  std::vector<float> recent_;  ///< The power of the last few blocks.
+  std::vector<float> background_;
+  std::vector<float> level_;
+  std::vector<double> heard_until_s_;
+  Block before_;
+  Block now_;
+  Block next_;
+  std::optional<double> last_time_s_;
+  std::vector<Track> tracks_;
+  std::vector<Emission> ended_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,222 @@
+#include "core/sensing/emissions/parting.h"
+
+#include "core/sensing/emissions/shapes.h"
+#include "core/sensing/energy/duty.h"
+
+namespace mpsense {
+namespace {
+
+/// Valleys of 6 dB and of 15 dB.
+constexpr float shallow_valley = 4;
+constexpr float deep_valley = 30;
+/// A sidelobe lies 8 dB under its signal at least, and has a twin on the other side, to within 5 dB.
+constexpr float least_sidelobe_drop = 6;
+constexpr float twin_mismatch = 3;
+/// A signal comes and goes when its loudest row is this far above its quiet ones.
+constexpr double keyed_ratio = 8;
+/// Correlations of two signals' powers over time.
+constexpr double in_step = 0.8;
+constexpr double unrelated = 0.3;
+/// The widest gap between two pieces of a signal, in bins.
+constexpr size_t widest_join = 16;
+/// A DC spike stands 10 dB over its surroundings, and keeps a quarter of its power in every row.
+constexpr float spike_height = 10;
+constexpr double spike_steadiness = 0.25;
+
+class Parter {
+ public:
+  Parter(const Exposure& exposure, const DetectorSettings& settings, Survey& survey)
+      : exposure_(exposure), settings_(settings), survey_(survey), bins_(survey.bins), mean_(bins_.size()) {
+    std::ranges::transform(bins_, mean_.begin(), &Bin::mean);
+  }
+
+  void run() {
+    set_spike_apart();
+    std::vector<BinRange> runs;
+    each_signal(bins_, [&](size_t begin, size_t end) { runs.push_back({begin, end}); });
+    for (const BinRange whole : runs) part(whole);
+    for (size_t i = 1; i < runs.size(); ++i) join_sidelobe(runs[i - 1], runs[i]);
+  }
+
+ private:
+  using Course = std::vector<double>;
+
+  /// The power of some bins in each row, without the DC spike.
+  [[nodiscard]] Course course_of(BinRange reach) const {
+    const BinRange spike{std::clamp(spike_.begin, reach.begin, reach.end),
+                         std::clamp(spike_.end, reach.begin, reach.end)};
+    Course course;
+    for (const Row& row : exposure_.rows) {
+      if (row.frames < 2) continue;
+      course.push_back((sum_of(BinRange{reach.begin, spike.begin}.of(row.sum)) +
+                        sum_of(BinRange{spike.end, reach.end}.of(row.sum))) /
+                       row.frames);
+    }
+    return course;
+  }
+
+  static bool keyed(const Course& course) {
+    return !course.empty() && std::ranges::max(course) > keyed_ratio * quantile(course, 0.1);
+  }
+
+  static double correlation(const Course& a, const Course& b) {
+    const auto covariance = [](const Course& x, const Course& y) {
+      double product = 0;
+      double x_sum = 0;
+      double y_sum = 0;
+      for (size_t r = 0; r < x.size(); ++r) {
+        product += x[r] * y[r];
+        x_sum += x[r];
+        y_sum += y[r];
+      }
+      return product - x_sum * y_sum / double(x.size());
+    };
+    return covariance(a, b) / std::sqrt(covariance(a, a) * covariance(b, b));
+  }
+
+  [[nodiscard]] float peak_of(BinRange reach) const { return std::ranges::max(reach.of(mean_)); }
+
+  /// A steady line at DC, among signals that come and go, is the receiver's own.
+  void set_spike_apart() {
+    const size_t lobe = settings_.looks.lobe_bins();
+    const auto dc = size_t(std::max(
+        0L, std::lround(settings_.receiver.dc_offset_hz.value_or(0) / survey_.bin_hz) + std::ssize(bins_) / 2));
+    if (settings_.looks.shape.real || dc <= lobe || dc + lobe + 1 >= bins_.size()) return;
+    const BinRange line{dc - lobe, dc + lobe + 1};
+    const float beside = std::max(mean_[line.begin - 1], mean_[line.end]);
+    if (bins_[dc].state != State::occupied || mean_[dc] < spike_height * beside || mean_[dc] < peak_of(line))
+      return;
+    const Course own = course_of(line);
+    if (own.empty() || std::ranges::min(own) < spike_steadiness * quantile(own, 0.5)) return;
+    BinRange whole = line;
+    while (whole.begin > 0 && bins_[whole.begin - 1].state == State::occupied) --whole.begin;
+    while (whole.end < bins_.size() && bins_[whole.end].state == State::occupied) ++whole.end;
+    spike_ = line;
+    if (!keyed(course_of(whole))) {
+      spike_ = {};
+      return;
+    }
+    for (size_t k = line.begin; k < line.end; ++k) {
+      bins_[k].spike = std::max(0.F, mean_[k] - beside);
+      mean_[k] -= bins_[k].spike;
+    }
+  }
+
+  /// Whether part `i` is a sidelobe of the part that is reached by climbing from it in the direction of `step`.
+  [[nodiscard]] bool is_sidelobe(const std::vector<BinRange>& parts, long i, long step) const {
+    long top = i;
+    while (top + step >= 0 && top + step < std::ssize(parts) &&
+           peak_of(parts[top + step]) > peak_of(parts[top]))
+      top += step;
+    if (peak_of(parts[top]) < least_sidelobe_drop * peak_of(parts[i])) return false;
+    const long twice_centre =
+        2 * long(parts[top].begin) + std::lround(2 * place_of_share(parts[top].of(mean_), 0.5));
+    const auto mirrored = [&](size_t k) {
+      return size_t(std::clamp(twice_centre - long(k), 0L, std::ssize(bins_)));
+    };
+    const BinRange twin{mirrored(parts[i].end), mirrored(parts[i].begin)};
+    if (twin.size() == 0) return false;
+    const float ratio = peak_of(twin) / peak_of(parts[i]);
+    return ratio < twin_mismatch && ratio * twin_mismatch > 1;
+  }
+
+  [[nodiscard]] bool are_two(BinRange left, BinRange right) const {
+    const Course a = course_of(left);
+    const Course b = course_of(right);
+    const double together = keyed(a) || keyed(b) ? correlation(a, b) : NAN;
+    if (together > in_step) return false;
+    return std::abs(together) < unrelated ||
+           deep_valley * mean_[right.begin] < std::min(peak_of(left), peak_of(right));
+  }
+
+  void part(BinRange whole) {
+    const std::vector<BinRange> parts = cut_at_valleys(mean_, mean_, whole, shallow_valley);
+    std::vector<BinRange> rows{parts[0]};
+    for (long i = 1; i < std::ssize(parts); ++i) {
+      if (is_sidelobe(parts, i, -1) || is_sidelobe(parts, i - 1, 1) || !are_two(rows.back(), parts[i])) {
+        rows.back().end = parts[i].end;
+      } else {
+        rows.push_back(parts[i]);
+        bins_[parts[i].begin].starts = true;
+      }
+    }
+    if (rows.size() == 1 && whole.shared(spike_) == 0) return;
+    for (const BinRange row : rows) {
+      measure_duty(row);
+      blank_if_dc_spike(settings_, long(row.begin), long(row.end), bins_);
+    }
+  }
+
+  void measure_duty(BinRange reach) {
+    if (whole_rows_.empty()) {
+      std::ranges::copy_if(exposure_.rows, std::back_inserter(whole_rows_),
+                           [](const Row& row) { return row.frames > 0; });
+      for (const Bin& bin : bins_) floor_.shape.push_back(bin.floor);
+      floor_.level.assign(whole_rows_.size(), 1);
+    }
+    const float duty = estimate_duty(whole_rows_, exposure_.snapshots, floor_, settings_.looks, reach.begin,
+                                     reach.end, std::clamp(spike_.begin, reach.begin, reach.end),
+                                     std::clamp(spike_.end, reach.begin, reach.end));
+    for (size_t k = reach.begin; k < reach.end; ++k) bins_[k].duty = duty;
+  }
+
+  /// A burst's outer sidelobes stand apart from it, but come and go with it.
+  void join_sidelobe(BinRange left, BinRange& right) {
+    const BinRange gap = left.gap_to(right);
+    const auto [weaker, stronger] = std::minmax({peak_of(left), peak_of(right)});
+    const float duty = bins_[stronger == peak_of(left) ? left.end - 1 : right.begin].duty;
+    if (gap.size() > widest_join || stronger < deep_valley * weaker || duty > 0.5F) return;
+    if (!(correlation(course_of(left), course_of(right)) > in_step)) return;
+    for (size_t k = gap.begin; k < gap.end; ++k) {
+      bins_[k].spike = bins_[k].state == State::dc ? bins_[k].mean : 0;
+      bins_[k].state = State::occupied;
+      bins_[k].duty = duty;
+    }
+    right.begin = left.begin;
+  }
+
+  const Exposure& exposure_;
+  const DetectorSettings& settings_;
+  const Survey& survey_;
+  std::vector<Bin>& bins_;
+  std::vector<float> mean_;  ///< Without the DC spike.
+  BinRange spike_;
+  std::vector<Row> whole_rows_;
+  NoiseFloor floor_;
+};
+
+}  // namespace
+
+void part_signals(const Exposure& exposure, const DetectorSettings& settings, Survey& survey) {
+  Parter(exposure, settings, survey).run();
+}
+
+void join_recognised(Band band, Survey& survey) {
+  std::vector<Bin>& bins = survey.bins;
+  const auto place = [&](double hz) {
+    return long(std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(bins.size())));
+  };
+  const long begin = place(band.lo_hz);
+  const long end = place(band.hi_hz);
+  if (end <= begin) return;
+  float level = 0;
+  for (long k = begin; k < end; ++k) {
+    level += bins[k].mean / float(end - begin);
+    if (k > begin) bins[k].starts = false;
+  }
+  for (const long step : {-1L, 1L}) {
+    long last = step < 0 ? begin : end - 1;
+    if (bins[last].state != State::occupied) continue;
+    for (long k = last + step; k >= 0 && k < std::ssize(bins) && std::abs(k - last) <= long(widest_join);
+         k += step) {
+      const State state = bins[k].state;
+      if (state == State::clipped || state == State::masked || state == State::no_floor) continue;
+      // A row that is half signal keeps the signal's name.
+      if (state != State::occupied || 2 * std::max(begin - k, k - end) >= end - begin) break;
+      if (k != last + step && bins[k].mean > level) break;
+      for (; last != k; last += step) bins[last].state = State::occupied;
+    }
+  }
+}
+
+}  // namespace mpsense

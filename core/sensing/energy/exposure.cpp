@@ -1,0 +1,62 @@
+#include "core/sensing/energy/exposure.h"
+
+#include "core/dsp/random.h"
+#include "core/dsp/vectors.h"
+
+namespace mpsense {
+
+void Row::merge(Row&& other) {
+  if (other.frames == 0) return;
+  if (frames == 0) {
+    *this = std::move(other);
+    return;
+  }
+  frames += other.frames;
+  allowance += other.allowance;
+  add_scaled(other.sum, 1, sum);
+  hold_peak(other.peak, 0, peak);
+  hold_peak(other.wide_peak, 0, wide_peak);
+  if (wide_dip.empty()) wide_dip.swap(other.wide_dip);
+  if (!other.wide_dip.empty()) hold_peak(other.wide_dip, 0, wide_dip);
+}
+
+void Exposure::reach(uint64_t frame_count) {
+  while (frame_count > row_frames * max_rows) {
+    std::vector<Row> halved(rows.empty() ? 0 : (first_row % 2 + rows.size() + 1) / 2);
+    for (size_t i = 0; i < rows.size(); ++i) halved[(first_row % 2 + i) / 2].merge(std::move(rows[i]));
+    rows = std::move(halved);
+    first_row /= 2;
+    row_frames *= 2;
+    std::erase_if(snapshots, [&](const Snapshot& snapshot) { return !wants_snapshot(snapshot.frame); });
+  }
+}
+
+Row& Exposure::row_of(uint64_t frame) {
+  const size_t row = frame / row_frames;
+  if (rows.empty()) first_row = row;
+  if (row - first_row >= rows.size()) rows.resize(row - first_row + 1);
+  return rows[row - first_row];
+}
+
+bool Exposure::wants_snapshot(uint64_t frame) const {
+  // A knock-out: at each level a coin keeps one of two neighbours, until four are left in a row.
+  for (uint64_t level = 1; (block_frames << level) <= row_frames; ++level, frame /= 2) {
+    if (((scramble(frame / 2 * 64 + level) ^ frame) & 1U) != 0) return false;
+  }
+  return true;
+}
+
+void Exposure::merge(Exposure&& later) {
+  max_rows = later.max_rows;
+  reach(later.row_frames * max_rows);
+  later.reach(row_frames * max_rows);
+  for (size_t i = 0; i < later.rows.size(); ++i) {
+    row_of((later.first_row + i) * row_frames).merge(std::move(later.rows[i]));
+  }
+  std::ranges::move(later.snapshots, std::back_inserter(snapshots));
+  frames += later.frames;
+  clipped_frames += later.clipped_frames;
+  ruined_frames += later.ruined_frames;
+}
+
+}  // namespace mpsense

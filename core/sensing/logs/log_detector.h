@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/sensing/logs/log_surveys.h"
+#include "core/sensing/logs/scatter.h"
+
+namespace mpsense {
+
+/// Decides the state of every bin of a log of spectra, report after report. A log says neither how its values
+/// scatter nor where its floor lies, so both are learnt from it.
+class LogDetector {
+ public:
+  /// `pfa` is the chance that noise alone puts a signal in a report. `threshold_db` replaces the floor.
+  LogDetector(double pfa, std::optional<double> threshold_db) : pfa_(pfa), threshold_db_(threshold_db) {}
+
+  /// Learns from all the intervals, which follow those of the last call, and then surveys each.
+  [[nodiscard]] std::vector<std::vector<LogSurvey>> detect(std::span<const LogInterval> intervals);
+
+ private:
+  struct Stretch;
+
+  /// What earlier reports showed of one row.
+  struct Memory {
+    RowChanges changes;
+    float last_floor_db = NAN;
+    double lowest_floor_db = HUGE_VAL;
+    double utc = 0;
+    std::vector<float> steady;  ///< Each bin's ratio to the floor, averaged over recent reports.
+    size_t reports = 0;
+    double variance = 1;  ///< Of `steady`, against one report's.
+  };
+
+  [[nodiscard]] static std::vector<Stretch> split(const LogInterval& interval);
+  void fit(Stretch& stretch);
+  void remember(const Stretch& stretch, double utc);
+  [[nodiscard]] std::vector<bool> find_signals(const Stretch& stretch, double chance) const;
+  [[nodiscard]] LogSurvey judge(const Stretch& stretch, double duration_s, double chance) const;
+
+  double pfa_;
+  std::optional<double> threshold_db_;
+  std::map<RowLayout, Memory> memory_;
+  bool told_of_fall_ = false;
+};
+
+}  // namespace mpsense

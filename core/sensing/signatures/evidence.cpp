@@ -1,0 +1,200 @@
+#include "core/sensing/signatures/evidence.h"
+
+#include <utility>
+
+#include "core/sensing/signatures/candidates.h"
+
+namespace mpsense {
+namespace {
+
+/// The running sum loses this much with each span, so noise, whose mean surprise is 1, keeps it near 0. It
+/// passes h with a chance below exp(-h x), where x solves exp(-1.5 x) = 1 - x.
+constexpr double running_drain = 1.5;
+constexpr double running_exponent = 0.583;
+/// The sum stops this far above its threshold, so that a weak signal that has gone is let go within seconds.
+constexpr double running_headroom = 1.3;
+/// A signal this far past the threshold is found in every interval by itself, so it is let go as soon as it
+/// ends.
+constexpr double plain_signal = 3;
+/// A hole's depth is stated for a signal that has been on for this long. The rules for TV white space ask a
+/// device to listen for as long.
+constexpr double memory_s = 30;
+/// A carrier that lies across two slices meets twice the noise, and fills neither.
+constexpr double straddling_db = 2;
+
+double gain_of(const std::vector<Match::Test>& tests) {
+  double gain = 0;
+  for (const Match::Test& test : tests) gain = std::max(gain, test.gain * std::sqrt(test.trial.count));
+  return gain;
+}
+
+}  // namespace
+
+void Evidence::Tally::add(const Match& match) {
+  if (spans == 0 || gain_of(match.tests) < gain_of(tests)) tests = match.tests;
+  if (running == 0 && sum == 0) best = {};
+  if (match.surprise > best.surprise || (spans == 0 && match.share > 0)) best = match;
+  sum += match.surprise;
+  spans += 1;
+  running = std::max(0.0, running + match.surprise - running_drain);
+}
+
+Evidence::Evidence(const SearchPlan& plan, double pfa, double oscillator_hz)
+    : plan_(plan), oscillator_hz_(oscillator_hz) {
+  double tallies = 1;
+  for (const Search& search : plan.searches) {
+    const size_t modes = search.standard->modes.size();
+    searches_.push_back({std::vector<Folds>(modes),
+                         {},
+                         std::vector(modes, std::vector<Tally>(search.windows.size())),
+                         std::vector<Tally>(modes)});
+    tallies += double(modes * (search.windows.size() + size_t(!search.standard->pilots.empty())) +
+                      size_t(bool(search.standard->sync)));
+  }
+  // Each tally is tested in two ways.
+  threshold_ = std::log(2 * tallies / pfa);
+}
+
+void Evidence::add(Glimpse&& glimpse) {
+  if (glimpse.opens_span) end_span();
+  looked_ = true;
+  std::ranges::move(glimpse.blind, std::back_inserter(blind_));
+  if (glimpse.searches.empty()) return;
+  unbroken_ = !span_open_ || (unbroken_ && glimpse.continues);
+  span_open_ = true;
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    Glimpse::OfSearch& seen = glimpse.searches[s];
+    OfSearch& evidence = searches_[s];
+    for (size_t m = 0; m < seen.folds.size(); ++m) evidence.folds[m].append(std::move(seen.folds[m]));
+    for (size_t m = 0; m < seen.pilots.size(); ++m) {
+      if (seen.pilots[m]) evidence.pilots[m].add(*seen.pilots[m]);
+    }
+    if (seen.sync) evidence.syncs.push_back(std::move(*seen.sync));
+  }
+}
+
+void Evidence::end_span() {
+  if (!std::exchange(span_open_, false)) return;
+  spans_ += 1;
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    const Search& search = plan_.searches[s];
+    OfSearch& evidence = searches_[s];
+    for (size_t m = 0; m < evidence.folds.size(); ++m) {
+      if (evidence.folds[m].folds.empty()) continue;
+      const auto matches =
+          match_prefix(search, search.standard->modes[m], std::exchange(evidence.folds[m], {}), unbroken_);
+      for (size_t w = 0; w < matches.size(); ++w) evidence.modes[m][w].add(matches[w]);
+    }
+    if (evidence.syncs.empty()) continue;
+    const auto looks = double(evidence.syncs.size());
+    Match all{.tests = evidence.syncs[0].tests};
+    all.tests[0].trial.count = looks;
+    all.tests[0].gain = 0;
+    for (const Match& match : std::exchange(evidence.syncs, {})) {
+      all.surprise += match.surprise;
+      all.share += match.share / looks;
+      all.tests[0].gain += match.tests[0].gain / looks;
+    }
+    all.surprise = surprise_of_sum(all.surprise, looks);
+    evidence.sync.add(all);
+  }
+}
+
+std::optional<double> Evidence::judge(Tally& tally, bool remembers) const {
+  const double now = tally.spans > 0 ? surprise_of_sum(tally.sum, tally.spans) : 0;
+  const double evidence = std::max(now, remembers ? running_exponent * tally.running : 0);
+  const bool plain = tally.sum > plain_signal * threshold_ * tally.spans && tally.spans > 0;
+  tally.running = plain ? 0 : std::min(tally.running, running_headroom * threshold_ / running_exponent);
+  tally.sum = tally.spans = 0;
+  return evidence >= threshold_ ? std::optional(evidence) : std::nullopt;
+}
+
+std::optional<double> Evidence::share_ruled_out(const Tally& tally, bool remembers) const {
+  if (tally.spans == 0) return {};
+  double needed = sum_needed(threshold_, tally.spans) / tally.spans;
+  double remembered = 0;
+  for (const auto& [end_s, spans] : recent_spans_) remembered += spans;
+  if (remembers) needed = std::min(needed, running_drain + threshold_ / running_exponent / remembered);
+  double share = HUGE_VAL;
+  for (const Match::Test& test : tally.tests) {
+    if (test.gain <= 0) continue;
+    const double ratio = test.trial.figure_needed(sum_needed(needed + test.cost, test.trial.count)) / test.gain;
+    share = std::min(share, test.stored ? ratio : std::sqrt(ratio));
+  }
+  // A strong signal adds to the noise of its own match.
+  constexpr double largest_share = 0.7;
+  return share < largest_share ? std::optional(share) : std::nullopt;
+}
+
+/// The depth of the mode that is hardest to find, in the narrowest window.
+Depth Evidence::depth_of(const Search& search, const OfSearch& evidence) const {
+  const bool remembers = search.standard->timing != Standard::Timing::bursts;
+  const size_t narrowest = std::ranges::min(search.windows, {}, &Window::count).count;
+  std::vector<const Tally*> tallies;
+  for (const std::vector<Tally>& windows : evidence.modes) {
+    const Tally* best = nullptr;
+    for (size_t w = 0; w < windows.size(); ++w) {
+      if (search.windows[w].count == narrowest &&
+          (best == nullptr || gain_of(windows[w].tests) > gain_of(best->tests)))
+        best = &windows[w];
+    }
+    tallies.push_back(best);
+  }
+  const auto gain = [](const Tally* tally) { return tally->spans > 0 ? gain_of(tally->tests) : 0; };
+  std::ranges::sort(tallies, {}, gain);
+  // Modes of about the same gain differ in how many timings they try, so the two lowest are both worked out.
+  double share = tallies.empty() ? HUGE_VAL : 0;
+  for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
+    share = std::max(share, share_ruled_out(*tallies[i], remembers).value_or(HUGE_VAL));
+  share = std::min(share, share_ruled_out(evidence.sync, remembers).value_or(HUGE_VAL));
+  Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
+              search.rule->clock_hz};
+  if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);
+  return depth;
+}
+
+const Signatures& Evidence::conclude(double now_s) {
+  end_span();
+  if (!std::exchange(looked_, false)) return verdict_;
+  std::erase_if(recent_spans_, [&](const auto& interval) { return interval.first <= now_s - memory_s; });
+  recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
+  verdict_ = {};
+  std::vector<Candidate> candidates;
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    const Search& search = plan_.searches[s];
+    OfSearch& evidence = searches_[s];
+    verdict_.depths.push_back(depth_of(search, evidence));
+    const auto consider = [&](Tally& tally, const PrefixMode* mode, Window window, const Match& match) {
+      if (const auto surprise = judge(tally, search.standard->timing != Standard::Timing::bursts))
+        candidates.push_back({&search, mode, window, *surprise, &match});
+    };
+    for (size_t m = 0; m < evidence.modes.size(); ++m) {
+      for (size_t w = 0; w < search.windows.size(); ++w)
+        consider(evidence.modes[m][w], &search.standard->modes[m], search.windows[w],
+                 evidence.modes[m][w].best);
+      // The pilots say that it is there, and the prefix how strong it is.
+      Match& pilots = evidence.pilots[m].best;
+      pilots.share = std::max(pilots.share, evidence.modes[m][0].best.share);
+      consider(evidence.pilots[m], nullptr, search.windows[0], pilots);
+    }
+    consider(evidence.sync, nullptr, search.windows[0], evidence.sync.best);
+  }
+  Recognised recognised = recognise(std::move(candidates), plan_.view, oscillator_hz_);
+  for (const auto& [search, band] : recognised.stirred) {
+    const auto known = [&](const Recognition& found) {
+      return found.state == State::occupied && found.band.overlaps(band);
+    };
+    if (!search->floating) {
+      verdict_.depths[size_t(search - plan_.searches.data())].snr_db.reset();
+    } else if (std::ranges::none_of(recognised.found, known)) {
+      verdict_.depths.push_back({search->standard->name, band, search->rule->clock_hz});
+    }
+  }
+  for (const Search& search : plan_.out_of_view)
+    verdict_.depths.push_back({search.standard->name, search.channel, search.rule->clock_hz});
+  verdict_.found = std::move(recognised.found);
+  std::ranges::move(std::exchange(blind_, {}), std::back_inserter(verdict_.found));
+  return verdict_;
+}
+
+}  // namespace mpsense

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/sensing/signatures/prefix_match.h"
+
+namespace mpsense {
+
+/// Searches the fine spectrum of a look for the lines that pilots and sync words make. One thread an object.
+class LineSearch {
+ public:
+  LineSearch(const StreamCorrelator& correlator, FftCache& ffts) : correlator_(correlator), ffts_(ffts) {}
+
+  /// Starts on a look, whose slices must outlive the searches.
+  void take(std::span<const Slice> slices);
+
+  /// Finds a vestigial-sideband signal's pilot, and then correlates the lines counted from it with the sync
+  /// word, which tells it from a spur. Nothing when the pilot is out of view.
+  [[nodiscard]] std::optional<Match> match_sync(const Search& search);
+  /// Adds up the power of a mode's continual pilots. It takes the receiver's oscillator and its sample clock to
+  /// come from one crystal. Nothing when too few are in view.
+  [[nodiscard]] std::optional<Match> match_pilots(const Search& search, const PrefixMode& mode);
+
+ private:
+  /// In rising frequency, and scaled so that noise has a power of 1.
+  struct Spectrum {
+    bool made = false;
+    double first_hz = 0;
+    double bin_hz = 1;
+    Aligned<Complex> bins;
+    Floats limited;  ///< Their powers, limited so that one spur counts for little; empty until needed.
+  };
+
+  Spectrum& spectrum(size_t index);
+  /// The spectrum that holds `band` whole, or null.
+  Spectrum* spectrum_at(const Search& search, Band band);
+  [[nodiscard]] double look_s(const Search& search) const;
+  [[nodiscard]] double sync_figure(const Search& search, double pilot_hz, double& tries, double& share);
+
+  const StreamCorrelator& correlator_;
+  FftCache& ffts_;
+  std::span<const Slice> slices_;
+  std::vector<Spectrum> spectra_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/sensing/recognition.h"
+#include "core/sensing/signatures/line_search.h"
+
+namespace mpsense {
+
+/// What one look showed.
+struct Glimpse {
+  struct OfSearch {
+    std::vector<Folds> folds;                  ///< By mode.
+    std::vector<std::optional<Match>> pilots;  ///< By mode, in a look that opens a span.
+    std::optional<Match> sync;
+  };
+  bool continues = false;
+  bool opens_span = false;
+  std::vector<OfSearch> searches;  ///< Empty when the look could not be searched.
+  std::vector<Recognition> blind;
+};
+
+/// Turns looks into glimpses. One thread an object.
+class Searcher {
+ public:
+  explicit Searcher(std::unique_ptr<StreamCorrelator> correlator)
+      : correlator_(std::move(correlator)),
+        slicer_(*correlator_, ffts_),
+        folder_(*correlator_),
+        lines_(*correlator_, ffts_) {}
+
+  /// `blind_surprise` is the blind search's threshold; with none, it is not made.
+  [[nodiscard]] Glimpse search(const LookSamples& samples, const SearchPlan& plan,
+                               std::optional<double> blind_surprise);
+
+ private:
+  std::unique_ptr<StreamCorrelator> correlator_;
+  FftCache ffts_;
+  Slicer slicer_;
+  Folder folder_;
+  LineSearch lines_;
+  std::vector<Slice> slices_;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/base/file.h"
+#include "core/base/json.h"
+#include "core/model/source.h"
+
+namespace mpsense {
+
+/// Writes a SigMF pair. Both files are valid after every call, so a crash or a full disk loses only the end.
+class SigmfWriter {
+ public:
+  /// Throws Error rather than replace a recording.
+  SigmfWriter(const std::filesystem::path& path, const StreamInfo& info);
+
+  /// Starts a capture segment when the piece follows a gap or a retune.
+  void write(const Piece& piece, double utc, std::span<const char> bytes);
+
+ private:
+  void add_capture(const Json& capture);
+
+  OutputFile meta_;
+  OutputFile data_;
+  SampleFormat format_;
+  uint64_t meta_end_ = 0;  ///< Where the closing brackets start.
+  uint64_t samples_ = 0;
+  int64_t end_ = -1;
+  double center_hz_ = 0;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,271 @@
+// A fleet's database, filled from made-up histories with no broker in between.
+#include <set>
+
+#include "core/dsp/random.h"
+#include "core/fleet/central_writer.h"
+#include "core/fleet/courier.h"
+#include "core/history/history_text.h"
+#include "tests/core/history/made_reports.h"
+#include "tests/support/delivery.h"
+#include "tests/support/servers.h"
+
+namespace mpsense {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+std::string all_answers(const HistoryReader& history, const Selection& selection = {}) {
+  const Question question{selection};
+  std::string text = occupancy_json(answer_occupancy(history, question));
+  for (const FreeStretch& hole : answer_holes(history, question)) text += stretch_json(hole, {});
+  for (const float cell : history.heat_map(selection, 16, 4).dbfs) text += fmt::format("{} ", cell);
+  for (const RunInfo& run : history.runs(selection)) text += run.source + run.program;
+  history.each_record(
+      selection, [](const Report&) { return true; },
+      [&](const ReportRecord& record) {
+        text += fmt::format("{} {} {};", record.lists.utc, record.lists.unknown.size(), record.levels.size());
+      });
+  return text + std::to_string(history.end_utc());
+}
+
+std::vector<Report> seconds_with(int from, int to, const std::vector<Band>& signals) {
+  std::vector<Report> reports;
+  for (int second = from; second < to; ++second) reports.push_back(second_with(second, signals));
+  return reports;
+}
+
+class CentralHistory : public testing::Test {
+ protected:
+  void deliver_run(const std::string& sensor, const std::vector<Report>& reports) {
+    write_run(folder_.path(sensor), reports);
+    deliver_history(folder_.path(sensor), sensor, writer_);
+  }
+  [[nodiscard]] HistoryReader read(const std::vector<std::string>& sensors) const {
+    return {database_.url(), sensors};
+  }
+
+  TempFolder folder_;
+  TestDatabase database_;
+  CentralWriter writer_{database_.url()};
+};
+
+TEST_F(CentralHistory, AnswersAsTheSensorsOwnDoesThoughMessagesAreLostAndRepeated) {
+  const std::string path = folder_.path("a.db");
+  std::filesystem::copy_file(MPSENSE_TEST_DATA "/history-0.1.0.db", path);
+  Random random(2);
+  std::vector<Report> reports;
+  for (int second = -600; second < 630; ++second) {
+    const double lo_hz = 10e3 * double(1 + random.below(4));
+    reports.push_back(second_with(second, {{lo_hz, lo_hz + 5e3}}, int(random.below(100) == 0)));
+  }
+  HistoryWriter history(path, "test", Json::object());
+  for (const Report& report : reports) history.write(report);
+  deliver_history(path, "a", writer_, 0.3);
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM reports"),
+            fmt::format("{}", stored_value(path, "SELECT count(*) FROM reports")));
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM reports_20260104"), "600");
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM holes"),
+            fmt::format("{}", stored_value(path, "SELECT count(*) FROM holes")));
+  EXPECT_EQ(all_answers(read({"a"})), all_answers(HistoryReader(path)));
+  const Selection part{midnight_utc - 10.5, midnight_utc + 20.5, {5e3, 30e3}};
+  EXPECT_EQ(all_answers(read({}), part), all_answers(HistoryReader(path), part));
+  EXPECT_FALSE(read({}).observed({.band = {1e5, 1.1e5}}));
+
+  // The sensor goes offline in the middle of a minute, and has merged that by the time it is back.
+  for (const Report& report : seconds_with(630, 800, {{70e3, 80e3}})) history.write(report);
+  merge_everything(path);
+  deliver_history(path, "a", writer_, 0.3);
+  const Selection offline{.from_utc = midnight_utc + 600, .to_utc = midnight_utc + 800};
+  EXPECT_EQ(all_answers(read({"a"}), offline), all_answers(HistoryReader(path), offline));
+}
+
+TEST_F(CentralHistory, CallsFreeOnlyWhatEverySensorSawFreeAndNamesTheSilent) {
+  const auto holes_of = [&](const std::vector<std::string>& sensors) {
+    std::vector<std::array<double, 4>> found;
+    for (const FreeStretch& hole : best_holes(read(sensors), {}, {}))
+      found.push_back(
+          {hole.band.lo_hz / 1e3, hole.band.hi_hz / 1e3, hole.start_utc - midnight_utc, hole.duration_s});
+    std::ranges::sort(found);
+    return found;
+  };
+  using Row = std::array<double, 4>;
+  deliver_run("a", seconds_with(0, 30, {{10e3, 20e3}}));
+  std::vector<Report> half_blind = seconds_with(0, 30, {{40e3, 50e3}});
+  for (Report& report : half_blind) {
+    report.utc += 0.5;
+    report.holes[1] = {{50e3, 80e3}, -70};
+    report.unknown = {{{80e3, 100e3}, State::masked}};
+  }
+  half_blind.erase(half_blind.begin() + 10, half_blind.begin() + 15);
+  deliver_run("b", half_blind);
+  EXPECT_THAT(holes_of({"a"}), ElementsAre(Row{0, 10, 0, 30}, Row{20, 100, 0, 30}));
+  EXPECT_THAT(holes_of({"b", "a", "b"}),
+              ElementsAre(Row{0, 10, 0.5, 10}, Row{0, 10, 15.5, 14.5}, Row{20, 40, 0.5, 10},
+                          Row{20, 40, 15.5, 14.5}, Row{50, 80, 0.5, 10}, Row{50, 80, 15.5, 14.5}));
+  EXPECT_EQ(best_holes(read({}), {.band = {50e3, 80e3}}, {}).at(0).sensitivity_dbfs, -70);
+  EXPECT_THAT(read({}).silences({}), ElementsAre(HasSubstr("sensor b was silent for 5 s")));
+  const Occupancy both = measure_occupancy(
+      read({}), {}, {{"a's", {10e3, 20e3}}, {"free", {25e3, 35e3}}, {"masked", {85e3, 95e3}}});
+  EXPECT_EQ(both.channels.at(0).visits.value(), 1);
+  EXPECT_EQ(both.channels.at(1).visits.value(), 0);
+  EXPECT_EQ(both.channels.at(2).visits.value(), std::nullopt);
+  EXPECT_DOUBLE_EQ(both.observed_s, 24.5);
+  EXPECT_DOUBLE_EQ(both.band.value().value(), 20.0 / 80);
+
+  merge_everything(folder_.path("a"));
+  deliver_history(folder_.path("a"), "merged", writer_);
+  EXPECT_EQ(holes_of({"merged", "b"}), holes_of({"a", "b"}));
+  EXPECT_DOUBLE_EQ(measure_occupancy(read({"merged", "b"}), {}, {}).observed_s, 24.5);
+
+  writer_.store({{"c", {.state = "lost", .position = Position{1, 2}}}});
+  EXPECT_THAT(holes_of({"a", "c"}), testing::IsEmpty());
+  EXPECT_THAT(read({"a", "c"}).silences({}),
+              ElementsAre(HasSubstr("sensor c was silent in that time and band")));
+  const std::vector<SensorHealth> health = read({"b", "c"}).sensors({});
+  EXPECT_EQ(health.at(0).reported_s, 25);
+  EXPECT_EQ(health[0].last_report_utc, midnight_utc + 30.5);
+  EXPECT_EQ(health.at(1).state, "lost");
+  EXPECT_EQ(health[1].position.value().longitude_deg, 2);
+  EXPECT_THAT(failure_of([&] { std::ignore = read({"d'"}); }),
+              HasSubstr("has no sensor 'd''; it has a, b, c, merged"));
+}
+
+/// Three sensors whose clocks lie a quarter of a second apart, with one of five kinds of report in each second.
+TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
+  constexpr int seconds = 150;
+  constexpr int cells = 10;
+  constexpr double cell_hz = 10e3;
+  // By quarter of a second and by cell, how many sensors saw it free.
+  std::map<std::pair<int, int>, int> witnesses;
+  Random random(3);
+  for (int sensor = 0; sensor < 3; ++sensor) {
+    std::vector<Report> reports;
+    for (int second = 0; second < seconds; ++second) {
+      enum Kind : uint8_t { silent, deaf, lossy, masked };
+      // One minute has no faults, so that something is left of it once it is merged.
+      const auto kind = second >= 59 && second <= 120 ? 39 : random.below(20);
+      if (kind == silent) continue;
+      const auto taken = int(random.below(3)) + 3 * sensor;
+      const Band band{taken * cell_hz, (taken + 1) * cell_hz};
+      Report report = second_with(second, {band}, int(kind == lossy));
+      report.utc += 0.25 * sensor;
+      if (kind == masked || kind == deaf) {
+        report.occupied.clear();
+        report.unknown = {{kind == deaf ? report.span : band, State::masked}};
+      }
+      if (kind == deaf) report.holes.clear();
+      reports.push_back(report);
+      for (int place = 0; place < 4 * cells && kind != deaf && kind != lossy; ++place)
+        witnesses[{4 * second + sensor + place / cells, place % cells}] += int(place % cells != taken);
+    }
+    const std::string name = std::to_string(sensor);
+    deliver_run(name, reports);
+    merge_everything(folder_.path(name));
+    deliver_history(folder_.path(name), "merged-" + name, writer_);
+  }
+  const auto claimed_by = [&](const std::vector<std::string>& sensors) {
+    std::set<std::pair<int, int>> claimed;
+    // One cell at a time, so that no hole hides behind a better one.
+    const HistoryReader history = read(sensors);
+    for (int cell = -1; cell < cells; ++cell) {
+      const Selection part = cell < 0 ? Selection() : Selection{.band = {cell * cell_hz, (cell + 1) * cell_hz}};
+      for (const FreeStretch& hole : best_holes(history, part, {.limit = 5000})) {
+        const double start = 4 * (hole.start_utc - midnight_utc);
+        for (auto quarter = int(start); quarter < start + 4 * hole.duration_s; ++quarter) {
+          for (auto k = int(hole.band.lo_hz / cell_hz); k * cell_hz < hole.band.hi_hz; ++k)
+            claimed.insert({quarter, k});
+        }
+      }
+    }
+    return claimed;
+  };
+  std::set<std::pair<int, int>> free;
+  for (const auto& [place, count] : witnesses) {
+    if (count == 3) free.insert(place);
+  }
+  EXPECT_EQ(claimed_by({"0", "1", "2"}), free);
+  for (const auto& some_merged :
+       {claimed_by({"0", "merged-1", "2"}), claimed_by({"merged-0", "merged-1", "merged-2"})})
+    EXPECT_TRUE(std::ranges::includes(free, some_merged));
+  EXPECT_FALSE(claimed_by({"0", "merged-1", "2"}).empty());
+}
+
+TEST_F(CentralHistory, ASensorWhoseRadioIsAwayIsNamedAndMakesNoChannelLookQuieter) {
+  std::vector<Report> reports = seconds_with(0, 20, {{10e3, 20e3}});
+  for (Report& report : std::span(reports).subspan(2)) {
+    report.holes.clear();
+    report.occupied.clear();
+    report.unknown = {{report.span, State::no_samples}};
+    report.coverage = 0;
+  }
+  deliver_run("near", reports);
+  reports = seconds_with(0, 20, {});
+  reports[9] = second_with(9, {{10e3, 20e3}});
+  deliver_run("far", reports);
+  EXPECT_THAT(read({}).silences({}), ElementsAre(HasSubstr("sensor near was silent for 18 s")));
+  EXPECT_EQ(measure_occupancy(read({}), {}, {{"", {10e3, 20e3}}}).channels.at(0).visits.value(), 1);
+}
+
+TEST_F(CentralHistory, ADatabaseThatLostReportsIsSentThemAgain) {
+  const std::string path = folder_.path("a.db");
+  write_run(path, seconds_with(0, 3, {}));
+  HistoryWriter history(path, "test", Json::object());
+  Courier courier(path);
+  double now_s = 0;
+  const auto report_and_deliver = [&](int second) {
+    history.write(second_with(second, {}));
+    for (int round = 0; round < 10; ++round) {
+      const auto text = courier.next_parcel(++now_s);
+      if (!text) continue;
+      const SensorParcel parcel{"a", parse_parcel(*text)};
+      courier.take(writer_.store({&parcel, 1}, 0, HUGE_VAL).receipts.at(0), now_s);
+    }
+  };
+  report_and_deliver(10);
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM reports; TRUNCATE reports, runs"), "4");
+  report_and_deliver(11);
+  EXPECT_EQ(all_answers(read({})), all_answers(HistoryReader(path)));
+}
+
+TEST_F(CentralHistory, DropsWholeOldDaysAndLeavesWhatItDoesNotKnow) {
+  deliver_run("a", seconds_with(-2, 3, {}));
+  {
+    const HistoryReader reader = read({});
+    EXPECT_EQ(reader.extent({}).from_utc, midnight_utc - 2);
+    // A reader holds up no new day, and loses no old one.
+    deliver_run("b", seconds_with(86400, 86401, {}));
+    EXPECT_THAT(failure_of([&] { CentralWriter(database_.url()).expire_before(midnight_utc + 2); }),
+                HasSubstr("lock"));
+  }
+  writer_.expire_before(midnight_utc + 2);
+  EXPECT_EQ(database_.ask("SELECT count(*), to_regclass('reports_20260104') IS NULL FROM reports"), "4|t");
+  deliver_history(folder_.path("a"), "a", writer_);
+  EXPECT_EQ(database_.ask("SELECT count(*) FROM reports"), "4");
+
+  const SensorParcel late{
+      "c",
+      {.through = {2},
+       .reports = {{1, ReportRecord(second_with(-1, {}))}, {2, ReportRecord(second_with(0, {}))}}}};
+  const Intake intake = writer_.store({&late, 1}, midnight_utc, HUGE_VAL);
+  EXPECT_EQ(std::tuple(intake.reports, intake.undated.at("c"), intake.receipts.at(0).stored.report),
+            std::tuple(1, 1, 2));
+
+  EXPECT_EQ(database_.ask("UPDATE version SET version = 2 RETURNING 1"), "1");
+  EXPECT_THAT(failure_of([&] { std::ignore = read({}); }), HasSubstr("schema version 2, from a newer mpsense"));
+  EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
+              HasSubstr("from a newer mpsense"));
+  EXPECT_EQ(database_.ask("DROP TABLE version; SELECT 1"), "1");
+  EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
+              HasSubstr("another program's"));
+  EXPECT_THAT(failure_of([&] { HistoryReader(database_.url("template1"), {"a"}); }),
+              HasSubstr("holds no fleet's history"));
+  for (const char* password : {"secret", "a@secret", "a/secret", "%secret"}) {
+    const std::string url = replaced(database_.url("none"), "@", fmt::format(":{}@", password));
+    EXPECT_THAT(failure_of([&] { HistoryReader(url, {"a"}); }),
+                testing::AllOf(HasSubstr(database_.url("none")), testing::Not(HasSubstr("secret"))));
+  }
+}
+
+}  // namespace
+}  // namespace mpsense
