@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(mpsense VERSION 0.1.0 LANGUAGES C CXX
+project(mpsense VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Spectrum sensor built on a margin-propagation correlator")
 
 find_package(Qt6 6.4 QUIET COMPONENTS Widgets Svg)
@@ -12,6 +12,7 @@ set(MPSENSE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as thread o
 include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Folders.cmake)
 
 add_custom_target(programs)
 add_subdirectory(core)

@@ -1,18 +1,38 @@
-find_sources(sources options sensor service)
-add_library(mpsense_app STATIC ${sources})
-target_link_libraries(mpsense_app PUBLIC mpsense_core PRIVATE mpsense_hw CLI11::CLI11)
-if(HTTPLIB_FOUND)
-  set_source_files_properties(service/metrics_server.cpp PROPERTIES COMPILE_OPTIONS "${HTTPLIB_CFLAGS};-DMPSENSE_HAS_HTTPLIB")
-  target_link_libraries(mpsense_app PRIVATE ${HTTPLIB_LINK_LIBRARIES})
-endif()
-group_sources(mpsense_app app "." -O1)
+add_folder(sensor USES base dsp model correlator sources sensing scan formats radio ic instruments)
+add_folder(options USES base model sources history fleet sensor LINKS CLI11::CLI11)
+add_folder(service USES base dsp model sources scan formats events history planning fleet study instruments sensor
+           options)
+use_if_found(service HTTPLIB metrics_server.cpp)
+add_folder(cli USES base dsp model correlator sources sensing scan formats events history planning fleet study radio ic
+           instruments sensor options service)
 
-find_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-add_executable(mpsense ${commands})
-target_link_libraries(mpsense PRIVATE mpsense_app)
-group_sources(mpsense commands "." -O1)
+# add_shared_library(TARGET FILE_NAME FOLDER...)
+function(add_shared_library target name)
+  list(TRANSFORM ARGN PREPEND mpsense_ OUTPUT_VARIABLE folders)
+  add_library(${target} SHARED)
+  target_link_libraries(${target} PRIVATE ${folders})
+  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions,--as-needed
+                      $<$<NOT:$<BOOL:${MPSENSE_SANITIZE}>>:LINKER:--no-undefined>)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} VERSION ${PROJECT_VERSION}
+                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endfunction()
+
+# The library is two files, so that a sensor with no history or fleet links neither SQLite, libpq nor Mosquitto.
+add_shared_library(libmpsense mpsense base dsp model correlator sources sensing scan formats events radio ic instruments
+                   sensor)
+add_shared_library(libmpsense_history mpsense-history history planning fleet)
+target_link_libraries(libmpsense_history PUBLIC libmpsense)
+
+# What the command line, the window and Python share beside the library.
+add_library(mpsense_app STATIC)
+target_link_libraries(mpsense_app PUBLIC mpsense_common libmpsense_history PRIVATE mpsense_study mpsense_options
+                      mpsense_service)
+target_link_options(mpsense_app INTERFACE LINKER:--as-needed)
+
+add_executable(mpsense)
+target_link_libraries(mpsense PRIVATE mpsense_cli mpsense_app)
 add_dependencies(programs mpsense)
 
-# Programs look for resources in ../share/mpsense, in the build folder as in an installation.
+# The library looks for its resources in ../share/mpsense, in the build folder as in an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/resources ${PROJECT_BINARY_DIR}/share/mpsense SYMBOLIC)

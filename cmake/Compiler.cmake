@@ -5,12 +5,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_INSTALL_RPATH $ORIGIN/../lib)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
 option(CMAKE_UNITY_BUILD "Compile many sources as one file, since most of the time goes to the headers" ON)
-option(MPSENSE_FEW_UNITS "Join several folders in each file. That halves a first build, and slows the next ones" ON)
+option(MPSENSE_FEW_UNITS "Join a target's folders in one file. That shortens a first build, and slows the next ones" ON)
 
 find_program(CCACHE ccache)
 if(CCACHE)
@@ -31,6 +33,7 @@ endif()
 # What every target of the project shares.
 add_library(mpsense_common INTERFACE)
 target_include_directories(mpsense_common INTERFACE ${PROJECT_SOURCE_DIR})
+target_link_libraries(mpsense_common INTERFACE fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 target_compile_definitions(mpsense_common INTERFACE MPSENSE_VERSION="${PROJECT_VERSION}" FMT_SHARED)
 # Structs here give every member a default, so leaving members out of an initialiser is deliberate.
 target_compile_options(mpsense_common INTERFACE -Wall -Wextra -Wshadow -Wpedantic -Wno-missing-field-initializers
@@ -39,41 +42,3 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # GCC 12 raises these inside its own std::string, std::optional and AVX-512 headers.
   target_compile_options(mpsense_common INTERFACE -Wno-restrict -Wno-maybe-uninitialized)
 endif()
-
-# The sources of a layer are all the .cpp files under the given folders.
-function(find_sources variable)
-  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
-  set(${variable} ${sources} PARENT_SCOPE)
-endfunction()
-
-# group_sources(TARGET [UNIT PATTERN OPTIMISATION]...)
-# In a unity build, compiles each folder of a target as one file. With MPSENSE_FEW_UNITS, the sources whose path matches
-# a pattern form that unit instead. Code that never touches a sample is optimised less, which saves a third of its
-# time. Highway's kernels include themselves once for each instruction set, so they stay apart.
-function(group_sources target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  get_target_property(sources ${target} SOURCES)
-  foreach(source IN LISTS sources)
-    cmake_path(ABSOLUTE_PATH source)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
-    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE relative)
-    set(units ${ARGN})
-    while(MPSENSE_FEW_UNITS AND units)
-      list(POP_FRONT units unit pattern optimisation)
-      if(relative MATCHES ${pattern})
-        set(group ${unit})
-        set(units "")
-        if(CMAKE_BUILD_TYPE STREQUAL Release)
-          set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${unit}_cxx.cxx
-                                      PROPERTIES COMPILE_OPTIONS ${optimisation})
-        endif()
-      endif()
-    endwhile()
-    file(STRINGS ${source} kernel REGEX "foreach_target" LIMIT_COUNT 1)
-    if(NOT kernel)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-    endif()
-  endforeach()
-endfunction()

@@ -9,6 +9,7 @@ add_dependencies(programs manual)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME cli)
 install(TARGETS mpsense DESTINATION bin)
+install(TARGETS libmpsense libmpsense_history LIBRARY DESTINATION lib NAMELINK_COMPONENT dev)
 foreach(library uhd soapy)
   install(TARGETS mpsense_virtual_${library} DESTINATION lib/mpsense/${library})
 endforeach()

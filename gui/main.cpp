@@ -3,6 +3,7 @@
 #include <QTimer>
 
 #include "app/options/command_line.h"
+#include "app/options/scan_options.h"
 #include "app/sensor/interrupt.h"
 #include "app/sensor/sources.h"
 #include "app/service/outputs.h"

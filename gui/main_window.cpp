@@ -51,7 +51,7 @@ MainWindow::MainWindow(Settings settings)
   add_help_menu(*this);
   connect_scan();
   connect_channels();
-  history_->set_style(settings_.output.presentation, settings_.output.plan);
+  history_->set_style(settings_.presentation, settings_.channel_plan);
   show_state();
 
   setCentralWidget(new QWidget);
@@ -115,7 +115,7 @@ void MainWindow::connect_channels() {
       return {history_->choice(),
               {},
               history_->map().store().span().intersect(history_->map().view()),
-              settings_.output.presentation};
+              settings_.presentation};
     const SpectrumPlot& spectrum = monitor_->plots().spectrum();
     return {{}, driver_.reports(), spectrum.view(), spectrum.presentation()};
   };
@@ -142,7 +142,7 @@ void MainWindow::restart(bool from_start) {
   status_->begin({});
   if (!channels_->asks_history()) channels_->clear();
   driver_.restart(from_start);
-  history_->set_style(output.presentation, output.plan);
+  history_->set_style(settings_.presentation, settings_.channel_plan);
   if (std::exchange(followed_log_, output.db) != output.db && !output.db.empty()) history_->open(output.db);
 }
 

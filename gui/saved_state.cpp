@@ -4,6 +4,7 @@
 #include <QSettings>
 #include <QSplitter>
 
+#include "app/options/scan_options.h"
 #include "core/base/log.h"
 #include "gui/controls/control_panel.h"
 

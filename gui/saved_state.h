@@ -2,7 +2,7 @@
 
 #include <QMainWindow>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "gui/theme.h"
 
 namespace mpsense {

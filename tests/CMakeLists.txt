@@ -22,16 +22,25 @@ if(MPSENSE_SUITES)
   endforeach()
 endif()
 add_executable(mpsense_tests ${tests})
-target_link_libraries(mpsense_tests PRIVATE mpsense_test_support mpsense_hw GTest::gmock_main rapidcheck PkgConfig::HWY
+target_link_libraries(mpsense_tests PRIVATE mpsense_test_support GTest::gmock_main rapidcheck PkgConfig::HWY
                       SQLite::SQLite3)
 target_compile_options(mpsense_tests PRIVATE -O0)
 target_compile_definitions(mpsense_tests PRIVATE MPSENSE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-group_sources(mpsense_tests inputs "^core/(base|capture|output)/" -O0 sensing "^core/" -O0 programs "." -O0)
+group_sources(mpsense_tests inputs "^core/(base|sources|formats|history|planning|fleet)/" -O0 sensing "^core/" -O0 programs "." -O0)
 add_dependencies(mpsense_tests programs)
 # The virtual radio runs in real time, so its tests have the machine to themselves.
 set(real_time "*Radio*:*Threads.*:Session.*")
 gtest_discover_tests(mpsense_tests DISCOVERY_TIMEOUT 60 TEST_FILTER "-${real_time}" PROPERTIES TIMEOUT 300)
 gtest_discover_tests(mpsense_tests DISCOVERY_TIMEOUT 60 TEST_FILTER ${real_time} PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
+
+add_test(NAME Layout.EveryIncludeRunsTheRightWay COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
+         -DRULES=${PROJECT_BINARY_DIR}/layout.txt -P ${PROJECT_SOURCE_DIR}/cmake/CheckLayout.cmake)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/wrong_way/core/history/reader.h "#include \"core/fleet/uplink.h\"\n")
+add_test(NAME Layout.AnIncludeThatRunsTheWrongWayIsNamed COMMAND ${CMAKE_COMMAND}
+         -DROOT=${CMAKE_CURRENT_BINARY_DIR}/wrong_way -DRULES=${PROJECT_BINARY_DIR}/layout.txt
+         -P ${PROJECT_SOURCE_DIR}/cmake/CheckLayout.cmake)
+set_tests_properties(Layout.AnIncludeThatRunsTheWrongWayIsNamed PROPERTIES
+                     PASS_REGULAR_EXPRESSION "reader.h: core/history may not use core/fleet")
 
 if(NOT MPSENSE_SANITIZE)
   find_sources(usb_radios ${CMAKE_CURRENT_SOURCE_DIR}/shims/usb)
@@ -43,7 +52,7 @@ if(NOT MPSENSE_SANITIZE)
   # It also answers to the name of the SUB-20's library.
   set_target_properties(spi_adapters PROPERTIES OUTPUT_NAME sub UNITY_BUILD ON)
   foreach(shim usb_radios spi_adapters)
-    target_link_libraries(${shim} PRIVATE mpsense_hw)
+    target_link_libraries(${shim} PRIVATE mpsense_for_modules)
     target_link_options(${shim} PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
     set_target_properties(${shim} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
     add_dependencies(mpsense_tests ${shim})
@@ -53,7 +62,7 @@ if(NOT MPSENSE_SANITIZE)
   add_executable(mpsense_bench ${benchmarks})
   target_link_libraries(mpsense_bench PRIVATE mpsense_test_support benchmark::benchmark PkgConfig::FFTW PkgConfig::HWY)
   target_compile_definitions(mpsense_bench PRIVATE MPSENSE_FLOWGRAPH="${CMAKE_CURRENT_SOURCE_DIR}/bench/flowgraph.py")
-  group_sources(mpsense_bench)
+  group_sources(mpsense_bench bench "." -O2)
   add_dependencies(mpsense_bench programs usb_radios)
 endif()
 
@@ -65,7 +74,7 @@ if(MPSENSE_GUI)
   target_link_libraries(mpsense_gui_tests PRIVATE mpsense_gui mpsense_test_support Qt6::Test)
   target_compile_options(mpsense_gui_tests PRIVATE -O0)
   target_compile_definitions(mpsense_gui_tests PRIVATE MPSENSE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-  group_sources(mpsense_gui_tests)
+  group_sources(mpsense_gui_tests gui "." -O0)
   add_dependencies(mpsense_gui_tests programs)
   add_test(NAME Window COMMAND ${XVFB_RUN} -a -s "-screen 0 1920x1080x24 -nolisten tcp" $<TARGET_FILE:mpsense_gui_tests>)
   set_tests_properties(Window PROPERTIES TIMEOUT 300 RUN_SERIAL ON ENVIRONMENT QT_QPA_PLATFORM=xcb)

@@ -1,4 +1,5 @@
 #include "app/cli/commands.h"
+#include "app/options/scan_options.h"
 #include "app/sensor/backends.h"
 #include "app/sensor/bearings.h"
 #include "app/sensor/sources.h"

@@ -1,7 +1,8 @@
 #include "app/cli/commands.h"
+#include "app/options/scan_options.h"
+#include "app/options/settings.h"
 #include "app/sensor/ic.h"
 #include "app/service/outputs.h"
-#include "app/service/settings.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
 

@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
-#include "app/cli/lab.h"
 #include "app/cli/progress_bar.h"
+#include "app/options/scan_options.h"
+#include "app/service/lab.h"
 #include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -9,6 +10,7 @@
 #include "core/base/resources.h"
 #include "core/base/text.h"
 #include "core/formats/markup.h"
+#include "core/sensing/signatures/catalogue.h"
 
 namespace mpsense {
 namespace {

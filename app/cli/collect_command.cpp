@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
 #include "app/options/fleet_options.h"
 #include "app/options/logging_options.h"
+#include "app/options/scan_options.h"
 #include "app/service/metrics_server.h"
 #include "app/service/service_notices.h"
 #include "core/base/log.h"

@@ -1,4 +1,5 @@
 #include "app/cli/commands.h"
+#include "app/options/scan_options.h"
 #include "app/sensor/backends.h"
 #include "core/base/json.h"
 #include "core/base/number_file.h"

@@ -1,4 +1,5 @@
 #include "app/cli/commands.h"
+#include "app/options/scan_options.h"
 #include "app/sensor/radios.h"
 #include "core/base/error.h"
 #include "core/base/file.h"

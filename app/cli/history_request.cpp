@@ -1,10 +1,11 @@
 #include "app/cli/history_request.h"
 
-#include "app/sensor/scan_setup.h"
+#include "app/options/scan_options.h"
 #include "core/base/log.h"
 #include "core/base/resources.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/fleet/open_history.h"
 #include "core/history/history_place.h"
 #include "core/history/run_facts.h"
 
@@ -49,7 +50,7 @@ Question question_of(const HistoryRequest& request, const HistoryReader& history
 }  // namespace
 
 OpenHistory::OpenHistory(const HistoryRequest& request)
-    : history(request.place, request.sensors),
+    : history(open_history(request.place, request.sensors)),
       question(question_of(request, history)),
       presentation(calibrated_for(history, question.selection, request.presentation, request.gain_db)) {
   for (const std::string& silence : history.silences(question.selection)) log_warning("{}", silence);

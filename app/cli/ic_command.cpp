@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
+#include "app/options/scan_options.h"
+#include "app/options/settings.h"
 #include "app/sensor/ic.h"
-#include "app/service/settings.h"
 #include "core/base/file.h"
 #include "core/base/units.h"
 #include "hw/ic/board.h"

@@ -1,5 +1,6 @@
 #include "app/cli/commands.h"
 #include "app/cli/progress_bar.h"
+#include "app/options/scan_options.h"
 #include "app/service/scan.h"
 #include "app/service/service_notices.h"
 #include "core/history/history_text.h"

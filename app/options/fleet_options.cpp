@@ -1,17 +1,10 @@
 #include "app/options/fleet_options.h"
 
-#include <cstdlib>
-
-#include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/fleet/broker_address.h"
-#include "core/history/history_place.h"
 
 namespace mpsense {
 namespace {
-
-/// A history that nobody asked for must not fill the disk. This holds a week or more of most bands.
-constexpr double unnamed_outbox_bytes = 1e9;
 
 Option checked_text_option(std::string name, std::string value_name, std::string help, std::string& value,
                            void (*check)(std::string_view)) {
@@ -48,14 +41,6 @@ Option position_option(std::optional<Position>& position) {
           get};
 }
 
-std::filesystem::path state_folder() {
-  // NOLINTBEGIN(concurrency-mt-unsafe): the environment is never set.
-  if (const char* state = std::getenv("XDG_STATE_HOME"); state != nullptr && *state != '\0') return state;
-  if (const char* home = std::getenv("HOME")) return std::filesystem::path(home) / ".local/state";
-  // NOLINTEND(concurrency-mt-unsafe)
-  throw UsageError("--mqtt needs --db, since the history keeps the reports until they are delivered");
-}
-
 }  // namespace
 
 Options broker_options(BrokerSettings& broker) {
@@ -78,24 +63,6 @@ Options uplink_options(UplinkSettings& uplink) {
                                                            uplink.sensor, check_sensor_name),
                                        position_option(uplink.position)});
   return options;
-}
-
-void settle_uplink(OutputSettings& output) {
-  if (is_database_url(output.db))
-    throw UsageError("--db: a scan writes a file; to reach PostgreSQL, give --mqtt and run mpsense collect");
-  const UplinkSettings& uplink = output.uplink;
-  if (uplink.broker.url.empty()) {
-    if (!uplink.sensor.empty()) throw UsageError("--sensor needs --mqtt");
-    return;
-  }
-  if (uplink.sensor.empty()) throw UsageError("--mqtt needs --sensor, the name to publish under");
-  if (!output.db.empty()) return;
-  const std::filesystem::path folder = state_folder() / "mpsense";
-  std::error_code told_when_claimed;
-  std::filesystem::create_directories(folder, told_when_claimed);
-  output.db = folder / (uplink.sensor + ".db");
-  output.limits.max_bytes = output.limits.max_bytes.value_or(unnamed_outbox_bytes);
-  log_info("reports wait for delivery in {}; give --db for another place", output.db);
 }
 
 }  // namespace mpsense

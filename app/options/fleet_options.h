@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/service/settings.h"
+#include "app/options/scan_options.h"
 
 namespace mpsense {
 
@@ -8,8 +8,5 @@ namespace mpsense {
 [[nodiscard]] Options broker_options(BrokerSettings& broker);
 /// Those, --sensor and --position.
 [[nodiscard]] Options uplink_options(UplinkSettings& uplink);
-/// Throws UsageError where --mqtt, --sensor and --db do not fit together. A sensor that names no history gets
-/// one in the user's folder for state, since that is its outbox.
-void settle_uplink(OutputSettings& output);
 
 }  // namespace mpsense

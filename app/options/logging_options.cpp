@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "app/options/fleet_options.h"
-#include "app/service/metrics_server.h"
+#include "core/base/listen_address.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -62,13 +62,6 @@ Options logging_options(OutputSettings& output) {
       size_option(output.limits.max_bytes), metrics_option(output.metrics)};
   std::ranges::move(uplink_options(output.uplink), std::back_inserter(options));
   return options;
-}
-
-void check_history_limits(const OutputSettings& output) {
-  if (!output.db.empty()) return;
-  if (output.limits.retain_s) throw UsageError("--retain needs --db");
-  if (output.limits.merge_after_s) throw UsageError("--merge-after needs --db");
-  if (output.limits.max_bytes) throw UsageError("--max-size needs --db");
 }
 
 }  // namespace mpsense

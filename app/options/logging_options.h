@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/service/settings.h"
+#include "app/options/scan_options.h"
 
 namespace mpsense {
 
@@ -9,7 +9,5 @@ namespace mpsense {
 [[nodiscard]] Option metrics_option(std::string& address);
 /// The options of an unattended scan: its history's limits, its metrics and its uplink.
 [[nodiscard]] Options logging_options(OutputSettings& output);
-/// Throws UsageError for a limit with no history to apply to.
-void check_history_limits(const OutputSettings& output);
 
 }  // namespace mpsense

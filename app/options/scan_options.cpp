@@ -1,11 +1,10 @@
-#include "app/service/settings.h"
+#include "app/options/scan_options.h"
 
+#include "app/options/detection_options.h"
+#include "app/options/emission_options.h"
 #include "app/options/logging_options.h"
-#include "app/sensor/detection.h"
-#include "app/sensor/power_logs.h"
-#include "app/sensor/radios.h"
-#include "app/sensor/scan_setup.h"
-#include "app/service/emission_watch.h"
+#include "app/options/power_log_options.h"
+#include "app/options/radio_options.h"
 #include "core/base/resources.h"
 #include "core/base/units.h"
 
@@ -38,7 +37,8 @@ Options mode_options(ScanPlan& plan) {
           count_option("seed", "Seed of the compressive templates", 0, UINT32_MAX, plan.compressive.seed)};
 }
 
-Options output_options(OutputSettings& output) {
+Options output_options(Settings& settings) {
+  OutputSettings& output = settings.output;
   return {
       json_option(output.json),
       text_option("record", "FILE", "Save the samples as a SigMF pair", output.record),
@@ -47,9 +47,9 @@ Options output_options(OutputSettings& output) {
                   output.annotate),
       text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
       text_option("site", "TEXT", "Where the scan is made; the history keeps it for the report", output.site),
-      plan_option(output.plan),
-      calibration_option(output.presentation),
-      calibration_table_option(output.presentation)};
+      plan_option(settings.channel_plan),
+      calibration_option(settings.presentation),
+      calibration_table_option(settings.presentation)};
 }
 
 Options event_options(OutputSettings& output) {
@@ -179,10 +179,10 @@ Options scan_options(Settings& settings) {
   add_group(options, "Detection", detection_options(settings));
   add_engine_options(options, settings.engine);
   add_group(options, "Engine", mode_options(settings.plan));
-  add_group(options, "Output", output_options(settings.output));
+  add_group(options, "Output", output_options(settings));
   add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
-  add_group(options, "Emissions", emission_options(settings.emissions));
+  add_group(options, "Emissions", emission_options(settings.emissions, settings.ignore));
   return options;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/service/settings.h"
+#include "app/sensor/sensor_settings.h"
 #include "core/correlator/engine/mp_correlator.h"
 
 namespace mpsense {

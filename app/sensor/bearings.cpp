@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "core/base/error.h"
 #include "core/base/log.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/sensing/bearings/pair_power.h"
 
@@ -50,13 +52,6 @@ double read_phase_offset(const std::string& name, const StreamInfo& info) {
 }
 
 }  // namespace
-
-Options bearing_options(BearingSettings& settings) {
-  return {flag_option("bearing", "Give each signal an angle, from two channels", settings.wanted),
-          number_option("antenna-spacing", "METRES", "The distance between the two antennas",
-                        {Unit::plain, 1e-4, 1e4}, settings.spacing_m),
-          text_option("bearing-calibration", "FILE", "From mpsense calibrate-bearing", settings.calibration)};
-}
 
 double bearing_tuning_hz(const StreamInfo& info) {
   if (info.centers_hz.size() > 1) {

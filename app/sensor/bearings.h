@@ -1,12 +1,10 @@
 #pragma once
 
-#include "app/service/settings.h"
+#include "app/sensor/sensor_settings.h"
 #include "core/base/json.h"
 #include "core/model/source.h"
 
 namespace mpsense {
-
-[[nodiscard]] Options bearing_options(BearingSettings& settings);
 
 /// Checks that a stream can give bearings as they were asked for, and reads the calibration into `plan`.
 void prepare_bearings(ScanPlan& plan, const StreamInfo& info);

@@ -1,9 +1,11 @@
 #include "app/sensor/ic.h"
 
 #include "app/sensor/interrupt.h"
+#include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/resources.h"
+#include "core/base/text.h"
 #include "hw/ic/board.h"
 #include "hw/ic/emulator.h"
 #include "hw/instruments/simulated/simulated_chip.h"

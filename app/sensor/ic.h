@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "app/service/settings.h"
+#include "app/sensor/sensor_settings.h"
 #include "core/correlator/circuit/cell_array.h"
 #include "hw/ic/board_link.h"
 #include "hw/ic/ic_correlator.h"

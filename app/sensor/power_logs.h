@@ -1,13 +1,9 @@
 #pragma once
 
-#include "app/options/option.h"
 #include "core/base/input_stream.h"
 #include "core/sources/power_log/power_log.h"
 
 namespace mpsense {
-
-/// The options that say what a log of spectra leaves open.
-[[nodiscard]] Options power_log_options(LogHints& hints);
 
 /// Whether the input starts like a log of spectra, or is named as only a log can be.
 [[nodiscard]] bool holds_power_log(InputStream& input);

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "app/sensor/sources.h"
+#include "core/base/device_args.h"
 #include "core/sources/radio/radio.h"
-#include "hw/device_args.h"
 
 namespace mpsense {
 
@@ -17,7 +17,5 @@ namespace mpsense {
 [[nodiscard]] RadioOpener radio_opener(const std::string& name, const RadioSettings& settings);
 
 [[nodiscard]] OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan);
-
-void add_radio_options(Options& options, RadioSettings& radio);
 
 }  // namespace mpsense

@@ -3,6 +3,7 @@
 #include "app/sensor/radios.h"
 #include "core/base/error.h"
 #include "core/base/resources.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/sources/recording/file_source.h"
 #include "core/sources/sim/sim_source.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include "app/service/settings.h"
+#include "app/sensor/sensor_settings.h"
 #include "core/model/source.h"
 
 namespace mpsense {

@@ -3,19 +3,13 @@
 #include <map>
 #include <utility>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "core/events/capturer.h"
 #include "core/events/emission_text.h"
 #include "core/events/emitter_book.h"
 #include "core/events/event_command.h"
 
 namespace mpsense {
-
-[[nodiscard]] Options emission_options(EmissionSettings& settings);
-
-/// The bands of --ignore. The files that it names are added to `files`.
-[[nodiscard]] std::vector<Band> ignored_bands(const EmissionSettings& settings,
-                                              std::vector<std::filesystem::path>& files);
 
 /// Does with a scan's emissions what the settings ask: emitters, lines to print, alerts and captures.
 class EmissionWatch {

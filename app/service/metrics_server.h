@@ -4,17 +4,10 @@
 #include <memory>
 #include <string>
 
+#include "core/base/listen_address.h"
 #include "core/model/metrics_page.h"
 
 namespace mpsense {
-
-struct ListenAddress {
-  std::string host;
-  int port = 0;  ///< 0 for any that is free.
-};
-
-/// Reads `HOST:PORT` or `[IPV6]:PORT`, and throws UsageError on anything else.
-[[nodiscard]] ListenAddress parse_listen_address(std::string_view text);
 
 /// Answers `GET /metrics` for as long as it exists.
 class MetricsServer {

@@ -107,7 +107,7 @@ Settings reading_whole(Settings playing) {
   playing.engine = {.backend = Backend::fft};
   playing.plan.mode = Mode::sweep;
   playing.plan.compare = false;
-  playing.output = {.presentation = playing.output.presentation, .plan = playing.output.plan};
+  playing.output = {};
   playing.emissions.on_event.clear();
   playing.emissions.capture.clear();
   return playing;

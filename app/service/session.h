@@ -4,7 +4,7 @@
 #include <mutex>
 #include <thread>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "core/events/alerter.h"
 #include "core/model/channel_plan.h"
 #include "core/scan/trace_board.h"

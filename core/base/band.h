@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
 namespace mpsense {
 
@@ -26,5 +27,8 @@ struct Band {
 
   auto operator<=>(const Band&) const = default;
 };
+
+/// Sorts bands, and joins those that touch.
+[[nodiscard]] std::vector<Band> unite(std::vector<Band> bands);
 
 }  // namespace mpsense

@@ -110,10 +110,6 @@ void OutputFile::overwrite(uint64_t offset, std::string_view bytes) {
     throw Error("{}: cannot write: {}", name_, last_system_error());
 }
 
-fs::path install_prefix() {
-  return fs::read_symlink("/proc/self/exe").parent_path().parent_path();
-}
-
 void replace_file(const fs::path& path, std::string_view content) {
   std::error_code error;
   if (path == "-" || fs::is_other(path, error) || fs::is_symlink(path, error)) {

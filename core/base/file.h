@@ -22,9 +22,6 @@ class Stopped : public Error {
 /// The system's words for the current errno.
 [[nodiscard]] std::string last_system_error();
 
-/// The folder that holds the running program's bin/, lib/ and share/, wherever it was built or installed.
-[[nodiscard]] std::filesystem::path install_prefix();
-
 /// Owns a file descriptor.
 class Descriptor {
  public:

@@ -1,5 +1,7 @@
 #include "core/base/resources.h"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 
 #include "core/base/error.h"
@@ -10,8 +12,30 @@ namespace mpsense {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+constexpr std::string_view shared_files = "share/mpsense";
+
+fs::path find_prefix() {
+  Dl_info library{};
+  dladdr(shared_files.data(), &library);
+  std::error_code unreadable;
+  const fs::path beside = fs::weakly_canonical(library.dli_fname, unreadable).parent_path();
+  for (fs::path folder = beside; folder.has_relative_path(); folder = folder.parent_path()) {
+    if (fs::is_directory(folder / shared_files, unreadable)) return folder;
+  }
+  return beside.parent_path();
+}
+
+}  // namespace
+
+fs::path install_prefix() {
+  static const fs::path prefix = find_prefix();
+  return prefix;
+}
+
 fs::path resource_folder() {
-  return install_prefix() / "share/mpsense";
+  return install_prefix() / shared_files;
 }
 
 std::vector<std::string> resource_names(ResourceKind kind) {
@@ -22,18 +46,6 @@ std::vector<std::string> resource_names(ResourceKind kind) {
   }
   std::ranges::sort(names);
   return names;
-}
-
-std::vector<Standard> shipped_standards() {
-  std::vector<Standard> standards;
-  for (const std::string& name : resource_names(standard_files))
-    standards.push_back(read_standard(resource_folder() / standard_files.folder /
-                                      (name + std::string(standard_files.extension))));
-  return standards;
-}
-
-ChannelPlan load_plan(const std::string& name) {
-  return name.empty() ? ChannelPlan() : read_channel_plan(find_resource(channel_plans, name));
 }
 
 fs::path find_resource(ResourceKind kind, const std::string& name) {

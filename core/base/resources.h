@@ -3,8 +3,6 @@
 #include <filesystem>
 #include <string>
 #include <vector>
-#include "core/model/channel_plan.h"
-#include "core/sensing/signatures/standard.h"
 
 namespace mpsense {
 
@@ -19,12 +17,12 @@ inline constexpr ResourceKind standard_files{"standards", ".toml"};
 inline constexpr ResourceKind ic_profiles{"ic", ".toml"};
 inline constexpr ResourceKind channel_plans{"plans", ".csv"};
 
-/// The folder of shipped files, found from the running program, wherever it was installed.
+/// The folder that holds `lib/mpsense` and `share/mpsense`. It is found from the library's own file, wherever
+/// that was installed and whichever program has loaded it.
+[[nodiscard]] std::filesystem::path install_prefix();
+/// The folder of shipped files.
 [[nodiscard]] std::filesystem::path resource_folder();
 [[nodiscard]] std::vector<std::string> resource_names(ResourceKind kind);
-[[nodiscard]] std::vector<Standard> shipped_standards();
-/// A channel plan by its path or name; empty for an empty name.
-[[nodiscard]] ChannelPlan load_plan(const std::string& name);
 
 /// `name` is a file's path, or the name of a shipped one. Throws an Error that lists those.
 [[nodiscard]] std::filesystem::path find_resource(ResourceKind kind, const std::string& name);

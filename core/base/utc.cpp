@@ -1,6 +1,6 @@
 #include "core/base/utc.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <chrono>

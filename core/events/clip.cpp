@@ -1,6 +1,6 @@
 #include "core/events/clip.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/json.h"
 #include "core/base/numbers.h"

@@ -3,6 +3,8 @@
 #include <optional>
 #include <string>
 
+#include "core/model/position.h"
+
 namespace mpsense {
 
 /// How to reach an MQTT broker. None of it is secret: a password comes from a file or from the environment.
@@ -13,12 +15,6 @@ struct BrokerSettings {
   std::string cert_file;
   std::string key_file;
   bool no_verify = false;
-};
-
-struct Position {
-  double latitude_deg = 0;
-  double longitude_deg = 0;
-  std::optional<double> height_m;
 };
 
 /// What makes a scan one sensor of a fleet.

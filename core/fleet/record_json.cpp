@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "core/base/error.h"
 #include "core/fleet/wire_values.h"
 #include "core/history/fold.h"
 

@@ -1,6 +1,6 @@
 #include "core/formats/report_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

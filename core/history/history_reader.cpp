@@ -6,21 +6,12 @@
 #include "core/base/error.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/fleet/central_store.h"
-#include "core/history/history_place.h"
 #include "core/history/sqlite_store.h"
 
 namespace mpsense {
 
 HistoryReader::HistoryReader(const std::filesystem::path& path)
-    : HistoryReader(path.string(), std::vector<std::string>()) {}
-
-HistoryReader::HistoryReader(const std::string& place, const std::vector<std::string>& sensors)
-    : name_(without_password(place)) {
-  if (!is_database_url(place) && !sensors.empty())
-    throw UsageError("--sensor needs a postgresql:// URL; {} is the history of one sensor", name_);
-  store_ = is_database_url(place) ? open_central_store(place, sensors) : open_sqlite_store(place);
-}
+    : HistoryReader(path.string(), open_sqlite_store(path)) {}
 
 std::vector<SensorHealth> HistoryReader::sensors(const Selection& selection) const {
   return store_->sensors(find_extent(selection).value_or(Selection{0, 0, selection.band}));

@@ -19,9 +19,6 @@ struct HeatMap {
 class HistoryReader {
  public:
   explicit HistoryReader(const std::filesystem::path& path);
-  /// `place` is a path, or a `postgresql://` URL. Of a URL's sensors it reads those that are named, or else
-  /// all. Throws UsageError when sensors are named for a file.
-  HistoryReader(const std::string& place, const std::vector<std::string>& sensors);
   /// `name` begins its messages.
   HistoryReader(std::string name, std::unique_ptr<ReportStore> store)
       : name_(std::move(name)), store_(std::move(store)) {}

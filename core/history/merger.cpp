@@ -5,6 +5,7 @@
 
 #include "core/history/fold.h"
 #include "core/history/merge_records.h"
+#include "core/history/timing.h"
 
 namespace mpsense {
 namespace {

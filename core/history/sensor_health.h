@@ -1,6 +1,8 @@
 #pragma once
 
-#include "core/fleet/fleet_settings.h"
+#include <string>
+
+#include "core/model/position.h"
 
 namespace mpsense {
 

@@ -4,6 +4,7 @@
 
 #include "core/base/csv.h"
 #include "core/base/error.h"
+#include "core/base/resources.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 
@@ -137,6 +138,10 @@ void label_report(const ChannelPlan& plan, Report& report) {
     }
   }
   for (Hole& hole : report.holes) hole.label = channels_within(plan, hole.band);
+}
+
+ChannelPlan load_plan(const std::string& name) {
+  return name.empty() ? ChannelPlan() : read_channel_plan(find_resource(channel_plans, name));
 }
 
 }  // namespace mpsense

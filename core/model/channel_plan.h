@@ -27,4 +27,7 @@ using ChannelPlan = std::vector<Channel>;
 /// Names each signal after the channel that fits it best, and each hole after the channels that it holds.
 void label_report(const ChannelPlan& plan, Report& report);
 
+/// A channel plan by its path or name; empty for an empty name.
+[[nodiscard]] ChannelPlan load_plan(const std::string& name);
+
 }  // namespace mpsense

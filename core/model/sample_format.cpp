@@ -1,6 +1,6 @@
 #include "core/model/sample_format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cstring>

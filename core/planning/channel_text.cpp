@@ -1,6 +1,6 @@
 #include "core/planning/channel_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/text.h"
 #include "core/base/units.h"

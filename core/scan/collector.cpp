@@ -104,6 +104,8 @@ void Collector::close(Stretch time) {
   report.load = std::exchange(busy_s_, 0) / report.duration_s / double(threads_);
   chooser_.learn(report);
   advisor_.note(report);
+  for (const Band band : plan_.ignored) ignore_band(band, report);
+  label_report(plan_.channels, report);
   observer_.report(report);
 }
 

@@ -110,6 +110,8 @@ class LogReporter {
     offset_s_ += interval.duration_s;
     end_utc_ = interval.utc + interval.duration_s;
     done_ = offset_s_ >= last_s;
+    for (const Band band : plan_.ignored) ignore_band(band, report);
+    label_report(plan_.channels, report);
     observer_.report(report);
   }
 

@@ -56,7 +56,8 @@ StreamInfo described(const Source& source, const ScanPlan& plan) {
 bool searches_signatures(const Correlator& correlator, const SignatureSettings& settings) {
   if (!settings.enabled || correlator.streams()) return settings.enabled;
   const char* why = "this backend correlates whole frames only, so it cannot search for signatures";
-  if (std::ranges::any_of(settings.standards, &Standard::anywhere)) throw UsageError("--signatures: {}", why);
+  if (settings.standards && std::ranges::any_of(*settings.standards, &Standard::anywhere))
+    throw UsageError("--signatures: {}", why);
   log_info("{}; its holes rest on power alone", why);
   return false;
 }

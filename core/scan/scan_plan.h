@@ -4,6 +4,7 @@
 
 #include "core/correlator/compressive/measurement.h"
 #include "core/correlator/engine/correlator.h"
+#include "core/model/channel_plan.h"
 #include "core/model/emission.h"
 #include "core/model/report.h"
 #include "core/sensing/signatures/standard.h"
@@ -13,8 +14,9 @@ namespace mpsense {
 enum class Mode { sweep, compressive, automatic };
 
 struct SignatureSettings {
-  bool enabled = true;  ///< With no standards, the search is a blind one alone.
-  std::vector<Standard> standards;
+  bool enabled = true;
+  /// By default those that ship. With none, the search is a blind one alone.
+  std::optional<std::vector<Standard>> standards;
   std::optional<double>
       samples_a_second;  ///< The most that is searched; by default it follows the sample rate.
 };
@@ -36,8 +38,9 @@ struct ScanPlan {
   bool compare = false;                   ///< Traces carry the FFT baseline too.
   Mode mode = Mode::sweep;
   CompressiveSettings compressive;
-  std::vector<Band> ignored;  ///< No emission is centred in these.
+  std::vector<Band> ignored;  ///< No hole lies in these, and no emission is centred in them.
   BearingSettings bearings;
+  ChannelPlan channels;  ///< They name the signals and the holes.
 };
 
 /// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.

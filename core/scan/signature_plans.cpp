@@ -1,5 +1,7 @@
 #include "core/scan/signature_plans.h"
 
+#include "core/sensing/signatures/catalogue.h"
+
 namespace mpsense {
 namespace {
 
@@ -23,8 +25,9 @@ SignaturePlans::SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std
   const double interval = plan.interval_s * info.rate_hz;
   const double most = std::clamp(longest_look_s * info.rate_hz, least_look_samples, most_look_samples);
   look_samples_ = int64_t(std::ceil(interval / std::ceil(interval / most - 1e-3)));
+  standards_ = plan.signatures.standards ? *plan.signatures.standards : shipped_standards();
   for (const double center_hz : info.centers_hz) {
-    plans_.emplace(center_hz, plan_searches(plan.signatures.standards, center_hz,
+    plans_.emplace(center_hz, plan_searches(standards_, center_hz,
                                             info.usable_at(center_hz).intersect(info.band_at(center_hz)), bands,
                                             double(look_samples_) / info.rate_hz));
   }

@@ -18,7 +18,7 @@ inline constexpr double span_s = 1;
 /// What each tuning of a scan is searched for. It never changes, so any thread may read it.
 class SignaturePlans {
  public:
-  /// With `enabled` false, nothing is searched for. The scan's plan must outlive the object.
+  /// With `enabled` false, nothing is searched for.
   SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std::span<const Band> bands, bool enabled);
 
   /// Null for a tuning that is not searched.
@@ -29,6 +29,7 @@ class SignaturePlans {
   [[nodiscard]] double blind_surprise() const { return blind_surprise_; }
 
  private:
+  std::vector<Standard> standards_;  ///< The plans point into it.
   double pfa_;
   double blind_surprise_;
   double tuning_error_hz_;

@@ -25,7 +25,4 @@ struct Hop {
 /// duration must be set. With `crop`, nothing outside a hop's usable share is used.
 void stitch(std::span<const Hop> hops, std::span<const Band> bands, bool crop, Report& report);
 
-/// Sorts bands, and joins those that touch.
-[[nodiscard]] std::vector<Band> unite(std::vector<Band> bands);
-
 }  // namespace mpsense

@@ -4,11 +4,11 @@
 #include <QBoxLayout>
 #include <QLineEdit>
 
+#include "app/options/scan_options.h"
 #include "app/sensor/radios.h"
 #include "app/sensor/sources.h"
 #include "core/base/resources.h"
 #include "core/history/history_place.h"
-#include "core/sensing/stitcher.h"
 #include "gui/background.h"
 #include "gui/theme.h"
 
@@ -136,7 +136,7 @@ void ControlPanel::add_presets() {
   for (const Preset& preset : presets) list->addItem(preset.name);
   connect(list, &QComboBox::activated, this, [this, list](int number) {
     settings_.plan.bands = {presets.at(number).band};
-    settings_.output.plan = presets.at(number).plan;
+    settings_.channel_plan = presets.at(number).plan;
     settings_.source.hints.rate_hz.reset();
     list->setCurrentIndex(-1);
     changed("band");

@@ -2,7 +2,7 @@
 
 #include <QWidget>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 
 namespace mpsense {
 

@@ -3,7 +3,8 @@
 #include <QBoxLayout>
 #include <QToolButton>
 
-#include "app/service/settings.h"
+#include "app/options/scan_options.h"
+#include "app/options/settings.h"
 #include "core/base/units.h"
 
 namespace mpsense {

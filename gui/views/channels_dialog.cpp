@@ -3,9 +3,11 @@
 #include <QBoxLayout>
 #include <QDialogButtonBox>
 
-#include "app/service/settings.h"
+#include "app/options/scan_options.h"
+#include "app/options/settings.h"
 #include "core/base/resources.h"
 #include "core/base/units.h"
+#include "core/fleet/open_history.h"
 #include "core/history/run_facts.h"
 #include "gui/background.h"
 #include "gui/theme.h"
@@ -48,7 +50,7 @@ struct ChannelsDialog::Found {
       found.answer = find_free_channels(history, request, found.presentation);
     };
     if (subject.history && subject.history->place.empty()) throw Error("no history is open on the History tab");
-    subject.history ? ask(HistoryReader(subject.history->place, subject.history->sensors))
+    subject.history ? ask(open_history(subject.history->place, subject.history->sensors))
                     : subject.reports.as_history(ask);
     return found;
   }

@@ -3,7 +3,7 @@
 #include <QBoxLayout>
 #include <QGridLayout>
 
-#include "app/cli/lab.h"
+#include "app/service/lab.h"
 #include "core/base/utc.h"
 #include "gui/background.h"
 #include "gui/clock_text.h"

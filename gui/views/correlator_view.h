@@ -2,7 +2,7 @@
 
 #include <QDoubleSpinBox>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "gui/plots/chart_plot.h"
 
 namespace mpsense {

@@ -8,6 +8,7 @@
 #include "core/base/resources.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/fleet/open_history.h"
 #include "core/history/history_place.h"
 #include "core/history/history_text.h"
 #include "core/history/questions.h"
@@ -39,7 +40,7 @@ struct HistoryView::Answers {
   /// Nothing when the history still ends at `known_end_utc`.
   static std::optional<Answers> read(const HistoryChoice& choice, const Presentation& presentation,
                                      const std::string& plan, std::optional<double> known_end_utc) {
-    const HistoryReader history(choice.place, choice.sensors);
+    const HistoryReader history = open_history(choice.place, choice.sensors);
     // Another sensor of a fleet may have filled in the past.
     if (history.end_utc() == known_end_utc && !is_database_url(choice.place)) return {};
     const Question question{choice.selection_in(history), load_plan(plan)};

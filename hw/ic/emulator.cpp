@@ -2,10 +2,10 @@
 
 #include <map>
 
+#include "core/base/device_args.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "hw/device_args.h"
 #include "hw/ic/protocol.h"
 
 namespace mpsense {

@@ -8,9 +8,9 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/device_args.h"
 #include "core/base/handle.h"
 #include "core/base/utc.h"
-#include "hw/device_args.h"
 
 namespace mpsense {
 namespace {

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <array>
 
+#include "core/base/device_args.h"
 #include "core/base/error.h"
 #include "core/base/handle.h"
 #include "core/base/text.h"
-#include "hw/device_args.h"
 #include "hw/ic/spi.h"
 
 namespace mpsense {

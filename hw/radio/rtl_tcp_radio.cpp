@@ -4,6 +4,7 @@
 #include <cmath>
 #include <regex>
 
+#include "core/base/device_args.h"
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/text.h"
@@ -11,7 +12,6 @@
 #include "core/base/utc.h"
 #include "core/sources/radio/block_buffer.h"
 #include "core/sources/radio/choices.h"
-#include "hw/device_args.h"
 #include "hw/radio/rtl_tcp_link.h"
 #include "hw/radio/soapy_drivers.h"
 

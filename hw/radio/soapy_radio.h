@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/base/device_args.h"
 #include "core/sources/radio/radio.h"
-#include "hw/device_args.h"
 
 namespace mpsense {
 

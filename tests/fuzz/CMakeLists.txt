@@ -2,7 +2,7 @@
 set(patterns core/base/*.cpp core/dsp/vectors.cpp core/dsp/random.cpp core/model/sample_format.cpp
     core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
     core/dsp/code.cpp core/dsp/constellation.cpp core/model/channel_plan.cpp
-    hw/device_args.cpp hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
+    hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
     core/model/log_interval.cpp core/sensing/signatures/standard.cpp
     core/formats/level_table.cpp core/model/presentation.cpp
     core/fleet/messages.cpp core/fleet/record_json.cpp core/fleet/wire_values.cpp

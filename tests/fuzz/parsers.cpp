@@ -7,6 +7,7 @@
 #include <cstring>
 #include <map>
 
+#include "core/base/device_args.h"
 #include "core/base/json.h"
 #include "core/base/log.h"
 #include "core/base/text.h"
@@ -24,7 +25,6 @@
 #include "core/sources/recording/file_name.h"
 #include "core/sources/recording/file_source.h"
 #include "core/sources/sim/scene.h"
-#include "hw/device_args.h"
 #include "hw/ic/ic_calibration.h"
 #include "hw/ic/profile.h"
 #include "hw/instruments/bench_file.h"

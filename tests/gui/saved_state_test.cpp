@@ -2,6 +2,7 @@
 
 #include <QSettings>
 
+#include "app/options/scan_options.h"
 #include "tests/gui/window_fixture.h"
 
 namespace mpsense {

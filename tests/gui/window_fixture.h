@@ -21,7 +21,7 @@ using testing::HasSubstr;
 class Window : public testing::Test {
  protected:
   void start(const std::string& source, const std::map<std::string, std::string>& options = {}) {
-    Settings settings{.source = {source}, .plan = {.interval_s = 0.25, .pfa = 1e-8}};
+    Settings settings{{.source = {source}, .plan = {.interval_s = 0.25, .pfa = 1e-8}}};
     settings.emissions.list = true;
     for (const auto& [name, value] : options) find_option(window_options(settings), name)->set(value);
     window_ = std::make_unique<MainWindow>(settings);

@@ -1,6 +1,7 @@
 #include "tests/support/radios.h"
 
 #include "app/options/command_line.h"
+#include "app/options/scan_options.h"
 #include "app/service/scan.h"
 #include "core/base/error.h"
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "tests/support/files.h"
 
 namespace mpsense {

@@ -1,6 +1,6 @@
 #include "core/planning/page/history_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/numbers.h"
 #include "core/base/text.h"

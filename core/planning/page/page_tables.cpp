@@ -1,6 +1,6 @@
 #include "core/planning/page/page_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/units.h"
 #include "core/base/utc.h"

@@ -1,6 +1,6 @@
 #include "core/planning/page/page_words.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 

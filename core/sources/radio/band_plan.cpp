@@ -5,7 +5,6 @@
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/units.h"
-#include "core/sensing/stitcher.h"
 #include "core/sources/radio/choices.h"
 
 namespace mpsense {

@@ -1,6 +1,6 @@
 #include "hw/instruments/simulated/scpi_device.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <span>

@@ -3,6 +3,7 @@
 
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/base/resources.h"
 #include "core/base/text.h"
 #include "tests/support/files.h"
 

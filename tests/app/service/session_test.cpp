@@ -21,9 +21,8 @@ std::optional<Report> first_report(Session& session) {
 TEST(Session, NoReportOutlivesItsSettingsAndEachScanRecordsToANewFile) {
   const TempFolder folder;
   Session session;
-  Settings settings{.source = {"uhd:type=virtual", {.rate_hz = 250e3}},
-                    .plan = {.interval_s = 0.05},
-                    .output = {.record = folder.path("r")}};
+  Settings settings{{.source = {"uhd:type=virtual", {.rate_hz = 250e3}}, .plan = {.interval_s = 0.05}},
+                    {.record = folder.path("r")}};
   for (const double center : {100e6, 200e6, 300e6}) {
     settings.source.hints.center_hz = center;
     session.start(settings);
@@ -38,7 +37,7 @@ TEST(Session, ALoopedFileIsNeverFreeForLongerThanItLasts) {
   // Shorter than a report, exactly two reports, and in between.
   for (const double length_s : {0.01, 0.1, 0.12}) {
     const std::string path = folder.write("r.cf32", bytes_of(render_scene(quiet_scene(length_s))));
-    Settings settings{.source = {path, {.rate_hz = 1.024e6}}, .plan = {.interval_s = 0.05}};
+    Settings settings{{.source = {path, {.rate_hz = 1.024e6}}, .plan = {.interval_s = 0.05}}};
     settings.source.hints.center_hz = 100e6;
     settings.source.playback = Playback{.loop = true};
     Session session;

@@ -4,6 +4,7 @@
 #include "core/dsp/random.h"
 #include "core/fleet/central_writer.h"
 #include "core/fleet/courier.h"
+#include "core/fleet/open_history.h"
 #include "core/history/history_text.h"
 #include "tests/core/history/made_reports.h"
 #include "tests/support/delivery.h"
@@ -42,7 +43,7 @@ class CentralHistory : public testing::Test {
     deliver_history(folder_.path(sensor), sensor, writer_);
   }
   [[nodiscard]] HistoryReader read(const std::vector<std::string>& sensors) const {
-    return {database_.url(), sensors};
+    return open_history(database_.url(), sensors);
   }
 
   TempFolder folder_;
@@ -258,11 +259,11 @@ TEST_F(CentralHistory, DropsWholeOldDaysAndLeavesWhatItDoesNotKnow) {
   EXPECT_EQ(database_.ask("DROP TABLE version; SELECT 1"), "1");
   EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
               HasSubstr("another program's"));
-  EXPECT_THAT(failure_of([&] { HistoryReader(database_.url("template1"), {"a"}); }),
+  EXPECT_THAT(failure_of([&] { (void)open_history(database_.url("template1"), {"a"}); }),
               HasSubstr("holds no fleet's history"));
   for (const char* password : {"secret", "a@secret", "a/secret", "%secret"}) {
     const std::string url = replaced(database_.url("none"), "@", fmt::format(":{}@", password));
-    EXPECT_THAT(failure_of([&] { HistoryReader(url, {"a"}); }),
+    EXPECT_THAT(failure_of([&] { (void)open_history(url, {"a"}); }),
                 testing::AllOf(HasSubstr(database_.url("none")), testing::Not(HasSubstr("secret"))));
   }
 }

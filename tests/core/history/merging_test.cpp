@@ -2,6 +2,7 @@
 #include "core/dsp/random.h"
 #include "core/history/merge_records.h"
 #include "tests/core/history/made_reports.h"
+#include "tests/support/radios.h"
 #include "tests/support/scans.h"
 
 namespace mpsense {

@@ -154,10 +154,11 @@ TEST(SimulatedInstruments, ServePyvisaAsTheMakersExamplesUseThem) {
   make_board_bench(rehearsal.link(profile)).control->configure(profile.point);
   const Outcome outcome = run_shell(
       rehearsal.folder,
-      fmt::format("/usr/bin/python3 {} {} {} {}",
-                  std::filesystem::path(MPSENSE_TEST_DATA).replace_filename("hw/ic/pyvisa_client.py").string(),
-                  rehearsal.address(BenchPart::generator).port, rehearsal.address(BenchPart::clock).port,
-                  rehearsal.address(BenchPart::oscilloscope).port));
+      fmt::format(
+          "/usr/bin/python3 {} {} {} {}",
+          std::filesystem::path(MPSENSE_TEST_DATA).replace_filename("hw/instruments/pyvisa_client.py").string(),
+          rehearsal.address(BenchPart::generator).port, rehearsal.address(BenchPart::clock).port,
+          rehearsal.address(BenchPart::oscilloscope).port));
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   CellArray circuit({});
   Floats x(1024);

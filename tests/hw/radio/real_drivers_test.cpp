@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "core/base/file.h"
+#include "core/base/resources.h"
 #include "tests/support/radios.h"
 
 namespace mpsense {

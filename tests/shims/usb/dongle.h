@@ -6,8 +6,8 @@
 #include <map>
 #include <mutex>
 
+#include "core/base/device_args.h"
 #include "core/sources/sim/renderer.h"
-#include "hw/device_args.h"
 
 namespace mpsense {
 

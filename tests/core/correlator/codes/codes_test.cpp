@@ -2,7 +2,7 @@
 #include <numeric>
 #include <set>
 
-#include "app/cli/lab.h"
+#include "app/service/lab.h"
 #include "core/dsp/code.h"
 #include "core/study/entropy.h"
 #include "tests/support/files.h"

@@ -3,6 +3,7 @@
 #include "core/base/resources.h"
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
+#include "core/sensing/signatures/catalogue.h"
 #include "core/study/signature_study.h"
 #include "tests/support/scans.h"
 
@@ -12,11 +13,6 @@ inline constexpr double air_noise_dbfs_hz = -120;
 
 inline Standard standard_named(const std::string& name) {
   return read_standard(find_resource(standard_files, name));
-}
-
-inline ScanPlan with_standards(ScanPlan plan = {}) {
-  plan.signatures.standards = shipped_standards();
-  return plan;
 }
 
 /// A receiver with a domed floor, a DC spike and three spurs.

@@ -32,7 +32,7 @@ Report scan_gnu_radio(const std::string& standard, double rate_hz, double center
       signal,
       float(std::sqrt(from_db(air_noise_dbfs_hz + snr_db) * width_hz * double(signal.size()) / 2 / energy)),
       samples);
-  return scan_samples(samples, scene, with_standards());
+  return scan_samples(samples, scene);
 }
 
 TEST(Signatures, FindsGnuRadiosDvbTUnderTheNoiseInATenthOfASecond) {
@@ -58,7 +58,7 @@ TEST(Signatures, NamesNothingInAThousandReportsOfNoiseWithSpurs) {
     Scene scene = air_at(center_hz, 2.4e6, 3.0, uint64_t(center_hz));
     // A spur where an ATSC pilot would be.
     scene.emitters.push_back(tone_at(530.3094e6, -80));
-    for (const Report& report : scan_reports(scene, with_standards({.interval_s = 0.012}))) {
+    for (const Report& report : scan_reports(scene, {.interval_s = 0.012})) {
       ++reports;
       for (const Signal& signal : report.occupied)
         EXPECT_EQ(signal.standard, "") << center_hz << ' ' << report.offset_s;
@@ -87,7 +87,7 @@ TEST(Signatures, EachStandardIsFoundAtTheDepthThatAHoleStatesWithPartOfItInView)
                                {"nr", 0, 3901e6, "nr", 3.6e6}}) {
     SCOPED_TRACE(hidden.standard);
     ScanPlan plan;
-    plan.signatures.standards = {standard_named(hidden.standard)};
+    plan.signatures.standards = std::vector{standard_named(hidden.standard)};
     const double probe_hz = hidden.hz + 0.1e6;
     const auto depth = depth_at(scan_scene(air_at(hidden.hz, 2.4e6, 0.25), plan), probe_hz, hidden.standard);
     ASSERT_TRUE(depth);
@@ -109,7 +109,7 @@ TEST(Signatures, EachStandardIsFoundAtTheDepthThatAHoleStatesWithPartOfItInView)
 
 TEST(Signatures, AHoleThatReachesIntoAChannelOutOfViewDoesNotRuleItOut) {
   ScanPlan plan;
-  plan.signatures.standards = {standard_named("dab")};
+  plan.signatures.standards = std::vector{standard_named("dab")};
   EXPECT_TRUE(depth_at(scan_scene(air_at(227.36e6, 1.8e6, 0.1), plan), 227.5e6, "dab"));
   const Report report = scan_scene(air_at(227.36e6, 2.1e6, 0.1), plan);
   EXPECT_TRUE(depth_at(report, 227.5e6, "dab"));
@@ -123,7 +123,7 @@ TEST(Signatures, EveryLawFindsASignalThatFillsTheRadio) {
     scene.emitters.push_back(transmitter("dvb-t", 3, 746e6, snr_db));
     for (const EngineSettings& engine :
          {EngineSettings{Backend::fft}, {.law = Law::exp}, {.law = Law::square}, {.law = Law::relu}}) {
-      const Report report = scan_scene(scene, with_standards(), engine);
+      const Report report = scan_scene(scene, {}, engine);
       ASSERT_EQ(report.occupied.size(), 1);
       EXPECT_EQ(report.occupied[0].standard, "dvb-t");
       EXPECT_EQ(report.holes.size(), 0);
@@ -144,7 +144,7 @@ TEST(Signatures, AWeakChannelIsFoundThroughEchoesBesideAStrongOneAndAnEmptyOneSt
     add_scaled(std::span<const float>(render_scene(alone)).first(samples.size() - 2 * delay), 2 * gain,
                std::span(samples).subspan(2 * delay));
   }
-  const Report report = scan_samples(samples, scene, with_standards());
+  const Report report = scan_samples(samples, scene);
   EXPECT_EQ(verdict_at(report, 531e6), "dvb-t");
   EXPECT_EQ(verdict_at(report, 537e6), "dvb-t");
   EXPECT_EQ(std::ranges::count(report.occupied, "dvb-t", &Signal::standard), 2);
@@ -155,7 +155,7 @@ TEST(Signatures, TheMirrorImageOfAStrongChannelIsNotNamed) {
   Scene scene = air_at(527e6, 20e6, 0.1);
   scene.receiver.image_db = -45;
   scene.emitters.push_back(transmitter("dvb-t", 7, 530e6, 37));
-  const Report report = scan_scene(scene, with_standards());
+  const Report report = scan_scene(scene);
   EXPECT_EQ(verdict_at(report, 531e6), "dvb-t");
   EXPECT_NE(verdict_at(report, 523e6), "dvb-t");
   EXPECT_FALSE(depth_at(report, 523e6, "dvb-t"));
@@ -163,7 +163,7 @@ TEST(Signatures, TheMirrorImageOfAStrongChannelIsNotNamed) {
 
 TEST(Signatures, EvidenceAddsUpOverReportsAndAStrongSignalIsLetGoAtOnce) {
   ScanPlan plan{.interval_s = 0.1};
-  plan.signatures.standards = {standard_named("dab")};
+  plan.signatures.standards = std::vector{standard_named("dab")};
   Scene scene = air_at(227.36e6, 2.4e6, 4);
   scene.emitters.push_back(transmitter("dab", 1, 227.36e6, -18));
   auto reports = scan_reports(scene, plan);
@@ -182,7 +182,7 @@ TEST(Signatures, EvidenceAddsUpOverReportsAndAStrongSignalIsLetGoAtOnce) {
 
 TEST(Signatures, ALongerIntervalSearchesDeeper) {
   ScanPlan plan{.interval_s = 4};
-  plan.signatures.standards = {standard_named("dab")};
+  plan.signatures.standards = std::vector{standard_named("dab")};
   const auto depth = [&](double duration_s) {
     return depth_at(scan_scene(air_at(227.36e6, 2.048e6, duration_s), plan), 227.5e6, "dab").value_or(0);
   };
@@ -194,7 +194,7 @@ TEST(Signatures, WifiPacketsAreNamedAndTakeTheirChannel) {
   scene.emitters.push_back(transmitter("wifi", 1, 2437e6, 8));
   scene.emitters.back().period_s = 3e-3;
   scene.emitters.back().on_s = 0.4e-3;
-  const Report report = scan_scene(scene, with_standards());
+  const Report report = scan_scene(scene);
   EXPECT_EQ(verdict_at(report, 2427.5e6), "wifi");
   EXPECT_EQ(verdict_at(report, 2446.5e6), "wifi");
   EXPECT_EQ(verdict_at(report, 2448e6), "hole");
@@ -203,7 +203,7 @@ TEST(Signatures, WifiPacketsAreNamedAndTakeTheirChannel) {
 TEST(Signatures, AnLteCarrierIsPlacedWhereItLies) {
   Scene scene = air_at(1842e6, 15.36e6, 0.2);
   scene.emitters.push_back(transmitter("lte", 0, 1843.3e6, -8, 4.5e6));
-  const Report report = scan_scene(scene, with_standards());
+  const Report report = scan_scene(scene);
   EXPECT_EQ(verdict_at(report, 1843e6), "lte");
   EXPECT_EQ(share_in(report.holes, {1841.05e6, 1845.55e6}), 0);
   EXPECT_GT(share_in(report.holes, {1836e6, 1840e6}), 0.95);
@@ -213,8 +213,8 @@ TEST(Signatures, AnLteCarrierIsPlacedWhereItLies) {
 TEST(Signatures, AFilesReportsDoNotDependOnTheThreads) {
   Scene scene = air_at(746e6, 2.4e6, 0.5);
   scene.emitters.push_back(transmitter("dvb-t", 3, 746e6, -12));
-  const Report one = scan_scene(scene, with_standards({.threads = 1}));
-  const Report three = scan_scene(scene, with_standards({.threads = 3}));
+  const Report one = scan_scene(scene, {.threads = 1});
+  const Report three = scan_scene(scene, {.threads = 3});
   EXPECT_EQ(one.occupied.at(0).standard, "dvb-t");
   EXPECT_EQ(one.occupied.at(0).snr_db, three.occupied.at(0).snr_db);
 }

@@ -1,9 +1,10 @@
-#include "hw/device_args.h"
+#include "core/base/device_args.h"
 
 #include <dlfcn.h>
 
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/base/resources.h"
 #include "core/base/text.h"
 
 namespace mpsense {

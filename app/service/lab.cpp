@@ -1,4 +1,4 @@
-#include "app/cli/lab.h"
+#include "app/service/lab.h"
 
 #include "app/sensor/backends.h"
 #include "app/sensor/ic.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/service/settings.h"
+#include "app/options/settings.h"
 #include "core/study/study.h"
 
 namespace mpsense {

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "app/sensor/sensor_settings.h"
+#include "core/fleet/fleet_settings.h"
+#include "core/history/history_limits.h"
+#include "core/history/hole_tracker.h"
+
+namespace mpsense {
+
+struct OutputSettings {
+  bool json = false;
+  std::string annotate;
+  std::string record;
+  std::string csv;
+  std::string db;
+  HistoryLimits limits;
+  std::string metrics;  ///< Where to serve them.
+  UplinkSettings uplink;
+  std::string site;  ///< Free text that says where the scan was made.
+  bool events = false;
+  HoleRules hole_rules;
+};
+
+struct EmissionSettings {
+  bool list = false;
+  bool alerts = false;
+  std::optional<double> learn_s;
+  std::string baseline;
+  std::string on_event;
+  std::string capture;
+  std::vector<Band> capture_bands;
+  double capture_min_duration_s = 0;
+  double capture_min_snr_db = 0;
+  std::optional<double> capture_max_bytes;
+};
+
+/// All that a scan can be told.
+struct Settings : SensorSettings {
+  OutputSettings output;
+  EmissionSettings emissions;
+  std::string config;  ///< The file that these came from, if any.
+};
+
+}  // namespace mpsense

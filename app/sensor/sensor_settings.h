@@ -1,0 +1,58 @@
+#pragma once
+
+#include "core/correlator/mp/sweep_solver.h"
+#include "core/model/presentation.h"
+#include "core/scan/scan_plan.h"
+#include "core/sources/power_log/log_hints.h"
+#include "core/sources/radio/radio.h"
+#include "core/sources/recording/player.h"
+#include "core/sources/recording/recording.h"
+
+namespace mpsense {
+
+enum class Backend { mp, fft, ic };
+
+struct IcSettings {
+  std::string device = "emulator";
+  std::string profile = "carrier";
+  std::string calibration;
+  size_t length = 0;
+  std::optional<double> sink_ohms;  ///< By default, these are the profile's.
+  std::optional<double> compute_time_s;
+  std::optional<double> sample_clock_hz;
+  std::optional<double> spi_speed_hz;
+  bool trace = false;
+};
+
+struct EngineSettings {
+  Backend backend = Backend::mp;
+  Law law = Law::exp;
+  std::optional<double> gamma;  ///< By default, the law's own.
+  std::optional<double> drive;
+  Solver solver = Solver::automatic;
+  IcSettings ic;
+};
+
+struct SourceSettings {
+  std::string name;      ///< A path, `-`, `sim[:SCENE]`, or a radio.
+  RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
+  LogHints log_hints;
+  bool no_format_check = false;
+  bool fast = false;
+  RadioSettings radio;
+  std::optional<Playback> playback;  ///< For the window, which plays recordings in real time.
+};
+
+/// What to listen to, and how to judge it.
+struct SensorSettings {
+  SourceSettings source;
+  ScanPlan plan;
+  std::string signatures = "auto";
+  std::string noise_reference;
+  EngineSettings engine;
+  std::string channel_plan;  ///< A shipped one's name, or a file.
+  std::string ignore;        ///< Bands and files of bands, between semicolons.
+  Presentation presentation;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,110 @@
+#include "app/service/scan_outputs.h"
+
+#include "app/service/emission_watch.h"
+#include "app/service/outputs.h"
+#include "app/service/scan_health.h"
+#include "core/base/error.h"
+#include "core/formats/annotator.h"
+#include "core/formats/power_csv.h"
+#include "core/sources/recording/recorder.h"
+
+namespace mpsense {
+
+ScanOutputs::ScanOutputs(const Settings& settings) : settings_(settings) {
+  if (settings.output.metrics.empty()) return;
+  sinks_.push_back(std::make_unique<ScanHealth>());
+  metrics_.emplace(parse_listen_address(settings.output.metrics),
+                   [this, health = sinks_.back().get()](MetricsPage& page) {
+                     if (opened_) {
+                       for (const auto& sink : sinks_) sink->add_metrics(page);
+                     } else {
+                       health->add_metrics(page);
+                     }
+                   });
+}
+
+ScanOutputs::~ScanOutputs() = default;
+
+void ScanOutputs::claim_files(const Sensor& sensor) const {
+  const OutputSettings& output = settings_.output;
+  const BrokerSettings& broker = output.uplink.broker;
+  std::vector<std::filesystem::path> inputs = sensor.files();
+  for (const std::string& input :
+       {settings_.config, broker.password_file, broker.ca_file, broker.cert_file, broker.key_file}) {
+    if (std::filesystem::is_regular_file(input)) inputs.emplace_back(input);
+  }
+  Outputs outputs(inputs);
+  if (!output.annotate.empty()) outputs.claim(output.annotate, OutputKind::annotations, "--annotate");
+  if (!output.csv.empty()) outputs.claim(output.csv, OutputKind::power_log, "--csv");
+  if (!output.db.empty()) outputs.claim(output.db, OutputKind::history, "--db");
+  if (!output.record.empty()) outputs.claim(output.record, OutputKind::recording, "--record");
+}
+
+void ScanOutputs::open(Sensor& sensor, Json options) {
+  const OutputSettings& output = settings_.output;
+  std::unique_ptr<Source>& source = sensor.source();
+  const auto* file = dynamic_cast<FileSource*>(source.get());
+  if (!output.record.empty() && !source)
+    throw UsageError("{}: holds spectra, not samples, so --record does not apply", settings_.source.name);
+  if (!output.annotate.empty() && file == nullptr)
+    throw UsageError("--annotate needs a recording; make one with --record, and scan that");
+  if (output.csv == "-" && output.json)
+    throw UsageError("--csv - and --json would both use standard output; give --csv a file");
+  claim_files(sensor);
+  watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
+  keeping_.emplace(settings_, sensor, std::move(options), sinks_);
+  if (!output.record.empty()) source = std::make_unique<Recorder>(std::move(source), output.record);
+  if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
+  if (!output.csv.empty()) {
+    sinks_.push_back(open_at_first_report(
+        [this] { return std::make_unique<PowerCsv>(settings_.output.csv, settings_.presentation); }));
+  }
+  opened_ = true;
+}
+
+ScanObserver ScanOutputs::start(ScanObserver observer, Print print) {
+  print_ = std::move(print);
+  observer.report = [this, show = std::move(observer.report)](Report& report) {
+    const std::string alerts = watch_->pass(report);
+    store_emitters();
+    each_sink([&](Sink& sink) { sink.write(report); });
+    show(report);
+    tell(alerts);
+  };
+  if (watch_->wanted()) {
+    observer.emission = [this](Emission& emission) {
+      const std::string lines = watch_->hear(emission);
+      each_sink([&](Sink& sink) { sink.note(emission); });
+      tell(lines);
+    };
+  }
+  keeping_->start();
+  return observer;
+}
+
+void ScanOutputs::announce(std::string event) {
+  watch_->announce(std::move(event));
+}
+
+void ScanOutputs::finish() {
+  store_emitters();
+  watch_->finish();
+  each_sink(&Sink::finish);
+  keeping_->finish();
+}
+
+void ScanOutputs::each_sink(const std::function<void(Sink&)>& visit) {
+  for (const auto& sink : sinks_) visit(*sink);
+  for (const auto& sink : guests_) visit(*sink);
+}
+
+void ScanOutputs::tell(const std::string& lines) {
+  for (const Alert& alert : watch_->take_alerts()) each_sink([&](Sink& sink) { sink.alert(alert); });
+  if (print_ && !lines.empty()) print_(lines);
+}
+
+void ScanOutputs::store_emitters() {
+  each_sink([changed = watch_->take_changed()](Sink& sink) { sink.update(changed); });
+}
+
+}  // namespace mpsense

@@ -1,0 +1,27 @@
+# Fails on an include that runs the wrong way, and on a folder that has no rule.
+#   cmake -DROOT=SOURCE_FOLDER -DRULES=FILE -P CheckLayout.cmake
+# Each line of RULES names a folder, and then those that it may use.
+cmake_minimum_required(VERSION 3.25)
+file(STRINGS ${RULES} rules)
+foreach(rule IN LISTS rules)
+  string(REPLACE " " ";" allowed ${rule})
+  list(GET allowed 0 folder)
+  set(allowed_${folder} ${allowed})
+endforeach()
+
+file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/core/* ${ROOT}/hw/* ${ROOT}/app/*)
+list(FILTER files INCLUDE REGEX "\\.(h|cpp)$")
+foreach(file IN LISTS files)
+  string(REGEX MATCH "^[^/]+/[^/]+" folder ${file})
+  if(NOT DEFINED allowed_${folder})
+    message(SEND_ERROR "${file}: its folder is no target; see add_folder() in cmake/Folders.cmake")
+    continue()
+  endif()
+  file(STRINGS ${ROOT}/${file} includes REGEX "^ *# *include *(\"|<(core|hw|app|gui|tests)/)")
+  foreach(include IN LISTS includes)
+    string(REGEX REPLACE "^[^\"<]*.([^/\">]*/?[^/\">]*).*" "\\1" used "${include}")
+    if(NOT used IN_LIST allowed_${folder} OR include MATCHES "\\.\\./")
+      message(SEND_ERROR "${file}: ${folder} may not use ${used}")
+    endif()
+  endforeach()
+endforeach()

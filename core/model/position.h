@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+
+namespace mpsense {
+
+struct Position {
+  double latitude_deg = 0;
+  double longitude_deg = 0;
+  std::optional<double> height_m;
+};
+
+}  // namespace mpsense

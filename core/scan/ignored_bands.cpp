@@ -1,0 +1,49 @@
+#include "core/scan/ignored_bands.h"
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/model/channel_plan.h"
+
+namespace mpsense {
+namespace {
+
+/// A file of LO:HI lines, or else a channel plan.
+std::vector<Band> read_ignored(const std::filesystem::path& path) {
+  const std::string text = read_text(path);
+  std::vector<Band> bands;
+  size_t number = 0;
+  for (const std::string_view line : split(text, "\n", true)) {
+    ++number;
+    const std::string_view words = trim(line.substr(0, line.find('#')));
+    if (words.empty()) continue;
+    if (bands.empty() && words.find(':') == std::string_view::npos) {
+      for (const Channel& channel : read_channel_plan(path)) bands.push_back(channel.band);
+      break;
+    }
+    try {
+      bands.push_back(parse_band(words));
+    } catch (const UsageError& error) {
+      throw UsageError("{}:{}: {}", path.string(), number, error.what());
+    }
+  }
+  return bands;
+}
+
+}  // namespace
+
+std::vector<Band> ignored_bands(std::string_view list, std::vector<std::filesystem::path>& files) {
+  std::vector<Band> bands;
+  for (const std::string_view word : split(list, ";")) {
+    if (std::error_code missing; std::filesystem::exists(word, missing)) {
+      std::ranges::copy(read_ignored(files.emplace_back(word)), std::back_inserter(bands));
+    } else if (word.find(':') == std::string_view::npos) {
+      throw UsageError("--ignore: '{}' is not a file, nor a band such as 433.8M:434M", excerpt(word));
+    } else {
+      bands.push_back(parse_band(word));
+    }
+  }
+  return unite(bands);
+}
+
+}  // namespace mpsense
