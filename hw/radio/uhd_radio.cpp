@@ -28,10 +28,6 @@ std::vector<std::string> lines_of(std::string_view text) {
   return {lines.begin(), lines.end()};
 }
 
-/// UHD reads these when it first logs. They are set before main(), while no other thread reads the environment.
-[[maybe_unused]] const int quiet_console =
-    setenv("UHD_LOG_CONSOLE_LEVEL", "fatal", 0) + setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
-
 void route_uhd_log() {
   [[maybe_unused]] static const bool once = [] {
     uhd::log::set_console_level(uhd::log::off);
@@ -274,6 +270,12 @@ std::vector<DeviceArgs> search_usrps(const DeviceArgs& search) {
 }
 
 }  // namespace
+
+void silence_uhd_console() {
+  // UHD reads these when it first logs, and has no call that does the same.
+  setenv("UHD_LOG_CONSOLE_LEVEL", "fatal", 0);
+  setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
+}
 
 std::vector<DeviceArgs> uhd_searches(const DeviceArgs& args, Reach reach) {
   if (args.contains("type")) return {args};

@@ -5,6 +5,11 @@
 
 namespace mpsense {
 
+/// Keeps UHD's greeting, and the letter that it prints for each overflow, off standard error. Its other
+/// messages go to the log in any case. This sets environment variables, so it is for a program's main(), before
+/// any thread starts.
+void silence_uhd_console();
+
 /// The searches that stand for `args`. Each names a device type. A network type names an address too, unless
 /// the user chose the type or `reach` is the network, because a search without one broadcasts.
 [[nodiscard]] std::vector<DeviceArgs> uhd_searches(const DeviceArgs& args, Reach reach);

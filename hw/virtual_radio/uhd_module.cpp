@@ -126,7 +126,7 @@ class VirtualUsrp final : public uhd::device {
   /// A value, coerced by `apply`, and its range.
   static void add_setting(uhd::property_tree& tree, const std::string& name, double lo, double hi, double value,
                           const std::function<double(double)>& apply) {
-    tree.create<uhd::meta_range_t>(name + "/range").set({lo, hi, 1});
+    tree.create<uhd::meta_range_t>(name + "/range").set(uhd::meta_range_t(lo, hi, 1));
     tree.create<double>(name + "/value").set_coercer(apply).set(value);
   }
 
