@@ -12,7 +12,7 @@ struct Words {
   std::string_view meaning;
 };
 
-constexpr std::array<Words, 13> words{
+constexpr std::array<Words, 15> words{
     {{"hole", "free"},
      {"occupied", "in use"},
      {"no_samples", "no samples"},
@@ -25,6 +25,8 @@ constexpr std::array<Words, 13> words{
      {"outage", "samples were lost"},
      {"no_floor", "what looks like noise may be a signal; see --passband and --noise-reference"},
      {"masked", "a stronger signal, or its ghosts, may hide one here"},
+     {"corrupt", "the samples are not what they claim to be"},
+     {"remembered", "a signal that was found here has not been ruled out since"},
      {"ignored", "left out by --ignore"}}};
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {

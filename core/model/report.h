@@ -10,30 +10,9 @@
 
 #include "core/base/band.h"
 #include "core/model/bearing.h"
+#include "core/model/finding.h"
 
 namespace mpsense {
-
-/// What is known of a frequency. Every value after `occupied` is a reason why nothing is known.
-/// Histories store these by name, so names never change.
-enum class State : uint8_t {
-  hole,
-  occupied,
-  no_samples,
-  dc,
-  edge,
-  stopband,
-  clipped,
-  spur,
-  dense,
-  outage,
-  no_floor,
-  masked,
-  ignored
-};
-
-[[nodiscard]] std::string_view state_name(State state);
-/// A few words for people on why a band is unknown.
-[[nodiscard]] std::string_view explain(State state);
 
 struct Signal {
   Band band;
@@ -120,7 +99,8 @@ struct Report {
   std::vector<Signal> occupied;
   std::vector<Hole> holes;
   std::vector<Unknown> unknown;
-  std::vector<Survey> surveys;  ///< The spectrum behind the lists, one for each unbroken stretch.
+  std::vector<Survey> surveys;    ///< The spectrum behind the lists, one for each unbroken stretch.
+  std::vector<Finding> findings;  ///< All that the verdicts rest on. Histories do not keep them.
 
   int gaps = 0;          ///< Overflows and other losses of samples.
   double clipped = 0;    ///< The share of frames in which the ADC clipped.

@@ -38,7 +38,8 @@ struct ScanPlan {
   bool compare = false;                   ///< Traces carry the FFT baseline too.
   Mode mode = Mode::sweep;
   CompressiveSettings compressive;
-  std::vector<Band> ignored;  ///< No hole lies in these, and no emission is centred in them.
+  std::vector<Band> ignored;         ///< No hole lies in these, and no emission is centred in them.
+  std::optional<double> explain_hz;  ///< A frequency whose verdict is to be explained after each report.
   BearingSettings bearings;
   ChannelPlan channels;  ///< They name the signals and the holes.
 };
