@@ -15,8 +15,6 @@ namespace mpsense {
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
 [[nodiscard]] Command collect_command();
-/// The commands that question a history.
-[[nodiscard]] std::vector<Command> history_commands();
 [[nodiscard]] Command manual_command();
 
 [[nodiscard]] std::vector<Command> all_commands();

@@ -1,6 +1,9 @@
 #include "app/cli/commands.h"
 #include "app/sensor/interrupt.h"
+#include "app/service/history_commands.h"
+#include "core/base/file.h"
 #include "core/history/history_place.h"
+#include "hw/radio/uhd_radio.h"
 
 namespace {
 
@@ -20,7 +23,7 @@ std::vector<std::string> take_words(std::span<char*> arguments) {
 }  // namespace
 
 std::vector<mpsense::Command> mpsense::all_commands() {
-  std::vector<Command> commands = history_commands();
+  std::vector<Command> commands = history_commands(write_out);
   commands.insert(commands.begin(), {scan_command(), devices_command(), collect_command()});
   commands.insert(commands.end(), {sync_command(), despread_command(), correlate_command(),
                                    characterize_command(), calibrate_command(), calibrate_bearing_command(),
@@ -29,6 +32,7 @@ std::vector<mpsense::Command> mpsense::all_commands() {
 }
 
 int main(int argc, char** argv) {
+  mpsense::silence_uhd_console();
   using namespace mpsense;
   return exit_status_of("mpsense", [&] {
     const std::stop_token stop = stop_on_interrupt();

@@ -94,6 +94,8 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
   std::string lines;
   Table table{{"Emitter", "Centre", "99% width", "Level", "First seen", "Last seen", "Count", "Duty", "Period",
                "Standard", "Channel"}};
+  const bool of_fleet = !emitters.empty() && !emitters[0].sensor.empty();
+  if (of_fleet) table[0].emplace_back("Sensor");
   for (const KnownEmitter& emitter : emitters) {
     table.push_back({std::to_string(emitter.id), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
                      format_level(emitter.power_dbfs, emitter.center_hz, presentation),
@@ -102,14 +104,17 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
                                        : "once, for " + format_seconds(emitter.on_s),
                      emitter.period_s ? format_seconds(*emitter.period_s) : "", emitter.standard,
                      channel_of(channels, emitter)});
+    if (of_fleet) table.back().push_back(emitter.sensor);
     Json line = json_line("emitter");
     add_figures(line, emitter, *this);
     line["first_seen"] = format_utc(emitter.first_utc);
     line["last_seen"] = format_utc(emitter.last_utc);
+    line["as_of"] = format_utc(emitter.last_utc);
     line["count"] = emitter.count;
     line["on_s"] = rounded(emitter.on_s, 9);
     line["duty"] = rounded(emitter.duty(), 6);
     if (emitter.period_s) line["period_s"] = rounded(*emitter.period_s, 9);
+    if (of_fleet) line["sensor"] = emitter.sensor;
     lines += dump(line) + '\n';
   }
   return json || emitters.empty() ? lines : table_text(table);

@@ -46,8 +46,20 @@ CREATE VIEW unknown AS
   FROM reports, json_array_elements(lists -> 'unknown') AS u;
 )";
 
+// The days that are there already are as old as both the server's clock and the newest report say.
+constexpr std::string_view central_version_2 = R"(
+ALTER TABLE sensors ADD clock_offset_s float8;
+CREATE TABLE progress (sensor text PRIMARY KEY, latest float8, settled_run bigint, settled_report bigint) WITH (fillfactor = 50);
+CREATE TABLE stopwatch (reading_s float8 NOT NULL);
+INSERT INTO stopwatch VALUES (0);
+CREATE TABLE days (day bigint PRIMARY KEY, filled_s float8 NOT NULL);
+INSERT INTO days SELECT day, least(0, (day + 1) * 86400::float8 - least(extract(epoch FROM now()), coalesce((SELECT max(last_end) FROM runs), 0)))
+  FROM (SELECT to_date(right(relname, 8), 'YYYYMMDD') - DATE '1970-01-01' AS day FROM pg_inherits JOIN pg_class ON oid = inhrelid
+    WHERE inhparent = 'reports'::regclass AND relname ~ '^reports_[0-9]{8}$') AS partitions;
+)";
+
 /// Each takes the tables from one version to the next. A step that has been released never changes.
-constexpr std::array central_migrations{central_version_1};
+constexpr std::array central_migrations{central_version_1, central_version_2};
 
 /// 0 where there are no tables yet.
 size_t central_version(Postgres& database) {
@@ -82,14 +94,19 @@ void upgrade_central_schema(Postgres& database) {
   database.run("COMMIT");
 }
 
-void check_central_schema(Postgres& database) {
-  if (central_version(database) == 0)
-    throw Error("{}: holds no fleet's history; mpsense collect makes one", database.name());
+size_t check_central_schema(Postgres& database) {
+  const size_t version = central_version(database);
+  if (version == 0) throw Error("{}: holds no fleet's history; mpsense collect makes one", database.name());
+  return version;
 }
 
-void add_partitions(Postgres& database, int64_t day) {
+void add_partitions(Postgres& database, int64_t day, double filled_s) {
   const double start_utc = double(day) * partition_s;
   database.run(std::string(begin_changing_tables));
+  database.run(
+      fmt::format("INSERT INTO days VALUES ({}, {}) ON CONFLICT (day) DO UPDATE SET filled_s = "
+                  "greatest(days.filled_s, excluded.filled_s)",
+                  day, filled_s));
   for (const std::string_view table : partitioned_tables) {
     const std::string name = partition_name(table, start_utc);
     if (database.run("SELECT FROM pg_tables WHERE schemaname = 'mpsense' AND tablename = $1", {name}).count() >
@@ -104,20 +121,27 @@ void add_partitions(Postgres& database, int64_t day) {
   database.run("COMMIT");
 }
 
-void drop_partitions_before(Postgres& database, double utc) {
-  const double kept_utc = std::floor(utc / partition_s) * partition_s;
-  if (kept_utc <= 0) return;
-  for (const std::string_view table : partitioned_tables) {
-    const PostgresRows old = database.run(
-        "SELECT relname FROM pg_inherits JOIN pg_class ON oid = inhrelid WHERE inhparent = $1::regclass AND "
-        "relname ~ '^[a-z]+_[0-9]{8}$' AND relname < $2 ORDER BY 1",
-        {std::string(table), partition_name(table, kept_utc)});
-    for (int row = 0; row < old.count(); ++row) {
-      database.run(fmt::format("{}; SET LOCAL lock_timeout = '200ms'; DROP TABLE IF EXISTS {}; COMMIT",
-                               begin_changing_tables, old.text(row, 0)));
+size_t drop_partitions(Postgres& database, double before_utc, double filled_before_s) {
+  const double kept_day = std::floor(before_utc / partition_s);
+  const std::string old = fmt::format("day < {} AND filled_s < {}", kept_day, filled_before_s);
+  const PostgresRows days = database.run(fmt::format("SELECT day FROM days WHERE {} ORDER BY 1", old));
+  size_t dropped = 0;
+  for (int row = 0; row < days.count(); ++row) {
+    database.run(fmt::format("{}; SET LOCAL lock_timeout = '200ms'", begin_changing_tables));
+    // Another collector may have added to the day meanwhile.
+    if (database.run(fmt::format("DELETE FROM days WHERE day = {} AND {} RETURNING 1", days.text(row, 0), old))
+            .count() > 0) {
+      for (const std::string_view table : partitioned_tables)
+        database.run("DROP TABLE IF EXISTS " + partition_name(table, days.number(row, 0) * partition_s));
+      ++dropped;
     }
+    database.run("COMMIT");
   }
-  database.run("DELETE FROM emitters WHERE last_seen < $1", {fmt::format("{}", kept_utc)});
+  database.run(
+      fmt::format("DELETE FROM emitters WHERE last_seen < {0} * {1}::float8 AND floor(last_seen / {1}) NOT IN "
+                  "(SELECT day FROM days)",
+                  kept_day, partition_s));
+  return dropped;
 }
 
 }  // namespace mpsense

@@ -15,13 +15,15 @@ inline constexpr std::array<std::string_view, 2> partitioned_tables{"reports", "
 /// Makes the tables, or brings them to the present version, all at once or not at all. A database of a newer
 /// version, or whose schema `mpsense` is another program's, is refused untouched.
 void upgrade_central_schema(Postgres& database);
-/// Throws Error unless this program can read the tables.
-void check_central_schema(Postgres& database);
+/// Returns the tables' version. Throws Error unless this program can read them.
+size_t check_central_schema(Postgres& database);
 
-/// Makes a day's tables, if no collector has yet. Days count from 1970.
-void add_partitions(Postgres& database, int64_t day);
-/// Drops the days that ended by `utc`, and the emitters that were last seen in them. It throws Error rather
-/// than wait for a reader, since all other collectors and readers would queue up behind it.
-void drop_partitions_before(Postgres& database, double utc);
+/// Makes a day's tables, if no collector has yet, and notes that they may be added to until the database's
+/// stopwatch reads `filled_s`. Days count from 1970.
+void add_partitions(Postgres& database, int64_t day, double filled_s);
+/// Drops the days that both ended by `before_utc` and were last added to before `filled_before_s`, with the
+/// emitters that were last seen in them, and returns how many. It throws Error rather than wait for a reader,
+/// since all other collectors and readers would queue up behind it.
+size_t drop_partitions(Postgres& database, double before_utc, double filled_before_s);
 
 }  // namespace mpsense

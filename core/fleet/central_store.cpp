@@ -1,10 +1,12 @@
 #include "core/fleet/central_store.h"
 
+#include <map>
+
 #include "core/base/text.h"
 #include "core/fleet/broker_address.h"
 #include "core/fleet/central_schema.h"
 #include "core/fleet/record_json.h"
-#include "core/history/emitter_table.h"
+#include "core/history/emitter_joiner.h"
 
 namespace mpsense {
 namespace {
@@ -58,16 +60,31 @@ class CentralStore final : public ReportStore {
   CentralStore(const std::string& url, std::vector<std::string> sensors)
       : database_(url), names_(std::move(sensors)) {
     database_.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    check_central_schema(database_);
+    if (check_central_schema(database_) < 2) {
+      // What version 1 lacks reads as empty.
+      progress_ = "(SELECT '' AS sensor, NULL::float8 AS latest) AS progress";
+      clock_offset_ = "0";
+    }
     choose_sensors();
-    const PostgresRows row =
-        database_.run("SELECT max(longest_s), max(last_end) FROM runs WHERE sensor = ANY ($1)", {array_});
-    longest_s_ = row.number(0, 0);
-    end_utc_ = row.number(0, 1);
+    const PostgresRows rows =
+        database_.run(fmt::format("SELECT sensor, max(longest_s), max(last_end), least(max(latest), "
+                                  "max(last_end)) FROM runs LEFT JOIN {} USING (sensor) "
+                                  "WHERE sensor = ANY ($1) AND last_end IS NOT NULL GROUP BY sensor",
+                                  progress_),
+                      {array_});
+    for (int row = 0; row < rows.count(); ++row) {
+      longest_s_ = std::max(longest_s_, rows.number(row, 1));
+      end_utc_ = std::max(end_utc_, rows.number(row, 2));
+      latest_utc_ = std::max(latest_utc_, rows.number(row, 3));
+      latest_of_[std::string(rows.text(row, 0))] = rows.number(row, 3);
+    }
   }
 
   size_t sensor_count() const override { return std::max<size_t>(names_.size(), 1); }
   double end_utc() override { return end_utc_; }
+  std::optional<double> latest_against_dates() override {
+    return latest_utc_ < end_utc_ ? std::optional(latest_utc_) : std::nullopt;
+  }
 
   std::optional<Selection> hull(const Selection& selection) override {
     const PostgresRows row = select(
@@ -149,15 +166,17 @@ class CentralStore final : public ReportStore {
     std::vector<std::vector<KnownEmitter>> heard;
     for (const std::string& name : names_) {
       const PostgresRows rows = database_.run(
-          "SELECT run_id, row_to_json(emitters) FROM emitters JOIN runs ON runs.id = run_id WHERE sensor = $1 "
+          "SELECT run_id, row_to_json(emitters), source FROM emitters JOIN runs ON runs.id = run_id WHERE "
+          "sensor = $1 "
           "AND "
           "last_seen > $2 AND first_seen < $3 AND hi_hz > $4 AND lo_hz < $5 AND on_s > 0 AND resolution_hz > 0 "
-          "ORDER BY started, number, emitters.id",
+          "ORDER BY number, started, emitters.id",
           values_of(name, selection));
       EmitterJoiner joiner;
       for (int row = 0; row < rows.count(); ++row)
-        joiner.add(rows.number(row, 0), emitter_in(parse_json(rows.text(row, 1), "an emitter")));
-      heard.push_back(joiner.emitters());
+        joiner.add(rows.number(row, 0), rows.text(row, 2),
+                   emitter_in(parse_json(rows.text(row, 1), "an emitter")));
+      for (KnownEmitter& emitter : heard.emplace_back(joiner.emitters())) emitter.sensor = name;
     }
     return best_heard(heard);
   }
@@ -176,20 +195,22 @@ class CentralStore final : public ReportStore {
             "spans GROUP BY 1) "
             "SELECT name, coalesce(state, 'unknown'), fault, latitude_deg, longitude_deg, height_m, "
             "backlog_reports, "
-            "(SELECT max(last_end) FROM runs WHERE sensor = name), reported_s, paused_s, stop FROM unnest($1) "
+            "{}, reported_s, paused_s, stop FROM unnest($1) "
             "WITH ORDINALITY "
             "AS names (name, place) LEFT JOIN sensors USING (name) LEFT JOIN sums USING (name) ORDER BY place",
-            least_silence_s),
+            least_silence_s, clock_offset_),
         selection);
     std::vector<SensorHealth> sensors;
     for (int row = 0; row < rows.count(); ++row) {
       SensorHealth sensor{.name = std::string(rows.text(row, 0)),
                           .state = std::string(rows.text(row, 1)),
                           .fault = std::string(rows.text(row, 2)),
-                          .last_report_utc = rows.maybe_number(row, 7),
                           .backlog_reports = rows.number(row, 6),
+                          .clock_offset_s = rows.number(row, 7),
                           .reported_s = rows.number(row, 8),
                           .silent_s = rows.number(row, 9)};
+      if (const auto latest = latest_of_.find(sensor.name); latest != latest_of_.end())
+        sensor.last_report_utc = latest->second;
       if (rows.cell(row, 3))
         sensor.position = {rows.number(row, 3), rows.number(row, 4), rows.maybe_number(row, 5)};
       const double since_s = selection.to_utc - rows.maybe_number(row, 10).value_or(selection.from_utc);
@@ -259,8 +280,12 @@ class CentralStore final : public ReportStore {
   Postgres database_;
   std::vector<std::string> names_;  ///< In order.
   std::string array_;               ///< The same, as a parameter.
+  std::string_view progress_ = "progress";
+  std::string_view clock_offset_ = "clock_offset_s";
   double longest_s_ = 0;
   double end_utc_ = 0;
+  double latest_utc_ = 0;
+  std::map<std::string, double> latest_of_;  ///< By sensor.
   int cursors_ = 0;
   std::map<std::pair<int64_t, int64_t>, CentralRow> fetched_;  ///< By run and id.
   std::map<std::pair<int64_t, int64_t>, CentralRow> fetched_earlier_;

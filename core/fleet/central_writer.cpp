@@ -5,9 +5,13 @@
 #include "core/fleet/central_schema.h"
 #include "core/fleet/record_json.h"
 #include "core/fleet/wire_values.h"
+#include "core/history/timing.h"
 
 namespace mpsense {
 namespace {
+
+/// A collector notes that it adds to a day for this long at a time, and not with each transaction.
+constexpr double day_lease_s = 5;
 
 std::string copy_text(std::string_view text) {
   std::string escaped;
@@ -61,20 +65,19 @@ struct CentralWriter::Transaction {
   };
 
   Postgres& database;
-  double from_utc;
-  double to_utc;
   std::map<std::pair<std::string, RunKey>, Run> runs;
   std::string report_rows;
   std::string event_rows;
   Json replaced = Json::array();
   std::map<std::pair<int64_t, uint64_t>, Json> emitters;
+  std::map<std::string, Json> progress;  ///< By sensor.
   Intake intake;
 
-  [[nodiscard]] bool keeps(double utc) const { return utc >= from_utc && utc < to_utc; }
   void lock_runs(std::span<const SensorParcel> parcels);
   void add(const std::string& sensor, const Parcel& parcel);
   void add_report(const std::string& sensor, Run& run, const NumberedReport& numbered);
   void write();
+  void settle(std::span<const SensorParcel> parcels);
 };
 
 /// All collectors lock in one order, and so never wait for each other in a ring.
@@ -115,7 +118,7 @@ void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& pa
   }
   if (extends_stream(before.event, parcel.after.event, parcel.through.event)) {
     for (const auto& [id, utc, line] : parcel.events) {
-      if (id <= before.event || !keeps(utc)) continue;
+      if (id <= before.event) continue;
       event_rows += fmt::format("{}\t{}\t{}\t{}\t{}\n", sensor, run.id, id, utc, copy_text(line));
       ++intake.events;
     }
@@ -132,16 +135,21 @@ void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& pa
     run.changes["event_mark"] = run.marks.event;
     run.changes["emitter_mark"] = run.marks.emitter;
   }
+  Json& row = progress[sensor];
+  row["sensor"] = sensor;
+  // A parcel that only asks has not looked at the history, and one that follows a gap is from a sensor that has
+  // yet to learn of a loss.
+  if (parcel.through != StreamMarks() && parcel.after.report <= before.report) {
+    row["told"] = true;
+    row["latest"] = wire_number(parcel.latest_utc);
+    if (parcel.last_owed) row.update({{"settled_run", run.id}, {"settled_report", parcel.through.report}});
+  }
   intake.receipts.push_back({parcel.serial, parcel.run, run.marks});
 }
 
 void CentralWriter::Transaction::add_report(const std::string& sensor, Run& run,
                                             const NumberedReport& numbered) {
   const Report& report = numbered.record.lists;
-  if (!keeps(report.utc)) {
-    ++intake.undated[sensor];
-    return;
-  }
   report_rows += report_copy_row(sensor, run.id, numbered);
   ++intake.reports;
   const auto raise = [&](const char* key, double value) {
@@ -203,36 +211,78 @@ void CentralWriter::Transaction::write() {
       {changes.dump()});
 }
 
-CentralWriter::CentralWriter(const std::string& url) : database_(url) {
+/// Notes what the parcels say of their histories, and gives each receipt its sensor's settled part.
+void CentralWriter::Transaction::settle(std::span<const SensorParcel> parcels) {
+  Json told = Json::array();
+  Json all = Json::array();
+  for (auto& [sensor, row] : progress) {
+    all.push_back(sensor);
+    if (row.contains("told")) told.push_back(std::move(row));
+  }
+  if (!told.empty()) {
+    database.run(
+        "INSERT INTO progress SELECT * FROM json_populate_recordset(NULL::progress, $1) ON CONFLICT (sensor) "
+        "DO UPDATE SET "
+        "latest = excluded.latest, settled_run = coalesce(excluded.settled_run, progress.settled_run), "
+        "settled_report = coalesce(excluded.settled_report, progress.settled_report)",
+        {told.dump()});
+  }
+  const PostgresRows rows = database.run(
+      "SELECT progress.sensor, number, started, settled_report FROM json_array_elements_text($1) JOIN progress "
+      "ON progress.sensor = value "
+      "JOIN runs ON runs.id = settled_run",
+      {all.dump()});
+  std::map<std::string_view, Settled> settled;
+  for (int row = 0; row < rows.count(); ++row)
+    settled[rows.text(row, 0)] = {{int64_t(rows.number(row, 1)), rows.number(row, 2)},
+                                  int64_t(rows.number(row, 3))};
+  for (size_t i = 0; i < parcels.size(); ++i) intake.receipts[i].settled = settled[parcels[i].sensor];
+}
+
+CentralWriter::CentralWriter(const std::string& url, std::function<ClockReading()> clock)
+    : database_(url), clock_(std::move(clock)) {
   // A collector that freezes must not keep its sensors' runs locked. The planner cannot know how few rows a
   // list of JSON holds, and would read whole tables to join them.
   database_.run(
       "SET idle_in_transaction_session_timeout = '1min'; SET enable_hashjoin = off; SET enable_mergejoin = "
       "off");
   upgrade_central_schema(database_);
+  database_.run("SET statement_timeout = '1min'");
+  stopwatch_lead_s_ = database_.run("SELECT max(reading_s) FROM stopwatch").number(0, 0);
+  stopwatch_lead_s_ -= clock_().uptime_s;
 }
 
-void CentralWriter::ensure_partitions(std::span<const SensorParcel> parcels, double from_utc, double to_utc) {
+void CentralWriter::ensure_partitions(std::span<const SensorParcel> parcels) {
+  const double now_s = stopwatch_s();
+  std::erase_if(days_, [&](const auto& day) { return day.second <= now_s; });
   const auto ensure = [&](double utc) {
     const auto day = int64_t(std::floor(utc / partition_s));
-    if (utc >= from_utc && utc < to_utc && days_.insert(day).second) add_partitions(database_, day);
+    if (days_.emplace(day, now_s + day_lease_s).second) add_partitions(database_, day, now_s + day_lease_s);
   };
   for (const auto& [sensor, parcel] : parcels) {
     for (const NumberedReport& report : parcel.reports) ensure(report.record.lists.utc);
     for (const NumberedEvent& event : parcel.events) ensure(event.utc);
+    for (const KnownEmitter& emitter : parcel.emitters) ensure(emitter.last_utc);
   }
 }
 
-Intake CentralWriter::store(std::span<const SensorParcel> parcels, double from_utc, double to_utc) {
+Intake CentralWriter::store(std::span<const SensorParcel> parcels) {
   if (parcels.empty()) return {};
-  ensure_partitions(parcels, from_utc, to_utc);
-  Transaction transaction{database_, from_utc, to_utc};
+  ensure_partitions(parcels);
+  Transaction transaction{database_};
   database_.run("BEGIN ISOLATION LEVEL READ COMMITTED");
   transaction.lock_runs(parcels);
   for (const auto& [sensor, parcel] : parcels) transaction.add(sensor, parcel);
   transaction.write();
-  database_.run("COMMIT");
-  return std::move(transaction.intake);
+  transaction.settle(parcels);
+  const double before_utc = clock_().utc;
+  const double server_utc = database_.run("COMMIT; SELECT extract(epoch FROM clock_timestamp())").number(0, 0);
+  Intake& intake = transaction.intake;
+  intake.clock_offset_s = certain_offset_s(before_utc, clock_().utc, server_utc);
+  if (intake.clock_offset_s == 0) {
+    for (Receipt& receipt : intake.receipts) receipt.utc = server_utc;
+  }
+  return std::move(intake);
 }
 
 void CentralWriter::store(const std::map<std::string, SensorStatus>& statuses) {
@@ -244,17 +294,24 @@ void CentralWriter::store(const std::map<std::string, SensorStatus>& statuses) {
   database_.run(
       "INSERT INTO sensors SELECT name, state, time, coalesce(fault, ''), coalesce(backlog_reports, 0), "
       "latitude_deg, "
-      "longitude_deg, height_m FROM json_populate_recordset(NULL::sensors, $1) ON CONFLICT (name) DO UPDATE "
+      "longitude_deg, height_m, clock_offset_s FROM json_populate_recordset(NULL::sensors, $1) ON CONFLICT "
+      "(name) DO UPDATE "
       "SET "
       "state = excluded.state, time = coalesce(excluded.time, sensors.time), fault = excluded.fault, "
       "backlog_reports = excluded.backlog_reports, latitude_deg = excluded.latitude_deg, "
-      "longitude_deg = excluded.longitude_deg, height_m = excluded.height_m",
+      "longitude_deg = excluded.longitude_deg, height_m = excluded.height_m, "
+      "clock_offset_s = CASE WHEN excluded.time IS NULL THEN sensors.clock_offset_s ELSE "
+      "excluded.clock_offset_s END",
       {rows.dump()});
 }
 
-void CentralWriter::expire_before(double utc) {
-  days_.clear();
-  drop_partitions_before(database_, utc);
+void CentralWriter::wind_stopwatch() {
+  // Each collector counts on from a reading that it took, so several together run it no faster than one.
+  database_.run(fmt::format("UPDATE stopwatch SET reading_s = greatest(reading_s, {})", stopwatch_s()));
+}
+
+size_t CentralWriter::expire(double retain_s) {
+  return drop_partitions(database_, clock_().utc - retain_s, stopwatch_s() - retain_s);
 }
 
 }  // namespace mpsense

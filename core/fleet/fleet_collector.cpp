@@ -1,9 +1,14 @@
 #include "core/fleet/fleet_collector.h"
 
+#include <chrono>
+#include <future>
+
 #include "core/base/log.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/fleet/central_schema.h"
+#include "core/history/ages.h"
 
 namespace mpsense {
 namespace {
@@ -16,7 +21,11 @@ constexpr double seconds_between_expiries = 600;
 /// A reader held up the last attempt.
 constexpr double seconds_to_retry_expiry = 30;
 constexpr double seconds_between_collector_warnings = 60;
-/// A sensor's clock may be set to a wrong zone, but a later date is nonsense, and would make a table.
+/// A collector that is killed loses this much of the database's stopwatch.
+constexpr double seconds_between_windings = 5;
+/// Work that takes longer than this is waited for beside the broker's.
+constexpr std::chrono::milliseconds quick_work{200};
+/// A fast simulation runs ahead of its clock, but a date that is later than this is nonsense.
 constexpr double furthest_future_s = 2 * partition_s;
 /// Bounds the memory while the database is away.
 constexpr size_t most_waiting_statuses = 200'000;
@@ -31,32 +40,43 @@ FleetCollector::FleetCollector(CollectorSettings settings)
 }
 
 void FleetCollector::run(const std::stop_token& stop, const std::function<void(const std::string&)>& alive) {
-  for (double alive_due_s = 0; !stop.stop_requested();) {
-    if (with_database([&](CentralWriter& writer) { writer.store(statuses_); })) statuses_.clear();
-    expire();
+  beat_ = [this, alive, due_s = 0.0]() mutable {
+    if (steady_seconds() < due_s) return;
+    due_s = steady_seconds() + 1;
+    alive(summary());
+  };
+  while (!stop.stop_requested()) {
+    store_statuses();
+    keep_time();
     gather();
     if (link_.connections() == 0 && !link_.refusal().empty())
       throw Error("{}: has refused this collector", settings_.broker.url);
+    parcel_bytes_ = 0;
     commit(std::exchange(parcels_, {}));
-    if (steady_seconds() < alive_due_s) continue;
-    alive_due_s = steady_seconds() + 1;
-    alive(summary());
   }
-  with_database([&](CentralWriter& writer) { writer.store(statuses_); });
+  store_statuses();
+  if (writer_) with_database(&CentralWriter::wind_stopwatch);
   link_.close(1);
+}
+
+void FleetCollector::store_statuses() {
+  std::map<std::string, SensorStatus> statuses = std::exchange(statuses_, {});
+  if (writer_ && statuses.empty()) return;
+  // Any that came meanwhile are newer, and stay.
+  if (!with_database([&](CentralWriter& writer) { writer.store(statuses); })) statuses_.merge(statuses);
 }
 
 void FleetCollector::gather() {
   const double deadline_s = steady_seconds() + gathering_s;
-  size_t bytes = 0;
-  for (double left_s = gathering_s; left_s > 1e-3 && bytes < most_gathered_bytes;
+  const bool had_room = parcel_bytes_ < most_gathered_bytes;
+  for (double left_s = gathering_s; left_s > 1e-3 && !(had_room && parcel_bytes_ >= most_gathered_bytes);
        left_s = deadline_s - steady_seconds()) {
     for (const MqttMessage& message : link_.pump(left_s)) {
-      bytes += message.payload.size();
-      take(message);
+      if (had_room || message.topic.ends_with("/status")) take(message);
     }
   }
   broker_up_ = link_.connected();
+  beat_();
 }
 
 void FleetCollector::take(const MqttMessage& message) {
@@ -69,9 +89,10 @@ void FleetCollector::take(const MqttMessage& message) {
     check_sensor_name(sensor);
     if (!message.topic.ends_with("/status")) {
       parcels_.push_back({sensor, parse_parcel(message.payload)});
+      parcel_bytes_ += message.payload.size();
     } else if (!message.payload.empty() && statuses_.size() < most_waiting_statuses) {
       // An empty one only clears the retained message.
-      statuses_.insert_or_assign(sensor, parse_status(message.payload));
+      take_status(sensor, message);
     }
   } catch (const Error& error) {
     ++(message.oversized ? oversized_ : malformed_);
@@ -81,15 +102,40 @@ void FleetCollector::take(const MqttMessage& message) {
   }
 }
 
+void FleetCollector::take_status(const std::string& sensor, const MqttMessage& message) {
+  const SensorStatus status = parse_status(message.payload);
+  statuses_.insert_or_assign(sensor, status);
+  if (message.retained || status.state != "online") return;
+  if (namesakes_.hear(sensor, status.instance)) {
+    ++name_clashes_;
+    warn_seldom(
+        next_name_warning_s_,
+        fmt::format(
+            "two live sensors are named {}, and their reports are being mixed; give each its own --sensor",
+            sensor));
+  }
+  if (status.clock_offset_s != 0) {
+    warn_seldom(
+        next_sensor_clock_warning_s_,
+        fmt::format("the clock of sensor {} is {} the hub's; its reports are stored with their wrong dates",
+                    sensor, offset_text(status.clock_offset_s)));
+  }
+}
+
 bool FleetCollector::with_database(const std::function<void(CentralWriter&)>& work) {
   if (!writer_ && steady_seconds() < reopen_at_s_) return false;
   try {
-    if (!writer_) {
-      writer_.emplace(settings_.database_url);
-      if (!database_up_.exchange(true)) log_info("the database is open");
-      ever_opened_ = true;
-    }
-    work(*writer_);
+    std::future<void> done = std::async(std::launch::async, [&] {
+      if (!writer_) {
+        writer_.emplace(settings_.database_url);
+        if (!database_up_.exchange(true)) log_info("the database is open");
+        ever_opened_ = true;
+      }
+      work(*writer_);
+    });
+    for (auto patience = quick_work; done.wait_for(patience) != std::future_status::ready; patience = {})
+      gather();
+    done.get();
     return true;
   } catch (const BadValue&) {
     writer_.reset();
@@ -106,14 +152,10 @@ bool FleetCollector::with_database(const std::function<void(CentralWriter&)>& wo
 }
 
 void FleetCollector::commit(std::span<const SensorParcel> parcels) {
-  const double now_utc = utc_now();
-  const double from_utc = std::max(0.0, now_utc - settings_.retain_s.value_or(now_utc));
+  if (parcels.empty()) return;
   Intake intake;
   try {
-    const auto store = [&](CentralWriter& writer) {
-      intake = writer.store(parcels, from_utc, now_utc + furthest_future_s);
-    };
-    if (!with_database(store)) return;
+    if (!with_database([&](CentralWriter& writer) { intake = writer.store(parcels); })) return;
   } catch (const BadValue& error) {
     // One sensor's bad parcel must not cost the others theirs.
     if (const size_t half = parcels.size() / 2; half > 0) {
@@ -129,29 +171,52 @@ void FleetCollector::commit(std::span<const SensorParcel> parcels) {
   reports_ += intake.reports;
   events_ += intake.events;
   repeated_ += intake.repeated_reports;
-  for (const auto& [sensor, count] : intake.undated) {
-    undated_ += count;
-    warn_seldom(
-        next_date_warning_s_,
-        fmt::format(
-            "sensor {} sent reports that are dated over two days ahead{}, and are not kept; check its clock",
-            sensor, settings_.retain_s ? ", or are older than --retain" : ""));
-  }
+  check_dates(parcels, intake);
   for (size_t i = 0; i < parcels.size(); ++i)
     link_.publish(sensor_topic(parcels[i].sensor, "receipts"), receipt_text(intake.receipts[i]),
                   MqttLink::Care::none);
 }
 
-void FleetCollector::expire() {
-  if (!settings_.retain_s || !writer_ || steady_seconds() < expire_at_s_) return;
-  try {
-    writer_->expire_before(utc_now() - *settings_.retain_s);
-    expire_at_s_ = steady_seconds() + seconds_between_expiries;
-  } catch (const Error& error) {
-    writer_.reset();
-    expire_at_s_ = steady_seconds() + seconds_to_retry_expiry;
-    log_info("old days are kept a little longer: {}", error.what());
+void FleetCollector::check_dates(std::span<const SensorParcel> parcels, const Intake& intake) {
+  clock_offset_s_ = intake.clock_offset_s;
+  if (intake.clock_offset_s != 0) {
+    warn_seldom(next_clock_warning_s_, fmt::format("this machine's clock is {} the database's; nothing is "
+                                                   "lost, but no sensor's clock is checked until they agree",
+                                                   offset_text(intake.clock_offset_s)));
+    return;
   }
+  const double now_utc = utc_now();
+  for (const auto& [sensor, parcel] : parcels) {
+    for (const NumberedReport& report : parcel.reports) {
+      const double utc = report.record.lists.utc;
+      if (utc < now_utc + furthest_future_s && now_utc - utc < settings_.retain_s.value_or(HUGE_VAL)) continue;
+      ++out_of_date_;
+      warn_seldom(next_date_warning_s_,
+                  fmt::format("sensor {} sent reports that are dated {}; they are stored, but check its clock",
+                              sensor, age_text(utc, now_utc)));
+    }
+  }
+}
+
+void FleetCollector::keep_time() {
+  if (!writer_ || steady_seconds() < wind_at_s_) return;
+  wind_at_s_ = steady_seconds() + std::min(seconds_between_windings, settings_.retain_s.value_or(HUGE_VAL));
+  if (!with_database(&CentralWriter::wind_stopwatch) || !settings_.retain_s || steady_seconds() < expire_at_s_)
+    return;
+  const double retain_s = *settings_.retain_s;
+  bool held_up = false;
+  with_database([&](CentralWriter& writer) {
+    try {
+      if (const size_t days = writer.expire(retain_s); days > 0)
+        log_info("days dropped, since they were stored over {} ago: {}", format_seconds(retain_s), days);
+    } catch (const Error& error) {
+      held_up = true;
+      log_info("old days are kept a little longer: {}", error.what());
+    }
+  });
+  if (held_up) writer_.reset();
+  expire_at_s_ =
+      steady_seconds() + std::min(retain_s, held_up ? seconds_to_retry_expiry : seconds_between_expiries);
 }
 
 void FleetCollector::warn_seldom(double& next_s, const std::string& text) {
@@ -177,8 +242,12 @@ void FleetCollector::add_metrics(MetricsPage& page) const {
   page.counter("collector_events_total", "Hole events and alerts that were committed.", double(events_));
   page.counter("collector_repeated_reports_total", "Reports that came again, and were not added again.",
                double(repeated_));
-  page.counter("collector_out_of_date_reports_total", "Reports that were too old to keep, or from the future.",
-               double(undated_));
+  page.counter("collector_out_of_date_reports_total",
+               "Reports that came dated before --retain, or over two days ahead.", double(out_of_date_));
+  page.counter("collector_name_clashes_total", "Times that two live sensors were seen to have one name.",
+               double(name_clashes_));
+  page.gauge("collector_clock_offset_seconds",
+             "How far this machine's clock is ahead of the database's; 0 if they agree.", clock_offset_s_);
 }
 
 }  // namespace mpsense

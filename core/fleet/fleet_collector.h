@@ -6,6 +6,7 @@
 
 #include "core/fleet/central_writer.h"
 #include "core/fleet/mqtt_link.h"
+#include "core/fleet/namesakes.h"
 #include "core/model/metrics_page.h"
 
 namespace mpsense {
@@ -17,7 +18,7 @@ struct CollectorSettings {
 };
 
 /// Takes sensors' messages from a broker, commits them to a database, and only then gives receipts. It queues
-/// nothing: what it cannot commit, it drops, and the sensors send that again.
+/// next to nothing: what it cannot commit, it drops, and the sensors send that again.
 class FleetCollector {
  public:
   explicit FleetCollector(CollectorSettings settings);
@@ -32,10 +33,14 @@ class FleetCollector {
  private:
   void gather();
   void take(const MqttMessage& message);
-  /// Runs work on the database, if that can be reached, and returns whether it succeeded.
+  void take_status(const std::string& sensor, const MqttMessage& message);
+  void store_statuses();
+  /// Runs work on the database, if that can be reached, and returns whether it succeeded. It goes on gathering
+  /// while the work is slow, since the broker drops a client that is silent.
   bool with_database(const std::function<void(CentralWriter&)>& work);
   void commit(std::span<const SensorParcel> parcels);
-  void expire();
+  void check_dates(std::span<const SensorParcel> parcels, const Intake& intake);
+  void keep_time();
   /// Logs at once, and then at most once a minute for each `next_s`.
   static void warn_seldom(double& next_s, const std::string& text);
 
@@ -45,12 +50,19 @@ class FleetCollector {
   bool ever_opened_ = false;
   double reopen_at_s_ = 0;
   double expire_at_s_ = 0;
+  double wind_at_s_ = 0;
+  std::function<void()> beat_;  ///< Says that it is alive, if that is due.
+  Namesakes namesakes_;
+  size_t parcel_bytes_ = 0;
   std::vector<SensorParcel> parcels_;
   std::map<std::string, SensorStatus>
       statuses_;  ///< Kept until they are committed, since nobody repeats a will.
   double next_database_warning_s_ = 0;
   double next_message_warning_s_ = 0;
   double next_date_warning_s_ = 0;
+  double next_clock_warning_s_ = 0;
+  double next_sensor_clock_warning_s_ = 0;
+  double next_name_warning_s_ = 0;
 
   std::atomic<bool> broker_up_ = false;
   std::atomic<bool> database_up_ = false;
@@ -60,7 +72,9 @@ class FleetCollector {
   std::atomic<uint64_t> reports_ = 0;
   std::atomic<uint64_t> events_ = 0;
   std::atomic<uint64_t> repeated_ = 0;
-  std::atomic<uint64_t> undated_ = 0;
+  std::atomic<uint64_t> out_of_date_ = 0;
+  std::atomic<uint64_t> name_clashes_ = 0;
+  std::atomic<double> clock_offset_s_ = 0;
 };
 
 }  // namespace mpsense

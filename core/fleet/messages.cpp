@@ -1,5 +1,7 @@
 #include "core/fleet/messages.h"
 
+#include <tuple>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/fleet/record_json.h"
@@ -9,6 +11,7 @@ namespace mpsense {
 namespace {
 
 constexpr size_t longest_settings_bytes = 100'000;
+constexpr size_t longest_instance_bytes = 32;
 
 Json open_message(std::string_view text, const std::string& type) {
   Json object = parse_json(text, "the message");
@@ -60,7 +63,8 @@ std::string event_line_in(const Json& line) {
 
 }  // namespace
 
-void check_event_line(std::string_view line) {
+void check_event(double utc, std::string_view line) {
+  std::ignore = utc_in(utc);
   event_line_in(parse_json(line, "its line"));
 }
 
@@ -73,6 +77,8 @@ std::string parcel_text(const Parcel& parcel) {
   }
   object["after"] = marks_json(parcel.after);
   object["through"] = marks_json(parcel.through);
+  if (parcel.last_owed) object["last_owed"] = true;
+  if (parcel.latest_utc) object["latest"] = *parcel.latest_utc;
   for (const auto& [id, record] : parcel.reports)
     object["reports"].emplace_back(record_json(record))["id"] = id;
   for (const auto& [id, utc, line] : parcel.events)
@@ -86,7 +92,9 @@ Parcel parse_parcel(std::string_view text) {
   Parcel parcel{.serial = count_in(member(object, "serial")),
                 .run = run_key_in(object),
                 .after = marks_in(member(object, "after")),
-                .through = marks_in(member(object, "through"))};
+                .through = marks_in(member(object, "through")),
+                .last_owed = member(object, "last_owed") == true,
+                .latest_utc = number_or_none(member(object, "latest"))};
   if (const Json& source = member(object, "source"); !source.is_null()) {
     parcel.origin = {text_in(source), text_in(member(object, "program")),
                      text_in(member(object, "settings"), longest_settings_bytes)};
@@ -100,7 +108,7 @@ Parcel parse_parcel(std::string_view text) {
   }
   for (const Json& event : list_in(member(object, "events"))) {
     parcel.events.push_back({next_stream_id(event, last.event, parcel.through.event),
-                             number_in(member(event, "time")), event_line_in(member(event, "line"))});
+                             utc_in(member(event, "time")), event_line_in(member(event, "line"))});
   }
   for (const Json& emitter : list_in(member(object, "emitters")))
     parcel.emitters.push_back(emitter_in(emitter));
@@ -110,12 +118,21 @@ Parcel parse_parcel(std::string_view text) {
 std::string receipt_text(const Receipt& receipt) {
   Json object = about_run("receipt", receipt.serial, receipt.run);
   object["stored"] = marks_json(receipt.stored);
+  if (const auto& [run, report] = receipt.settled; report > 0)
+    object["settled"] = {{"run", run.number}, {"started", run.started_utc}, {"report", report}};
+  if (receipt.utc) object["time"] = rounded(*receipt.utc, 3);
   return dump(object);
 }
 
 Receipt parse_receipt(std::string_view text) {
   const Json object = open_message(text, "receipt");
-  return {count_in(member(object, "serial")), run_key_in(object), marks_in(member(object, "stored"))};
+  Receipt receipt{.serial = count_in(member(object, "serial")),
+                  .run = run_key_in(object),
+                  .stored = marks_in(member(object, "stored")),
+                  .utc = number_or_none(member(object, "time"))};
+  if (const Json& settled = member(object, "settled"); !settled.is_null())
+    receipt.settled = {run_key_in(settled), count_in(member(settled, "report"))};
+  return receipt;
 }
 
 std::string status_text(const SensorStatus& status) {
@@ -129,6 +146,8 @@ std::string status_text(const SensorStatus& status) {
   }
   if (!status.fault.empty()) object["fault"] = status.fault;
   if (status.utc) object["backlog_reports"] = status.backlog_reports;
+  if (!status.instance.empty()) object["instance"] = status.instance;
+  if (status.clock_offset_s != 0) object["clock_offset_s"] = rounded(status.clock_offset_s, 3);
   return dump(object);
 }
 
@@ -136,7 +155,9 @@ SensorStatus parse_status(std::string_view text) {
   const Json object = open_message(text, "status");
   SensorStatus status{.state = text_in(member(object, "state")),
                       .utc = number_or_none(member(object, "time")),
-                      .fault = text_in(member(object, "fault"))};
+                      .fault = text_in(member(object, "fault")),
+                      .instance = text_in(member(object, "instance"), longest_instance_bytes),
+                      .clock_offset_s = number_or_none(member(object, "clock_offset_s")).value_or(0)};
   if (status.state != "online" && status.state != "stopped" && status.state != "lost")
     throw Error("has the unknown state '{}'", excerpt(status.state));
   if (const Json& latitude = member(object, "latitude_deg"); !latitude.is_null()) {

@@ -53,6 +53,16 @@ struct Parcel {
   std::vector<NumberedReport> reports;
   std::vector<NumberedEvent> events;
   std::vector<KnownEmitter> emitters;
+  bool last_owed = false;            ///< The collector has given receipts for all of the history's other runs.
+  std::optional<double> latest_utc;  ///< As latest_against_dates() gives it for the history.
+};
+
+/// The database has every report of a history, of whatever run, up to this report of this run.
+struct Settled {
+  RunKey run;
+  int64_t report = 0;
+
+  bool operator==(const Settled&) const = default;
 };
 
 /// Says how much of a run is committed to the database, with nothing missing below it.
@@ -60,6 +70,8 @@ struct Receipt {
   int64_t serial = 0;  ///< Of the parcel that it answers.
   RunKey run;
   StreamMarks stored;
+  Settled settled;            ///< For the history from which this sensor last sent a parcel with `last_owed`.
+  std::optional<double> utc;  ///< When it was committed, if the collector's and the database's clocks agree.
 };
 
 struct SensorStatus {
@@ -68,10 +80,12 @@ struct SensorStatus {
   std::optional<Position> position;
   std::string fault;
   int64_t backlog_reports = 0;
+  std::string instance;       ///< Differs for each scan, and so tells two sensors of one name apart.
+  double clock_offset_s = 0;  ///< How far its clock is ahead of the hub's; 0 if they agree.
 };
 
 /// Throws Error if a parcel with this event would be refused.
-void check_event_line(std::string_view line);
+void check_event(double utc, std::string_view line);
 
 [[nodiscard]] std::string parcel_text(const Parcel& parcel);
 [[nodiscard]] Parcel parse_parcel(std::string_view text);

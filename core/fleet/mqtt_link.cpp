@@ -6,7 +6,10 @@
 
 #include <mosquitto.h>
 #include <mqtt_protocol.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <poll.h>
+#include <sys/socket.h>
 
 #include <algorithm>
 #include <atomic>
@@ -28,6 +31,13 @@ namespace {
 /// The broker declares a silent client lost after one and a half of these.
 constexpr int keepalive_s = 30;
 constexpr double longest_handshake_s = 20;
+/// The library may ask to write all through a TLS handshake, while it can only read. So the handshake is
+/// polled.
+constexpr double handshake_poll_s = 0.02;
+/// A connection that takes nothing for this long, or that falls this far behind, is given up with all that
+/// waits in it, since a hole event that came so late would mislead.
+constexpr unsigned longest_stall_ms = 10'000;
+constexpr int most_unacknowledged = 10'000;
 constexpr double first_retry_s = 0.25;
 constexpr double longest_retry_s = 30;
 constexpr double seconds_between_link_complaints = 60;
@@ -110,6 +120,11 @@ MqttLink::Session::Session() {
       of(self).library_error = words;
     }
   });
+  mosquitto_disconnect_callback_set(client.get(), [](mosquitto*, void* self, int reason) {
+    // Lower numbers are the library's own errors.
+    if (reason >= MQTT_RC_UNSPECIFIED)
+      of(self).library_error = fmt::format("the broker ended it: {}", mosquitto_reason_string(reason));
+  });
   mosquitto_publish_v5_callback_set(
       client.get(), [](mosquitto*, void* self, int id, int reason, const mosquitto_property*) {
         Session& session = of(self);
@@ -130,8 +145,8 @@ MqttLink::Session::Session() {
       });
   mosquitto_message_callback_set(client.get(), [](mosquitto*, void* self, const mosquitto_message* message) {
     const auto size = size_t(message->payloadlen);
-    MqttMessage& kept =
-        of(self).inbox.emplace_back(MqttMessage{message->topic, "", size > largest_message_bytes});
+    MqttMessage& kept = of(self).inbox.emplace_back(
+        MqttMessage{message->topic, "", size > largest_message_bytes, message->retain});
     if (size > 0 && !kept.oversized) kept.payload.assign(static_cast<const char*>(message->payload), size);
     of(self).inbox_bytes += kept.payload.size();
   });
@@ -189,9 +204,11 @@ void MqttLink::open() {
 
 int MqttLink::exchange(double seconds) {
   mosquitto* const client = session_->client.get();
+  if (!session_->accepted) seconds = std::min(seconds, handshake_poll_s);
   for (int packet = 0; packet < most_packets_in_a_pump && session_->inbox_bytes < most_bytes_in_a_pump;
        ++packet) {
-    pollfd socket{mosquitto_socket(client), short(POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0)), 0};
+    pollfd socket{mosquitto_socket(client),
+                  short(POLLIN | (session_->accepted && mosquitto_want_write(client) ? POLLOUT : 0)), 0};
     if (socket.fd < 0) return MOSQ_ERR_CONN_LOST;
     if (poll(&socket, 1, packet == 0 ? int(1000 * seconds) : 0) <= 0) break;
     const int code =
@@ -227,6 +244,8 @@ std::vector<MqttMessage> MqttLink::pump(double seconds) {
   if (session.accepted && !std::exchange(connected_, true)) {
     ++connections_;
     retry_delay_s_ = 0;
+    setsockopt(mosquitto_socket(session.client.get()), IPPROTO_TCP, TCP_USER_TIMEOUT, &longest_stall_ms,
+               sizeof longest_stall_ms);
     for (const std::string& topic : subscriptions_)
       mosquitto_subscribe(session.client.get(), nullptr, topic.c_str(), 0);
     log_info("{}: connected", settings_.url);
@@ -282,6 +301,9 @@ void MqttLink::publish(const std::string& topic, std::string_view payload, Care 
              true);
   } else if (code != MOSQ_ERR_SUCCESS) {
     drop(code);
+  } else if (session_->unacknowledged > most_unacknowledged) {
+    session_->library_error = "the broker takes messages too slowly";
+    drop(MOSQ_ERR_CONN_LOST);
   }
 }
 

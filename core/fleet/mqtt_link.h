@@ -15,6 +15,7 @@ struct MqttMessage {
   std::string topic;
   std::string payload;
   bool oversized = false;  ///< Its payload was dropped.
+  bool retained = false;   ///< It was published before this subscription was made.
 };
 
 /// A connection to a broker by MQTT 5, which is made again whenever it breaks. It logs its own troubles. One

@@ -1,10 +1,13 @@
 #include "core/fleet/outbox.h"
 
+#include <utility>
+
 #include "core/base/log.h"
 #include "core/base/utc.h"
 #include "core/fleet/mqtt_link.h"
 #include "core/fleet/record_json.h"
 #include "core/history/emitter_table.h"
+#include "core/history/latest_report.h"
 
 namespace mpsense {
 namespace {
@@ -19,41 +22,80 @@ constexpr double outbox_patience_s = 0.2;
 
 }  // namespace
 
+void Outbox::close() {
+  records_.reset();
+  database_.reset();
+}
+
+bool Outbox::replaced() {
+  if (database_ && (database_->moved() || database_->lost_log())) {
+    close();
+    replaced_ = true;
+  }
+  if (replaced_) newest_id_.reset();
+  return std::exchange(replaced_, false);
+}
+
 void Outbox::read(const std::function<void()>& work) {
   try {
     if (database_) {
       database_->run("BEGIN");
-    } else if (database_.emplace(path_, Database::Access::read, outbox_patience_s).version() >= 2) {
+    } else if (is_history(path_) &&
+               database_.emplace(path_, Database::Access::read, outbox_patience_s).version() >= 2) {
       records_.emplace(*database_);
     } else {
-      database_.reset();
+      close();
       return;
     }
     work();
     database_->run("COMMIT");
   } catch (const Error&) {
-    records_.reset();
-    database_.reset();
+    // Another file may have taken its place by the next call.
+    close();
+    replaced_ = true;
     throw;
   }
+}
+
+void Outbox::rewind_to(const Settled& settled) {
+  std::optional<double> id;
+  read([&] {
+    if (!database_->prepare("SELECT 1 FROM runs WHERE id = ? AND started = ?")
+             .with(double(settled.run.number), settled.run.started_utc)
+             .only_value())
+      return;
+    // A history that was restored from a copy has less of that run, and gives the ids after it to another.
+    id = database_->prepare("SELECT id FROM reports WHERE id <= ? AND run_id = ? ORDER BY id DESC LIMIT 1")
+             .with(double(settled.report), double(settled.run.number))
+             .only_value();
+  });
+  newest_id_ = int64_t(id.value_or(1)) - 1;
+}
+
+int64_t Outbox::report_count() {
+  double count = 0;
+  read([&] { count = database_->value("SELECT count(*) FROM reports"); });
+  return int64_t(count);
 }
 
 std::vector<Outbox::Run> Outbox::news() {
   std::vector<Run> runs;
   read([&] {
+    if (!newest_id_) newest_id_ = int64_t(database_->value("SELECT max(id) FROM reports")) - first_look_reports;
     Statement row = database_->prepare(
         "SELECT run_id, started, first_id, last_id FROM (SELECT run_id, min(id) AS first_id, max(id) AS "
         "last_id "
         "FROM reports WHERE id > ? GROUP BY run_id) JOIN runs ON runs.id = run_id");
-    for (row.with(double(newest_id_)); row.step();)
+    for (row.with(double(*newest_id_)); row.step();)
       runs.push_back({{int64_t(row.number(0)), row.number(1)}, int64_t(row.number(2)), int64_t(row.number(3))});
+    if (!runs.empty()) latest_utc_ = latest_against_dates(*database_);
   });
-  for (const Run& run : runs) newest_id_ = std::max(newest_id_, run.last_id);
+  for (const Run& run : runs) newest_id_ = std::max(newest_id_.value_or(0), run.last_id);
   return runs;
 }
 
 Parcel Outbox::parcel(const Run& run, const StreamMarks& after, bool reports_only) {
-  Parcel parcel{.run = run.key, .after = after, .through = after};
+  Parcel parcel{.run = run.key, .after = after, .through = after, .latest_utc = latest_utc_};
   read([&] {
     add_reports(run, parcel);
     if (after.report == 0 && parcel.through.report > 0) parcel.origin = origin_of(run.key);
@@ -103,7 +145,7 @@ void Outbox::add_events(Parcel& parcel) {
   for (row.with(double(parcel.after.event), double(parcel.run.number), most_entries_in_a_parcel); row.step();) {
     parcel.through.event = int64_t(row.number(0));
     try {
-      check_event_line(row.bytes(2));
+      check_event(row.number(1), row.bytes(2));
       parcel.events.push_back({parcel.through.event, row.number(1), std::string(row.bytes(2))});
     } catch (const Error& error) {
       log_warning("{}: an event is not published: {}", path_.string(), error.what());

@@ -9,8 +9,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 
 #include "core/base/handle.h"
+#include "core/base/log.h"
 #include "core/base/text.h"
 
 namespace mpsense {
@@ -32,6 +34,27 @@ void check_database_url(const std::string& url) {
       "%2F "
       "for any other /",
       is_database_url(url) ? without_password(url) : "--db");
+}
+
+/// Left to itself, libpq checks no certificate, and does without TLS if the server asks it to.
+void warn_if_unverified(PGconn* connection, const std::string& name) {
+  const std::string_view host = PQhost(connection);
+  if (host.starts_with('/') || host.starts_with('@') || host == "localhost" || host == "127.0.0.1" ||
+      host == "::1")
+    return;
+  const Handle<PQconninfoOption, PQconninfoFree> options(PQconninfo(connection));
+  for (const PQconninfoOption* option = options.get(); option != nullptr && option->keyword != nullptr;
+       ++option) {
+    if (std::string_view(option->keyword) != "sslmode" || option->val == nullptr) continue;
+    if (const std::string_view mode = option->val; mode != "prefer" && mode != "allow") return;
+  }
+  // A collector connects again after each failure, and the window for each reading.
+  static std::atomic_flag told;
+  if (PQgssEncInUse(connection) != 0 || told.test_and_set()) return;
+  log_warning("{}: {}; add ?sslmode=verify-full to the URL, or ?sslmode=disable on a network that you trust",
+              name,
+              PQsslInUse(connection) != 0 ? "is not verified, so anyone on the way can pose as it"
+                                          : "the connection is not encrypted");
 }
 
 std::string first_line_of(const char* message) {
@@ -79,6 +102,7 @@ Postgres::Postgres(const std::string& url) : name_(without_password(url)) {
     if (was_up && answers()) throw Error("{}: {}", name_, why);
     throw Unreachable("{}: {}", name_, why);
   }
+  warn_if_unverified(connection_.get(), name_);
   PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
   run("SET search_path = mpsense; SET extra_float_digits = 3; SET jit = off");
 }

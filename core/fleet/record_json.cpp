@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/fleet/wire_values.h"
 #include "core/history/fold.h"
+#include "core/model/recalled_hole.h"
 
 namespace mpsense {
 namespace {
@@ -14,9 +15,13 @@ constexpr size_t most_ruled_out_standards = 64;
 /// Each hole gets its own copy of a search, so a small message could otherwise fill the memory.
 constexpr size_t most_wire_signatures = 500'000;
 constexpr double longest_wire_report_s = 1e9;
-/// The year 5000.
-constexpr double latest_wire_utc = 1e11;
 constexpr size_t most_spectrum_cells = 1024;
+
+/// In a hole's entry, the first of its figures comes before its search, and any others after it.
+constexpr size_t search_cell = 4;
+constexpr size_t cell_of_figure(size_t k) {
+  return k == 0 ? search_cell - 1 : search_cell + k;
+}
 
 Band band_between(const Json& lo_hz, const Json& hi_hz) {
   const Band band{number_in(lo_hz), number_in(hi_hz)};
@@ -50,10 +55,10 @@ void read_wire_holes(const Json& object, Report& report, size_t signatures) {
   std::vector<std::vector<RuledOut>> searches;
   for (const Json& search : list_in(member(object, "searches"))) searches.push_back(search_in(search));
   for (const Json& row : list_in(member(object, "holes"))) {
-    Hole hole{.band = next_band(row, report.holes),
-              .sensitivity_dbfs = number_in(cell_of(row, 2)),
-              .wideband_snr_db = number_or_none(cell_of(row, 3))};
-    if (const Json& index = cell_of(row, 4); !index.is_null())
+    Hole hole = recalled_hole(next_band(row, report.holes), number_in(cell_of(row, 2)));
+    for (size_t k = 0; k < proof_figures.size(); ++k)
+      hole.*proof_figures.at(k).in_hole = number_or_none(cell_of(row, cell_of_figure(k)));
+    if (const Json& index = cell_of(row, search_cell); !index.is_null())
       hole.signatures = searches[size_t(count_in(index, double(searches.size()) - 1))];
     signatures += hole.signatures.size();
     if (signatures > most_wire_signatures)
@@ -79,14 +84,15 @@ Json lists_json(const Report& report) {
   for (const Hole& hole : report.holes) {
     Json& row = holes.emplace_back(band_row(hole.band));
     row.push_back(wire_number(hole.sensitivity_dbfs));
-    row.push_back(wire_number(hole.wideband_snr_db));
+    for (size_t k = 0; k < proof_figures.size(); ++k)
+      row[cell_of_figure(k)] = wire_number(hole.*proof_figures.at(k).in_hole);
     if (hole.signatures.empty()) continue;
     if (last_search == nullptr || *last_search != hole.signatures) {
       Json& search = searches.emplace_back(Json::object());
       for (const auto& [standard, snr_db] : hole.signatures) search[standard] = wire_number(snr_db);
     }
     last_search = &hole.signatures;
-    row.push_back(searches.size() - 1);
+    row[search_cell] = searches.size() - 1;
   }
   Json::array_t unknown;
   for (const auto& [band, reason] : report.unknown)
@@ -145,7 +151,7 @@ ReportRecord record_in(const Json& object, size_t signatures) {
   constexpr double least_extent = 1e-12;
   ReportRecord record;
   Report& report = record.lists;
-  report = {.utc = number_in(member(object, "time"), 0, latest_wire_utc),
+  report = {.utc = utc_in(member(object, "time")),
             .offset_s = number_in(member(object, "offset_s")),
             .duration_s = number_in(member(object, "duration_s"), least_extent, longest_wire_report_s),
             .span = band_between(member(object, "lo_hz"), member(object, "hi_hz")),
@@ -194,8 +200,8 @@ KnownEmitter emitter_in(const Json& object) {
           .center_hz = number_in(member(object, "center_hz")),
           .bandwidth_hz = number_in(member(object, "bandwidth_hz"), 0),
           .resolution_hz = number_in(member(object, "resolution_hz"), 0),
-          .first_utc = number_in(member(object, "first_seen"), 0, latest_wire_utc),
-          .last_utc = number_in(member(object, "last_seen"), 0, latest_wire_utc),
+          .first_utc = utc_in(member(object, "first_seen")),
+          .last_utc = utc_in(member(object, "last_seen")),
           .count = uint64_t(count_in(member(object, "count"))),
           .on_s = number_in(member(object, "on_s"), 0),
           .span_s = number_in(member(object, "span_s")),

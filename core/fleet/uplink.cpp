@@ -1,7 +1,11 @@
 #include "core/fleet/uplink.h"
 
+#include <cmath>
+#include <random>
+
 #include "core/base/log.h"
 #include "core/base/utc.h"
+#include "core/history/ages.h"
 #include "core/history/history_text.h"
 #include "core/model/metrics_page.h"
 
@@ -12,6 +16,7 @@ constexpr double uplink_tick_s = 0.05;
 constexpr double seconds_between_statuses = 60;
 constexpr double seconds_between_backlog_counts = 5;
 constexpr double seconds_between_uplink_complaints = 60;
+constexpr double seconds_between_clock_warnings = 3600;
 /// A scan that ends waits this long for each receipt, and the second figure for them all.
 constexpr double last_receipt_patience_s = 4;
 constexpr double longest_last_delivery_s = 15;
@@ -24,6 +29,7 @@ constexpr size_t most_live_events_in_a_tick = 200;
 Uplink::Uplink(const UplinkSettings& settings, const HoleRules& rules, const EmissionText& text)
     : settings_(settings),
       text_(text),
+      instance_(fmt::format("{:08x}", std::random_device()())),
       tracker_(rules),
       receipt_s_(steady_seconds()),
       link_(settings.broker,
@@ -41,7 +47,8 @@ void Uplink::write(const Report& report) {
   announce(tracker_.add(report));
   const std::scoped_lock lock(mutex_);
   shared_.fault = report.fault;
-  for (const auto& [run, id] : std::exchange(shared_.delivered_events, {})) history_->forget_events(run, id);
+  for (const auto& [run, id] : std::exchange(shared_.delivered_events, {}))
+    history_->forget_events(run.number, run.started_utc, id);
 }
 
 void Uplink::alert(const Alert& alert) {
@@ -73,6 +80,10 @@ void Uplink::add_metrics(MetricsPage& page) const {
              double(backlog_));
   page.gauge("uplink_last_receipt_age_seconds", "The time since a collector last answered, or since the start.",
              steady_seconds() - receipt_s_);
+  page.gauge("uplink_clock_offset_seconds",
+             "How far this machine's clock is ahead of the hub's; 0 if they agree.", clock_offset_s_);
+  page.counter("uplink_name_clashes_total", "Times that another live sensor was seen to have this one's name.",
+               double(name_clashes_));
 }
 
 void Uplink::deliver_rest() {
@@ -116,8 +127,8 @@ void Uplink::serve() {
     if (!link_.connected()) return;
     if (steady_seconds() >= status_due_s_) send_status("online");
     for (const auto& [topic, line] : events) link_.publish(topic, line, MqttLink::Care::acknowledged);
-    if (const auto parcel = courier_->next_parcel(steady_seconds()))
-      link_.publish(sensor_topic(settings_.sensor, "reports"), *parcel, MqttLink::Care::none);
+    for (const std::string& parcel : courier_->next_round(steady_seconds()))
+      link_.publish(sensor_topic(settings_.sensor, "reports"), parcel, MqttLink::Care::none);
   } catch (const std::exception& error) {
     if (steady_seconds() < next_complaint_s_) return;
     next_complaint_s_ = steady_seconds() + seconds_between_uplink_complaints;
@@ -128,22 +139,58 @@ void Uplink::serve() {
 void Uplink::take(const MqttMessage& message) {
   if (message.payload.empty()) return;
   if (message.topic.ends_with("/status")) {
-    // The will of an earlier connection comes when the broker gives up on that, which may be after this began.
-    if (parse_status(message.payload).state == "lost") status_due_s_ = 0;
+    if (!message.retained) take_status(parse_status(message.payload));
     return;
   }
   const Receipt receipt = parse_receipt(message.payload);
+  const std::optional<double> sent_s = courier_->sent_s(receipt);
+  if (!courier_->take(receipt, steady_seconds())) return;
   receipt_s_ = steady_seconds();
-  if (!courier_->take(receipt, receipt_s_)) return;
+  if (receipt.utc && sent_s) check_clock(*receipt.utc, *sent_s);
   const std::scoped_lock lock(mutex_);
-  shared_.delivered_events[receipt.run.number] = receipt.stored.event;
+  shared_.delivered_events[receipt.run] = receipt.stored.event;
+}
+
+void Uplink::take_status(const SensorStatus& status) {
+  if (status.instance == instance_) return;
+  // The will of an earlier connection comes when the broker gives up on that, which may be after this began.
+  if (status.state != "online") status_due_s_ = 0;
+  if (status.state == "lost") return;
+  ++name_clashes_;
+  if (steady_seconds() < next_name_warning_s_) return;
+  next_name_warning_s_ = steady_seconds() + seconds_between_uplink_complaints;
+  // The answer tells the other sensor, and the collector.
+  status_due_s_ = 0;
+  log_warning(
+      "another live sensor is named {}, and the reports of the two are being mixed; give each its own --sensor",
+      settings_.sensor);
+}
+
+void Uplink::check_clock(double hub_utc, double sent_s) {
+  const double now_utc = utc_now();
+  const double offset_s = certain_offset_s(now_utc - (steady_seconds() - sent_s), now_utc, hub_utc);
+  // A slow receipt shows less of an offset than there is, so it cannot show that one has shrunk.
+  const bool quick = steady_seconds() - sent_s < clock_tolerance_s / 2;
+  if (std::abs(offset_s - clock_offset_s_) > clock_tolerance_s &&
+      (quick || std::abs(offset_s) > std::abs(clock_offset_s_))) {
+    clock_offset_s_ = offset_s;
+    status_due_s_ = next_clock_warning_s_ = 0;
+    if (offset_s == 0) log_info("this machine's clock agrees with the hub's again");
+  }
+  if (clock_offset_s_ == 0 || steady_seconds() < next_clock_warning_s_) return;
+  next_clock_warning_s_ = steady_seconds() + seconds_between_clock_warnings;
+  log_warning(
+      "this machine's clock is {} the hub's; the reports are stored with its dates, so set it, with NTP for "
+      "instance",
+      offset_text(clock_offset_s_));
 }
 
 void Uplink::send_status(const std::string& state) {
   status_due_s_ = steady_seconds() + seconds_between_statuses;
-  link_.publish(sensor_topic(settings_.sensor, "status"),
-                status_text({state, utc_now(), settings_.position, told_fault_, backlog_}),
-                MqttLink::Care::retained);
+  link_.publish(
+      sensor_topic(settings_.sensor, "status"),
+      status_text({state, utc_now(), settings_.position, told_fault_, backlog_, instance_, clock_offset_s_}),
+      MqttLink::Care::retained);
 }
 
 void Uplink::count_backlog() {

@@ -35,7 +35,7 @@ class Uplink final : public Sink {
   struct Shared {
     std::vector<std::pair<std::string, std::string>> events;  ///< Each with its topic.
     std::string fault;
-    std::map<int64_t, int64_t> delivered_events;  ///< The highest id, by run.
+    std::map<RunKey, int64_t> delivered_events;  ///< The highest id, by run.
   };
 
   void announce(std::vector<HoleEvent> events);
@@ -44,11 +44,15 @@ class Uplink final : public Sink {
   void run(const std::stop_token& stop);
   void serve();
   void take(const MqttMessage& message);
+  void take_status(const SensorStatus& status);
+  /// `hub_utc` was read at some time since `sent_s`.
+  void check_clock(double hub_utc, double sent_s);
   void send_status(const std::string& state);
   void count_backlog();
 
   UplinkSettings settings_;
   EmissionText text_;
+  std::string instance_;
   HoleTracker tracker_;
   HistoryWriter* history_ = nullptr;
 
@@ -57,6 +61,8 @@ class Uplink final : public Sink {
   std::atomic<bool> connected_ = false;
   std::atomic<int64_t> backlog_ = 0;
   std::atomic<double> receipt_s_;  ///< When the last one came, or else the start.
+  std::atomic<double> clock_offset_s_ = 0;
+  std::atomic<uint64_t> name_clashes_ = 0;
 
   // These belong to the uplink's thread while that runs.
   MqttLink link_;
@@ -66,6 +72,8 @@ class Uplink final : public Sink {
   double status_due_s_ = 0;
   double count_due_s_ = 0;
   double next_complaint_s_ = 0;
+  double next_clock_warning_s_ = 0;
+  double next_name_warning_s_ = 0;
   std::jthread thread_;
 };
 

@@ -51,6 +51,11 @@ std::optional<double> number_or_none(const Json& value) {
   return value.is_null() ? std::nullopt : std::optional(number_in(value));
 }
 
+double utc_in(const Json& value) {
+  constexpr double latest_utc = 1e11;
+  return number_in(value, 0, latest_utc);
+}
+
 int64_t count_in(const Json& value, double most) {
   const double number = number_in(value, 0, most);
   if (number != std::floor(number)) throw Error("has {} where a whole number belongs", number);

@@ -22,6 +22,8 @@ inline constexpr double largest_wire_number = 1e15;
 [[nodiscard]] double number_in(const Json& value, double least = -largest_wire_number,
                                double most = largest_wire_number);
 [[nodiscard]] std::optional<double> number_or_none(const Json& value);
+/// A time from 1970 to the year 5000.
+[[nodiscard]] double utc_in(const Json& value);
 /// A whole number from 0 up.
 [[nodiscard]] int64_t count_in(const Json& value, double most = largest_wire_number);
 /// Null reads as empty. The text is made printable, and cut to `longest` bytes.

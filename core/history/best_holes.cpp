@@ -28,13 +28,13 @@ void keep_best(std::vector<FreeStretch>& stretches, size_t most) {
 }  // namespace
 
 std::vector<FreeStretch> best_holes(const HistoryReader& history, const Selection& selection,
-                                    const HoleQuery& query) {
+                                    const HoleQuery& query, double after_utc) {
   // More are kept than asked for, since a long stretch that ends late can hide many earlier ones.
   const size_t spare = 4 * query.limit + 200;
   std::vector<FreeStretch> found;
   double least_area = 0;
   const FreeSpans::Visit consider = [&](const FreeStretch& stretch) {
-    if (stretch.band.width_hz() < query.min_width_hz ||
+    if (stretch.band.width_hz() < query.min_width_hz || stretch.end_utc <= after_utc ||
         stretch.duration_s < query.min_duration_s * (1 - 1e-6) || stretch.area() <= least_area)
       return;
     found.push_back(stretch);

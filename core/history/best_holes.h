@@ -12,8 +12,9 @@ struct HoleQuery {
 };
 
 /// The stretches of time and frequency that some run saw free and none saw in use, by falling width times
-/// duration. Stretches may cross, but one that lies nine tenths inside a better one is left out.
+/// duration. Stretches may cross, but one that lies nine tenths inside a better one is left out. So is one
+/// that ended by `after_utc`.
 [[nodiscard]] std::vector<FreeStretch> best_holes(const HistoryReader& history, const Selection& selection,
-                                                  const HoleQuery& query);
+                                                  const HoleQuery& query, double after_utc = -HUGE_VAL);
 
 }  // namespace mpsense

@@ -1,6 +1,7 @@
 #include "core/history/database.h"
 
 #include <sqlite3.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -158,7 +159,9 @@ void Statement::bind(int index, std::span<const uint8_t> blob) {
 Database::Database(const std::filesystem::path& path, Access access, double patience_s)
     : name_(path.string()),
       handle_(access == Access::read ? open_to_read(path)
-                                     : open_sqlite(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE)) {
+                                     : open_sqlite(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE)),
+      path_(std::filesystem::absolute(path)),
+      identity_(identity_of(path_)) {
   const bool writes = access == Access::write;
   set_patience(patience_s);
   // Closing would otherwise fold a write-ahead log into a file that is being refused.
@@ -166,6 +169,7 @@ Database::Database(const std::filesystem::path& path, Access access, double pati
   // A reader keeps this transaction, and so sees one state of a growing file.
   run(writes ? "BEGIN" : "PRAGMA query_only = ON; BEGIN");
   read_version();
+  log_identity_ = identity_of(log_path("-wal"));
   if (!writes && version_ == 0) throw Error("{}: is not an mpsense history", name_);
   sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
   if (!writes) return;
@@ -204,6 +208,30 @@ void Database::upgrade() {
   run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 16000000");
   // Debian's SQLite would otherwise write zeros over every report that is merged or deleted.
   run("PRAGMA secure_delete = FAST");
+  // The log is made by the first reading in this mode.
+  read_version();
+  log_identity_ = identity_of(log_path("-wal"));
+}
+
+Database::Identity Database::identity_of(const std::filesystem::path& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0) return {};
+  return std::pair{uint64_t(status.st_dev), uint64_t(status.st_ino)};
+}
+
+std::string Database::log_path(std::string_view suffix) const {
+  return fmt::format("{}{}", sqlite3_db_filename(handle_.get(), "main"), suffix);
+}
+
+void Database::gather_log() {
+  // SQLite does neither when it closes a file that has moved.
+  if (sqlite3_wal_checkpoint_v2(handle_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr) !=
+      SQLITE_OK)
+    fail_on(handle_.get());
+  // A link may have been turned to another file, while this one and its log are where they were.
+  if (identity_of(log_path("")) == identity_ || lost_log()) return;
+  std::error_code gone_already;
+  for (const char* suffix : {"-shm", "-wal"}) std::filesystem::remove(log_path(suffix), gone_already);
 }
 
 void Database::set_patience(double seconds) {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "core/base/error.h"
 
@@ -79,6 +81,15 @@ class Database {
   void set_patience(double seconds);
   /// Moves what it can from the write-ahead log into the file, so that the log's room can be used again.
   void try_checkpoint();
+  /// Whether its path no longer leads to this file, because that was moved, deleted or replaced.
+  [[nodiscard]] bool moved() const { return identity_of(path_) != identity_; }
+  /// Whether its write-ahead log has been taken away, so that other programs miss what is written there.
+  [[nodiscard]] bool lost_log() const {
+    return log_identity_ && identity_of(log_path("-wal")) != log_identity_;
+  }
+  /// Call it before closing a file for which either holds. It makes the file whole, wherever that now is, and
+  /// removes a log that was left behind, which would corrupt the next file of that name.
+  void gather_log();
 
   /// Makes all of a change, or none of it when it throws.
   void transact(const std::function<void()>& change);
@@ -88,10 +99,18 @@ class Database {
   [[nodiscard]] double value(std::string_view sql) const;
 
  private:
+  /// The device and the inode, or nothing where there is no file.
+  using Identity = std::optional<std::pair<uint64_t, uint64_t>>;
+
+  [[nodiscard]] static Identity identity_of(const std::filesystem::path& path);
+  [[nodiscard]] std::string log_path(std::string_view suffix) const;
   void read_version();
 
   std::string name_;
   std::shared_ptr<sqlite3> handle_;
+  std::filesystem::path path_;
+  Identity identity_;
+  Identity log_identity_;
   int version_ = 0;  ///< 0 for an empty file.
 };
 

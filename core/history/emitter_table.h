@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "core/history/database.h"
 #include "core/history/report_store.h"
 #include "core/model/known_emitter.h"
@@ -13,20 +11,6 @@ void store_emitter(Database& database, double run_id, const KnownEmitter& emitte
 /// Reads a row of `SELECT * FROM emitters`.
 [[nodiscard]] KnownEmitter emitter_in_row(const Statement& row);
 inline constexpr int emitter_revision_column = 16;
-
-/// Joins the emitters that several runs of one sensor heard. They must come run by run, oldest first.
-class EmitterJoiner {
- public:
-  void add(double run_id, const KnownEmitter& emitter);
-  /// In rising frequency.
-  [[nodiscard]] std::vector<KnownEmitter> emitters() const;
-
- private:
-  std::multimap<double, std::pair<KnownEmitter, double>> joined_;  ///< By centre, each with its latest run.
-};
-
-/// Takes the emitters of each of several sensors, and keeps each as the sensor that heard it longest has it.
-[[nodiscard]] std::vector<KnownEmitter> best_heard(const std::vector<std::vector<KnownEmitter>>& by_sensor);
 
 /// The emitters of a history that overlap a selection, in rising frequency. Those that several runs heard are
 /// joined, under the id that the latest gave them.

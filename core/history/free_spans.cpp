@@ -29,13 +29,9 @@ Tiles joined_holes(std::span<const Tile> tiles, Band within) {
 /// The youngest span has lain in the same holes as the whole stretch, for just as long, so its figures serve.
 FreeStretch FreeSpans::stretch_from(const Span& youngest, Band band) const {
   const double duration_s = now_s() - youngest.since_s;
-  return {.band = band,
-          .start_utc = youngest.since_utc,
-          .duration_s = duration_s,
-          .sensitivity_dbfs = youngest.proof.sensitivity_dbfs,
-          .coverage = std::min(1.0, youngest.observed_s / duration_s),
-          .wideband_snr_db = youngest.proof.wideband_snr_db,
-          .signatures = youngest.proof.signatures};
+  return {
+      youngest.proof, band, youngest.since_utc, duration_s, std::min(1.0, youngest.observed_s / duration_s), "",
+      last_.end_utc()};
 }
 
 FreeStretch FreeSpans::stretch_of(Band band) const {

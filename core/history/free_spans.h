@@ -8,16 +8,14 @@
 
 namespace mpsense {
 
-/// A band that stayed free for a stretch of time. Its figures are the worst of any report in it.
-struct FreeStretch {
+/// A band that stayed free for a stretch of time. Its proof is the weakest of any report in it.
+struct FreeStretch : Proof {
   Band band;
   double start_utc = 0;
   double duration_s = 0;
-  double sensitivity_dbfs = 0;
   double coverage = 0;  ///< The share of its time that was examined.
   std::string label;
-  std::optional<double> wideband_snr_db;
-  SignatureList signatures;  ///< Only those that were searched for throughout.
+  double end_utc = 0;  ///< When it was last seen free, by the stamp of that report.
 
   [[nodiscard]] double area() const { return band.width_hz() * duration_s; }
 };
@@ -27,7 +25,7 @@ class FreeSpans {
  public:
   using Visit = std::function<void(const FreeStretch&)>;
 
-  /// Takes the next report of one run. Lost samples and a jump in its time end every stretch. `ended` gets each
+  /// Takes the next report of one run. A jump in its time ends every stretch. `ended` gets each
   /// stretch that the report ends, and that could be neither wider nor longer.
   void add(const Report& report, const Visit& ended = {});
   /// Takes what was seen of a band in the time that directly follows, or in any time after finish().

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "core/base/utc.h"
 #include "core/history/moments.h"
 
 namespace mpsense {
@@ -18,10 +19,10 @@ struct HeatMap {
 /// Reads a history as it was when it was opened, while others may go on writing.
 class HistoryReader {
  public:
-  explicit HistoryReader(const std::filesystem::path& path);
+  /// Ages count back from `now_utc`.
+  explicit HistoryReader(const std::filesystem::path& path, double now_utc = utc_now());
   /// `name` begins its messages.
-  HistoryReader(std::string name, std::unique_ptr<ReportStore> store)
-      : name_(std::move(name)), store_(std::move(store)) {}
+  HistoryReader(std::string name, std::unique_ptr<ReportStore> store, double now_utc = utc_now());
 
   /// Its place, without any password.
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -33,8 +34,19 @@ class HistoryReader {
   [[nodiscard]] bool observed(const Selection& selection) const { return store_->observed(selection); }
   /// Tells the user that the selection was not observed, and what the history holds.
   [[nodiscard]] std::string not_observed() const;
-  /// The end of the latest report.
+  /// The highest date at which a report ends. A wrong clock may have given it, so see last().
   [[nodiscard]] double end_utc() const { return store_->end_utc(); }
+  [[nodiscard]] double now_utc() const { return now_utc_; }
+  /// The end of the newest report.
+  [[nodiscard]] double latest_utc() const { return against_dates_utc_ ? *against_dates_utc_ : end_utc(); }
+  /// Reports that are dated from here on are older than the newest, so a clock was wrong. It is mostly
+  /// infinite.
+  [[nodiscard]] double misdated_from_utc() const { return against_dates_utc_.value_or(HUGE_VAL); }
+  /// The last `seconds` of a selection. Unless that has an end, they end with the newest report.
+  [[nodiscard]] Selection last(double seconds, Selection selection = {}) const;
+  /// The part of a selection that is at most `max_age_s` old. Throws Error if nothing was observed in it, if a
+  /// sensor has been silent throughout it, or if the newest report is dated so that its age cannot be told.
+  [[nodiscard]] Selection fresh_part(const Selection& selection, double max_age_s) const;
   /// Visits the selection's time in order, each instant once. Tiles may reach outside the selection's band.
   void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit) const;
   [[nodiscard]] HeatMap heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const;
@@ -52,10 +64,18 @@ class HistoryReader {
   [[nodiscard]] std::vector<SensorHealth> sensors(const Selection& selection) const;
   /// A sentence for the user on each of several sensors whose silence left some of the selection unknown.
   [[nodiscard]] std::vector<std::string> silences(const Selection& selection) const;
+  /// Those sentences, and one on each sign that a clock was wrong. Show them with any answer.
+  [[nodiscard]] std::vector<std::string> cautions(const Selection& selection) const;
 
  private:
+  /// Whether the newest report lies in the future, and no reports lead up to it from the present, as those of a
+  /// fast simulation do.
+  [[nodiscard]] bool leapt_ahead() const;
+
   std::string name_;
   std::unique_ptr<ReportStore> store_;
+  double now_utc_;
+  std::optional<double> against_dates_utc_;
 };
 
 }  // namespace mpsense

@@ -8,6 +8,7 @@
 #include "core/base/utc.h"
 #include "core/formats/report_json.h"
 #include "core/formats/report_table.h"
+#include "core/history/ages.h"
 
 namespace mpsense {
 namespace {
@@ -30,25 +31,33 @@ void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& pre
   line.update(band_json(stretch.band, stretch.label));
   line.update({{"start", format_utc(stretch.start_utc)},
                {"duration_s", rounded(stretch.duration_s, 9)},
+               {"as_of", format_utc(stretch.end_utc)},
                {"coverage", rounded(stretch.coverage, 6)}});
-  add_level(line, "sensitivity", stretch.sensitivity_dbfs, stretch.band, presentation);
-  if (stretch.wideband_snr_db) line["wideband_snr_db"] = rounded(*stretch.wideband_snr_db, 2);
-  for (const auto& [standard, snr_db] : stretch.signatures) line["signatures"][standard] = rounded(snr_db, 2);
+  add_proof(line, stretch, stretch.band, presentation);
 }
 
 }  // namespace
+
+void add_proof(Json& line, const Proof& proof, Band band, const Presentation& presentation) {
+  add_level(line, "sensitivity", proof.sensitivity_dbfs, band, presentation);
+  for (const ProofFigure& figure : proof_figures) {
+    if (const std::optional<double> value = proof.*figure.in_proof) line[figure.name] = rounded(*value, 2);
+  }
+  for (const auto& [standard, snr_db] : proof.signatures) line["signatures"][standard] = rounded(snr_db, 2);
+}
 
 std::string edge_text(double hz, Band band) {
   return format_hz(hz, std::clamp(int(std::log10(std::abs(hz) / band.width_hz() + 1)) + 4, 7, 14));
 }
 
-Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation) {
-  Table table{{"From", "To", "Width", "Start", "Free for", "Nothing above", "Coverage", "Channels",
+Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentation& presentation,
+                    double now_utc) {
+  Table table{{"From", "To", "Width", "Start", "Free for", "As of", "Nothing above", "Coverage", "Channels",
                "Ruled out at an SNR of"}};
   for (const FreeStretch& stretch : stretches) {
     table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
                      format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
-                     format_seconds(stretch.duration_s),
+                     format_seconds(stretch.duration_s), age_text(stretch.end_utc, now_utc),
                      format_level(stretch.sensitivity_dbfs, stretch.band, presentation),
                      percent(stretch.coverage), stretch.label,
                      ruled_out_text(stretch.wideband_snr_db, stretch.signatures)});
@@ -144,6 +153,7 @@ std::string occupancy_json(const Occupancy& occupancy) {
   line.update(band_json(occupancy.extent.band));
   line.update({{"start", format_utc(occupancy.extent.from_utc)},
                {"end", format_utc(occupancy.extent.to_utc)},
+               {"as_of", format_utc(occupancy.extent.to_utc)},
                {"observed_s", occupancy.observed_s},
                {"gaps", occupancy.gaps},
                {"fbo", share_json(occupancy.band.value())},

@@ -77,9 +77,9 @@ void HistoryWriter::finish() {
   for (; !waiting_.empty(); ++lost_) drop_oldest();
   if (lost_ == 0) return;
   log_line(LogLevel::error,
-           fmt::format(
-               "{}: lacks {} of this scan's reports, because the disk was full; make room, or give --max-size",
-               path_.string(), lost_.load()));
+           fmt::format("{}: lacks {} of this scan's reports, {}", path_.string(), lost_.load(),
+                       left_a_file_ ? "because of this: " + trouble_
+                                    : "because the disk was full; make room, or give --max-size"));
 }
 
 void HistoryWriter::add_metrics(MetricsPage& page) const {
@@ -130,8 +130,9 @@ HistoryWriter::Obstacle HistoryWriter::attempt(const std::function<void()>& work
 
 HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
   const auto commit_all = [&] {
-    if (!database_) database_.emplace(path_, Database::Access::write, patience_s);
-    database_->set_patience(patience_s);
+    if (database_) database_->set_patience(patience_s);
+    leave_if_moved();
+    if (!database_ && (!waiting_.empty() || run_id_)) open(patience_s);
     while (!waiting_.empty() || (run_id_ && has_notes())) commit_some();
   };
   const Obstacle obstacle = attempt(commit_all);
@@ -142,7 +143,7 @@ HistoryWriter::Obstacle HistoryWriter::flush(double patience_s) {
 }
 
 HistoryWriter::Obstacle HistoryWriter::flush_after_lock() {
-  if (waiting_.empty() && !has_notes()) return Obstacle::none;
+  if (waiting_.empty() && !has_notes() && !(database_ && database_->moved())) return Obstacle::none;
   Obstacle obstacle = flush(usual_patience_s);
   if (obstacle == Obstacle::lock) {
     log_warning("{}: waiting to write {} reports; close the program that has locked it", path_.string(),
@@ -151,6 +152,47 @@ HistoryWriter::Obstacle HistoryWriter::flush_after_lock() {
   // SQLite does not wait for every kind of lock.
   for (; obstacle == Obstacle::lock; obstacle = flush(usual_patience_s)) pause_for(usual_patience_s);
   return obstacle;
+}
+
+void HistoryWriter::leave_if_moved() {
+  if (!database_) return;
+  const bool moved = database_->moved();
+  if (!moved && !database_->lost_log()) return;
+  // Only this file can still take the last emitters and events of its run.
+  if (moved && run_id_ && waiting_.empty() && has_notes()) {
+    database_->transact([&] { commit_notes(*run_id_); });
+    emitters_.clear();
+    events_.clear();
+  }
+  retention_.reset();
+  tables_.reset();
+  database_->gather_log();
+  database_.reset();
+  left_a_file_ = true;
+  if (!moved) {
+    log_warning("{}: its -wal file was taken away; nothing is lost, but leave that file alone", path_.string());
+    return;
+  }
+  run_id_.reset();
+  log_warning("{}: was moved, deleted or replaced; the reports so far went with it{}", path_.string(),
+              waiting_.empty() ? "" : ", and the scan goes on under the same name");
+}
+
+void HistoryWriter::open(double patience_s) {
+  if (!left_a_file_) {
+    database_.emplace(path_, Database::Access::write, patience_s);
+    return;
+  }
+  try {
+    std::error_code told_when_opened;
+    std::filesystem::create_directories(path_.parent_path(), told_when_opened);
+    database_.emplace(path_, Database::Access::write, patience_s);
+  } catch (const Locked&) {
+    throw;
+  } catch (const Error& error) {
+    // Whatever has taken its place may yet make way, as a full disk may.
+    throw NoRoom("{}", error.what());
+  }
 }
 
 void HistoryWriter::commit_some() {
@@ -192,8 +234,13 @@ void HistoryWriter::commit_notes(double run_id) {
   for (const auto& [id, emitter] : emitters_) store_emitter(*database_, run_id, emitter, ++emitter_revision_);
   for (const auto& [utc, line] : events_)
     database_->prepare("INSERT INTO events VALUES (NULL, ?, ?, ?)").with(run_id, utc, line).step();
-  for (const auto& [run, id] : forgotten_events_)
-    database_->prepare("DELETE FROM events WHERE id <= ? AND run_id = ?").with(double(id), double(run)).step();
+  for (const auto& [run, id] : forgotten_events_) {
+    database_
+        ->prepare(
+            "DELETE FROM events WHERE id <= ? AND run_id = (SELECT id FROM runs WHERE id = ? AND started = ?)")
+        .with(double(id), double(run.first), run.second)
+        .step();
+  }
 }
 
 void HistoryWriter::drop_oldest() {

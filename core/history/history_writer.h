@@ -14,7 +14,7 @@ namespace mpsense {
 
 /// Appends a run to a history. A report is committed when write() returns, unless another program has locked
 /// the file or the disk is full. Reports then wait in memory, so that the scan goes on, and are committed when
-/// they can be.
+/// they can be. If the file is moved or deleted, it is left whole, and the scan goes on as a run of a new one.
 class HistoryWriter final : public Sink {
  public:
   /// Several hours of reports. Past this the scan waits for a lock, and a full disk costs the oldest of them.
@@ -31,8 +31,11 @@ class HistoryWriter final : public Sink {
   void update(const std::vector<KnownEmitter>& emitters) override;
   /// Keeps a line of JSON in the same way, until it has been delivered.
   void keep_event(double utc, std::string line);
-  /// Deletes a run's events up to an id, with the next report.
-  void forget_events(int64_t run, int64_t through_id) { forgotten_events_[run] = through_id; }
+  /// Deletes a run's events up to an id, with the next report. Its start tells it from a run of an earlier
+  /// file.
+  void forget_events(int64_t run, double started_utc, int64_t through_id) {
+    forgotten_events_[{run, started_utc}] = through_id;
+  }
   /// Waits for a lock however long it lasts, but not for room on the disk.
   void finish() override;
   void add_metrics(MetricsPage& page) const override;
@@ -51,6 +54,9 @@ class HistoryWriter final : public Sink {
   /// Commits all that waits, or as much as it can.
   Obstacle flush(double patience_s);
   Obstacle flush_after_lock();
+  /// Closes the file if it, or its log, is no longer where it was.
+  void leave_if_moved();
+  void open(double patience_s);
   void commit_some();
   void commit_notes(double run_id);
   [[nodiscard]] bool has_notes() const { return !emitters_.empty() || !events_.empty(); }
@@ -70,12 +76,13 @@ class HistoryWriter final : public Sink {
   std::map<uint64_t, KnownEmitter> emitters_;  ///< Those that wait, by id.
   double emitter_revision_ = 0;
   std::deque<std::pair<double, std::string>> events_;  ///< Those that wait, with their times.
-  std::map<int64_t, int64_t> forgotten_events_;
+  std::map<std::pair<int64_t, double>, int64_t> forgotten_events_;
   size_t waiting_bytes_ = 0;
   std::string trouble_;     ///< The words for the last obstacle.
   double attempted_s_ = 0;  ///< By the uptime.
   double next_complaint_s_ = 0;
   bool finished_ = false;
+  bool left_a_file_ = false;
   std::optional<Database> database_;
   std::optional<ReportTables> tables_;
   StampLeaps leaps_;

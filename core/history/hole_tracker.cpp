@@ -24,7 +24,7 @@ std::optional<Signal> closing_signal(const Report& report, Band band, double gua
 std::string closing_reason(const Report& report, Band band, double guard_hz) {
   const Band guarded{band.lo_hz - guard_hz, band.hi_hz + guard_hz};
   if (closing_signal(report, band, guard_hz)) return "signal";
-  if (report.gaps > 0 || report.coverage == 0) return "gap";
+  if ((report.gaps > 0 && report.holes.empty()) || report.coverage == 0) return "gap";
   const auto hides = [&](const Unknown& unknown) { return unknown.band.overlaps(guarded); };
   return !report.span.covers(band) || std::ranges::any_of(report.unknown, hides) ? "unknown" : "merged";
 }

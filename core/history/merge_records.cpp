@@ -38,7 +38,6 @@ Report merged_heading(std::span<const Report> reports) {
 }
 
 std::vector<Hole> holes_throughout(std::span<const Report> reports) {
-  // Which of them may be called free is for the merged report's gaps to say.
   const auto holes_of = [](const Report& report) { return tiles_of({.holes = report.holes}); };
   Tiles kept = holes_of(reports.front());
   for (const Report& report : reports.subspan(1)) {
@@ -54,13 +53,8 @@ std::vector<Hole> holes_throughout(std::span<const Report> reports) {
     kept = std::move(both);
   }
   std::vector<Hole> holes;
-  for (const Tile& tile : kept) {
-    const Proof& proof = tile.proof;
-    holes.push_back({.band = tile.band,
-                     .sensitivity_dbfs = proof.sensitivity_dbfs,
-                     .wideband_snr_db = proof.wideband_snr_db,
-                     .signatures = {proof.signatures.begin(), proof.signatures.end()}});
-  }
+  holes.reserve(kept.size());
+  for (const Tile& tile : kept) holes.push_back(hole_with(tile.band, tile.proof));
   return holes;
 }
 

@@ -51,13 +51,13 @@ std::string pack_rows(std::span<const HoleRow> rows) {
   PackWriter out;
   double edge = 0;
   double level = 0;
-  double steps = 0;
+  std::array<double, proof_figures.size()> steps{};
   double search = 0;
   for (const HoleRow& row : rows) {
     pack_figure(out, row.band.lo_hz, 1, edge);
     pack_figure(out, row.band.hi_hz, 1, edge);
     pack_figure(out, row.sensitivity_dbfs, units_in_a_decibel, level);
-    pack_figure(out, row.wideband_steps, 1, steps);
+    for (size_t k = 0; k < steps.size(); ++k) pack_figure(out, row.steps.at(k), 1, steps.at(k));
     pack_figure(out, row.search_id, 1, search);
   }
   return out.bytes();
@@ -67,14 +67,14 @@ void unpack_rows(const std::string& bytes, std::vector<HoleRow>& rows) {
   rows.clear();
   double edge = 0;
   double level = 0;
-  double steps = 0;
+  std::array<double, proof_figures.size()> steps{};
   double search = 0;
   for (PackReader in(bytes); !in.done();) {
     HoleRow& row = rows.emplace_back();
     row.band.lo_hz = unpack_needed_figure(in, 1, edge);
     row.band.hi_hz = unpack_needed_figure(in, 1, edge);
     row.sensitivity_dbfs = unpack_needed_figure(in, units_in_a_decibel, level);
-    row.wideband_steps = unpack_figure(in, 1, steps);
+    for (size_t k = 0; k < steps.size(); ++k) row.steps.at(k) = unpack_figure(in, 1, steps.at(k));
     row.search_id = unpack_figure(in, 1, search);
   }
 }

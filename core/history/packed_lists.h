@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "core/history/packing.h"
-#include "core/model/report.h"
+#include "core/history/proof.h"
 
 namespace mpsense {
 
@@ -14,11 +14,11 @@ namespace mpsense {
 struct HoleRow {
   Band band;
   double sensitivity_dbfs = 0;
-  std::optional<double> wideband_steps;
+  std::array<std::optional<double>, proof_figures.size()> steps;
   std::optional<double> search_id;
 
   [[nodiscard]] bool same_limits(const HoleRow& other) const {
-    return wideband_steps == other.wideband_steps && search_id == other.search_id;
+    return steps == other.steps && search_id == other.search_id;
   }
   bool operator==(const HoleRow&) const = default;
 };

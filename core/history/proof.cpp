@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/model/recalled_hole.h"
+
 namespace mpsense {
 namespace {
 
@@ -45,16 +47,33 @@ bool SignatureList::implies(const SignatureList& other) const {
 
 void Proof::weaken_to(const Proof& other) {
   sensitivity_dbfs = std::max(sensitivity_dbfs, other.sensitivity_dbfs);
-  if (wideband_snr_db && (!other.wideband_snr_db || *other.wideband_snr_db > *wideband_snr_db))
-    wideband_snr_db = other.wideband_snr_db;
+  for (const ProofFigure& figure : proof_figures) {
+    std::optional<double>& own = this->*figure.in_proof;
+    if (const std::optional<double> its = other.*figure.in_proof; own && (!its || *its > *own)) own = its;
+  }
   if (!other.signatures.implies(signatures)) signatures = ruled_out_by_both(signatures, other.signatures);
 }
 
 void Proof::strengthen_with(const Proof& other) {
   sensitivity_dbfs = std::min(sensitivity_dbfs, other.sensitivity_dbfs);
-  if (other.wideband_snr_db && (!wideband_snr_db || *other.wideband_snr_db < *wideband_snr_db))
-    wideband_snr_db = other.wideband_snr_db;
+  for (const ProofFigure& figure : proof_figures) {
+    std::optional<double>& own = this->*figure.in_proof;
+    if (const std::optional<double> its = other.*figure.in_proof; its && (!own || *its < *own)) own = its;
+  }
   if (!signatures.implies(other.signatures)) signatures = ruled_out_by_either(signatures, other.signatures);
+}
+
+Proof proof_of(const Hole& hole) {
+  Proof proof{.sensitivity_dbfs = hole.sensitivity_dbfs, .signatures = SignatureList(hole.signatures)};
+  for (const ProofFigure& figure : proof_figures) proof.*figure.in_proof = hole.*figure.in_hole;
+  return proof;
+}
+
+Hole hole_with(Band band, const Proof& proof) {
+  Hole hole = recalled_hole(band, proof.sensitivity_dbfs);
+  for (const ProofFigure& figure : proof_figures) hole.*figure.in_hole = proof.*figure.in_proof;
+  hole.signatures.assign(proof.signatures.begin(), proof.signatures.end());
+  return hole;
 }
 
 }  // namespace mpsense

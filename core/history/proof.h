@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 
@@ -34,5 +35,22 @@ struct Proof {
   /// Adds what the other rules out, as when two receivers watched one band at one time.
   void strengthen_with(const Proof& other);
 };
+
+/// A figure that a proof may have. The lower it is, the more is ruled out.
+struct ProofFigure {
+  const char* name;  ///< In JSON, and in the views of both databases.
+  std::optional<double> Hole::* in_hole;
+  std::optional<double> Proof::* in_proof;
+  const char* column;  ///< Of a history's `hole_limits`, which holds it as a whole number of steps, rounded up.
+  double step;
+};
+
+/// All that a proof has beside its sensitivity and its signatures. Answers, both databases and the messages
+/// take their fields from this list. A new one goes last, with a migration of each database.
+inline constexpr std::array proof_figures{
+    ProofFigure{"wideband_snr_db", &Hole::wideband_snr_db, &Proof::wideband_snr_db, "wideband_steps", 0.5}};
+
+[[nodiscard]] Proof proof_of(const Hole& hole);
+[[nodiscard]] Hole hole_with(Band band, const Proof& proof);
 
 }  // namespace mpsense

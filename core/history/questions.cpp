@@ -1,5 +1,7 @@
 #include "core/history/questions.h"
 
+#include <tuple>
+
 #include "core/formats/chart.h"
 
 namespace mpsense {
@@ -19,12 +21,20 @@ ChannelPlan raster_for(const HistoryReader& history, const Question& question) {
 }  // namespace
 
 std::vector<FreeStretch> answer_holes(const HistoryReader& history, const Question& question) {
-  std::vector<FreeStretch> holes = best_holes(history, question.selection, question.holes);
+  Selection selection = question.selection;
+  double after_utc = -HUGE_VAL;
+  if (question.max_age_s) {
+    const Selection fresh = history.fresh_part(selection, *question.max_age_s);
+    selection.to_utc = fresh.to_utc;
+    after_utc = fresh.from_utc;
+  }
+  std::vector<FreeStretch> holes = best_holes(history, selection, question.holes, after_utc);
   for (FreeStretch& hole : holes) hole.label = channels_within(question.plan, hole.band);
   return holes;
 }
 
 Occupancy answer_occupancy(const HistoryReader& history, const Question& question) {
+  if (question.max_age_s) std::ignore = history.fresh_part(question.selection, *question.max_age_s);
   return measure_occupancy(history, question.selection,
                            question.plan.empty() ? raster_for(history, question) : question.plan);
 }

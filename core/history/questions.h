@@ -11,6 +11,9 @@ struct Question {
   ChannelPlan plan;                 ///< Without one, the band is cut into equal channels.
   std::optional<double> raster_hz;  ///< Their width; by default, a round one that makes about twenty.
   HoleQuery holes;
+  /// With this, an answer that would be older is refused with an Error, and holes that ended earlier are left
+  /// out.
+  std::optional<double> max_age_s;
 };
 
 /// The best holes, labelled with the plan's channels.

@@ -1,5 +1,7 @@
 #include "core/history/record_reader.h"
 
+#include "core/history/schema.h"
+
 namespace mpsense {
 namespace {
 
@@ -8,8 +10,7 @@ Statement prepare_for_any_version(const Database& database, const std::string& s
   if (database.version() >= 2) return database.prepare(sql);
   return database.prepare(
       "WITH merged (report_id, reports, ends_series, fold) AS (SELECT 0, 0, 0, 0 WHERE 0), "
-      "standards (report_id, lo_hz, standard) AS (SELECT 0, 0, 0 WHERE 0), "
-      "hole_limits (report_id, lo_hz, wideband_steps, search_id) AS (SELECT 0, 0, 0, 0 WHERE 0) " +
+      "standards (report_id, lo_hz, standard) AS (SELECT 0, 0, 0 WHERE 0) " +
       sql);
 }
 
@@ -29,10 +30,11 @@ RecordReader::RecordReader(const Database& database)
           "JOIN standards USING (report_id, lo_hz) WHERE report_id = ? ORDER BY lo_hz")),
       holes_(
           database.prepare("SELECT lo_hz, hi_hz, sensitivity_dbfs FROM holes WHERE report_id = ? ORDER BY 1")),
-      limits_(prepare_for_any_version(
-          database, "SELECT lo_hz, wideband_steps, search_id FROM hole_limits WHERE report_id = ? ORDER BY 1")),
       unknown_(database.prepare("SELECT lo_hz, hi_hz, reason FROM unknown WHERE report_id = ? ORDER BY 1")) {
-  if (database.version() >= 2) searches_.emplace(database);
+  if (database.version() < 2) return;
+  limits_ = database.prepare(
+      fmt::format("SELECT lo_hz, {} FROM hole_limits WHERE report_id = ? ORDER BY 1", limit_columns()));
+  searches_.emplace(database);
 }
 
 ReportRecord RecordReader::read(int64_t id) {
@@ -69,19 +71,16 @@ ReportRecord RecordReader::read(int64_t id) {
 }
 
 void RecordReader::read_holes(double id, Report& report) {
-  Hole hole;
-  bool more_limits = limits_.with(id).step();
+  Proof proof;
+  bool more_limits = limits_ && limits_->with(id).step();
   for (holes_.with(id); holes_.step();) {
-    hole.band = {holes_.number(0), holes_.number(1)};
-    hole.sensitivity_dbfs = holes_.number(2);
-    for (; more_limits && limits_.number(0) <= hole.band.lo_hz; more_limits = limits_.step()) {
-      const Proof limits = searches_->limits_in(limits_, 1);
-      hole.wideband_snr_db = limits.wideband_snr_db;
-      hole.signatures.assign(limits.signatures.begin(), limits.signatures.end());
-    }
-    report.holes.push_back(hole);
+    const Band band{holes_.number(0), holes_.number(1)};
+    for (; more_limits && limits_->number(0) <= band.lo_hz; more_limits = limits_->step())
+      proof = searches_->limits_in(*limits_, 1);
+    proof.sensitivity_dbfs = holes_.number(2);
+    report.holes.push_back(hole_with(band, proof));
   }
-  if (more_limits) limits_.only_value();
+  if (more_limits) limits_->only_value();
 }
 
 }  // namespace mpsense

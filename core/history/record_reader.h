@@ -18,9 +18,9 @@ class RecordReader {
   Statement report_;
   Statement signals_;
   Statement holes_;
-  Statement limits_;
   Statement unknown_;
-  std::optional<Searches> searches_;  ///< A history of version 1 has none.
+  std::optional<Statement> limits_;  ///< A history of version 1 has neither of these.
+  std::optional<Searches> searches_;
 };
 
 }  // namespace mpsense

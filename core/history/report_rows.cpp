@@ -38,12 +38,17 @@ Searches::Searches(const Database& database)
 
 Proof Searches::limits_in(const Statement& row, int column) {
   const auto figure = [&](int at) { return row.null(at) ? std::nullopt : std::optional(row.number(at)); };
-  return proof_of({.wideband_steps = figure(column), .search_id = figure(column + 1)});
+  HoleRow limits;
+  for (std::optional<double>& steps : limits.steps) steps = figure(column++);
+  limits.search_id = figure(column);
+  return proof_of(limits);
 }
 
 Proof Searches::proof_of(const HoleRow& row) {
   Proof proof{row.sensitivity_dbfs};
-  if (row.wideband_steps) proof.wideband_snr_db = *row.wideband_steps * stored_snr_step_db;
+  for (size_t k = 0; const ProofFigure& figure : proof_figures) {
+    if (const std::optional<double> steps = row.steps.at(k++)) proof.*figure.in_proof = *steps * figure.step;
+  }
   if (row.search_id) proof.signatures = search(int64_t(*row.search_id));
   return proof;
 }
@@ -63,7 +68,7 @@ TileReader::TileReader(const Database& database)
       signals_(rows_of(database, "signals", "lo_hz, hi_hz, center_hz, bandwidth_hz, duty")),
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
-  limits_ = rows_of(database, "hole_limits", "lo_hz, wideband_steps, search_id");
+  limits_ = rows_of(database, "hole_limits", "lo_hz, " + limit_columns());
   packed_holes_.emplace(database, "SELECT report_id, list FROM packed_holes WHERE report_id >= ? ORDER BY 1");
   packed_signals_.emplace(database,
                           "SELECT report_id, list FROM packed_signals WHERE report_id >= ? ORDER BY 1");
@@ -113,8 +118,8 @@ void TileReader::read_hole_rows(StoredReport& report) {
   auto hole = tiles.begin();
   const auto apply_below = [&](double hz) {
     for (; hole != tiles.end() && hole->band.lo_hz < hz; ++hole) {
-      hole->proof.wideband_snr_db = limits.wideband_snr_db;
-      hole->proof.signatures = limits.signatures;
+      limits.sensitivity_dbfs = hole->proof.sensitivity_dbfs;
+      hole->proof = limits;
     }
   };
   limits_->each_of(report.id, [&](const Statement& row) {

@@ -39,7 +39,7 @@ class RowsByReport {
 class Searches {
  public:
   explicit Searches(const Database& database);
-  /// What a row rules out, given the column of its `wideband_steps`, which `search_id` follows.
+  /// What a row rules out, given where its limit_columns() begin.
   [[nodiscard]] Proof limits_in(const Statement& row, int column);
   [[nodiscard]] Proof proof_of(const HoleRow& row);
 

@@ -55,8 +55,10 @@ class ReportStore {
 
   /// The hull of the time and of the band of the reports that reach into a selection, if any do.
   [[nodiscard]] virtual std::optional<Selection> hull(const Selection& selection) = 0;
-  /// The end of the latest report.
+  /// The highest date at which a report ends.
   [[nodiscard]] virtual double end_utc() = 0;
+  /// When the newest report ends, if a wrong clock has dated older ones later than that.
+  [[nodiscard]] virtual std::optional<double> latest_against_dates() = 0;
   /// Whether any report lists a hole or a signal in the selection.
   [[nodiscard]] virtual bool observed(const Selection& selection) = 0;
   /// Visits the reports that reach into a selection, by their start and then their id. A store that has the

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "core/base/json.h"
 #include "core/history/proof.h"
@@ -28,18 +29,25 @@ class EdgeRounding {
 };
 
 /// Upwards, so that no more is claimed than was shown.
-double snr_steps(double snr_db) {
-  return std::ceil(snr_db / stored_snr_step_db - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
+double whole_steps(double figure, double step = stored_snr_step_db) {
+  return std::ceil(figure / step - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
 }
 
 bool same_steps(const std::vector<RuledOut>& some, const std::vector<RuledOut>& others) {
   return std::ranges::equal(some, others, [](const RuledOut& a, const RuledOut& b) {
-    return a.standard == b.standard && snr_steps(a.snr_db) == snr_steps(b.snr_db);
+    return a.standard == b.standard && whole_steps(a.snr_db) == whole_steps(b.snr_db);
   });
 }
 
 std::span<const uint8_t> as_blob(const std::string& bytes) {
   return {reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()};
+}
+
+std::string insert_limits_sql() {
+  std::string marks;
+  for (size_t k = 0; k < proof_figures.size(); ++k) marks += "?, ";
+  return fmt::format("INSERT INTO hole_limits (report_id, lo_hz, {}) VALUES (?, ?, {}?)", limit_columns(),
+                     marks);
 }
 
 /// In the order of the table's key.
@@ -56,7 +64,7 @@ ReportTables::ReportTables(const Database& database)
       signal_(database.prepare("INSERT OR IGNORE INTO signals VALUES (?, ?, ?, ?, ?, ?, ?, ?)")),
       standard_(database.prepare("INSERT OR IGNORE INTO standards VALUES (?, ?, ?)")),
       hole_(database.prepare("INSERT INTO holes VALUES (?, ?, ?, ?)")),
-      limits_(database.prepare("INSERT INTO hole_limits VALUES (?, ?, ?, ?)")),
+      limits_(database.prepare(insert_limits_sql())),
       search_(database.prepare("INSERT INTO searches VALUES (NULL, ?1, ?2) ON CONFLICT (signatures) DO UPDATE "
                                "SET last_report_id = max(last_report_id, ?2) RETURNING id")),
       unknown_(database.prepare("INSERT OR IGNORE INTO unknown VALUES (?, ?, ?, ?)")),
@@ -113,21 +121,28 @@ std::vector<SignalRow> ReportTables::insert_signals(const Report& report, double
 /// A row of limits is written only where they differ, once rounded, from those of the hole below.
 std::vector<HoleRow> ReportTables::insert_holes(const Report& report, double id) {
   const EdgeRounding round(report);
-  const Hole none;
-  const Hole* below = &none;
+  const Hole* below = nullptr;
   std::vector<HoleRow> rows;
   for (const Hole& hole : report.holes) {
     const HoleRow last = rows.empty() ? HoleRow() : rows.back();
     // Holes round inwards, but two that touch must still do so.
-    const bool touches = below != &none && below->band.hi_hz == hole.band.lo_hz;
+    const bool touches = below != nullptr && below->band.hi_hz == hole.band.lo_hz;
     HoleRow row{{touches ? last.band.hi_hz : round.up(hole.band.lo_hz), round.down(hole.band.hi_hz)},
                 rounded(hole.sensitivity_dbfs, 2)};
     if (row.band.empty()) continue;
     hole_.with(id, row.band.lo_hz, row.band.hi_hz, row.sensitivity_dbfs).step();
-    if (hole.wideband_snr_db) row.wideband_steps = snr_steps(*hole.wideband_snr_db);
-    row.search_id =
-        same_steps(hole.signatures, below->signatures) ? last.search_id : search_id(hole.signatures, id);
-    if (!row.same_limits(last)) limits_.with(id, row.band.lo_hz, row.wideband_steps, row.search_id).step();
+    for (size_t k = 0; k < proof_figures.size(); ++k) {
+      const ProofFigure& figure = proof_figures.at(k);
+      if (const std::optional<double> value = hole.*figure.in_hole)
+        row.steps.at(k) = whole_steps(*value, figure.step);
+    }
+    row.search_id = below != nullptr && same_steps(hole.signatures, below->signatures)
+                        ? last.search_id
+                        : search_id(hole.signatures, id);
+    if (!row.same_limits(last))
+      std::apply(
+          [&](const auto&... steps) { limits_.with(id, row.band.lo_hz, steps..., row.search_id).step(); },
+          row.steps);
     below = &hole;
     rows.push_back(row);
   }
@@ -137,7 +152,7 @@ std::vector<HoleRow> ReportTables::insert_holes(const Report& report, double id)
 std::optional<double> ReportTables::search_id(const std::vector<RuledOut>& signatures, double report_id) {
   Json object = Json::object();
   for (const auto& [standard, snr_db] : SignatureList(signatures)) {
-    if (std::isfinite(snr_db)) object[standard] = snr_steps(snr_db) * stored_snr_step_db;
+    if (std::isfinite(snr_db)) object[standard] = whole_steps(snr_db) * stored_snr_step_db;
   }
   return object.empty() ? std::nullopt : search_.with(dump(object), report_id).only_value();
 }

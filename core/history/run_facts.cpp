@@ -26,7 +26,8 @@ RunFacts facts_of_run(const RunInfo& run) {
                  .gain_db = to_number(text(text("receiver-gain").empty() ? "gain" : "receiver-gain")),
                  .antenna = text("antenna"),
                  .site = text("site"),
-                 .sensor = run.sensor};
+                 .sensor = run.sensor,
+                 .own_dbm_offset_db = to_number(text("own-dbm-offset"))};
   for (const char* option : {"calibration", "calibration-db"}) {
     if (!text(option).empty()) facts.calibration = fmt::format("--{} {}", option, text(option));
   }
@@ -46,7 +47,13 @@ std::vector<RunFacts> run_facts(const HistoryReader& history, const Selection& s
 
 Presentation calibrated_for(const HistoryReader& history, const Selection& selection, Presentation presentation,
                             std::optional<double> gain_db) {
-  if (presentation.table_path.empty() && !presentation.calibration_db) return presentation;
+  if (presentation.table_path.empty() && !presentation.calibration_db) {
+    std::set<std::optional<double>> offsets_db;
+    for (const RunFacts& run : run_facts(history, selection)) offsets_db.insert(run.own_dbm_offset_db);
+    if (offsets_db.size() == 1 && *offsets_db.begin())
+      presentation.curve = {{0, offsets_db.begin()->value_or(0)}};
+    return presentation;
+  }
   std::set<std::optional<double>> gains;
   for (const RunFacts& run : run_facts(history, selection)) gains.insert(run.gain_db ? run.gain_db : gain_db);
   if (gains.size() > 1) {

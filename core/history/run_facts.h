@@ -12,7 +12,8 @@ struct RunFacts {
   std::string antenna;
   std::string site;
   std::string sensor;
-  std::string calibration;  ///< The option that it was given, such as `--calibration-db -40`.
+  std::string calibration;                  ///< The option that it was given, such as `--calibration-db -40`.
+  std::optional<double> own_dbm_offset_db;  ///< From dBFS to dBm, for an export that was in dBm already.
 
   bool operator==(const RunFacts&) const = default;
 };
@@ -21,7 +22,8 @@ struct RunFacts {
 [[nodiscard]] std::vector<RunFacts> run_facts(const HistoryReader& history, const Selection& selection);
 
 /// The presentation with its table read at the gain of the selection's runs. `gain_db` serves for runs that do
-/// not say. Throws Error as load_level_table() does, and if the gains differ.
+/// not say. Throws Error as load_level_table() does, and if the gains differ. With no calibration, runs
+/// that were all in dBm already stay so.
 [[nodiscard]] Presentation calibrated_for(const HistoryReader& history, const Selection& selection,
                                           Presentation presentation, std::optional<double> gain_db = {});
 

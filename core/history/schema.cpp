@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "core/history/proof.h"
+
 namespace mpsense {
 namespace {
 
@@ -66,6 +68,12 @@ INSERT INTO eras SELECT 0, max(time + duration_s, started), (SELECT min(time) FR
 std::span<const std::string_view> history_migrations() {
   static constexpr std::array steps{to_version_1, to_version_2};
   return steps;
+}
+
+std::string limit_columns() {
+  std::string columns;
+  for (const ProofFigure& figure : proof_figures) columns += std::string(figure.column) + ", ";
+  return columns + "search_id";
 }
 
 }  // namespace mpsense

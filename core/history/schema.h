@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace mpsense {
@@ -9,7 +10,10 @@ namespace mpsense {
 /// present version. A step that has been released never changes. docs/history-schema.md has the tables.
 [[nodiscard]] std::span<const std::string_view> history_migrations();
 
-/// What a hole rules out is stored in whole steps of this, rounded up.
+/// The columns of `hole_limits` that hold what a hole rules out, with commas.
+[[nodiscard]] std::string limit_columns();
+
+/// The SNRs of signatures are stored in whole steps of this, rounded up.
 inline constexpr double stored_snr_step_db = 0.5;
 
 }  // namespace mpsense

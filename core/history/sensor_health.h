@@ -14,6 +14,7 @@ struct SensorHealth {
   std::optional<Position> position;
   std::optional<double> last_report_utc;  ///< The end of its latest report, in or out of the selection.
   double backlog_reports = 0;             ///< Those that it had yet to deliver when it last said.
+  double clock_offset_s = 0;              ///< How far its clock was then ahead of the hub's; 0 if they agreed.
 
   double reported_s = 0;  ///< The time in the selection that its reports span.
   double silent_s = 0;    ///< The time in the selection for which it has no report, in pauses of over a second.

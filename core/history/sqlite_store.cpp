@@ -1,6 +1,7 @@
 #include "core/history/sqlite_store.h"
 
 #include "core/history/emitter_table.h"
+#include "core/history/latest_report.h"
 #include "core/history/record_reader.h"
 
 namespace mpsense {
@@ -33,6 +34,8 @@ class SqliteStore final : public ReportStore {
         "SELECT max(time + duration_s) FROM reports WHERE time > (SELECT max(time) FROM reports) - {}",
         longest_report_s));
   }
+
+  std::optional<double> latest_against_dates() override { return mpsense::latest_against_dates(database_); }
 
   bool observed(const Selection& selection) override {
     const auto lists = [](std::string_view table) {

@@ -83,7 +83,7 @@ Tiles combine_tiles(std::span<const Tile> a, std::span<const Tile> b, const Pair
 }  // namespace
 
 Tile hole_tile(const Report& report, Band band, Proof proof) {
-  return {band, report.gaps == 0 ? Seen::free : Seen::quiet, report.coverage, std::move(proof)};
+  return {band, Seen::free, report.coverage, std::move(proof)};
 }
 
 Tile signal_tile(const Report& report, const Signal& signal) {
@@ -99,8 +99,7 @@ std::optional<Tile> unknown_tile(const Report& report, Band band, std::string_vi
 Tiles tiles_of(const Report& report) {
   Tiles tiles;
   for (const Hole& hole : report.holes) {
-    tiles.push_back(hole_tile(report, hole.band,
-                              {hole.sensitivity_dbfs, hole.wideband_snr_db, SignatureList(hole.signatures)}));
+    tiles.push_back(hole_tile(report, hole.band, proof_of(hole)));
   }
   for (const Signal& signal : report.occupied) tiles.push_back(signal_tile(report, signal));
   for (const Unknown& unknown : report.unknown) {

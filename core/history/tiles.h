@@ -9,7 +9,7 @@ namespace mpsense {
 /// What was seen in a band. Where two receivers differ, the later value stands.
 enum class Seen : uint8_t {
   glimpsed,  ///< No signal was listed, though one could have been. It was not seen well enough for a hole.
-  quiet,     ///< A hole in a report that lost a few samples.
+  quiet,     ///< A hole in a part of a merged report. It counts for occupancy, but is no claim.
   free,
   busy
 };

@@ -7,6 +7,17 @@
 
 namespace mpsense {
 
+/// Two clocks that differ by no more than this agree. It is far more than NTP leaves.
+inline constexpr double clock_tolerance_s = 2;
+
+/// How far a clock is certainly ahead of another, which read `other_utc` between two readings of it. That is 0
+/// if they may agree.
+[[nodiscard]] inline double certain_offset_s(double before_utc, double after_utc, double other_utc) {
+  const double offset_s =
+      std::clamp(other_utc, std::min(before_utc, after_utc), std::max(before_utc, after_utc)) - other_utc;
+  return std::abs(offset_s) > clock_tolerance_s ? offset_s : 0;
+}
+
 /// When a report was made, by the calendar and by the count of samples.
 struct Timing {
   double utc = 0;

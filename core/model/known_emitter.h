@@ -22,6 +22,7 @@ struct KnownEmitter {
   double snr_db = 0;
   std::optional<double> period_s;
   std::string standard;
+  std::string sensor;  ///< In a fleet's database, the one whose figures these are.
 
   /// The share of the time that it was on, from when it was first seen until it was last. With a period, that
   /// is over whole periods.

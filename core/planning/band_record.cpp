@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "core/dsp/runs.h"
 #include "core/planning/items_in.h"
 #include "core/planning/range_peaks.h"
 
@@ -13,7 +14,8 @@ namespace {
 /// that touch one, are then a range of neighbours.
 class BandLedger {
  public:
-  explicit BandLedger(std::vector<Band> bands) : bands_(std::move(bands)) {}
+  BandLedger(std::vector<Band> bands, double misdated_from_utc)
+      : bands_(std::move(bands)), misdated_from_utc_(misdated_from_utc) {}
 
   void add(const Moment& moment) {
     const double seconds = moment.timing.duration_s;
@@ -52,8 +54,11 @@ class BandLedger {
       if (record.free_s > 0) {
         record.sensitivity_dbfs = sensitivity_.at(i);
         record.first_free_utc = -first_free_.at(i);
-        record.last_free_utc = last_free_.at(i);
-        if (std::isfinite(wideband_.at(i))) record.wideband_snr_db = wideband_.at(i);
+        record.last_free_utc = std::isfinite(last_free_.at(i)) ? last_free_.at(i) : last_misdated_free_.at(i);
+        for (size_t k = 0; k < proof_figures.size(); ++k) {
+          if (const double worst = figures_[k].at(i); std::isfinite(worst))
+            record.*proof_figures.at(k).in_proof = worst;
+        }
       }
       if (record.busy_s == 0) continue;
       record.widest_signal_hz = std::max(0.0, widest_.at(i));
@@ -83,12 +88,15 @@ class BandLedger {
       const bool signal = low.seen == Seen::busy || high.seen == Seen::busy;
       return high.band.lo_hz <= low.band.hi_hz + (signal ? 2 : 0);
     };
-    for (size_t first = 0, end = 1; first < tiles.size(); first = end++) {
-      if (!belongs(tiles[first])) continue;
-      while (end < tiles.size() && belongs(tiles[end]) && joins(tiles[end - 1], tiles[end])) ++end;
-      visit(Places{count_of([&](Band band) { return band.lo_hz < tiles[first].band.lo_hz; }),
-                   count_of([&](Band band) { return band.hi_hz <= tiles[end - 1].band.hi_hz; })},
-            tiles.subspan(first, end - first));
+    const auto goes_on = [&](size_t k) {
+      return belongs(tiles[k - 1]) == belongs(tiles[k]) && joins(tiles[k - 1], tiles[k]);
+    };
+    for (const auto [first, end] : split_runs({0, tiles.size()}, goes_on)) {
+      const std::span<const Tile> run = tiles.subspan(first, end - first);
+      if (!belongs(run.front())) continue;
+      visit(Places{count_of([&](Band band) { return band.lo_hz < run.front().band.lo_hz; }),
+                   count_of([&](Band band) { return band.hi_hz <= run.back().band.hi_hz; })},
+            run);
     }
   }
 
@@ -101,13 +109,15 @@ class BandLedger {
       const size_t first = std::max(places.first, near.first);
       const size_t end = std::min(places.second, near.second);
       sensitivity_.raise(first, end, tile.proof.sensitivity_dbfs);
-      wideband_.raise(first, end, tile.proof.wideband_snr_db.value_or(HUGE_VAL));
+      for (size_t k = 0; k < proof_figures.size(); ++k)
+        figures_[k].raise(first, end, (tile.proof.*proof_figures.at(k).in_proof).value_or(HUGE_VAL));
     }
     const auto [first, end] = places;
     free_.add(first, end, timing.duration_s);
     examined_.add(first, end, timing.duration_s * coverage);
     first_free_.raise(first, end, -timing.utc);
-    last_free_.raise(first, end, timing.end_utc());
+    const bool misdated = timing.utc + timing.duration_s / 2 > misdated_from_utc_;
+    (misdated ? last_misdated_free_ : last_free_).raise(first, end, timing.end_utc());
   }
 
   void add_signals(const Moment& moment) {
@@ -131,6 +141,7 @@ class BandLedger {
   }
 
   std::vector<Band> bands_;
+  double misdated_from_utc_;
   RangeSums watched_{bands_.size()};
   RangeSums free_{bands_.size()};
   RangeSums examined_{bands_.size()};
@@ -139,10 +150,11 @@ class BandLedger {
   RangeSums busy_{bands_.size()};
   RangeSums held_{bands_.size()};
   RangePeaks sensitivity_{bands_.size()};
-  RangePeaks wideband_{bands_.size()};
+  std::vector<RangePeaks> figures_{proof_figures.size(), RangePeaks(bands_.size())};
   RangePeaks widest_{bands_.size()};
   RangePeaks first_free_{bands_.size()};  ///< Negated, like first_busy_.
   RangePeaks last_free_{bands_.size()};
+  RangePeaks last_misdated_free_{bands_.size()};  ///< Apart, since it does not show that a signal has gone.
   RangePeaks first_busy_{bands_.size()};
   RangePeaks last_busy_{bands_.size()};
 };
@@ -188,7 +200,7 @@ void mark_hidden_at_end(const HistoryReader& history, const Selection& selection
 
 bool hidden_by_signal(State reason) {
   return reason == State::no_floor || reason == State::masked || reason == State::clipped ||
-         reason == State::dense;
+         reason == State::dense || reason == State::corrupt || reason == State::remembered;
 }
 
 std::vector<BandRecord> record_bands(const HistoryReader& history, const Selection& selection,
@@ -198,7 +210,7 @@ std::vector<BandRecord> record_bands(const HistoryReader& history, const Selecti
   for (const std::vector<size_t>& chain : chains) {
     std::vector<Band> rising(chain.size());
     std::ranges::transform(chain, rising.begin(), [&](size_t i) { return bands[i]; });
-    ledgers.emplace_back(std::move(rising));
+    ledgers.emplace_back(std::move(rising), history.misdated_from_utc());
   }
   history.each_moment(selection, Detail::everything, [&](const Moment& moment) {
     for (BandLedger& ledger : ledgers) ledger.add(moment);
@@ -208,7 +220,10 @@ std::vector<BandRecord> record_bands(const HistoryReader& history, const Selecti
     const std::vector<BandRecord> part = ledgers[k].records();
     for (size_t i = 0; i < part.size(); ++i) records[chains[k][i]] = part[i];
   }
-  mark_hidden_at_end(history, selection, bands, records);
+  Selection to_newest = selection;
+  if (selection.from_utc < history.misdated_from_utc())
+    to_newest.to_utc = std::min(selection.to_utc, history.misdated_from_utc());
+  mark_hidden_at_end(history, to_newest, bands, records);
   return records;
 }
 

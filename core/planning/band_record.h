@@ -9,17 +9,16 @@ inline constexpr double well_seen_time_share = 0.5;
 /// A band that was seen for less of the time than this is said to have been hidden at times.
 inline constexpr double always_seen_time_share = 0.99;
 
-/// What a history says of one band. Times are in seconds.
-struct BandRecord {
-  double watched_s = 0;         ///< While a report reached into it.
-  double free_s = 0;            ///< While all of it lay in a hole.
-  double examined_s = 0;        ///< The same, weighed by coverage.
-  double known_s = 0;           ///< While all of it lay in holes and signals, in reports that lost samples too.
-  double exposed_s = 0;         ///< While a signal anywhere in it would have been listed.
-  double busy_s = 0;            ///< While the band of a signal reached into it.
-  double held_s = 0;            ///< While a signal did so with more than its skirt.
-  double sensitivity_dbfs = 0;  ///< The worst of its holes.
-  std::optional<double> wideband_snr_db;  ///< The same, if all of them have one.
+/// What a history says of one band. Times are in seconds. Its proof is the weakest of its holes, without
+/// their signatures.
+struct BandRecord : Proof {
+  double watched_s = 0;   ///< While a report reached into it.
+  double free_s = 0;      ///< While all of it lay in a hole.
+  double examined_s = 0;  ///< The same, weighed by coverage.
+  double known_s = 0;     ///< While all of it lay in holes and signals, in reports that lost samples too.
+  double exposed_s = 0;   ///< While a signal anywhere in it would have been listed.
+  double busy_s = 0;      ///< While the band of a signal reached into it.
+  double held_s = 0;      ///< While a signal did so with more than its skirt.
   double widest_signal_hz = 0;
   double first_free_utc = 0;  ///< These four mean nothing without free or busy time.
   double last_free_utc = 0;

@@ -4,8 +4,11 @@
 
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/base/utc.h"
 #include "core/formats/report_json.h"
 #include "core/formats/report_table.h"
+#include "core/history/ages.h"
+#include "core/history/history_text.h"
 
 namespace mpsense {
 namespace {
@@ -103,11 +106,14 @@ std::string report_with_verdicts(const Report& report, const ChannelPlan& plan,
          (verdicts.empty() ? "  No channel of the plan lies in this band.\n" : table_text(table)) + '\n';
 }
 
-Table free_channel_table(const std::vector<FreeChannel>& channels, const Presentation& presentation) {
-  Table table{{"Rank", "Centre", "Width", "Free for", "Coverage", "Nothing above", "In use for", "Channel"}};
+Table free_channel_table(const std::vector<FreeChannel>& channels, const Presentation& presentation,
+                         double now_utc) {
+  Table table{
+      {"Rank", "Centre", "Width", "Free for", "As of", "Coverage", "Nothing above", "In use for", "Channel"}};
   for (const auto& [band, label, record] : channels) {
     table.push_back({std::to_string(table.size()), format_hz(band.center_hz()), format_hz(band.width_hz(), 6),
-                     format_seconds(record.free_s), floor_percent(record.examined_s / record.free_s),
+                     format_seconds(record.free_s), age_text(record.last_free_utc, now_utc),
+                     floor_percent(record.examined_s / record.free_s),
                      format_level(record.sensitivity_dbfs, band, presentation),
                      record.busy_s > 0 ? format_seconds(record.busy_s) : "", label});
   }
@@ -123,12 +129,12 @@ std::string free_channel_json(const std::vector<FreeChannel>& channels, const Pr
     line["rank"] = ++rank;
     line["center_hz"] = rounded(band.center_hz(), 6);
     line.update(band_json(band, label));
-    line.update({{"free_s", rounded(record.free_s, 6)},
+    line.update({{"as_of", format_utc(record.last_free_utc)},
+                 {"free_s", rounded(record.free_s, 6)},
                  {"busy_s", rounded(record.busy_s, 6)},
                  {"watched_s", rounded(record.watched_s, 6)},
                  {"coverage", rounded(record.examined_s / record.free_s, 6)}});
-    add_level(line, "sensitivity", record.sensitivity_dbfs, band, presentation);
-    if (record.wideband_snr_db) line["wideband_snr_db"] = rounded(*record.wideband_snr_db, 2);
+    add_proof(line, record, band, presentation);
     lines += dump(line) + '\n';
   }
   return lines;

@@ -14,7 +14,7 @@ namespace mpsense {
 [[nodiscard]] std::string standard_text(const std::string& standard);
 
 [[nodiscard]] Table free_channel_table(const std::vector<FreeChannel>& channels,
-                                       const Presentation& presentation);
+                                       const Presentation& presentation, double now_utc = utc_now());
 /// A line for each.
 [[nodiscard]] std::string free_channel_json(const std::vector<FreeChannel>& channels,
                                             const Presentation& presentation);

@@ -66,12 +66,17 @@ Margins margins_of(const ChannelRequest& request, const std::vector<FreeChannel>
           request.three_tone_clearance_hz.value_or(clearance_hz), request.fifth_clearance_hz};
 }
 
-enum class Unfitness : uint8_t { none, busy, unseen, brief };
+enum class Unfitness : uint8_t { none, busy, unseen, brief, stale };
+using UnfitCounts = std::array<size_t, size_t(Unfitness::stale) + 1>;
 
-Unfitness unfitness_of(const BandRecord& record, const ChannelRequest& request) {
+Unfitness unfitness_of(const BandRecord& record, const ChannelRequest& request,
+                       const std::optional<Selection>& fresh) {
   if (record.busy_s > request.max_busy_percent / 100 * record.watched_s || !record.free_since_busy)
     return Unfitness::busy;
   if (record.free_s == 0 || !record.seen_for(request.min_seen_percent)) return Unfitness::unseen;
+  if (fresh &&
+      (record.last_free_utc <= fresh->from_utc || record.last_free_utc > fresh->to_utc + clock_tolerance_s))
+    return Unfitness::stale;
   return record.free_s < request.min_free_s * (1 - 1e-6) ? Unfitness::brief : Unfitness::none;
 }
 
@@ -141,10 +146,9 @@ std::vector<std::string> fixed_cautions(const std::vector<double>& fixed_hz, con
   return cautions;
 }
 
-std::string shortfall_text(const ChannelRequest& request, const std::array<size_t, 4>& counts, size_t found,
-                           Band band) {
-  const auto [usable, busy, unseen, brief] = counts;
-  const size_t all = usable + busy + unseen + brief;
+std::string shortfall_text(const ChannelRequest& request, const UnfitCounts& counts, size_t found, Band band) {
+  const auto [usable, busy, unseen, brief, stale] = counts;
+  const size_t all = usable + busy + unseen + brief + stale;
   if (all == 0)
     return fmt::format("No such channel lies in {}, the band that was observed.", format_band(band));
   std::string text = found == 0 ? "No channel was found."
@@ -155,6 +159,7 @@ std::string shortfall_text(const ChannelRequest& request, const std::array<size_
     parts.push_back(
         fmt::format("{} not wholly seen for long enough, or hidden at the end (see --min-seen)", unseen));
   if (brief > 0) parts.push_back(fmt::format("{} free for less than --min-duration", brief));
+  if (stale > 0) parts.push_back(fmt::format("{} not seen free within --max-age", stale));
   text += fmt::format(" Of {} possible places in {}: {}.", all, format_band(band), join(parts, ", "));
   if (usable > found) {
     text += fmt::format(
@@ -189,6 +194,8 @@ ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequ
   if (!request.width_hz && request.raster_hz) throw UsageError("--raster needs --width");
   if (request.fixed_hz.size() > most_free_channels)
     throw UsageError("--fixed: the most is {} carriers", most_free_channels);
+  std::optional<Selection> fresh;
+  if (request.max_age_s) fresh = history.fresh_part(request.selection, *request.max_age_s);
   const Band band = history.extent(request.selection).band;
   std::vector<FreeChannel> channels = possible_channels(request, band);
   const Margins margins = margins_of(request, channels);
@@ -203,13 +210,13 @@ ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequ
     return Band{channel.band.lo_hz - request.guard_hz, channel.band.hi_hz + request.guard_hz};
   });
   const std::vector<BandRecord> records = record_bands(history, request.selection, bands);
-  std::array<size_t, 4> counts{};
+  UnfitCounts counts{};
   std::vector<FreeChannel> usable;
   std::vector<Band> places;
   std::vector<double> taken_hz{band.lo_hz, band.hi_hz};
   std::vector<std::string> grazed;
   for (size_t i = 0; i < channels.size(); ++i) {
-    const Unfitness unfitness = unfitness_of(records[i], request);
+    const Unfitness unfitness = unfitness_of(records[i], request, fresh);
     ++counts.at(size_t(unfitness));
     if (unfitness != Unfitness::none) taken_hz.push_back(channels[i].band.center_hz());
     if (unfitness == Unfitness::busy && records[i].held_s == 0 && !request.width_hz)

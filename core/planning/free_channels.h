@@ -24,6 +24,7 @@ struct ChannelRequest {
   double min_free_s = 0;
   double min_seen_percent = 100 * well_seen_time_share;
   double max_busy_percent = 0;
+  std::optional<double> max_age_s;  ///< A channel must have been seen free this recently.
 };
 
 struct FreeChannel {
@@ -40,7 +41,7 @@ struct ChannelAnswer {
 };
 
 /// Reads the selection once, and then searches for about a second at most. Throws UsageError for a request
-/// that makes no sense, and Error if the history holds nothing of the selection.
+/// that makes no sense, and Error if the history holds nothing of the selection, or nothing within `max_age_s`.
 [[nodiscard]] ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequest& request,
                                                const Presentation& presentation = {});
 

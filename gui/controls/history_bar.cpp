@@ -15,7 +15,7 @@ enum PeriodItem { all_of_it, chosen_dates };
 }  // namespace
 
 Selection HistoryChoice::selection_in(const HistoryReader& history) const {
-  return last_s ? Selection{std::max(0.0, history.end_utc() - *last_s)} : dates;
+  return last_s ? history.last(*last_s) : dates;
 }
 
 HistoryBar::HistoryBar(const QList<QAction*>& actions)

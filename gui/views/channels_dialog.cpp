@@ -8,6 +8,7 @@
 #include "core/base/resources.h"
 #include "core/base/units.h"
 #include "core/fleet/open_history.h"
+#include "core/history/ages.h"
 #include "core/history/run_facts.h"
 #include "gui/background.h"
 #include "gui/theme.h"
@@ -35,8 +36,9 @@ Option fixed_carriers_option(std::vector<double>& fixed_hz) {
 struct ChannelsDialog::Found {
   ChannelAnswer answer;
   Selection extent;
+  double as_of_utc = 0;
   Presentation presentation;
-  std::vector<std::string> silences;
+  std::vector<std::string> cautions;
 
   static Found in(const Subject& subject, ChannelRequest request, const std::string& plan) {
     Found found{.presentation = subject.presentation};
@@ -46,7 +48,8 @@ struct ChannelsDialog::Found {
       if (!subject.view.empty()) request.selection.band = subject.view;
       if (subject.history) found.presentation = calibrated_for(history, request.selection, found.presentation);
       found.extent = history.extent(request.selection);
-      found.silences = history.silences(request.selection);
+      found.as_of_utc = std::min(found.extent.to_utc, history.latest_utc());
+      found.cautions = history.cautions(request.selection);
       found.answer = find_free_channels(history, request, found.presentation);
     };
     if (subject.history && subject.history->place.empty()) throw Error("no history is open on the History tab");
@@ -186,10 +189,10 @@ void ChannelsDialog::show_found(const Found& found) {
     marks.push_back({std::to_string(rows.size()), channel.band});
   }
   table_->set_rows(std::move(rows));
-  std::vector<std::string> lines{fmt::format("Looked at {}, from {} to {}.", format_band(extent.band),
-                                             dated_text(extent.from_utc), dated_text(extent.to_utc)),
-                                 found.answer.shortfall, found.answer.rules, join(found.answer.cautions, " "),
-                                 join(found.silences, " ")};
+  std::vector<std::string> lines{
+      fmt::format("Looked at {}, from {} to {}. As of {}.", format_band(extent.band),
+                  dated_text(extent.from_utc), dated_text(extent.to_utc), age_text(found.as_of_utc, utc_now())),
+      found.answer.shortfall, found.answer.rules, join(found.answer.cautions, " "), join(found.cautions, " ")};
   std::erase(lines, "");
   note_->setText(qstring(join(lines, "\n")));
   std::ranges::sort(marks, {}, &Channel::band);

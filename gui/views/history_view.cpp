@@ -9,6 +9,7 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/fleet/open_history.h"
+#include "core/history/ages.h"
 #include "core/history/history_place.h"
 #include "core/history/history_text.h"
 #include "core/history/questions.h"
@@ -30,6 +31,7 @@ constexpr int follow_poll_ms = 1000;
 
 struct HistoryView::Answers {
   double end_utc = 0;
+  double as_of_utc = 0;
   HeatMap map;
   Occupancy occupancy;
   std::vector<FreeStretch> holes;
@@ -42,13 +44,14 @@ struct HistoryView::Answers {
                                      const std::string& plan, std::optional<double> known_end_utc) {
     const HistoryReader history = open_history(choice.place, choice.sensors);
     // Another sensor of a fleet may have filled in the past.
-    if (history.end_utc() == known_end_utc && !is_database_url(choice.place)) return {};
+    if (history.latest_utc() == known_end_utc && !is_database_url(choice.place)) return {};
     const Question question{choice.selection_in(history), load_plan(plan)};
-    Answers answers{.end_utc = history.end_utc(), .occupancy = answer_occupancy(history, question)};
+    Answers answers{.end_utc = history.latest_utc(), .occupancy = answer_occupancy(history, question)};
+    answers.as_of_utc = std::min(answers.occupancy.extent.to_utc, history.latest_utc());
     answers.map = history.heat_map(answers.occupancy.extent, map_columns, map_rows);
     answers.holes = answer_holes(history, question);
     answers.emitters = history.emitters(question.selection);
-    answers.notes = history.silences(question.selection);
+    answers.notes = history.cautions(question.selection);
     try {
       answers.presentation = calibrated_for(history, question.selection, presentation);
     } catch (const Error& error) {
@@ -60,6 +63,7 @@ struct HistoryView::Answers {
 
 HistoryView::HistoryView(QAction* open, QAction* find_channels)
     : summary_(plain_label("history-summary")),
+      age_(plain_label("history-age")),
       map_(new WaterfallPlot),
       chosen_channels_(new ChannelMarks({}, ChannelMarks::Look::chosen)),
       holes_(make_hole_table("history-holes")),
@@ -87,12 +91,16 @@ HistoryView::HistoryView(QAction* open, QAction* find_channels)
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins(6, 6, 6, 0);
   layout->addWidget(bar_);
-  layout->addWidget(summary_);
+  auto* heading = new QHBoxLayout;
+  heading->addWidget(summary_, 1);
+  heading->addWidget(age_, 0, Qt::AlignTop);
+  layout->addLayout(heading);
   layout->addWidget(panes, 1);
   choose_anew(true);
 
   auto* timer = new QTimer(this);
   connect(timer, &QTimer::timeout, this, [this] {
+    show_age();
     if (isVisible() && bar_->follows() && steady_seconds() > next_read_s_) read();
   });
   timer->start(follow_poll_ms);
@@ -166,9 +174,15 @@ void HistoryView::read() {
       });
 }
 
+void HistoryView::show_age() {
+  age_->setText(as_of_utc_ ? qstring("As of " + age_text(*as_of_utc_, utc_now())) : QString());
+}
+
 void HistoryView::show_nothing(const std::string& why) {
   summary_->setText(qstring(why));
   end_utc_.reset();
+  as_of_utc_.reset();
+  show_age();
   span_ = {};
   map_->hide();
   for (BandTable* table : {holes_, emitters_}) {
@@ -188,6 +202,8 @@ void HistoryView::show_answers(const Answers& answers) {
   const Table summary = occupancy_summary(answers.occupancy);
   for (const auto& row : std::span(summary).subspan(1)) facts.push_back(join(row, ": "));
   summary_->setText(qstring(join(facts, ".   ") + ".\n" + join(answers.notes, "\n")).trimmed());
+  as_of_utc_ = answers.as_of_utc;
+  show_age();
   bar_->show_extent(extent);
 
   map_->show();

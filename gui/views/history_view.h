@@ -38,10 +38,12 @@ class HistoryView final : public QWidget {
   void read();
   void show_answers(const Answers& answers);
   void show_tables(const Answers& answers);
+  void show_age();
   void show_nothing(const std::string& why);
 
   HistoryBar* bar_ = nullptr;
   QLabel* summary_;
+  QLabel* age_;
   WaterfallPlot* map_;
   ChannelMarks* chosen_channels_;
   BandTable* holes_;
@@ -52,6 +54,7 @@ class HistoryView final : public QWidget {
   Band span_;
   uint64_t choices_ = 0;           ///< An answer to an earlier choice is dropped.
   std::optional<double> end_utc_;  ///< Of the history, when it was last shown.
+  std::optional<double> as_of_utc_;
   bool reading_ = false;
   double next_read_s_ = 0;
 };

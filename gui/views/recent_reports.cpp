@@ -16,6 +16,7 @@ size_t count_bands(const Report& report) {
 void RecentReports::add(const Report& report) {
   Report lists = report;
   lists.surveys = std::vector<Survey>();
+  lists.findings = std::vector<Finding>();
   bands_ += count_bands(lists);
   reports_.push_back(std::make_shared<const Report>(std::move(lists)));
   while (reports_.size() > most_reports || bands_ > most_bands) {

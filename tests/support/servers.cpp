@@ -33,11 +33,17 @@ sockaddr_in loopback_port(int port) {
 
 /// Makes the database's files, and returns the command that serves them.
 std::string prepare_database(const TempFolder& folder, int port, bool durable) {
-  const Outcome outcome = run_shell(
-      folder,
-      fmt::format("{}chmod 755 . && mkdir data && ((EUID != 0)) || chown nobody: data; {}initdb -D data -U "
-                  "mpsense -A trust -E UTF8 --no-locale --no-sync",
-                  find_servers, as_database_user()));
+  // Making them takes longer than most tests do, so a copy is kept in the build folder.
+  const Outcome outcome =
+      run_shell(folder, fmt::format(R"({0}set -e
+      kept='{2}'/empty-cluster-$(initdb -V | cksum | cut -d' ' -f1)
+      chmod 755 . && mkdir -m 700 data
+      [[ ! -d $kept ]] || cp -r "$kept"/. data
+      ((EUID != 0)) || chown -R nobody: data
+      [[ ! -f data/PG_VERSION ]] || exit 0
+      {1}initdb -D data -U mpsense -A trust -E UTF8 --no-locale --no-sync --wal-segsize 1
+      cp -r data "$kept.$$" && mv -T "$kept.$$" "$kept" || rm -rf "$kept.$$")",
+                                    find_servers, as_database_user(), program_folder().parent_path().string()));
   if (outcome.status != 0) throw Error("initdb failed; scripts/test installs PostgreSQL: {}", outcome.err);
   return fmt::format("{}postgres -D data -h 127.0.0.1 -p {} -k '' {}", as_database_user(), port,
                      durable ? "" : "-F -c shared_buffers=16MB -c dynamic_shared_memory_type=mmap");
@@ -56,6 +62,14 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
   for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
     text.replace(at, from.size(), to);
   return text;
+}
+
+std::string with_clock_from(std::string_view file) {
+  return fmt::format(
+      "env LD_PRELOAD=$(echo /usr/lib/*/faketime/libfaketimeMT.so.1) FAKETIME_TIMESTAMP_FILE={} "
+      "FAKETIME_NO_CACHE=1 "
+      "FAKETIME_DONT_FAKE_MONOTONIC=1 NO_FAKE_STAT=1 ",
+      file);
 }
 
 Daemon::Daemon(const TempFolder& folder, std::string name, std::string command)

@@ -71,4 +71,7 @@ class TestDatabase {
 /// Replaces each `from` in a text.
 [[nodiscard]] std::string replaced(std::string text, std::string_view from, std::string_view to);
 
+/// Begins a command whose calendar is off by what a file says at the time, such as `-3d`.
+[[nodiscard]] std::string with_clock_from(std::string_view file);
+
 }  // namespace mpsense

@@ -132,7 +132,7 @@ PageFindings gather_findings(const HistoryReader& history, const Question& quest
   PageFindings findings{.name = history.name(),
                         .runs = run_facts(history, extent),
                         .sensors = history.sensors(question.selection),
-                        .silences = history.silences(question.selection),
+                        .cautions = history.cautions(question.selection),
                         .occupancy = std::move(occupancy),
                         .has_plan = !question.plan.empty(),
                         .emitters = history.emitters(question.selection),

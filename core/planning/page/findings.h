@@ -37,7 +37,7 @@ struct PageFindings {
   std::string name;
   std::vector<RunFacts> runs;
   std::vector<SensorHealth> sensors;
-  std::vector<std::string> silences;
+  std::vector<std::string> cautions;
   Occupancy occupancy;
   bool has_plan = false;
   std::vector<BandFinding> channels;  ///< One for each of the occupancy's.

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/dsp/runs.h"
 #include "core/formats/markup.h"
 #include "core/formats/report_table.h"
 
@@ -52,13 +53,13 @@ std::string widest_text(std::vector<BandFinding> list, const Describe& describe,
 std::string channels_sentence(const PageFindings& findings, Verdict verdict, std::string_view lead) {
   std::vector<std::string> ranges;
   const auto name = [&](size_t i) { return findings.occupancy.channels[i].channel.name; };
-  for (size_t first = 0, end = 1; findings.has_plan && first < findings.channels.size(); first = end++) {
+  // A range stands for the channels between its ends only if they are numbered.
+  const auto numbered = [&](size_t i) { return name(i).find_first_of("0123456789") != std::string::npos; };
+  const auto goes_on = [&](size_t i) {
+    return findings.channels[i - 1].verdict == findings.channels[i].verdict && numbered(i - 1) && numbered(i);
+  };
+  for (auto [first, end] : split_runs({0, findings.has_plan ? findings.channels.size() : 0}, goes_on)) {
     if (findings.channels[first].verdict != verdict) continue;
-    // A range stands for the channels between its ends only if they are numbered.
-    const auto numbered = [&](size_t i) { return name(i).find_first_of("0123456789") != std::string::npos; };
-    while (end < findings.channels.size() && findings.channels[end].verdict == verdict && numbered(first) &&
-           numbered(end))
-      ++end;
     if (end - first == 2) ranges.push_back(name(first++));
     ranges.push_back(end - first == 1 ? name(first) : name(first) + " to " + name(end - 1));
   }
@@ -144,7 +145,7 @@ std::string unseen_words(const PageFindings& findings) {
   text += coverage < 0.99 ? "; a brief signal in the rest would have been missed. " : ". ";
   if (occupancy.gaps > 0)
     text += fmt::format("Samples were lost {}. ", count_text(size_t(occupancy.gaps), "time"));
-  for (const std::string& silence : findings.silences) text += silence + (silence.ends_with('.') ? " " : ". ");
+  for (const std::string& caution : findings.cautions) text += caution + (caution.ends_with('.') ? " " : ". ");
   return text;
 }
 

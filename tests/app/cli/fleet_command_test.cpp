@@ -3,8 +3,9 @@
 
 #include <cstdlib>
 
+#include "core/base/file.h"
 #include "core/base/pause.h"
-#include "core/base/utc.h"
+#include "core/base/text.h"
 #include "core/dsp/random.h"
 #include "core/history/database.h"
 #include "tests/support/servers.h"
@@ -54,26 +55,35 @@ void expect_central_answers_equal_own(const TempFolder& folder, const TestDataba
     const Outcome central =
         run_shell(folder, fmt::format("mpsense {} --json {} --sensor {}", question, database.url(), sensor));
     EXPECT_THAT(own.out, HasSubstr("\"type\"")) << question << own.err;
-    EXPECT_EQ(central.out, own.out) << question << central.err;
+    EXPECT_EQ(replaced(central.out, fmt::format(R"(,"sensor":"{}")", sensor), ""), own.out)
+        << question << central.err;
   }
 }
 
 /// MPSENSE_KILLS=100 makes this the long trial that docs/fleet.md reports.
-TEST(FleetCommand, TheCentralAnswersEqualTheSensorsOwnWhateverIsKilled) {
+TEST(FleetCommand, TheCentralAnswersEqualTheSensorsOwnWhateverIsKilledAndHoweverClocksLeap) {
   const char* const wanted = std::getenv("MPSENSE_KILLS");
   const int kills = wanted == nullptr ? 4 : std::stoi(wanted);
   const TempFolder folder;
   folder.write("scene.toml", fleet_scene);
   TestDatabase database;
   TestBroker broker(folder);
-  const std::string collect = fmt::format("mpsense collect --mqtt {} --db {}", broker.url(), database.url());
-  Daemon collector(folder, "collector", collect);
+  const std::string collect =
+      fmt::format("mpsense collect --retain 1d --mqtt {} --db {}", broker.url(), database.url());
+  Random random{uint64_t(kills)};
+  const auto set_clocks = [&] {
+    for (const char* host : {"collector", "a", "b"})
+      replace_file(folder.path(host),
+                   fmt::format("{:+}d\n", random.below(2) == 0 ? 0 : int(random.uniform(-500, 500))));
+  };
+  set_clocks();
+  Daemon collector(folder, "collector", with_clock_from("collector") + collect);
   Daemon other_collector(folder, "other-collector", collect);
   const auto scan = [&](std::string_view name) {
     return fmt::format("{0} --emissions --db {1}.db --sensor {1} --mqtt {2}", fleet_scan, name, broker.url());
   };
-  Daemon a(folder, "a", scan("a"));
-  Daemon b(folder, "b", scan("b"));
+  Daemon a(folder, "a", with_clock_from("a") + scan("a"));
+  Daemon b(folder, "b", with_clock_from("b") + scan("b"));
   const std::array<Daemon*, 6> all{&broker.server, &collector, &database.server, &a, &other_collector, &b};
   const auto revived_and = [&](const std::string& sql) {
     return eventually([&] {
@@ -82,12 +92,16 @@ TEST(FleetCommand, TheCentralAnswersEqualTheSensorsOwnWhateverIsKilled) {
     });
   };
   const auto both_deliver_anew = [&] {
-    return revived_and(
-        fmt::format("SELECT count(DISTINCT sensor) = 2 FROM reports WHERE time > {}", utc_now()));
+    const std::string highest = database.ask(
+        "SELECT max(id) FILTER (WHERE sensor = 'a'), max(id) FILTER (WHERE sensor = 'b') FROM reports");
+    const std::vector<std::string_view> ids = split(highest, "|");
+    return revived_and(fmt::format(
+        "SELECT count(DISTINCT sensor) = 2 FROM reports WHERE id > CASE sensor WHEN 'a' THEN {} ELSE {} END",
+        ids.size() == 2 ? ids[0] : "0", ids.size() == 2 ? ids[1] : "0"));
   };
   ASSERT_TRUE(both_deliver_anew()) << collector.log() << a.log();
-  Random random{uint64_t(kills)};
   for (int kill = 0; kill < kills; ++kill) {
+    set_clocks();
     all.at(kill < 4 ? size_t(kill) : random.below(all.size()))->kill();
     pause_for(random.uniform(0, 0.4));
     for (Daemon* each : all) each->revive();
@@ -109,7 +123,7 @@ TEST(FleetCommand, TheCentralAnswersEqualTheSensorsOwnWhateverIsKilled) {
         [&] { return !holds_text(run_shell(folder, scan(name) + " --duration 0.1").err, "no collector"); }));
     expect_central_answers_equal_own(folder, database, name);
   }
-  EXPECT_THAT(run_shell(folder, "mpsense holes " + database.url()).out, HasSubstr("433.9"));
+  EXPECT_THAT(run_shell(folder, "mpsense emitters " + database.url()).out, HasSubstr("433.9"));
   for (Daemon* each : {&collector, &other_collector}) {
     EXPECT_EQ(each->stop(), 0);
     EXPECT_THAT(each->log(), Not(HasSubstr("dropped a message")));

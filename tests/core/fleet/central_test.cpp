@@ -2,10 +2,13 @@
 #include <set>
 
 #include "core/dsp/random.h"
+#include "core/events/emission_text.h"
+#include "core/fleet/central_store.h"
 #include "core/fleet/central_writer.h"
 #include "core/fleet/courier.h"
 #include "core/fleet/open_history.h"
 #include "core/history/history_text.h"
+#include "core/planning/channel_text.h"
 #include "tests/core/history/made_reports.h"
 #include "tests/support/delivery.h"
 #include "tests/support/servers.h"
@@ -30,12 +33,6 @@ std::string all_answers(const HistoryReader& history, const Selection& selection
   return text + std::to_string(history.end_utc());
 }
 
-std::vector<Report> seconds_with(int from, int to, const std::vector<Band>& signals) {
-  std::vector<Report> reports;
-  for (int second = from; second < to; ++second) reports.push_back(second_with(second, signals));
-  return reports;
-}
-
 class CentralHistory : public testing::Test {
  protected:
   void deliver_run(const std::string& sensor, const std::vector<Report>& reports) {
@@ -48,7 +45,8 @@ class CentralHistory : public testing::Test {
 
   TempFolder folder_;
   TestDatabase database_;
-  CentralWriter writer_{database_.url()};
+  ClockReading clock_{midnight_utc, "boot", 100};
+  CentralWriter writer_{database_.url(), [this] { return clock_; }};
 };
 
 TEST_F(CentralHistory, AnswersAsTheSensorsOwnDoesThoughMessagesAreLostAndRepeated) {
@@ -95,7 +93,7 @@ TEST_F(CentralHistory, CallsFreeOnlyWhatEverySensorSawFreeAndNamesTheSilent) {
   std::vector<Report> half_blind = seconds_with(0, 30, {{40e3, 50e3}});
   for (Report& report : half_blind) {
     report.utc += 0.5;
-    report.holes[1] = {{50e3, 80e3}, -70};
+    report.holes[1] = recalled_hole({50e3, 80e3}, -70);
     report.unknown = {{{80e3, 100e3}, State::masked}};
   }
   half_blind.erase(half_blind.begin() + 10, half_blind.begin() + 15);
@@ -157,7 +155,7 @@ TEST_F(CentralHistory, NoRandomFleetShowsAHoleThatAnySensorDidNotSee) {
       }
       if (kind == deaf) report.holes.clear();
       reports.push_back(report);
-      for (int place = 0; place < 4 * cells && kind != deaf && kind != lossy; ++place)
+      for (int place = 0; place < 4 * cells && kind != deaf; ++place)
         witnesses[{4 * second + sensor + place / cells, place % cells}] += int(place % cells != taken);
     }
     const std::string name = std::to_string(sensor);
@@ -217,10 +215,7 @@ TEST_F(CentralHistory, ADatabaseThatLostReportsIsSentThemAgain) {
   const auto report_and_deliver = [&](int second) {
     history.write(second_with(second, {}));
     for (int round = 0; round < 10; ++round) {
-      const auto text = courier.next_parcel(++now_s);
-      if (!text) continue;
-      const SensorParcel parcel{"a", parse_parcel(*text)};
-      courier.take(writer_.store({&parcel, 1}, 0, HUGE_VAL).receipts.at(0), now_s);
+      deliver_round(courier, "a", writer_, ++now_s);
     }
   };
   report_and_deliver(10);
@@ -229,31 +224,107 @@ TEST_F(CentralHistory, ADatabaseThatLostReportsIsSentThemAgain) {
   EXPECT_EQ(all_answers(read({})), all_answers(HistoryReader(path)));
 }
 
-TEST_F(CentralHistory, DropsWholeOldDaysAndLeavesWhatItDoesNotKnow) {
+TEST_F(CentralHistory, DropsADayOnlyWhenTheCalendarAndTheStopwatchBothSaySo) {
+  constexpr double day_s = 86400;
+  const auto pass = [&](double seconds) {
+    clock_.utc += seconds;
+    clock_.uptime_s += seconds;
+    writer_.wind_stopwatch();
+  };
+  // The last sensor's clock is 400 days slow.
   deliver_run("a", seconds_with(-2, 3, {}));
+  deliver_run("slow", seconds_with(-400 * 86400, -400 * 86400 + 1, {}));
+  clock_.utc += 400 * day_s;
+  EXPECT_EQ(writer_.expire(30 * day_s), 0U);
+  clock_.utc -= 400 * day_s;
+  pass(29 * day_s);
+  EXPECT_EQ(writer_.expire(30 * day_s), 0U);
+  pass(1.5 * day_s);
+
+  // A collector on a machine that has just started goes on from the same reading.
+  const ClockReading rebooted{clock_.utc, "another boot", 5};
+  CentralWriter other(database_.url(), [&] { return rebooted; });
   {
     const HistoryReader reader = read({});
-    EXPECT_EQ(reader.extent({}).from_utc, midnight_utc - 2);
+    EXPECT_EQ(reader.extent({}).from_utc, midnight_utc - 400 * day_s);
     // A reader holds up no new day, and loses no old one.
     deliver_run("b", seconds_with(86400, 86401, {}));
-    EXPECT_THAT(failure_of([&] { CentralWriter(database_.url()).expire_before(midnight_utc + 2); }),
-                HasSubstr("lock"));
+    EXPECT_THAT(
+        failure_of([&] { CentralWriter(database_.url(), [&] { return rebooted; }).expire(30 * day_s); }),
+        HasSubstr("lock"));
   }
-  writer_.expire_before(midnight_utc + 2);
+  EXPECT_EQ(other.expire(30 * day_s), 2U);
   EXPECT_EQ(database_.ask("SELECT count(*), to_regclass('reports_20260104') IS NULL FROM reports"), "4|t");
   deliver_history(folder_.path("a"), "a", writer_);
   EXPECT_EQ(database_.ask("SELECT count(*) FROM reports"), "4");
+}
 
-  const SensorParcel late{
-      "c",
-      {.through = {2},
-       .reports = {{1, ReportRecord(second_with(-1, {}))}, {2, ReportRecord(second_with(0, {}))}}}};
-  const Intake intake = writer_.store({&late, 1}, midnight_utc, HUGE_VAL);
-  EXPECT_EQ(std::tuple(intake.reports, intake.undated.at("c"), intake.receipts.at(0).stored.report),
-            std::tuple(1, 1, 2));
+TEST_F(CentralHistory, KnowsWhichOfASensorsReportsIsTheNewestWhateverItsClockSaid) {
+  write_live_run(folder_.path("a"), seconds_with(86400, 86403, {}));
+  write_live_run(folder_.path("a"), seconds_with(0, 3, {{10e3, 20e3}}));
+  deliver_history(folder_.path("a"), "a", writer_);
+  deliver_run("b", seconds_with(0, 3, {}));
+  const auto asked_at = [&](double second) {
+    return HistoryReader("hub", open_central_store(database_.url(), {}), midnight_utc + second);
+  };
+  const Selection last = asked_at(5).last(3600);
+  EXPECT_EQ(last.to_utc, midnight_utc + 3);
+  EXPECT_THAT(asked_at(5).cautions(last), ElementsAre(HasSubstr("a clock was wrong")));
+  EXPECT_EQ(answer_holes(asked_at(5), {.max_age_s = 10}).size(), 2U);
 
-  EXPECT_EQ(database_.ask("UPDATE version SET version = 2 RETURNING 1"), "1");
-  EXPECT_THAT(failure_of([&] { std::ignore = read({}); }), HasSubstr("schema version 2, from a newer mpsense"));
+  deliver_run("b", seconds_with(3, 30, {}));
+  EXPECT_THAT(failure_of([&] { std::ignore = answer_holes(asked_at(30), {.max_age_s = 10}); }),
+              HasSubstr("sensor a last reported 27 s ago"));
+  // Its clock was ahead, so its last report is older still.
+  writer_.store({{"a", {.state = "online", .utc = midnight_utc, .clock_offset_s = 20}}});
+  writer_.store({{"a", {.state = "lost"}}});
+  EXPECT_THAT(failure_of([&] { std::ignore = answer_holes(asked_at(30), {.max_age_s = 40}); }),
+              HasSubstr("sensor a last reported 47 s ago"));
+  EXPECT_THAT(asked_at(30).cautions({.to_utc = midnight_utc + 2}),
+              ElementsAre(HasSubstr("clock of sensor a is 20 s ahead of")));
+}
+
+TEST_F(CentralHistory, NamesTheSensorThatHeardEachEmitterLongest) {
+  for (const auto& [name, on_s] : {std::pair{"far", 1.0}, {"near", 2.0}, {"third", 0.5}}) {
+    HistoryWriter history(folder_.path(name), "test", Json::object());
+    history.update({bursts_between(0, 10, 5, on_s)});
+    history.write(second_with(0, {}));
+    deliver_history(folder_.path(name), name, writer_);
+  }
+  const std::vector<KnownEmitter> emitters = read({}).emitters({});
+  EXPECT_EQ(Json::parse(EmissionText{{}, {}, true}.of(emitters))["sensor"], "near");
+  EXPECT_THAT((EmissionText{{}, {}, false}.of(emitters)),
+              testing::AllOf(HasSubstr("Sensor"), HasSubstr("near")));
+}
+
+TEST_F(CentralHistory, EveryFigureOfAProofReachesEveryStoreAndAnswer) {
+  for (const ProofFigure& figure : proof_figures) {
+    Report report = second_with(0, {});
+    report.holes[0].*figure.in_hole = 7 * figure.step;
+    deliver_run(figure.name, {report});
+    EXPECT_EQ(stored_value(folder_.path(figure.name), fmt::format("SELECT {} FROM hole_details", figure.name)),
+              7 * figure.step);
+    EXPECT_EQ(database_.ask(fmt::format("SELECT {0} = {1} FROM holes WHERE sensor = '{0}'", figure.name,
+                                        7 * figure.step)),
+              "t");
+    const HistoryReader history = read({figure.name});
+    EXPECT_EQ(Json::parse(stretch_json(answer_holes(history, {}).at(0), {}))[figure.name], 7 * figure.step);
+    EXPECT_EQ(Json::parse(free_channel_json(
+                  find_free_channels(history, {.count = 1, .width_hz = 10e3}).channels, {}))[figure.name],
+              7 * figure.step);
+  }
+}
+
+TEST_F(CentralHistory, LeavesWhatItDoesNotKnowAndSaysWhenAServerIsNotVerified) {
+  // The name is only compared with a certificate, and is not looked up.
+  const std::string far = replaced(database_.url(), "127.0.0.1", "hub.invalid") + "?hostaddr=127.0.0.1";
+  EXPECT_THAT(run_shell(folder_, fmt::format("mpsense holes '{}'", far)).err, HasSubstr("sslmode=verify-full"));
+  for (const std::string& url : {database_.url(), far + "&sslmode=disable"})
+    EXPECT_THAT(run_shell(folder_, fmt::format("mpsense holes '{}'", url)).err,
+                testing::Not(HasSubstr("verify-full")));
+
+  EXPECT_EQ(database_.ask("UPDATE version SET version = 3 RETURNING 1"), "1");
+  EXPECT_THAT(failure_of([&] { std::ignore = read({}); }), HasSubstr("schema version 3, from a newer mpsense"));
   EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
               HasSubstr("from a newer mpsense"));
   EXPECT_EQ(database_.ask("DROP TABLE version; SELECT 1"), "1");

@@ -2,8 +2,10 @@
 
 #include "core/fleet/broker_address.h"
 #include "core/fleet/courier.h"
+#include "core/fleet/namesakes.h"
 #include "core/history/history_place.h"
 #include "core/history/merge_records.h"
+#include "core/history/timing.h"
 #include "tests/core/history/made_reports.h"
 #include "tests/support/servers.h"
 
@@ -46,10 +48,7 @@ TEST(FleetText, ADatabaseIsShownWithoutItsPassword) {
 Parcel full_parcel() {
   Report report = second_with(0.1, {{10e3, 20.5e3}});
   report.occupied[0].standard = "dab";
-  report.holes[1] = {.band = {20.5e3, 90e3},
-                     .sensitivity_dbfs = -91.25,
-                     .wideband_snr_db = -8,
-                     .signatures = {{"atsc", -20.5}}};
+  report.holes[1] = recalled_hole({20.5e3, 90e3}, -91.25, -8, {{"atsc", -20.5}});
   report.unknown = {{{90e3, 100e3}, State::edge}};
   report.fault = "a \"quote\", a \\ and\na line";
   ReportRecord record(report);
@@ -105,7 +104,7 @@ TEST(FleetText, AMalformedParcelIsRefusedWithItsFault) {
 TEST(FleetText, ASmallParcelCannotClaimMillionsOfSignatures) {
   // 64 standards in each of 4000 holes, twice, are just over the limit of half a million.
   Parcel parcel{.through = {2}, .reports = {{1, ReportRecord(second_with(0, {}))}}};
-  Hole hole{.sensitivity_dbfs = -90};
+  Hole hole = recalled_hole({}, -90);
   for (int standard = 0; standard < 64; ++standard) hole.signatures.push_back({std::to_string(standard), -10});
   std::vector<Hole>& holes = parcel.reports[0].record.lists.holes;
   holes.assign(4000, hole);
@@ -136,31 +135,51 @@ TEST(FleetText, NoValueOfAnotherKindBringsAnythingButAnError) {
   EXPECT_GT(refused, 5 * std::ssize(places));
 }
 
-std::vector<Report> quiet_run_of(int seconds) {
-  std::vector<Report> reports;
-  reports.reserve(size_t(seconds));
-  for (int second = 0; second < seconds; ++second) reports.push_back(second_with(second, {}));
+TEST(FleetText, ARestartedSensorIsNoNamesakeButTwoThatTakeTurnsAre) {
+  Namesakes namesakes;
+  for (const char* instance : {"1", "1", "2", "2", "3", "4"})
+    EXPECT_FALSE(namesakes.hear("roof", instance)) << instance;
+  EXPECT_FALSE(namesakes.hear("cellar", "3"));
+  EXPECT_TRUE(namesakes.hear("roof", "3"));
+}
+
+TEST(FleetText, ASlowAnswerIsNotTakenForAWrongClock) {
+  EXPECT_EQ(certain_offset_s(100, 160, 101), 0);
+  EXPECT_EQ(certain_offset_s(100, 160, 161), 0);
+  EXPECT_EQ(certain_offset_s(100, 160, 90), 10);
+  EXPECT_EQ(certain_offset_s(100, 160, 170), -10);
+}
+
+/// Each takes over a kilobyte, so that a few fill several parcels.
+std::vector<Report> bulky_seconds(int count) {
+  std::vector<Report> reports = seconds_with(0, count, {});
+  for (Report& report : reports) {
+    report.gaps = 1;
+    report.fault.assign(1000, 'x');
+  }
   return reports;
 }
 
 TEST(Courier, CatchesUpAtItsPaceAndDoesNotKeepTheNewestRunWaiting) {
   const TempFolder folder;
-  write_run(folder.path("a.db"), quiet_run_of(2000));
-  write_run(folder.path("a.db"), quiet_run_of(1));
+  write_run(folder.path("a.db"), bulky_seconds(300));
+  write_run(folder.path("a.db"), seconds_with(0, 1, {}));
   Courier courier(folder.path("a.db"));
-  EXPECT_EQ(courier.backlog_reports(), 2001);
+  EXPECT_EQ(courier.backlog_reports(), 301);
   std::map<int64_t, StreamMarks> stored;
   double bytes = 0;
   for (int tick = 0; tick < 1000 && !courier.delivered(); ++tick) {
     const double now_s = 0.01 * tick;
-    const auto text = courier.next_parcel(now_s);
-    if (!text) continue;
+    const std::vector<std::string> round = courier.next_round(now_s);
+    if (round.empty()) continue;
     EXPECT_LE(bytes, Courier::bytes_per_second * now_s);
-    bytes += double(text->size());
-    const Parcel parcel = parse_parcel(*text);
-    EXPECT_EQ(parcel.after, stored[parcel.run.number]);
-    EXPECT_EQ(stored[2].report, parcel.through.report > 0 && parcel.run.number == 1 ? 2001 : stored[2].report);
-    courier.take({parcel.serial, parcel.run, stored[parcel.run.number] = parcel.through}, now_s);
+    for (const std::string& text : round) {
+      bytes += double(text.size());
+      const Parcel parcel = parse_parcel(text);
+      EXPECT_EQ(parcel.after, stored[parcel.run.number]);
+      courier.take({parcel.serial, parcel.run, stored[parcel.run.number] = parcel.through}, now_s);
+    }
+    EXPECT_TRUE(stored[1].report == 0 || stored[2].report == 301);
   }
   EXPECT_GT(bytes, 300e3);
   EXPECT_TRUE(courier.delivered());
@@ -169,18 +188,18 @@ TEST(Courier, CatchesUpAtItsPaceAndDoesNotKeepTheNewestRunWaiting) {
 
 TEST(Courier, DeliversThoughOnlyOneOfTheCollectorsThatTakeTurnsIsSound) {
   const TempFolder folder;
-  write_run(folder.path("a.db"), quiet_run_of(1000));
+  write_run(folder.path("a.db"), bulky_seconds(200));
   for (const int collectors : {2, 3, 4}) {
     Courier courier(folder.path("a.db"));
     StreamMarks stored;
     for (int second = 0, turn = 0; second < 1000 && !courier.delivered(); ++second) {
-      const auto text = courier.next_parcel(second);
-      if (!text || ++turn % collectors != 0) continue;
-      const Parcel parcel = parse_parcel(*text);
+      const std::vector<std::string> round = courier.next_round(second);
+      if (round.empty() || ++turn % collectors != 0) continue;
+      const Parcel parcel = parse_parcel(round.at(0));
       if (parcel.after == stored) stored = parcel.through;
       courier.take({parcel.serial, parcel.run, stored}, second);
     }
-    EXPECT_EQ(stored.report, 1000) << collectors;
+    EXPECT_EQ(stored.report, 200) << collectors;
   }
 }
 
@@ -192,9 +211,9 @@ TEST(Courier, AnEventThatNoCollectorWouldTakeHoldsUpNothing) {
   writer.keep_event(midnight_utc, with_backslash);
   writer.write(second_with(0, {}));
   Courier courier(folder.path("a.db"));
-  const Parcel question = parse_parcel(courier.next_parcel(0).value());
+  const Parcel question = parse_parcel(courier.next_round(0).at(0));
   courier.take({question.serial, question.run, {}}, 1);
-  const Parcel parcel = parse_parcel(courier.next_parcel(1).value());
+  const Parcel parcel = parse_parcel(courier.next_round(1).at(0));
   EXPECT_EQ(parcel.through, (StreamMarks{1, 2, 0}));
   ASSERT_EQ(parcel.events.size(), 1U);
   EXPECT_EQ(parcel.events[0].line, with_backslash);
@@ -203,21 +222,21 @@ TEST(Courier, AnEventThatNoCollectorWouldTakeHoldsUpNothing) {
 TEST(Courier, WithNoCollectorPublishesOnlyTheNewestReportsAndCountsAllAsOwed) {
   const TempFolder folder;
   HistoryWriter writer(folder.path("a.db"), "test", {{"on-event", "post --token secret"}, {"gain", "3"}});
-  for (const Report& report : quiet_run_of(100)) writer.write(report);
+  for (const Report& report : seconds_with(0, 100, {})) writer.write(report);
   Courier courier(folder.path("a.db"));
-  const Parcel question = parse_parcel(courier.next_parcel(0).value());
+  const Parcel question = parse_parcel(courier.next_round(0).at(0));
   EXPECT_TRUE(question.reports.empty());
-  EXPECT_EQ(parse_parcel(courier.next_parcel(2).value()).reports.size(), 20U);
+  EXPECT_EQ(parse_parcel(courier.next_round(2).at(0)).reports.size(), 20U);
   writer.write(second_with(100, {}));
-  const Parcel live = parse_parcel(courier.next_parcel(4).value());
+  const Parcel live = parse_parcel(courier.next_round(4).at(0));
   EXPECT_EQ(live.reports.at(0).id, 101);
   int asked = 0;
-  for (int second = 5; second < 600; ++second) asked += int(courier.next_parcel(second).has_value());
+  for (int second = 5; second < 600; ++second) asked += int(courier.next_round(second).size());
   EXPECT_THAT(asked, AllOf(testing::Gt(15), testing::Lt(30)));
   EXPECT_EQ(courier.backlog_reports(), 101);
 
   courier.take({live.serial + asked, live.run, {}}, 600);
-  const Parcel first = parse_parcel(courier.next_parcel(600).value());
+  const Parcel first = parse_parcel(courier.next_round(600).at(0));
   EXPECT_EQ(first.reports.size(), 101U);
   EXPECT_EQ(first.origin.value().settings, R"({"gain":"3"})");
 }

@@ -141,9 +141,9 @@ TEST_F(HistoryAnswers, ABandOrADateThatIsNotHeldIsNotObserved) {
 std::vector<Report> deepening_search() {
   std::vector<Report> reports{second_with(0, {{50e3, 100e3}}), second_with(1, {}), second_with(2, {})};
   reports[0].occupied[0].standard = "dab";
-  reports[0].holes[0] = {{0, 50e3}, -80, "", -1, {{"dvb-t", -10}}};
-  reports[1].holes[0] = {{0, 100e3}, -90, "", -3, {{"dvb-t", -18.5}, {"<atsc>", -24}}};
-  reports[2].holes[0] = {{0, 100e3}, -91, "", -2.5, {{"dvb-t", -20}, {"<atsc>", -23.7}, {"lte", -15}}};
+  reports[0].holes[0] = recalled_hole({0, 50e3}, -80, -1, {{"dvb-t", -10}});
+  reports[1].holes[0] = recalled_hole({0, 100e3}, -90, -3, {{"dvb-t", -18.5}, {"<atsc>", -24}});
+  reports[2].holes[0] = recalled_hole({0, 100e3}, -91, -2.5, {{"dvb-t", -20}, {"<atsc>", -23.7}, {"lte", -15}});
   return reports;
 }
 
@@ -184,7 +184,8 @@ TEST_F(HistoryAnswers, HolesThatShareTheirLimitsShareARowAndPlainSqlReadsEach) {
   for (int second = 0; second < 10; ++second) {
     Report& report = reports.emplace_back(second_with(second, {{10e3, 11e3}, {20e3, 21e3}, {30e3, 31e3}}));
     report.occupied[1].standard = "lte";
-    for (Hole& hole : std::span(report.holes).first(3)) hole = {hole.band, -90, "", -2.5, {{"atsc", -24}}};
+    for (Hole& hole : std::span(report.holes).first(3))
+      hole = recalled_hole(hole.band, -90, -2.5, {{"atsc", -24}});
   }
   write_run(path_, reports);
   EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM searches"), 1);

@@ -37,7 +37,11 @@ TEST(HoleTracker, OpensSlowlyIgnoresJitterAndClosesAtOnce) {
   EXPECT_EQ(names_of(tracker.add(second_with(50, {{5e3, 20.6e3}}))), "~1 ");
   EXPECT_EQ(names_of(tracker.add(second_with(51, {{5e3, 20e3}, {60e3, 61e3}}))), "-1signal +2 +3 ");
   EXPECT_EQ(tracker.holes().at(1).stretch.duration_s, 52);
-  EXPECT_EQ(names_of(tracker.add(second_with(52, {{5e3, 20e3}}, 1))), "-2gap -3gap ");
+  // A report that lost a few samples still has its holes, and one that lost many has none.
+  EXPECT_EQ(names_of(tracker.add(second_with(52, {{5e3, 20e3}, {60e3, 61e3}}, 1))), "");
+  Report outage = second_with(53, {{5e3, 20e3}}, 1);
+  outage.holes.clear();
+  EXPECT_EQ(names_of(tracker.add(outage)), "-2gap -3gap ");
 }
 
 TEST(HoleTracker, ClosesAHoleWhenItWasLastSeenIfTimeJumpsEitherWay) {
@@ -161,10 +165,13 @@ TEST(History, SurvivesFiftyKillsWithEveryPrintedReport) {
   Random random(1);
   size_t printed = 0;
   for (int kill = 0; kill < 50; ++kill) {
-    const Outcome outcome =
-        run_shell(folder, fmt::format("timeout -s KILL {:.3f} mpsense scan sim:sparse --fast --interval 0.02 "
-                                      "--db h.db --json | grep -c '}}$'",
-                                      random.uniform(0.05, 0.4)));
+    // Some kills strike a scan that is starting, and the others one that has printed a report.
+    const Outcome outcome = run_shell(
+        folder,
+        fmt::format(": >out; mpsense scan sim:sparse --fast --interval 0.02 --db h.db --json >out & scan=$!; "
+                    "until {} [ -s out ] || ! kill -0 $scan; do sleep 0.005; done; sleep {:.3f}; kill -KILL "
+                    "$scan; wait; grep -c '}}$' out",
+                    kill % 5 == 0 ? "true ||" : "", random.uniform(0, 0.04)));
     printed += std::stoul(outcome.out);
     const Database database(folder.path("h.db"), Database::Access::write);
     ASSERT_EQ(database.value("SELECT integrity_check = 'ok' FROM pragma_integrity_check"), 1);
@@ -174,7 +181,7 @@ TEST(History, SurvivesFiftyKillsWithEveryPrintedReport) {
     ASSERT_EQ(database.value("SELECT count(*) FROM spectra"), stored);
     printed = stored;
   }
-  EXPECT_GT(printed, 50);
+  EXPECT_GE(printed, 40);
 }
 
 TEST(History, RetainsOnlyRecentReportsAndCanBeReadWhileItIsWritten) {

@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/history/history_writer.h"
 #include "core/history/questions.h"
+#include "core/model/recalled_hole.h"
 #include "tests/support/files.h"
 
 // Reports that are made up, so that tests know the truth about them.
@@ -23,11 +24,11 @@ inline Report second_with(double offset_s, const std::vector<Band>& signals, int
                 .gaps = gaps};
   double edge = 0;
   for (const Band band : signals) {
-    if (band.lo_hz > edge) report.holes.push_back({{edge, band.lo_hz}, -90});
+    if (band.lo_hz > edge) report.holes.push_back(recalled_hole({edge, band.lo_hz}, -90));
     report.occupied.push_back({.band = band, .center_hz = band.center_hz(), .bandwidth_hz = band.width_hz()});
     edge = band.hi_hz;
   }
-  if (edge < 100e3) report.holes.push_back({{edge, 100e3}, -90});
+  if (edge < 100e3) report.holes.push_back(recalled_hole({edge, 100e3}, -90));
   return report;
 }
 
@@ -78,6 +79,37 @@ inline void expect_same_occupancy(const Occupancy& found, const Occupancy& wante
 
 inline double stored_value(const std::string& path, std::string_view sql) {
   return Database(path, Database::Access::read).value(sql);
+}
+
+/// Writes each report as it ends by the host's clock, as a radio's scan does.
+inline void write_live_run(const std::string& path, const std::vector<Report>& reports) {
+  ClockReading clock{0, "boot", 100};
+  HistoryWriter writer(path, "test", Json::object(), {}, [&] { return clock; });
+  for (const Report& report : reports) {
+    clock.utc = report.utc + report.duration_s;
+    writer.write(report);
+  }
+}
+
+/// A quiet or busy report for each of these seconds after midnight.
+inline std::vector<Report> seconds_with(int from, int to, const std::vector<Band>& signals) {
+  std::vector<Report> reports;
+  for (int second = from; second < to; ++second) reports.push_back(second_with(second, signals));
+  return reports;
+}
+
+/// An emitter at 15 kHz, first and last heard at these seconds after midnight.
+inline KnownEmitter bursts_between(double from_s, double to_s, uint64_t count, double on_s) {
+  return {.id = 1,
+          .band = {10e3, 20e3},
+          .center_hz = 15e3,
+          .bandwidth_hz = 10e3,
+          .resolution_hz = 100,
+          .first_utc = midnight_utc + from_s,
+          .last_utc = midnight_utc + to_s,
+          .count = count,
+          .on_s = on_s,
+          .span_s = to_s - from_s};
 }
 
 }  // namespace mpsense

@@ -67,8 +67,8 @@ TEST_F(HistoryMerging, AMergedHoleWasFreeThroughoutAndPlainSqlStillAnswers) {
   reports[80].holes[1].band.hi_hz = 90e3;
   reports[80].unknown = {{{90e3, 100e3}, State::masked}};
   for (Report& report : reports)
-    report.holes[0] = {report.holes[0].band, -90, "", -3, {{"dab", -20}, {"lte", -9}}};
-  reports[90].holes[0] = {{0, 10e3}, -80, "", -1, {{"dab", -15}}};
+    report.holes[0] = recalled_hole(report.holes[0].band, -90, -3, {{"dab", -20}, {"lte", -9}});
+  reports[90].holes[0] = recalled_hole({0, 10e3}, -80, -1, {{"dab", -15}});
   write_run(path_, reports);
   merge_everything(path_);
 
@@ -91,11 +91,13 @@ TEST_F(HistoryMerging, AMergedHoleWasFreeThroughoutAndPlainSqlStillAnswers) {
   EXPECT_EQ(hole_lengths({30e3, 40e3}), std::vector{180.0});
 }
 
-TEST_F(HistoryMerging, ALossOrAStepOfTheClockStillEndsAHole) {
+TEST_F(HistoryMerging, AnOutageOrAStepOfTheClockStillEndsAHole) {
   std::vector<Report> reports = seconds(0, 300);
   // Reports of a minute could drift by this much, but reports of a second cannot.
   for (Report& report : std::span(reports).subspan(60)) report.utc += 0.1;
-  reports[200].gaps = 2;
+  reports[100].gaps = reports[200].gaps = 1;
+  reports[200].holes.clear();
+  reports[200].unknown = {{reports[200].span, State::outage}};
   write_run(path_, reports);
   merge_everything(path_);
   EXPECT_EQ(hole_lengths({0, 100e3}), (std::vector{120.0, 60.0, 60.0}));

@@ -8,9 +8,9 @@ namespace mpsense {
 namespace {
 
 TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesNineBytes) {
-  const std::vector<HoleRow> holes{{{-1e300, -0.1}, -87.42, -3, 125287},
+  const std::vector<HoleRow> holes{{{-1e300, -0.1}, -87.42, {-3}, 125287},
                                    {{1.0 / 3, 459681787}, 1e-9, {}, {}},
-                                   {{0x1p52 - 1, 0x1p60}, -HUGE_VAL, 0, 1}};
+                                   {{0x1p52 - 1, 0x1p60}, -HUGE_VAL, {0}, 1}};
   const std::vector<SignalRow> signals{{{-0x1p52 + 1, 0x1p52 - 1}, 7.25, 6000, 0.416667}, {{1, 2}, 1, 0.5, 1}};
   std::vector<HoleRow> got_holes(7);
   std::vector<SignalRow> got_signals(7);
@@ -20,7 +20,7 @@ TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesNineBytes) {
   EXPECT_EQ(got_signals, signals);
 
   // Each edge moves by 16 bits, which take three bytes, and each other figure takes one.
-  const std::vector<HoleRow> usual{{{460e6, 460.01e6}, -87.42, 3, 5}, {{460.02e6, 460.03e6}, -87.5, 3, 5}};
+  const std::vector<HoleRow> usual{{{460e6, 460.01e6}, -87.42, {3}, 5}, {{460.02e6, 460.03e6}, -87.5, {3}, 5}};
   EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 9U);
   const std::string bytes = pack_rows(std::span(holes).first(1));
   for (size_t size = 1; size < bytes.size(); ++size)

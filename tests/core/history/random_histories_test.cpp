@@ -16,8 +16,7 @@ constexpr double grid_hz = 10e3;
 /// What the reports said of one second of one channel.
 struct CellTruth {
   bool busy = false;    ///< In any report.
-  bool quiet = false;   ///< A hole in any report.
-  bool free = false;    ///< A hole in a report that lost nothing.
+  bool free = false;    ///< A hole in any report.
   bool spoilt = false;  ///< Seen during an outage.
   double best_sensitivity_dbfs = 0;
   std::optional<double> best_dab_snr_db;
@@ -90,7 +89,7 @@ class RandomRun {
     if (state == State::occupied) {
       report.occupied.push_back({.band = band, .center_hz = band.center_hz(), .bandwidth_hz = band.width_hz()});
     } else if (state == State::hole) {
-      Hole& hole = report.holes.emplace_back(Hole{band, -90.0 + below(5)});
+      Hole& hole = report.holes.emplace_back(recalled_hole(band, -90.0 + below(5)));
       if (!one_in(10)) hole.signatures = {{"dab", -20 + 0.5 * below(4)}};
     } else {
       report.unknown.push_back({band, state});
@@ -102,8 +101,6 @@ class RandomRun {
     cell.spoilt = cell.spoilt || (report.gaps > 0 && report.holes.empty() && state != State::no_samples);
     for (const Hole& hole : report.holes) {
       if (!hole.band.covers(band)) continue;
-      cell.quiet = true;
-      if (report.gaps > 0) continue;
       cell.free = true;
       cell.best_sensitivity_dbfs = std::min(cell.best_sensitivity_dbfs, hole.sensitivity_dbfs);
       for (const RuledOut& each : hole.signatures)
@@ -172,9 +169,9 @@ void expect_true_occupancy(const HistoryReader& history, const GridTruth& truth,
     for (int t = part.from; t < part.to; ++t) {
       const CellTruth& cell = truth.at(t).at(k);
       busy_s += int(cell.busy);
-      quiet_s += int(!cell.busy && cell.quiet);
-      doubtful_s += int(!cell.busy && !cell.quiet && cell.spoilt);
-      if (cell.busy || cell.quiet) seen_seconds.insert(t);
+      quiet_s += int(!cell.busy && cell.free);
+      doubtful_s += int(!cell.busy && !cell.free && cell.spoilt);
+      if (cell.busy || cell.free) seen_seconds.insert(t);
     }
     EXPECT_NEAR(each.visits.busy, busy_s, 0.01) << "channel " << k;
     EXPECT_GE(each.visits.observed, busy_s + quiet_s - 0.01) << "channel " << k;
@@ -193,7 +190,6 @@ void expect_true_events(const std::vector<Report>& reports) {
       double left_s = hole.stretch.duration_s;
       for (size_t i = last; left_s > 0; left_s -= reports.at(i--).duration_s) {
         const Report& report = reports.at(i);
-        ASSERT_EQ(report.gaps, 0);
         ASSERT_DOUBLE_EQ(share_in(report.holes, hole.stretch.band), 1);
         ASSERT_NEAR(report.utc + report.duration_s, hole.stretch.start_utc + left_s, 0.01);
       }

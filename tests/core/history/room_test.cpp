@@ -47,12 +47,15 @@ class FullDisk {
 
 TEST(HistorySize, TheFileAndItsLogStayUnderTheCapAndTheOldestGoFirst) {
   constexpr double cap_bytes = 2e6;
-  constexpr int count = 3500;
+  constexpr int count = 700;
   const TempFolder folder;
   const std::string path = folder.path("h.db");
   HistoryWriter writer(path, "test", Json::object(), {.max_bytes = cap_bytes});
   for (int second = 0; second < count; ++second) {
-    writer.write(crowded_second(second));
+    Report report = crowded_second(second);
+    report.gaps = 1;
+    report.fault.assign(3000, 'x');
+    writer.write(report);
     ASSERT_LE(bytes_in(folder), cap_bytes) << second;
   }
   EXPECT_GT(bytes_in(folder), 0.85 * cap_bytes);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/base/numbers.h"
+#include "core/model/recalled_hole.h"
 #include "tests/core/history/made_reports.h"
 
 // Made-up reports of the UHF band, with a spectrum behind their lists.
@@ -43,7 +44,8 @@ inline Report second_of(const MadeAir& air, double offset_s = 0) {
   std::ranges::sort(taken);
   double edge_hz = air.span.lo_hz;
   for (const Band band : taken) {
-    if (band.lo_hz > edge_hz) report.holes.push_back({{edge_hz, band.lo_hz}, air.sensitivity_dbfs});
+    if (band.lo_hz > edge_hz)
+      report.holes.push_back(recalled_hole({edge_hz, band.lo_hz}, air.sensitivity_dbfs));
     edge_hz = band.hi_hz;
   }
   // Unknown bands look like noise too, as masked ones do.

@@ -101,7 +101,7 @@ TEST_F(ScanExport, AJammerOrAnOverloadThatHasPassedLeavesItsLevel) {
   reports[1] = second_of({.span = span, .unknown = {{span, State::no_floor}}}, 1);
   reports[1].gaps = 1;
   for (Bin& bin : reports[1].surveys[0].bins) bin.mean *= 100;
-  reports[2].holes = {{{470e6, 473e6}, -90}};
+  reports[2].holes = {recalled_hole({470e6, 473e6}, -90)};
   reports[2].occupied = {made_signal({473e6, 476e6}, -20)};
   write_run(folder_.path("h.db"), reports);
   EXPECT_NEAR(exported("--calibration-db 0").at(471'000), -80, 0.5);

@@ -1,8 +1,9 @@
-#include "app/cli/history_request.h"
+#include "app/service/history_request.h"
 #include "app/service/outputs.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/base/units.h"
+#include "core/history/ages.h"
 #include "core/history/run_facts.h"
 #include "core/planning/channel_text.h"
 #include "core/planning/scan_export.h"
@@ -84,12 +85,14 @@ void list_channels(const HistoryRequest& request, ChannelRequest wanted) {
   const auto& [history, question, presentation] = OpenHistory(request);
   wanted.selection = question.selection;
   wanted.plan = question.plan;
+  wanted.max_age_s = question.max_age_s;
   const ChannelAnswer answer = find_free_channels(history, wanted, presentation);
   mention_unobserved(request, history.extent(question.selection));
   if (request.json) {
-    write_out(free_channel_json(answer.channels, presentation));
+    request.print(free_channel_json(answer.channels, presentation));
   } else if (!answer.channels.empty()) {
-    write_out(table_text(free_channel_table(answer.channels, presentation)) + '\n' + answer.rules + '\n');
+    request.print(table_text(free_channel_table(answer.channels, presentation, history.now_utc())) + '\n' +
+                  answer.rules + '\n');
   }
   for (const std::string& caution : answer.cautions) log_warning("{}", caution);
   if (!answer.shortfall.empty()) log_warning("{}", answer.shortfall);
@@ -130,11 +133,13 @@ void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
     selection.band = question.plan[0].band;
     for (const Channel& channel : question.plan) selection.band = selection.band.hull(channel.band);
   }
+  if (question.max_age_s) std::ignore = history.fresh_part(selection, *question.max_age_s);
   const ExportedScan scan = export_scan(history, selection, wanted.rules, presentation);
   replace_file(request.output, wanted.format == "wwb" ? workbench_csv(scan) : wsm_csv(scan));
-  log_info("wrote {} levels for {}; each is the highest in {} of time, in a bin of {}", scan.dbm.size(),
-           format_band(scan.extent.band), format_seconds(scan.extent.to_utc - scan.extent.from_utc),
-           format_hz(scan.bin_hz, 3));
+  log_info("wrote {} levels for {}; each is the highest in {} of time, in a bin of {}, as of {}",
+           scan.dbm.size(), format_band(scan.extent.band),
+           format_seconds(scan.extent.to_utc - scan.extent.from_utc), format_hz(scan.bin_hz, 3),
+           age_text(scan.extent.to_utc, history.now_utc()));
   mention_unobserved(request, scan.extent);
   mention_blocked(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end",
                   scan.blocked_dbm);
@@ -144,20 +149,18 @@ void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
 
 }  // namespace
 
-Command channels_command() {
+Command channels_command(const std::shared_ptr<HistoryRequest>& request) {
   const auto wanted = std::make_shared<ChannelRequest>();
   Command command{"channels", "Find free channels that are clear of each other's intermodulation",
                   "mpsense channels hall.db --count 6 --width 200k\n"
                   "mpsense channels hall.db --count 4 --width 200k --fixed 501.2M --fifth-clearance 50k\n"
                   "mpsense channels roof.db --plan uhf-tv-us --clearance 0 --last 12h"};
   add_group(command.options, "Channels", channel_options(*wanted));
-  return history_command(std::move(command), std::make_shared<HistoryRequest>(),
-                         "calibration-db calibration gain json",
-                         [wanted](const HistoryRequest& request) { list_channels(request, *wanted); });
+  return history_command(std::move(command), request, "max-age calibration-db calibration gain json",
+                         [wanted](const HistoryRequest& asked) { list_channels(asked, *wanted); });
 }
 
-Command export_command() {
-  const auto request = std::make_shared<HistoryRequest>();
+Command export_command(const std::shared_ptr<HistoryRequest>& request) {
   const auto wanted = std::make_shared<ExportRequest>();
   Option format =
       text_option("as", "wwb|wsm", "For Shure's Wireless Workbench, or for Sennheiser's WSM", wanted->format);
@@ -178,7 +181,7 @@ Command export_command() {
                                   wanted->rules.min_seen_percent),
                    text_option("output", "FILE.csv", "The file to write; - is standard output",
                                request->output)}},
-      request, "calibration-db calibration gain",
+      request, "max-age calibration-db calibration gain",
       [wanted](const HistoryRequest& asked) { write_export(asked, *wanted); });
 }
 

@@ -1,4 +1,4 @@
-#include "app/cli/history_request.h"
+#include "app/service/history_request.h"
 
 #include "app/options/scan_options.h"
 #include "core/base/log.h"
@@ -42,9 +42,9 @@ Question question_of(const HistoryRequest& request, const HistoryReader& history
   if (!request.plan.empty() && request.raster_hz) throw UsageError("give either --plan or --raster");
   Selection selection = request.selection;
   if (!request.bands.empty()) selection.band = request.bands[0];
-  if (request.last_s) selection.from_utc = std::min(selection.to_utc, history.end_utc()) - *request.last_s;
+  if (request.last_s) selection = history.last(*request.last_s, selection);
   if (selection.from_utc >= selection.to_utc) throw UsageError("--from must be before --to");
-  return {selection, load_plan(request.plan), request.raster_hz, request.query};
+  return {selection, load_plan(request.plan), request.raster_hz, request.query, request.max_age_s};
 }
 
 }  // namespace
@@ -53,7 +53,7 @@ OpenHistory::OpenHistory(const HistoryRequest& request)
     : history(open_history(request.place, request.sensors)),
       question(question_of(request, history)),
       presentation(calibrated_for(history, question.selection, request.presentation, request.gain_db)) {
-  for (const std::string& silence : history.silences(question.selection)) log_warning("{}", silence);
+  for (const std::string& caution : history.cautions(question.selection)) log_warning("{}", caution);
 }
 
 std::vector<std::filesystem::path> inputs_of(const HistoryRequest& request) {
@@ -80,6 +80,8 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
                   request->selection.from_utc),
       time_option("to", "Its end", request->selection.to_utc),
       number_option("last", "S", "Only the history's last stretch, such as 12h", time_range, request->last_s),
+      number_option("max-age", "S", "Refuse an answer that is older than this, such as 30s", time_range,
+                    request->max_age_s),
       plan_option(request->plan),
       number_option("raster", "HZ", "Channels of one width, from the band's lower edge", {Unit::hz, 1e-3, 1e12},
                     request->raster_hz),

@@ -1,10 +1,12 @@
-#include "app/cli/commands.h"
-#include "app/cli/history_request.h"
+#include "app/service/history_commands.h"
+
+#include "app/service/history_request.h"
 #include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
 #include "core/events/emission_text.h"
+#include "core/history/ages.h"
 #include "core/history/history_place.h"
 #include "core/history/history_text.h"
 #include "core/planning/page/findings.h"
@@ -27,18 +29,21 @@ Occupancy occupancy_of(const HistoryRequest& request, const HistoryReader& histo
 
 void list_holes(const HistoryRequest& request) {
   const auto& [history, question, presentation] = OpenHistory(request);
-  if (!history.observed(question.selection)) {
+  if (!question.max_age_s && !history.observed(question.selection)) {
     log_warning("{}", history.not_observed());
     return;
   }
   const std::vector<FreeStretch> holes = answer_holes(history, question);
   mention_unobserved(request, history.extent(question.selection));
-  if (holes.empty()) log_info("no band stayed free in that time, that wide and for that long");
+  if (holes.empty())
+    log_info("no band stayed free in that time, that wide and for that long{}",
+             question.max_age_s ? ", until within --max-age" : "");
   if (holes.size() == request.query.limit)
     log_info("the list ends at --limit {}; raise that for more", holes.size());
   std::string text;
   for (const FreeStretch& hole : holes) text += stretch_json(hole, presentation);
-  write_out(request.json || holes.empty() ? text : table_text(stretch_table(holes, presentation)));
+  request.print(
+      request.json || holes.empty() ? text : table_text(stretch_table(holes, presentation, history.now_utc())));
 }
 
 void list_emitters(const HistoryRequest& request) {
@@ -55,15 +60,18 @@ void list_emitters(const HistoryRequest& request) {
     emitters.resize(request.query.limit);
     std::ranges::stable_sort(emitters, {}, &KnownEmitter::center_hz);
   }
-  write_out(EmissionText{question.plan, presentation, request.json}.of(emitters));
+  request.print(EmissionText{question.plan, presentation, request.json}.of(emitters));
 }
 
 void list_occupancy(const HistoryRequest& request) {
   const OpenHistory opened(request);
   const Occupancy occupancy = occupancy_of(request, opened.history, opened.question);
-  write_out(request.json ? occupancy_json(occupancy)
-                         : table_text(occupancy_summary(occupancy)) + '\n' +
-                               table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)));
+  Table summary = occupancy_summary(occupancy);
+  summary.insert(summary.begin() + 1, {"As of", age_text(occupancy.extent.to_utc, opened.history.now_utc())});
+  request.print(request.json
+                    ? occupancy_json(occupancy)
+                    : table_text(summary) + '\n' +
+                          table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)));
 }
 
 void write_page(const HistoryRequest& request) {
@@ -82,16 +90,15 @@ void write_page(const HistoryRequest& request) {
   replace_file(request.output, history_page(findings, presentation));
 }
 
-Command holes_command() {
+Command holes_command(const std::shared_ptr<HistoryRequest>& request) {
   return history_command({"holes", "List the stretches of time and frequency that stayed free, best first",
                           "mpsense holes roof.db --min-width 6M --from 2026-01-05T22:00 --to "
                           "2026-01-06T06:00\nmpsense holes roof.db --last 12h --plan uhf-tv-us --json"},
-                         std::make_shared<HistoryRequest>(),
-                         "min-width min-duration limit calibration-db calibration gain json", list_holes);
+                         request, "max-age min-width min-duration limit calibration-db calibration gain json",
+                         list_holes);
 }
 
-Command emitters_command() {
-  const auto request = std::make_shared<HistoryRequest>();
+Command emitters_command(const std::shared_ptr<HistoryRequest>& request) {
   request->query.limit = 200;
   return history_command({"emitters", "List who transmitted, when and how often",
                           "mpsense emitters roof.db --band 433M:435M --last 12h"},
@@ -99,15 +106,14 @@ Command emitters_command() {
                          list_emitters);
 }
 
-Command occupancy_command() {
+Command occupancy_command(const std::shared_ptr<HistoryRequest>& request) {
   return history_command({"occupancy", "Say how busy each channel was",
                           "mpsense occupancy roof.db --plan wifi-2.4 --hourly\nmpsense occupancy roof.db "
                           "--band 88M:108M --raster 200k --json"},
-                         std::make_shared<HistoryRequest>(), "raster hourly json", list_occupancy);
+                         request, "max-age raster hourly json", list_occupancy);
 }
 
-Command report_command() {
-  const auto request = std::make_shared<HistoryRequest>();
+Command report_command(const std::shared_ptr<HistoryRequest>& request) {
   request->query.limit = 10;
   return history_command({"report", "Write what was free, busy, new and unseen as one HTML page",
                           "mpsense report roof.db -o roof.html --plan fm"},
@@ -117,9 +123,12 @@ Command report_command() {
 
 }  // namespace
 
-std::vector<Command> history_commands() {
-  return {holes_command(),    emitters_command(), occupancy_command(),
-          channels_command(), export_command(),   report_command()};
+std::vector<Command> history_commands(const std::function<void(std::string_view)>& print) {
+  std::vector<Command> commands;
+  for (const auto make :
+       {holes_command, emitters_command, occupancy_command, channels_command, export_command, report_command})
+    commands.push_back(make(std::make_shared<HistoryRequest>(HistoryRequest{.print = print})));
+  return commands;
 }
 
 }  // namespace mpsense

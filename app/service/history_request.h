@@ -15,6 +15,7 @@ struct HistoryRequest {
   Selection selection;
   std::vector<Band> bands;
   std::optional<double> last_s;
+  std::optional<double> max_age_s;
   HoleQuery query;
   std::string plan;
   std::optional<double> raster_hz;
@@ -23,11 +24,12 @@ struct HistoryRequest {
   std::string output;
   bool hourly = false;
   bool json = false;
+  std::function<void(std::string_view)> print;
 };
 
 /// A request's history, with the question that it asks and its calibration.
 struct OpenHistory {
-  /// Warns of sensors that were silent.
+  /// Warns of sensors that were silent, and of clocks that were wrong.
   explicit OpenHistory(const HistoryRequest& request);
 
   HistoryReader history;
@@ -46,7 +48,7 @@ void mention_unobserved(const HistoryRequest& request, const Selection& held);
 [[nodiscard]] Command history_command(Command command, const std::shared_ptr<HistoryRequest>& request,
                                       std::string_view names, std::function<void(const HistoryRequest&)> run);
 
-[[nodiscard]] Command channels_command();
-[[nodiscard]] Command export_command();
+[[nodiscard]] Command channels_command(const std::shared_ptr<HistoryRequest>& request);
+[[nodiscard]] Command export_command(const std::shared_ptr<HistoryRequest>& request);
 
 }  // namespace mpsense

@@ -1,0 +1,48 @@
+#include "core/history/latest_report.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace mpsense {
+namespace {
+
+/// Two loggers of one file may write their reports out of turn by this much.
+constexpr double writing_lag_s = 1;
+/// A run's row is written within this time of the end of its first report, if that was live.
+constexpr double starting_lag_s = 10;
+
+/// Whether its host's clock dated a run's reports. The last of them does not show that if the clock was set
+/// back.
+bool was_live(const Database& database, double run_id, double started_utc, double last_end_utc) {
+  if (last_end_utc > started_utc - starting_lag_s) return true;
+  return database
+      .prepare(
+          "SELECT 1 FROM reports INDEXED BY reports_by_time WHERE time BETWEEN ?1 - 86400 AND ?1 + ?2 AND "
+          "time + duration_s > ?1 - ?2 AND run_id = ?3 ORDER BY time DESC LIMIT 1")
+      .with(started_utc, starting_lag_s, run_id)
+      .step();
+}
+
+}  // namespace
+
+std::optional<double> latest_against_dates(const Database& database) {
+  const double highest_start_utc = database.value("SELECT max(time) FROM reports");
+  Statement earlier = database.prepare(
+      "SELECT reports.id, run_id, time + duration_s, started FROM reports LEFT JOIN runs ON runs.id = run_id "
+      "WHERE reports.id < ? AND run_id != ? ORDER BY reports.id DESC LIMIT 1");
+  std::optional<double> latest_utc;
+  std::set<double> recordings;
+  for (earlier.with(HUGE_VAL, -1.0); earlier.step();) {
+    const double id = earlier.number(0);
+    const double run_id = earlier.number(1);
+    const double end_utc = earlier.number(2);
+    latest_utc = std::max(end_utc, latest_utc.value_or(end_utc));
+    if (highest_start_utc <= *latest_utc + writing_lag_s) return {};
+    if (recordings.insert(run_id).second && was_live(database, run_id, earlier.number(3), end_utc)) break;
+    earlier.with(id, run_id);
+  }
+  return latest_utc;
+}
+
+}  // namespace mpsense
