@@ -5,11 +5,9 @@
 
 namespace mpsense {
 
-/// Whether the input starts like a log of spectra, or is named as only a log can be.
-[[nodiscard]] bool holds_power_log(InputStream& input);
-
-/// Reads as far as the log's first row. `stop` also ends any later wait for a pipe.
-[[nodiscard]] PowerLog open_power_log(InputStream input, const std::filesystem::path& path,
-                                      const LogHints& hints, const std::stop_token& stop);
+/// The log of spectra that the input holds, as it is or in an archive. For any other input, it is nothing, and
+/// `input` is left ready to be read from its start. `stop` also ends any later wait for a pipe.
+[[nodiscard]] std::optional<LogInput> find_power_log(InputStream& input, const std::filesystem::path& path,
+                                                     const std::stop_token& stop);
 
 }  // namespace mpsense

@@ -11,12 +11,9 @@ std::vector<CsvRow> split_rows(std::string_view text, char separator) {
   std::vector<CsvRow> rows;
   size_t line = 1;
   for (size_t at = 0; at < text.size(); ++at, ++line) {
-    if (text[at] == '#') {
-      at = std::min(text.find('\n', at), text.size());
-      continue;
-    }
-    CsvRow row{line, {""}};
-    for (bool quoted = false; at < text.size() && (quoted || text[at] != '\n'); ++at) {
+    CsvRow row{line, {""}, text[at] == '#'};
+    // A quote in a comment need not be closed.
+    for (bool quoted = false; at < text.size() && ((quoted && !row.hashed) || text[at] != '\n'); ++at) {
       std::string& field = row.fields.back();
       line += size_t(text[at] == '\n');
       if (quoted && text.substr(at, 2) == "\"\"") {
@@ -37,18 +34,23 @@ std::vector<CsvRow> split_rows(std::string_view text, char separator) {
 
 }  // namespace
 
-Csv parse_csv(std::string_view text) {
+Csv parse_csv(std::string_view text, Hashes hashes) {
   char best = ',';
   long most = 0;
   // The comma comes last, since it may be a decimal one.
   for (const char separator : {';', '\t', '|', ','}) {
-    const long count = std::ranges::count_if(split_rows(text.substr(0, 1U << 16U), separator),
-                                             [](const CsvRow& row) { return row.fields.size() > 1; });
+    const long count =
+        std::ranges::count_if(split_rows(text.substr(0, 1U << 16U), separator), [&](const CsvRow& row) {
+          return row.fields.size() > 1 &&
+                 (!row.hashed || (hashes == Hashes::kept && !row.fields[0].starts_with("# ")));
+        });
     if (count <= most) continue;
     most = count;
     best = separator;
   }
-  return {best, split_rows(text, best)};
+  Csv csv{best, split_rows(text, best)};
+  if (hashes == Hashes::left_out) std::erase_if(csv.rows, [](const CsvRow& row) { return row.hashed; });
+  return csv;
 }
 
 }  // namespace mpsense

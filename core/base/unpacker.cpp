@@ -4,6 +4,7 @@
 #include <archive_entry.h>
 
 #include <algorithm>
+#include <charconv>
 #include <clocale>
 #include <vector>
 
@@ -31,6 +32,19 @@ int read_header_in_utf8(archive* reader, archive_entry** entry) {
   return status;
 }
 
+/// The oldest tars have no mark, but every header holds the sum of its own bytes, in octal.
+bool has_tar_checksum(std::string_view header) {
+  constexpr size_t field_at = 148;
+  constexpr size_t field_bytes = 8;
+  const std::string_view field = trim(header.substr(field_at, field_bytes));
+  unsigned stated = 0;
+  const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), stated, 8);
+  unsigned sum = field_bytes * ' ';
+  for (size_t i = 0; i < header.size(); ++i)
+    sum += i < field_at || i >= field_at + field_bytes ? uint8_t(header[i]) : 0;
+  return error == std::errc() && end == field.data() + field.size() && sum == stated;
+}
+
 }  // namespace
 
 bool is_compressed(std::string_view head) {
@@ -44,7 +58,7 @@ bool is_compressed(std::string_view head) {
 
 bool is_archive(std::string_view head) {
   return head.starts_with("PK\3\4") || head.starts_with("PK\5\6") ||
-         (head.size() >= 512 && head.substr(257, 5) == "ustar");
+         (head.size() >= 512 && (head.substr(257, 5) == "ustar" || has_tar_checksum(head.substr(0, 512))));
 }
 
 void check_expansion(const std::string& name, uint64_t packed_bytes, uint64_t unpacked_bytes) {
@@ -153,6 +167,7 @@ std::optional<Unpacker::Entry> Unpacker::next(const std::stop_token& stop) {
     if (++state.entries > most_entries) throw Error("{}: has more than {} entries", state.name, most_entries);
     const char* name = archive_entry_pathname(header);
     Entry entry{name == nullptr ? "" : name, uint64_t(std::max<la_int64_t>(0, archive_entry_size(header)))};
+    if (archive_entry_mtime(header) > 0) entry.modified_utc = double(archive_entry_mtime(header));
     check_expansion(state.name, state.file->size(), state.declared_bytes += entry.bytes);
     if (archive_entry_filetype(header) != AE_IFREG) continue;
     // A zip may hold more than it declares, and the limits rest on what it declares.

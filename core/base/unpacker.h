@@ -26,6 +26,7 @@ class Unpacker {
     std::string name;
     uint64_t bytes = 0;
     std::optional<uint64_t> offset;  ///< Where it lies in the archive's file, if it lies there as it is.
+    std::optional<double> modified_utc;
   };
 
   /// A compressed stream. One that is cut short ends with a warning.

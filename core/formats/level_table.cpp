@@ -110,13 +110,13 @@ LevelTable read_level_table(const std::string& path) {
   Csv csv = parse_csv(read_text(path, 4U << 20U));
   LevelTable table;
   std::optional<LevelColumns> columns;
-  for (auto& [line, fields] : csv.rows) {
+  for (auto& [line, fields, hashed] : csv.rows) {
     while (fields.back().empty()) fields.pop_back();
   }
   // What stands above the heading is a title. With no heading, any row that holds a figure is data.
   const auto first_heading = std::ranges::find_if(csv.rows, may_be_level_heading);
   const size_t first_line = first_heading == csv.rows.end() ? 0 : first_heading->line;
-  for (const auto& [line, fields] : csv.rows) {
+  for (const auto& [line, fields, hashed] : csv.rows) {
     if (line < first_line && (!looks_like_figure(fields[0]) || fields.size() == 1)) continue;
     try {
       if (std::ranges::none_of(fields, looks_like_figure)) {

@@ -4,6 +4,7 @@
 
 #include "core/base/csv.h"
 #include "core/base/error.h"
+#include "core/base/log.h"
 #include "core/base/resources.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -70,34 +71,68 @@ Channel read_channel(const std::vector<std::string>& fields, const Layout& layou
   if (band.empty()) throw UsageError("the upper edge must lie above the lower");
   const bool named =
       layout.name.index && *layout.name.index < fields.size() && !fields[*layout.name.index].empty();
-  return {named ? fields[*layout.name.index] : format_hz(band.center_hz()), band};
+  // A spreadsheet's cell may be wrapped, but a label is one line.
+  std::string name = named ? fields[*layout.name.index] : format_hz(band.center_hz());
+  std::ranges::replace(name, '\n', ' ');
+  return {name, band};
+}
+
+/// The channel in a line that starts with `#`, if it is numbered, as `#1 Vocal` is. Any other such line is a
+/// comment, though one that could be a channel is pointed out.
+std::optional<Channel> read_hashed_channel(const CsvRow& row, const Layout& layout, bool decimal_comma,
+                                           const std::string& name) {
+  const std::string& first = row.fields[0];
+  Channel channel;
+  try {
+    channel = read_channel(row.fields, layout, decimal_comma);
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+  const size_t digit = first.find_first_of("0123456789");
+  if (digit == 1) return channel;
+  if (!first.starts_with("# ") || digit == 2) {
+    log_warning("{}:{}: is read as a comment; if '{}' is a channel, put its name in quotes", name, row.line,
+                excerpt(first));
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
-ChannelPlan read_channel_plan(const std::filesystem::path& path) {
-  const Csv csv = parse_csv(read_text(path, 4U << 20U));
+ChannelPlan parse_channel_plan(std::string_view text, const std::string& name) {
+  const Csv csv = parse_csv(text, Hashes::kept);
+  const bool decimal_comma = csv.separator == ';';
   ChannelPlan plan;
   std::optional<Layout> layout;
-  for (const auto& [line, fields] : csv.rows) {
+  for (const CsvRow& row : csv.rows) {
+    const std::vector<std::string>& fields = row.fields;
     const auto starts_with_digit = [](const std::string& field) {
       return field.find_first_of("0123456789") == 0;
     };
-    if (const auto heading = read_heading(fields)) {
+    // A column of numbers is often headed `#`.
+    if (const auto heading = !row.hashed || fields[0] == "#" ? read_heading(fields) : std::nullopt) {
       layout = heading;
+    } else if (row.hashed) {
+      if (auto channel = read_hashed_channel(row, layout.value_or(Layout()), decimal_comma, name))
+        plan.push_back(std::move(*channel));
     } else if (layout || !plan.empty() ||
                std::any_of(fields.begin() + 1, fields.end(), starts_with_digit)) {  // not a title
       try {
-        plan.push_back(read_channel(fields, layout.value_or(Layout()), csv.separator == ';'));
+        plan.push_back(read_channel(fields, layout.value_or(Layout()), decimal_comma));
       } catch (const Error& error) {
-        throw Error("{}:{}: {}", path.string(), line, error.what());
+        throw Error("{}:{}: {}", name, row.line, error.what());
       }
     }
-    if (plan.size() > most_channels) throw Error("{}: has more than {} channels", path.string(), most_channels);
+    if (plan.size() > most_channels) throw Error("{}: has more than {} channels", name, most_channels);
   }
+  std::ranges::stable_sort(plan, {}, &Channel::band);
+  return plan;
+}
+
+ChannelPlan read_channel_plan(const std::filesystem::path& path) {
+  ChannelPlan plan = parse_channel_plan(read_text(path, 4U << 20U), path.string());
   if (plan.empty())
     throw Error("{}: holds no channel; write rows such as `Channel 1,2401M,2423M`", path.string());
-  std::ranges::stable_sort(plan, {}, &Channel::band);
   return plan;
 }
 

@@ -17,6 +17,8 @@ using ChannelPlan = std::vector<Channel>;
 /// Reads a CSV file with a name and either two edges, or a centre and a width; docs/history.md gives the
 /// format. The limit is 20,000 channels. Throws an Error with the line.
 [[nodiscard]] ChannelPlan read_channel_plan(const std::filesystem::path& path);
+/// The same from a file's text, which may hold no channel. `name` is for messages.
+[[nodiscard]] ChannelPlan parse_channel_plan(std::string_view text, const std::string& name);
 
 /// Channels of one width, from the band's lower edge on. Throws UsageError for more than 20,000.
 [[nodiscard]] ChannelPlan make_raster(Band band, double width_hz);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -23,5 +24,20 @@ using Cells = std::vector<std::string_view>;
 
 /// The hertz in the unit of frequency that a heading or a cell names.
 [[nodiscard]] std::optional<double> named_unit_hz(std::string_view text);
+
+/// How levels are written.
+struct LevelScale {
+  double db_a_decade = 0;               ///< 10 for powers, 20 for voltages, and 0 for decibels.
+  std::optional<double> dbm_offset_db;  ///< Added to the level in decibels, this gives dBm.
+};
+
+/// That of the unit of level that a heading or a cell names.
+[[nodiscard]] std::optional<LevelScale> named_level_scale(std::string_view text);
+/// What follows a cell's last digit.
+[[nodiscard]] std::string_view unit_after_number(std::string_view cell);
+/// Whether the text is a unit of frequency or level, and nothing else.
+[[nodiscard]] bool is_unit(std::string_view text);
+
+[[nodiscard]] bool mentions(std::string_view text, std::initializer_list<std::string_view> words);
 
 }  // namespace mpsense

@@ -78,7 +78,8 @@ bool LogLines::read_more() {
   std::string text =
       mark_.empty() && is_plain(bytes) ? std::string(bytes) : decode_text(mark_ + std::string(bytes));
   if (text.empty()) return true;
-  if (text.ends_with('\n')) text.pop_back();
+  unfinished_ = !text.ends_with('\n');
+  if (!unfinished_) text.pop_back();
   for (const std::string_view line : split(text, "\n", true)) lines_.emplace_back(line);
   return true;
 }

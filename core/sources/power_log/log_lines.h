@@ -37,6 +37,8 @@ class LogLines {
   std::optional<std::string> next();
   /// Of the line that was taken last, from 1.
   [[nodiscard]] size_t number() const { return number_; }
+  /// Whether the input ended in the middle of that line.
+  [[nodiscard]] bool cut_off() const { return unfinished_ && lines_.empty(); }
   [[nodiscard]] const LogInput& input() const { return bytes_.input(); }
 
  private:
@@ -45,6 +47,7 @@ class LogLines {
   LogBytes& bytes_;
   std::string mark_;  ///< The byte-order mark of a wide encoding; empty for a narrow one.
   bool after_return_ = false;
+  bool unfinished_ = false;  ///< The last line that was read has no line end.
   std::deque<std::string> lines_;
   size_t number_ = 0;
 };

@@ -13,6 +13,21 @@ constexpr size_t values_a_row = 40;
 /// Bands that one program sweeps in turn start within this of each other, and share their first report.
 constexpr double together_s = 0.25;
 
+/// Rows that lie a bin or so apart are read as one stretch, since cropping leaves such seams. Where a row is
+/// only one bin wide, that would close the gap of a missing row, so the gap gets a row that heard nothing.
+void mark_missing_rows(LogInterval& interval) {
+  for (auto row = interval.rows.begin(); std::next(row) != interval.rows.end(); ++row) {
+    RowLayout gap = row->first;
+    const double gap_bins = (std::next(row)->first.band.lo_hz - gap.band.hi_hz) / gap.bin_hz;
+    if (gap.bins > 1 || std::round(gap_bins) != 1) continue;
+    gap.band = {gap.band.hi_hz, std::next(row)->first.band.lo_hz};
+    gap.first_hz += gap.bin_hz;
+    RowSum nothing;
+    nothing.add({gap, {NAN}});
+    row = interval.rows.emplace(gap, std::move(nothing)).first;
+  }
+}
+
 }  // namespace
 
 LogTimeline::Track* LogTimeline::find_track(const LogRow& row) {
@@ -104,7 +119,9 @@ void LogTimeline::gather(const std::vector<Track*>& tracks, double from_utc, dou
 
 void LogTimeline::close_interval() {
   for (Track& track : tracks_) track.gathered = false;
-  if (!open_.rows.empty()) visit_(std::exchange(open_, {}));
+  if (open_.rows.empty()) return;
+  mark_missing_rows(open_);
+  visit_(std::exchange(open_, {}));
 }
 
 }  // namespace mpsense

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/numbers.h"
 #include "core/sources/power_log/row_readers.h"
 
 namespace mpsense {
@@ -12,12 +13,23 @@ namespace {
 constexpr size_t shortest_usual_scan = 8;
 /// Frequencies are rounded, as from 12.5 kHz to whole kilohertz, but not by this share of a step.
 constexpr double most_rounding_steps = 0.4;
+/// A longer gap parts two scans, each with a floor of its own.
+constexpr double most_missing_points = 64;
+/// No floor in decibels is this close above zero, so such values are plain powers.
+constexpr double most_usual_power = 0.1;
 
 /// Leaves the list as one or more scans that each rise in frequency.
-void put_in_order(std::vector<LogPoint>& points) {
+void put_in_order(std::vector<LogPoint>& points, PointRows& made) {
   size_t falls = 0;
-  for (size_t i = 1; i < points.size(); ++i) falls += size_t(points[i].hz < points[i - 1].hz);
-  if (shortest_usual_scan * falls > points.size()) std::ranges::stable_sort(points, {}, &LogPoint::hz);
+  size_t rises = 0;
+  for (size_t i = 1; i < points.size(); ++i) {
+    falls += size_t(points[i].hz < points[i - 1].hz);
+    rises += size_t(points[i].hz > points[i - 1].hz);
+  }
+  if (falls > rises) std::ranges::reverse(points);
+  made.turns = std::min(falls, rises);
+  made.sorted = shortest_usual_scan * made.turns > points.size();
+  if (made.sorted) std::ranges::stable_sort(points, {}, &LogPoint::hz);
   size_t kept = 0;
   for (const LogPoint point : points) {
     if (kept > 0 && point.hz == points[kept - 1].hz) {
@@ -29,41 +41,91 @@ void put_in_order(std::vector<LogPoint>& points) {
   points.resize(kept);
 }
 
-/// How many of the points lie on one even grid, from the first on.
-size_t even_run(std::span<const LogPoint> points) {
-  if (points.size() < 2 || points[1].hz < points[0].hz) return 1;
-  size_t count = 1;
+/// The step between the first few points, even if most of them are missing. 0 when they do not rise.
+double leading_step_hz(std::span<const LogPoint> points) {
+  constexpr size_t steps_looked_at = 16;
+  std::vector<double> steps;
+  for (size_t i = 1; i < points.size() && i <= steps_looked_at && points[i].hz > points[i - 1].hz; ++i)
+    steps.push_back(points[i].hz - points[i - 1].hz);
+  return steps.empty() ? 0 : quantile(std::move(steps), 0.25);
+}
+
+/// Puts the points that lie on one even grid, from the first on, into `db`. Returns how many they are.
+size_t take_even_run(std::span<const LogPoint> points, std::vector<float>& db) {
+  db = {points[0].db};
+  double step_hz = leading_step_hz(points);
   // The steps that would put every point so far near its place.
   double least_hz = 0;
   double most_hz = HUGE_VAL;
-  for (; count < points.size(); ++count) {
+  size_t count = 1;
+  for (; count < points.size() && step_hz > 0 && db.size() < most_sweep_bins; ++count) {
+    const double steps = std::round((points[count].hz - points[count - 1].hz) / step_hz);
+    if (steps < 1 || steps > most_missing_points + 1) break;
+    // Where the steps stay long, no points are missing: a coarser scan begins.
+    if (steps > 1 && points.size() - count > 2 && leading_step_hz(points.subspan(count)) > 1.5 * step_hz) break;
+    const double place = double(db.size() - 1) + steps;
     const double distance_hz = points[count].hz - points[0].hz;
-    least_hz = std::max(least_hz, distance_hz / (double(count) + most_rounding_steps));
-    most_hz = std::min(most_hz, distance_hz / (double(count) - most_rounding_steps));
+    least_hz = std::max(least_hz, distance_hz / (place + most_rounding_steps));
+    most_hz = std::min(most_hz, distance_hz / (place - most_rounding_steps));
     if (least_hz > most_hz) break;
+    if (count > 2) step_hz = distance_hz / place;
+    db.resize(size_t(place), NAN);
+    db.push_back(points[count].db);
   }
   return count;
 }
 
+RowLayout trace_layout(double first_hz, double bin_hz, size_t bins) {
+  return {{first_hz - bin_hz / 2, first_hz + (double(bins) - 0.5) * bin_hz},
+          first_hz,
+          bin_hz,
+          bins,
+          RowKind::trace};
+}
+
+/// Rows that nearly touch are read as one stretch, so a point that is missing between two needs a bin.
+void mark_gap(LogRow& row, const RowLayout& next) {
+  const RowLayout layout = row.layout;
+  const double gap_bins = (next.band.lo_hz - layout.band.hi_hz) / std::max(layout.bin_hz, next.bin_hz);
+  if (gap_bins < 1 - most_rounding_steps || gap_bins > 2) return;
+  row.db.push_back(NAN);
+  row.layout = trace_layout(layout.first_hz, layout.bin_hz, row.db.size());
+}
+
 }  // namespace
 
-std::vector<LogRow> rows_of_points(std::vector<LogPoint> points) {
-  put_in_order(points);
-  std::vector<LogRow> rows;
-  for (std::span<const LogPoint> rest = points; !rest.empty();) {
-    size_t count = even_run(rest);
+PointRows rows_of_points(std::vector<LogPoint> points) {
+  PointRows made;
+  put_in_order(points, made);
+  size_t bins = 0;
+  for (std::span<const LogPoint> rest = points; !rest.empty() && bins <= most_sweep_bins;) {
+    LogRow row;
+    const size_t count = take_even_run(rest, row.db);
+    const double bin_hz = (rest[count - 1].hz - rest[0].hz) / std::max(1.0, double(row.db.size() - 1));
+    row.layout = trace_layout(rest[0].hz, bin_hz, row.db.size());
     // Two points are always evenly spaced, so a stray one would claim the gap to the next scan.
-    if (count == 2) count = 1;
-    const double first_hz = rest[0].hz;
-    const double last_hz = rest[count - 1].hz;
-    const double step_before_hz = rows.empty() ? 0 : rows.back().layout.bin_hz;
-    const double bin_hz = count > 1 ? (last_hz - first_hz) / double(count - 1) : step_before_hz;
-    LogRow row{{{first_hz - bin_hz / 2, last_hz + bin_hz / 2}, first_hz, bin_hz, count, RowKind::trace}};
-    for (const LogPoint point : rest.first(count)) row.db.push_back(point.db);
-    if (is_plausible(row.layout)) rows.push_back(std::move(row));
+    if (count <= 2 || !is_plausible(row.layout)) {
+      made.stray_hz.push_back(rest[0].hz);
+      rest = rest.subspan(1);
+      continue;
+    }
+    if (!made.rows.empty()) mark_gap(made.rows.back(), row.layout);
+    bins += row.db.size();
+    made.rows.push_back(std::move(row));
     rest = rest.subspan(count);
   }
-  return rows;
+  return made;
+}
+
+LevelScale evident_scale(std::span<const double> levels) {
+  const auto like_power = [](double level) { return level > 0 && level < most_usual_power; };
+  const bool linear = 2 * std::ranges::count_if(levels, like_power) > std::ssize(levels) &&
+                      std::ranges::none_of(levels, [](double level) { return level < 0; });
+  return {linear ? 10.0 : 0.0};
+}
+
+float level_in_db(double written, const LevelScale& scale) {
+  return plausible_level(scale.db_a_decade > 0 ? scale.db_a_decade * std::log10(written) : written);
 }
 
 }  // namespace mpsense

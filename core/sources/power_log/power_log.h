@@ -19,7 +19,7 @@ inline constexpr size_t power_log_head_bytes = 65536;
 [[nodiscard]] bool is_rtl_power_csv(std::string_view head);
 
 /// A log of spectra, read row by row: from rtl_power, hackrf_sweep, soapy_power, rtl_power_fftw or RF Explorer,
-/// or a scan in two columns.
+/// or an analyser's table of one scan.
 class PowerLog {
  public:
   /// Reads as far as the first row. Throws Error when there is none, and UsageError when a hint is needed.
@@ -31,6 +31,7 @@ class PowerLog {
   /// Nothing at the end, where a warning counts the rows that could not be read.
   std::optional<LogRow> next();
   [[nodiscard]] const LogInput& input() const;
+  [[nodiscard]] LogFacts facts() const;
 
  private:
   struct Reading;

@@ -9,8 +9,11 @@
 
 namespace mpsense {
 
-/// The most bins in one sweep, and so in one row or one two-column scan.
+/// The most bins in one sweep, and so in one row or one table.
 inline constexpr size_t most_sweep_bins = 1U << 22U;
+
+/// How much text may come before a table's first rows.
+inline constexpr size_t most_settings_bytes = 1U << 20U;
 
 /// Reads one kind of log.
 class RowReader {
@@ -22,6 +25,8 @@ class RowReader {
 
   /// Nothing at the end. Throws UsageError where the user must say how to read the log.
   virtual std::optional<LogRow> next() = 0;
+  /// Once a row has been read.
+  [[nodiscard]] virtual LogFacts facts() const { return {}; }
 
   /// How many rows or lines could not be read, and why the first could not.
   [[nodiscard]] size_t faults() const { return faults_; }
@@ -65,10 +70,13 @@ class HackrfRows {
 [[nodiscard]] bool is_sweep_table_heading(std::string_view line);
 [[nodiscard]] std::unique_ptr<RowReader> read_sweep_table(LogLines& lines, const LogHints& hints);
 
-/// One frequency and level to a line: a two-column scan, or the dated blocks of rtl_power_fftw.
+/// The dated blocks of rtl_power_fftw, with one frequency and level to a line.
 [[nodiscard]] bool starts_point_block(std::string_view line);
-[[nodiscard]] bool is_point_list(std::span<const std::string> lines);
-[[nodiscard]] std::unique_ptr<RowReader> read_points(LogLines& lines, const LogHints& hints);
+[[nodiscard]] std::unique_ptr<RowReader> read_point_blocks(LogLines& lines, const LogHints& hints);
+
+/// A table of frequencies and levels, as an analyser exports one scan. The test takes none of the lines.
+[[nodiscard]] bool is_scan_table(LogLines& lines, size_t most_bytes);
+[[nodiscard]] std::unique_ptr<RowReader> read_scan_table(LogLines& lines, const LogHints& hints);
 
 /// The binary records of `hackrf_sweep -B` and of soapy_power.
 inline constexpr size_t binary_log_head_bytes = 24;

@@ -54,6 +54,7 @@ struct RowCells {
   double count = 0;
   size_t bins = 0;
   std::span<const std::string_view> values;
+  bool is_short = false;  ///< It has fewer values than its edges call for, and `band` ends with them.
 
   explicit RowCells(const Cells& cells) {
     if (cells.size() < 5) throw Error("it lacks some of date, time, low, high, step, count and levels");
@@ -66,11 +67,20 @@ struct RowCells {
     if (!(fitting >= 1) || !is_plausible({band, 0, step_hz, 1})) throw Error("its edges and step make no bins");
     // The step has two decimals, which a long row of fine bins multiplies.
     const double doubt = std::floor(fitting * 0.005 / step_hz);
-    if (fitting - doubt > double(values.size())) throw Error("it is cut short");
-    bins = doubt > 0 ? std::min(size_t(fitting + doubt), values.size() - 1) : size_t(fitting);
+    is_short = fitting - doubt > double(values.size());
+    if (is_short) {
+      shorten_to(values.size());
+    } else {
+      bins = doubt > 0 ? std::min(size_t(fitting + doubt), values.size() - 1) : size_t(fitting);
+    }
     if (values.size() > bins + most_spare_values)
       throw Error("it has more levels than its edges and step allow");
     if (bins == 0 || bins > most_sweep_bins) throw Error("it has no bins, or over {}", most_sweep_bins);
+  }
+
+  void shorten_to(size_t count_left) {
+    bins = count_left;
+    band.hi_hz = band.lo_hz + double(bins) * step_hz;
   }
 
   [[nodiscard]] std::vector<float> levels(size_t first) const {
@@ -122,6 +132,8 @@ class DatedReader : public RowReader {
  public:
   DatedReader(LogLines& lines, const LogHints& hints) : lines_(lines), hints_(hints) {}
 
+  [[nodiscard]] LogFacts facts() const override { return {.written_dates = true}; }
+
   std::optional<LogRow> next() final {
     while (const auto line = lines_.next()) {
       try {
@@ -142,6 +154,8 @@ class DatedReader : public RowReader {
   virtual LogRow read_row(const DatedCells& dated) = 0;
   /// Returns whether a line that has no stamp was of use.
   virtual bool read_other(std::string_view /*line*/) { return false; }
+
+  [[nodiscard]] LogLines& lines() const { return lines_; }
 
   double moment(const Stamp& stamp, Zone writers_zone) {
     if (stamp.order_open && !order_settled_) settle_order(stamp);
@@ -183,7 +197,15 @@ class SweepRows final : public DatedReader {
 
  private:
   LogRow read_row(const DatedCells& dated) override {
-    const RowCells cells(dated.cells);
+    RowCells cells(dated.cells);
+    if (cells.is_short && !is_last_hop(cells)) throw Error("it is cut short");
+    // A writer that repeats the last value of a whole row does so here too.
+    if (cells.is_short && repeats_last_ && cells.bins > 1) cells.shorten_to(cells.bins - 1);
+    if (!cells.is_short) {
+      whole_ = cells.band;
+      highest_whole_hz_ = std::max(highest_whole_hz_, whole_.hi_hz);
+      repeats_last_ = cells.values.size() > cells.bins;
+    }
     // Its count is the size of its FFT. Only old versions write whole seconds.
     const bool hackrf = cells.band.width_hz() == HackrfRows::row_hz && cells.values.size() == cells.bins &&
                         (dated.fractional || cells.count == double(4 * cells.bins));
@@ -195,7 +217,30 @@ class SweepRows final : public DatedReader {
     return row;
   }
 
+  /// Some loggers stop at the top of the band, and still write a whole hop's edges. A row that was cut short
+  /// has no line end, or lies where the log has whole rows too.
+  bool is_last_hop(const RowCells& cells) {
+    const Band band = cells.band;
+    const bool known = band == last_hop_;
+    if (!known) {
+      const bool goes_on =
+          std::abs(band.lo_hz - whole_.hi_hz) < whole_.width_hz() / 2 && band.hi_hz > highest_whole_hz_;
+      if (!goes_on || (lines().cut_off() && cells.count != double(cells.values.size()))) return false;
+      const std::string* line = lines().ahead(0);
+      const auto next = line == nullptr ? std::nullopt : find_stamp(*line);
+      if (next && !next->cells.empty() && cell_number(next->cells[0]) > band.lo_hz) return false;
+      // Once its length is known, a row of another length is damaged.
+      if (band.lo_hz == last_hop_.lo_hz) return false;
+    }
+    last_hop_ = band;
+    return true;
+  }
+
   HackrfRows hackrf_;
+  Band whole_;  ///< Of the last row that had all its values.
+  double highest_whole_hz_ = -HUGE_VAL;
+  bool repeats_last_ = false;
+  Band last_hop_;
 };
 
 /// The frequencies of a heading, in MHz, or nothing for any other line.
@@ -214,6 +259,8 @@ std::optional<RowLayout> table_layout(std::string_view line) {
 class SweepTable final : public DatedReader {
  public:
   using DatedReader::DatedReader;
+
+  [[nodiscard]] LogFacts facts() const override { return {.written_dates = true, .dbm_offset_db = 0}; }
 
  private:
   bool read_other(std::string_view line) override {
@@ -252,6 +299,8 @@ bool is_sweep_row(std::string_view line) {
   const auto dated = find_stamp(line);
   if (!dated || dated->cells.size() < 5) return false;
   const auto number = [&](size_t i) { return cell_number(dated->cells[i]).value_or(NAN); };
+  // In a table of pairs, a frequency in hertz may pass for a count of seconds, but it comes again.
+  if (std::abs(number(1) / cell_number(split_cells(line)[0]).value_or(NAN) - 1) < 1e-9) return false;
   // The line may be cut short, but has no more levels than bins.
   const double bins = (number(1) - number(0)) / number(2);
   return number(2) > 0 && bins > 0.5 && 1.5 * bins + most_spare_values >= double(dated->cells.size() - 4);

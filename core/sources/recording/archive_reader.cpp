@@ -1,6 +1,7 @@
 #include "core/sources/recording/archive_reader.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/base/text.h"
 
@@ -74,6 +75,12 @@ std::string read_all(InputStream input, size_t limit_bytes) {
     bytes.append(piece, 0, count);
   }
   return bytes;
+}
+
+bool is_note(const std::filesystem::path& member) {
+  constexpr std::array notes{".txt",  ".md",  ".hdr", ".det", ".xml", ".xslt",
+                             ".json", ".pdf", ".png", ".jpg", ".bmp"};
+  return std::ranges::count(notes, lower(member.extension().string())) > 0;
 }
 
 }  // namespace mpsense

@@ -23,6 +23,9 @@ class ArchiveReader {
   // These throw Error when there is no such member.
 
   [[nodiscard]] InputStream open(const std::filesystem::path& member) const;
+  [[nodiscard]] std::optional<double> modified_utc(const std::filesystem::path& member) const {
+    return entries_[place_of(member)].modified_utc;
+  }
   /// A plain tar is read in place, and anything else is unpacked into a nameless temporary file.
   [[nodiscard]] Extent extent(const std::filesystem::path& member) const;
   /// Throws Error when the member is longer than `limit_bytes`.
@@ -35,6 +38,9 @@ class ArchiveReader {
   std::stop_token stop_;
   std::vector<Unpacker::Entry> entries_;
 };
+
+/// Whether a file is named as notes on a recording are, or pictures of it.
+[[nodiscard]] bool is_note(const std::filesystem::path& member);
 
 /// All that is left of a stream. Throws Error when that is longer than `limit_bytes`.
 [[nodiscard]] std::string read_all(InputStream input, size_t limit_bytes);

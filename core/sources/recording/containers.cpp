@@ -60,10 +60,8 @@ InputStream Place::companion(const fs::path& path, Recording& recording) const {
 
 /// The member that holds the samples, where the others are only notes on it.
 fs::path only_recording(const ArchiveReader& archive) {
-  constexpr std::array notes{".txt", ".md", ".hdr", ".det", ".xml", ".xslt", ".json", ".pdf", ".png", ".jpg"};
   std::vector<fs::path> members = archive.members();
-  if (members.size() > 1)
-    std::erase_if(members, [&](const fs::path& each) { return std::ranges::count(notes, extension_of(each)); });
+  if (members.size() > 1) std::erase_if(members, is_note);
   if (members.empty()) throw Error("{}: the archive holds no recording", archive.name());
   if (members.size() > 1) {
     throw Error("{}: the archive holds {} files, such as {} and {}; unpack it, and scan one", archive.name(),

@@ -18,9 +18,14 @@ TEST(PowerLogCommand, ALogReadsAlikeWhenCompressedPipedOrMisnamed) {
   folder.write("a.csv", carrier_log());
   const std::vector<Json> plain = run_shell(folder, "mpsense scan a.csv --json").lines();
   ASSERT_EQ(plain.size(), 3);
-  for (const char* command : {"gzip -k a.csv && mpsense scan a.csv.gz", "xz < a.csv > b && mpsense scan b",
-                              "cat a.csv | mpsense scan -", "gzip < a.csv | mpsense scan -",
-                              "cp a.csv a.cu8 && mpsense scan a.cu8 --format cu8 --rate 1M"})
+  for (const char* command :
+       {"gzip -k a.csv && mpsense scan a.csv.gz", "xz < a.csv > b && mpsense scan b",
+        "cat a.csv | mpsense scan -", "gzip < a.csv | mpsense scan -",
+        "tar --format=v7 -cf a.tar a.csv && mpsense scan a.tar",
+        "echo Roof >notes.txt && tar czf - notes.txt a.csv | mpsense scan -",
+        "python3 -m zipfile -c a.zip a.csv && mpsense scan a.zip",
+        "split -dl2 a.csv day && python3 -m zipfile -c b.zip day02 day00 day01 && mpsense scan b.zip",
+        "cp a.csv a.cu8 && mpsense scan a.cu8 --format cu8 --rate 1M"})
     EXPECT_EQ(run_shell(folder, std::string(command) + " --json").lines(), plain) << command;
 }
 
@@ -72,6 +77,41 @@ TEST(PowerLogCommand, CsvReplacesNeitherAnotherProgramsLogNorTheOneThatIsPipedIn
     EXPECT_EQ(run_shell(folder, "md5sum *.csv").out, before) << command;
   }
   EXPECT_EQ(run_shell(folder, "cat theirs.csv | mpsense scan - --csv ours.csv").status, 0);
+}
+
+TEST(PowerLogCommand, DbmIsShownAsDbm) {
+  const TempFolder folder;
+  const std::string rows = LogMaker{.hops = 4, .signals = {{{401.49e6, 401.51e6}, 20}}}.two_columns(1e6);
+  folder.write("dbm.csv", "Frequency (MHz),Level (dBm)\n" + rows);
+  folder.write("dbuv.csv", "y-Unit,dBuV\n" + rows);
+  folder.write("bare.csv", rows);
+  const std::string table = run_shell(folder, "mpsense scan dbm.csv").out;
+  EXPECT_THAT(table, testing::AllOf(testing::HasSubstr(" dBm"), testing::Not(testing::HasSubstr("dBFS"))));
+  const auto added_db = [&](const std::string& words) {
+    const Json report = run_shell(folder, "mpsense scan --json " + words).lines().at(0);
+    return report.value("noise_dbm", NAN) - report["noise_dbfs"].get<double>();
+  };
+  EXPECT_NEAR(added_db("dbm.csv"), 0, 0.02);
+  EXPECT_NEAR(added_db("dbuv.csv"), -107, 0.02);
+  EXPECT_NEAR(added_db("dbuv.csv --calibration-db -100"), -100, 0.02);
+  EXPECT_NEAR(added_db("bare.csv --level-unit dbm"), 0, 0.02);
+  EXPECT_TRUE(std::isnan(added_db("bare.csv")));
+}
+
+TEST(PowerLogCommand, FrequenciesThatMakeNoSenseAreNeverTakenInSilence) {
+  const TempFolder folder;
+  folder.write("a.csv", LogMaker{.hops = 4}.two_columns(1e6));
+  folder.write("around.csv", "Hz,dB\n" + LogMaker{.lo_hz = -4e6, .hops = 4}.two_columns(1));
+  folder.write("below.csv", "Hz,dB\n" + LogMaker{.lo_hz = -9e6, .hops = 4}.two_columns(1));
+  folder.write("wrong.csv", "MHz,dB\n" + LogMaker{.hops = 4}.two_columns(1));
+  for (const auto& [command, said] : {std::pair("sort -t, -k2 a.csv | mpsense scan -", "are in no order"),
+                                      {"cat a.csv a.csv | mpsense scan -", "joined several scans"},
+                                      {"sed '99s/^4/8/' a.csv | mpsense scan -", "out of step"},
+                                      {"mpsense scan around.csv", "has negative frequencies"},
+                                      {"mpsense scan below.csv", "are negative"},
+                                      {"mpsense scan wrong.csv", "no analyser reaches"},
+                                      {"tar cf - a.csv around.csv | mpsense scan -", "holds 2 scans"}})
+    EXPECT_THAT(run_shell(folder, command).err, testing::HasSubstr(said)) << command;
 }
 
 TEST(PowerLogCommand, WarnsWhenTheWholeFloorFalls) {

@@ -182,12 +182,12 @@ TEST(PowerLogFormat, TwoColumnsReadInAnyUnitOrderAndSeparator) {
   EXPECT_EQ(scan_log(scan).at(0).utc, log_epoch_utc - 1) << "it ends when its file was written";
 }
 
-TEST(PowerLogFormat, SeveralLevelsReadAsTheHighestIfAHeadingNamesThem) {
+TEST(PowerLogFormat, SeveralLevelsReadAsTheHighest) {
   const std::string scan = with_replaced(carrier_maker().two_columns(1e6, ";"), ";", ";-55;");
   expect_carrier("Frequency (MHz);Min (dBm);Max (dBm)\n" + scan);
   expect_carrier("Frequency;Min;Max\n" + scan);
   expect_carrier("Frequency;Limit (dBm);Level (dBm)\n" + with_replaced(scan, ";-55;", ";-20;"));
-  EXPECT_THAT(refusal_of(scan), HasSubstr("several columns that may be levels"));
+  expect_carrier(scan);
 }
 
 TEST(PowerLogFormat, AScanClaimsNeitherItsGapsNorItsFiller) {
@@ -198,6 +198,43 @@ TEST(PowerLogFormat, AScanClaimsNeitherItsGapsNorItsFiller) {
   EXPECT_EQ(share_in(report.unknown, {408.1e6, 419.9e6}), 1);
   EXPECT_EQ(share_in(report.unknown, {428.1e6, 429.9e6}), 1);
   EXPECT_EQ(share_in(report.holes, {420e6, 427.9e6}), 1);
+}
+
+TEST(PowerLogFormat, ALastHopMayStopShortOfItsEdges) {
+  LogMaker maker{.signals = {{{404.495e6, 404.505e6}, 30}}};
+  const auto row = [&](int second, int hop, int count) {
+    const double lo_hz = 400e6 + 2e6 * hop;
+    std::string text = fmt::format("2026-01-05, 00:00:0{}, {}, {}, 20000, 200", second, lo_hz, lo_hz + 2e6);
+    for (int k = 0; k < count; ++k) text += fmt::format(", {:.2f}", maker.level_db(lo_hz + 20e3 * k));
+    return text + '\n';
+  };
+  std::string log;
+  for (int second = 1; second <= 4; ++second)
+    log += row(second, 0, 100) + row(second, 1, 100) + row(second, 2, 60);
+  const auto reports = scan_log(log);
+  ASSERT_EQ(reports.size(), 4);
+  for (const Report& report : reports) {
+    EXPECT_EQ(report.span, Band(400e6, 405.2e6));
+    EXPECT_NEAR(report.occupied.at(0).center_hz, 404.5e6, 2e3);
+  }
+  EXPECT_EQ(scan_log(row(1, 0, 100) + row(1, 1, 60) + row(1, 2, 100)).at(0).unknown.at(0).band,
+            Band(402e6, 404e6))
+      << "a short row in the middle is damaged";
+  const std::string cut = row(1, 0, 100) + row(1, 1, 100) + row(1, 2, 60);
+  EXPECT_EQ(scan_log(cut.substr(0, cut.size() - 5)).at(0).span.hi_hz, 404e6) << "and so is one with no end";
+}
+
+TEST(PowerLogFormat, AMissingHopOfOneBinIsUnknown) {
+  LogMaker maker;
+  std::string log;
+  for (int mhz = 400; mhz < 500; ++mhz) {
+    if (mhz != 450)
+      log += fmt::format("2026-01-05, 00:00:01, {0}000000, {1}000000, 1000000.00, 1, {2:.2f}, {2:.2f}\n", mhz,
+                         mhz + 1, maker.level_db(1e6 * mhz));
+  }
+  const Report report = scan_log(log).at(0);
+  EXPECT_EQ(share_in(report.unknown, {450.1e6, 450.9e6}), 1);
+  EXPECT_GT(share_in(report.holes, report.span), 0.95);
 }
 
 TEST(PowerLogFormat, AnOpenUnitIsAskedFor) {

@@ -1,0 +1,52 @@
+#include "core/sources/power_log/table_settings.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/base/text.h"
+
+namespace mpsense {
+namespace {
+
+/// The letters of a name in lower case, without a plural's `s`.
+std::string letters_in(std::string_view name) {
+  std::string letters(name);
+  std::erase_if(letters, [](char c) { return c < 'a' || c > 'z'; });
+  if (letters.ends_with('s')) letters.pop_back();
+  return letters;
+}
+
+bool is_any_of(std::string_view name, std::initializer_list<std::string_view> names) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+}  // namespace
+
+void TableSettings::read(std::string_view line) {
+  constexpr size_t longest_setting = 200;
+  const std::string text = lower(line.substr(0, longest_setting));
+  // FieldFox parts a name from its value by a space alone: `! FREQ UNIT Hz`.
+  const size_t unit_at = text.find("unit");
+  const size_t parted_at = std::min(text.find_first_of(",;:=\t|"), text.size());
+  const size_t end = unit_at < parted_at ? text.find_first_not_of("units", unit_at) : parted_at;
+  const std::string name = letters_in(std::string_view(text).substr(0, end));
+  const std::string_view value = std::string_view(text).substr(std::min(end, text.size()));
+  if (is_any_of(name, {"xaxisunit", "xunit", "frequnit", "frequencyunit"})) {
+    unit_hz = named_unit_hz(value);
+    over_time = is_any_of(letters_in(value), {"", "m", "u", "sec", "second"}) && mentions(value, {"s"});
+  } else if (is_any_of(name, {"yaxisunit", "yunit", "dataunit", "rfunit", "levelunit", "amplitudeunit",
+                              "ampunit", "traceunit", "powerunit", "unit"})) {
+    if (const auto named = named_level_scale(value)) scale = named;
+  } else if (is_any_of(name, {"reflevel", "referencelevel"})) {
+    reference_scale = named_level_scale(value);
+  } else if (name.starts_with("frequencyrange")) {
+    if (const auto named = named_unit_hz(name)) unit_hz = named;
+  } else if (is_any_of(name, {"stop", "stopfreq", "stopfrequency"})) {
+    const auto unit = named_unit_hz(value);
+    const auto parts = split(value, ",;:=\t|\"");
+    if (const auto number = unit && !parts.empty() ? cell_number(parts[0]) : std::nullopt)
+      stop_hz = *number * *unit;
+  }
+}
+
+}  // namespace mpsense

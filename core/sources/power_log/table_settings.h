@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/sources/power_log/log_cells.h"
+
+namespace mpsense {
+
+/// What the settings above an analyser's table say of it. A setting counts by its name, so that one which only
+/// mentions a unit, such as `RBW: 15kHz`, says nothing.
+struct TableSettings {
+  std::optional<double> unit_hz;
+  std::optional<LevelScale> scale;
+  std::optional<LevelScale> reference_scale;  ///< The unit of the reference level, which the trace shares.
+  std::optional<double> stop_hz;              ///< Where the sweep ends.
+  bool over_time = false;                     ///< The trace is one of zero span.
+
+  /// Takes any line that is no row of the table.
+  void read(std::string_view line);
+};
+
+}  // namespace mpsense
