@@ -11,6 +11,9 @@ namespace {
 
 constexpr size_t most_remembered_bytes = 128U << 20U;
 constexpr size_t most_clip_bytes_queued = 128U << 20U;
+constexpr size_t most_clips_queued = 1000;
+/// With each clip, the times that earlier ones took count for this much.
+constexpr double time_remembered = 0.9;
 /// A file takes whole blocks of the disk.
 constexpr double disk_block_bytes = 4096;
 
@@ -62,31 +65,39 @@ void Capturer::save(const Emission& emission) {
       (!rules_.bands.empty() && std::ranges::none_of(rules_.bands, holds)))
     return;
   std::unique_lock lock(mutex_);
-  const auto has_room = [&] { return queued_bytes_ < most_clip_bytes_queued; };
+  const auto has_room = [&] {
+    return queued_bytes_ < most_clip_bytes_queued && queue_.size() < most_clips_queued;
+  };
   if (!info().live) changed_.wait(lock, has_room);
   Clip clip = cut_clip(emission, info(), memory_);
   if (clip.lots.empty()) {
     miss("its samples were no longer in memory");
   } else if (!has_room()) {
-    miss("the disk is too slow");
+    // A disk that hangs has not yet shown in the times.
+    const double disk_s = disk_s_ + std::max(0.0, steady_seconds() - on_disk_since_s_);
+    miss(disk_s > filter_s_ ? "the disk is too slow"
+                            : "emissions come faster than the processor can filter them; choose fewer with "
+                              "--capture-band or --capture-min-snr");
   } else {
-    queued_bytes_ += clip.held_bytes();
+    for (const auto& lot : clip.lots) queued_bytes_ += holders_[lot.get()]++ == 0 ? lot->bytes.size() : 0;
     queue_.push_back(std::move(clip));
     changed_.notify_all();
   }
 }
 
 void Capturer::write(const Clip& clip) {
-  const std::string meta = describe_clip(clip, info());
+  const std::string meta = filters_.describe(clip, info());
   const double bytes = room_for(meta.size()) + room_for(clip.saved_bytes());
   if (used_bytes_ + bytes > rules_.max_bytes) throw Error("the folder has reached --capture-max-size");
+  const std::string samples = filters_.narrow(clip, info());
+  on_disk_since_s_ = steady_seconds();
   const std::string stem =
       fmt::format("{}_{:.0f}Hz_{}", format_time(clip.emission.utc, "%Y%m%dT%H%M%SZ", Zone::utc),
                   clip.emission.center_hz, clip.emission.id);
   std::string path = rules_.folder / stem;
   for (int copy = 2; std::filesystem::exists(path + ".sigmf-data"); ++copy)
     path = rules_.folder / fmt::format("{}-{}", stem, copy);
-  replace_file(path + ".sigmf-data", narrow_clip(clip, info()));
+  replace_file(path + ".sigmf-data", samples);
   used_bytes_ += bytes;
   replace_file(path + ".sigmf-meta", meta);
 }
@@ -95,8 +106,8 @@ void Capturer::serve(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   while (changed_.wait(lock, stop, [&] { return !queue_.empty(); })) {
     const Clip clip = std::move(queue_.front());
-    queue_.pop_front();
     lock.unlock();
+    const double began_s = steady_seconds();
     try {
       write(clip);
       lock.lock();
@@ -105,7 +116,16 @@ void Capturer::serve(const std::stop_token& stop) {
       lock.lock();
       miss(error.what());
     }
-    queued_bytes_ -= clip.held_bytes();
+    const double now_s = steady_seconds();
+    const double filtered_s = std::min(now_s, on_disk_since_s_.exchange(HUGE_VAL));
+    filter_s_ = time_remembered * filter_s_ + filtered_s - began_s;
+    disk_s_ = time_remembered * disk_s_ + now_s - filtered_s;
+    queue_.pop_front();
+    for (const auto& lot : clip.lots) {
+      if (--holders_[lot.get()] > 0) continue;
+      holders_.erase(lot.get());
+      queued_bytes_ -= lot->bytes.size();
+    }
     changed_.notify_all();
   }
 }

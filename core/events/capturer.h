@@ -1,7 +1,10 @@
 #pragma once
 
+#include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <thread>
 
@@ -47,8 +50,15 @@ class Capturer final : public Source {
   std::condition_variable_any changed_;
   std::deque<std::shared_ptr<const SampleLot>> memory_;
   size_t remembered_bytes_ = 0;
-  std::deque<Clip> queue_;
+  ClipFilters filters_;
+  std::deque<Clip> queue_;  ///< The first one is being saved.
+  /// How many clips in the queue hold each lot. Emissions of one moment share theirs.
+  std::map<const SampleLot*, size_t> holders_;
   size_t queued_bytes_ = 0;
+  /// What the last few clips took.
+  double filter_s_ = 0;
+  double disk_s_ = 0;
+  std::atomic<double> on_disk_since_s_ = HUGE_VAL;
   size_t saved_ = 0;
   size_t missed_ = 0;
   std::string last_miss_;

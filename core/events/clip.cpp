@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/base/handle.h"
 #include "core/base/json.h"
 #include "core/base/numbers.h"
 #include "core/base/utc.h"
@@ -18,44 +19,12 @@ constexpr double margin_samples = 4096;
 constexpr double least_margin_s = 0.005;
 constexpr double most_margin_s = 0.5;
 
-using Decimator = std::unique_ptr<msresamp2_crcf_s, int (*)(msresamp2_crcf)>;
-
-Decimator make_decimator(unsigned halvings) {
-  constexpr float stopband_db = 80;
-  return {msresamp2_crcf_create(LIQUID_RESAMP_DECIM, halvings, float(usable_share), 0, stopband_db),
-          msresamp2_crcf_destroy};
-}
-
-/// In samples of its output. liquid-dsp's own figure is wrong for more than a few stages, so this is the centre
-/// of its response to a pulse.
-double decimator_delay(unsigned halvings) {
-  constexpr int longest_response = 128;
-  const Decimator decimator = make_decimator(halvings);
-  std::vector<Complex> group(size_t(1) << halvings);
-  group[0] = 1;
-  double area = 0;
-  double moment = 0;
-  for (int i = 0; i < longest_response; ++i, group[0] = 0) {
-    Complex output;
-    msresamp2_crcf_execute(decimator.get(), group.data(), &output);
-    area += output.real();
-    moment += double(i) * output.real();
-  }
-  return moment / area;
-}
-
 /// A clip that keeps the whole band keeps its centre too, so that no edge wraps around.
 double clip_center_hz(const Clip& clip, const StreamInfo& info) {
   return clip.halvings > 0 || info.format.real ? clip.emission.band.center_hz() : clip.emission.tuning_hz;
 }
 
 }  // namespace
-
-size_t Clip::held_bytes() const {
-  size_t bytes = 0;
-  for (const auto& lot : lots) bytes += lot->bytes.size();
-  return bytes;
-}
 
 Clip cut_clip(const Emission& emission, const StreamInfo& info,
               const std::deque<std::shared_ptr<const SampleLot>>& memory) {
@@ -84,9 +53,43 @@ Clip cut_clip(const Emission& emission, const StreamInfo& info,
   return clip;
 }
 
-std::string narrow_clip(const Clip& clip, const StreamInfo& info) {
+struct ClipFilters::Filter {
+  explicit Filter(unsigned halvings)
+      : decimator(msresamp2_crcf_create(LIQUID_RESAMP_DECIM, halvings, float(usable_share), 0, stopband_db)) {
+    // liquid-dsp's own figure is wrong for more than a few stages, so this is the centre of its response to a
+    // pulse.
+    constexpr int longest_response = 128;
+    std::vector<Complex> group(size_t(1) << halvings);
+    group[0] = 1;
+    double area = 0;
+    double moment = 0;
+    for (int i = 0; i < longest_response; ++i, group[0] = 0) {
+      Complex output;
+      msresamp2_crcf_execute(decimator.get(), group.data(), &output);
+      area += output.real();
+      moment += double(i) * output.real();
+    }
+    delay = moment / area;
+  }
+
+  static constexpr float stopband_db = 80;
+  Handle<msresamp2_crcf_s, msresamp2_crcf_destroy> decimator;
+  double delay = 0;  ///< In samples of its output.
+};
+
+ClipFilters::ClipFilters() : filters_(most_clip_halvings + 1) {}
+ClipFilters::~ClipFilters() = default;
+
+ClipFilters::Filter& ClipFilters::filter_for(const Clip& clip) {
+  std::unique_ptr<Filter>& filter = filters_.at(clip.halvings);
+  if (!filter) filter = std::make_unique<Filter>(clip.halvings);
+  return *filter;
+}
+
+std::string ClipFilters::narrow(const Clip& clip, const StreamInfo& info) {
   const size_t factor = size_t(1) << clip.halvings;
-  const Decimator decimator = make_decimator(clip.halvings);
+  const auto& decimator = filter_for(clip).decimator;
+  msresamp2_crcf_reset(decimator.get());
   const double turns = (clip.emission.tuning_hz - clip_center_hz(clip, info)) / info.rate_hz;
   const std::complex<double> step = phasor(turns);
   // Half of a real tone's amplitude lies at the negative frequency, which is filtered out.
@@ -111,10 +114,10 @@ std::string narrow_clip(const Clip& clip, const StreamInfo& info) {
   return {reinterpret_cast<const char*>(saved.data()), saved.size() * sizeof(Complex)};
 }
 
-std::string describe_clip(const Clip& clip, const StreamInfo& info) {
+std::string ClipFilters::describe(const Clip& clip, const StreamInfo& info) {
   const Emission& emission = clip.emission;
   const double rate_hz = std::ldexp(info.rate_hz, -int(clip.halvings));
-  const double delay = clip.halvings > 0 ? decimator_delay(clip.halvings) : 0;
+  const double delay = filter_for(clip).delay;
   const double first_s = double(clip.begin) / info.rate_hz - delay / rate_hz;
   const auto sample_at = [&](double time_s) {
     return uint64_t(std::clamp((time_s - first_s) * rate_hz, 0.0, double(clip.saved_samples())));

@@ -28,7 +28,6 @@ struct Clip {
   int64_t end = 0;
   std::vector<std::shared_ptr<const SampleLot>> lots;
 
-  [[nodiscard]] size_t held_bytes() const;
   [[nodiscard]] size_t saved_samples() const { return size_t(end - begin) >> halvings; }
   [[nodiscard]] size_t saved_bytes() const { return saved_samples() * 2 * sizeof(float); }
 };
@@ -36,9 +35,25 @@ struct Clip {
 /// It has no lots when `memory` holds none of the emission.
 [[nodiscard]] Clip cut_clip(const Emission& emission, const StreamInfo& info,
                             const std::deque<std::shared_ptr<const SampleLot>>& memory);
-/// The clip's samples, shifted and decimated to the emission's band, as cf32.
-[[nodiscard]] std::string narrow_clip(const Clip& clip, const StreamInfo& info);
-/// Their SigMF metadata.
-[[nodiscard]] std::string describe_clip(const Clip& clip, const StreamInfo& info);
+
+/// Turns clips into recordings. Designing a filter takes longer than running it over a burst, so each is kept.
+/// One thread at a time may call it.
+class ClipFilters {
+ public:
+  ClipFilters();
+  ~ClipFilters();
+
+  /// The clip's samples, shifted and decimated to the emission's band, as cf32.
+  [[nodiscard]] std::string narrow(const Clip& clip, const StreamInfo& info);
+  /// Their SigMF metadata.
+  [[nodiscard]] std::string describe(const Clip& clip, const StreamInfo& info);
+
+ private:
+  struct Filter;
+
+  Filter& filter_for(const Clip& clip);
+
+  std::vector<std::unique_ptr<Filter>> filters_;  ///< By their halvings.
+};
 
 }  // namespace mpsense
