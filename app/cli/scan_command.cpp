@@ -1,10 +1,8 @@
 #include "app/cli/commands.h"
 #include "app/cli/progress_bar.h"
 #include "app/options/scan_options.h"
-#include "app/service/scan.h"
+#include "app/service/scan_lines.h"
 #include "app/service/service_notices.h"
-#include "core/history/history_text.h"
-#include "core/planning/channel_text.h"
 
 namespace mpsense {
 namespace {
@@ -16,45 +14,29 @@ std::string service_status(const Report& report) {
 }
 
 void scan(const Settings& settings, const std::stop_token& stop) {
-  const OutputSettings& output = settings.output;
-  Scan scan(settings, stop);
-  const StreamInfo& info = scan.info();
-  const Presentation& presentation = scan.presentation();
-  HoleTracker tracker(output.hole_rules);
-  const auto print_events = [&](std::vector<HoleEvent> events) {
-    for (HoleEvent& event : events) {
-      event.hole.stretch.label = channels_within(scan.channels(), event.hole.stretch.band);
-      scan.announce(event_json(event, presentation));
-      write_out((output.json ? event_json : event_text)(event, presentation));
-    }
-  };
-  ServiceNotices service;
-  service.ready(settings.plan.interval_s);
+  std::optional<Scan> scan(std::in_place, settings, stop);
+  const StreamInfo info = scan->info();
+  const bool live = scan->outputs().live();
+  Spool out("-", scan->outputs().spool_limits(), stop);
+  OutputTrouble trouble(true, !scan->outputs().any());
+  std::optional<ServiceNotices> service(std::in_place);
+  service->ready(settings.plan.interval_s);
   ProgressBar bar;
-  ScanObserver observer{[&](Report& report) {
-    service.alive(service_status(report));
-    if (output.csv == "-") return;
-    bar.clear();
-    if (output.json || !(output.events || settings.emissions.list || settings.emissions.alerts))
-      write_out(report_with_verdicts(report, scan.channels(), presentation, output.json));
-    if (output.events) print_events(tracker.add(report));
-  }};
+  ScanObserver observer{[&](Report& report) { service->alive(service_status(report)); }};
   if (info.duration_s) {
     const double total_s = std::min(*info.duration_s, settings.plan.duration_s.value_or(HUGE_VAL));
     observer.progress = [&, total_s](double offset_s) { bar.show(offset_s / total_s, info.name); };
   }
-  try {
-    scan.run(observer, stop, [&](const std::string& lines) {
-      if (output.csv == "-") return;
-      bar.clear();
-      write_out(lines);
-    });
-  } catch (const Error&) {
-    // Whoever follows the events must not be left believing in a hole.
-    print_events(tracker.finish());
-    throw;
-  }
-  print_events(tracker.finish());
+  const auto print = [&](const std::string& lines) {
+    bar.clear();
+    trouble.shield([&] { out.write(lines); });
+  };
+  run_printing(*scan, observer, stop, print, [&] { return out.admits(); });
+  // The radio and the files are let go first, since a reader such as `less` may take its time.
+  service.reset();
+  scan.reset();
+  trouble.shield([&] { out.finish(HUGE_VAL); });
+  if (trouble.failure() && !live) throw Error("{}", *trouble.failure());
 }
 
 }  // namespace

@@ -115,7 +115,7 @@ int exit_status_of(const std::string& program, const std::function<void()>& body
   } catch (const Stopped&) {
     return 0;
   } catch (const std::exception& error) {
-    std::fputs(fmt::format("{}: {}\n", program, printable(without_passwords_in(error.what()))).c_str(), stderr);
+    write_err(fmt::format("{}: {}\n", program, printable(without_passwords_in(error.what()))));
     return dynamic_cast<const UsageError*>(&error) != nullptr ? 2 : 1;
   }
   return 0;

@@ -65,6 +65,19 @@ Options event_options(OutputSettings& output) {
                     {Unit::hz, 0, 1e12}, rules.hysteresis_hz)};
 }
 
+/// Lets an option that is set to its default be known as given. Unsetting it takes that back.
+void note_when_given(Option& option, OptionUse& use) {
+  option.set = [&use, name = option.name, set = std::move(option.set),
+                get = option.get](std::string_view text) {
+    set(text);
+    if (const std::string value = get(); value.empty() || value == "false") {
+      use.given.erase(name);
+    } else {
+      use.given.insert(name);
+    }
+  };
+}
+
 }  // namespace
 
 Option source_argument(SourceSettings& source) {
@@ -126,9 +139,12 @@ void add_source_options(Options& options, SourceSettings& source) {
       options, "Source",
       {number_option("rate", "HZ", "Sample rate, such as 2.4M", {Unit::hz, 1, 1e12}, hints.rate_hz),
        number_option("center", "HZ", "Centre frequency, such as 433.92M", frequency_range, hints.center_hz),
+       number_option("frequency-offset", "HZ",
+                     "Added to the receiver's frequencies: -125M for an upconverter, 9750M for an LNB",
+                     frequency_range, source.frequency_offset_hz),
        format_option(hints.format),
        count_option("channel", "Channel of the recording or the radio", 0, 1023, hints.channel),
-       flag_option("swap-iq", "The recording has Q before I", hints.swap_iq),
+       flag_option("swap-iq", "The samples have Q before I", hints.swap_iq),
        flag_option("no-format-check", "Read samples that do not look like their format",
                    source.no_format_check),
        flag_option("fast", "The scene or the pipe is not live: take it as fast as it comes", source.fast)});
@@ -183,6 +199,7 @@ Options scan_options(Settings& settings) {
   add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
   add_group(options, "Emissions", emission_options(settings.emissions, settings.ignore));
+  for (Option& option : options) note_when_given(option, settings.options);
   return options;
 }
 

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <thread>
 
+#include "core/base/file.h"
 #include "core/base/utc.h"
 
 namespace mpsense {
@@ -32,6 +33,7 @@ std::stop_token stop_on_interrupt() {
   std::thread([source = interrupt_source(), signals]() mutable {
     int number = 0;
     sigwait(&signals, &number);
+    stop_waiting_for_readers();
     source.request_stop();
     // `timeout` signals both the process and its group, so a quick repeat means no more than the first.
     for (const double patient_until = steady_seconds() + 1; steady_seconds() < patient_until;)

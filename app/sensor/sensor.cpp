@@ -36,17 +36,26 @@ void settle_calibration(SensorSettings& settings, const StreamInfo& info) {
   load_level_table(settings.presentation, info.gain ? info.gain->db : settings.source.radio.gain_db, hull);
 }
 
+/// A log that is in dBm, or in a unit that converts to it, is shown in dBm alone. The user's calibration comes
+/// first.
+void show_own_dbm(Presentation& presentation, const LogFacts& log) {
+  if (log.dbm_offset_db && presentation.curve.empty())
+    presentation.curve = {{0, presentation.calibration_db.value_or(*log.dbm_offset_db)}};
+}
+
 }  // namespace
 
 Sensor::Sensor(SensorSettings settings, const std::stop_token& stop, std::unique_ptr<Source> given)
-    : settings_(std::move(settings)), source_(std::move(given)) {
+    : settings_(std::move(settings)) {
   settings_.plan.channels = load_plan(settings_.channel_plan);
-  if (!source_) {
-    imply_band(settings_);
-    open_input(stop);
-  }
-  if (source_) info_ = source_->info();
+  if (!given) imply_band(settings_);
+  open_input(stop, std::move(given));
+  UnusedOptions unused(settings_.options);
+  unused.look_at(settings_, traits_);
+  unused.warn();
+  unused_ = unused.list();
   settle_calibration(settings_, info_);
+  show_own_dbm(settings_.presentation, traits_.log);
   for (const std::string& input : {settings_.channel_plan, settings_.engine.ic.profile,
                                    settings_.engine.ic.calibration, settings_.presentation.table_path}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
@@ -55,24 +64,36 @@ Sensor::Sensor(SensorSettings settings, const std::stop_token& stop, std::unique
   settings_.plan.ignored = ignored_bands(settings_.ignore, files_);
 }
 
-void Sensor::open_input(const std::stop_token& stop) {
+void Sensor::open_input(const std::stop_token& stop, std::unique_ptr<Source> given) {
   const std::string& name = settings_.source.name;
   std::optional<InputStream> input;
-  if (parse_source_name(name).kind == SourceKind::file && !is_sigmf(name)) input.emplace(name, stop);
-  if (input && holds_power_log(*input)) {
-    if (!settings_.noise_reference.empty() || settings_.plan.mode != Mode::sweep ||
-        settings_.plan.bearings.wanted)
-      throw UsageError(
-          "{}: holds spectra, not samples, so --noise-reference, --mode and --bearing do not apply", name);
-    log_ = open_power_log(std::move(*input), name, settings_.source.log_hints, stop);
-    files_ = {name};
-    info_.name = files_[0].filename();
+  if (!given && parse_source_name(name).kind == SourceKind::file && !is_sigmf(name)) input.emplace(name, stop);
+  if (auto log = input ? find_power_log(*input, name, stop) : std::nullopt) {
+    open_log(std::move(*log));
     return;
   }
-  OpenedSource opened = open_source(settings_.source, settings_.plan, stop, std::move(input));
+  OpenedSource opened =
+      open_samples(settings_.source, settings_.plan, stop, std::move(input), std::move(given));
   source_ = std::move(opened.source);
+  file_ = dynamic_cast<const FileSource*>(source_.get());
+  info_ = source_->info();
+  traits_ = opened.traits;
   files_ = std::move(opened.inputs);
   hold_device_ = std::move(opened.hold_device);
+}
+
+void Sensor::open_log(LogInput input) {
+  const std::string& name = settings_.source.name;
+  if (!settings_.noise_reference.empty() || settings_.plan.mode != Mode::sweep ||
+      settings_.plan.bearings.wanted)
+    throw UsageError("{}: holds spectra, not samples, so --noise-reference, --mode and --bearing do not apply",
+                     name);
+  LogHints hints = settings_.source.log_hints;
+  hints.frequency_offset_hz = settings_.source.frequency_offset_hz;
+  log_.emplace(std::move(input), hints);
+  traits_ = {.form = SourceForm::log, .piped = log_->input().live, .log = log_->facts()};
+  files_ = {name};
+  info_.name = files_[0].filename();
 }
 
 void Sensor::prepare_detection() {

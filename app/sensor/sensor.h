@@ -24,6 +24,11 @@ class Sensor {
   /// Null for a log of spectra. Before the scan runs, the caller may wrap it in a source that keeps its
   /// samples.
   [[nodiscard]] std::unique_ptr<Source>& source() { return source_; }
+  /// The recording that it reads at full speed, however the source has been wrapped since; or else null.
+  [[nodiscard]] const FileSource* file() const { return file_; }
+  [[nodiscard]] const SourceTraits& traits() const { return traits_; }
+  /// The options that were given and have no effect. Opening has warned of them.
+  [[nodiscard]] const std::vector<UnusedOption>& unused() const { return unused_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
 
@@ -31,13 +36,17 @@ class Sensor {
   void run(const ScanObserver& observer, const std::stop_token& stop);
 
  private:
-  void open_input(const std::stop_token& stop);
+  void open_input(const std::stop_token& stop, std::unique_ptr<Source> given);
+  void open_log(LogInput input);
   void prepare_detection();
 
   SensorSettings settings_;
   std::unique_ptr<Source> source_;
   std::optional<PowerLog> log_;
+  const FileSource* file_ = nullptr;
   StreamInfo info_;
+  SourceTraits traits_;
+  std::vector<UnusedOption> unused_;
   std::function<std::shared_ptr<void>()> hold_device_;
   std::vector<std::filesystem::path> files_;
 };

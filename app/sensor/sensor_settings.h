@@ -1,5 +1,8 @@
 #pragma once
 
+#include <set>
+#include <string>
+
 #include "core/correlator/mp/sweep_solver.h"
 #include "core/model/presentation.h"
 #include "core/scan/scan_plan.h"
@@ -37,10 +40,18 @@ struct SourceSettings {
   std::string name;      ///< A path, `-`, `sim[:SCENE]`, or a radio.
   RecordingHints hints;  ///< Its rate, centre and channel serve for every kind of source.
   LogHints log_hints;
+  double frequency_offset_hz = 0;  ///< Added to a frequency at the receiver, it gives that at the antenna.
   bool no_format_check = false;
   bool fast = false;
   RadioSettings radio;
   std::optional<Playback> playback;  ///< For the window, which plays recordings in real time.
+};
+
+/// Options by name, for telling the user of those that have no effect. Any that is not at its default counts
+/// as given.
+struct OptionUse {
+  std::set<std::string, std::less<>> given;
+  std::set<std::string, std::less<>> callers;  ///< The caller acts on these itself.
 };
 
 /// What to listen to, and how to judge it.
@@ -53,6 +64,7 @@ struct SensorSettings {
   std::string channel_plan;  ///< A shipped one's name, or a file.
   std::string ignore;        ///< Bands and files of bands, between semicolons.
   Presentation presentation;
+  OptionUse options;
 };
 
 }  // namespace mpsense

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <functional>
-#include "app/sensor/sensor_settings.h"
+
+#include "app/sensor/unused_options.h"
 #include "core/model/source.h"
 
 namespace mpsense {
@@ -22,11 +23,17 @@ struct OpenedSource {
   std::unique_ptr<Source> source;
   std::vector<std::filesystem::path> inputs;  ///< The files that it reads, which no output may replace.
   std::function<std::shared_ptr<void>()> hold_device;  ///< For a radio; see RadioSource.
+  SourceTraits traits;
 };
 
-/// `opened` is the file or pipe itself, where the caller has looked at its first bytes.
+/// Opens a source of samples, and warns of the settings that have no effect on it.
 [[nodiscard]] OpenedSource open_source(const SourceSettings& settings, const ScanPlan& plan,
-                                       const std::stop_token& stop = {},
-                                       std::optional<InputStream> opened = {});
+                                       const std::stop_token& stop = {});
+
+/// The same with no such warning. `opened` is the file or pipe itself, where the caller has looked at its first
+/// bytes. `given` serves in place of the source that the settings name.
+[[nodiscard]] OpenedSource open_samples(const SourceSettings& settings, const ScanPlan& plan,
+                                        const std::stop_token& stop, std::optional<InputStream> opened = {},
+                                        std::unique_ptr<Source> given = {});
 
 }  // namespace mpsense

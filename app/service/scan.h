@@ -14,6 +14,11 @@ class Scan {
   [[nodiscard]] const StreamInfo& info() const { return sensor_->info(); }
   [[nodiscard]] const ChannelPlan& channels() const { return sensor_->channels(); }
   [[nodiscard]] const Presentation& presentation() const { return sensor_->presentation(); }
+  /// With all that was left open worked out.
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const ScanOutputs& outputs() const { return outputs_; }
+  /// The options that were given and have no effect. Opening has warned of them.
+  [[nodiscard]] const std::vector<UnusedOption>& unused() const { return unused_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return sensor_->hold_device(); }
   /// Adds a sink of the caller's, before the scan runs.
@@ -25,6 +30,7 @@ class Scan {
 
  private:
   Settings settings_;
+  std::vector<UnusedOption> unused_;
   std::optional<Sensor> sensor_;  ///< It opens after the outputs have taken their port, and closes after them.
   ScanOutputs outputs_;
 };

@@ -9,6 +9,12 @@
 #include "core/sources/recording/recorder.h"
 
 namespace mpsense {
+namespace {
+
+/// A pipe may bring a file as fast as it is read, so a reader that is only slow is waited for.
+constexpr double piped_patience_s = 2;
+
+}  // namespace
 
 ScanOutputs::ScanOutputs(const Settings& settings) : settings_(settings) {
   if (settings.output.metrics.empty()) return;
@@ -43,7 +49,7 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
 void ScanOutputs::open(Sensor& sensor, Json options) {
   const OutputSettings& output = settings_.output;
   std::unique_ptr<Source>& source = sensor.source();
-  const auto* file = dynamic_cast<FileSource*>(source.get());
+  const auto* file = sensor.file();
   if (!output.record.empty() && !source)
     throw UsageError("{}: holds spectra, not samples, so --record does not apply", settings_.source.name);
   if (!output.annotate.empty() && file == nullptr)
@@ -51,18 +57,36 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
   if (output.csv == "-" && output.json)
     throw UsageError("--csv - and --json would both use standard output; give --csv a file");
   claim_files(sensor);
+  const bool live_pipe = sensor.traits().piped && !settings_.source.fast;
+  live_ = sensor.info().live;
+  if (live_) spool_limits_.patience_s = 0;
+  if (live_pipe && any()) spool_limits_.patience_s = piped_patience_s;
+  if (const auto offset_db = sensor.traits().log.dbm_offset_db)
+    options["own-dbm-offset"] = fmt::format("{:g}", *offset_db);
   watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
   keeping_.emplace(settings_, sensor, std::move(options), sinks_);
   if (!output.record.empty()) source = std::make_unique<Recorder>(std::move(source), output.record);
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
   if (!output.csv.empty()) {
-    sinks_.push_back(open_at_first_report(
-        [this] { return std::make_unique<PowerCsv>(settings_.output.csv, settings_.presentation); }));
+    sinks_.push_back(open_at_first_report([this] {
+      return std::make_unique<PowerCsv>(settings_.output.csv, settings_.presentation, spool_limits_, stop_);
+    }));
+    troubles_.emplace(sinks_.back().get(), OutputTrouble(output.csv == "-", !any()));
   }
   opened_ = true;
 }
 
-ScanObserver ScanOutputs::start(ScanObserver observer, Print print) {
+bool ScanOutputs::any() const {
+  const OutputSettings& output = settings_.output;
+  const EmissionSettings& emissions = settings_.emissions;
+  return (!output.csv.empty() && output.csv != "-") ||
+         !(output.db + output.record + output.annotate + output.metrics + emissions.capture +
+           emissions.on_event)
+              .empty();
+}
+
+ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& stop, Print print) {
+  stop_ = stop;
   print_ = std::move(print);
   observer.report = [this, show = std::move(observer.report)](Report& report) {
     const std::string alerts = watch_->pass(report);
@@ -89,12 +113,25 @@ void ScanOutputs::announce(std::string event) {
 void ScanOutputs::finish() {
   store_emitters();
   watch_->finish();
-  each_sink(&Sink::finish);
+  try {
+    each_sink(&Sink::finish);
+  } catch (const ClosedPipe&) {
+    // It is the last sink's, and the fleet still waits for its reports.
+    keeping_->finish();
+    throw;
+  }
   keeping_->finish();
 }
 
+void ScanOutputs::require_whole() const {
+  for (const auto& [sink, trouble] : troubles_) {
+    if (trouble.failure() && !live_) throw Error("{}", *trouble.failure());
+  }
+  keeping_->require_whole();
+}
+
 void ScanOutputs::each_sink(const std::function<void(Sink&)>& visit) {
-  for (const auto& sink : sinks_) visit(*sink);
+  for (const auto& sink : sinks_) troubles_[sink.get()].shield([&] { visit(*sink); });
   for (const auto& sink : guests_) visit(*sink);
 }
 

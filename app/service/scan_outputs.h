@@ -1,9 +1,12 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 
 #include "app/service/keeping.h"
 #include "app/service/metrics_server.h"
+#include "app/service/output_trouble.h"
+#include "core/base/spool.h"
 
 namespace mpsense {
 
@@ -24,24 +27,36 @@ class ScanOutputs {
   /// Adds a sink of the caller's, before the start.
   void add_sink(std::unique_ptr<Sink> sink) { guests_.push_back(std::move(sink)); }
   /// Returns an observer that tells the outputs first, and then `observer`.
-  [[nodiscard]] ScanObserver start(ScanObserver observer, Print print);
+  [[nodiscard]] ScanObserver start(ScanObserver observer, const std::stop_token& stop, Print print);
   void announce(std::string event);
   void finish();
   /// Throws Error when something was not written that a second run could write.
-  void require_whole() const { keeping_->require_whole(); }
+  void require_whole() const;
+
+  /// Whether there is any output but standard output.
+  [[nodiscard]] bool any() const;
+  /// Whether the source cannot be scanned again, as a radio cannot.
+  [[nodiscard]] bool live() const { return live_; }
+  /// How long a stream of text may hold the scan up.
+  [[nodiscard]] const SpoolLimits& spool_limits() const { return spool_limits_; }
 
  private:
   void claim_files(const Sensor& sensor) const;
+  /// No failure of one sink keeps another from its turn.
   void each_sink(const std::function<void(Sink&)>& visit);
   void tell(const std::string& lines);
   void store_emitters();
 
   const Settings& settings_;
   std::vector<std::unique_ptr<Sink>> sinks_;
+  std::map<const Sink*, OutputTrouble> troubles_;
   std::vector<std::unique_ptr<Sink>> guests_;  ///< The caller's. They have no metrics.
   std::unique_ptr<EmissionWatch> watch_;
   std::optional<Keeping> keeping_;
   Print print_;
+  bool live_ = false;
+  SpoolLimits spool_limits_;
+  std::stop_token stop_;
   std::atomic<bool> opened_ = false;      ///< The list of sinks is whole, and other threads may read it.
   std::optional<MetricsServer> metrics_;  ///< It reads the sinks, so it must end before they do.
 };

@@ -38,7 +38,7 @@ bool allows_emissions(const Settings& settings, const std::stop_token& stop) {
   if (std::error_code missing; name == "-" || !std::filesystem::is_regular_file(name, missing))
     return settings.source.hints.rate_hz.has_value();
   InputStream input(name, stop);
-  return !holds_power_log(input);
+  return !find_power_log(input, name, stop);
 }
 
 /// `name`, or else `name-2` and so on: each change of a setting starts new files, which must not replace the
@@ -106,10 +106,11 @@ Settings reading_whole(Settings playing) {
   playing.source.playback = Playback{.paced = false};
   playing.engine = {.backend = Backend::fft};
   playing.plan.mode = Mode::sweep;
+  playing.plan.compressive = {};
   playing.plan.compare = false;
   playing.output = {};
-  playing.emissions.on_event.clear();
-  playing.emissions.capture.clear();
+  const EmissionSettings& emissions = playing.emissions;
+  playing.emissions = {emissions.list, emissions.alerts, emissions.learn_s, emissions.baseline};
   return playing;
 }
 
@@ -205,6 +206,8 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
     emissions.list = emissions.alerts = false;
   std::optional<Playback>& playback = settings.source.playback;
   if (playback) playback->paused = paused_;
+  // A display sets every option when it restores them, and acts on some itself.
+  settings.options = {.callers = {"fast", "site", "min-width", "min-duration", "guard", "hysteresis"}};
   Scan scan(settings, stop);
   held_device_.reset();
   const StreamInfo& info = scan.info();

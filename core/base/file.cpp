@@ -6,7 +6,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <atomic>
 #include <cerrno>
+#include <climits>
 #include <cmath>
 #include <system_error>
 
@@ -23,7 +26,45 @@ Descriptor open_path(const fs::path& path, int flags, int standard_stream) {
   return descriptor;
 }
 
+std::atomic<bool> process_is_ending = false;
+
+bool takes_bytes(int descriptor, int wait_ms) {
+  pollfd waiting{descriptor, POLLOUT, 0};
+  return poll(&waiting, 1, wait_ms) > 0;
+}
+
+/// Returns false once the process is ending, and the reader has had a second.
+bool wait_for_reader(int descriptor) {
+  constexpr int step_ms = 100;
+  constexpr int last_wait_ms = 1000;
+  for (int waited_ms = 0; !takes_bytes(descriptor, step_ms);) {
+    waited_ms += process_is_ending ? step_ms : 0;
+    if (waited_ms >= last_wait_ms) return false;
+  }
+  return true;
+}
+
 }  // namespace
+
+void stop_waiting_for_readers() {
+  process_is_ending = true;
+}
+
+bool error_stream_ready() {
+  constexpr int patience_ms = 500;
+  static std::atomic<bool> stalled = false;
+  const bool ready = takes_bytes(STDERR_FILENO, stalled ? 0 : patience_ms);
+  stalled = !ready;
+  return ready;
+}
+
+void write_err(std::string_view text) {
+  while (!text.empty() && error_stream_ready()) {
+    const ssize_t count = ::write(STDERR_FILENO, text.data(), std::min<size_t>(text.size(), PIPE_BUF));
+    if (count <= 0) return;
+    text.remove_prefix(count);
+  }
+}
 
 std::string last_system_error() {
   return std::generic_category().message(errno);
@@ -97,12 +138,28 @@ void write_out(std::string_view text) {
 }
 
 void OutputFile::write(std::string_view bytes) {
+  const bool has_reader = !size();
   while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor_.get(), bytes.data(), bytes.size());
+    if (has_reader && !wait_for_reader(descriptor_.get()))
+      throw ClosedPipe("{}: the reader has stalled", name_);
+    // A pipe that has any room takes this much without blocking.
+    const size_t piece = has_reader ? std::min<size_t>(bytes.size(), PIPE_BUF) : bytes.size();
+    const ssize_t count = ::write(descriptor_.get(), bytes.data(), piece);
     if (count < 0 && errno == EPIPE) throw ClosedPipe("{}: the reader has closed the pipe", name_);
-    if (count < 0 && errno != EINTR) throw Error("{}: cannot write: {}", name_, last_system_error());
+    if (count < 0 && errno != EINTR && errno != EAGAIN)
+      throw Error("{}: cannot write: {}", name_, last_system_error());
     if (count > 0) bytes.remove_prefix(count);
   }
+}
+
+std::optional<uint64_t> OutputFile::size() const {
+  struct stat status{};
+  if (fstat(descriptor_.get(), &status) != 0 || !S_ISREG(status.st_mode)) return {};
+  return status.st_size;
+}
+
+void OutputFile::cut_to(uint64_t bytes) {
+  if (ftruncate(descriptor_.get(), off_t(bytes)) == 0) lseek(descriptor_.get(), 0, SEEK_END);
 }
 
 void OutputFile::overwrite(uint64_t offset, std::string_view bytes) {

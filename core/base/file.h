@@ -75,11 +75,25 @@ class OutputFile {
   void write(std::string_view bytes);
   /// Replaces bytes that were written before.
   void overwrite(uint64_t offset, std::string_view bytes);
+  /// Nothing for a pipe, a terminal or a device.
+  [[nodiscard]] std::optional<uint64_t> size() const;
+  /// Takes back what was written after so many bytes, if it can.
+  void cut_to(uint64_t bytes);
 
  private:
   Descriptor descriptor_;
   std::string name_;
 };
+
+/// From now on, a write to a reader that takes nothing for a second throws ClosedPipe. It is for a process that
+/// has been asked to end.
+void stop_waiting_for_readers();
+
+/// Whether standard error takes a line now. It waits half a second when its reader stalls, and then not again
+/// until that reader has moved.
+[[nodiscard]] bool error_stream_ready();
+/// Writes to standard error as much as that allows.
+void write_err(std::string_view text);
 
 /// Writes to standard output at once. Throws ClosedPipe, or Error for a full disk.
 void write_out(std::string_view text);

@@ -16,13 +16,14 @@
 namespace mpsense {
 namespace {
 
-/// Starts a shell in a process group of its own, with default signals and none of our files. Its output goes to
-/// standard error, since standard output may be JSON. Returns 0 when it cannot.
-pid_t start_shell(std::string command, int input) {
+/// Starts a shell in a process group of its own, with default signals and none of our files. Returns 0 when
+/// it cannot.
+pid_t start_shell(std::string command, int input, int output) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, input, STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&files, output, STDERR_FILENO);
   posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
@@ -82,11 +83,20 @@ size_t EventCommand::finish() {
 void EventCommand::serve(const std::stop_token& stop) {
   std::string last_trouble;
   std::unique_lock lock(mutex_);
-  while (changed_.wait(lock, stop, [&] { return !waiting_.empty(); }) && !stop.stop_requested()) {
-    const std::string event = waiting_.front();
+  while (!stop.stop_requested()) {
+    // What a command has left running in the background may still print.
+    constexpr std::chrono::milliseconds idle_poll{200};
+    const bool any = changed_.wait_for(lock, stop, idle_poll, [&] { return !waiting_.empty(); });
+    const std::string event = any ? waiting_.front() : "";
     lock.unlock();
+    output_.pass_on();
+    if (!any || stop.stop_requested()) {
+      lock.lock();
+      continue;
+    }
     const double next_s = steady_seconds() + limits_.spacing_s;
     const std::string trouble = run(event, stop);
+    output_.pass_on();
     if (trouble != std::exchange(last_trouble, trouble) && !trouble.empty())
       log_warning("--on-event: the command {}", trouble);
     lock.lock();
@@ -97,11 +107,11 @@ void EventCommand::serve(const std::stop_token& stop) {
   }
 }
 
-std::string EventCommand::run(const std::string& event, const std::stop_token& stop) const {
+std::string EventCommand::run(const std::string& event, const std::stop_token& stop) {
   // A file in memory, unlike a pipe, takes the whole event whether or not the command reads it.
   const Descriptor input(memfd_create("event", MFD_CLOEXEC));
   const bool written = pwrite(input.get(), event.data(), event.size(), 0) == std::ssize(event);
-  const pid_t child = written ? start_shell(command_, input.get()) : 0;
+  const pid_t child = written ? start_shell(command_, input.get(), output_.inlet()) : 0;
   if (child == 0) return "could not be started: " + last_system_error();
   const double deadline_s = steady_seconds() + limits_.timeout_s;
   int status = 0;
@@ -112,6 +122,7 @@ std::string EventCommand::run(const std::string& event, const std::stop_token& s
       return stop.stop_requested() ? "was killed, since the scan has ended"
                                    : "was killed after " + format_seconds(limits_.timeout_s);
     }
+    output_.pass_on();
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   if (WIFSIGNALED(status)) return fmt::format("died of signal {}", WTERMSIG(status));

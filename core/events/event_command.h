@@ -6,6 +6,8 @@
 #include <string>
 #include <thread>
 
+#include "core/events/command_output.h"
+
 namespace mpsense {
 
 struct CommandLimits {
@@ -30,10 +32,11 @@ class EventCommand {
  private:
   void serve(const std::stop_token& stop);
   /// Returns what went wrong, if anything did.
-  [[nodiscard]] std::string run(const std::string& event, const std::stop_token& stop) const;
+  [[nodiscard]] std::string run(const std::string& event, const std::stop_token& stop);
 
   std::string command_;
   CommandLimits limits_;
+  CommandOutput output_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::deque<std::string> waiting_;  ///< The first one is being run.

@@ -11,6 +11,8 @@ namespace {
 constexpr long row_bins = 1024;
 /// A report that starts further than this from the end of the last one is not averaged with it.
 constexpr double following_on_s = 0.05;
+/// At the end of a scan, a disk or a reader that has taken nothing for this long is not waited for.
+constexpr double last_patience_s = 5;
 
 /// The levels of a row as rtl_power writes them, with the last one twice.
 std::string levels_text(std::span<const double> db) {
@@ -29,8 +31,9 @@ std::string levels_text(std::span<const double> db) {
 }  // namespace
 
 void PowerCsv::write(const Report& report) {
+  std::string rows;
   if (std::abs(report.utc - end_utc_) > following_on_s) {
-    finish();
+    rows = take_rows();
     pending_s_ = 0;
   }
   for (const Survey& survey : report.surveys) {
@@ -47,7 +50,17 @@ void PowerCsv::write(const Report& report) {
   heard_s_ += report.coverage * report.duration_s;
   end_utc_ = report.utc + report.duration_s;
   pending_s_ += report.duration_s;
-  if (pending_s_ > 0.999) finish();
+  if (pending_s_ > 0.999) rows += take_rows();
+  send(std::move(rows));
+}
+
+void PowerCsv::send(std::string rows) {
+  if (!rows.empty() && file_.admits()) file_.write(std::move(rows));
+}
+
+void PowerCsv::finish() {
+  send(take_rows());
+  file_.finish(std::max(patience_s_, last_patience_s));
 }
 
 std::string PowerCsv::rows_of(const Grid& grid, double bin_hz, const std::string& stamp) const {
@@ -65,7 +78,7 @@ std::string PowerCsv::rows_of(const Grid& grid, double bin_hz, const std::string
   return text;
 }
 
-void PowerCsv::finish() {
+std::string PowerCsv::take_rows() {
   pending_s_ = std::fmod(pending_s_ + 0.001, 1) - 0.001;
   // Sweeps that share a stamp would overwrite each other in a heat map.
   const double whole_utc = std::floor(end_utc_);
@@ -77,9 +90,8 @@ void PowerCsv::finish() {
     grid.bins.clear();
   }
   heard_s_ = 0;
-  if (text.empty()) return;
-  last_stamp_ = stamp_utc;
-  file_.write(text);
+  if (!text.empty()) last_stamp_ = stamp_utc;
+  return text;
 }
 
 }  // namespace mpsense

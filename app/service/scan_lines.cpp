@@ -1,0 +1,82 @@
+#include "app/service/scan_lines.h"
+
+#include "app/service/held_events.h"
+#include "core/base/error.h"
+#include "core/history/history_text.h"
+#include "core/planning/channel_text.h"
+
+namespace mpsense {
+namespace {
+
+std::string lines_of_report(const Scan& scan, const Report& report) {
+  const Settings& settings = scan.settings();
+  const bool json = settings.output.json;
+  std::string lines;
+  if (json || !(settings.output.events || settings.emissions.list || settings.emissions.alerts))
+    lines = report_with_verdicts(report, scan.channels(), scan.presentation(), json);
+  return lines;
+}
+
+/// Follows the holes for --events. The command of --on-event hears of each event at once.
+class HoleEventLines {
+ public:
+  HoleEventLines(Scan& scan, bool printing)
+      : scan_(scan), printing_(printing), tracker_(scan.settings().output.hole_rules) {}
+
+  void add(const Report& report) {
+    if (scan_.settings().output.events) take(tracker_.add(report));
+  }
+  void finish() { take(tracker_.finish()); }
+  [[nodiscard]] bool waiting() const { return !held_.empty(); }
+  void print_to(const ScanOutputs::Print& print) {
+    for (const HoleEvent& event : held_.take())
+      print((scan_.settings().output.json ? event_json : event_text)(event, scan_.presentation()));
+  }
+
+ private:
+  void take(std::vector<HoleEvent> events) {
+    for (HoleEvent& event : events) {
+      event.hole.stretch.label = channels_within(scan_.channels(), event.hole.stretch.band);
+      scan_.announce(event_json(event, scan_.presentation()));
+      if (printing_) held_.add(std::move(event));
+    }
+  }
+
+  Scan& scan_;
+  bool printing_;
+  HoleTracker tracker_;
+  HeldEvents held_;
+};
+
+}  // namespace
+
+void run_printing(Scan& scan, ScanObserver observer, const std::stop_token& stop,
+                  const ScanOutputs::Print& print, const std::function<bool()>& has_room) {
+  const Settings& settings = scan.settings();
+  const bool printing = settings.output.csv != "-";
+  const auto admitted = [&] { return printing && (!has_room || has_room()); };
+  HoleEventLines holes(scan, printing);
+  observer.report = [&, show = std::move(observer.report)](Report& report) {
+    // The observer may take the report's lists.
+    const std::string lines = printing ? lines_of_report(scan, report) : "";
+    holes.add(report);
+    if (show) show(report);
+    if ((lines.empty() && !holes.waiting()) || !admitted()) return;
+    if (!lines.empty()) print(lines);
+    holes.print_to(print);
+  };
+  try {
+    scan.run(std::move(observer), stop, [&](const std::string& lines) {
+      if (admitted()) print(lines);
+    });
+  } catch (const Error&) {
+    // Whoever follows the events must not be left believing in a hole.
+    holes.finish();
+    holes.print_to(print);
+    throw;
+  }
+  holes.finish();
+  holes.print_to(print);
+}
+
+}  // namespace mpsense
