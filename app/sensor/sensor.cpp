@@ -75,7 +75,6 @@ void Sensor::open_input(const std::stop_token& stop, std::unique_ptr<Source> giv
   OpenedSource opened =
       open_samples(settings_.source, settings_.plan, stop, std::move(input), std::move(given));
   source_ = std::move(opened.source);
-  file_ = dynamic_cast<const FileSource*>(source_.get());
   info_ = source_->info();
   traits_ = opened.traits;
   files_ = std::move(opened.inputs);

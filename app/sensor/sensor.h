@@ -24,8 +24,6 @@ class Sensor {
   /// Null for a log of spectra. Before the scan runs, the caller may wrap it in a source that keeps its
   /// samples.
   [[nodiscard]] std::unique_ptr<Source>& source() { return source_; }
-  /// The recording that it reads at full speed, however the source has been wrapped since; or else null.
-  [[nodiscard]] const FileSource* file() const { return file_; }
   [[nodiscard]] const SourceTraits& traits() const { return traits_; }
   /// The options that were given and have no effect. Opening has warned of them.
   [[nodiscard]] const std::vector<UnusedOption>& unused() const { return unused_; }
@@ -43,7 +41,6 @@ class Sensor {
   SensorSettings settings_;
   std::unique_ptr<Source> source_;
   std::optional<PowerLog> log_;
-  const FileSource* file_ = nullptr;
   StreamInfo info_;
   SourceTraits traits_;
   std::vector<UnusedOption> unused_;

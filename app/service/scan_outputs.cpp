@@ -49,7 +49,7 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
 void ScanOutputs::open(Sensor& sensor, Json options) {
   const OutputSettings& output = settings_.output;
   std::unique_ptr<Source>& source = sensor.source();
-  const auto* file = sensor.file();
+  const auto* file = dynamic_cast<FileSource*>(source.get());
   if (!output.record.empty() && !source)
     throw UsageError("{}: holds spectra, not samples, so --record does not apply", settings_.source.name);
   if (!output.annotate.empty() && file == nullptr)

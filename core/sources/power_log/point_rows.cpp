@@ -9,8 +9,6 @@
 namespace mpsense {
 namespace {
 
-/// A list that turns round more often than once in this many points is in no order.
-constexpr size_t shortest_usual_scan = 8;
 /// Frequencies are rounded, as from 12.5 kHz to whole kilohertz, but not by this share of a step.
 constexpr double most_rounding_steps = 0.4;
 /// A longer gap parts two scans, each with a floor of its own.
@@ -18,8 +16,8 @@ constexpr double most_missing_points = 64;
 /// No floor in decibels is this close above zero, so such values are plain powers.
 constexpr double most_usual_power = 0.1;
 
-/// Leaves the list as one or more scans that each rise in frequency.
-void put_in_order(std::vector<LogPoint>& points, PointRows& made) {
+/// Turns a list that mostly falls round. Returns how often it still goes back.
+size_t make_rising(std::vector<LogPoint>& points) {
   size_t falls = 0;
   size_t rises = 0;
   for (size_t i = 1; i < points.size(); ++i) {
@@ -27,9 +25,10 @@ void put_in_order(std::vector<LogPoint>& points, PointRows& made) {
     rises += size_t(points[i].hz > points[i - 1].hz);
   }
   if (falls > rises) std::ranges::reverse(points);
-  made.turns = std::min(falls, rises);
-  made.sorted = shortest_usual_scan * made.turns > points.size();
-  if (made.sorted) std::ranges::stable_sort(points, {}, &LogPoint::hz);
+  return std::min(falls, rises);
+}
+
+void merge_repeats(std::vector<LogPoint>& points) {
   size_t kept = 0;
   for (const LogPoint point : points) {
     if (kept > 0 && point.hz == points[kept - 1].hz) {
@@ -92,11 +91,9 @@ void mark_gap(LogRow& row, const RowLayout& next) {
   row.layout = trace_layout(layout.first_hz, layout.bin_hz, row.db.size());
 }
 
-}  // namespace
-
-PointRows rows_of_points(std::vector<LogPoint> points) {
+PointRows cut_into_rows(std::vector<LogPoint> points) {
   PointRows made;
-  put_in_order(points, made);
+  merge_repeats(points);
   size_t bins = 0;
   for (std::span<const LogPoint> rest = points; !rest.empty() && bins <= most_sweep_bins;) {
     LogRow row;
@@ -114,6 +111,30 @@ PointRows rows_of_points(std::vector<LogPoint> points) {
     made.rows.push_back(std::move(row));
     rest = rest.subspan(count);
   }
+  return made;
+}
+
+size_t flaws_in(const PointRows& made) {
+  size_t flaws = made.stray_hz.size();
+  for (const LogRow& row : made.rows)
+    flaws += size_t(std::ranges::count_if(row.db, [](float db) { return std::isnan(db); }));
+  return flaws;
+}
+
+}  // namespace
+
+PointRows rows_of_points(std::vector<LogPoint> points) {
+  const size_t turns = make_rising(points);
+  PointRows made = cut_into_rows(points);
+  if (turns > 0) {
+    // Scans that were joined are each whole, and the pieces of a shuffled one are not.
+    std::ranges::stable_sort(points, {}, &LogPoint::hz);
+    if (PointRows sorted = cut_into_rows(std::move(points)); flaws_in(sorted) < flaws_in(made)) {
+      made = std::move(sorted);
+      made.sorted = true;
+    }
+  }
+  made.turns = turns;
   return made;
 }
 

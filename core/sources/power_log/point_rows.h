@@ -16,7 +16,7 @@ struct LogPoint {
 struct PointRows {
   std::vector<LogRow> rows;
   bool sorted = false;           ///< The list was in no order.
-  size_t turns = 0;              ///< How often an ordered list went back to start another scan.
+  size_t turns = 0;              ///< How often it went back, as where another scan starts.
   std::vector<double> stray_hz;  ///< Points that are in step with no others, and were left out.
 };
 
