@@ -8,6 +8,7 @@
 #include "app/service/scan_health.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/model/recalled_hole.h"
 #include "tests/support/files.h"
 #include "tests/support/scans.h"
 
@@ -46,7 +47,7 @@ TEST(ScanHealth, TellsAWorkingRadioFromADeafOrAMissingOne) {
                 .span = {0, 100},
                 .coverage = 0.75,
                 .noise_dbfs = -91.5,
-                .holes = {{{0, 80}}},
+                .holes = {recalled_hole({0, 80}, 0)},
                 .unknown = {{{80, 100}}},
                 .gaps = 3,
                 .clipped = 0.25});
