@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/file.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
@@ -25,11 +26,12 @@ void ProgressBar::show(double share, const std::string& what) {
   const std::string line = fmt::format(
       "\r[{:.<{}}] {:3.0f}%  {} left  {:.24}\x1b[K\r", std::string(size_t(share * width), '#'), width,
       100 * share, format_seconds(std::ceil((now - began_s_) * (1 - share) / share)), printable(what));
-  shown_ = std::fputs(line.c_str(), stderr) >= 0;
+  write_err(line);
+  shown_ = true;
 }
 
 void ProgressBar::clear() {
-  if (std::exchange(shown_, false)) std::fputs("\x1b[K", stderr);
+  if (std::exchange(shown_, false)) write_err("\x1b[K");
 }
 
 }  // namespace mpsense

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/base/numbers.h"
 #include "core/sources/power_log/row_readers.h"
@@ -11,6 +12,8 @@ namespace {
 
 /// Frequencies are rounded, as from 12.5 kHz to whole kilohertz, but not by this share of a step.
 constexpr double most_rounding_steps = 0.4;
+constexpr double longest_single_step = 1.6;
+constexpr size_t steps_looked_at = 16;
 /// A longer gap parts two scans, each with a floor of its own.
 constexpr double most_missing_points = 64;
 /// No floor in decibels is this close above zero, so such values are plain powers.
@@ -42,11 +45,14 @@ void merge_repeats(std::vector<LogPoint>& points) {
 
 /// The step between the first few points, even if most of them are missing. 0 when they do not rise.
 double leading_step_hz(std::span<const LogPoint> points) {
-  constexpr size_t steps_looked_at = 16;
   std::vector<double> steps;
   for (size_t i = 1; i < points.size() && i <= steps_looked_at && points[i].hz > points[i - 1].hz; ++i)
     steps.push_back(points[i].hz - points[i - 1].hz);
-  return steps.empty() ? 0 : quantile(std::move(steps), 0.25);
+  if (steps.empty()) return 0;
+  // Rounding makes single steps differ, so their mean is taken.
+  std::erase_if(
+      steps, [short_hz = quantile(steps, 0.25)](double step) { return step > longest_single_step * short_hz; });
+  return std::accumulate(steps.begin(), steps.end(), 0.0) / double(steps.size());
 }
 
 /// Puts the points that lie on one even grid, from the first on, into `db`. Returns how many they are.
@@ -61,13 +67,15 @@ size_t take_even_run(std::span<const LogPoint> points, std::vector<float>& db) {
     const double steps = std::round((points[count].hz - points[count - 1].hz) / step_hz);
     if (steps < 1 || steps > most_missing_points + 1) break;
     // Where the steps stay long, no points are missing: a coarser scan begins.
-    if (steps > 1 && points.size() - count > 2 && leading_step_hz(points.subspan(count)) > 1.5 * step_hz) break;
+    if (steps > 1 && points.size() - count > 2 &&
+        leading_step_hz(points.subspan(count)) > longest_single_step * step_hz)
+      break;
     const double place = double(db.size() - 1) + steps;
     const double distance_hz = points[count].hz - points[0].hz;
     least_hz = std::max(least_hz, distance_hz / (place + most_rounding_steps));
     most_hz = std::min(most_hz, distance_hz / (place - most_rounding_steps));
     if (least_hz > most_hz) break;
-    if (count > 2) step_hz = distance_hz / place;
+    if (count > steps_looked_at) step_hz = distance_hz / place;
     db.resize(size_t(place), NAN);
     db.push_back(points[count].db);
   }

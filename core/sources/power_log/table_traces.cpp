@@ -45,7 +45,7 @@ Advance advance_of(std::span<const double> values) {
     rises += size_t(step > 0);
     // Missing points make a step twice or three times as long.
     const double ratio = std::max(step / before, before / step);
-    even += size_t(ratio > 0 && (ratio < 1.5 || (ratio < 4.5 && std::abs(ratio - std::round(ratio)) < 0.05)));
+    even += size_t(ratio > 0 && (ratio < 1.6 || (ratio < 4.5 && std::abs(ratio - std::round(ratio)) < 0.05)));
     before = step;
   }
   if (steps < 2) return {};

@@ -155,6 +155,20 @@ TEST(PowerLogTable, ACoarserScanIsNotTakenForMissingRows) {
   EXPECT_GT(share_in(report.holes, {511e6, 530e6}), 0.98);
 }
 
+TEST(PowerLogTable, RoundedAndLogarithmicFrequenciesLeaveNoGaps) {
+  const TableRow rounded = [](int index, double /*hz*/, double dbm) {
+    return fmt::format("{:.1f},{:.1f}\n", 470 + 0.244 * index, dbm);
+  };
+  const TableRow logarithmic = [](int index, double /*hz*/, double dbm) {
+    return fmt::format("{:.0f},{:.1f}\n", 470e6 * std::pow(1.0005, index), dbm);
+  };
+  for (const TableRow& row : {rounded, logarithmic}) {
+    const Report report = scan_log(station_rows(row)).at(0);
+    EXPECT_LT(share_in(report.unknown, report.span), 0.02);
+    EXPECT_NEAR(share_in(report.occupied, report.span), 0.1, 0.02);
+  }
+}
+
 TEST(PowerLogTable, WhatIsNoSpectrumOrIsUnclearIsRefused) {
   const auto refusal = [](const std::string& file) { return failure_of([&] { (void)scan_log(file); }); };
   EXPECT_THAT(refusal("x-Unit;s;\ny-Unit;dBm;\n" + station_rows("{2};{3};\n")),
