@@ -12,7 +12,8 @@ namespace {
 
 /// Frequencies are rounded, as from 12.5 kHz to whole kilohertz, but not by this share of a step.
 constexpr double most_rounding_steps = 0.4;
-constexpr double longest_single_step = 1.6;
+constexpr double shortest_single_step = 1 - most_rounding_steps;
+constexpr double longest_single_step = 2 - most_rounding_steps;
 constexpr size_t steps_looked_at = 16;
 /// A longer gap parts two scans, each with a floor of its own.
 constexpr double most_missing_points = 64;
@@ -50,36 +51,51 @@ double leading_step_hz(std::span<const LogPoint> points) {
     steps.push_back(points[i].hz - points[i - 1].hz);
   if (steps.empty()) return 0;
   // Rounding makes single steps differ, so their mean is taken.
-  std::erase_if(
-      steps, [short_hz = quantile(steps, 0.25)](double step) { return step > longest_single_step * short_hz; });
+  const double usual_hz = quantile(steps, 0.25);
+  std::erase_if(steps, [&](double step) {
+    return step > longest_single_step * usual_hz || step < shortest_single_step * usual_hz;
+  });
   return std::accumulate(steps.begin(), steps.end(), 0.0) / double(steps.size());
 }
 
-/// Puts the points that lie on one even grid, from the first on, into `db`. Returns how many they are.
-size_t take_even_run(std::span<const LogPoint> points, std::vector<float>& db) {
-  db = {points[0].db};
+struct EvenRun {
+  std::vector<float> db;
+  double last_hz = 0;
+  size_t points = 1;  ///< How many it has taken.
+};
+
+/// The points that lie on one even grid, from the first on.
+EvenRun take_even_run(std::span<const LogPoint> points) {
+  EvenRun run{{points[0].db}, points[0].hz};
   double step_hz = leading_step_hz(points);
   // The steps that would put every point so far near its place.
   double least_hz = 0;
   double most_hz = HUGE_VAL;
-  size_t count = 1;
-  for (; count < points.size() && step_hz > 0 && db.size() < most_sweep_bins; ++count) {
-    const double steps = std::round((points[count].hz - points[count - 1].hz) / step_hz);
-    if (steps < 1 || steps > most_missing_points + 1) break;
-    // Where the steps stay long, no points are missing: a coarser scan begins.
-    if (steps > 1 && points.size() - count > 2 &&
-        leading_step_hz(points.subspan(count)) > longest_single_step * step_hz)
-      break;
-    const double place = double(db.size() - 1) + steps;
-    const double distance_hz = points[count].hz - points[0].hz;
+  for (; run.points < points.size() && step_hz > 0 && run.db.size() < most_sweep_bins; ++run.points) {
+    const auto rest = points.subspan(run.points);
+    const double steps = (rest[0].hz - run.last_hz) / step_hz;
+    if (steps < 0 || steps > most_missing_points + 1) break;
+    if (steps < shortest_single_step || steps > longest_single_step) {
+      // Where the steps stay short or long, another scan begins.
+      const double later = rest.size() > 2 ? leading_step_hz(rest) / step_hz : 1;
+      if (later < shortest_single_step || later > longest_single_step) break;
+    }
+    // Scans that were joined may overlap by a point or two.
+    if (steps < shortest_single_step) {
+      run.db.back() = std::fmax(run.db.back(), rest[0].db);
+      continue;
+    }
+    const double place = double(run.db.size() - 1) + (steps < longest_single_step ? 1 : std::round(steps));
+    const double distance_hz = rest[0].hz - points[0].hz;
     least_hz = std::max(least_hz, distance_hz / (place + most_rounding_steps));
     most_hz = std::min(most_hz, distance_hz / (place - most_rounding_steps));
     if (least_hz > most_hz) break;
-    if (count > steps_looked_at) step_hz = distance_hz / place;
-    db.resize(size_t(place), NAN);
-    db.push_back(points[count].db);
+    if (run.points > steps_looked_at) step_hz = distance_hz / place;
+    run.db.resize(size_t(place), NAN);
+    run.db.push_back(rest[0].db);
+    run.last_hz = rest[0].hz;
   }
-  return count;
+  return run;
 }
 
 RowLayout trace_layout(double first_hz, double bin_hz, size_t bins) {
@@ -104,10 +120,9 @@ PointRows cut_into_rows(std::vector<LogPoint> points) {
   merge_repeats(points);
   size_t bins = 0;
   for (std::span<const LogPoint> rest = points; !rest.empty() && bins <= most_sweep_bins;) {
-    LogRow row;
-    const size_t count = take_even_run(rest, row.db);
-    const double bin_hz = (rest[count - 1].hz - rest[0].hz) / std::max(1.0, double(row.db.size() - 1));
-    row.layout = trace_layout(rest[0].hz, bin_hz, row.db.size());
+    auto [db, last_hz, count] = take_even_run(rest);
+    const double bin_hz = (last_hz - rest[0].hz) / std::max(1.0, double(db.size() - 1));
+    LogRow row{trace_layout(rest[0].hz, bin_hz, db.size()), std::move(db)};
     // Two points are always evenly spaced, so a stray one would claim the gap to the next scan.
     if (count <= 2 || !is_plausible(row.layout)) {
       made.stray_hz.push_back(rest[0].hz);

@@ -169,6 +169,19 @@ TEST(PowerLogTable, RoundedAndLogarithmicFrequenciesLeaveNoGaps) {
   }
 }
 
+TEST(PowerLogTable, PiecesThatOverlapByAPointOrTwoShareOneFloor) {
+  const Report report = scan_log(station_rows([](int index, double hz, double dbm) {
+                          // Each piece of 40 points starts half a step off the grid of the one before.
+                          const int piece = index / 40;
+                          const double mhz = hz / 1e6 - 0.05 * piece;
+                          const std::string overlap =
+                              index % 40 == 39 ? fmt::format("{:.2f},{:.1f}\n", mhz - 0.05, dbm) : "";
+                          return overlap + fmt::format("{:.2f},{:.1f}\n", mhz, dbm);
+                        })).at(0);
+  EXPECT_EQ(share_in(report.occupied, {494e6, 499.4e6}), 1);
+  EXPECT_GT(share_in(report.holes, report.span), 0.87);
+}
+
 TEST(PowerLogTable, WhatIsNoSpectrumOrIsUnclearIsRefused) {
   const auto refusal = [](const std::string& file) { return failure_of([&] { (void)scan_log(file); }); };
   EXPECT_THAT(refusal("x-Unit;s;\ny-Unit;dBm;\n" + station_rows("{2};{3};\n")),
