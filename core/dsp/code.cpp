@@ -1,11 +1,12 @@
 #include "core/dsp/code.h"
 
+#include <array>
+#include <bit>
+
 #include "core/base/error.h"
-#include "core/base/handle.h"
 #include "core/base/number_file.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/dsp/liquid.h"
 #include "core/dsp/random.h"
 
 namespace mpsense {
@@ -13,11 +14,20 @@ namespace {
 
 constexpr size_t most_chips = 1U << 20U;
 
+/// The feedback taps of a shift register, for degrees 2 to 15. Recordings depend on these very sequences, and
+/// the defaults of a library change from one of its versions to the next.
+constexpr std::array<unsigned, 14> feedback_taps{0x3,   0x5,   0x9,   0x12,  0x21,   0x44,   0x8e,
+                                                 0x108, 0x204, 0x402, 0x829, 0x100d, 0x2015, 0x4001};
+
 Code m_sequence(size_t degree) {
   if (degree < 2 || degree > 15) throw UsageError("a code's degree runs from 2 to 15, not {}", degree);
-  const Handle<msequence_s, msequence_destroy> generator(msequence_create_default(unsigned(degree)));
   Code code((1U << degree) - 1);
-  for (float& chip : code) chip = msequence_advance(generator.get()) != 0 ? 1 : -1;
+  unsigned state = 1U << (degree - 1);
+  for (float& chip : code) {
+    const unsigned bit = std::popcount(state & feedback_taps.at(degree - 2)) % 2;
+    state = state << 1U | bit;
+    chip = bit != 0 ? 1 : -1;
+  }
   return code;
 }
 

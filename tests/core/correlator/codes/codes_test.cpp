@@ -30,6 +30,29 @@ TEST(Codes, HaveTheCorrelationsOfTheirFamilies) {
   EXPECT_EQ(cyclic_products(load_code("gold:7:0"), load_code("gold:7:1"), 0), (std::set{-17, -1, 15}));
 }
 
+TEST(Codes, AreTheSequencesThatRecordingsWereMadeWith) {
+  // The first chips of each degree from 2 on, as liquid-dsp 1.5 gives them. They fix the whole sequence.
+  const std::vector<std::string> starts{"110",
+                                        "1110100",
+                                        "111101011001000",
+                                        "1010111011000111110011010010000",
+                                        "11111101010110011011101101001001",
+                                        "10010011010011110111000011111110",
+                                        "10110001111010000111111110010000",
+                                        "10001000110010001110101011011000",
+                                        "10010010011010011010111110011000",
+                                        "10101010101110111011100100111001",
+                                        "11110111001111111010010111011111",
+                                        "11100011100010110111100010000010",
+                                        "11101100101000110111101111001100",
+                                        "11111111111111101010101010101001"};
+  for (size_t i = 0; i < starts.size(); ++i) {
+    std::string chips;
+    for (const float chip : load_code(fmt::format("mseq:{}", i + 2))) chips += chip > 0 ? '1' : '0';
+    EXPECT_THAT(chips, testing::StartsWith(starts[i]));
+  }
+}
+
 TEST(CodeFile, ReadsAsAnyEditorSavesItAndNamesABadLine) {
   const TempFolder folder;
   for (const std::string& text :
