@@ -39,7 +39,7 @@ class SpectrumPlot final : public FrequencyPlot {
   [[nodiscard]] ChannelMarks& plan() { return *plan_; }
   [[nodiscard]] ChannelMarks& chosen_channels() { return *chosen_channels_; }
   /// As it is written in the corner.
-  [[nodiscard]] std::string marker_text() const { return meter().text(markers_); }
+  [[nodiscard]] std::string marker_text() const { return mpsense::marker_text(meter(), markers_); }
 
  private:
   void add_legend();

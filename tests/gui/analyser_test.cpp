@@ -81,10 +81,10 @@ TEST(MarkerMeter, GivesNoBandPowerOverWhatWasNotSeenOrWasMerged) {
   Spectrum spectrum{.span = {0, 1000}, .live = Floats(100, 1e-6F), .average = Floats(100, 1e-6F)};
   const Markers markers{Marker{.hz = 500, .band_hz = 200}};
   // Ten times the noise bandwidth.
-  EXPECT_THAT((MarkerMeter{spectrum, {}, 20, 10}.text(markers)), testing::EndsWith("-50.0 dBFS in 200 Hz"));
-  EXPECT_THAT((MarkerMeter{spectrum, {}, 2, 1}.text(markers)), testing::EndsWith("needs a wider RBW"));
+  EXPECT_THAT(marker_text({spectrum, {}, 20, 10}, markers), testing::EndsWith("-50.0 dBFS in 200 Hz"));
+  EXPECT_THAT(marker_text({spectrum, {}, 2, 1}, markers), testing::EndsWith("needs a wider RBW"));
   spectrum.average[45] = 0;
-  EXPECT_THAT((MarkerMeter{spectrum, {}, 20, 10}.text(markers)), testing::EndsWith("not seen"));
+  EXPECT_THAT(marker_text({spectrum, {}, 20, 10}, markers), testing::EndsWith("not seen"));
 }
 
 TEST_F(Window, AveragingHoldsABurstThatHasGoneAndTheLegendHidesATrace) {
