@@ -3,6 +3,7 @@
 #include "app/options/scan_options.h"
 #include "app/sensor/backends.h"
 #include "app/sensor/sources.h"
+#include "app/sensor/unused_options.h"
 #include "app/service/lab.h"
 #include "app/service/outputs.h"
 #include "core/base/error.h"
@@ -49,6 +50,9 @@ struct CodeWork {
             request.duration_s ? std::llround(std::min(4e18, *request.duration_s * info.rate_hz)) : INT64_MAX,
             stop),
         backend(make_backend(for_codes(request.engine))) {
+    UnusedOptions unused;
+    unused.look_at(request.engine);
+    unused.warn();
     if (info.centers_hz.size() > 1)
       throw Error("{}: hops between frequencies; a code needs one tuning", info.name);
     signal.chip_samples = info.rate_hz / request.chip_rate_hz.value_or(info.rate_hz);
