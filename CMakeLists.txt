@@ -1,18 +1,24 @@
 cmake_minimum_required(VERSION 3.25)
+# The one place that holds the version. The programs, the packages and setup.py all take it from here.
 project(mpsense VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Spectrum sensor built on a margin-propagation correlator")
 
 find_package(Qt6 6.4 QUIET COMPONENTS Widgets Svg)
 option(MPSENSE_GUI "Build mpsense-gui, which needs Qt 6" ${Qt6_FOUND})
+option(MPSENSE_PYTHON "Build the Python module, which needs pybind11" OFF)
 option(MPSENSE_TESTS "Build the tests and benchmarks" OFF)
 option(MPSENSE_FUZZ "Build mpsense_fuzz, which needs Clang" OFF)
 option(MPSENSE_WERROR "Treat warnings as errors" OFF)
 set(MPSENSE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as thread or address,undefined")
 
 include(GNUInstallDirs)
-include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Compiler.cmake)
 include(cmake/Folders.cmake)
+
+if(MPSENSE_PYTHON)
+  find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+endif()
 
 add_custom_target(programs)
 add_subdirectory(core)

@@ -1,4 +1,7 @@
 add_folder(sensor USES base dsp model correlator sources sensing scan formats radio ic instruments)
+add_folder(api USES base dsp model correlator sources formats sensor)
+target_include_directories(mpsense_api PUBLIC api/include)
+add_folder(api_history USES base model history planning fleet sensor api)
 add_folder(options USES base model sources history fleet sensor LINKS CLI11::CLI11)
 add_folder(service USES base dsp model sources scan formats events history planning fleet study instruments sensor
            options)
@@ -6,21 +9,24 @@ use_if_found(service HTTPLIB metrics_server.cpp)
 add_folder(cli USES base dsp model correlator sources sensing scan formats events history planning fleet study radio ic
            instruments sensor options service)
 
-# add_shared_library(TARGET FILE_NAME FOLDER...)
-function(add_shared_library target name)
+# add_shared_library(TARGET FILE_NAME EXPORTED_NAME FOLDER...)
+function(add_shared_library target name exported)
   list(TRANSFORM ARGN PREPEND mpsense_ OUTPUT_VARIABLE folders)
   add_library(${target} SHARED)
   target_link_libraries(${target} PRIVATE ${folders})
   target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions,--as-needed
                       $<$<NOT:$<BOOL:${MPSENSE_SANITIZE}>>:LINKER:--no-undefined>)
-  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} VERSION ${PROJECT_VERSION}
+  target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api/include>
+                             $<INSTALL_INTERFACE:include>)
+  target_compile_features(${target} INTERFACE cxx_std_20)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${exported} INSTALL_RPATH $ORIGIN
                         SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()
 
 # The library is two files, so that a sensor with no history or fleet links neither SQLite, libpq nor Mosquitto.
-add_shared_library(libmpsense mpsense base dsp model correlator sources sensing scan formats events radio ic instruments
-                   sensor)
-add_shared_library(libmpsense_history mpsense-history history planning fleet)
+add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing scan formats events radio ic
+                   instruments sensor api)
+add_shared_library(libmpsense_history mpsense-history mpsense history planning fleet api_history)
 target_link_libraries(libmpsense_history PUBLIC libmpsense)
 
 # What the command line, the window and Python share beside the library.
@@ -32,6 +38,12 @@ target_link_options(mpsense_app INTERFACE LINKER:--as-needed)
 add_executable(mpsense)
 target_link_libraries(mpsense PRIVATE mpsense_cli mpsense_app)
 add_dependencies(programs mpsense)
+
+file(APPEND ${PROJECT_BINARY_DIR}/layout.txt "app/python core/base core/correlator core/history core/sources app/sensor "
+     "app/api app/options app/service\n")
+if(MPSENSE_PYTHON)
+  add_subdirectory(python)
+endif()
 
 # The library looks for its resources in ../share/mpsense, in the build folder as in an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share)

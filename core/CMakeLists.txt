@@ -1,4 +1,5 @@
-add_folder(base LINKS spdlog::spdlog tomlplusplus::tomlplusplus LibArchive::LibArchive Boost::headers ${CMAKE_DL_LIBS})
+add_folder(base LINKS spdlog::spdlog tomlplusplus::tomlplusplus LibArchive::LibArchive Boost::headers Iconv::Iconv
+           ${CMAKE_DL_LIBS})
 add_folder(dsp USES base FAST "."
            LINKS Eigen3::Eigen Boost::headers PkgConfig::FFTW PkgConfig::HWY ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
 add_folder(model USES base dsp FAST "sample_format|report|log_interval")
@@ -8,7 +9,7 @@ add_folder(sources USES base dsp model FAST "/(radio|sim)/"
 add_folder(sensing USES base dsp model correlator FAST "." LINKS Eigen3::Eigen Boost::headers ${LIQUID_LIBRARY})
 add_folder(scan USES base dsp model correlator sources sensing FAST ".")
 add_folder(formats USES base model sources LINKS PNG::PNG)
-add_folder(events USES base dsp model sources formats LINKS ${LIQUID_LIBRARY})
+add_folder(events USES base dsp model sources formats FAST "clip" LINKS ${LIQUID_LIBRARY})
 add_folder(history USES base dsp model formats LINKS SQLite::SQLite3
            FAST "/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|tiles|timeline)")
 add_folder(planning USES base dsp model formats events history)

@@ -12,12 +12,15 @@ declare -ra build_packages=(g++ cmake ninja-build pkg-config libboost-dev libcli
 # Installing these also sets up Debian's own services, on loopback. The tests and scripts/fleet never use those.
 declare -ra server_packages=(mosquitto mosquitto-clients postgresql)
 declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
+declare -ra python_packages=(python3-dev pybind11-dev python3-numpy)
+# Debian's NumPy and GNU Radio are for Debian's Python, whichever other comes first on the path.
+declare -ra with_python=(-DMPSENSE_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3)
 declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev xvfb xauth gnuradio
-  python3-numpy sox flac gzip bzip2 xz-utils zstd zip libfaketime tzdata rtl-sdr soapysdr0.8-module-rtlsdr
+  sox flac gzip bzip2 xz-utils zstd zip libfaketime tzdata rtl-sdr soapysdr0.8-module-rtlsdr
   soapysdr0.8-module-hackrf soapysdr0.8-module-airspy soapysdr0.8-module-remote soapyremote-server librtlsdr-dev
   libhackrf-dev libairspy-dev iproute2 dbus-daemon libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py
-  sigrok-cli curl openssl "${server_packages[@]}")
-declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck git)
+  sigrok-cli curl openssl python3-pytest python3-matplotlib python3-pandas python3-scipy "${python_packages[@]}" "${server_packages[@]}")
+declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck mypy git)
 
 # Standard output belongs to the program that a script runs.
 say() {

@@ -42,7 +42,15 @@ add_test(NAME Layout.AnIncludeThatRunsTheWrongWayIsNamed COMMAND ${CMAKE_COMMAND
 set_tests_properties(Layout.AnIncludeThatRunsTheWrongWayIsNamed PROPERTIES
                      PASS_REGULAR_EXPRESSION "reader.h: core/history may not use core/fleet")
 
+if(MPSENSE_PYTHON)
+  add_test(NAME Python COMMAND ${Python_EXECUTABLE} -m pytest -q --tb=short -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/app/python)
+  set_tests_properties(Python PROPERTIES TIMEOUT 300 ENVIRONMENT
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;MPSENSE=$<TARGET_FILE:mpsense>;MPLBACKEND=agg;PYTHONDONTWRITEBYTECODE=1")
+endif()
+
 if(NOT MPSENSE_SANITIZE)
+  add_test(NAME Installed.TheExampleBuildsAndRunsAgainstIt COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/app/api/installed
+           ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER} "-DCMAKE_EXE_LINKER_FLAGS=${CMAKE_EXE_LINKER_FLAGS}")
   find_sources(usb_radios ${CMAKE_CURRENT_SOURCE_DIR}/shims/usb)
   add_library(usb_radios MODULE ${usb_radios})
   find_sources(spi_adapters ${CMAKE_CURRENT_SOURCE_DIR}/shims/spi)
@@ -61,7 +69,7 @@ if(NOT MPSENSE_SANITIZE)
   find_sources(benchmarks ${CMAKE_CURRENT_SOURCE_DIR}/bench)
   add_executable(mpsense_bench ${benchmarks})
   target_link_libraries(mpsense_bench PRIVATE mpsense_test_support benchmark::benchmark PkgConfig::FFTW PkgConfig::HWY)
-  target_compile_definitions(mpsense_bench PRIVATE MPSENSE_FLOWGRAPH="${CMAKE_CURRENT_SOURCE_DIR}/bench/flowgraph.py")
+  target_compile_definitions(mpsense_bench PRIVATE MPSENSE_BENCH="${CMAKE_CURRENT_SOURCE_DIR}/bench")
   group_sources(mpsense_bench bench "." -O2)
   add_dependencies(mpsense_bench programs usb_radios)
 endif()

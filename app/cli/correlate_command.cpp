@@ -3,8 +3,6 @@
 #include "app/sensor/backends.h"
 #include "core/base/json.h"
 #include "core/base/number_file.h"
-#include "core/correlator/mp/direct_solver.h"
-#include "core/correlator/mp/reference_solver.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
@@ -64,9 +62,7 @@ void correlate_pair(const CorrelateRequest& request, const Operands& x) {
                 y.values.size());
   }
   const MpFunction function = mp_settings(request.engine).function;
-  const Potentials z = request.engine.solver == Solver::reference
-                           ? correlate_reference(x.values, y.values, function)
-                           : correlate_direct(x.values, y.values, function);
+  const Potentials z = solve_pair(x.values, y.values, request.engine);
   Json line = json_line("correlation");
   line.update({{"law", law_name(function.law)},
                {"gamma", function.gamma},

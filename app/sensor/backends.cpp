@@ -2,6 +2,7 @@
 
 #include "app/sensor/ic.h"
 #include "core/correlator/engine/fft_correlator.h"
+#include "core/correlator/mp/direct_solver.h"
 
 namespace mpsense {
 
@@ -17,6 +18,12 @@ CorrelatorFactory make_backend(const EngineSettings& engine) {
   if (engine.backend == Backend::ic)
     return [ic = engine.ic](FrameShape shape) { return make_ic_correlator(ic, shape); };
   return [settings = mp_settings(engine)](FrameShape shape) { return make_mp_correlator(shape, settings); };
+}
+
+Potentials solve_pair(std::span<const float> x, std::span<const float> y, const EngineSettings& engine) {
+  const MpFunction function = mp_settings(engine).function;
+  return engine.solver == Solver::reference ? correlate_reference(x, y, function)
+                                            : correlate_direct(x, y, function);
 }
 
 }  // namespace mpsense

@@ -4,7 +4,10 @@
 #include <spdlog/spdlog.h>
 
 #include <array>
+#include <mutex>
 
+#include "core/base/file.h"
+#include "core/base/log_handler.h"
 #include "core/base/text.h"
 
 namespace mpsense {
@@ -20,6 +23,16 @@ spdlog::logger& logger() {
   return *instance;
 }
 
+struct Diversion {
+  std::recursive_mutex mutex;  ///< A handler may itself call something that logs.
+  LogHandler handler;
+};
+
+Diversion& diversion() {
+  static auto* const instance = new Diversion;
+  return *instance;
+}
+
 spdlog::level::level_enum spdlog_level(LogLevel level) {
   constexpr std::array levels{spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
                               spdlog::level::err};
@@ -29,7 +42,19 @@ spdlog::level::level_enum spdlog_level(LogLevel level) {
 }  // namespace
 
 void log_line(LogLevel level, std::string_view text) {
-  logger().log(spdlog_level(level), printable(text));
+  if (!logger().should_log(spdlog_level(level))) return;
+  std::unique_lock lock(diversion().mutex);
+  if (const LogHandler handler = diversion().handler) {
+    handler(level, printable(text));
+    return;
+  }
+  lock.unlock();
+  if (error_stream_ready()) logger().log(spdlog_level(level), printable(text));
+}
+
+void set_log_handler(LogHandler handler) {
+  const std::lock_guard lock(diversion().mutex);
+  diversion().handler = std::move(handler);
 }
 
 void set_log_level(LogLevel lowest_shown) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/history/history_writer.h"
+#include "core/model/recalled_hole.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"
 
@@ -20,12 +21,12 @@ Report television_second(int second) {
   for (int station = 0; station < 5; ++station) {
     const double lo_hz = 482e6 + 24e6 * station;
     for (const Band band : {Band{lo_hz, lo_hz + 6e6}, Band{lo_hz + 8e6, lo_hz + 8.2e6 + 25e3 * (second % 3)}}) {
-      report.holes.push_back({{edge_hz, band.lo_hz}, -90});
+      report.holes.push_back(recalled_hole({edge_hz, band.lo_hz}, -90));
       report.occupied.push_back({.band = band, .center_hz = band.center_hz(), .bandwidth_hz = band.width_hz()});
       edge_hz = band.hi_hz;
     }
   }
-  report.holes.push_back({{edge_hz, report.span.hi_hz}, -90});
+  report.holes.push_back(recalled_hole({edge_hz, report.span.hi_hz}, -90));
   return report;
 }
 

@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/resources.h"
 #include "core/sources/sim/renderer.h"
@@ -52,6 +53,16 @@ void compare_with_release(Table& table, const std::string& what, const std::stri
              fmt::format("{:.3g} against {:.3g} MS/s", samples / now_s / 1e6, samples / then_s / 1e6));
 }
 
+void compare_array_with_file(Table& table, const TempFolder& folder, const std::string& file) {
+  const Outcome times = run_shell(
+      folder, fmt::format("PYTHONPATH={}/../python /usr/bin/python3 " MPSENSE_BENCH "/array_scan.py {}",
+                          program_folder().string(), file));
+  if (times.status != 0) throw Error("the Python module failed: {}", times.err);
+  const double array_s = std::stod(times.out.substr(times.out.find(' ')));
+  add_result(table, "An array in Python: time over the same samples in a file", array_s / std::stod(times.out),
+             "<= 1.1");
+}
+
 }  // namespace
 
 void bench_scan(Table& table) {
@@ -73,7 +84,7 @@ void bench_scan(Table& table) {
   const ProgramCost long_file = scan(whole, plain);
   const ProgramCost one_core = scan(whole, plain + " --threads 1", 3);
 
-  const Outcome flowgraph = run_shell(folder, "/usr/bin/python3 " MPSENSE_FLOWGRAPH " " + whole);
+  const Outcome flowgraph = run_shell(folder, "/usr/bin/python3 " MPSENSE_BENCH "/flowgraph.py " + whole);
   if (flowgraph.status == 0) {
     const double gnu_radio_s = std::stod(flowgraph.out);
     add_result(table, "Whole scan: speed over GNU Radio's spectrum alone", gnu_radio_s / long_file.seconds,
@@ -90,6 +101,7 @@ void bench_scan(Table& table) {
   const double sensing_s = scan(tenth, "--rate 10M").seconds;
   add_result(table, "Whole scan: speed with --emissions over speed without",
              sensing_s / scan(tenth, "--rate 10M --emissions").seconds, ">= 0.8");
+  compare_array_with_file(table, folder, tenth);
   add_result(table, "A file ten times as long: time, after start-up",
              (long_file.seconds - start.seconds) / (short_file.seconds - start.seconds), "10");
   add_result(table, "A file ten times as long: memory", long_file.megabytes / short_file.megabytes, "1",

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <mpsense/scanner.h>
+
+#include "app/sensor/sensor.h"
+#include "core/model/sink.h"
+
+namespace mpsense {
+
+// Between the library's own types, which may change, and the public ones, which may not.
+
+/// These throw UsageError for a value that the command line would refuse.
+[[nodiscard]] Band own_band(std::string_view option, const v1::Band& band);
+[[nodiscard]] EngineSettings own_settings(const v1::Engine& engine);
+[[nodiscard]] SensorSettings own_settings(const v1::Source& source, const v1::ScanConfig& config);
+
+[[nodiscard]] v1::Band public_band(Band band);
+[[nodiscard]] v1::Spectrum public_spectrum(const Report& report);
+[[nodiscard]] v1::Report public_report(const Report& report, const Presentation& presentation);
+[[nodiscard]] v1::Emission public_emission(const Emission& emission);
+/// For frames of a length that is checked as make_correlator() says.
+[[nodiscard]] v1::Correlator public_correlator(size_t samples, const EngineSettings& engine);
+
+struct v1::Sink::Opener {
+  std::function<std::unique_ptr<mpsense::Sink>(const Sensor& sensor)> open;
+};
+
+}  // namespace mpsense

@@ -1,0 +1,36 @@
+"""A spectrum sensor: it says which frequencies are in use, which are free, and which it could not see.
+
+>>> for report in mpsense.scan(samples, rate=1e6, center=100e6):
+...     print(report.holes[0].lo_hz, report.spectrum.power_dbfs.max())
+
+Its messages go to the logger "mpsense".
+"""
+
+from . import _native
+from ._correlator import Correlator, Potentials, Recovery, potentials
+from ._errors import Error, UsageError
+from ._history import History
+from ._keywords import keywords
+from ._records import Hole, Record, Report, Signal, Spectrum, Unknown
+from ._scan import Scan, Stream, scan
+
+__version__: str = _native.version
+__all__ = [
+    "Correlator",
+    "Error",
+    "History",
+    "Hole",
+    "Potentials",
+    "Record",
+    "Recovery",
+    "Report",
+    "Scan",
+    "Signal",
+    "Spectrum",
+    "Stream",
+    "Unknown",
+    "UsageError",
+    "keywords",
+    "potentials",
+    "scan",
+]

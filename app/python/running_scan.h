@@ -1,0 +1,39 @@
+#pragma once
+
+#include <mpsense/report.h>
+
+#include "app/python/keywords.h"
+#include "core/base/background.h"
+#include "core/sources/memory/feed.h"
+
+namespace mpsense {
+
+/// What a scan says next: lines of JSON, or the spectrum of the report whose line follows. Its first word is
+/// empty, and means that everything has opened.
+struct ScanWord {
+  std::string lines;
+  std::optional<v1::Spectrum> spectrum;
+};
+
+/// Samples that Python holds. The keywords give their format, rate and centre.
+struct HeldSamples {
+  bool whole = false;  ///< One loan holds them all, so its lender is free to take the reports.
+  std::optional<double> start_utc;
+};
+
+/// A scan on a thread of its own, which never needs Python's lock.
+class RunningScan {
+ public:
+  /// Throws UsageError for a keyword at fault. A failure to open comes from words().
+  RunningScan(const std::string& source, const Keywords& keywords, const std::optional<HeldSamples>& held);
+
+  [[nodiscard]] Background<ScanWord>& words() { return *words_; }
+  /// Only for a scan of held samples.
+  [[nodiscard]] Feed& feed() { return *feed_; }
+
+ private:
+  std::shared_ptr<Feed> feed_;
+  std::optional<Background<ScanWord>> words_;
+};
+
+}  // namespace mpsense
