@@ -23,8 +23,10 @@ TEST(HistoryView, ShowsTheFiguresThatTheCommandsPrint) {
   ASSERT_TRUE(QTest::qWaitFor([&] { return summary().find("Observed") != std::string::npos; }, 15000));
   const std::string printed = run_shell(folder, "mpsense occupancy h.db").out;
   const std::vector<std::string_view> lines = split(printed, "\n");
-  for (const std::string_view line : std::span(lines).subspan(1, 4))
+  for (const std::string_view line : std::span(lines).subspan(2, 4))
     EXPECT_THAT(summary(), testing::HasSubstr(std::string(trim(line.substr(line.find("  "))))));
+  EXPECT_THAT(view.findChild<QLabel*>("history-age")->text().toStdString(),
+              testing::MatchesRegex("As of [0-9]+ d [0-9]+ h (ago|ahead)"));
   const auto* table = static_cast<BandTable*>(view.findChild<QTableView*>("history-holes"));
   EXPECT_EQ(table->as_table().size() - 1, run_shell(folder, "mpsense holes h.db --json").lines("hole").size());
 }
