@@ -7,6 +7,7 @@
 #include "core/fleet/central_schema.h"
 #include "core/fleet/record_json.h"
 #include "core/history/emitter_joiner.h"
+#include "core/history/timing.h"
 
 namespace mpsense {
 namespace {
@@ -75,8 +76,10 @@ class CentralStore final : public ReportStore {
     for (int row = 0; row < rows.count(); ++row) {
       longest_s_ = std::max(longest_s_, rows.number(row, 1));
       end_utc_ = std::max(end_utc_, rows.number(row, 2));
-      latest_utc_ = std::max(latest_utc_, rows.number(row, 3));
-      latest_of_[std::string(rows.text(row, 0))] = rows.number(row, 3);
+      const bool misdated = rows.number(row, 2) > rows.number(row, 3) + clock_tolerance_s;
+      const double latest_utc = rows.number(row, misdated ? 3 : 2);
+      latest_of_[std::string(rows.text(row, 0))] = latest_utc;
+      latest_utc_ = std::max(latest_utc_, latest_utc);
     }
   }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/fleet/central_schema.h"
+#include "core/fleet/copy_rows.h"
 #include "core/fleet/record_json.h"
 #include "core/fleet/wire_values.h"
 #include "core/history/timing.h"
@@ -12,42 +13,6 @@ namespace {
 
 /// A collector notes that it adds to a day for this long at a time, and not with each transaction.
 constexpr double day_lease_s = 5;
-
-std::string copy_text(std::string_view text) {
-  std::string escaped;
-  escaped.reserve(text.size());
-  for (const char c : text) {
-    if (c == '\\' || c == '\n' || c == '\r' || c == '\t') escaped += '\\';
-    escaped += c;
-  }
-  return escaped;
-}
-
-template <class Bytes>
-std::string copy_bytes(const Bytes& bytes) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  std::string text = "\\\\x";
-  text.reserve(text.size() + 2 * bytes.size());
-  for (const auto byte : bytes) {
-    text += digits[uint8_t(byte) / 16];
-    text += digits[uint8_t(byte) % 16];
-  }
-  return text;
-}
-
-std::string report_copy_row(std::string_view sensor, int64_t run_id, const NumberedReport& numbered) {
-  const ReportRecord& record = numbered.record;
-  const Report& report = record.lists;
-  const auto& merged = record.merged;
-  return fmt::format(
-      "{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\n", sensor, run_id, numbered.id,
-      report.utc, report.offset_s, report.duration_s, report.span.lo_hz, report.span.hi_hz, report.bin_hz,
-      report.coverage, report.noise_dbfs ? fmt::format("{}", *report.noise_dbfs) : "\\N",
-      report.effort.compressive ? "compressive" : "sweep", report.gaps, copy_text(report.fault),
-      copy_text(lists_json(report).dump()), record.top_dbfs, copy_bytes(record.levels),
-      merged ? fmt::format("{}\t{}\t{}", merged->reports, merged->ends_series, copy_bytes(merged->fold))
-             : "\\N\t\\N\t\\N");
-}
 
 /// A stream's entries can be taken only if they leave no gap.
 bool extends_stream(int64_t stored, int64_t after, int64_t through) {
@@ -117,9 +82,9 @@ void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& pa
     run.marks.report = parcel.through.report;
   }
   if (extends_stream(before.event, parcel.after.event, parcel.through.event)) {
-    for (const auto& [id, utc, line] : parcel.events) {
-      if (id <= before.event) continue;
-      event_rows += fmt::format("{}\t{}\t{}\t{}\t{}\n", sensor, run.id, id, utc, copy_text(line));
+    for (const NumberedEvent& event : parcel.events) {
+      if (event.id <= before.event) continue;
+      event_rows += event_copy_row(sensor, run.id, event);
       ++intake.events;
     }
     run.marks.event = parcel.through.event;
@@ -137,9 +102,10 @@ void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& pa
   }
   Json& row = progress[sensor];
   row["sensor"] = sensor;
-  // A parcel that only asks has not looked at the history, and one that follows a gap is from a sensor that has
-  // yet to learn of a loss.
-  if (parcel.through != StreamMarks() && parcel.after.report <= before.report) {
+  // A parcel that only asks has not looked at the history. One that ends short of the mark was overtaken, and
+  // one that follows a gap is from a sensor that has yet to learn of a loss.
+  if (parcel.through != StreamMarks() && parcel.after.report <= before.report &&
+      before.report <= parcel.through.report) {
     row["told"] = true;
     row["latest"] = wire_number(parcel.latest_utc);
     if (parcel.last_owed) row.update({{"settled_run", run.id}, {"settled_report", parcel.through.report}});

@@ -54,7 +54,7 @@ struct Parcel {
   std::vector<NumberedEvent> events;
   std::vector<KnownEmitter> emitters;
   bool last_owed = false;            ///< The collector has given receipts for all of the history's other runs.
-  std::optional<double> latest_utc;  ///< As latest_against_dates() gives it for the history.
+  std::optional<double> latest_utc;  ///< When the history's newest report ends.
 };
 
 /// The database has every report of a history, of whatever run, up to this report of this run.

@@ -88,7 +88,7 @@ std::vector<Outbox::Run> Outbox::news() {
         "FROM reports WHERE id > ? GROUP BY run_id) JOIN runs ON runs.id = run_id");
     for (row.with(double(*newest_id_)); row.step();)
       runs.push_back({{int64_t(row.number(0)), row.number(1)}, int64_t(row.number(2)), int64_t(row.number(3))});
-    if (!runs.empty()) latest_utc_ = latest_against_dates(*database_);
+    if (!runs.empty()) latest_utc_ = latest_report(*database_).end_utc;
   });
   for (const Run& run : runs) newest_id_ = std::max(newest_id_.value_or(0), run.last_id);
   return runs;

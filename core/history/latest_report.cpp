@@ -26,23 +26,24 @@ bool was_live(const Database& database, double run_id, double started_utc, doubl
 
 }  // namespace
 
-std::optional<double> latest_against_dates(const Database& database) {
+LatestReport latest_report(const Database& database) {
   const double highest_start_utc = database.value("SELECT max(time) FROM reports");
   Statement earlier = database.prepare(
       "SELECT reports.id, run_id, time + duration_s, started FROM reports LEFT JOIN runs ON runs.id = run_id "
       "WHERE reports.id < ? AND run_id != ? ORDER BY reports.id DESC LIMIT 1");
-  std::optional<double> latest_utc;
+  LatestReport latest;
   std::set<double> recordings;
   for (earlier.with(HUGE_VAL, -1.0); earlier.step();) {
     const double id = earlier.number(0);
     const double run_id = earlier.number(1);
     const double end_utc = earlier.number(2);
-    latest_utc = std::max(end_utc, latest_utc.value_or(end_utc));
-    if (highest_start_utc <= *latest_utc + writing_lag_s) return {};
+    latest.end_utc = std::max(latest.end_utc, end_utc);
+    latest.against_dates = highest_start_utc > latest.end_utc + writing_lag_s;
+    if (!latest.against_dates) break;
     if (recordings.insert(run_id).second && was_live(database, run_id, earlier.number(3), end_utc)) break;
     earlier.with(id, run_id);
   }
-  return latest_utc;
+  return latest;
 }
 
 }  // namespace mpsense

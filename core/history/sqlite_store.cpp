@@ -35,7 +35,10 @@ class SqliteStore final : public ReportStore {
         longest_report_s));
   }
 
-  std::optional<double> latest_against_dates() override { return mpsense::latest_against_dates(database_); }
+  std::optional<double> latest_against_dates() override {
+    const LatestReport latest = latest_report(database_);
+    return latest.against_dates ? std::optional(latest.end_utc) : std::nullopt;
+  }
 
   bool observed(const Selection& selection) override {
     const auto lists = [](std::string_view table) {

@@ -272,6 +272,11 @@ TEST_F(CentralHistory, KnowsWhichOfASensorsReportsIsTheNewestWhateverItsClockSai
   EXPECT_THAT(asked_at(5).cautions(last), ElementsAre(HasSubstr("a clock was wrong")));
   EXPECT_EQ(answer_holes(asked_at(5), {.max_age_s = 10}).size(), 2U);
 
+  // The hub still knows it once the sensor has no misdated report left.
+  std::filesystem::remove(folder_.path("a"));
+  deliver_run("a", seconds_with(2, 3, {{10e3, 20e3}}));
+  EXPECT_EQ(asked_at(5).latest_utc(), midnight_utc + 3);
+
   deliver_run("b", seconds_with(3, 30, {}));
   EXPECT_THAT(failure_of([&] { std::ignore = answer_holes(asked_at(30), {.max_age_s = 10}); }),
               HasSubstr("sensor a last reported 27 s ago"));
