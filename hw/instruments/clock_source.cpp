@@ -21,7 +21,8 @@ void ClockSource::set_up(double sample_clock_hz) {
   constexpr double resolution_db = 0.02;
   if (settings_.power_dbm > highest_clock_dbm(settings_.load))
     link_.fail("{:g} dBm is more than the chip can bear", settings_.power_dbm);
-  link_.command(":OUTP:MOD OFF; :UNIT:POW DBM");
+  // The reset has switched off all modulation. A unit with no modulation option may refuse a command for it.
+  link_.command(":UNIT:POW DBM");
   link_.set_number(":FREQ", sample_clock_hz * settings_.multiple, resolution_hz);
   link_.set_number(":POW", settings_.power_dbm, resolution_db);
 }

@@ -68,7 +68,7 @@ void Proteus::set_up(const OperatingPoint& point) {
   point_bytes_ = link_.query(":SYST:INF:DAC?") == "M0" ? 2 : 1;
   for (const Input input : {Input::x, Input::y}) {
     link_.command(select(input));
-    link_.command(":TRAC:DEL:ALL");
+    link_.command(fmt::format(":TRAC:FORM U{}; :TRAC:DEL:ALL", 8 * point_bytes_));
     link_.command(":INIT:CONT OFF; :TRIG:SOUR:ENAB CPU; :TRIG:SEL CPU; :TRIG:STAT ON; :TRIG:COUN 1");
     set_levels(":VOLT:OFFS", ":VOLT", settings_.load);
   }

@@ -84,12 +84,13 @@ class RigolScope final : public TraceRecorder {
     link_.poll_until([&] { return link_.query(":TRIG:STAT?") == "STOP"; },
                      "saw no trigger; check the cable from the generator's marker");
     // The preamble is read each time, because anyone may turn a knob.
+    // Its count of points is no use: some firmware gives the last window's. A short trace gives a short block.
     enum { format, type, points, count, x_step, x_origin, x_reference, y_step, y_origin, y_reference, fields };
     const std::vector<double> preamble = link_.query_numbers(":WAV:PRE?", fields);
     const auto window = samples_in(gate_, preamble[x_origin], preamble[x_step]);
     const double samples = window.second - window.first + 1;
     if (!(preamble[format] == 0 && preamble[x_step] > 0 && preamble[y_step] > 0 && window.first >= 0 &&
-          window.second < preamble[points] && samples <= longest_piece))
+          samples <= longest_piece))
       link_.fail("its trace does not cover the moment to be read; leave its controls alone during a run");
     if (window != window_) {
       link_.command(":WAV:STAR 1");
@@ -144,7 +145,7 @@ class ProteusDigitizer final : public TraceRecorder {
     const auto [first, last] = samples_in(gate, 0, interval_s);
     first_ = size_t(first);
     count_ = size_t(last) - first_ + 1;
-    frame_ = (size_t(last) / frame_multiple + 1) * frame_multiple;
+    frame_ = std::max(shortest_frame, (size_t(last) / frame_multiple + 1) * frame_multiple);
     link_.command(fmt::format(":DIG:CHAN:SEL {}; :DIG:CHAN:STAT ENAB; :DIG:CHAN:RANG {}; :DIG:CHAN:OFFS 0",
                               settings_.channel, range->first));
     link_.command(fmt::format(":DIG:TRIG:SOUR EXT; :DIG:TRIG:TYPE EDGE; :DIG:TRIG:SLOP POS; :DIG:TRIG:LEV1 {}",
@@ -175,6 +176,8 @@ class ProteusDigitizer final : public TraceRecorder {
   static constexpr double rate_hz = 2e9;
   static constexpr unsigned bits = 12;
   static constexpr size_t frame_multiple = 96;
+  /// Tabor states no least length, and its examples use none shorter.
+  static constexpr size_t shortest_frame = 864;
   static constexpr std::array<std::pair<std::string_view, double>, 3> ranges{
       {{"LOW", 0.25}, {"MED", 0.4}, {"HIGH", 0.5}}};
 

@@ -18,8 +18,7 @@ SimulatedClock::SimulatedClock()
                  {{"frequency", "[SOURce]:FREQuency:[CW]", "20e9", "250.0e3..20.0e9"},
                   {"power", "[SOURce]:POWer:[LEVel]:[IMMediate]:[AMPLitude]", "-20", "-20.0..25.0"},
                   {"unit", "UNIT:POWer", "DBM", "DBM"},
-                  {"output", "OUTPut:[STATe]", "OFF", "OFF ON"},
-                  {"modulation", "OUTPut:MODulation:[STATe]", "ON", "OFF ON"}}) {}
+                  {"output", "OUTPut:[STATe]", "OFF", "OFF ON"}}) {}
 
 double SimulatedClock::swing_v() const {
   return chip_limit_v * std::sqrt(from_db(number("power") - highest_clock_dbm(LineLoad::terminated)));

@@ -17,6 +17,8 @@ constexpr size_t segment_step_bytes = 64;
 /// Far less than a real one has, since this is the host's own memory.
 constexpr size_t segment_memory_bytes = 256U << 20U;
 constexpr size_t frame_step_samples = 48;
+/// The shortest in Tabor's examples.
+constexpr double least_frame_samples = 864;
 constexpr double most_frame_samples = 1U << 23U;
 /// A guess, for a converter of 12 bits of which about 8 are effective.
 constexpr double digitizer_noise_codes = 4;
@@ -31,6 +33,7 @@ std::vector<DeviceSetting> proteus_settings() {
           {"offset", "[SOURce]:VOLTage:OFFSet", "0", "-0.5..0.5", "channel"},
           {"playing", "[SOURce]:FUNCtion:MODE:SEGMent", "1", "1..65536", "channel"},
           {"segment", "TRACe:SELect:[SEGMent]", "1", "1..65536", "channel"},
+          {"download", "TRACe:FORMat", "U16", "U16 U8"},
           {"continuous", "INITiate:CONTinuous:[STATe]", "ON", "OFF ON", "channel"},
           {"start", "TRIGger:SOURce:ENABle", "NONE", "NONE TRG1 TRG2 INTernal CPU", "channel"},
           {"trigger", "TRIGger:[ACTive]:SELect", "TRG1", "TRG1 TRG2 INTernal CPU", "channel"},
@@ -78,6 +81,8 @@ void SimulatedProteus::add_generator_commands() {
   on_query("TRACe:DATA", [this](const Call&) { return scpi_block(selected_segment().wave); });
   on_command("MARKer:DATA", [this, fill](const Call& call) { fill(selected_segment().marks, call); });
   on_command("TRACe:DATA", [this, fill](const Call& call) {
+    // In the other format, the same bytes are another number of samples.
+    if (word("download") != (point_bytes() == 1 ? "U8" : "U16")) throw Refusal{dialect_.conflict};
     fill(selected_segment().wave, call);
     ++uploads_;
   });
@@ -90,7 +95,7 @@ void SimulatedProteus::add_generator_commands() {
 void SimulatedProteus::add_digitizer_commands() {
   on_command("DIGitizer:ACQuire:[FRAMes]:DEFine", [this](const Call& call) {
     const auto given = numbers_in(call, 2);
-    if (given[0] != 1 || given[1] < 1 || given[1] > most_frame_samples ||
+    if (given[0] != 1 || given[1] < least_frame_samples || given[1] > most_frame_samples ||
         std::fmod(given[1], frame_step_samples) != 0)
       throw Refusal{dialect_.out_of_range};
     frame_samples_ = size_t(given[1]);

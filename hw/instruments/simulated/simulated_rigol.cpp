@@ -56,7 +56,9 @@ SimulatedRigol::SimulatedRigol()
   on_query("WAVeform:YREFerence", [](const Call&) { return std::to_string(scope_middle_code); });
   on_query("WAVeform:PREamble", [this](const Call&) {
     const Preamble form = preamble();
-    return fmt::format("0,{},{:.0f},1,{:e},{:e},0,{:e},{:.0f},{}", word("mode") == "RAW" ? 2 : 0, form.points,
+    // As some firmware does, it counts the points that are to be read, and not those that it holds.
+    const double points = std::min(number("last"), form.points) - number("first") + 1;
+    return fmt::format("0,{},{:.0f},1,{:e},{:e},0,{:e},{:.0f},{}", word("mode") == "RAW" ? 2 : 0, points,
                        form.x_step_s, form.x_origin_s, form.y_step_v, form.y_origin, scope_middle_code);
   });
 }

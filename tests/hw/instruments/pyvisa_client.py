@@ -44,6 +44,7 @@ def set_up_generator(generator: Instrument) -> None:
     assert generator.query(":SYST:iNF:DAC?") == "M0"
     send(generator, f":SOURce:FREQuency:RASTer {RATE_HZ}", ":TRIGger:CPU:MODE GLOBAL")
     assert generator.query(":SYST:iNF:DAC?") == "M1"
+    send(generator, ":TRACe:FORMat U8")
     for command in (":INST:CHAN 2", ":TRAC:DEF 1,1024", ":TRAC:DEF 1,2080", ":VOLT 1.3", ":NO:SUCH"):
         assert refuses(generator, command), command
     wave = [round(127.5 + 0.1 / 0.8 * 255 * math.cos(2 * math.pi * i / 16)) for i in range(SEGMENT)]
@@ -66,7 +67,7 @@ def mean_near_read_time(volts: list[float], origin_s: float, step_s: float) -> f
 def read_oscilloscope(scope: Instrument) -> float:
     while scope.query(":TRIGger:STATus?") != "STOP":
         pass
-    send(scope, ":WAVeform:SOURce CHANnel1", ":WAVeform:MODE RAW", ":WAVeform:FORMat BYTE")
+    send(scope, ":WAVeform:SOURce CHANnel1", ":WAVeform:MODE RAW", ":WAVeform:FORMat BYTE", ":WAVeform:STOP 250000")
     _, _, points, _, step_s, origin_s, _, step_v, origin, reference = scope.query_ascii_values(":WAVeform:PREamble?")
     codes: list[int] = []
     for first in range(1, int(points), 100):
