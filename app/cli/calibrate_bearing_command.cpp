@@ -19,6 +19,7 @@ constexpr double most_split_disagreement_deg = 10;
 
 struct PhaseRequest {
   SourceSettings source;
+  std::vector<Band> bands;
   double duration_s = 1;
   std::string output = "bearing-calibration.json";
   bool json = false;
@@ -29,6 +30,7 @@ void calibrate_phase(const PhaseRequest& request, const std::stop_token& stop) {
                 .duration_s = request.duration_s,
                 .signatures = {.enabled = false},
                 .bearings = {.wanted = true}};
+  plan.bands = request.bands;
   const OpenedSource opened = open_source(request.source, plan, stop);
   const StreamInfo& info = opened.source->info();
   // At this spacing every phase has an angle.
@@ -70,7 +72,8 @@ void calibrate_phase(const PhaseRequest& request, const std::stop_token& stop) {
 
 Command calibrate_bearing_command() {
   const auto request = std::make_shared<PhaseRequest>();
-  Options options{number_option("duration", "S", "How long to listen", time_range, request->duration_s),
+  Options options{bands_option(request->bands),
+                  number_option("duration", "S", "How long to listen", time_range, request->duration_s),
                   text_option("output", "FILE", "Where to save the calibration", request->output),
                   json_option(request->json)};
   add_source_options(options, request->source);

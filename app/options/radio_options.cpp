@@ -6,7 +6,8 @@ namespace mpsense {
 
 void add_radio_options(Options& options, RadioSettings& radio) {
   Option wire = text_option("wire-format", "sc16|sc8",
-                            "Samples on the link; sc8 doubles its rate, at a cost in range", radio.wire_format);
+                            "Samples on the link; on a B2xx or N2xx, sc8 doubles its rate, at a cost in range",
+                            radio.wire_format);
   wire.choices = {"sc16", "sc8"};
   wire.set = [&radio, choices = wire.choices](std::string_view text) {
     radio.wire_format = text.empty() ? "" : choices[read_choice(text, choices)];

@@ -33,7 +33,7 @@ std::unique_ptr<Spi> open_hardware_spi(const std::string& name, const SpiSetting
   const DeviceName device(name);
   if (device.kind == "sub20" || device.kind == "sub-20") return open_sub20(device.rest, settings);
   if (device.kind == "ft232h") return open_ft232h(device.rest, settings);
-  if (device.kind == "simulated") return open_simulated_spi(parse_instrument_address(device.rest, 0));
+  if (device.kind == "simulated") return open_simulated_spi(parse_tcp_address(device.rest, 0));
   return open_spidev(name, settings);
 }
 

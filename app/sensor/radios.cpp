@@ -9,6 +9,15 @@
 #include "hw/radio/uhd_radio.h"
 
 namespace mpsense {
+namespace {
+
+bool names_virtual_radio(const std::string& name) {
+  const auto [kind, rest] = parse_source_name(name);
+  return kind != SourceKind::rtl_tcp &&
+         parse_device_args(rest)[kind == SourceKind::uhd ? "type" : "driver"] == "virtual";
+}
+
+}  // namespace
 
 std::vector<std::string> find_radios(const std::string& filter, Reach reach) {
   const SourceName name = parse_source_name(filter);
@@ -38,6 +47,10 @@ OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
   radio.paired = plan.bearings.wanted;
   if (radio.paired && parse_source_name(settings.name).kind != SourceKind::uhd)
     throw UsageError("bearings need two channels of a USRP, through uhd, or of a recording");
+  // Swapping would mirror each tuning about its own centre, and every frequency in the report would be wrong.
+  if (settings.hints.swap_iq)
+    throw UsageError("--swap-iq is for recordings, since a radio's driver gives I before Q; leave it out");
+  if (settings.fast && names_virtual_radio(settings.name)) radio.timebase = simulated_time();
   RadioOpener opener = radio_opener(settings.name, radio);
   if (!settings.hints.center_hz && plan.bands.empty())
     throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");

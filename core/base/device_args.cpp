@@ -8,6 +8,16 @@
 #include "core/base/text.h"
 
 namespace mpsense {
+namespace {
+
+void* virtual_radio_module(const std::string& library) {
+  const auto path = install_prefix() / "lib/mpsense" / library / "libmpsense_virtual.so";
+  void* const module = dlopen(path.c_str(), RTLD_NOW);
+  if (module == nullptr) throw Error("cannot load the virtual radio: {}", dlerror());
+  return module;
+}
+
+}  // namespace
 
 DeviceArgs parse_device_args(std::string_view text) {
   DeviceArgs args;
@@ -28,8 +38,15 @@ std::string format_device_args(const DeviceArgs& args) {
 }
 
 void load_virtual_radio(const std::string& library) {
-  const auto path = install_prefix() / "lib/mpsense" / library / "libmpsense_virtual.so";
-  if (dlopen(path.c_str(), RTLD_NOW) == nullptr) throw Error("cannot load the virtual radio: {}", dlerror());
+  virtual_radio_module(library);
+}
+
+void lend_timebase(const std::string& library, const std::shared_ptr<Timebase>& timebase, DeviceArgs& args) {
+  if (timebase == real_time()) return;
+  using Lend = int(const std::shared_ptr<Timebase>*);
+  auto* const lend = reinterpret_cast<Lend*>(dlsym(virtual_radio_module(library), "mpsense_lend_timebase"));
+  if (lend == nullptr) throw Error("the virtual radio belongs to another release; install mpsense again");
+  args["timebase"] = std::to_string(lend(&timebase));
 }
 
 }  // namespace mpsense

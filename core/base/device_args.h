@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/base/timebase.h"
+
 namespace mpsense {
 
 using DeviceArgs = std::map<std::string, std::string>;
@@ -21,5 +23,7 @@ enum class Reach {
 
 /// Loads the virtual radio that ships with mpsense into a driver library: "uhd" or "soapy".
 void load_virtual_radio(const std::string& library);
+/// Makes the virtual radio that is opened with `args` keep this time, by adding an argument.
+void lend_timebase(const std::string& library, const std::shared_ptr<Timebase>& timebase, DeviceArgs& args);
 
 }  // namespace mpsense

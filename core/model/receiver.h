@@ -21,7 +21,6 @@ struct Receiver {
   double usual_rate_hz = 10e6;         ///< The most that its usual link carries with room to spare.
   double settle_s = 0.015;             ///< How long its samples are not to be trusted after a retune.
   bool reports_losses = false;         ///< Otherwise only the count of its samples shows a loss.
-  double most_offset_hz = 0;           ///< How far its oscillator can move while the centre stays.
 
   /// Whether the samples are as a radio gave them, so that no unknown filter has shaped their floor.
   [[nodiscard]] bool known() const { return passband.has_value(); }

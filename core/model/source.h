@@ -16,6 +16,7 @@ struct RadioGain {
   double db = 0;
   double lowest_db = 0;
   double highest_db = 0;
+  bool automatic = false;  ///< The user has switched on a gain control, so levels may move by themselves.
 };
 
 struct StreamInfo {

@@ -13,8 +13,8 @@ namespace {
 constexpr uint16_t usual_scpi_port = 5025;
 constexpr uint16_t rigol_scpi_port = 5555;
 
-InstrumentAddress address_in(const TomlNode& table, uint16_t usual_port) {
-  return table.at("address").read([=](const auto& text) { return parse_instrument_address(text, usual_port); });
+TcpAddress address_in(const TomlNode& table, uint16_t usual_port) {
+  return table.at("address").read([=](const auto& text) { return parse_tcp_address(text, usual_port); });
 }
 
 /// Whether a key has the second of its two values. The first is the default.

@@ -3,7 +3,7 @@
 #include <array>
 #include <filesystem>
 
-#include "hw/instruments/socket.h"
+#include "core/base/socket.h"
 
 namespace mpsense {
 
@@ -22,7 +22,7 @@ constexpr double load_gain(LineLoad load) {
 [[nodiscard]] double highest_clock_dbm(LineLoad load);
 
 struct GeneratorSettings {
-  InstrumentAddress address;
+  TcpAddress address;
   std::array<int, 2> channels{1, 3};  ///< Of x and y. The first marker of x's channel starts the chip.
   double swing_v = chip_limit_v;      ///< From peak to peak at the chip, about the middle of its range.
   LineLoad load = LineLoad::open;
@@ -31,7 +31,7 @@ struct GeneratorSettings {
 };
 
 struct ClockSettings {
-  InstrumentAddress address;
+  TcpAddress address;
   double power_dbm = 0;
   LineLoad load = LineLoad::open;
   double multiple = 1;  ///< Its frequency over the chip's sample rate.
@@ -41,7 +41,7 @@ enum class RecorderKind { oscilloscope, digitizer };
 
 struct RecorderSettings {
   RecorderKind kind = RecorderKind::oscilloscope;
-  InstrumentAddress address;  ///< A digitizer is part of the generator, and has none.
+  TcpAddress address;  ///< A digitizer is part of the generator, and has none.
   int channel = 1;
   int trigger_channel = 2;
   double center_v = 0;

@@ -26,18 +26,15 @@ std::string scpi_block(std::string_view bytes) {
   return fmt::format("#{}{}{}", length.size(), length, bytes);
 }
 
-Scpi::Scpi(const InstrumentKind& kind, const InstrumentAddress& address, ScpiOptions options)
+Scpi::Scpi(const InstrumentKind& kind, const TcpAddress& address, ScpiOptions options)
     : name_(fmt::format("{} at {}", kind.role, address.text())),
       error_query_(fmt::format("{}:SYST:ERR?", kind.before_error_query)),
       options_(std::move(options)) {
-  std::string why = "the host is not known";
-  for (const SocketAddress& candidate : resolve(address)) {
-    peer_ = candidate;
-    socket_ = connect_socket(peer_, {steady_seconds() + options_.timeout_s, options_.stop});
-    if (socket_.get() >= 0) break;
-    why = last_system_error();
-  }
-  if (socket_.get() < 0) fail("cannot connect: {}; check its address, and that it is switched on", why);
+  TcpConnection connection = connect_tcp(address, options_.timeout_s, options_.stop);
+  if (connection.socket.get() < 0)
+    fail("cannot connect: {}; check its address, and that it is switched on", connection.failure);
+  socket_ = std::move(connection.socket);
+  peer_ = connection.peer;
 
   identity_ = query("*IDN?");
   const auto fields = split(identity_, ",");

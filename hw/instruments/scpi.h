@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/base/error.h"
-#include "hw/instruments/socket.h"
+#include "core/base/socket.h"
 
 namespace mpsense {
 
@@ -30,7 +30,7 @@ struct InstrumentKind {
 class Scpi {
  public:
   /// Connects, and asks the instrument what it is.
-  Scpi(const InstrumentKind& kind, const InstrumentAddress& address, ScpiOptions options);
+  Scpi(const InstrumentKind& kind, const TcpAddress& address, ScpiOptions options);
 
   /// Sends a command, and reads back whether it was refused.
   void command(std::string_view text);

@@ -2,58 +2,47 @@
 
 #include <arpa/inet.h>
 #include <linux/sockios.h>
-#include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <array>
-#include <cmath>
 #include <cstring>
 
 #include "core/base/error.h"
-#include "core/base/handle.h"
+#include "core/base/utc.h"
 
 namespace mpsense {
 namespace {
 
 /// A server that has just lost a client takes a second or two to accept the next.
-constexpr int link_patience_s = 4;
+constexpr double link_patience_s = 4;
 /// The packets of one block follow each other more closely than this.
 constexpr double burst_pause_s = 0.002;
 
-Descriptor connect_to(const std::string& host, const std::string& port) {
-  const addrinfo hints{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
-  addrinfo* list = nullptr;
-  if (const int code = getaddrinfo(host.c_str(), port.c_str(), &hints, &list); code != 0)
-    throw Error("rtl_tcp: cannot look up {}: {}", host, gai_strerror(code));
-  const Handle<addrinfo, freeaddrinfo> addresses(list);
-  std::string cause;
-  for (const addrinfo* address = list; address != nullptr; address = address->ai_next) {
-    Descriptor link(socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    const timeval patience{link_patience_s};
-    const int on = 1;
-    setsockopt(link.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-    setsockopt(link.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    setsockopt(link.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    if (connect(link.get(), address->ai_addr, address->ai_addrlen) == 0) return link;
-    cause = errno == EINPROGRESS ? "no answer" : last_system_error();
-  }
-  throw Error(
-      "rtl_tcp: cannot connect to port {} of {}: {}; start the server there with `rtl_tcp -a ADDRESS -p {}`",
-      port, host, cause, port);
+Patience link_patience() {
+  return {steady_seconds() + link_patience_s};
 }
 
 }  // namespace
 
-RtlTcpLink::RtlTcpLink(const std::string& host, const std::string& port) : socket_(connect_to(host, port)) {
+RtlTcpLink::RtlTcpLink(const TcpAddress& address) {
+  TcpConnection connection = connect_tcp(address, link_patience_s);
+  socket_ = std::move(connection.socket);
+  if (socket_.get() < 0) {
+    throw Error("rtl_tcp: cannot connect to {}: {}; start the server there with `rtl_tcp -a ADDRESS -p {}`",
+                address.text(), connection.failure, address.port);
+  }
   std::array<char, 12> greeting{};
-  if (recv(socket_.get(), greeting.data(), greeting.size(), MSG_WAITALL) != std::ssize(greeting)) {
-    throw Error(
-        "rtl_tcp: port {} of {} sends no greeting; the server takes one client at a time, and may have another",
-        port, host);
+  for (std::span<char> rest = greeting; !rest.empty();) {
+    const size_t count = receive_some(socket_.get(), rest, link_patience());
+    if (count == 0) {
+      throw Error("rtl_tcp: {} sends no greeting; the server takes one client at a time, and may have another",
+                  address.text());
+    }
+    rest = rest.subspan(count);
   }
   if (std::string_view(greeting.data(), 4) != "RTL0")
-    throw Error("rtl_tcp: port {} of {} answers, but is no rtl_tcp server", port, host);
+    throw Error("rtl_tcp: {} answers, but is no rtl_tcp server", address.text());
   std::memcpy(&tuner_, &greeting[4], sizeof tuner_);
   tuner_ = ntohl(tuner_);
 }
@@ -69,7 +58,7 @@ void RtlTcpLink::send(Command command, uint32_t value) {
   std::array<char, 5> message{char(command)};
   value = htonl(value);
   std::memcpy(&message[1], &value, sizeof value);
-  if (::send(socket_.get(), message.data(), message.size(), MSG_NOSIGNAL) != std::ssize(message))
+  if (!send_all(socket_.get(), {message.data(), message.size()}, link_patience()))
     throw std::runtime_error("cannot send a command: " + last_system_error());
   unacknowledged_ = true;
 }
@@ -81,24 +70,16 @@ bool RtlTcpLink::delivered() {
 }
 
 bool RtlTcpLink::readable_within(double timeout_s) const {
-  pollfd wanted{socket_.get(), POLLIN};
-  return poll(&wanted, 1, int(std::ceil(timeout_s * 1e3))) > 0;
-}
-
-size_t RtlTcpLink::read_some(std::span<char> bytes) {
-  ssize_t count = 0;
-  do {
-    count = recv(socket_.get(), bytes.data(), bytes.size(), 0);
-  } while (count < 0 && errno == EINTR);
-  if (count <= 0)
-    throw std::runtime_error(count == 0 ? "the server closed the connection" : last_system_error());
-  return size_t(count);
+  return await_socket(socket_.get(), POLLIN, {steady_seconds() + timeout_s});
 }
 
 size_t RtlTcpLink::read_burst(std::span<char> bytes) {
   size_t count = 0;
   do {
-    count += read_some(bytes.subspan(count));
+    const size_t more = receive_some(socket_.get(), bytes.subspan(count), link_patience());
+    if (more == 0)
+      throw std::runtime_error(errno == ECONNRESET ? "the server closed the connection" : last_system_error());
+    count += more;
   } while (count < bytes.size() && (count % 2 == 1 || readable_within(burst_pause_s)));
   return count;
 }

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/base/file.h"
+#include "core/base/socket.h"
 
 namespace mpsense {
 
@@ -24,7 +24,7 @@ class RtlTcpLink {
   };
 
   /// Connects, and reads the greeting. Throws an Error that says what to try.
-  RtlTcpLink(const std::string& host, const std::string& port);
+  explicit RtlTcpLink(const TcpAddress& address);
 
   /// librtlsdr's number for the tuner chip.
   [[nodiscard]] uint32_t tuner() const { return tuner_; }
@@ -38,8 +38,6 @@ class RtlTcpLink {
   size_t read_burst(std::span<char> bytes);
 
  private:
-  size_t read_some(std::span<char> bytes);
-
   Descriptor socket_;
   uint32_t tuner_ = 0;
   bool unacknowledged_ = false;

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <regex>
 
 #include "core/base/device_args.h"
 #include "core/base/error.h"
@@ -44,8 +43,9 @@ const std::map<std::string, Command> switch_commands{{"biastee", Command::bias_t
 
 constexpr size_t server_block_samples = 131072;
 constexpr SampleFormat cu8_format{SampleFormat::Kind::unsigned_integer, 1};
-/// For a server that marks nothing: the time that it is given to carry out a retune, and to start up.
-constexpr double unmarked_retune_s = 0.04;
+/// For a server that marks nothing: the time that it is given to carry out a retune with its detour,
+/// and to start up.
+constexpr double unmarked_retune_s = 0.08;
 constexpr double start_up_s = 0.4;
 constexpr double longest_mark_wait_s = 3;
 
@@ -74,9 +74,9 @@ class MarkFinder {
 /// bracketed with the dongle's test mode, and samples are stale until that mark has come through.
 class RtlTcpRadio final : public Radio {
  public:
-  RtlTcpRadio(std::string host, std::string port, const RadioSettings& settings)
-      : host_(std::move(host)), port_(std::move(port)), block_(server_block_samples, cu8_format) {
-    link_.emplace(host_, port_);
+  RtlTcpRadio(TcpAddress address, const RadioSettings& settings)
+      : address_(std::move(address)), block_(server_block_samples, cu8_format) {
+    link_.emplace(address_);
     chip_ = tuner_chips.at(link_->tuner() < tuner_chips.size() ? link_->tuner() : 0);
     using enum DriverSetting::Kind;
     facts_ = {
@@ -92,10 +92,12 @@ class RtlTcpRadio final : public Radio {
                      {"offset_tune", flag, "Offset tuning, for an E4000"},
                      {"digital_agc", flag, "The converter chip's automatic gain"}},
         .retunes_live = true,
+        .hides_failed_tuning = true,
         .receiver = rtl_sdr_receiver()};
     facts_.gain_db = choose_gain(facts_, settings.gain_db);
     switches_ = choose_settings(facts_, {}, settings.driver);
     if (switch_value("direct_samp") != 0) facts_.tuning = rtl_sdr_direct_tuning;
+    facts_.automatic_gain = switch_value("digital_agc") != 0;
     refuse_the_rest(settings);
   }
 
@@ -122,14 +124,20 @@ class RtlTcpRadio final : public Radio {
       throw Error("cannot tune to {}: its tuner has a gap from {}", format_hz(center_hz),
                   format_band(chip_.gap));
     if (!link_) {
-      link_.emplace(host_, port_);
+      link_.emplace(address_);
       if (!send_settings() && marks_) throw std::runtime_error("the server no longer marks its retunes");
     }
     if (awaited_mark_ && !skip_to_mark(longest_mark_wait_s))
       throw std::runtime_error("the server does not retune");
-    marked([&] { link_->send(Command::frequency, uint32_t(center_hz)); });
+    marked([&] {
+      if (const auto way_hz = std::exchange(way_hz_, {})) link_->send(Command::frequency, uint32_t(*way_hz));
+      link_->send(Command::frequency, uint32_t(center_hz));
+    });
     return {center_hz, center_hz};
   }
+
+  /// It shares the next tuning's mark, since each mark takes a block to come through.
+  void pass_through(double center_hz) override { way_hz_ = center_hz; }
 
   void start() override {}
 
@@ -218,34 +226,38 @@ class RtlTcpRadio final : public Radio {
     return true;
   }
 
-  std::string host_;
-  std::string port_;
+  TcpAddress address_;
   std::optional<RtlTcpLink> link_;
   TunerChip chip_{};
   RadioFacts facts_;
   std::map<std::string, std::string> switches_;
   double rate_hz_ = 1;
+  std::optional<double> way_hz_;
   bool marks_ = false;
   std::optional<MarkFinder> awaited_mark_;
   BlockBuffer block_;
   size_t stale_ = 0;  ///< At the start of what the block holds.
 };
 
+TcpAddress rtl_tcp_address(const std::string& place) {
+  constexpr uint16_t usual_port = 1234;
+  try {
+    // As in rtl_tcp://HOST.
+    return parse_tcp_address(place.substr(std::min(place.find_first_not_of('/'), place.size())), usual_port);
+  } catch (const UsageError&) {
+    throw UsageError("'rtl_tcp:{}' is no address; write rtl_tcp:HOST:PORT, as in rtl_tcp:127.0.0.1:1234",
+                     excerpt(place));
+  }
+}
+
 }  // namespace
 
 RadioOpener rtl_tcp_opener(const std::string& address, const RadioSettings& settings) {
   const size_t comma = std::min(address.find(','), address.size());
-  const std::string place = address.substr(0, comma);
-  static const std::regex pattern(R"(/*(?:\[([^\]]+)\]|([^:\[\]/]+))(?::(\d{1,5}))?)");
-  std::smatch parts;
-  if (place.size() > 300 || !std::regex_match(place, parts, pattern) ||
-      (parts[3].matched && std::stoi(parts[3]) > UINT16_MAX))
-    throw UsageError("'rtl_tcp:{}' is no address; write rtl_tcp:HOST:PORT, as in rtl_tcp:127.0.0.1:1234",
-                     excerpt(place));
   RadioSettings all = settings;
   all.driver.merge(parse_device_args(address.substr(comma)));
-  return [host = parts[1].str() + parts[2].str(), port = parts[3].matched ? parts[3].str() : "1234", all] {
-    return std::make_unique<RtlTcpRadio>(host, port, all);
+  return [server = rtl_tcp_address(address.substr(0, comma)), all] {
+    return std::make_unique<RtlTcpRadio>(server, all);
   };
 }
 

@@ -31,6 +31,7 @@ SoapyDriver soapy_driver(std::string_view driver_key) {
     driver.least_read = 1U << 17U;
     // A retune empties its queue without a word, which would spoil the count of samples.
     driver.retunes_live = false;
+    driver.failed_tuning = FailedTuning::says_nothing;
   } else if (key == "plutosdr") {
     driver.receiver.usual_rate_hz = 5e6;  // what its USB 2 link carries
   } else if (key == "sdrplay") {

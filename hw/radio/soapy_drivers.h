@@ -5,7 +5,7 @@
 namespace mpsense {
 
 /// What a driver does when it cannot tune, if it does not throw.
-enum class FailedTuning { logs_error, logs_warning, crashes_in_logging };
+enum class FailedTuning { logs_error, logs_warning, crashes_in_logging, says_nothing };
 
 /// What a SoapySDR driver does not say of itself, or says wrongly. The defaults are for an unknown driver.
 struct SoapyDriver {

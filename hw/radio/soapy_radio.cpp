@@ -39,10 +39,13 @@ class SoapyRadio final : public Radio {
       : device_(SoapySDR::Device::make(args),
                 [](SoapySDR::Device* device) { SoapySDR::Device::unmake(device); }),
         driver_(soapy_driver(device_->getDriverKey())),
+        time_(settings.timebase),
         channel_(settings.channel),
         facts_{.name = device_->getDriverKey() + ' ' + device_->getHardwareKey(),
                .format = driver_.format,
                .retunes_live = driver_.retunes_live,
+               .hides_failed_tuning = driver_.failed_tuning == FailedTuning::says_nothing ||
+                                      driver_.failed_tuning == FailedTuning::crashes_in_logging,
                .receiver = driver_.receiver} {
     if (!settings.subdevice.empty()) device_->setFrontendMapping(rx, settings.subdevice);
     if (const size_t channels = device_->getNumChannels(rx); channel_ >= channels)
@@ -58,6 +61,13 @@ class SoapyRadio final : public Radio {
   double set_rate(double rate_hz) override {
     device_->setSampleRate(rx, channel_, rate_hz);
     return rate_hz_ = device_->getSampleRate(rx, channel_);
+  }
+
+  /// The shift's range spans the converter's rate, and changes with it.
+  [[nodiscard]] std::optional<double> clock_hz() const override {
+    const auto shifts =
+        has_dsp_ ? bands_of(device_->getFrequencyRange(rx, channel_, "BB")) : std::vector<Band>();
+    return shifts.empty() ? std::nullopt : std::optional(2 * extent_of(shifts).hi_hz);
   }
 
   std::optional<double> set_filter(std::optional<double> width_hz) override {
@@ -89,7 +99,7 @@ class SoapyRadio final : public Radio {
                             : std::nullopt;
   }
 
-  void start() override { stream_.emplace(*device_, driver_, channel_, rate_hz_); }
+  void start() override { stream_.emplace(*device_, driver_, channel_, rate_hz_, *time_); }
   void stop() override { stream_.reset(); }
 
   /// Most drivers make up their time stamps by counting, so none is passed on.
@@ -115,10 +125,7 @@ class SoapyRadio final : public Radio {
     Receiver& receiver = facts_.receiver;
     receiver.usual_rate_hz = nearest_in(facts_.rates, receiver.usual_rate_hz);
     if (has_lock_sensor_) receiver.settle_s = settle_after_lock_s;
-    if (const auto shifts =
-            has_dsp_ ? bands_of(device_->getFrequencyRange(rx, channel_, "BB")) : std::vector<Band>();
-        !shifts.empty())
-      receiver.most_offset_hz = extent_of(shifts).hi_hz;
+    facts_.shifts = clock_hz().has_value();
   }
 
   void choose_ports(const RadioSettings& settings) {
@@ -183,12 +190,14 @@ class SoapyRadio final : public Radio {
     device_->setGain(rx, channel_, upright(choose_gain(facts_, settings.gain_db)));
     for (const auto& [key, value] : chosen) setters.at(key)(value);
     facts_.gain_db = upright(device_->getGain(rx, channel_));
+    facts_.automatic_gain = chosen.contains("digital_agc") && chosen.at("digital_agc") == "true";
     if (chosen.contains("direct_samp") && chosen.at("direct_samp") != "0")
       facts_.tuning = rtl_sdr_direct_tuning;
   }
 
   std::shared_ptr<SoapySDR::Device> device_;
   SoapyDriver driver_;
+  std::shared_ptr<Timebase> time_;
   size_t channel_;
   RadioFacts facts_;
   double rate_hz_ = 1;
@@ -248,7 +257,9 @@ RadioOpener soapy_opener(const DeviceArgs& args, const RadioSettings& settings) 
         "soapysdr-module-rtlsdr. To try without one, use soapy:driver=virtual",
         join(soapy_searches(args, Reach::usb), ", "));
   }
-  return [chosen = found[0], settings] {
+  DeviceArgs chosen = found[0];
+  if (chosen.at("driver") == "virtual") lend_timebase("soapy", settings.timebase, chosen);
+  return [chosen, settings] {
     if (find_soapy_radios(chosen, Reach::usb).empty())
       throw Error("no radio answers to {}", format_device_args(chosen));
     return std::make_unique<SoapyRadio>(chosen, settings);

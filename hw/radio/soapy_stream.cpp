@@ -4,8 +4,6 @@
 #include <SoapySDR/Formats.hpp>
 
 #include "core/base/log.h"
-#include "core/base/pause.h"
-#include "core/base/utc.h"
 
 namespace mpsense {
 namespace {
@@ -22,9 +20,11 @@ Received::Status fault_of(int code) {
 
 }  // namespace
 
-SoapyStream::SoapyStream(SoapySDR::Device& device, const SoapyDriver& driver, size_t channel, double rate_hz)
+SoapyStream::SoapyStream(SoapySDR::Device& device, const SoapyDriver& driver, size_t channel, double rate_hz,
+                         Timebase& time)
     : device_(device),
       driver_(driver),
+      time_(time),
       stream_(device.setupStream(SOAPY_SDR_RX, driver.format == cf32_format ? SOAPY_SDR_CF32 : SOAPY_SDR_CS8,
                                  {channel}, driver.stream_args)),
       least_samples_(std::max<size_t>(256, size_t(least_block_s * rate_hz))) {
@@ -69,14 +69,14 @@ void SoapyStream::fetch(double timeout_s) {
     const int count =
         device_.readStream(stream_, &buffer, read_samples_, flags, time_ns, long(timeout_s * 1e6));
     // An Airspy that was unplugged returns nothing, at once.
-    if (count == 0) pause_for(timeout_s);
+    if (count == 0) time_.pause(timeout_s);
     if (count <= 0) {
       fault_ = fault_of(count);
     } else if (driver_.replays_blocks && is_replay(room.first(size_t(count) * size))) {
       fault_ = Received::Status::bad_packet;
     } else {
       samples += size_t(count);
-      arrived_s = steady_seconds();
+      arrived_s = time_.seconds();
       if ((flags & SOAPY_SDR_END_ABRUPT) != 0) fault_ = Received::Status::overflow;
     }
   }

@@ -12,8 +12,9 @@ namespace mpsense {
 /// drivers lose their place when a stream that was half read is activated again.
 class SoapyStream {
  public:
-  /// Starts it, or throws. `device` and `driver` must outlive it.
-  SoapyStream(SoapySDR::Device& device, const SoapyDriver& driver, size_t channel, double rate_hz);
+  /// Starts it, or throws. `device`, `driver` and `time` must outlive it.
+  SoapyStream(SoapySDR::Device& device, const SoapyDriver& driver, size_t channel, double rate_hz,
+              Timebase& time);
   SoapyStream(const SoapyStream&) = delete;
   SoapyStream& operator=(const SoapyStream&) = delete;
   ~SoapyStream();
@@ -28,6 +29,7 @@ class SoapyStream {
 
   SoapySDR::Device& device_;
   const SoapyDriver& driver_;
+  Timebase& time_;
   SoapySDR::Stream* stream_;
   size_t least_samples_;
   size_t read_samples_;

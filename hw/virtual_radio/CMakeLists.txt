@@ -1,5 +1,5 @@
 # The virtual radio, as a module for each driver library. Users try it too, so every build has it.
-add_library(mpsense_virtual_radio STATIC virtual_radio.cpp)
+add_library(mpsense_virtual_radio STATIC fault_script.cpp radio_model.cpp virtual_radio.cpp)
 target_link_libraries(mpsense_virtual_radio PUBLIC mpsense_for_modules ${CMAKE_DL_LIBS})
 file(APPEND ${PROJECT_BINARY_DIR}/layout.txt "hw/virtual_radio core/base core/dsp core/model core/sources\n")
 foreach(library uhd soapy)

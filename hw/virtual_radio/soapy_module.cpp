@@ -1,5 +1,5 @@
 // A radio of driver=virtual for the real libSoapySDR. Like an RTL-SDR it has no lock sensor and no time stamps.
-// With like=sdrplay or like=plutosdr it takes that driver's key and habits.
+// With like=sdrplay, plutosdr or airspy it takes that driver's key and habits.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Logger.hpp>
@@ -12,7 +12,7 @@ namespace {
 
 class VirtualSoapy final : public SoapySDR::Device {
  public:
-  explicit VirtualSoapy(const SoapySDR::Kwargs& args) : radio_(args), like_(radio_.word("like")) {}
+  explicit VirtualSoapy(const SoapySDR::Kwargs& args) : radio_(args, {}), like_(radio_.word("like")) {}
 
   [[nodiscard]] std::string getDriverKey() const override { return like_.empty() ? "virtual" : like_; }
   [[nodiscard]] std::string getHardwareKey() const override { return "receiver"; }
@@ -34,15 +34,16 @@ class VirtualSoapy final : public SoapySDR::Device {
     return {{VirtualRadio::lowest_hz, VirtualRadio::highest_hz}};
   }
   void setFrequency(int, size_t, double hz, const SoapySDR::Kwargs&) override {
-    if (sdrplay() && !radio_.can_lock_at(hz))
-      return SoapySDR::log(SOAPY_SDR_WARNING, "the tuner did not answer");
-    if (radio_.dead() || !radio_.can_lock_at(hz)) throw std::runtime_error("setFrequency failed");
-    center_hz_ = radio_.set_oscillator(hz);
+    const bool tuned = !radio_.dead() && radio_.set_oscillator(hz);
+    center_hz_ = like_ == "airspy" ? hz : radio_.oscillator_hz();
+    if (tuned || like_ == "airspy") return;
+    if (!sdrplay()) throw std::runtime_error("setFrequency failed");
+    SoapySDR::log(SOAPY_SDR_WARNING, "the tuner did not answer");
   }
   [[nodiscard]] double getFrequency(int, size_t) const override { return center_hz_; }
 
   [[nodiscard]] SoapySDR::RangeList getSampleRateRange(int, size_t) const override {
-    return {{VirtualRadio::lowest_rate_hz, VirtualRadio::highest_rate_hz}};
+    return {{VirtualRadio::lowest_rate_hz, radio_.model().top_clock_hz}};
   }
   void setSampleRate(int, size_t, double rate_hz) override { radio_.set_rate(rate_hz); }
   [[nodiscard]] double getSampleRate(int, size_t) const override { return radio_.rate_hz(); }
@@ -96,7 +97,7 @@ class VirtualSoapy final : public SoapySDR::Device {
 };
 
 SoapySDR::KwargsList find_virtual_soapy(const SoapySDR::Kwargs& args) {
-  if (!args.contains("driver") || args.at("driver") != "virtual" || !VirtualRadio::plugged_in(args)) return {};
+  if (!args.contains("driver") || args.at("driver") != "virtual" || !FaultScript::plugged_in(args)) return {};
   SoapySDR::Kwargs found = args;
   found.try_emplace("serial", "1");
   return {found};
@@ -110,3 +111,9 @@ const SoapySDR::Registry registry("virtual", find_virtual_soapy, make_virtual_so
 
 }  // namespace
 }  // namespace mpsense
+
+/// See lend_timebase().
+extern "C" [[gnu::visibility("default")]] int mpsense_lend_timebase(
+    const std::shared_ptr<mpsense::Timebase>* timebase) {
+  return mpsense::borrow_timebase(*timebase);
+}

@@ -16,8 +16,8 @@ using Metadata = uhd::rx_metadata_t;
 using Event = VirtualRadio::Event;
 using Names = std::vector<std::string>;
 
-VirtualRadio::Args args_of(const uhd::device_addr_t& address) {
-  VirtualRadio::Args args;
+VirtualArgs args_of(const uhd::device_addr_t& address) {
+  VirtualArgs args;
   for (const std::string& key : address.keys()) args[key] = address[key];
   return args;
 }
@@ -50,9 +50,14 @@ class Streamer final : public uhd::rx_streamer {
       : radio_(std::move(radio)),
         format_(args.cpu_format),
         channels_(std::max<size_t>(args.channels.size(), 1)) {
-    radio_->set_channels(args.channels.empty() ? std::vector<size_t>{0} : args.channels);
     if (format_ != "sc16" && format_ != "fc32" && format_ != "fc64")
       throw uhd::value_error("the virtual USRP has no CPU format " + format_);
+    if (args.otw_format == "sc8" && !radio_->model().is_b2xx)
+      throw uhd::key_error("Cannot find a conversion routine for conversion ID");
+    radio_->set_channels(args.channels.empty() ? std::vector<size_t>{0} : args.channels);
+    if (radio_->clock_hz() <= radio_->top_clock_hz()) return;
+    radio_->set_channels({0});
+    throw uhd::value_error("the master clock rate exceeds the maximum for two channels");
   }
 
   [[nodiscard]] size_t get_num_channels() const override { return channels_; }
@@ -66,6 +71,7 @@ class Streamer final : public uhd::rx_streamer {
     metadata.reset();
     metadata.error_code = code_of(packet.event);
     metadata.out_of_sequence = packet.event == Event::sequence;
+    metadata.end_of_burst = packet.ends_stream;
     metadata.has_time_spec = !packet.samples.empty();
     metadata.time_spec = uhd::time_spec_t::from_ticks(packet.tick, radio_->rate_hz());
     for (size_t i = 0; i < channels_; ++i) {
@@ -105,7 +111,7 @@ class Streamer final : public uhd::rx_streamer {
 class VirtualUsrp final : public uhd::device {
  public:
   explicit VirtualUsrp(const uhd::device_addr_t& address)
-      : radio_(std::make_shared<VirtualRadio>(args_of(address))) {
+      : radio_(std::make_shared<VirtualRadio>(args_of(address), usrp_model(address.get("like", "")))) {
     _type = USRP;
     _tree = uhd::property_tree::make();
     _tree->create<std::string>("/name").set("Virtual USRP");
@@ -115,7 +121,9 @@ class VirtualUsrp final : public uhd::device {
   }
 
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override {
-    return std::make_shared<Streamer>(radio_, args);
+    auto streamer = std::make_shared<Streamer>(radio_, args);
+    streamer_ = streamer;
+    return streamer;
   }
   uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& /*args*/) override {
     throw uhd::not_implemented_error("the virtual USRP only receives");
@@ -139,7 +147,7 @@ class VirtualUsrp final : public uhd::device {
     tree.create<std::string>("name").set("virtual");
     // An N3xx, E3xx or X4xx has this where a B2xx has a double. Only RFNoC's own code can stream with it.
     if (radio_->word("like") == "mpm") tree.create<size_t>("link_max_rate").set(1250000000);
-    tree.create<double>("tick_rate").set(radio_->number("master_clock_rate", radio_->top_rate_hz()));
+    add_clock(tree);
     tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
       return uhd::time_spec_t(alive(*radio_).seconds());
     });
@@ -154,25 +162,58 @@ class VirtualUsrp final : public uhd::device {
     tree.create<int>("rx_codecs/A/gains");
     tree.create<int>("tx_dsps/0");
     tree.create<std::string>("dboards/A/tx_frontends/A/name").set("none");
-    const double reach_hz = radio_->number("lo_offset", 1) != 0 ? 30e6 : 0;
-    for (const size_t channel : {0, 1}) {
-      const std::string dsp = "rx_dsps/" + std::to_string(channel);
-      add_setting(tree, dsp + "/rate", VirtualRadio::lowest_rate_hz, radio_->top_rate_hz(), 1e6,
-                  [this](double hz) { return alive(*radio_).set_rate(hz); });
-      // UHD's receive DSP shifts downwards.
-      add_setting(tree, dsp + "/freq", -reach_hz, reach_hz, 0,
-                  [this, channel](double hz) { return -alive(*radio_).set_shift(-hz, channel); });
-    }
+    for (const size_t channel : {0, 1}) add_dsp(*tree.subtree("rx_dsps/" + std::to_string(channel)), channel);
+  }
+
+  void add_clock(uhd::property_tree& tree) {
+    tree.create<double>("tick_rate")
+        .set_publisher([this] { return radio_->clock_hz(); })
+        .set_coercer([this](double hz) { return alive(*radio_).set_clock(hz); });
+    tree.create<uhd::meta_range_t>("tick_rate/range")
+        .set(uhd::meta_range_t(VirtualRadio::lowest_rate_hz, radio_->model().top_clock_hz));
+    if (!radio_->model().is_b2xx) return;
+    tree.create<bool>("auto_tick_rate")
+        .set(radio_->clock_follows_rate())
+        .add_coerced_subscriber([this](bool on) { radio_->let_clock_follow_rate(on); });
+  }
+
+  /// Its ranges follow the clock.
+  void add_dsp(uhd::property_tree& tree, size_t channel) {
+    tree.create<uhd::meta_range_t>("rate/range").set_publisher([this] {
+      return uhd::meta_range_t(VirtualRadio::lowest_rate_hz, radio_->clock_hz());
+    });
+    tree.create<double>("rate/value")
+        .set_publisher([this] { return radio_->rate_hz(); })
+        .set_coercer([this](double hz) {
+          // With no streamer, a B2xx chooses its clock as for one channel.
+          if (streamer_.expired()) radio_->set_channels({0});
+          return alive(*radio_).set_rate(hz);
+        });
+    tree.create<uhd::meta_range_t>("freq/range").set_publisher([this] {
+      const double reach_hz = radio_->number("lo_offset", 1) != 0 ? radio_->clock_hz() / 2 : 0;
+      return uhd::meta_range_t(-reach_hz, reach_hz, 1);
+    });
+    // UHD's receive DSP shifts downwards.
+    tree.create<double>("freq/value")
+        .set_coercer([this, channel](double hz) { return -alive(*radio_).set_shift(-hz, channel); })
+        .set(0);
   }
 
   void add_front_end(uhd::property_tree& tree, size_t channel) {
     tree.create<std::string>("name").set("Virtual RX");
     add_choice(tree, "antenna", {"RX2", "TX/RX"});
-    add_setting(tree, "freq", VirtualRadio::lowest_hz, VirtualRadio::highest_hz, 1e9,
-                [this](double hz) { return alive(*radio_).set_oscillator(hz); });
+    tree.create<uhd::meta_range_t>("freq/range")
+        .set(uhd::meta_range_t(VirtualRadio::lowest_hz, VirtualRadio::highest_hz, 1));
+    tree.create<double>("freq/value")
+        .set_publisher([this] { return radio_->oscillator_hz(); })
+        .set_coercer([this](double hz) {
+          if (!alive(*radio_).set_oscillator(hz))
+            throw uhd::runtime_error("[ad9361_device_t] RX PLL NOT LOCKED");
+          return radio_->oscillator_hz();
+        });
     add_setting(tree, "gains/PGA", 0, VirtualRadio::highest_gain_db, VirtualRadio::highest_gain_db / 2,
                 [this, channel](double db) { return alive(*radio_).set_gain(db, channel); });
-    add_setting(tree, "bandwidth", 200e3, std::max(56e6, radio_->number("widest_filter", 0)), 56e6,
+    add_setting(tree, "bandwidth", 200e3, std::max(56e6, radio_->model().widest_filter_hz), 56e6,
                 [this](double hz) { return radio_->set_filter(hz); });
     tree.create<int>("sensors");
     if (radio_->number("lock_sensor", 1) == 0) return;
@@ -182,10 +223,11 @@ class VirtualUsrp final : public uhd::device {
   }
 
   std::shared_ptr<VirtualRadio> radio_;
+  std::weak_ptr<Streamer> streamer_;
 };
 
 uhd::device_addrs_t find_virtual(const uhd::device_addr_t& hint) {
-  if (hint.get("type", "") != "virtual" || !VirtualRadio::plugged_in(args_of(hint))) return {};
+  if (hint.get("type", "") != "virtual" || !FaultScript::plugged_in(args_of(hint))) return {};
   uhd::device_addr_t found = hint;
   found["serial"] = hint.get("serial", "1");
   return {found};
@@ -200,3 +242,9 @@ uhd::device_addrs_t find_virtual(const uhd::device_addr_t& hint) {
 
 }  // namespace
 }  // namespace mpsense
+
+/// See lend_timebase().
+extern "C" [[gnu::visibility("default")]] int mpsense_lend_timebase(
+    const std::shared_ptr<mpsense::Timebase>* timebase) {
+  return mpsense::borrow_timebase(*timebase);
+}

@@ -1,82 +1,50 @@
 #include "hw/virtual_radio/virtual_radio.h"
 
 #include <dlfcn.h>
-#include <mutex>
+#include <cmath>
+#include <utility>
 
-#include "core/base/error.h"
-#include "core/base/pause.h"
-#include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/base/utc.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
 namespace {
 
-/// When each radio, by its serial, is plugged in again; the past for one that came back. It outlives the
-/// objects.
-std::map<std::string, double> returns_at_s;
-std::mutex returns_mutex;
-
-std::string text_of(const VirtualRadio::Args& args, const std::string& key, const std::string& fallback = "") {
-  return args.contains(key) ? args.at(key) : fallback;
-}
+/// The samples ahead of the mark of an overflow last longer than a hop.
+constexpr double queued_before_overflow_s = 0.06;
+/// On a real radio only a chance pause ends it.
+constexpr double flush_of_running_stream_s = 10;
 
 std::filesystem::path scene_path(const std::string& name) {
   if (std::filesystem::is_regular_file(name)) return name;
   Dl_info module{};
-  dladdr(&returns_mutex, &module);
+  dladdr(&queued_before_overflow_s, &module);
   return (std::filesystem::canonical(module.dli_fname).parent_path() / "../../../share/mpsense/scenes" /
           (name + ".toml"))
       .lexically_normal();
 }
 
-std::deque<std::pair<double, VirtualRadio::Event>> read_faults(std::string_view text) {
-  const std::vector<std::string> names{"none",  "overflow",  "sequence", "timeout", "late",
-                                       "chain", "alignment", "packet",   "unplug"};
-  std::deque<std::pair<double, VirtualRadio::Event>> faults;
-  for (const std::string_view fault : split(text, "+")) {
-    const auto parts = split(fault, "@");
-    const auto name = parts.size() == 2 ? std::ranges::find(names, parts[0]) : names.end();
-    if (name == names.end())
-      throw UsageError("faults: write KIND@SECONDS joined by +, where KIND is one of {}", join(names, ", "));
-    faults.emplace_back(parse_seconds(parts[1]), VirtualRadio::Event(name - names.begin()));
-  }
-  std::ranges::sort(faults);
-  return faults;
-}
-
 }  // namespace
 
-VirtualRadio::VirtualRadio(Args args)
+VirtualRadio::VirtualRadio(VirtualArgs args, RadioModel model)
     : args_(std::move(args)),
+      model_(model),
       scene_(read_scene(scene_path(text_of(args_, "scene", "bands")))),
-      opened_s_(steady_seconds()),
-      faults_(read_faults(text_of(args_, "faults"))) {
+      time_(timebase_of(args_)),
+      faults_(args_),
+      opened_s_(time_->seconds()),
+      clock_follows_rate_(model.fixed_clock_hz == 0 && !args_.contains("master_clock_rate")),
+      clock_hz_(number("master_clock_rate", model.fixed_clock_hz)) {
+  model_.top_clock_hz = number("top_rate", std::max(model.top_clock_hz, clock_hz_));
+  model_.widest_filter_hz = number("widest_filter", model.widest_filter_hz);
   scene_.real = false;
   scene_.receiver.roll_off = true;
   scene_.receiver.dc_dbfs.reset();
   set_rate(1e6);
-  // As the last program left it.
-  set_filter(lowest_rate_hz);
-  centers_hz_[0] = oscillator_hz_;
-  const std::lock_guard lock(returns_mutex);
-  if (returns_at_s.erase(text_of(args_, "serial", "1")) > 0) faults_.clear();
 }
 
 VirtualRadio::~VirtualRadio() {
   if (dead_ && number("abort_on_close", 0) != 0) std::terminate();
-}
-
-bool VirtualRadio::plugged_in(const Args& args) {
-  const std::lock_guard lock(returns_mutex);
-  const auto away = returns_at_s.find(text_of(args, "serial", "1"));
-  return (away == returns_at_s.end() || steady_seconds() > away->second) &&
-         !std::filesystem::exists(text_of(args, "unplug_file"));
-}
-
-std::string VirtualRadio::word(const std::string& key) const {
-  return text_of(args_, key);
 }
 
 double VirtualRadio::number(const std::string& key, double fallback) const {
@@ -84,20 +52,38 @@ double VirtualRadio::number(const std::string& key, double fallback) const {
 }
 
 bool VirtualRadio::dead() {
-  dead_ = dead_ || (args_.contains("unplug_file") && !plugged_in(args_));
+  dead_ = dead_ || (args_.contains("unplug_file") && !FaultScript::plugged_in(args_));
   return dead_;
 }
 
+double VirtualRadio::top_clock_hz() const {
+  return model_.top_clock_hz / (model_.has_ad9361 ? double(streamed_.size()) : 1);
+}
+
 double VirtualRadio::set_rate(double rate_hz) {
-  rate_hz = std::clamp(rate_hz, lowest_rate_hz, top_rate_hz());
-  const double clock_hz = number("master_clock_rate", rate_hz);
-  scene_.rate_hz = clock_hz / std::max(1.0, std::round(clock_hz / rate_hz));
+  rate_hz = std::clamp(rate_hz, lowest_rate_hz, std::max(lowest_rate_hz, model_.top_clock_hz));
+  if (clock_follows_rate_)
+    clock_hz_ = model_.has_converter ? automatic_clock_hz(rate_hz, top_clock_hz()) : rate_hz;
+  scene_.rate_hz = clock_hz_ / std::max(1.0, std::round(clock_hz_ / rate_hz));
   for (size_t i = 0; i < channels_.size(); ++i) {
     channels_[i].renderer = std::make_unique<Renderer>(scene_, 1U << 16U, i);
-    channels_[i].renderer->set_filter(filter_hz_);
+    channels_[i].renderer->set_front_end(
+        [this, i](double offset_hz, double reach_hz) { return pass(offset_hz, reach_hz, i); });
     channels_[i].samples.clear();
   }
+  stale_samples_ = 0;
   return scene_.rate_hz;
+}
+
+double VirtualRadio::set_clock(double clock_hz) {
+  clock_hz_ = std::clamp(clock_hz, lowest_rate_hz, std::max(lowest_rate_hz, model_.top_clock_hz));
+  set_rate(rate_hz());
+  return clock_hz_;
+}
+
+void VirtualRadio::set_channels(std::vector<size_t> channels) {
+  streamed_ = std::move(channels);
+  set_rate(rate_hz());
 }
 
 double VirtualRadio::set_gain(double gain_db, size_t channel) {
@@ -105,85 +91,118 @@ double VirtualRadio::set_gain(double gain_db, size_t channel) {
 }
 
 double VirtualRadio::set_filter(double width_hz) {
-  filter_hz_ = std::clamp(width_hz, lowest_rate_hz, number("widest_filter", 56e6));
-  for (const Channel& channel : channels_) channel.renderer->set_filter(filter_hz_);
-  return filter_hz_;
+  return filter_hz_ = std::clamp(width_hz, lowest_rate_hz, std::max(lowest_rate_hz, model_.widest_filter_hz));
 }
 
-bool VirtualRadio::can_lock_at(double hz) const {
-  return !args_.contains("no_lock") || !parse_band(args_.at("no_lock")).contains(hz);
-}
-
-double VirtualRadio::set_oscillator(double hz) {
+bool VirtualRadio::set_oscillator(double hz) {
+  // UHD skips a request that it has had already, even if that one failed.
+  if (std::exchange(asked_oscillator_hz_, hz) == hz && model_.has_ad9361) return true;
+  const bool fails = std::exchange(next_tuning_fails_, false) ||
+                     (args_.contains("no_lock") && parse_band(args_.at("no_lock")).contains(hz));
+  if (fails && model_.has_ad9361) {
+    deaf_ = true;
+    faults_.hand_on(0);
+  }
+  if (fails && (model_.has_ad9361 || !model_.has_converter)) return false;
   const double step_hz = number("tuning_step", 2.5);
-  oscillator_hz_ = step_hz * std::round(std::clamp(hz, lowest_hz, highest_hz) / step_hz);
+  tuning_.oscillator_hz = step_hz * std::round(std::clamp(hz, lowest_hz, highest_hz) / step_hz);
   // A tuning that had not yet locked is never heard.
-  centers_hz_.erase(centers_hz_.upper_bound(seconds()), centers_hz_.end());
-  locks_at_s_ = can_lock_at(hz) ? seconds() + number("lock_time", 0.002) : 1e12;
+  tunings_.erase(tunings_.upper_bound(seconds()), tunings_.end());
+  locks_at_s_ = fails ? 1e12 : seconds() + number("lock_time", 0.002);
   note_tuning();
-  return oscillator_hz_;
+  return true;
 }
 
 double VirtualRadio::set_shift(double hz, size_t channel) {
-  channels_.at(channel).shift_hz = number("lo_offset", 1) != 0 ? hz : 0;
+  tuning_.shifts_hz.at(channel) = number("lo_offset", 1) != 0 ? std::remainder(hz, clock_hz_) : 0;
   note_tuning();
-  return channels_[channel].shift_hz;
+  return tuning_.shifts_hz[channel];
 }
 
 void VirtualRadio::note_tuning() {
   constexpr size_t most_remembered = 256;
-  centers_hz_[locks_at_s_] = oscillator_hz_ + channels_[0].shift_hz;
-  if (centers_hz_.size() > most_remembered) centers_hz_.erase(std::next(centers_hz_.begin()));
+  tunings_[locks_at_s_] = tuning_;
+  if (tunings_.size() > most_remembered) tunings_.erase(std::next(tunings_.begin()));
 }
 
-double VirtualRadio::seconds() const {
-  return steady_seconds() - opened_s_;
-}
-
-bool VirtualRadio::locked() const {
-  return seconds() >= locks_at_s_;
+Renderer::Passage VirtualRadio::pass(double offset_hz, double reach_hz, size_t channel) const {
+  const double nearest_hz = std::max(0.0, std::abs(offset_hz + rendered_.shifts_hz.at(channel)) - reach_hz);
+  // A filter as wide as the clock falls too gently to matter beside the converter's.
+  const bool filtered = nearest_hz >= filter_hz_ / 2 && !(model_.has_converter && filter_hz_ >= clock_hz_);
+  if (deaf_ || filtered) return {offset_hz, 0};
+  if (!model_.has_converter) return {offset_hz};
+  // A wide signal is heard whole or not at all, so it wraps round only when all of it does.
+  const bool wraps = std::abs(offset_hz) - reach_hz > clock_hz_ / 2;
+  return {wraps ? std::remainder(offset_hz, clock_hz_) : offset_hz,
+          float(converter_gain(nearest_hz / clock_hz_))};
 }
 
 void VirtualRadio::start(int64_t samples) {
-  for (const size_t i : streamed_) channels_.at(i).renderer->prepare(oscillator_hz_ + channels_[i].shift_hz);
-  // What was on its way to the host when the last stream stopped is still there.
-  stale_samples_ = std::min(int64_t(number("stale", 20000)), next_tick_);
-  stale_tick_ = next_tick_ - stale_samples_;
-  stale_hz_ = std::prev(centers_hz_.upper_bound(double(stale_tick_) / rate_hz()))->second;
-  started_s_ = started_s_.value_or(seconds());
+  rendered_ = tuning_;
+  for (const size_t i : streamed_)
+    channels_.at(i).renderer->prepare(tuning_.oscillator_hz + tuning_.shifts_hz.at(i));
+  faults_.start();
   next_tick_ = tick_now();
   left_ = samples;
-  streaming_ = true;
+  started_ = streaming_ = true;
+}
+
+void VirtualRadio::stop() {
+  streaming_ = false;
+  if (!std::exchange(started_, false)) return;
+  stale_samples_ = std::min(std::max<int64_t>(1, int64_t(number("stale", 20000))), next_tick_);
+  stale_tick_ = next_tick_ - stale_samples_;
+  stale_tuning_ = std::prev(tunings_.upper_bound(double(stale_tick_) / rate_hz()))->second;
+  stale_overflow_ = std::exchange(overflow_tick_, std::nullopt).has_value();
 }
 
 VirtualRadio::Event VirtualRadio::due_fault() {
-  if (faults_.empty() || seconds() < *started_s_ + faults_.front().first) return Event::none;
-  const Event event = faults_.front().second;
-  faults_.pop_front();
+  Event event = faults_.take_due();
+  if (event == Event::lock) {
+    next_tuning_fails_ = true;
+    event = Event::none;
+  } else if (event == Event::overflow && model_.is_b2xx) {
+    overflow_tick_ = next_tick_ + int64_t(queued_before_overflow_s * rate_hz());
+    event = Event::none;
+  } else if (event == Event::none && overflow_tick_ && next_tick_ >= *overflow_tick_) {
+    overflow_tick_.reset();
+    event = Event::overflow;
+  }
+  if (event == Event::none) return event;
   if (event == Event::unplug) {
     dead_ = true;
-    const std::lock_guard lock(returns_mutex);
-    returns_at_s[text_of(args_, "serial", "1")] = steady_seconds() + number("unplug_time", 2);
+    faults_.hand_on(number("unplug_time", 2));
   }
   if (event == Event::timeout || event == Event::late || event == Event::chain) streaming_ = false;
-  pause_for(0.01);
+  time_->pause(0.01);
   next_tick_ = tick_now();
   return event;
 }
 
+VirtualRadio::Packet VirtualRadio::leftovers(size_t samples) {
+  if (stale_samples_ == 0) {
+    stale_overflow_ = false;
+    // At the mark, a B2xx's driver discards packets until there is a pause in them.
+    if (streaming_) time_->pause(flush_of_running_stream_s);
+    next_tick_ = tick_now();
+    return {Event::overflow};
+  }
+  const int64_t count = std::min<int64_t>(stale_samples_, int64_t(samples));
+  stale_samples_ -= count;
+  stale_tick_ += count;
+  Packet made = packet(stale_tick_ - count, count, stale_tuning_);
+  made.ends_stream = stale_samples_ == 0 && !stale_overflow_;
+  return made;
+}
+
 VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
   if (dead()) return {Event::unplug};
+  if (stale_samples_ > 0 || stale_overflow_) return leftovers(samples);
   if (!streaming_ || left_ == 0) {
-    pause_for(timeout_s);
+    time_->pause(timeout_s);
     return {Event::timeout};
   }
   if (const Event event = due_fault(); event != Event::none) return {event};
-  if (stale_samples_ > 0) {
-    const int64_t count = std::min<int64_t>(stale_samples_, int64_t(samples));
-    stale_samples_ -= count;
-    stale_tick_ += count;
-    return packet(stale_tick_ - count, count, stale_hz_);
-  }
   if (double(tick_now() - next_tick_) > number("buffer", 0.5) * rate_hz()) {
     next_tick_ = tick_now();
     return {Event::overflow};
@@ -192,28 +211,30 @@ VirtualRadio::Packet VirtualRadio::receive(size_t samples, double timeout_s) {
   if (const double lot = 0.005 * rate_hz(); owed_samples_ >= lot)
     next_tick_ += int64_t(std::exchange(owed_samples_, 0));
   const int64_t tick = next_tick_;
-  const auto later = centers_hz_.upper_bound(double(tick) / rate_hz());
+  const auto later = tunings_.upper_bound(double(tick) / rate_hz());
   const double until_retune =
-      later == centers_hz_.end() ? 1e18 : std::min(1e18, later->first * rate_hz() - double(tick) + 1);
+      later == tunings_.end() ? 1e18 : std::min(1e18, later->first * rate_hz() - double(tick) + 1);
   const int64_t count = std::min({int64_t(samples), left_, int64_t(1) << 17U, int64_t(until_retune)});
   next_tick_ += count;
   left_ -= count;
   owed_samples_ += double(count) * (1 / std::clamp(number("link", 1), 0.01, 1.0) - 1);
-  pause_for(double(next_tick_) / rate_hz() - seconds());
+  time_->pause(double(next_tick_) / rate_hz() - seconds());
   return packet(tick, count, std::prev(later)->second);
 }
 
-VirtualRadio::Packet VirtualRadio::packet(int64_t tick, size_t samples, double center_hz) {
-  Packet made{Event::none, render(streamed_[0], tick, samples, center_hz), tick};
-  if (streamed_.size() > 1) made.second = render(streamed_[1], tick, samples, center_hz);
+VirtualRadio::Packet VirtualRadio::packet(int64_t tick, size_t samples, const Tuning& tuning) {
+  rendered_ = tuning;
+  Packet made{Event::none, render(streamed_[0], tick, samples), tick};
+  if (streamed_.size() > 1) made.second = render(streamed_[1], tick, samples);
   return made;
 }
 
-std::span<const Complex> VirtualRadio::render(size_t channel, int64_t tick, size_t samples, double center_hz) {
-  auto& [renderer, gain_db, shift_hz, out] = channels_[channel];
+std::span<const Complex> VirtualRadio::render(size_t channel, int64_t tick, size_t samples) {
+  auto& [renderer, gain_db, out] = channels_.at(channel);
+  const double shift_hz = rendered_.shifts_hz.at(channel);
   if (args_.contains("replay") && out.size() >= samples) return std::span(out).first(samples);
   out.resize(samples);
-  renderer->render(center_hz + (shift_hz - channels_[0].shift_hz), tick, as_floats(out));
+  renderer->render(rendered_.oscillator_hz + shift_hz, tick, as_floats(out));
   const double boost_db = gain_db - highest_gain_db / 2;
   scale(as_floats(out), float(std::sqrt(from_db(boost_db))), as_floats(out));
   if (channel > 0) {

@@ -1,63 +1,66 @@
 #pragma once
 
 #include <array>
-#include <deque>
-#include <map>
-#include <memory>
-#include <string>
 
 #include "core/sources/sim/renderer.h"
+#include "hw/virtual_radio/fault_script.h"
+#include "hw/virtual_radio/radio_model.h"
 
 namespace mpsense {
 
-/// A receiver that plays a scene in real time, with a real one's habits and faults. The UHD and SoapySDR
+/// A receiver that plays a scene as time passes, with a real one's habits and faults. The UHD and SoapySDR
 /// modules put their drivers' faces on it. docs/virtual-radio.md lists its arguments.
 class VirtualRadio {
  public:
-  using Args = std::map<std::string, std::string>;
-  enum class Event { none, overflow, sequence, timeout, late, chain, alignment, packet, unplug };
+  using Event = FaultScript::Event;
   struct Packet {
     Event event = Event::none;
     std::span<const Complex> samples;
     int64_t tick = 0;
     std::span<const Complex> second;  ///< When two channels stream.
+    bool ends_stream = false;
   };
   static constexpr double lowest_hz = 50e6;
   static constexpr double highest_hz = 6e9;
   static constexpr double lowest_rate_hz = 200e3;
-  static constexpr double highest_rate_hz = 61.44e6;
   static constexpr double highest_gain_db = 76;
 
-  explicit VirtualRadio(Args args);
+  VirtualRadio(VirtualArgs args, RadioModel model);
   VirtualRadio(const VirtualRadio&) = delete;
   VirtualRadio& operator=(const VirtualRadio&) = delete;
   ~VirtualRadio();
 
-  /// Whether a search with these arguments finds it.
-  [[nodiscard]] static bool plugged_in(const Args& args);
-  [[nodiscard]] std::string word(const std::string& key) const;
+  [[nodiscard]] const RadioModel& model() const { return model_; }
+  [[nodiscard]] std::string word(const std::string& key) const { return text_of(args_, key); }
   [[nodiscard]] double number(const std::string& key, double fallback) const;
   /// Once it has been unplugged, an object stays dead.
   [[nodiscard]] bool dead();
 
   // Each returns what it made of the request.
   double set_rate(double rate_hz);
+  double set_clock(double clock_hz);
   double set_gain(double gain_db, size_t channel = 0);
   double set_filter(double width_hz);
-  double set_oscillator(double hz);
   double set_shift(double hz, size_t channel = 0);  ///< The centre is the oscillator plus this.
+  /// False when the tuning fails at once. It then stays where it was.
+  bool set_oscillator(double hz);
   /// Chooses what streams: either channel, or both. They share the oscillator, the filter and the rate.
-  void set_channels(std::vector<size_t> channels) { streamed_ = std::move(channels); }
+  void set_channels(std::vector<size_t> channels);
+  void let_clock_follow_rate(bool follows) { clock_follows_rate_ = follows; }
 
-  [[nodiscard]] double top_rate_hz() const { return number("top_rate", highest_rate_hz); }
+  [[nodiscard]] bool clock_follows_rate() const { return clock_follows_rate_; }
+  [[nodiscard]] double clock_hz() const { return clock_hz_; }
+  /// For the channels that stream.
+  [[nodiscard]] double top_clock_hz() const;
   [[nodiscard]] double rate_hz() const { return scene_.rate_hz; }
+  [[nodiscard]] double oscillator_hz() const { return tuning_.oscillator_hz; }
   [[nodiscard]] double filter_hz() const { return filter_hz_; }
-  [[nodiscard]] bool can_lock_at(double hz) const;
-  [[nodiscard]] double seconds() const;
-  [[nodiscard]] bool locked() const;
+  [[nodiscard]] double seconds() const { return time_->seconds() - opened_s_; }
+  [[nodiscard]] bool locked() const { return seconds() >= locks_at_s_; }
   /// A finite stream stops after `samples`.
   void start(int64_t samples = INT64_MAX / 2);
-  void stop() { streaming_ = false; }
+  /// What was on its way to the host is still to be received.
+  void stop();
   /// The samples last until the next call.
   [[nodiscard]] Packet receive(size_t samples, double timeout_s);
 
@@ -65,36 +68,52 @@ class VirtualRadio {
   struct Channel {
     std::unique_ptr<Renderer> renderer;
     double gain_db = highest_gain_db / 2;
-    double shift_hz = 0;
     Aligned<Complex> samples;
+  };
+  struct Tuning {
+    double oscillator_hz = 1e9;
+    std::array<double, 2> shifts_hz{};
   };
 
   [[nodiscard]] int64_t tick_now() const { return int64_t(seconds() * rate_hz()); }
   void note_tuning();
+  [[nodiscard]] Renderer::Passage pass(double offset_hz, double reach_hz, size_t channel) const;
   [[nodiscard]] Event due_fault();
-  /// `center_hz` is channel 0's.
-  [[nodiscard]] Packet packet(int64_t tick, size_t samples, double center_hz);
-  [[nodiscard]] std::span<const Complex> render(size_t channel, int64_t tick, size_t samples, double center_hz);
+  [[nodiscard]] Packet leftovers(size_t samples);
+  [[nodiscard]] Packet packet(int64_t tick, size_t samples, const Tuning& tuning);
+  [[nodiscard]] std::span<const Complex> render(size_t channel, int64_t tick, size_t samples);
 
-  Args args_;
+  VirtualArgs args_;
+  RadioModel model_;
   Scene scene_;
+  std::shared_ptr<Timebase> time_;
+  FaultScript faults_;
+  double opened_s_;
   std::array<Channel, 2> channels_;
   std::vector<size_t> streamed_{0};
-  double opened_s_;
-  std::deque<std::pair<double, Event>> faults_;  ///< By seconds from the first start.
-  std::optional<double> started_s_;
   bool dead_ = false;
-  double filter_hz_ = 0;
-  double oscillator_hz_ = 1e9;
+  bool deaf_ = false;
+
+  bool clock_follows_rate_;
+  double clock_hz_;
+  double filter_hz_ = lowest_rate_hz;  ///< As the last program left it.
+  Tuning tuning_;
+  Tuning rendered_;
+  std::map<double, Tuning> tunings_{{0, {}}};  ///< By the time from which each was heard.
+  double asked_oscillator_hz_ = 0;
   double locks_at_s_ = 0;
-  bool streaming_ = false;
+  bool next_tuning_fails_ = false;
+
+  bool started_ = false;
+  bool streaming_ = false;  ///< A fault can end it before stop() does.
   int64_t next_tick_ = 0;
   int64_t left_ = 0;
-  std::map<double, double> centers_hz_;  ///< By the time from which each was heard.
-  double stale_hz_ = 0;
-  double owed_samples_ = 0;  ///< What a slow link has yet to lose.
+  double owed_samples_ = 0;               ///< What a slow link has yet to lose.
+  std::optional<int64_t> overflow_tick_;  ///< Where the mark of an overflow waits in the queue.
+  Tuning stale_tuning_;
   int64_t stale_tick_ = 0;
   int64_t stale_samples_ = 0;
+  bool stale_overflow_ = false;
 };
 
 }  // namespace mpsense

@@ -7,12 +7,14 @@
 
 namespace mpsense {
 
-std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch) {
+std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch,
+                              const std::shared_ptr<Timebase>& timebase) {
   Settings settings;
   const Command command{
       .name = "scan", .arguments = {source_argument(settings.source)}, .options = scan_options(settings)};
   const auto pieces = split(words, " ");
   if (parse_command_line("scan", {&command, 1}, {pieces.begin(), pieces.end()}) == nullptr) return {};
+  if (settings.source.name.find("=virtual") != std::string::npos) settings.source.radio.timebase = timebase;
   std::vector<Report> reports;
   const auto keep = [&](Report& report) {
     if (watch) watch(report);

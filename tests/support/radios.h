@@ -4,12 +4,14 @@
 #include <string>
 
 #include "app/options/settings.h"
+#include "core/base/timebase.h"
 #include "tests/support/files.h"
 
 namespace mpsense {
 
-/// Runs a scan in this process, from the words that follow `mpsense scan`.
-std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch = {});
+/// Runs a scan in this process, from the words that follow `mpsense scan`. A virtual radio keeps `timebase`.
+std::vector<Report> scan_with(const std::string& words, const std::function<void(const Report&)>& watch = {},
+                              const std::shared_ptr<Timebase>& timebase = simulated_time());
 
 /// The signals whose bands hold a frequency.
 [[nodiscard]] long signals_at(const Report& report, double hz);

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/error.h"
+#include "core/base/timebase.h"
 #include "core/model/receiver.h"
 #include "core/model/sample_format.h"
 
@@ -27,7 +29,8 @@ struct RadioSettings {
   std::string clock_source;
   std::string time_source;
   std::string wire_format;
-  std::map<std::string, std::string> driver;  ///< Values for DriverSettings, by their keys.
+  std::map<std::string, std::string> driver;         ///< Values for DriverSettings, by their keys.
+  std::shared_ptr<Timebase> timebase = real_time();  ///< Only the virtual radio can keep any other.
 };
 
 /// A switch or a gain stage that only some radios have.
@@ -54,10 +57,13 @@ struct RadioFacts {
   double lowest_gain_db = 0;
   double highest_gain_db = 0;
   double gain_db = 0;
+  bool automatic_gain = false;
   std::vector<std::string> antennas;
   std::vector<DriverSetting> settings;
   bool retunes_live = false;  ///< Its stream may run on through a retune.
-  Receiver receiver;          ///< Without the passband, the filter and the DC spike, which depend on the rate.
+  bool shifts = false;        ///< It has a digital shift, so its oscillator can move while the centre stays.
+  bool hides_failed_tuning = false;  ///< When it cannot tune, it stays where it was and says nothing.
+  Receiver receiver;  ///< Without the passband, the filter and the DC spike, which depend on the rate.
 };
 
 struct Tuned {
@@ -71,8 +77,14 @@ struct Received {
   size_t samples = 0;
   std::optional<int64_t> tick;      ///< The first sample's number on the radio's clock.
   size_t waiting = 0;               ///< Samples that arrived with these, and that the next calls return.
-  std::optional<double> arrived_s;  ///< On the steady clock, if that was before this call.
+  std::optional<double> arrived_s;  ///< By the settings' timebase, if that was before this call.
   bool stale = false;               ///< The radio says that they were taken before its last retune was over.
+};
+
+/// A tuning failed, and the radio will hear nothing until it has been closed and opened again.
+class LeftDeaf : public Error {
+ public:
+  using Error::Error;
 };
 
 /// A receiver. One thread at a time may call it. Any call throws when the device has gone.
@@ -80,17 +92,24 @@ class Radio {
  public:
   virtual ~Radio() = default;
   [[nodiscard]] virtual const RadioFacts& facts() const = 0;
-  /// These three return what the radio made of the request.
+  /// Like set_filter() and tune(), it returns what the radio made of the request.
   virtual double set_rate(double rate_hz) = 0;
+  /// The converter's rate since the last set_rate() or raise_clock(), for a radio that `shifts`.
+  [[nodiscard]] virtual std::optional<double> clock_hz() const { return {}; }
+  /// Runs the converter faster at the same rate, if the radio can. The filter must be set again.
+  virtual void raise_clock() {}
   /// With no width it only reads the filter back. Returns nothing when the radio does not know.
   virtual std::optional<double> set_filter(std::optional<double> width_hz) = 0;
   /// Throws Error when this frequency fails, although others may work.
   virtual Tuned tune(double center_hz, double lo_offset_hz) = 0;
+  /// Tunes there on the way to the next tune(). No samples are wanted from it.
+  virtual void pass_through(double center_hz) { tune(center_hz, 0); }
   /// Nothing when the radio has no lock sensor.
   [[nodiscard]] virtual std::optional<bool> locked() { return {}; }
   /// The radio's clock in samples, or nothing when it stamps no samples.
   [[nodiscard]] virtual std::optional<int64_t> tick_now() { return {}; }
   virtual void start() = 0;
+  /// Nothing of this stream is left to disturb the next.
   virtual void stop() = 0;
   /// Neither allocates nor logs.
   virtual Received receive(std::span<char> bytes, double timeout_s) = 0;

@@ -4,24 +4,24 @@
 #include <cstring>
 
 #include "core/base/log.h"
-#include "core/base/pause.h"
 #include "core/base/units.h"
 #include "core/sources/radio/capture.h"
 
 namespace mpsense {
 
 RadioSource::RadioSource(RadioOpener open, const RadioSettings& settings, const TuningRequest& request)
-    : capture_(std::make_unique<Capture>(std::move(open), settings, request)),
+    : time_(settings.timebase),
+      capture_(std::make_unique<Capture>(std::move(open), settings, request)),
       info_{.name = capture_->setup().facts.name,
             .format = capture_->setup().facts.format,
-            .rate_hz = capture_->setup().rate_hz,
+            .rate_hz = capture_->setup().path.rate_hz,
             .centers_hz = capture_->setup().plan.centers_hz,
-            .start_utc = utc_now(),
+            .start_utc = time_->utc(),
             .live = true,
             .receiver = capture_->setup().facts.receiver,
             .bands = request.bands,
             .gain = RadioGain{capture_->setup().facts.gain_db, capture_->setup().facts.lowest_gain_db,
-                              capture_->setup().facts.highest_gain_db}},
+                              capture_->setup().facts.highest_gain_db, capture_->setup().facts.automatic_gain}},
       center_hz_(info_.centers_hz[0]) {
   const std::optional<double> filter_hz = info_.receiver.filter_hz;
   log_info("{}: rate {}, {}gain {:.3g} dB, {}", info_.name, format_hz(info_.rate_hz),
@@ -49,7 +49,7 @@ std::optional<Piece> RadioSource::read(std::span<char> bytes, const std::stop_to
     if (auto piece = take(bytes)) return piece;
     catching_up_ = false;
     if (auto piece = pass_time()) return piece;
-    pause_for(0.001);
+    time_->pause(0.001);
   }
   return {};
 }
@@ -61,7 +61,7 @@ std::optional<Piece> RadioSource::take(std::span<char> bytes) {
   const Slot* slot = queue.front();
   if (slot == nullptr) return {};
 
-  catching_up_ = catching_up_ || steady_seconds() - slot->queued_s > capture_->longest_backlog_s();
+  catching_up_ = catching_up_ || time_->seconds() - slot->queued_s > capture_->longest_backlog_s();
   const size_t size = info_.format.sample_bytes();
   Piece piece{.index = slot->index + int64_t(taken_),
               .samples = std::min(slot->samples - taken_, bytes.size() / size),
@@ -100,8 +100,8 @@ void RadioSource::log_loss(Received::Status loss) {
       "a restart of the stream",
       "fewer samples arriving than its rate; lower --rate, or give it a faster link"};
   ++losses_;
-  if (steady_seconds() < next_warning_s_) return;
-  next_warning_s_ = steady_seconds() + std::min(600.0, double(losses_));
+  if (time_->seconds() < next_warning_s_) return;
+  next_warning_s_ = time_->seconds() + std::min(600.0, double(losses_));
   log_warning("{}: gap {} in the samples, from {}", info_.name, losses_, causes.at(size_t(loss)));
 }
 

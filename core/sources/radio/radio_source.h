@@ -29,6 +29,7 @@ class RadioSource final : public Source {
   [[nodiscard]] std::optional<Piece> pass_time();
   void log_loss(Received::Status loss);
 
+  std::shared_ptr<Timebase> time_;
   std::unique_ptr<Capture> capture_;
   StreamInfo info_;
   bool started_ = false;

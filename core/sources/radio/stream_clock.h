@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/base/utc.h"
+#include "core/base/timebase.h"
 
 namespace mpsense {
 
@@ -15,23 +15,24 @@ namespace mpsense {
 /// thread.
 class StreamClock {
  public:
-  explicit StreamClock(double rate_hz) : rate_hz_(rate_hz) {}
+  /// `time` must outlive it.
+  StreamClock(double rate_hz, const Timebase& time) : rate_hz_(rate_hz), time_(time) {}
 
   /// Until the first call, time stands at 0.
-  void start() { origin_s_ = steady_seconds(); }
+  void start() { origin_s_ = time_.seconds(); }
   /// Makes the next sample number 0, so that the radio's start-up is not counted as time that was missed.
   void restart_at_next_sample() { restarts_ = true; }
   [[nodiscard]] int64_t now() const {
-    return origin_s_ == 0 ? 0 : std::llround((steady_seconds() - origin_s_) * rate_hz_);
+    return std::isinf(origin_s_.load()) ? 0 : std::llround((time_.seconds() - origin_s_) * rate_hz_);
   }
-  [[nodiscard]] double utc_at(int64_t index) const { return utc_now() + double(index - now()) / rate_hz_; }
+  [[nodiscard]] double utc_at(int64_t index) const { return time_.utc() + double(index - now()) / rate_hz_; }
   [[nodiscard]] int64_t end() const { return end_; }
 
   /// Returns the index of samples that have just arrived, with `waiting` more behind them. Their stamp decides
   /// where there is a credible one, and after a break the host's clock does.
   int64_t place(std::optional<int64_t> tick, int64_t samples, bool after_break, int64_t waiting = 0) {
     const bool restarts = std::exchange(restarts_, false);
-    if (restarts) origin_s_ = steady_seconds() - double(samples + waiting) / rate_hz_;
+    if (restarts) origin_s_ = time_.seconds() - double(samples + waiting) / rate_hz_;
     const int64_t by_host = restarts ? 0 : now() - samples - waiting;
     int64_t index = after_break || tick ? std::max(end_, by_host) : end_;
     if (tick) {
@@ -52,7 +53,8 @@ class StreamClock {
 
  private:
   double rate_hz_;
-  std::atomic<double> origin_s_ = 0;
+  const Timebase& time_;
+  std::atomic<double> origin_s_ = HUGE_VAL;
   std::optional<int64_t> tick_offset_;
   int64_t end_ = 0;
   bool restarts_ = false;

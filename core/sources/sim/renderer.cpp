@@ -65,17 +65,21 @@ Renderer::Renderer(Scene scene, size_t loop_length, size_t antenna)
       burst_(chunk_samples),
       unfiltered_(chunk_samples + taps_.size() - 1) {}
 
-bool Renderer::audible(const Emitter& emitter, double offset_hz) const {
+Renderer::Passage Renderer::passage(const Emitter& emitter, double offset_hz) const {
   // A code's square chips cannot be cut off at the band's edge, so it is heard whole or not at all.
   const double reach = has_plain_carrier(emitter) ? 0 : emitter.bandwidth_hz / 2;
-  const double edge_hz = std::min(scene_.rate_hz, scene_.receiver.filter_hz) / 2;
-  return offset_hz - reach < edge_hz && offset_hz + reach >= (scene_.real ? 0 : -edge_hz);
+  const Passage passed = front_end_ ? front_end_(offset_hz, reach) : Passage{offset_hz};
+  const double edge_hz = scene_.rate_hz / 2;
+  const bool sampled =
+      passed.offset_hz - reach < edge_hz && passed.offset_hz + reach >= (scene_.real ? 0 : -edge_hz);
+  return {passed.offset_hz, sampled ? passed.gain : 0};
 }
 
 void Renderer::prepare(double center_hz) {
   for (size_t number = 0; number < scene_.emitters.size(); ++number) {
     for (const double hz : scene_.emitters[number].frequencies_hz) {
-      if (audible(scene_.emitters[number], hz - center_hz)) loop_of(number, hz - center_hz);
+      const Passage passed = passage(scene_.emitters[number], hz - center_hz);
+      if (passed.gain > 0) loop_of(number, passed.offset_hz);
     }
   }
 }
@@ -131,9 +135,10 @@ void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::
     const auto& channels = emitter.frequencies_hz;
     const double offset_hz =
         channels[scramble(turn * 257 + number + scene_.seed) % channels.size()] - center_hz;
-    if (count <= 0 || !audible(emitter, offset_hz)) continue;
+    const Passage passed = passage(emitter, offset_hz);
+    if (count <= 0 || passed.gain == 0) continue;
     const auto burst = std::span(burst_).first(size_t(count));
-    waveform(number, offset_hz, int64_t(first), burst);
+    waveform(number, passed.offset_hz, int64_t(first), burst);
     const double ramp =
         std::min((off - on) / 50, std::max(512.0, 4 * rate / std::max(emitter.bandwidth_hz, rate / 128)));
     // A signal that is on from the start was on before it too.
@@ -146,7 +151,7 @@ void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::
       const Complex arrival(phasor(wavelengths * std::sin(emitter.angle_deg * pi / 180)));
       for (Complex& sample : burst) sample *= arrival;
     }
-    add_scaled(as_floats(burst), float(std::sqrt(from_db(emitter.power_dbfs))),
+    add_scaled(as_floats(burst), passed.gain * float(std::sqrt(from_db(emitter.power_dbfs))),
                as_floats(air.subspan(size_t(first - now), burst.size())));
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "core/base/numbers.h"
@@ -17,14 +18,23 @@ class Renderer {
   /// does, at the phase that each signal's angle gives, with noise of its own.
   explicit Renderer(Scene scene, size_t loop_length = usual_loop_length, size_t antenna = 0);
 
-  void set_filter(double width_hz) { scene_.receiver.filter_hz = width_hz; }
+  /// What a receiver's front end makes of a signal, before the band is cut to the rate.
+  struct Passage {
+    double offset_hz = 0;  ///< From the centre, once it has aliased.
+    float gain = 1;
+  };
+  /// It is given a signal's offset from the centre, and how far the signal reaches on either side of that.
+  using FrontEnd = std::function<Passage(double offset_hz, double reach_hz)>;
+
+  void set_front_end(FrontEnd front_end) { front_end_ = std::move(front_end); }
   /// Builds a tuning's waveforms now, so that rendering keeps pace from its first sample.
   void prepare(double center_hz);
   /// Writes the samples from number `index` on: one float each for a real scene, and two otherwise.
   void render(double center_hz, int64_t index, std::span<float> out);
 
  private:
-  [[nodiscard]] bool audible(const Emitter& emitter, double offset_hz) const;
+  /// The gain is 0 for what is not heard.
+  [[nodiscard]] Passage passage(const Emitter& emitter, double offset_hz) const;
   const Aligned<Complex>& loop_of(size_t emitter, double offset_hz);
   void add_emitter(size_t number, double center_hz, int64_t index, std::span<Complex> air);
   /// Writes an emitter's waveform at unit power.
@@ -34,6 +44,7 @@ class Renderer {
   Scene scene_;
   size_t loop_length_;
   size_t antenna_;
+  FrontEnd front_end_;
   Random noise_;
   std::map<std::pair<size_t, double>, Aligned<Complex>> loops_;
   std::vector<float> taps_;

@@ -4,8 +4,8 @@
 #include <functional>
 #include <thread>
 
+#include "core/base/socket.h"
 #include "core/dsp/random.h"
-#include "hw/instruments/socket.h"
 
 namespace mpsense {
 
@@ -32,7 +32,7 @@ class ScpiServer {
   ScpiServer(uint16_t port, Answer answer, LinkFault fault = {}, bool ragged = true);
   ~ScpiServer();
 
-  [[nodiscard]] const InstrumentAddress& address() const { return address_; }
+  [[nodiscard]] const TcpAddress& address() const { return address_; }
   /// Safe from any thread.
   [[nodiscard]] uint64_t bytes_passed() const { return bytes_passed_; }
 
@@ -47,7 +47,7 @@ class ScpiServer {
   LinkFault fault_;
   bool ragged_;
   Descriptor listener_;
-  InstrumentAddress address_;
+  TcpAddress address_;
   Random random_{1};
   std::atomic<uint64_t> bytes_passed_ = 0;
   std::jthread thread_;

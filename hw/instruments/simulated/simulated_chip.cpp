@@ -13,7 +13,7 @@ constexpr size_t trace_steps = 48;
 
 class SimulatedSpi final : public Spi {
  public:
-  explicit SimulatedSpi(const InstrumentAddress& address)
+  explicit SimulatedSpi(const TcpAddress& address)
       : link_({"chip", "the chip of mpsense simulate-bench", "mpsense", "chip"}, address, {}) {}
 
   [[nodiscard]] std::string name() const override { return link_.name(); }
@@ -84,7 +84,7 @@ Waveform SimulatedChip::answer(std::vector<float> x, std::vector<float> y, doubl
   return output;
 }
 
-std::unique_ptr<Spi> open_simulated_spi(const InstrumentAddress& address) {
+std::unique_ptr<Spi> open_simulated_spi(const TcpAddress& address) {
   return std::make_unique<SimulatedSpi>(address);
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "core/base/socket.h"
 #include "hw/ic/board_link.h"
 #include "hw/ic/emulator.h"
 #include "hw/instruments/simulated/scpi_device.h"
 #include "hw/instruments/simulated/signals.h"
-#include "hw/instruments/socket.h"
 
 namespace mpsense {
 
@@ -33,6 +33,6 @@ class SimulatedChip final : public ScpiDevice {
 };
 
 /// The SPI pins of a simulated bench's chip, from another process.
-[[nodiscard]] std::unique_ptr<Spi> open_simulated_spi(const InstrumentAddress& address);
+[[nodiscard]] std::unique_ptr<Spi> open_simulated_spi(const TcpAddress& address);
 
 }  // namespace mpsense

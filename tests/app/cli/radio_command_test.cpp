@@ -39,7 +39,7 @@ TEST(RadioCommand, ADriversRepeatedMessageIsLoggedOnce) {
   const TempFolder folder;
   const std::string log = run_shell(folder,
                                     "mpsense scan soapy:driver=virtual,like=plutosdr,faults=late@0.1+late@0.2 "
-                                    "--center 100M --rate 1M --duration 0.5")
+                                    "--center 100M --rate 1M --fast --duration 0.5")
                               .err;
   ASSERT_THAT(log, testing::HasSubstr("the stream is active"));
   EXPECT_EQ(log.find("the stream is active"), log.rfind("the stream is active"));
@@ -49,7 +49,7 @@ TEST(RadioCommand, CsvIsRtlPowersInAnyLocaleAndAboveTwoGigahertz) {
   const TempFolder folder;
   const auto outcome = run_shell(folder,
                                  "LC_ALL=de_DE.UTF-8 mpsense scan uhd:type=virtual --rate 2M --band "
-                                 "2478M:2483,5M --interval 0,5 --duration 2 --csv -");
+                                 "2478M:2483,5M --interval 0,5 --duration 2 --fast --csv -");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   std::map<std::string, std::vector<long>> edges;
   for (const std::string_view row : split(outcome.out, "\n")) {
@@ -73,7 +73,7 @@ TEST(RadioCommand, AFullDiskEndsTheRecordingButNotTheSensing) {
   const TempFolder folder;
   const auto outcome = run_shell(folder,
                                  "ulimit -f 600; mpsense scan uhd:type=virtual --rate 1M --center 100M "
-                                 "--interval 0.25 --duration 1 --json --record r");
+                                 "--interval 0.25 --duration 1 --fast --json --record r");
   EXPECT_EQ(outcome.lines().size(), 4);
   EXPECT_THAT(outcome.err, testing::HasSubstr("the recording has stopped"));
   EXPECT_EQ(run_shell(folder, "mpsense scan r --json").lines().at(0)["occupied"].size(), 1);
@@ -82,10 +82,12 @@ TEST(RadioCommand, AFullDiskEndsTheRecordingButNotTheSensing) {
 
 TEST(RadioCommand, AStalledDiskMakesGapsInTheRecordingOnly) {
   const TempFolder folder;
-  const auto outcome = run_shell(
-      folder,
-      "mkfifo r.sigmf-data; (sleep 4; cat >/dev/null) <r.sigmf-data & "
-      "mpsense scan soapy:driver=virtual,replay=1 --rate 5M --center 100M --duration 3 --json --record r");
+  const auto outcome =
+      run_shell(folder,
+                "mkfifo r.sigmf-data; touch reports\n"
+                "(until [ $(wc -l <reports) -ge 3 ]; do sleep 0.02; done; cat >/dev/null) <r.sigmf-data &\n"
+                "mpsense scan soapy:driver=virtual,replay=1 --rate 5M --center 100M --duration 3.2 --fast "
+                "--json --record r | tee reports");
   EXPECT_THAT(outcome.err, testing::HasSubstr("the disk is too slow"));
   EXPECT_GT(outcome.lines().at(2)["coverage"], 0.9);
 }
@@ -93,9 +95,12 @@ TEST(RadioCommand, AStalledDiskMakesGapsInTheRecordingOnly) {
 TEST(RadioCommand, CtrlCEndsWithAReportAndTheNextStartWorks) {
   const TempFolder folder;
   for (int run = 0; run < 2; ++run) {
-    const auto outcome = run_shell(folder,
-                                   "timeout --preserve-status -s INT 1.2 mpsense scan uhd:type=virtual --rate "
-                                   "2M --band 88M:92M --interval 9 --json");
+    const auto outcome = run_shell(
+        folder,
+        fmt::format("timeout --preserve-status 60 mpsense scan uhd:type=virtual --rate 2M --band 88M:92M "
+                    "--interval 99 --json --record r{0} &\n"
+                    "until [ -s r{0}.sigmf-data ] || ! kill -0 $!; do sleep 0.02; done; kill -INT $!; wait $!",
+                    run));
     EXPECT_EQ(outcome.status, 0);
     EXPECT_EQ(outcome.lines().size(), 1);
   }

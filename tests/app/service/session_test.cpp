@@ -39,7 +39,7 @@ TEST(Session, ALoopedFileIsNeverFreeForLongerThanItLasts) {
     const std::string path = folder.write("r.cf32", bytes_of(render_scene(quiet_scene(length_s))));
     Settings settings{{.source = {path, {.rate_hz = 1.024e6}}, .plan = {.interval_s = 0.05}}};
     settings.source.hints.center_hz = 100e6;
-    settings.source.playback = Playback{.loop = true};
+    settings.source.playback = Playback{.loop = true, .paced = false};
     Session session;
     session.start(settings);
     HoleTracker tracker({.min_duration_s = 0});

@@ -150,15 +150,16 @@ top.run()
 
 TEST(BearingsOnARadio, ACalibrationRemovesTheChannelsOffsetAndHoldsForItsOwnSettingsAlone) {
   const TempFolder folder;
-  const Outcome made = run_shell(
-      folder,
-      "mpsense calibrate-bearing uhd:type=virtual,scene=split --center 868M --rate 2M --gain 42 --duration 0.2 "
-      "-o p.json --json");
+  const Outcome made = run_shell(folder,
+                                 "mpsense calibrate-bearing uhd:type=virtual,scene=split --center 868M --rate "
+                                 "2M --gain 42 --duration 0.2 --fast "
+                                 "-o p.json --json");
   ASSERT_EQ(made.status, 0) << made.err;
   EXPECT_NEAR(made.lines("phase_calibration").at(0)["phase_deg"].get<double>(), 39, 0.1);
   const std::string scan = " --bearing --antenna-spacing 0.17 --bearing-calibration p.json --json ";
   const std::string radio =
-      "mpsense scan uhd:type=virtual,scene=bearings --center 868M --rate 2M --gain 42 --duration 1" + scan;
+      "mpsense scan uhd:type=virtual,scene=bearings --center 868M --rate 2M --gain 42 --duration 1 --fast" +
+      scan;
   for (const std::string& command : {radio + "--record r", "mpsense scan r" + scan}) {
     const Json signals = run_shell(folder, command).lines().at(0)["occupied"];
     ASSERT_EQ(signals.size(), 3) << command;
@@ -171,7 +172,9 @@ TEST(BearingsOnARadio, ACalibrationRemovesTheChannelsOffsetAndHoldsForItsOwnSett
                                        {"--band 800M:900M", "need one tuning"}})
     EXPECT_THAT(run_shell(folder, radio + options).err, testing::HasSubstr(words));
   EXPECT_THAT(
-      run_shell(folder, "mpsense calibrate-bearing uhd:type=virtual --center 3G --rate 2M --duration 0.2").err,
+      run_shell(folder,
+                "mpsense calibrate-bearing uhd:type=virtual --center 3G --rate 2M --duration 0.2 --fast")
+          .err,
       testing::HasSubstr("no signal is heard"));
   EXPECT_THAT(run_shell(folder, "mpsense calibrate-bearing r").err, testing::HasSubstr("with a splitter"));
 }

@@ -23,7 +23,7 @@ struct Rehearsal {
     return std::make_shared<BoardLink>(open_simulated_spi(address(BenchPart::chip)), profile);
   }
 
-  [[nodiscard]] InstrumentAddress address(BenchPart part) const { return simulated.server(part).address(); }
+  [[nodiscard]] TcpAddress address(BenchPart part) const { return simulated.server(part).address(); }
 
   /// Whether every output is off, and the chip was never put at risk.
   [[nodiscard]] bool safely_off() const {

@@ -246,10 +246,10 @@ TEST(BenchFile, ReadsTheExampleAsWindowsSavesItAndEachFormOfAddress) {
   EXPECT_EQ(file.spi, "sub20");
   EXPECT_EQ(file.generator.address.port, 5025);
   EXPECT_EQ(file.readout.address.port, 5555);
-  EXPECT_EQ(parse_instrument_address("TCPIP0::awg.lab::5026::SOCKET", 1).text(), "awg.lab:5026");
-  EXPECT_EQ(parse_instrument_address(" [::1] ", 5025).text(), "[::1]:5025");
+  EXPECT_EQ(parse_tcp_address("TCPIP0::awg.lab::5026::SOCKET", 1).text(), "awg.lab:5026");
+  EXPECT_EQ(parse_tcp_address(" [::1] ", 5025).text(), "[::1]:5025");
   for (const char* bad : {"", "awg:0", "awg:70000", "awg:x", "TCPIP::awg::INSTR", "http://awg"})
-    EXPECT_THROW((void)parse_instrument_address(bad, 5025), UsageError) << bad;
+    EXPECT_THROW((void)parse_tcp_address(bad, 5025), UsageError) << bad;
 }
 
 TEST(BenchFile, RefusesLevelsThatTheChipCannotBearAndNewerVersions) {

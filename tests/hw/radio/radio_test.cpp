@@ -179,14 +179,6 @@ TEST(Radio, ANarrowBandInsideAWideSignalIsNoHole) {
   EXPECT_EQ(share_in(report.occupied, report.span), 1);
 }
 
-TEST(Radio, HopsThatDoNotLockAreUnknown) {
-  const Report report =
-      scan_with("uhd:type=virtual,no_lock=601.5M:603.5M --rate 2M --band 600M:610M --interval 2 --duration 2")
-          .at(0);
-  EXPECT_EQ(share_in(report.unknown, {602.3e6, 602.7e6}), 1);
-  EXPECT_GT(share_in(report.holes, {605e6, 610e6}), 0.99);
-}
-
 TEST(Radio, AnOffsetMovesTheSpikeAndPpmMovesTheAxis) {
   const TempFolder folder;
   const Report report =
@@ -216,15 +208,41 @@ TEST(Radio, ARecordingMadeWhileHoppingGivesTheSameSignals) {
 }
 
 TEST(Radio, ASlowEngineLowersCoverageAndReportsStayCurrent) {
+  const auto time = simulated_time();
   const auto reports = scan_with(
-      "uhd:type=virtual,replay=1 --rate 5M --center 98M --law relu --solver direct --bins 256 --threads 1 "
-      "--interval 0.5 --duration 2");
+      "uhd:type=virtual,replay=1 --rate 1M --center 98M --threads 1 --interval 0.5 --duration 2",
+      [&](const Report& /*report*/) { time->pause(0.4); }, time);
   EXPECT_LT(reports.back().coverage, 0.9);
   EXPECT_GT(reports.back().coverage, 0);
   EXPECT_EQ(reports.size(), 4);
+  EXPECT_LT(time->seconds(), 3);
 }
 
-// Slow enough, and loose enough in time, to run under ThreadSanitizer.
+TEST(Radio, OnSimulatedTimeAScanComesOutTheSameEveryTime) {
+  const auto scan = [] {
+    return scan_with("uhd:type=virtual,faults=sequence@0.2 --rate 1M --band 88M:90M --duration 0.6").at(0);
+  };
+  const Report first = scan();
+  const Report second = scan();
+  EXPECT_EQ(first.coverage, second.coverage);
+  ASSERT_EQ(first.occupied.size(), 1);
+  EXPECT_EQ(first.occupied[0].power_dbfs, second.occupied.at(0).power_dbfs);
+}
+
+// Simulated time runs one thread at a time, which would hide a race from ThreadSanitizer. Nothing that this
+// asserts depends on the machine's speed.
+TEST(Threads, InRealTimeNoFaultMakesAHoleOfACarrier) {
+  const TempFolder folder;
+  const auto reports = scan_with(
+      "uhd:type=virtual,faults=overflow@0.1+lock@0.2+late@0.3+unplug@0.5,unplug_time=0.2,stale=500,scene=" +
+          write_tone_scene(folder, {100.01e6}) +
+          " --rate 200k --bins 128 --band 99.9M:100.1M --interval 0.5 --duration 2 --record " +
+          folder.path("r"),
+      {}, real_time());
+  EXPECT_EQ(reports.size(), 4);
+  for (const Report& report : reports) EXPECT_EQ(share_in(report.holes, {100.0099e6, 100.0101e6}), 0);
+}
+
 TEST(Threads, EveryFaultIsSurvivedWhileRecordingWhetherHoppingOrDecimating) {
   const TempFolder folder;
   const std::string radio =
@@ -257,6 +275,12 @@ TEST(RadioErrors, SayWhatTheRadioCanDo) {
               HasSubstr("USRP virtual: PGA takes 0 to 76"));
   EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --lo-offset 90M"); }),
               HasSubstr("takes up to"));
+  EXPECT_THAT(failure_of([] {
+                return scan_with("uhd:type=virtual --center 1G --rate 1M --lo-offset 9M --bandwidth 1M");
+              }),
+              HasSubstr("would hear nothing of the band. Its filter is 1 MHz wide"));
+  EXPECT_THAT(failure_of([] { return scan_with("uhd:type=virtual --center 1G --swap-iq"); }),
+              HasSubstr("--swap-iq is for recordings"));
   EXPECT_THAT(failure_of([] { return scan_with("rtl_tcp:127.0.0.1:http --center 1G"); }),
               HasSubstr("write rtl_tcp:HOST:PORT"));
   EXPECT_THAT(failure_of([] { return scan_with("soapy:driver=absent --center 1G"); }),
@@ -264,7 +288,8 @@ TEST(RadioErrors, SayWhatTheRadioCanDo) {
 }
 
 TEST(StreamClock, StampsMeasureAGapAndAClockThatWasResetCannotTurnTimeBack) {
-  StreamClock clock(1e6);
+  const auto time = simulated_time();
+  StreamClock clock(1e6, *time);
   EXPECT_EQ(clock.place(7'000'000, 100, true), 0);
   EXPECT_EQ(clock.place(7'000'101, 100, false), 100) << "a stamp may be rounded";
   EXPECT_EQ(clock.place(7'000'701, 100, true), 700);

@@ -17,7 +17,7 @@ std::string variable(const char* name, const char* fallback) {
 Spi& wired_chip() {
   static const auto chip = variable("SHIM_CHIP", "").empty()
                                ? make_emulator(read_ic_profile(variable("SHIM_PROFILE", "")), {})
-                               : open_simulated_spi(parse_instrument_address(variable("SHIM_CHIP", ""), 0));
+                               : open_simulated_spi(parse_tcp_address(variable("SHIM_CHIP", ""), 0));
   return *chip;
 }
 

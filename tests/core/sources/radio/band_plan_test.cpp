@@ -40,11 +40,15 @@ TEST(BandPlan, EveryFrequencyOfAnyBandsIsInAPassbandAndClearOfItsSpike) {
 }
 
 TEST(Searches, SendNoPacketOnUsbAndNeverBroadcastUnasked) {
-  EXPECT_THAT(uhd_searches({}, Reach::usb), testing::ElementsAre(DeviceArgs{{"type", "b200"}}));
+  EXPECT_THAT(uhd_searches({}, Reach::usb),
+              testing::ElementsAre(DeviceArgs{{"type", "b200"}}, DeviceArgs{{"type", "b3xx"}}));
+  EXPECT_THAT(uhd_searches({{"resource", "RIO0"}}, Reach::usb),
+              testing::Contains(DeviceArgs{{"resource", "RIO0"}, {"type", "b3xx"}}));
   for (const DeviceArgs& given : {DeviceArgs{}, DeviceArgs{{"serial", "31AB"}},
                                   DeviceArgs{{"addr", "127.0.0.1"}}, DeviceArgs{{"mgmt_addr", "127.0.0.1"}}}) {
     for (const DeviceArgs& search : uhd_searches(given, Reach::factory_addresses)) {
-      EXPECT_TRUE(search.at("type") == "b200" || search.contains("addr") || search.contains("mgmt_addr"));
+      EXPECT_TRUE(search.at("type") == "b200" || search.at("type") == "b3xx" || search.contains("addr") ||
+                  search.contains("mgmt_addr"));
       EXPECT_THAT(search, testing::IsSupersetOf(given));
     }
   }

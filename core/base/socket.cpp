@@ -1,4 +1,4 @@
-#include "hw/instruments/socket.h"
+#include "core/base/socket.h"
 
 #include <netdb.h>
 #include <netinet/tcp.h>
@@ -14,12 +14,12 @@
 
 namespace mpsense {
 
-std::string InstrumentAddress::text() const {
+std::string TcpAddress::text() const {
   return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
                                              : fmt::format("[{}]:{}", host, port);
 }
 
-InstrumentAddress parse_instrument_address(std::string_view text, uint16_t usual_port) {
+TcpAddress parse_tcp_address(std::string_view text, uint16_t usual_port) {
   std::string_view host = trim(text);
   std::string_view port;
   const auto parts = split(host, ":");
@@ -40,7 +40,7 @@ InstrumentAddress parse_instrument_address(std::string_view text, uint16_t usual
   return {std::string(host), uint16_t(number)};
 }
 
-std::vector<SocketAddress> resolve(const InstrumentAddress& address) {
+std::vector<SocketAddress> resolve(const TcpAddress& address) {
   const addrinfo hints{.ai_socktype = SOCK_STREAM};
   addrinfo* first = nullptr;
   if (getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &first) != 0) return {};
@@ -53,9 +53,22 @@ std::vector<SocketAddress> resolve(const InstrumentAddress& address) {
   return found;
 }
 
+TcpConnection connect_tcp(const TcpAddress& address, double timeout_s, const std::stop_token& stop) {
+  std::string failure = "the host is not known";
+  for (const SocketAddress& peer : resolve(address)) {
+    Descriptor link = connect_socket(peer, {steady_seconds() + timeout_s, stop});
+    if (link.get() >= 0) return {std::move(link), peer};
+    failure = last_system_error();
+  }
+  return {Descriptor(), {}, failure};
+}
+
 bool await_socket(int socket, short events, const Patience& patience) {
-  constexpr int stop_check_ms = 20;
-  for (pollfd wanted{socket, events, 0}; poll(&wanted, 1, stop_check_ms) <= 0;) {
+  constexpr double stop_check_ms = 20;
+  const auto wait_ms = [&] {
+    return int(std::clamp(std::ceil(1e3 * (patience.until_s - steady_seconds())), 0.0, stop_check_ms));
+  };
+  for (pollfd wanted{socket, events, 0}; poll(&wanted, 1, wait_ms()) <= 0;) {
     const bool stopped = patience.stop.stop_requested();
     if (stopped || steady_seconds() > patience.until_s) {
       errno = stopped ? ECANCELED : ETIMEDOUT;
@@ -67,7 +80,7 @@ bool await_socket(int socket, short events, const Patience& patience) {
 
 Descriptor connect_socket(const SocketAddress& address, const Patience& patience) {
   Descriptor link(socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  // Each line waits for its reply, so holding it back for more to send only adds delay.
+  // Each command is waited for, so holding it back for more to send only adds delay.
   const int yes = 1;
   int failure = 0;
   socklen_t size = sizeof failure;

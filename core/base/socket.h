@@ -12,7 +12,7 @@
 
 namespace mpsense {
 
-struct InstrumentAddress {
+struct TcpAddress {
   std::string host;
   uint16_t port = 0;
 
@@ -20,7 +20,7 @@ struct InstrumentAddress {
 };
 
 /// Reads `HOST`, `HOST:PORT`, `[IPV6]:PORT` or VISA's `TCPIP::HOST::PORT::SOCKET`. Throws UsageError.
-[[nodiscard]] InstrumentAddress parse_instrument_address(std::string_view text, uint16_t usual_port);
+[[nodiscard]] TcpAddress parse_tcp_address(std::string_view text, uint16_t usual_port);
 
 struct SocketAddress {
   sockaddr_storage storage{};
@@ -28,13 +28,23 @@ struct SocketAddress {
 };
 
 /// Empty when the host is not known.
-[[nodiscard]] std::vector<SocketAddress> resolve(const InstrumentAddress& address);
+[[nodiscard]] std::vector<SocketAddress> resolve(const TcpAddress& address);
 
 /// When a wait gives up.
 struct Patience {
   double until_s = 0;  ///< On the clock of steady_seconds().
   std::stop_token stop;
 };
+
+struct TcpConnection {
+  Descriptor socket;  ///< Negative after a failure. It does not block.
+  SocketAddress peer;
+  std::string failure;
+};
+
+/// Tries each address of the host, for `timeout_s` each.
+[[nodiscard]] TcpConnection connect_tcp(const TcpAddress& address, double timeout_s,
+                                        const std::stop_token& stop = {});
 
 // These never allocate or throw, so a forked child may call them. After a failure errno tells why: ETIMEDOUT
 // when time ran out, ECANCELED when stopped, and ECONNRESET when the peer has gone.

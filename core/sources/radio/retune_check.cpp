@@ -1,0 +1,109 @@
+#include "core/sources/radio/retune_check.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/dsp/vectors.h"
+#include "core/dsp/window.h"
+
+namespace mpsense {
+namespace {
+
+/// Nearly every antenna hears FM stations, which never go off the air.
+constexpr std::array broadcast_centers_hz{92e6, 98e6, 104e6};
+/// An FM station's carrier wanders over this width, so its power in any less is not steady.
+constexpr double landmark_width_hz = 200e3;
+/// Half of these 10 dB is five times the spread of noise in a glimpse.
+constexpr float least_landmark_rise = 10;
+/// The DC spike moves as a radio settles. It lies within so many bins of the centre.
+constexpr size_t spike_bins = 5;
+
+}  // namespace
+
+RetuneCheck::RetuneCheck(const RadioSetup& setup)
+    : format_(setup.facts.format),
+      smoothing_bins_(
+          size_t(std::clamp(landmark_width_hz / setup.path.rate_hz * double(bins), 5.0, double(bins) / 8))),
+      fft_(bins, Fft::Plan::quick),
+      window_(make_window({bins})) {}
+
+std::vector<double> RetuneCheck::places_to_search(const RadioSetup& setup) {
+  const std::vector<double>& centers = setup.plan.centers_hz;
+  // A signal shows only between two tunings that lack it at that offset, so these come first and last.
+  const double aside_hz = centers[0] + setup.path.rate_hz / 4;
+  std::vector<double> places{aside_hz};
+  places.insert(places.end(), broadcast_centers_hz.begin(), broadcast_centers_hz.end());
+  // Every other hop covers the band.
+  for (size_t i = 0; i <= centers.size(); i += 2) places.push_back(centers[std::min(i, centers.size() - 1)]);
+  places.push_back(aside_hz);
+  std::erase_if(places, [&](double hz) { return !setup.facts.tuning.contains(hz); });
+  return places;
+}
+
+RetuneCheck::Glimpse RetuneCheck::glimpse_of(std::span<const char> bytes) {
+  Aligned<Complex> samples(glimpse_samples);
+  format_.convert(bytes, as_floats(samples));
+  Glimpse power{};
+  for (size_t first = 0; first < glimpse_samples; first += bins) {
+    multiply(as_floats(std::span(samples).subspan(first, bins)), window_, as_floats(fft_.input()));
+    const auto spectrum = fft_.run();
+    for (size_t k = spike_bins; k <= bins - spike_bins; ++k) power.at(k) += std::norm(spectrum[k]);
+  }
+  Glimpse glimpse{};
+  for (size_t k = 0; k < bins; ++k) {
+    // The spike's bins are passed over, so that every sum holds as much noise.
+    for (size_t i = 0, taken = 0; taken < smoothing_bins_; ++i) {
+      const size_t bin = (k + i) % bins;
+      glimpse.at(k) += power.at(bin);
+      taken += size_t(bin >= spike_bins && bin <= bins - spike_bins);
+    }
+  }
+  return glimpse;
+}
+
+bool RetuneCheck::last_showed_landmark(double center_hz) const {
+  const auto last = last_.find(center_hz);
+  return landmark_ && last != last_.end() && landmark_->in(last->second);
+}
+
+std::optional<double> RetuneCheck::detour_to(double center_hz) const {
+  if (!landmark_) return {};
+  // By way of the one that differs from what is expected, so that one try is usually enough.
+  const double way_hz = last_showed_landmark(center_hz) ? landmark_->hidden_at_hz : landmark_->shown_at_hz;
+  return way_hz == at_hz_ ? std::nullopt : std::optional(way_hz);
+}
+
+bool RetuneCheck::arrived(double center_hz, std::span<const char> bytes) {
+  const Glimpse glimpse = glimpse_of(bytes);
+  const bool moved = !landmark_ || landmark_->in(glimpse) == last_showed_landmark(center_hz);
+  if (moved) learn(center_hz, glimpse);
+  last_[center_hz] = glimpse;
+  at_hz_ = moved ? std::optional(center_hz) : std::nullopt;
+  return moved;
+}
+
+void RetuneCheck::learn(double center_hz, const Glimpse& glimpse) {
+  if (landmark_ && center_hz == (landmark_->in(glimpse) ? landmark_->hidden_at_hz : landmark_->shown_at_hz))
+    landmark_.reset();
+  if (landmark_ && center_hz == landmark_->shown_at_hz) landmark_->steady = true;
+  if (candidate_ && !candidate_->in(glimpse) && center_hz != candidate_->shown_at_hz) {
+    candidate_->hidden_at_hz = center_hz;
+    if (!landmark_ || (candidate_->steady && !landmark_->steady)) landmark_ = candidate_;
+    candidate_.reset();
+  }
+  if (candidate_ || !at_hz_ || at_hz_ == center_hz) return;
+
+  // A spur of the radio's own is at the same offset in every tuning, so it never rises.
+  const Glimpse& before = last_.at(*at_hz_);
+  const auto rise = [&](size_t k) { return before.at(k) > 0 ? glimpse.at(k) / before.at(k) : 0; };
+  size_t bin = 0;
+  for (size_t k = 1; k < bins; ++k) {
+    if (rise(k) > rise(bin)) bin = k;
+  }
+  if (rise(bin) < least_landmark_rise) return;
+  candidate_ = Landmark{bin, std::sqrt(glimpse.at(bin) * before.at(bin)), center_hz};
+  candidate_->steady = std::ranges::count(broadcast_centers_hz, center_hz) > 0 ||
+                       (last_.contains(center_hz) && candidate_->in(last_.at(center_hz)));
+}
+
+}  // namespace mpsense
