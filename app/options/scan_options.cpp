@@ -147,7 +147,8 @@ void add_source_options(Options& options, SourceSettings& source) {
        flag_option("swap-iq", "The samples have Q before I", hints.swap_iq),
        flag_option("no-format-check", "Read samples that do not look like their format",
                    source.no_format_check),
-       flag_option("fast", "The scene or the pipe is not live: take it as fast as it comes", source.fast)});
+       flag_option("fast", "The scene, pipe or virtual radio is not live: take it as fast as it comes",
+                   source.fast)});
   add_radio_options(options, source.radio);
 }
 

@@ -89,9 +89,9 @@ void UnusedOptions::look_at(const SourceSettings& settings, const SourceTraits& 
   unless(
       source.log.written_dates, form == SourceForm::log ? "on this log, which has no written dates" : on,
       {{"date-order", log.date_order != DateOrder::automatic}, {"time-zone", log.zone != LogZone::automatic}});
-  unless(form == SourceForm::scene || source.piped,
-         on + (form == SourceForm::radio ? ", which is always live" : ", which is never waited for"),
-         {{"fast", settings.fast}});
+  // Only a radio knows whether it is a virtual one, which can be fast.
+  unless(form == SourceForm::scene || form == SourceForm::radio || source.piped,
+         on + ", which is never waited for", {{"fast", settings.fast}});
   unless(!source.real, "on real samples", {{"swap-iq", hints.swap_iq}});
 }
 

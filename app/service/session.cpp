@@ -208,6 +208,9 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   if (playback) playback->paused = paused_;
   // A display sets every option when it restores them, and acts on some itself.
   settings.options = {.callers = {"fast", "site", "min-width", "min-duration", "guard", "hysteresis"}};
+  // A radio refuses this, but here it is left over from a recording.
+  if (parse_source_name(settings.source.name).radio() && std::exchange(settings.source.hints.swap_iq, false))
+    log_warning("--swap-iq has no effect on a radio");
   Scan scan(settings, stop);
   held_device_.reset();
   const StreamInfo& info = scan.info();

@@ -13,14 +13,23 @@ namespace {
 
 /// Titles and a program's chatter may come before the rows.
 constexpr size_t most_lines_looked_at = 200;
+/// A log may have a damaged line or two. With more than this, the bytes are samples.
+constexpr size_t most_binary_lines = 8;
 
 enum class TextKind { none, sweep_rows, sweep_table, point_blocks, scan_table, workbench_xml };
 
+bool is_binary_line(std::string_view line) {
+  return std::ranges::any_of(line, [](unsigned char c) { return c > 0 && c < '\t'; });
+}
+
 /// Looks no further ahead than it must, since the writer may still be running.
 TextKind kind_of_text(LogLines& lines, size_t table_bytes) {
+  size_t binary_lines = 0;
   for (size_t i = 0, bytes = 0; i < most_lines_looked_at && bytes < power_log_head_bytes; ++i) {
     const std::string* line = lines.ahead(i);
     if (line == nullptr) break;
+    binary_lines += size_t(is_binary_line(*line));
+    if (binary_lines > most_binary_lines) return TextKind::none;
     if (is_sweep_table_heading(*line)) return TextKind::sweep_table;
     if (is_sweep_row(*line)) return TextKind::sweep_rows;
     if (starts_point_block(*line)) return TextKind::point_blocks;

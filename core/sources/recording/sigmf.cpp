@@ -51,13 +51,15 @@ class Fields {
   const std::string& file_;
 };
 
-Receiver read_receiver(const Fields& global, double rate_hz) {
+Receiver read_receiver(const Fields& global, double rate_hz, const std::string& name) {
   Receiver receiver{.dc_offset_hz = global.number("mpsense:dc_offset", -1e12, 1e12),
                     .rail = global.number("mpsense:rail", 1e-6, 1e6)};
   // Version 1.0.0 of the extension states no passband, and gives every radio's recording a DC offset.
   if (receiver.dc_offset_hz) {
-    receiver.passband = {global.number("mpsense:passband_lo", -1e12, 0).value_or(-usable_share * rate_hz),
-                         global.number("mpsense:passband_hi", 0, 1e12).value_or(usable_share * rate_hz)};
+    receiver.passband = {global.number("mpsense:passband_lo", -1e12, 1e12).value_or(-usable_share * rate_hz),
+                         global.number("mpsense:passband_hi", -1e12, 1e12).value_or(usable_share * rate_hz)};
+    if (rate_hz > 0 && receiver.passband->empty())
+      throw Error("{}: mpsense:passband_hi must lie above mpsense:passband_lo", name);
   }
   return receiver;
 }
@@ -79,7 +81,7 @@ void read_global(const Fields& global, const std::string& name, Recording& recor
   recording.rate_hz = global.number("core:sample_rate");
   recording.gain_db = global.number("mpsense:gain", -200, 200);
   recording.channels = size_t(global.number("core:num_channels", 1, 1024).value_or(1));
-  recording.receiver = read_receiver(global, recording.rate_hz.value_or(0));
+  recording.receiver = read_receiver(global, recording.rate_hz.value_or(0), name);
   for (const Json& band : global.list("mpsense:bands")) {
     const Fields edges(band, name);
     recording.bands.push_back(

@@ -36,7 +36,7 @@ std::vector<OptionCase> option_cases() {
                                 {"channel", "1", "fpr"},
                                 {"swap-iq", "true", "fpr"},
                                 {"no-format-check", "true", "fp", "", false},
-                                {"fast", "true", "ps", "", false},
+                                {"fast", "true", "psr", "", false},
                                 {"gain", "20", "r"},
                                 {"setting", "a=1", "r"},
                                 {"antenna", "RX2", "r"},
@@ -300,12 +300,13 @@ TEST(ConverterOnARadio, TheRadioIsTunedToTheConvertersOutput) {
       "a.toml",
       "rate='1M'\ncenter='132M'\nnoise_dbfs_hz=-130\n[[signal]]\nfrequency='132.1M'\npower_dbfs=-50\n");
   for (const std::string where : {"--band 6M:8M", "--center 7M"}) {
-    const Json report = run_shell(folder,
-                                  "mpsense scan uhd:type=virtual,scene=a.toml --rate 1M --frequency-offset "
-                                  "-125M --duration 0.5 --json " +
-                                      where)
-                            .lines()
-                            .at(0);
+    const Json report =
+        run_shell(folder,
+                  "mpsense scan uhd:type=virtual,scene=a.toml --fast --rate 1M --frequency-offset "
+                  "-125M --duration 0.5 --json " +
+                      where)
+            .lines()
+            .at(0);
     const auto is_the_tone = [](const Json& signal) {
       return std::abs(signal["center_hz"].get<double>() - 7.1e6) < 1e3;
     };

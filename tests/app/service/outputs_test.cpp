@@ -60,7 +60,8 @@ TEST_F(OutputRule, AnEarlierOutputOfTheSameKindIsReplaced) {
 TEST(OutputRuleOnARadio, ABearingCalibrationReplacesOnlyItsOwnKind) {
   const TempFolder folder;
   const std::string calibrate =
-      "mpsense calibrate-bearing uhd:type=virtual,scene=split --center 868M --rate 1M --gain 42 --duration 0.2 "
+      "mpsense calibrate-bearing uhd:type=virtual,scene=split --fast --center 868M --rate 1M --gain 42 "
+      "--duration 0.2 "
       "-o ";
   EXPECT_EQ(run_shell(folder, calibrate + "p.json && " + calibrate + "p.json").status, 0);
   const std::string chip = read_file(MPSENSE_TEST_DATA "/0.1.0/calibration.json");

@@ -223,9 +223,10 @@ bandwidth = "100k"
 power_dbfs = -45
 start = 1.5
 )");
-  const Outcome outcome = run_shell(folder,
-                                    "mpsense scan uhd:type=virtual,scene=s.toml --rate 1M --band 600M:602M "
-                                    "--duration 3 --learn 0.5 --emissions --json");
+  const Outcome outcome =
+      run_shell(folder,
+                "mpsense scan uhd:type=virtual,scene=s.toml --fast --rate 1M --band 600M:602M "
+                "--duration 3 --learn 0.5 --emissions --json");
   ASSERT_EQ(outcome.lines("alert").size(), 1) << outcome.err;
   EXPECT_NEAR(outcome.lines("alert")[0]["center_hz"], 601.3e6, 20e3);
   const auto emissions = outcome.lines("emission");
