@@ -5,7 +5,8 @@
 
 #include "app/options/scan_options.h"
 #include "app/options/settings.h"
-#include "core/base/resources.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/fleet/open_history.h"
 #include "core/history/ages.h"

@@ -5,7 +5,8 @@
 #include <QSplitter>
 #include <QTabWidget>
 
-#include "core/base/resources.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/fleet/open_history.h"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <QLabel>
+
 #include "gui/controls/history_bar.h"
 #include "gui/plots/channel_marks.h"
 #include "gui/plots/waterfall_plot.h"

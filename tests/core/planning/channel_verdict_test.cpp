@@ -55,7 +55,9 @@ TEST(ChannelVerdictsOnARadio, ThePlanImpliesTheBand) {
   const TempFolder folder;
   folder.write("plan.csv", "low,433.7M,433.8M\nhigh,434M,434.1M\n");
   const Json report =
-      run_shell(folder, "mpsense scan uhd:type=virtual --plan plan.csv --duration 0.2 --json").lines().at(0);
+      run_shell(folder, "mpsense scan uhd:type=virtual --fast --plan plan.csv --duration 0.2 --json")
+          .lines()
+          .at(0);
   EXPECT_EQ(report["lo_hz"], 433.7e6);
   EXPECT_EQ(report["hi_hz"], 434.1e6);
   EXPECT_EQ(report["channels"].size(), 2);
