@@ -2,6 +2,7 @@
 
 #include "app/sensor/sources.h"
 #include "core/base/error.h"
+#include "core/base/log.h"
 #include "core/sources/radio/radio_source.h"
 #include "core/sources/radio/zoom_source.h"
 #include "hw/radio/rtl_tcp_radio.h"
@@ -50,7 +51,11 @@ OpenedSource open_radio(const SourceSettings& settings, const ScanPlan& plan) {
   // Swapping would mirror each tuning about its own centre, and every frequency in the report would be wrong.
   if (settings.hints.swap_iq)
     throw UsageError("--swap-iq is for recordings, since a radio's driver gives I before Q; leave it out");
-  if (settings.fast && names_virtual_radio(settings.name)) radio.timebase = simulated_time();
+  if (settings.fast && names_virtual_radio(settings.name)) {
+    radio.timebase = simulated_time();
+  } else if (settings.fast) {
+    log_warning("--fast has no effect on a real radio, which is always live");
+  }
   RadioOpener opener = radio_opener(settings.name, radio);
   if (!settings.hints.center_hz && plan.bands.empty())
     throw UsageError("say where to listen: give --band (such as 88M:108M) or --center");

@@ -43,9 +43,8 @@ const std::map<std::string, Command> switch_commands{{"biastee", Command::bias_t
 
 constexpr size_t server_block_samples = 131072;
 constexpr SampleFormat cu8_format{SampleFormat::Kind::unsigned_integer, 1};
-/// For a server that marks nothing: the time that it is given to carry out a retune with its detour,
-/// and to start up.
-constexpr double unmarked_retune_s = 0.08;
+/// For a server that marks nothing: the time that it is given to carry out a retune, and to start up.
+constexpr double unmarked_retune_s = 0.04;
 constexpr double start_up_s = 0.4;
 constexpr double longest_mark_wait_s = 3;
 

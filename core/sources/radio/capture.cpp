@@ -235,7 +235,9 @@ std::optional<double> Capture::arrive(double center_hz, const std::stop_token& s
     const Band planned = setup_.facts.receiver.passband.value_or(Band());
     if (planned.width_hz() - planned.shared_hz(passband_at(setup_, tuned)) > oscillator_slack * rate_hz_)
       refuse_tuning(tuned);
-    if (!intake_.drop_stale(stop)) return {};
+    // A first try that catches the radio still on its detour is in doubt, so only the others need wait for
+    // both.
+    if (!intake_.drop_stale(tries == 0 ? 1 : 2, stop)) return {};
     if (!retune_check_ || stop.stop_requested()) return tuned.center_hz;
     std::vector<char> glimpse(RetuneCheck::glimpse_samples * setup_.facts.format.sample_bytes());
     if (!intake_.fill(glimpse)) return {};

@@ -68,8 +68,8 @@ void Intake::count_afresh(double started_s) {
   miscounted_ = false;
 }
 
-bool Intake::drop_stale(const std::stop_token& stop) {
-  const double settle_s = settings_.settle_s.value_or(radio_->facts().receiver.settle_s);
+bool Intake::drop_stale(int retunes, const std::stop_token& stop) {
+  const double settle_s = retunes * settings_.settle_s.value_or(radio_->facts().receiver.settle_s);
   const int64_t settle = std::max<int64_t>(256, std::llround(settle_s * rate_hz_));
   const std::optional<int64_t> tuned_tick = radio_->tick_now();
   if (!streaming_) {

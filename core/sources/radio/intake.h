@@ -25,9 +25,9 @@ class Intake {
 
   /// Tunes, and waits for lock. Throws Error when none comes.
   Tuned tune(double center_hz, std::optional<double> by_way_of_hz = {});
-  /// Starts the stream if need be, and drops what was sampled before the tuning had settled. False when it
-  /// stalls.
-  [[nodiscard]] bool drop_stale(const std::stop_token& stop);
+  /// Starts the stream if need be, and drops what was sampled before so many retunes in a row had settled.
+  /// False when it stalls.
+  [[nodiscard]] bool drop_stale(int retunes, const std::stop_token& stop);
   /// Reads up to `samples`. Returns nothing when the stream is no longer worth waiting for.
   [[nodiscard]] std::optional<Received> fetch(std::span<char> room, int64_t samples);
   /// Fills `bytes`. False when the stream stalls.

@@ -229,14 +229,14 @@ TEST_F(RealDrivers, TheKeyFobDemoWorksOnAnRtlSdr) {
 
 TEST_F(RealDrivers, RtlTcpHopsSafelyWhetherItsServerIsSlowOrMarksNothing) {
   const std::vector carriers{88.4e6, 90.83e6};
-  for (const std::string args : {",tune_time=0.08", ",test_mode=0"}) {
+  for (const std::string args : {",tune_time=0.08", ",test_mode=0,tune_time=0.025"}) {
     SCOPED_TRACE(args);
     const Outcome outcome = run_until(
         beside_server(air(carriers, args) + "rtl_tcp -a 127.0.0.1",
                       endless_scan("", "rtl_tcp:127.0.0.1:1234,biastee=true --gain 30 --band 88M:92M")),
         sees(carriers));
     expect_only(carriers, outcome);
-    EXPECT_EQ(outcome.err.find("does not mark") != std::string::npos, args == ",test_mode=0");
+    EXPECT_EQ(outcome.err.find("does not mark") != std::string::npos, args.starts_with(",test_mode=0"));
   }
   EXPECT_THAT(calls(), testing::AllOf(HasSubstr("bias_tee 1\n"), HasSubstr("manual_gain 1\ngain 300\n")));
 }
