@@ -122,6 +122,7 @@ void Capture::run(const std::stop_token& stop) {
     const int64_t before = clock_.end();
     try {
       if (!intake_.is_open()) reopen();
+      if (wait_s > 0) log_info("{} is open again", setup_.facts.name);
       if (retune_check_ && clock_.end() == 0) find_landmark(stop);
       while (!stop.stop_requested()) sweep(stop);
     } catch (const std::exception& error) {
@@ -148,7 +149,6 @@ void Capture::reopen() {
   restore(*radio, setup_);
   intake_.open(radio);
   clock_.forget_stamps();
-  if (!fault().empty()) log_info("{} is open again", setup_.facts.name);
   const std::lock_guard lock(mutex_);
   device_ = radio->device();
 }
