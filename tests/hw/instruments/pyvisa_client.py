@@ -79,7 +79,7 @@ def read_oscilloscope(scope: Instrument) -> float:
 
 def main() -> None:
     generator, clock, scope = map(connect, sys.argv[1:])
-    send(clock, f":FREQ {RATE_HZ:e} Hz", ":POW -4 dBm", ":OUTPUT:MOD OFF", ":OUTPUT ON")
+    send(clock, f":FREQ {RATE_HZ:e} Hz", ":POW -4 dBm", ":OUTPUT ON")
     assert float(clock.query(":FREQ?")) == RATE_HZ and clock.query(":OUTPUT?") == "1"
     set_up_generator(generator)
     send(generator, ":DIG:MODE DUAL", ":DIG:FREQ 2700MHZ", ":DIG:ACQuire:FRAM:DEF 1,4800", ":DIG:CHAN:STATE ENAB")
