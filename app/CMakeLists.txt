@@ -1,12 +1,12 @@
-add_folder(sensor USES base dsp model correlator sources sensing scan formats radio ic instruments)
-add_folder(api USES base dsp model correlator sources formats sensor)
+add_folder(sensor COLD USES base dsp model correlator sources sensing scan formats radio ic instruments)
+add_folder(api COLD USES base dsp model correlator sources formats sensor)
 target_include_directories(mpsense_api PUBLIC api/include)
-add_folder(api_history USES base model history planning fleet sensor api)
-add_folder(options USES base model sources history fleet sensor LINKS CLI11::CLI11)
-add_folder(service USES base dsp model sources scan formats events history planning fleet study instruments sensor
+add_folder(api_history COLD USES base model history planning fleet sensor api)
+add_folder(options COLD USES base model sources history fleet sensor LINKS CLI11::CLI11)
+add_folder(service COLD USES base dsp model sources scan formats events history planning fleet study instruments sensor
            options)
 use_if_found(service HTTPLIB metrics_server.cpp)
-add_folder(cli USES base dsp model correlator sources sensing scan formats events history planning fleet study radio ic
+add_folder(cli COLD USES base dsp model correlator sources sensing scan formats events history planning fleet study radio ic
            instruments sensor options service)
 
 # add_shared_library(TARGET FILE_NAME EXPORTED_NAME FOLDER...)

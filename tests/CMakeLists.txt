@@ -28,8 +28,8 @@ target_compile_options(mpsense_tests PRIVATE -O0)
 target_compile_definitions(mpsense_tests PRIVATE MPSENSE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 group_sources(mpsense_tests inputs "^core/(base|sources|formats|history|planning|fleet)/" -O0 sensing "^core/" -O0 programs "." -O0)
 add_dependencies(mpsense_tests programs)
-# The virtual radio runs in real time, so its tests have the machine to themselves.
-set(real_time "*Radio*:*Threads.*:Session.*")
+# Virtual radios run on simulated time. Debian's own drivers cannot, so their tests have the machine to themselves.
+set(real_time "RealTime*")
 gtest_discover_tests(mpsense_tests DISCOVERY_TIMEOUT 60 TEST_FILTER "-${real_time}" PROPERTIES TIMEOUT 300)
 gtest_discover_tests(mpsense_tests DISCOVERY_TIMEOUT 60 TEST_FILTER ${real_time} PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
 

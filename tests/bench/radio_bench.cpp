@@ -72,7 +72,7 @@ void add_coverage(Table& table, const std::string& what, const LiveRun& run, con
 
 void bench_radio(Table& table) {
   bench_sweep(table);
-  const std::string b210 = "uhd:type=virtual,replay=1,buffer=0.037 --center 530M --rate 56M --duration 8 ";
+  const std::string b210 = "uhd:type=virtual,replay=1,buffer=0.028 --center 530M --rate 56M --duration 8 ";
   add_coverage(table, "Virtual USRP at 56 MS/s in the TV band", run_live(b210), "1");
   add_coverage(table, "The same with relu", run_live(b210 + "--law relu"), "");
   add_coverage(table, "Virtual USRP at 200 MS/s for a minute",

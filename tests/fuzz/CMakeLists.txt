@@ -1,20 +1,17 @@
 # One program for every parser, built from their sources alone, since an instrumented build of all the core is slow.
-set(patterns core/base/*.cpp core/dsp/vectors.cpp core/dsp/random.cpp core/model/sample_format.cpp
-    core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
-    core/dsp/code.cpp core/dsp/constellation.cpp core/model/channel_plan.cpp
-    hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp hw/instruments/socket.cpp
-    core/model/log_interval.cpp core/sensing/signatures/standard.cpp
-    core/formats/level_table.cpp core/model/presentation.cpp
+set(patterns core/base/*.cpp core/model/*.cpp core/dsp/vectors.cpp core/dsp/random.cpp core/dsp/code.cpp
+    core/dsp/constellation.cpp core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
+    core/sensing/signatures/standard.cpp core/formats/level_table.cpp
+    core/history/fold.cpp core/history/pack*.cpp core/history/proof.cpp core/history/tiles.cpp core/history/report_record.cpp
     core/fleet/messages.cpp core/fleet/record_json.cpp core/fleet/wire_values.cpp
-    core/history/fold.cpp core/history/pack*.cpp core/history/proof.cpp core/history/tiles.cpp
-    core/history/report_record.cpp core/model/report.cpp core/model/spread_bins.cpp tests/fuzz/*.cpp)
+    hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp tests/fuzz/*.cpp)
 list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-list(FILTER sources EXCLUDE REGEX "/(log|resources|recorder|sigmf_writer|player)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/(log|recorder|sigmf_writer|player)\\.cpp$")
 
 add_executable(mpsense_fuzz ${sources})
 target_link_libraries(mpsense_fuzz PRIVATE mpsense_common fmt::fmt nlohmann_json::nlohmann_json Boost::headers
-  tomlplusplus::tomlplusplus LibArchive::LibArchive PkgConfig::HWY PkgConfig::SNDFILE ${LIQUID_LIBRARY})
+  tomlplusplus::tomlplusplus LibArchive::LibArchive PkgConfig::HWY PkgConfig::SNDFILE ${LIQUID_LIBRARY} ${CMAKE_DL_LIBS})
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(mpsense_fuzz PRIVATE ${sanitizers} -gline-tables-only)
 target_compile_definitions(mpsense_fuzz PRIVATE _GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)

@@ -36,17 +36,20 @@ std::string letters_of(std::string_view line) {
   return letters;
 }
 
-/// What a radio hears depends on how busy the machine is. So once a page has used one, its commands need only
-/// succeed and print some of what is shown.
+/// A radio runs on simulated time here, which is not the reader's. So once a page has used one, its commands
+/// need only succeed and print some of what is shown.
 void follow_page(const std::string& page, size_t least_commands) {
   const TempFolder folder;
   const std::vector<ShownCommand> shown = commands_shown_in(page);
   ASSERT_GE(shown.size(), least_commands);
+  constexpr std::string_view radio = "uhd:type=virtual";
   bool live = false;
   for (const auto& [command, output] : shown) {
-    if (command.starts_with("mpsense scan")) live = command.find("uhd:type=virtual") != std::string::npos;
+    if (command.starts_with("mpsense scan")) live = command.find(radio) != std::string::npos;
     ASSERT_TRUE(live || command.find("uhd") == std::string::npos) << "this would look for a real radio";
-    const Outcome outcome = run_shell(folder, "exec 2>&1\n" + command);
+    std::string quick = command;
+    if (const size_t at = quick.find(radio); at != std::string::npos) quick.insert(at, "--fast ");
+    const Outcome outcome = run_shell(folder, "exec 2>&1\n" + quick);
     ASSERT_EQ(outcome.status, 0) << command << '\n' << outcome.out;
     const std::string printed = letters_of(outcome.out);
     std::vector<std::string> missing;
