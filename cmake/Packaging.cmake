@@ -20,7 +20,7 @@ install(FILES ${generated}/mpsense.1 DESTINATION share/man/man1)
 install(FILES ${generated}/mpsense DESTINATION share/bash-completion/completions)
 install(FILES resources/service/mpsense.service resources/service/mpsense-collect.service DESTINATION lib/systemd/system)
 install(FILES resources/service/60-mpsense.rules DESTINATION lib/udev/rules.d)
-install(FILES README.md LICENSE DESTINATION share/doc/mpsense)
+install(FILES README.md CONTRIBUTING.md LICENSE DESTINATION share/doc/mpsense)
 install(DIRECTORY docs DESTINATION share/doc/mpsense)
 
 include(CMakePackageConfigHelpers)
