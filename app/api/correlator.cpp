@@ -3,6 +3,7 @@
 #include "app/api/boundary.h"
 #include "app/api/conversions.h"
 #include "app/sensor/backends.h"
+#include "app/sensor/unused_options.h"
 #include "core/correlator/compressive/cosamp.h"
 #include "core/dsp/vectors.h"
 
@@ -105,6 +106,9 @@ v1::Recovery v1::Correlator::recover(Samples frame, size_t measurements, size_t 
 
 v1::Correlator public_correlator(size_t samples, const EngineSettings& engine) {
   if (samples < 64 || samples > 65536) throw UsageError("a frame has 64 to 65,536 samples, not {}", samples);
+  UnusedOptions unused;
+  unused.look_at(engine);
+  unused.warn();
   auto state = std::make_unique<v1::Correlator::State>();
   state->backend = make_backend(engine)({samples});
   return v1::Correlator(std::move(state));

@@ -1,10 +1,9 @@
 #include "app/api/boundary.h"
 #include "app/api/conversions.h"
-#include "core/base/background.h"
+#include "app/api/handover.h"
 #include "core/sources/memory/feed.h"
 
 namespace mpsense {
-namespace {
 
 using Reports = Background<v1::Report>;
 
@@ -21,10 +20,11 @@ class OpenedScan {
     }
   }
 
-  void run(const Reports::Give& give, const std::stop_token& stop) {
+  void run(const Reports::Giver& giver, const std::stop_token& stop) {
+    Handover<v1::Report> handover(giver, sensor_.settings(), sensor_.info());
     ScanObserver observer{[&](Report& report) {
       for (const auto& sink : sinks_) sink->write(report);
-      give(public_report(report, sensor_.presentation()));
+      handover.report(public_report(report, sensor_.presentation()));
     }};
     if (on_emission_) {
       observer.emission = [&](Emission& emission) {
@@ -41,15 +41,13 @@ class OpenedScan {
   std::vector<std::unique_ptr<Sink>> sinks_;
 };
 
-}  // namespace
-
 struct v1::Scanner::State {
   State(const v1::Source& source, const ScanConfig& config, std::shared_ptr<Feed> pushed)
       : feed(std::move(pushed)),
         opened(std::make_unique<OpenedScan>(source, config, feed ? Feed::source_of(feed) : nullptr)),
         // The source closes as soon as the scan ends, which frees a radio, and any thread that is pushing.
-        reports(feed ? SIZE_MAX : 1, [this](const Reports::Give& give, const std::stop_token& stop) {
-          std::exchange(opened, nullptr)->run(give, stop);
+        reports(feed ? SIZE_MAX : 1, [this](const Reports::Giver& giver, const std::stop_token& stop) {
+          std::exchange(opened, nullptr)->run(giver, stop);
         }) {}
 
   [[nodiscard]] Feed& pushed_to() const {

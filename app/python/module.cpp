@@ -4,6 +4,7 @@
 #include <pybind11/complex.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <unistd.h>
 
 #include <deque>
 
@@ -20,7 +21,26 @@ namespace {
 
 namespace py = pybind11;
 
-using Unlocked = py::call_guard<py::gil_scoped_release>;
+/// Lets Python's other threads run for as long as it exists.
+class PythonUnlocked {
+ public:
+  PythonUnlocked() = default;
+  PythonUnlocked(const PythonUnlocked&) = delete;
+  PythonUnlocked& operator=(const PythonUnlocked&) = delete;
+  ~PythonUnlocked() {
+    try {
+      PyEval_RestoreThread(state_);
+    } catch (...) {
+      // Python is exiting, and ends a daemon thread by unwinding it, which would abort the process from here.
+      while (true) pause();
+    }
+  }
+
+ private:
+  PyThreadState* state_ = PyEval_SaveThread();
+};
+
+using Unlocked = py::call_guard<PythonUnlocked>;
 using Printed = Background<std::string>;
 
 /// The library's messages, until Python takes them. Its threads must never wait for Python's lock.
@@ -60,7 +80,7 @@ struct SharedCorrelator {
 
   template <class Use>
   auto use(Use body) {
-    const py::gil_scoped_release unlocked;
+    const PythonUnlocked unlocked;
     const std::lock_guard lock(mutex);
     return body(correlator);
   }
@@ -108,9 +128,9 @@ std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& 
 }
 
 std::unique_ptr<Printed> ask(const std::string& place, const std::string& name, const Keywords& keywords) {
-  return std::make_unique<Printed>(SIZE_MAX, [=](const Printed::Give& give, const std::stop_token& stop) {
+  return std::make_unique<Printed>(SIZE_MAX, [=](const Printed::Giver& giver, const std::stop_token& stop) {
     const std::vector<Command> questions =
-        history_commands([&](std::string_view text) { give(std::string(text)); });
+        history_commands([&](std::string_view text) { giver.give(std::string(text)); });
     const Command& question =
         questions.at(size_t(std::ranges::find(questions, name, &Command::name) - questions.begin()));
     apply_keywords(keywords, question.options);
@@ -156,14 +176,16 @@ void bind_scan(py::module_& module) {
            [](ScanWithLoan& self, double patience_s) -> py::object {
              std::optional<ScanWord> word;
              {
-               const py::gil_scoped_release unlocked;
+               const PythonUnlocked unlocked;
                word = self.scan.words().next(patience_s);
              }
              if (!word) return py::none();
-             if (!word->spectrum) return text_of(word->lines);
+             if (!word->spectrum) return py::make_tuple(text_of(word->lines), py::none());
              const v1::Spectrum& spectrum = *word->spectrum;
-             return py::make_tuple(spectrum.rbw_hz, bytes_of(spectrum.hz), bytes_of(spectrum.power_dbfs),
-                                   bytes_of(spectrum.floor_dbfs), bytes_of(spectrum.threshold_dbfs));
+             return py::make_tuple(
+                 text_of(word->lines),
+                 py::make_tuple(spectrum.rbw_hz, bytes_of(spectrum.hz), bytes_of(spectrum.power_dbfs),
+                                bytes_of(spectrum.floor_dbfs), bytes_of(spectrum.threshold_dbfs)));
            })
       .def("ended", [](ScanWithLoan& self) { return self.scan.words().ended(); })
       .def("stop", [](ScanWithLoan& self) { self.scan.words().stop(); })
@@ -185,7 +207,7 @@ void bind_scan(py::module_& module) {
 void bind_correlator(py::module_& module) {
   py::class_<SharedCorrelator>(module, "Correlator")
       .def(py::init([](size_t samples, const Keywords& keywords) {
-        const py::gil_scoped_release unlocked;
+        const PythonUnlocked unlocked;
         return std::make_unique<SharedCorrelator>(public_correlator(samples, engine_of(keywords)));
       }))
       .def("size", [](SharedCorrelator& self) { return self.correlator.size(); })
@@ -213,7 +235,7 @@ void bind_correlator(py::module_& module) {
   module.def("potentials", [](const py::buffer& first, const py::buffer& second, const Keywords& keywords) {
     const py::buffer_info x = first.request();
     const py::buffer_info y = second.request();
-    const py::gil_scoped_release unlocked;
+    const PythonUnlocked unlocked;
     const EngineSettings engine = engine_of(keywords);
     const Potentials z = solve_pair(values_in<float>(x), values_in<float>(y), engine);
     return std::tuple(z.plus, z.minus, z.difference);

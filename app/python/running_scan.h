@@ -8,8 +8,8 @@
 
 namespace mpsense {
 
-/// What a scan says next: lines of JSON, or the spectrum of the report whose line follows. Its first word is
-/// empty, and means that everything has opened.
+/// What a scan says next: lines of JSON, with a spectrum if one of them is a report. Its first word is empty,
+/// and means that everything has opened.
 struct ScanWord {
   std::string lines;
   std::optional<v1::Spectrum> spectrum;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cmath>
 #include <condition_variable>
 #include <deque>
 #include <exception>
@@ -10,6 +11,8 @@
 #include <thread>
 #include <utility>
 
+#include "core/base/utc.h"
+
 namespace mpsense {
 
 /// Runs work on a thread of its own, and hands what it makes to whoever asks. Every function is safe from any
@@ -17,10 +20,38 @@ namespace mpsense {
 template <class Item>
 class Background {
  public:
-  using Give = std::function<void(Item)>;
-  using Work = std::function<void(const Give& give, const std::stop_token& stop)>;
+  /// The work's end of the queue.
+  class Giver {
+   public:
+    /// Waits while the queue is full, unless the work has been asked to stop.
+    void give(Item item) const {
+      std::unique_lock lock(owner_.mutex_);
+      owner_.changed_.wait(lock, stop_, [this] { return owner_.waiting_.size() < owner_.most_waiting_; });
+      owner_.waiting_.push_back({std::move(item), HUGE_VAL});
+      owner_.changed_.notify_all();
+    }
 
-  /// The work waits while `most_waiting` items have not been taken, unless it has been asked to stop.
+    /// Never waits. Instead it drops the items that have lain longer than they last, and returns their number.
+    size_t offer(Item item, double lasts_s) const {
+      const std::lock_guard lock(owner_.mutex_);
+      const double now_s = steady_seconds();
+      const size_t dropped =
+          std::erase_if(owner_.waiting_, [&](const Waiting& old) { return old.stale_s < now_s; });
+      owner_.waiting_.push_back({std::move(item), now_s + lasts_s});
+      owner_.changed_.notify_all();
+      return dropped;
+    }
+
+   private:
+    friend Background;
+    Giver(Background& owner, std::stop_token stop) : owner_(owner), stop_(std::move(stop)) {}
+
+    Background& owner_;
+    std::stop_token stop_;
+  };
+  using Work = std::function<void(const Giver& giver, const std::stop_token& stop)>;
+
+  /// The queue is full when `most_waiting` items have not been taken.
   Background(size_t most_waiting, Work work)
       : most_waiting_(most_waiting),
         thread_([this, work = std::move(work)](const std::stop_token& stop) { run(work, stop); }) {}
@@ -39,7 +70,7 @@ class Background {
       if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
       return {};
     }
-    Item item = std::move(waiting_.front());
+    Item item = std::move(waiting_.front().item);
     waiting_.pop_front();
     changed_.notify_all();
     return item;
@@ -55,16 +86,15 @@ class Background {
   void stop() { thread_.get_stop_source().request_stop(); }
 
  private:
+  struct Waiting {
+    Item item;
+    double stale_s = 0;
+  };
+
   void run(const Work& work, const std::stop_token& stop) {
-    const auto give = [&](Item item) {
-      std::unique_lock lock(mutex_);
-      changed_.wait(lock, stop, [this] { return waiting_.size() < most_waiting_; });
-      waiting_.push_back(std::move(item));
-      changed_.notify_all();
-    };
     std::exception_ptr failure;
     try {
-      work(give, stop);
+      work(Giver(*this, stop), stop);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -77,7 +107,7 @@ class Background {
   size_t most_waiting_;
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;
-  std::deque<Item> waiting_;
+  std::deque<Waiting> waiting_;
   std::exception_ptr failure_;
   bool over_ = false;
   std::jthread thread_;

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, Optional
 
 import numpy as np
+import pmt
 from gnuradio import analog, blocks, gr
 from numpy.typing import NDArray
 
@@ -23,19 +24,23 @@ WIDTH_HZ = 50e3
 class Sensor(gr.sync_block):
     """A sink that calls `on_report` with each of mpsense's reports. It takes the keywords of mpsense.scan()."""
 
-    def __init__(self, on_report: Callable[[mpsense.Report], None], **options: Any) -> None:
+    def __init__(self, on_report: Callable[[mpsense.Report], None], rate: float, **options: Any) -> None:
         super().__init__("mpsense", in_sig=[np.complex64], out_sig=None)
         self.on_report = on_report
-        self.stream = mpsense.Stream(**options)
+        self.rate_hz = rate
+        self.start_s: Optional[float] = None  # When the stream would have begun, had nothing been lost.
+        self.stream = mpsense.Stream(rate=rate, **options)
 
     def work(self, inputs: list[NDArray[np.complex64]], _outputs: object) -> int:
         samples, first, done = inputs[0], self.nitems_read(0), 0
         # A USRP source tags its first sample with the time, and then each one that follows an overflow.
-        for tag in self.get_tags_in_window(0, 0, len(samples)):
-            if str(tag.key) == "rx_time" and tag.offset > 0:
-                self.tell(self.stream.push(samples[done : tag.offset - first]))
-                self.stream.skip()
-                done = tag.offset - first
+        for tag in self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time")):
+            self.tell(self.stream.push(samples[done : tag.offset - first]))
+            done = tag.offset - first
+            start_s = sum(pmt.to_python(tag.value)) - tag.offset / self.rate_hz
+            if self.start_s is not None:
+                self.stream.skip(max(0, (start_s - self.start_s) * self.rate_hz))
+            self.start_s = start_s
         self.tell(self.stream.push(samples[done:]))
         return len(samples)
 

@@ -37,6 +37,10 @@ def _written(name: str, value: Any) -> bytes:
         return os.fsencode(value)
     if isinstance(value, (bool, np.bool_)):
         return b"true" if value else b"false"
+    if isinstance(value, np.timedelta64):
+        return _written(name, value / np.timedelta64(1, "s"))
+    if isinstance(value, np.datetime64):
+        return f"{value.astype('datetime64[us]')}Z".encode()
     if _is_number(value):
         return np.format_float_positional(float(value), trim="-").encode()
     if isinstance(value, datetime.timedelta):
@@ -59,7 +63,7 @@ def written(of: str, given: Mapping[str, Any]) -> list[tuple[str, bytes]]:
     known = keywords(of)
     for name in given:
         if name not in known:
-            near = difflib.get_close_matches(name, known, n=1)
+            near = [word for word in name.split("_") if word in known] or difflib.get_close_matches(name, known, n=1)
             hint = f"did you mean {near[0]!r}?" if near else f"see mpsense.keywords({of!r})"
             raise TypeError(f"there is no keyword {name!r}; {hint}")
     return [(name.rstrip("_"), _written(name, value)) for name, value in given.items() if value is not None]

@@ -22,7 +22,7 @@ def described(samples: ArrayLike, asked: Optional[str], channels: int) -> tuple[
     if channels > 1 and array.shape[1:2] != (channels,):
         raise UsageError(f"bearings need an array of shape (n, 2), a column for each antenna, not {array.shape}")
     if columns and (kind == "c" or columns != (2,)):
-        raise UsageError(f"samples have the shape (n,), or (n, 2) for I and Q apart, not {array.shape}")
+        raise UsageError(f"samples have the shape (n,), or (n, 2) for real I and Q apart or with `bearing`, not {array.shape}")
     bits = 8 * array.itemsize // (2 if kind == "c" else 1)
     big = array.dtype.byteorder == ">" or (array.dtype.byteorder == "=" and sys.byteorder == "big")
     part = {"c": "f", "f": "f", "i": "s", "u": "u"}[kind] + str(bits) + ("_be" if big else "")

@@ -3,11 +3,12 @@
 import atexit
 import collections
 import contextlib
+import ctypes
 import datetime
 import os
 import weakref
 from collections.abc import Iterator
-from typing import Any, Optional, Union
+from typing import Any, NoReturn, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ from ._keywords import written
 from ._records import Record, Report, Spectrum, make_report, parse_lines
 from ._samples import described
 
-Start = Union[datetime.datetime, float, None]
+Start = Union[datetime.datetime, np.datetime64, str, float, None]
 
 _running: "weakref.WeakValueDictionary[int, Scan]" = weakref.WeakValueDictionary()
 
@@ -33,12 +34,16 @@ class Scan:
     def __init__(self, native: _native.Scan) -> None:
         self._native = native
         self._ready: collections.deque[Record] = collections.deque()
-        self._spectra: collections.deque[Spectrum] = collections.deque()
         self._events: list[Record] = []
         self._last: Optional[Report] = None
         _running[id(self)] = self
         while not self._listen(PATIENCE_S) and not native.ended():
             pass
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name == "_native":
+            raise UsageError("this scan belongs to the process that started it; start another after the fork")
+        raise AttributeError(f"a scan has no attribute {name!r}")
 
     def _listen(self, patience_s: float) -> bool:
         """Takes the scan's next word, and returns whether there was one."""
@@ -49,15 +54,16 @@ class Scan:
             raise
         finally:
             log_messages()
-        if isinstance(word, tuple):
-            rbw_hz, hz, power, floor, threshold = word
-            levels = (np.frombuffer(each, np.float32) for each in (power, floor, threshold))
-            self._spectra.append(Spectrum(rbw_hz, np.frombuffer(hz, np.float64), *levels))
-        for line in parse_lines(word) if isinstance(word, str) else []:
-            if line.type == "report":
-                line = make_report(line, self._spectra.popleft(), [])
+        if word is None:
+            return False
+        lines, spectrum = word
+        for line in parse_lines(lines):
+            if spectrum and line.type == "report":
+                rbw_hz, hz, power, floor, threshold = spectrum
+                levels = (np.frombuffer(each, np.float32) for each in (power, floor, threshold))
+                line = make_report(line, Spectrum(rbw_hz, np.frombuffer(hz, np.float64), *levels), [])
             self._ready.append(line)
-        return word is not None
+        return True
 
     def _next_line(self, wait: bool) -> Optional[Record]:
         while not self._ready and not self._native.ended():
@@ -118,8 +124,24 @@ def _close_all() -> None:
             running.close()
 
 
+def _disown_all() -> None:
+    """A forked process has none of a scan's threads, so it must neither use nor close one."""
+    for running in list(_running.values()):
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(vars(running).pop("_native")))
+    _running.clear()
+
+
+os.register_at_fork(after_in_child=_disown_all)
+
+
 def _seconds(start: Start) -> Optional[float]:
-    return start.timestamp() if isinstance(start, datetime.datetime) else start
+    if isinstance(start, np.datetime64):
+        return float((start - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if isinstance(start, str):
+        start = datetime.datetime.fromisoformat(start.replace("Z", "+00:00"))
+    if isinstance(start, datetime.datetime):
+        return start.timestamp()
+    return None if start is None else float(start)
 
 
 def scan(source: Union[str, "os.PathLike[str]", ArrayLike], *, start: Start = None, **options: Any) -> Scan:
@@ -155,8 +177,17 @@ class Stream(Scan):
     def __enter__(self) -> "Stream":
         return self
 
+    def __exit__(self, *_: object) -> None:
+        """Ends the stream, and keeps its last reports for finish()."""
+        self._native.finish()
+        while not self._native.ended():
+            self._listen(PATIENCE_S)
+
     def push(self, samples: ArrayLike) -> list[Report]:
-        """Returns once the samples have been read, with the reports that are ready. Those lag by a few milliseconds."""
+        """Returns once the samples have been read, with the reports that are ready.
+
+        An interval's report needs two more frames after it, and comes with a later push() or poll().
+        """
         if self._native.closed():
             if reports := list(self):
                 return reports
@@ -178,9 +209,9 @@ class Stream(Scan):
         """The reports that are ready, without waiting."""
         return list(iter(lambda: self._next_report(wait=False), None))
 
-    def skip(self, count: int = 0) -> None:
-        """Says that samples were lost here, and how many if that is known. The report counts it as a gap."""
-        self._native.skip(count)
+    def skip(self, count: float) -> None:
+        """Says that this many samples were lost here. Where the number is not known, estimate it from a clock."""
+        self._native.skip(round(count))
 
     def finish(self) -> list[Report]:
         """Says that no samples follow, and returns the remaining reports."""

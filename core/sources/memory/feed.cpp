@@ -67,6 +67,7 @@ void Feed::skip(int64_t samples) {
   if (!lent_.empty()) throw UsageError("two threads are pushing samples at once");
   next_index_ += samples;
   lost_ = true;
+  changed_.notify_all();
 }
 
 void Feed::finish() {
@@ -87,10 +88,14 @@ void Feed::abandon() {
 
 std::optional<Piece> Feed::read(std::span<char> bytes, const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, stop, [this] { return !lent_.empty() || closed_; });
-  if (lent_.empty()) return {};
+  changed_.wait(lock, stop, [this] { return !lent_.empty() || lost_ || closed_; });
+  // A loss is told at once, in an empty piece if need be, so that no report before it waits for its end.
+  if (lent_.empty() && !lost_) return {};
   const size_t count = std::min(bytes.size(), lent_.size());
   std::ranges::copy(lent_.first(count), bytes.begin());
+  const size_t width = stream_.format.width;
+  for (size_t i = 0; swap_iq_ && i < count; i += 2 * width)
+    std::swap_ranges(&bytes[i], &bytes[i + width], &bytes[i + width]);
   lent_ = lent_.subspan(count);
   if (lent_.empty()) changed_.notify_all();
   const Piece piece{next_index_, count / stream_.format.sample_bytes(), stream_.centers_hz[0],

@@ -14,7 +14,8 @@ namespace mpsense {
 class Feed {
  public:
   /// `stream` gives the format, the rate, the one centre and the time of the first sample.
-  explicit Feed(StreamInfo stream) : stream_(std::move(stream)) {}
+  explicit Feed(StreamInfo stream, bool swap_iq = false)
+      : stream_(std::move(stream)), swap_iq_(swap_iq && !stream_.format.real) {}
 
   /// Lends whole samples, which must stay as they are until wait() returns true. The loan before must have
   /// ended.
@@ -41,6 +42,7 @@ class Feed {
   void abandon();
 
   StreamInfo stream_;
+  bool swap_iq_;
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;
   std::span<const char> lent_;

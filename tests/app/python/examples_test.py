@@ -32,6 +32,22 @@ def test_the_flowgraph_moves_its_transmitter_when_the_owner_comes_on(tmp_path):
     assert re.fullmatch(r"1\.[01] s: sending at 434.02 MHz", second)
 
 
+def test_the_block_counts_the_time_that_a_usrp_lost(monkeypatch):
+    monkeypatch.syspath_prepend(DOCS / "examples")
+    from flowgraph import Sensor, blocks, gr, np, pmt
+
+    def stamp(offset, seconds):
+        value = pmt.make_tuple(pmt.from_uint64(7), pmt.from_double(seconds))
+        return gr.tag_utils.python_to_tag((offset, pmt.intern("rx_time"), value, pmt.PMT_F))
+
+    reports = []
+    noise = np.random.default_rng(1).normal(0, 0.01, (60_000, 2)).view(complex)[:, 0]
+    graph, sensor = gr.top_block(), Sensor(reports.append, rate=1e5, center=1e8)
+    graph.connect(blocks.vector_source_c(noise, tags=[stamp(0, 0), stamp(30_000, 0.5)]), sensor)
+    graph.run()
+    assert [(report.gaps, report.duration_s) for report in reports] == [(1, 0.8)]
+
+
 def test_the_manuals_python_runs_as_it_is_written(tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (DOCS / "library.md").read_text(), re.S)
     assert len(blocks) >= 4

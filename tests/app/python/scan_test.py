@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import tracemalloc
 
 import numpy as np
@@ -89,6 +90,40 @@ def test_pushing_in_pieces_changes_nothing_and_a_skip_is_a_gap(air):
     assert report.gaps == 1 and report.coverage == pytest.approx(0.5, abs=0.02)
     with pytest.raises(mpsense.UsageError, match="has ended"):
         stream.push(air)
+
+
+def test_a_skip_is_reported_though_nothing_follows_it(air):
+    with mpsense.Stream(**dict(TUNED, interval=1)) as stream:
+        stream.push(air[:51_200])
+        stream.skip(512e3)
+    (report,) = stream.finish()
+    assert report.gaps == 1 and report.duration_s == pytest.approx(0.55) and not report.holes
+
+
+def test_swapped_samples_are_put_right(air):
+    swapped = np.c_[air.imag, air.real]
+    assert timeless(mpsense.scan(swapped, swap_iq=True, **TUNED)) == timeless(mpsense.scan(air, **TUNED))
+
+
+def test_a_slow_reader_of_a_live_source_skips_to_fresh_reports(caplog):
+    with mpsense.scan("sim:sparse", interval=0.05) as scan:
+        while "stale ones are dropped" not in caplog.text:
+            time.sleep(0.5)
+            before = next(scan)
+        time.sleep(0.5)
+        assert next(scan).offset_s > before.offset_s + 0.1
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "threading.Thread(target=lambda: [list(mpsense.scan('sim:sparse')) for _ in range(99)], daemon=True).start()",
+        "stream = mpsense.Stream(rate=1e6, center=0); os.fork() or sys.exit(); assert os.wait()[1] == 0",
+    ],
+)
+def test_python_exits_cleanly_with_a_scan_in_a_daemon_thread_or_a_fork(script):
+    whole = f"import mpsense, os, sys, threading, time; {script}; time.sleep(0.2)"
+    subprocess.run([sys.executable, "-c", whole], check=True, timeout=60)
 
 
 def test_a_radio_is_scanned_while_other_threads_run():

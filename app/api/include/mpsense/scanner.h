@@ -52,17 +52,20 @@ struct ScanConfig {
   Engine engine{};
   std::vector<Sink> sinks{};
   /// Is told of each transmission when it ends, and before each report while it is on. The scan's threads call
-  /// it, one at a time, and wait for it. What it throws ends the scan.
+  /// it, one at a time, and wait for it. What it throws ends the scan. Of the Scanner's functions it may call
+  /// only stop().
   std::function<void(const Emission&)> on_emission{};
 };
 
-/// A scan, which runs on threads of its own from its construction to its destruction.
+/// A scan, which runs on threads of its own from its construction to its destruction. One that has been moved
+/// from may only be assigned to or destroyed.
 ///
 /// Any thread may call any function, but only one at a time may push, skip or finish. The constructors throw
 /// UsageError for a bad setting, and Error for a source that cannot be opened.
 class Scanner {
  public:
-  /// The scan waits for its reports to be taken. A radio does not, so a slow caller lowers the coverage.
+  /// A file waits for its reports to be taken. A radio does not: a report that is still unread a second after
+  /// the next has come is dropped, with a warning. The sinks get them all.
   explicit Scanner(const Source& source, const ScanConfig& config = {});
   /// Reports are kept until they are taken, so one thread can push and poll in turn.
   explicit Scanner(const Stream& stream, const ScanConfig& config = {});
@@ -79,11 +82,11 @@ class Scanner {
 
   // These three throw UsageError unless the scan is of a Stream.
 
-  /// Returns when the samples have been read, so that their memory may be used again. Returns false once the
-  /// scan has ended; next() then says why.
+  /// Returns when the samples have been read, so that their memory may be used again. An interval's report
+  /// needs two more frames after it. Returns false once the scan has ended; next() then says why.
   bool push(std::span<const std::complex<float>> samples);
-  /// Says that samples were lost here, or 0 of them if their number is not known. The report counts that as a
-  /// gap.
+  /// Says that this many samples were lost here. Where the number is not known, estimate it from a clock, or
+  /// the lost time will pass for time that was examined.
   void skip(int64_t samples);
   /// Says that no samples follow.
   void finish();
