@@ -15,6 +15,7 @@
 #include "core/history/history_place.h"
 #include "gui/main_window.h"
 #include "gui/saved_state.h"
+#include "hw/radio/uhd_radio.h"
 
 namespace mpsense {
 namespace {
@@ -98,6 +99,7 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
 
 int main(int argc, char** argv) {
   using namespace mpsense;
+  silence_uhd_console();
   return exit_status_of("mpsense-gui", [&] {
     const std::stop_token stop = stop_on_interrupt();
     WindowRequest request;

@@ -47,6 +47,8 @@ Options detection_options(SensorSettings& settings) {
                     {Unit::plain, -250, 250}, plan.threshold_dbfs),
       number_option("free-below", "DBFS", "Offer a hole only where a tone of this level would have shown",
                     {Unit::plain, -250, 250}, plan.free_below_dbfs),
+      number_option("explain", "HZ", "After each report, say what each witness found at this frequency",
+                    {Unit::hz, -1e12, 1e12}, plan.explain_hz),
       text_option("signatures", "auto|off|NAME,...",
                   "Standards to search for under the noise; a NAME may be a TOML file", settings.signatures),
       number_option("signature-rate", "HZ", "The most samples a second that are searched for standards",

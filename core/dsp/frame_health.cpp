@@ -62,7 +62,8 @@ FrameHealth window_frame(std::span<const float> frame, FrameShape shape, std::sp
   if (size.energy < 1e-26F) return {.alive = 0};
   return {.alive = alive_share(frame, window),
           .clipped = share_at_rail(frame, shape.real, rail, size.peak),
-          .windowed = {size.energy, size.peak * window[window.size() / 2]}};
+          .windowed = {size.energy, size.peak * window[window.size() / 2]},
+          .peak = size.peak};
 }
 
 }  // namespace mpsense

@@ -14,6 +14,7 @@ struct FrameHealth {
   float alive = 1;    ///< The share of the window's energy outside stretches of one stuck value, such as zero.
   float clipped = 0;  ///< The share of samples at the converter's rail.
   Size windowed;      ///< Its energy after the window, and a bound on its peak.
+  float peak = 0;     ///< The largest magnitude before it.
 
   [[nodiscard]] bool usable() const { return finite && alive > 0.05F; }
   /// From here on clipping spreads a signal across the band.

@@ -3,7 +3,9 @@
 #include <boost/math/special_functions/gamma.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <numeric>
 
 namespace mpsense {
 
@@ -15,6 +17,14 @@ double noise_exceeds(double looks, double probability) {
   const auto [entry, fresh] = known.try_emplace({looks, probability});
   if (fresh) entry->second = boost::math::gamma_q_inv(looks, probability) / looks;
   return entry->second;
+}
+
+double correlation_of(std::span<const double> a, std::span<const double> b) {
+  const auto covariance = [](std::span<const double> x, std::span<const double> y) {
+    return std::inner_product(x.begin(), x.end(), y.begin(), 0.0) -
+           std::reduce(x.begin(), x.end()) * std::reduce(y.begin(), y.end()) / double(x.size());
+  };
+  return covariance(a, b) / std::sqrt(covariance(a, a) * covariance(b, b));
 }
 
 double Looks::of(double frames, double bins) const {

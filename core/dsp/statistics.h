@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/dsp/frame_shape.h"
 
 namespace mpsense {
@@ -7,6 +9,9 @@ namespace mpsense {
 /// The level, relative to its mean, that an average of `looks` independent noise powers exceeds with the
 /// given probability. Safe from any thread.
 [[nodiscard]] double noise_exceeds(double looks, double probability);
+
+/// Pearson's coefficient of two series of one length. It is NaN where either never changes.
+[[nodiscard]] double correlation_of(std::span<const double> a, std::span<const double> b);
 
 /// How many independent looks at the noise an average of windowed frames holds.
 struct Looks {

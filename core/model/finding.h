@@ -29,7 +29,7 @@ struct Testimony {
   std::string_view remedy;  ///< With one, the user is warned.
 };
 
-/// A number behind a finding. Its name ends in its unit, as in JSON.
+/// A number behind a finding. Its name ends in its unit, as in JSON: `_dbfs`, `_db`, `_s` or `_share`.
 struct FindingFigure {
   std::string_view name;
   double value = 0;

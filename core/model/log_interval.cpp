@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/numbers.h"
+#include "core/dsp/runs.h"
 
 namespace mpsense {
 namespace {
@@ -32,8 +33,9 @@ bool is_dead_hop(std::vector<float> db) {
 
 /// Blanks runs of one value that stand far below their neighbours, such as a filler for missing data.
 void blank_stuck_runs(std::vector<float>& db) {
-  for (size_t begin = 0, end = 0; begin < db.size(); begin = end) {
-    for (end = begin + 1; end < db.size() && db[end] == db[begin];) ++end;
+  for (const Run run : split_runs({0, db.size()}, [&](size_t k) { return db[k] == db[k - 1]; })) {
+    const size_t begin = run.first;
+    const size_t end = run.end;
     const auto reached = [&](size_t k) { return k < db.size() && db[k] <= db[begin] + rounding_reach_db; };
     if (end - begin >= shortest_stuck_run && !reached(begin - 1) && !reached(end))
       std::fill(db.begin() + long(begin), db.begin() + long(end), NAN);

@@ -23,6 +23,7 @@ struct RowLayout {
   double bin_hz = 1;
   size_t bins = 0;
   RowKind kind = RowKind::hop;
+  double noise_bins = 1;  ///< The width that each value hears, in bins, where the log states it.
 
   auto operator<=>(const RowLayout&) const = default;
 };

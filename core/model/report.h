@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -34,8 +33,14 @@ struct RuledOut {
   bool operator==(const RuledOut&) const = default;
 };
 
-/// A band in which nothing was detected for a whole report.
-struct Hole {
+class Evidence;
+struct Depth;
+struct HolePolicy;
+struct Report;
+
+/// A band that was proved to be free for a whole report. Only decide() can make one, and a store can recall it.
+class Hole {
+ public:
   Band band;
   double sensitivity_dbfs = 0;  ///< The weakest steady tone that would have been reported.
   std::string label;
@@ -43,6 +48,14 @@ struct Hole {
   /// band.
   std::optional<double> wideband_snr_db;
   std::vector<RuledOut> signatures;
+
+ private:
+  Hole(Band proved, double dbfs) : band(proved), sensitivity_dbfs(dbfs) {}
+
+  friend void decide(std::span<const Evidence> parts, std::span<const Depth> depths, const HolePolicy& policy,
+                     Report& report);
+  friend Hole recalled_hole(Band band, double sensitivity_dbfs, std::optional<double> wideband_snr_db,
+                            std::vector<RuledOut> signatures);
 };
 
 struct Unknown {
@@ -52,8 +65,8 @@ struct Unknown {
 
 /// One frequency bin of one interval. Powers are linear, and a full-scale tone is 1.
 struct Bin {
-  State state = State::no_samples;
-  bool starts = false;  ///< A new signal starts here, although the bin below may be occupied too.
+  State state = State::no_samples;  ///< The verdict, for display. No hole is made from it.
+  bool starts = false;              ///< A new signal starts here, although the bin below may be occupied too.
   float mean = 0;
   float floor = 0;
   float threshold = 0;  ///< For the mean.
@@ -63,9 +76,6 @@ struct Bin {
       0;            ///< The weakest wide signal that would have shown here, over the noise; 0 when not known.
   float spike = 0;  ///< The part of the mean that is the DC spike, where that lies inside a signal.
 };
-
-/// Turns every hole among `bins` into `reason`.
-void withhold_holes(std::span<Bin> bins, State reason);
 
 /// Evenly spaced bins, in rising frequency.
 struct Survey {
@@ -110,13 +120,9 @@ struct Report {
   Effort effort;
 };
 
-/// Appends a survey's part of `band` to the report's lists, after an unknown stretch for any gap before it.
-/// Calls must rise in frequency. A run of occupied bins is split at the frequencies that `splits` gives for it.
-void list_bands(Survey survey, Band band, Report& report,
-                const std::function<std::vector<double>(Band)>& splits = {});
-/// Completes the tiling of the span, and sets the noise level.
-void finish_lists(Report& report);
-/// Makes the parts of a finished report's holes that lie in `band` unknown.
-void ignore_band(Band band, Report& report);
+/// The figures of the signal in bins `begin` up to `end`, which stand for `band`.
+[[nodiscard]] Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band);
+/// The median floor of the bins that were seen; 0 when none was.
+[[nodiscard]] float median_floor(std::span<const Survey> surveys);
 
 }  // namespace mpsense

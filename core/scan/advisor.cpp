@@ -13,15 +13,19 @@ constexpr double deafening_fall_db = 6;
 
 }  // namespace
 
-void Advisor::note(const Job& job, const Findings& findings) {
+void Advisor::note(const Job& job, const Analysis& analysis) {
   all_frames_ += job.starts.size();
-  usable_frames_ += findings.exposure.frames;
-  if (broken_frames_ == 0 && findings.broken_frames > 0) {
+  usable_frames_ += analysis.exposure.frames;
+  if (broken_frames_ == 0 && analysis.broken_frames > 0) {
     log_warning("{}: NaN or infinite samples near {}; frames that hold any are skipped", info_.name,
                 format_seconds(double(job.time.begin) / info_.rate_hz));
   }
-  broken_frames_ += findings.broken_frames;
-  if (findings.unpaired_frames > 0 && !std::exchange(warned_of_pairs_, true)) {
+  broken_frames_ += analysis.broken_frames;
+  if (analysis.rail && analysis.exposure.clipped_frames > 0 && !std::exchange(warned_of_rail_, true)) {
+    log_warning("{}: its samples clip at {:.1f} dBFS, so the converter's rail is not that of {}", info_.name,
+                2 * to_db(*analysis.rail), info_.format.name());
+  }
+  if (analysis.unpaired_frames > 0 && !std::exchange(warned_of_pairs_, true)) {
     log_warning("{}: a channel clips or is dead near {}; such frames give no bearings", info_.name,
                 format_seconds(double(job.time.begin) / info_.rate_hz));
   }
@@ -51,15 +55,7 @@ void Advisor::note(const Report& report) {
     log_warning("a sweep takes {}, so each report misses part of the band; raise --interval or --rate",
                 format_seconds(report.revisit_s));
   }
-  if (report.holes.empty() && std::ranges::count(report.unknown, State::no_floor, &Unknown::reason) > 0 &&
-      !std::exchange(warned_of_floor_, true)) {
-    log_warning("{}: at {}, what looks like the noise floor may be a signal, so no hole is offered. {}",
-                info_.name, format_seconds(report.offset_s),
-                info_.receiver.known()
-                    ? "Scan a wider band, or give --noise-reference"
-                    : "If it is noise within a filter, give that filter's width as --passband; "
-                      "otherwise give --noise-reference");
-  }
+  remedies_.warn_of(report, info_.name);
 }
 
 void Advisor::check_any_usable(int64_t samples, size_t frame_samples) const {

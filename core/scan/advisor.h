@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/scan/analyzer.h"
+#include "core/scan/remedies.h"
 
 namespace mpsense {
 
@@ -10,7 +11,7 @@ class Advisor {
   Advisor(const StreamInfo& info, const ScanPlan& plan, size_t bands)
       : info_(info), plan_(plan), bands_(bands) {}
 
-  void note(const Job& job, const Findings& findings);
+  void note(const Job& job, const Analysis& analysis);
   void note(const Report& report);
   /// Throws Error when a stream of `samples` has ended without one usable frame of `frame_samples`.
   void check_any_usable(int64_t samples, size_t frame_samples) const;
@@ -26,7 +27,8 @@ class Advisor {
   double next_fall_warning_s_ = 0;
   std::optional<double> last_noise_dbfs_;
   bool warned_of_slow_sweep_ = false;
-  bool warned_of_floor_ = false;
+  bool warned_of_rail_ = false;
+  Remedies remedies_;
   bool warned_of_pairs_ = false;
 };
 

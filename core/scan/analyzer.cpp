@@ -18,6 +18,8 @@ constexpr float glitch_ratio = 2;
 /// A burst's splatter lifts the whole spectrum too, but one band stands this much higher than the rest, and
 /// than it does afterwards.
 constexpr float burst_ratio = 300;
+/// The samples are examined this often, in stream time.
+constexpr double examine_every_s = 0.02;
 
 /// Whether the first frames hold a transmission, away from the DC spike.
 bool opens_with_burst(std::span<const std::vector<float>> powers, size_t frames, size_t lobe_bins, bool real) {
@@ -64,16 +66,16 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
   second_ = second_windowed_ = windowed_;
 }
 
-void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings) {
+void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis) {
   format_.convert(std::span(job.bytes).subspan(job.starts[i] * format_.sample_bytes()), second_, 1);
   const FrameHealth second = window_frame(second_, shape_, window_, second_windowed_, rail_);
   if (!second.usable() || first.ruined() || second.ruined()) {
-    ++findings.unpaired_frames;
+    ++analysis.unpaired_frames;
     return;
   }
   const auto powers = pair_sweep_->sweep(windowed_, second_windowed_);
-  findings.pairs.add(powers);
-  if (emissions_) findings.cells.add_pairs(powers);
+  analysis.pairs.add(powers);
+  if (emissions_) analysis.cells.add_pairs(powers);
 }
 
 std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
@@ -87,10 +89,23 @@ std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
   return std::span(samples_).subspan((start - converted_.begin) * format_.components(), shape_.operands());
 }
 
-void Analyzer::search(const Job& job, Findings& findings) {
+void Analyzer::examine(const Job& job, Exposure& exposure) {
+  const auto turn_of = [&](int64_t index) { return int64_t(double(index) / rate_hz_ / examine_every_s); };
+  const bool due = job.first_frame == 0 || turn_of(job.time.begin) != turn_of(job.time.end);
+  const auto held = size_t(job.held.end - job.held.begin);
+  if (!due || exposure.frames == 0 || held < SampleExaminer::samples) return;
+  Floats values(SampleExaminer::samples * format_.components());
+  format_.convert(std::span(job.bytes).subspan((held - SampleExaminer::samples) / 2 * format_.sample_bytes()),
+                  values);
+  ++exposure.examined;
+  if (const auto fault = examiner_.examine(values, format_.real, format_.step() > 0))
+    ++exposure.faulty.at(size_t(*fault));
+}
+
+void Analyzer::search(const Job& job, Analysis& analysis) {
   for (const Look& look : job.looks) {
     if (!searcher_) searcher_.emplace(correlator_->streams());
-    findings.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
+    analysis.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
                                                   *signatures_.of(job.center_hz),
                                                   signatures_.blind_surprise()));
   }
@@ -138,63 +153,68 @@ SparseTally Analyzer::probe(const Job& job) {
   return tally;
 }
 
-void Analyzer::finish_trace(Findings& findings, double weight) const {
-  Trace& trace = findings.trace;
+void Analyzer::finish_trace(Analysis& analysis, double weight) const {
+  Trace& trace = analysis.trace;
   trace.power.resize(shape_.samples);
-  for (const Row& row : findings.exposure.rows)
+  for (const Row& row : analysis.exposure.rows)
     add_scaled(row.sum, float(1 / weight), std::span(trace.power).first(row.sum.size()));
   scale(trace.baseline, float(1 / weight), trace.baseline);
-  if (findings.sparse.frames == 0) return;
-  const double floor = findings.sparse.unexplained * Looks{shape_}.noise_bins() / double(shape_.samples);
-  std::ranges::transform(findings.sparse.power, trace.power.begin(),
+  if (analysis.sparse.frames == 0) return;
+  const double floor = analysis.sparse.unexplained * Looks{shape_}.noise_bins() / double(shape_.samples);
+  std::ranges::transform(analysis.sparse.power, trace.power.begin(),
                          [&](float sum) { return float((sum + floor) / weight); });
   for (size_t i = 0; i < windowed_.size(); i += format_.components()) trace.waveform.push_back(windowed_[i]);
   trace.recovered_waveform = sensor_->waveform();
 }
 
-Findings Analyzer::analyze(const Job& job, const std::stop_token& stop) {
+Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   const double began = steady_seconds();
-  Findings findings{.exposure = {.max_rows = max_rows_}};
-  Exposure& exposure = findings.exposure;
+  Analysis analysis{.exposure = {.max_rows = max_rows_}};
+  Exposure& exposure = analysis.exposure;
   exposure.reach(job.first_frame + job.starts.size());
   double weight = 0;
+  RailFinder rails(shape_.real, format_.step());
   const size_t glitch = glitch_frames(job);
   const size_t cell_bins = Looks{shape_}.lobe_bins();
-  if (emissions_) findings.cells.power.reserve(job.starts.size() * shape_.samples / cell_bins);
+  if (emissions_) analysis.cells.power.reserve(job.starts.size() * shape_.samples / cell_bins);
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
-    FrameHealth health = window_frame(frame_of(job, i), shape_, window_, windowed_, rail_);
+    const std::span<const float> frame = frame_of(job, i);
+    FrameHealth health = window_frame(frame, shape_, window_, windowed_, rail_);
+    if (health.usable() && health.clipped == 0) health.clipped = rails.clipped_share(frame, health.peak);
     health.clipped = std::max(health.clipped, job.clipped);
-    findings.broken_frames += size_t(!health.finite);
-    findings.dead_frames += size_t(!health.usable());
+    analysis.broken_frames += size_t(!health.finite);
+    analysis.dead_frames += size_t(!health.usable());
     const int64_t start = job.held.begin + int64_t(job.starts[i]);
     // A squelch leaves exact zeros between bursts.
     if (emissions_ && health.finite && !health.usable())
-      findings.cells.add_silence(start, shape_.samples / cell_bins);
+      analysis.cells.add_silence(start, shape_.samples / cell_bins);
     if (!health.usable() || i < glitch) continue;
     if (job.compressive) {
-      sensor_->add(windowed_, findings.sparse);
+      sensor_->add(windowed_, analysis.sparse);
     } else {
       const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
-      if (emissions_) findings.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
-      if (pair_sweep_) add_pair(job, i, health, findings);
+      if (emissions_) analysis.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
+      if (pair_sweep_) add_pair(job, i, health, analysis);
     }
-    if (traces_ && (compare_ || job.compressive)) add_baseline(findings.trace);
+    if (traces_ && (compare_ || job.compressive)) add_baseline(analysis.trace);
     weight += health.alive;
     ++exposure.frames;
     exposure.clipped_frames += uint64_t(health.clipped > 0);
     exposure.ruined_frames += uint64_t(health.ruined());
   }
   integrator_.flush(exposure);
-  if (weight > 0) findings.observed_share = weight / double(job.starts.size());
-  if (traces_ && weight > 0) finish_trace(findings, weight);
-  findings.correlations = std::exchange(probe_correlations_, 0) +
+  analysis.rail = rails.rail();
+  examine(job, exposure);
+  if (weight > 0) analysis.observed_share = weight / double(job.starts.size());
+  if (traces_ && weight > 0) finish_trace(analysis, weight);
+  analysis.correlations = std::exchange(probe_correlations_, 0) +
                           exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
-  findings.frames_s = steady_seconds() - began;
-  search(job, findings);
-  findings.busy_s = steady_seconds() - began;
-  return findings;
+  analysis.frames_s = steady_seconds() - began;
+  search(job, analysis);
+  analysis.busy_s = steady_seconds() - began;
+  return analysis;
 }
 
 }  // namespace mpsense

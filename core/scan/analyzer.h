@@ -11,7 +11,7 @@
 namespace mpsense {
 
 /// What one job showed.
-struct Findings {
+struct Analysis {
   Exposure exposure;  ///< Of a compressive job, only the counts of frames.
   SparseTally sparse;
   std::vector<Glimpse> glimpses;
@@ -20,6 +20,7 @@ struct Findings {
   size_t broken_frames = 0;    ///< Holding NaN or infinity.
   size_t dead_frames = 0;      ///< Those, and the ones that never change.
   size_t unpaired_frames = 0;  ///< Of no use for bearings, since a channel clipped or was dead.
+  std::optional<double> rail;  ///< Where the samples clipped, if that is not where they were expected to.
   double frames_s = 0;         ///< The time that the frames took, and that the whole job did.
   double busy_s = 0;
   Trace trace;
@@ -27,15 +28,15 @@ struct Findings {
   PairSpectrum pairs;  ///< Only when bearings are.
 };
 
-/// Turns jobs into findings. One thread an object.
+/// Turns jobs into analyses. One thread an object.
 class Analyzer {
  public:
   Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
            const SignaturePlans& signatures, const ScanObserver& observer);
 
-  [[nodiscard]] Findings analyze(const Job& job, const std::stop_token& stop);
+  [[nodiscard]] Analysis analyze(const Job& job, const std::stop_token& stop);
 
-  /// Tries recovery on a job's first frames, and adds what that cost to the next findings.
+  /// Tries recovery on a job's first frames, and adds what that cost to the next analysis.
   [[nodiscard]] SparseTally probe(const Job& job);
 
  private:
@@ -44,10 +45,12 @@ class Analyzer {
   /// How many frames a start-up glitch takes, for the stream's first job.
   [[nodiscard]] size_t glitch_frames(const Job& job);
   /// Adds frame `i` of both channels, of which the first is in `windowed_`.
-  void add_pair(const Job& job, size_t i, const FrameHealth& first, Findings& findings);
-  void search(const Job& job, Findings& findings);
+  void add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis);
+  /// Now and then, checks that a job's samples are what they claim to be.
+  void examine(const Job& job, Exposure& exposure);
+  void search(const Job& job, Analysis& analysis);
   void add_baseline(Trace& trace);
-  void finish_trace(Findings& findings, double weight) const;
+  void finish_trace(Analysis& analysis, double weight) const;
 
   std::unique_ptr<Correlator> correlator_;
   std::unique_ptr<Correlator> baseline_;
@@ -62,6 +65,7 @@ class Analyzer {
   bool emissions_;
   bool compare_;
   Integrator integrator_;
+  SampleExaminer examiner_;
   std::optional<SparseSensor> sensor_;
   std::optional<PairSweep> pair_sweep_;
   uint64_t probe_correlations_ = 0;

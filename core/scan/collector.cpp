@@ -30,22 +30,27 @@ Collector::Collector(const Source& source, const StreamInfo& info, const ScanPla
       threads_(threads),
       bands_(bands_to_report(info, plan)),
       surveyor_(source, info, plan, signatures, shape),
+      judge_({plan.free_below_dbfs, plan.ignored}),
       ledger_(info.rate_hz),
       advisor_(info, plan, bands_.size()),
       chooser_(plan.compressive.measurements) {
+  const Band span = bands_.front().hull(bands_.back());
+  if (plan.explain_hz && !span.contains(*plan.explain_hz))
+    throw UsageError("--explain {} lies outside the scan, which covers {}", format_hz(*plan.explain_hz),
+                     format_band(span));
   if (observer.emission) emissions_.emplace(source, info, plan, shape, bands_, observer);
 }
 
-void Collector::add(const Job& job, Findings&& findings) {
+void Collector::add(const Job& job, Analysis&& analysis) {
   const double began = steady_seconds();
   ledger_.add(job.losses);
   if (!job.starts.empty()) {
     close_until(intervals_.start(job.interval));
-    advisor_.note(job, findings);
-    ledger_.add_dead(double(findings.dead_frames) / double(job.starts.size()) *
+    advisor_.note(job, analysis);
+    ledger_.add_dead(double(analysis.dead_frames) / double(job.starts.size()) *
                      double(job.time.end - job.time.begin));
   }
-  if (Trace& trace = findings.trace; !trace.power.empty()) {
+  if (Trace& trace = analysis.trace; !trace.power.empty()) {
     trace.offset_s = double(job.time.end) / info_.rate_hz;
     trace.duration_s = double(job.time.end - job.time.begin) / info_.rate_hz;
     trace.center_hz = job.center_hz;
@@ -53,10 +58,10 @@ void Collector::add(const Job& job, Findings&& findings) {
     trace.first_hz = info_.band_at(job.center_hz).lo_hz;
     observer_.trace(std::move(trace));
   }
-  busy_s_ += findings.busy_s;
-  pairs_.add(findings.pairs.bins, findings.pairs.frames);
-  CellFrames cells = std::move(findings.cells);
-  surveyor_.add(job, std::move(findings));
+  busy_s_ += analysis.busy_s;
+  pairs_.add(analysis.pairs.bins, analysis.pairs.frames);
+  CellFrames cells = std::move(analysis.cells);
+  surveyor_.add(job, std::move(analysis));
   if (emissions_) emissions_->add(job, std::move(cells), surveyor_);
   busy_s_ += steady_seconds() - began;
   now_ = std::max(now_, job.done_until);
@@ -90,13 +95,19 @@ void Collector::close(Stretch time) {
                 .duration_s = double(time.end - time.begin) / info_.rate_hz,
                 .span = bands_.front().hull(bands_.back()),
                 .bin_hz = bin_hz()};
-  std::vector<Hop> hops = surveyor_.survey_hops(report);
-  if (ledger_.settle(time, report)) {
-    for (Hop& hop : hops) withhold_holes(hop.survey.bins, State::outage);
+  Hops hops = surveyor_.survey_hops(report);
+  const Finding losses = ledger_.settle(time, report);
+  double wanted_hz = 0;
+  for (const Band band : bands_) wanted_hz += band.width_hz();
+  for (size_t i = 0; i < hops.views.size(); ++i) {
+    View& view = hops.views[i];
+    view.evidence.add(losses.says, losses.figures);
+    for (const Band band : bands_) report.coverage += hops.observed_s[i] * view.heard.shared_hz(band);
   }
+  report.coverage = std::min(1.0, report.coverage / wanted_hz / report.duration_s);
+  judge_.judge(hops.views, hops.signatures, bands_, report);
   const PairSpectrum pairs = std::exchange(pairs_, {});
-  const Survey paired = pairs.frames > 0 && !hops.empty() ? hops[0].survey : Survey();
-  stitch(hops, bands_, !info_.bands.empty(), report);
+  const Survey paired = pairs.frames > 0 && !hops.views.empty() ? hops.views[0].evidence.survey() : Survey();
   for (Signal& signal : report.occupied)
     signal.bearing =
         pairs.bearing_in(signal.band, signal.center_hz, paired, {shape_, plan_.overlap}, plan_.bearings);
@@ -104,7 +115,6 @@ void Collector::close(Stretch time) {
   report.load = std::exchange(busy_s_, 0) / report.duration_s / double(threads_);
   chooser_.learn(report);
   advisor_.note(report);
-  for (const Band band : plan_.ignored) ignore_band(band, report);
   label_report(plan_.channels, report);
   observer_.report(report);
 }

@@ -5,6 +5,7 @@
 #include "core/scan/loss_ledger.h"
 #include "core/scan/mode_chooser.h"
 #include "core/scan/surveyor.h"
+#include "core/sensing/judge/judge.h"
 
 namespace mpsense {
 
@@ -12,14 +13,14 @@ namespace mpsense {
 /// sample.
 [[nodiscard]] std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan);
 
-/// Takes findings in stream order, and makes a report at the end of each interval.
+/// Takes analyses in stream order, and makes a report at the end of each interval.
 class Collector {
  public:
   /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
   Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
             const SignaturePlans& signatures, FrameShape shape, size_t threads, const ScanObserver& observer);
 
-  void add(const Job& job, Findings&& findings);
+  void add(const Job& job, Analysis&& analysis);
   /// Reports the last, shorter interval. Throws Error when the stream ended without one usable frame.
   void finish(bool stopped);
 
@@ -40,6 +41,7 @@ class Collector {
   size_t threads_;
   std::vector<Band> bands_;
   Surveyor surveyor_;
+  Judge judge_;
   LossLedger ledger_;
   Advisor advisor_;
   ModeChooser chooser_;

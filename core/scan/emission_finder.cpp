@@ -82,7 +82,8 @@ EmissionFinder::EmissionFinder(const Source& source, const StreamInfo& info, con
       observer_(observer),
       looks_{shape, plan.overlap},
       hop_s_(std::max(1.0, std::round(double(shape.samples) * (1 - plan.overlap))) / info.rate_hz),
-      bands_(std::move(bands)) {}
+      bands_(std::move(bands)),
+      ignored_(unite(plan.ignored)) {}
 
 void EmissionFinder::feed(Follower& follower, const CellFrames& cells) const {
   const size_t count = looks_.shape.samples / looks_.lobe_bins();
@@ -130,8 +131,23 @@ void EmissionFinder::add(const Job& job, CellFrames&& cells, Surveyor& surveyor)
 }
 
 bool EmissionFinder::wanted(const Emission& emission) const {
+  const auto ignored = std::ranges::upper_bound(ignored_, emission.center_hz, {}, &Band::hi_hz);
   return std::ranges::any_of(bands_, [&](Band band) { return band.overlaps(emission.band); }) &&
-         std::ranges::none_of(plan_.ignored, [&](Band band) { return band.contains(emission.center_hz); });
+         (ignored == ignored_.end() || !ignored->contains(emission.center_hz));
+}
+
+/// An image lies where the tunings together found a hole, across the oscillator from a far stronger signal.
+bool EmissionFinder::is_image(const Emission& emission, const Report& report) const {
+  constexpr double least_image_rejection_db = 20;
+  const double mirror_hz =
+      2 * (emission.tuning_hz + info_.receiver.dc_offset_hz.value_or(0)) - emission.center_hz;
+  const auto mirrors = [&](const Signal& signal) {
+    return signal.band.contains(mirror_hz) &&
+           signal.power_dbfs > emission.power_dbfs + least_image_rejection_db;
+  };
+  return emission.revisited && emission.end_s() > report.offset_s &&
+         std::ranges::any_of(report.holes, [&](const Hole& hole) { return hole.band.covers(emission.band); }) &&
+         std::ranges::any_of(report.occupied, mirrors);
 }
 
 std::vector<Emission> EmissionFinder::open_emissions() const {
@@ -198,25 +214,22 @@ void EmissionFinder::admit(Emission emission, std::vector<Emission>& list) {
   ++crowd_->merged;
 }
 
-void EmissionFinder::close_interval(std::span<const Hop> hops, const Report& report) {
-  for (const Hop& hop : hops) {
-    const auto found = tunings_.find(hop.center_hz);
+void EmissionFinder::close_interval(const Hops& hops, const Report& report) {
+  for (size_t i = 0; i < hops.views.size(); ++i) {
+    const auto found = tunings_.find(hops.centers_hz[i]);
     if (found == tunings_.end()) continue;
-    set_floor(found->second, hop.center_hz, hop.survey);
-    found->second.follower.adopt_steady(hop.survey, report.offset_s, hop.observed_s);
-    gather(found->second.follower, hop.center_hz);
+    const Survey& survey = hops.views[i].evidence.survey();
+    set_floor(found->second, found->first, survey);
+    found->second.follower.adopt_steady(survey, report.offset_s, hops.observed_s[i]);
+    gather(found->second.follower, found->first);
   }
   steady_signals_.clear();
   std::ranges::copy_if(report.occupied, std::back_inserter(steady_signals_),
                        [](const Signal& signal) { return signal.bearing && signal.duty > 0.5; });
   std::vector<Emission> open = open_emissions();
   images_.clear();
-  // Where tunings overlap, the report has told a mixer's images from signals.
   for (const Emission& emission : open) {
-    const auto holds = [&](const Hole& hole) { return hole.band.covers(emission.band); };
-    if (tunings_.size() > 1 && emission.revisited && emission.end_s() > report.offset_s &&
-        std::ranges::any_of(report.holes, holds))
-      images_.insert(emission.id);
+    if (tunings_.size() > 1 && is_image(emission, report)) images_.insert(emission.id);
   }
   std::erase_if(open, [&](const Emission& emission) { return images_.contains(emission.id); });
   if (tunings_.size() > 1) join_tunings(open);

@@ -19,7 +19,7 @@ class EmissionFinder {
   /// Takes a job that the surveyor has taken. A tuning's frames wait until its floor is known.
   void add(const Job& job, CellFrames&& cells, Surveyor& surveyor);
   /// Learns the floors of an interval, and tells of the emissions that are open.
-  void close_interval(std::span<const Hop> hops, const Report& report);
+  void close_interval(const Hops& hops, const Report& report);
   void finish();
 
  private:
@@ -34,6 +34,7 @@ class EmissionFinder {
   [[nodiscard]] std::vector<Emission> open_emissions() const;
   void gather(Follower& follower, double center_hz);
   [[nodiscard]] bool wanted(const Emission& emission) const;
+  [[nodiscard]] bool is_image(const Emission& emission, const Report& report) const;
   /// Adds an emission to the list, or to the crowd when there are too many.
   void admit(Emission emission, std::vector<Emission>& list);
   void tell(std::vector<Emission> emissions);
@@ -45,10 +46,11 @@ class EmissionFinder {
   Looks looks_;
   double hop_s_;
   std::vector<Band> bands_;
+  std::vector<Band> ignored_;  ///< Rising and apart.
   std::map<double, Tuning> tunings_;
   uint64_t last_id_ = 0;
   std::vector<Emission> ended_;         ///< Kept while another tuning still hears the same signal.
-  std::set<uint64_t> images_;           ///< Open emissions that the last report found no signal for.
+  std::set<uint64_t> images_;           ///< Open emissions that are images of stronger ones.
   std::vector<Signal> steady_signals_;  ///< Those of the last report that have a bearing.
   double second_s_ = 0;
   size_t in_second_ = 0;

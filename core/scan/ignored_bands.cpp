@@ -17,16 +17,17 @@ std::vector<Band> read_ignored(const std::filesystem::path& path) {
     ++number;
     const std::string_view words = trim(line.substr(0, line.find('#')));
     if (words.empty()) continue;
-    if (bands.empty() && words.find(':') == std::string_view::npos) {
-      for (const Channel& channel : read_channel_plan(path)) bands.push_back(channel.band);
-      break;
-    }
     try {
       bands.push_back(parse_band(words));
     } catch (const UsageError& error) {
+      // A plan's rows have several cells, and a name may hold a colon.
+      const bool is_plan = words.find(':') == std::string_view::npos || split(words, ",;\t").size() > 2;
+      if (bands.empty() && is_plan) break;
       throw UsageError("{}:{}: {}", path.string(), number, error.what());
     }
   }
+  if (!bands.empty()) return bands;
+  for (const Channel& channel : parse_channel_plan(text, path.string())) bands.push_back(channel.band);
   return bands;
 }
 

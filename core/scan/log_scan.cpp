@@ -4,8 +4,9 @@
 #include "core/base/log.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/scan/remedies.h"
+#include "core/sensing/judge/judge.h"
 #include "core/sensing/logs/log_detector.h"
-#include "core/sensing/stitcher.h"
 #include "core/sources/power_log/log_timeline.h"
 
 namespace mpsense {
@@ -37,23 +38,17 @@ double coverage_of(const LogInterval& interval, std::span<const Band> bands) {
   return std::min(1.0, heard / wanted_hz / interval.duration_s);
 }
 
-void mask_above(double level, std::vector<LogSurvey>& surveys) {
-  for (LogSurvey& each : surveys) {
-    for (Bin& bin : each.survey.bins) {
-      if (bin.sensitivity > level) withhold_holes({&bin, 1}, State::masked);
-    }
-  }
-}
-
 /// Turns intervals into reports.
 class LogReporter {
  public:
-  LogReporter(const ScanPlan& plan, const ScanObserver& observer, bool live)
-      : plan_(plan),
+  LogReporter(const ScanPlan& plan, const ScanObserver& observer, const LogInput& input)
+      : name_(input.name),
+        plan_(plan),
         observer_(observer),
         bands_(unite(plan.bands)),
         detector_(plan.pfa, plan.threshold_dbfs),
-        wait_until_s_(live ? steady_seconds() + live_patience_s : HUGE_VAL) {}
+        judge_({plan.free_below_dbfs, plan.ignored}),
+        wait_until_s_(input.live ? steady_seconds() + live_patience_s : HUGE_VAL) {}
 
   void add(LogInterval&& interval) {
     const Band band = band_of(interval);
@@ -72,8 +67,8 @@ class LogReporter {
   void flush() {
     if (held_.empty()) return;
     const std::vector<LogInterval> intervals = std::exchange(held_, {});
-    std::vector<std::vector<LogSurvey>> surveys = detector_.detect(intervals);
-    for (size_t i = 0; i < intervals.size() && !done_; ++i) report(intervals[i], std::move(surveys[i]));
+    const std::vector<std::vector<View>> views = detector_.detect(intervals);
+    for (size_t i = 0; i < intervals.size() && !done_; ++i) report(intervals[i], views[i]);
   }
 
   void finish() {
@@ -85,7 +80,7 @@ class LogReporter {
   [[nodiscard]] bool done() const { return done_; }
 
  private:
-  void report(const LogInterval& interval, std::vector<LogSurvey> surveys) {
+  void report(const LogInterval& interval, std::span<const View> views) {
     if (end_utc_) {
       const double gap_s = interval.utc - *end_utc_;
       // Adding a duration to a moment rounds by a quarter of a microsecond.
@@ -99,26 +94,25 @@ class LogReporter {
                   .offset_s = offset_s_,
                   .duration_s = interval.duration_s,
                   .span = bands.front().hull(bands.back()),
-                  .bin_hz = surveys[0].survey.bin_hz,
+                  .bin_hz = views[0].evidence.survey().bin_hz,
                   .coverage = coverage_of(interval, bands)};
-    if (plan_.free_below_dbfs) mask_above(from_db(*plan_.free_below_dbfs), surveys);
-    list_log_surveys(std::move(surveys), bands, report);
+    judge_.judge(views, {}, bands, report);
     if (!report.surveys.empty()) report.bin_hz = report.surveys[0].bin_hz;
-    if (report.holes.empty() && std::ranges::count(report.unknown, State::no_floor, &Unknown::reason) > 0 &&
-        !std::exchange(warned_, true))
-      log_warning("the log does not show its noise floor; log a wider band, or give --threshold");
+    remedies_.warn_of(report, name_);
     offset_s_ += interval.duration_s;
     end_utc_ = interval.utc + interval.duration_s;
     done_ = offset_s_ >= last_s;
-    for (const Band band : plan_.ignored) ignore_band(band, report);
     label_report(plan_.channels, report);
     observer_.report(report);
   }
 
+  std::string name_;
   const ScanPlan& plan_;
   const ScanObserver& observer_;
   std::vector<Band> bands_;
   LogDetector detector_;
+  Judge judge_;
+  Remedies remedies_;
   double wait_until_s_;
   std::vector<LogInterval> held_;
   size_t intervals_seen_ = 0;
@@ -127,14 +121,13 @@ class LogReporter {
   std::optional<double> end_utc_;
   double offset_s_ = 0;
   bool done_ = false;
-  bool warned_ = false;
 };
 
 }  // namespace
 
 void scan_power_log(PowerLog& log, const ScanPlan& plan, const ScanObserver& observer,
                     const std::stop_token& stop) {
-  LogReporter reporter(plan, observer, log.input().live);
+  LogReporter reporter(plan, observer, log.input());
   LogTimeline timeline(std::min(plan.interval_s, plan.duration_s.value_or(HUGE_VAL)),
                        [&](LogInterval&& interval) { reporter.add(std::move(interval)); });
   bool warned = false;

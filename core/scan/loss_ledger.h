@@ -15,8 +15,9 @@ class LossLedger {
   /// For frames of the open interval that held NaN or never changed, and the samples that they stood for.
   void add_dead(double samples);
 
-  /// Fills in a report's gaps and fault. Returns whether so much was lost that the interval can have no hole.
-  [[nodiscard]] bool settle(Stretch time, Report& report);
+  /// Fills in a report's gaps and fault, and returns this witness's finding on its span. Histories believe it,
+  /// so it is the one rule on how much may be lost.
+  [[nodiscard]] Finding settle(Stretch time, Report& report);
 
  private:
   double rate_hz_;

@@ -89,7 +89,7 @@ class Pipeline {
  private:
   struct Done {
     Job job;
-    Findings findings;
+    Analysis analysis;
   };
 
   [[nodiscard]] size_t job_frames() const {
@@ -116,11 +116,11 @@ class Pipeline {
             choose_mode(number, job, analyzer);
           job.compressive = compressive_;
         }
-        Findings findings = analyzer.analyze(job, halt_.get_token());
-        if (!job.starts.empty()) frame_cost_s_ = findings.frames_s / double(job.starts.size());
+        Analysis analysis = analyzer.analyze(job, halt_.get_token());
+        if (!job.starts.empty()) frame_cost_s_ = analysis.frames_s / double(job.starts.size());
         job.looks.clear();
         bytes = std::move(job.bytes);
-        collect(number, {std::move(job), std::move(findings)});
+        collect(number, {std::move(job), std::move(analysis)});
       }
     } catch (...) {
       {
@@ -148,7 +148,7 @@ class Pipeline {
     while (!failed_ && waiting_.contains(collected_)) {
       auto node = waiting_.extract(collected_);
       lock.unlock();
-      collector_.add(node.mapped().job, std::move(node.mapped().findings));
+      collector_.add(node.mapped().job, std::move(node.mapped().analysis));
       lock.lock();
       ++collected_;
       room_.notify_all();

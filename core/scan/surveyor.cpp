@@ -1,8 +1,9 @@
 #include "core/scan/surveyor.h"
 
+#include <numeric>
+
 #include "core/base/error.h"
 #include "core/base/units.h"
-#include "core/sensing/emissions/parting.h"
 
 namespace mpsense {
 namespace {
@@ -10,6 +11,27 @@ namespace {
 /// Receivers are flat to 3 dB, so a floor twice as far above the noise outside a decimated band is a signal
 /// that fills the band.
 constexpr float flatness = 2;
+/// Neighbouring tunings have the same floor to 1.5 dB. One that is higher, over this share of what its
+/// neighbour calls a signal, is filled by that signal.
+constexpr float floor_mismatch = 1.4F;
+constexpr double least_hidden_share = 1.0 / 3;
+
+constexpr Testimony lent_in_doubt{"floor", Claim::objection,
+                                  "the floor was taken from a neighbouring tuning, where it is in doubt",
+                                  State::no_floor};
+
+/// Whether `neighbour` sees a signal in the `shared` band that `own`, being filled by it, took for its floor.
+bool filled_by_signal(const Reading& own, const Reading& neighbour, Band shared) {
+  const Run bins = bins_within(own.survey, shared);
+  size_t hidden = 0;
+  for (size_t k = bins.first; k < bins.end; ++k) {
+    const size_t theirs = bin_nearest(neighbour.survey, own.survey.hz(k));
+    hidden += size_t(neighbour.above[theirs] == Above::signal &&
+                     own.survey.bins[k].floor > floor_mismatch * neighbour.survey.bins[theirs].floor);
+  }
+  return double(hidden) > least_hidden_share * double(bins.size()) &&
+         own.survey.noise() > floor_mismatch * neighbour.survey.noise();
+}
 
 }  // namespace
 
@@ -23,10 +45,10 @@ Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan&
                  .rate_hz = info.rate_hz,
                  .pfa = plan.pfa * (1 - standards_pfa_share - blind_pfa_share) / double(info.centers_hz.size()),
                  .threshold_dbfs = plan.threshold_dbfs,
-                 .free_below_dbfs = plan.free_below_dbfs,
                  .sample_step = info.format.step(),
-                 .receiver = info.receiver} {
-  const Survey grid = blank_survey(detection_, 0);
+                 .receiver = info.receiver,
+                 .fixed_gain = info.gain || info.receiver.dc_offset_hz} {
+  const Survey grid = blank_reading(detection_, {}, 0).survey;
   const auto& reference = plan.noise_reference;
   if (reference &&
       (reference->bins.size() != grid.bins.size() || std::abs(reference->bin_hz / grid.bin_hz - 1) > 1e-3)) {
@@ -38,23 +60,24 @@ Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan&
 
 Surveyor::Tuning& Surveyor::tuning_at(double center_hz) {
   if (const auto known = tunings_.find(center_hz); known != tunings_.end()) return known->second;
-  Tuning tuning{Detector(detection_)};
+  Tuning tuning{usual_witnesses()};
+  tuning.witnesses.emplace_back(LevelWitness(usual_levels_));
   if (const SearchPlan* search = signatures_.of(center_hz)) {
-    tuning.evidence = std::make_unique<Evidence>(*search, signatures_.standards_pfa(),
-                                                 center_hz + info_.receiver.dc_offset_hz.value_or(0));
+    tuning.ledger = std::make_unique<SignatureLedger>(*search, signatures_.standards_pfa(),
+                                                      center_hz + info_.receiver.dc_offset_hz.value_or(0));
   }
   return tunings_.emplace(center_hz, std::move(tuning)).first->second;
 }
 
-void Surveyor::add(const Job& job, Findings&& findings) {
-  if (job.starts.empty() && findings.glimpses.empty()) return;
+void Surveyor::add(const Job& job, Analysis&& analysis) {
+  if (job.starts.empty() && analysis.glimpses.empty()) return;
   Tuning& tuning = tuning_at(job.center_hz);
-  for (Glimpse& glimpse : findings.glimpses) tuning.evidence->add(std::move(glimpse));
+  for (Glimpse& glimpse : analysis.glimpses) tuning.ledger->add(std::move(glimpse));
   if (job.starts.empty()) return;
-  tuning.exposure.merge(std::move(findings.exposure));
-  tuning.sparse.merge(std::move(findings.sparse));
-  correlations_ += findings.correlations;
-  tuning.observed_s += findings.observed_share * double(job.time.end - job.time.begin) / info_.rate_hz;
+  tuning.exposure.merge(std::move(analysis.exposure));
+  tuning.sparse.merge(std::move(analysis.sparse));
+  correlations_ += analysis.correlations;
+  tuning.observed_s += analysis.observed_share * double(job.time.end - job.time.begin) / info_.rate_hz;
   if (std::exchange(last_center_hz_, job.center_hz) != job.center_hz) {
     revisit_s_ = std::max(revisit_s_,
                           double(job.time.begin - tuning.last_visit.value_or(job.time.begin)) / info_.rate_hz);
@@ -66,64 +89,103 @@ bool Surveyor::empty() const {
   return std::ranges::all_of(tunings_, [](const auto& entry) { return entry.second.exposure.frames == 0; });
 }
 
-Survey Surveyor::survey(Tuning& tuning, double center_hz) const {
-  const auto& reference = plan_.noise_reference;
-  if (tuning.sparse.frames > 0) {
-    Survey recovered = survey_sparse(tuning.sparse, detection_, center_hz, reference);
-    blank_if_clipped(tuning.exposure, recovered.bins);
-    return recovered;
-  }
-  if (reference) return tuning.detector.detect_against(tuning.exposure, center_hz, *reference, true);
-  Survey own = tuning.detector.detect(tuning.exposure, center_hz);
-  const auto outer = float(source_.outer_noise().value_or(0) * own.noise_bins * own.bin_hz);
-  if (outer == 0 || own.noise() < flatness * flatness * outer) return own;
-  std::ranges::fill(own.bins, Bin{.state = State::hole, .floor = flatness * outer});
-  return tuning.detector.detect_against(tuning.exposure, center_hz, own, false);
+Reading Surveyor::read(Tuning& tuning, double center_hz) const {
+  Exposure& exposure = tuning.exposure;
+  if (tuning.sparse.frames > 0) return read_sparse(tuning.sparse, detection_, exposure, center_hz);
+  exposure.merge_thin_rows();
+  if (plan_.noise_reference)
+    return read_against_reference(detection_, exposure, center_hz, *plan_.noise_reference);
+  Reading own = read_energy(detection_, exposure, center_hz, tuning.lowest_level);
+  tuning.lowest_level = own.floor.lowest_level;
+  const auto outer = float(source_.outer_noise().value_or(0) * own.survey.noise_bins * own.survey.bin_hz);
+  if (outer == 0 || own.survey.noise() < flatness * flatness * outer) return own;
+  std::ranges::fill(own.survey.bins, Bin{.floor = flatness * outer});
+  return read_against(detection_, exposure, center_hz, own.survey, std::vector<Sight>(own.above.size()),
+                      FloorOrigin::neighbour);
 }
 
 Survey Surveyor::preview(double center_hz) {
-  Tuning copy{.detector = Detector(detection_), .exposure = tuning_at(center_hz).exposure};
-  Survey so_far = survey(copy, center_hz);
-  part_signals(copy.exposure, detection_, so_far);
-  return so_far;
+  Tuning copy{.exposure = tuning_at(center_hz).exposure};
+  if (copy.exposure.frames == 0) return blank_reading(detection_, copy.exposure, center_hz).survey;
+  const Reading reading = read(copy, center_hz);
+  Evidence so_far(reading.survey, info_.band_at(center_hz));
+  testify_to_energy(reading, so_far);
+  testify_to_receiver(reading, so_far);
+  return so_far.survey();
 }
 
 /// A signal that fills a hop looks like its floor, so the true floor is handed on from hop to hop, both ways.
-void Surveyor::lend_floors(std::vector<Hop>& hops) {
-  const auto lend = [&](const Hop& from, Hop& to) {
-    if (!filled_by_signal(to, from)) return;
-    const Tuning& tuning = tunings_.at(to.center_hz);
-    to.survey = tuning.detector.detect_against(tuning.exposure, to.center_hz, from.survey, false);
+std::vector<size_t> Surveyor::lend_floors(std::span<const double> centers_hz,
+                                          std::vector<Reading>& readings) const {
+  std::vector<size_t> owners(readings.size());
+  std::iota(owners.begin(), owners.end(), 0);
+  const auto lend = [&](size_t from, size_t to) {
+    const Band shared = info_.usable_at(centers_hz[from]).intersect(info_.usable_at(centers_hz[to]));
+    const Reading& lender = readings[from];
+    if (lender.origin == FloorOrigin::residual || !filled_by_signal(readings[to], lender, shared)) return;
+    readings[to] = read_against(detection_, *readings[to].exposure, centers_hz[to], lender.survey,
+                                lender.floor.sight, FloorOrigin::neighbour);
+    owners[to] = owners[from];
   };
-  for (size_t i = 1; i < hops.size(); ++i) lend(hops[i - 1], hops[i]);
-  for (size_t i = hops.size(); i > 1; --i) lend(hops[i - 1], hops[i - 2]);
+  for (size_t i = 1; i < readings.size(); ++i) lend(i - 1, i);
+  for (size_t i = readings.size(); i > 1; --i) lend(i - 1, i - 2);
+  return owners;
 }
 
-std::vector<Hop> Surveyor::survey_hops(Report& report) {
+View Surveyor::view_of(const Reading& reading, double center_hz) {
+  const Tuning& tuning = tunings_.at(center_hz);
+  const Band usable = info_.usable_at(center_hz);
+  View view{Evidence(reading.survey, info_.band_at(center_hz), center_hz),
+            info_.bands.empty() ? info_.band_at(center_hz) : usable, usable,
+            center_hz + info_.receiver.dc_offset_hz.value_or(0)};
+  for (const Witness& witness : tuning.witnesses) witness(reading, view.evidence);
+  if (tuning.sparse.frames > 0)
+    testify_to_residual(tuning.sparse, plan_.noise_reference, reading, view.evidence);
+  return view;
+}
+
+Hops Surveyor::survey_hops(Report& report) {
   double energy = 0;
   double unexplained = 0;
   double frames = 0;
-  std::vector<Hop> hops;
-  for (auto& [center, tuning] : tunings_) {
+  Hops hops;
+  std::vector<Reading> readings;
+  for (auto& [center_hz, tuning] : tunings_) {
+    // What a tuning has recognised stands while the radio is elsewhere.
+    if (tuning.ledger) {
+      const Signatures& own = tuning.ledger->conclude(report.offset_s + report.duration_s);
+      const bool visited = tuning.exposure.frames > 0;
+      Signatures& all = hops.signatures;
+      std::ranges::copy(own.found, std::back_inserter(visited ? all.found : all.remembered));
+      std::ranges::copy(own.remembered, std::back_inserter(all.remembered));
+      if (visited) std::ranges::copy(own.depths, std::back_inserter(all.depths));
+    }
     if (tuning.exposure.frames == 0) continue;
     energy += tuning.sparse.energy;
     unexplained += tuning.sparse.unexplained;
-    hops.push_back({survey(tuning, center), center, info_.band_at(center), info_.usable_at(center),
-                    center + info_.receiver.dc_offset_hz.value_or(0), tuning.observed_s});
-    if (tuning.evidence)
-      hops.back().signatures = tuning.evidence->conclude(report.offset_s + report.duration_s);
     frames += double(tuning.exposure.frames);
     report.clipped += double(tuning.exposure.clipped_frames);
+    readings.push_back(read(tuning, center_hz));
+    hops.centers_hz.push_back(center_hz);
+    hops.observed_s.push_back(tuning.observed_s);
   }
   report.clipped /= std::max(frames, 1.0);
   report.revisit_s = std::exchange(revisit_s_, 0);
   report.effort = {energy > 0, energy > 0 ? unexplained / energy : 0, std::exchange(correlations_, 0),
                    uint64_t(frames) * 2 * detection_.looks.shape.samples};
-  if (!report.effort.compressive) {
-    lend_floors(hops);
-    for (Hop& hop : hops) part_signals(tunings_.at(hop.center_hz).exposure, detection_, hop.survey);
+
+  const std::vector<size_t> owners = lend_floors(hops.centers_hz, readings);
+  for (size_t i = 0; i < readings.size(); ++i) {
+    readings[i].duration_s = report.duration_s;
+    hops.views.push_back(view_of(readings[i], hops.centers_hz[i]));
   }
-  for (auto& [center, tuning] : tunings_) {
+  for (size_t i = 0; i < readings.size(); ++i) {
+    if (owners[i] == i) continue;
+    const auto owner = hops.views[owners[i]].evidence.standings();
+    hops.views[i].evidence.add_where(lent_in_doubt,
+                                     [&](size_t k) { return owner[k].objection == State::no_floor; });
+  }
+  for (auto& [center_hz, tuning] : tunings_) {
     tuning.exposure = {};
     tuning.sparse = {};
     tuning.observed_s = 0;

@@ -1,32 +1,42 @@
 #pragma once
 
 #include "core/scan/analyzer.h"
-#include "core/sensing/energy/detector.h"
-#include "core/sensing/signatures/evidence.h"
-#include "core/sensing/stitcher.h"
+#include "core/sensing/judge/combine.h"
+#include "core/sensing/signatures/ledger.h"
+#include "core/sensing/witnesses/level.h"
+#include "core/sensing/witnesses/witnesses.h"
 
 namespace mpsense {
 
-/// Keeps what each tuning has shown in the open interval, and judges it when the interval ends.
+/// What the tunings showed in one interval.
+struct Hops {
+  std::vector<View> views;
+  std::vector<double> centers_hz;  ///< Of each view, as is the next.
+  std::vector<double> observed_s;
+  Signatures signatures;
+};
+
+/// Keeps what each tuning has shown in the open interval, and hears its witnesses when the interval ends.
 class Surveyor {
  public:
   /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
   Surveyor(const Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
            FrameShape shape);
 
-  void add(const Job& job, Findings&& findings);
+  void add(const Job& job, Analysis&& analysis);
   [[nodiscard]] bool empty() const;
-  /// Judges what a tuning has shown so far, and changes nothing.
+  /// What the energy of a tuning has shown so far. It changes nothing.
   [[nodiscard]] Survey preview(double center_hz);
 
-  /// Judges each tuning that was visited, fills in the report's effort, clipping and revisit time, and starts
+  /// Views each tuning that was visited, fills in the report's effort, clipping and revisit time, and starts
   /// the next interval.
-  [[nodiscard]] std::vector<Hop> survey_hops(Report& report);
+  [[nodiscard]] Hops survey_hops(Report& report);
 
  private:
   struct Tuning {
-    Detector detector;
-    std::unique_ptr<Evidence> evidence;
+    std::vector<Witness> witnesses;
+    std::unique_ptr<SignatureLedger> ledger;
+    double lowest_level = 0;  ///< Of the last interval's floor.
     Exposure exposure;
     SparseTally sparse;
     double observed_s = 0;
@@ -34,8 +44,11 @@ class Surveyor {
   };
 
   [[nodiscard]] Tuning& tuning_at(double center_hz);
-  [[nodiscard]] Survey survey(Tuning& tuning, double center_hz) const;
-  void lend_floors(std::vector<Hop>& hops);
+  [[nodiscard]] Reading read(Tuning& tuning, double center_hz) const;
+  /// Returns, for each reading, the one whose own floor it was measured against.
+  [[nodiscard]] std::vector<size_t> lend_floors(std::span<const double> centers_hz,
+                                                std::vector<Reading>& readings) const;
+  [[nodiscard]] View view_of(const Reading& reading, double center_hz);
 
   const Source& source_;
   const StreamInfo& info_;
@@ -43,6 +56,7 @@ class Surveyor {
   const SignaturePlans& signatures_;
   DetectorSettings detection_;
   std::map<double, Tuning> tunings_;
+  std::shared_ptr<UsualLevels> usual_levels_ = std::make_shared<UsualLevels>();
   std::optional<double> last_center_hz_;
   uint64_t correlations_ = 0;
   double revisit_s_ = 0;

@@ -2,7 +2,6 @@
 
 #include <utility>
 #include "core/model/spread_bins.h"
-#include "core/sensing/stitcher.h"
 
 namespace mpsense {
 

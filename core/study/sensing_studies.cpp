@@ -4,8 +4,8 @@
 #include "core/correlator/compressive/recovery_trials.h"
 #include "core/dsp/vectors.h"
 #include "core/dsp/window.h"
-#include "core/sensing/energy/detector.h"
 #include "core/sensing/energy/integrator.h"
+#include "core/sensing/energy/reading.h"
 #include "core/sources/sim/renderer.h"
 #include "core/study/study.h"
 
@@ -36,8 +36,10 @@ double detection_rate(Correlator& correlator, double snr_db) {
       integrator.add(frame, {}, i, exposure);
     }
     integrator.flush(exposure);
-    const Survey survey = Detector({.looks = {shape, 0}, .rate_hz = rate}).detect(exposure, 0);
-    found += int(survey.bins[std::lround(tone_hz - survey.first_hz)].state == State::occupied);
+    exposure.merge_thin_rows();
+    const DetectorSettings settings{.looks = {shape, 0}, .rate_hz = rate};
+    const Reading reading = read_energy(settings, exposure, 0);
+    found += int(reading.above[std::lround(tone_hz - reading.survey.first_hz)] == Above::signal);
   }
   return double(found) / trials;
 }

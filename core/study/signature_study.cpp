@@ -6,9 +6,9 @@
 #include "core/correlator/engine/fft_correlator.h"
 #include "core/dsp/vectors.h"
 #include "core/dsp/window.h"
-#include "core/sensing/energy/detector.h"
 #include "core/sensing/energy/integrator.h"
-#include "core/sensing/signatures/evidence.h"
+#include "core/sensing/energy/reading.h"
+#include "core/sensing/signatures/ledger.h"
 #include "core/sources/sim/renderer.h"
 #include "core/study/study.h"
 
@@ -57,7 +57,7 @@ class SignatureTrial {
 
   [[nodiscard]] bool found_by_signature(Searcher& searcher, double snr_db) {
     mix(snr_db);
-    Evidence evidence(plan_, trial_pfa, plan_.center_hz);
+    SignatureLedger evidence(plan_, trial_pfa, plan_.center_hz);
     Glimpse glimpse = searcher.search({look_, cf32_format, rate_hz_, plan_.center_hz}, plan_, {});
     evidence.add(std::move(glimpse));
     return std::ranges::any_of(evidence.conclude(duration_s()).found, [&](const Recognition& found) {
@@ -79,10 +79,10 @@ class SignatureTrial {
       integrator.add(frame, {}, i, exposure);
     }
     integrator.flush(exposure);
-    const Survey survey =
-        Detector({.looks = {shape}, .rate_hz = rate_hz_, .pfa = trial_pfa}).detect(exposure, plan_.center_hz);
-    return double(std::ranges::count(survey.bins, State::occupied, &Bin::state)) >
-           0.9 * filled_share * double(survey.bins.size());
+    exposure.merge_thin_rows();
+    const DetectorSettings settings{.looks = {shape}, .rate_hz = rate_hz_, .pfa = trial_pfa};
+    const std::vector<Above> above = read_energy(settings, exposure, plan_.center_hz).above;
+    return double(std::ranges::count(above, Above::signal)) > 0.9 * filled_share * double(above.size());
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <QComboBox>
 #include <QPushButton>
 
+#include "app/options/scan_options.h"
 #include "app/sensor/radios.h"
 #include "gui/controls/gain_slider.h"
 #include "gui/controls/option_form.h"

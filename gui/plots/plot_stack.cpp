@@ -27,6 +27,7 @@ PlotStack::PlotStack()
     plot->on_click = [this, plot](double hz, bool shift) {
       constexpr double reach_px = 6;
       const double reach_hz = reach_px * plot->view().width_hz() / plot->canvas()->width();
+      if (on_point) on_point(hz);
       if (on_click) on_click({hz - reach_hz, hz + reach_hz}, shift);
     };
     plot->on_double_click = [this, plot](double hz, double y) {

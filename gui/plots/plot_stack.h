@@ -17,6 +17,8 @@ class PlotStack final : public QSplitter {
   std::function<void(Band reach, bool shift)> on_click;
   std::function<void(double hz, std::optional<double> utc)> on_double_click;
   std::function<void(Band)> on_sweep;
+  /// Is told of every click, whatever else it does.
+  std::function<void(double hz)> on_point;
 
   /// For a new scan. What was gathered stays until a different span shows up.
   void begin(const Presentation& presentation);

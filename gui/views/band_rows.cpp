@@ -118,7 +118,8 @@ BandTable* make_hole_table(const QString& name) {
                                        {"Ruled out, by SNR", "ruled_out", when_filled},
                                        {"Sensitivity", "sensitivity_dbm", when_filled},
                                        {"Starting at", "start_unix_s", when_filled},
-                                       {"Watched", "coverage", when_filled}}),
+                                       {"Watched", "coverage", when_filled},
+                                       {"As of", "as_of", when_filled}}),
                   {0, 1, 2, 3, 9, 8, 4, 7});
 }
 
@@ -132,7 +133,8 @@ BandRows::Cells BandRows::of(const FreeStretch& hole) const {
           text_cell(ruled_out_text(hole.wideband_snr_db, hole.signatures)),
           in_dbm(hole.sensitivity_dbfs, hole.band),
           dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc},
-          watched_cell(hole.coverage)};
+          watched_cell(hole.coverage),
+          dated ? moment(hole.end_utc) : text_cell("")};
 }
 
 BandTable* make_emitter_table(const QString& name) {
@@ -147,7 +149,8 @@ BandTable* make_emitter_table(const QString& name) {
                               {"Duty", "duty"},
                               {"Period", "period_s", when_filled},
                               {"Last seen", "last_unix_s"},
-                              {"First seen", "first_unix_s"}});
+                              {"First seen", "first_unix_s"},
+                              {"Sensor", "sensor", when_filled}});
 }
 
 BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const {
@@ -162,7 +165,8 @@ BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Be
           emitter.count > 1 ? share_cell(emitter.duty()) : BandTable::Cell{"once", 0},
           emitter.period_s ? time_cell(*emitter.period_s) : text_cell(""),
           moment(emitter.last_utc),
-          moment(emitter.first_utc)};
+          moment(emitter.first_utc),
+          text_cell(emitter.sensor)};
 }
 
 BandTable* make_alert_table() {
@@ -233,7 +237,8 @@ BandTable* make_free_channel_table() {
                                          {"Watched", "coverage", when_filled},
                                          {"Sensitivity", "sensitivity_dbfs", when_filled},
                                          {"Sensitivity", "sensitivity_dbm", when_filled},
-                                         {"Channel", "channel", when_filled}});
+                                         {"Channel", "channel", when_filled},
+                                         {"As of", "as_of", when_filled}});
 }
 
 BandRows::Cells BandRows::of(const FreeChannel& channel, size_t rank) const {
@@ -244,7 +249,8 @@ BandRows::Cells BandRows::of(const FreeChannel& channel, size_t rank) const {
           watched_cell(channel.record.examined_s / channel.record.free_s),
           in_dbfs(channel.record.sensitivity_dbfs),
           in_dbm(channel.record.sensitivity_dbfs, channel.band),
-          text_cell(channel.label)};
+          text_cell(channel.label),
+          moment(channel.record.last_free_utc)};
 }
 
 }  // namespace mpsense

@@ -25,6 +25,7 @@ std::string no_hole_text(const Report& report) {
 Monitor::Monitor(QAction* find_channels)
     : plots_(new PlotStack),
       tables_(new MonitorTables),
+      explanation_(new ExplanationView),
       waveform_(new ChartPlot),
       bearings_(new BearingPlot),
       headline_(plain_label("headline")),
@@ -42,7 +43,9 @@ Monitor::Monitor(QAction* find_channels)
   top->addWidget(headline_, 1);
   top->addWidget(button_for(find_channels));
 
+  tables_->addWidget(explanation_);
   tables_->on_selection = [this] { show_selection(); };
+  tables_->on_click = plots_->on_point = [this](double hz) { explain_frequency(hz); };
   waveform_->setObjectName("waveform");
   waveform_->hide();
   auto* pictures = new QSplitter;
@@ -166,10 +169,19 @@ void Monitor::show_waveform(const Spectrum& spectrum) {
 void Monitor::show_report() {
   plots_->show_report(*report_);
   tables_->show_report(*report_, tracker_.holes());
+  explanation_->show_report(*report_, plots_->spectrum().presentation());
   next_waveform_s_ = 0;
   show_waveform(plots_->spectrum().spectrum());
   show_headline();
   show_selection();
+}
+
+void Monitor::explain_frequency(double hz) {
+  if (!report_) return;
+  const bool opens = explanation_->isHidden();
+  explanation_->choose(hz);
+  if (opens) tables_->setSizes({3000, 3000, 4000});
+  explanation_->show_report(*report_, plots_->spectrum().presentation());
 }
 
 void Monitor::show_headline() {

@@ -6,6 +6,7 @@
 #include "gui/plots/bearing_plot.h"
 #include "gui/plots/chart_plot.h"
 #include "gui/plots/plot_stack.h"
+#include "gui/views/explanation_view.h"
 #include "gui/views/monitor_tables.h"
 
 namespace mpsense {
@@ -40,9 +41,11 @@ class Monitor final : public QWidget {
   void show_report();
   void show_headline();
   void show_selection();
+  void explain_frequency(double hz);
 
   PlotStack* plots_;
   MonitorTables* tables_;
+  ExplanationView* explanation_;
   ChartPlot* waveform_;
   BearingPlot* bearings_;
   QLabel* headline_;

@@ -29,6 +29,9 @@ QTabWidget* MonitorTables::add_side(const QString& name,
       }
       on_selection();
     };
+    connect(table, &QTableView::clicked, this, [this, chosen = table] {
+      if (const auto band = chosen->selected(); band && on_click) on_click(band->center_hz());
+    });
   }
   addWidget(side);
   return side;

@@ -15,6 +15,8 @@ class MonitorTables final : public QSplitter {
   MonitorTables();
 
   std::function<void()> on_selection;
+  /// Is told the middle of a row that was clicked.
+  std::function<void(double hz)> on_click;
 
   /// For a new scan.
   void begin(const Presentation& presentation, ChannelPlan channels);

@@ -41,10 +41,10 @@ void measure_frame_rate(size_t bins) {
   std::string plan = "name,lo,hi\n";
   for (int i = 0; i < 40; ++i)
     plan += fmt::format("Ch {},{},{}\n", i, 910000000 + 250000 * i, 910250000 + 250000 * i);
-  MainWindow window({.source = {"sim"},
-                     .plan = {.bins = bins},
-                     .output = {.plan = folder.write("plan.csv", plan)},
-                     .emissions = {.list = true, .alerts = true}});
+  MainWindow window(
+      {{.source = {"sim"}, .plan = {.bins = bins}, .channel_plan = folder.write("plan.csv", plan)},
+       {},
+       {.list = true, .alerts = true}});
   window.resize(1600, 1000);
   window.show();
   window.restart();
@@ -89,7 +89,7 @@ void measure_full_waterfall(size_t cells) {
 }
 
 void measure_memory(double seconds) {
-  MainWindow window({.source = {"uhd:type=virtual", {.rate_hz = 10e6, .center_hz = 98e6}}});
+  MainWindow window({{.source = {"uhd:type=virtual", {.rate_hz = 10e6, .center_hz = 98e6}}}});
   window.resize(1600, 1000);
   window.show();
   window.restart();

@@ -35,6 +35,21 @@ TEST_F(Window, OpensADroppedRecordingAfterAskingWhatItDoesNotSayAndSeeks) {
   EXPECT_TRUE(lists({434.12e6}, 500)) << "it has started again";
 }
 
+TEST_F(Window, AClickOnABandSaysWhatEachWitnessFoundThere) {
+  Scene scene = quiet_scene(0.5);
+  scene.emitters = {tone_at(200e3, -30), wide_signal(Emitter::Kind::noise, -300e3, 100e3, 20)};
+  start(folder_.write("a.cf32", bytes_of(render_scene(scene))), {{"rate", "1024k"}, {"center", "100M"}});
+  ASSERT_TRUE(says("status-source", "Finished"));
+  auto& why = find<QTextBrowser>("explanation");
+  EXPECT_FALSE(why.isVisible());
+  QTest::mouseClick(spectrum().canvas(), Qt::LeftButton, {}, above(99.7e6));
+  EXPECT_TRUE(soon([&] { return why.toPlainText().contains("is occupied"); }));
+  EXPECT_TRUE(why.isVisible());
+  QTest::mouseClick(spectrum().canvas(), Qt::LeftButton, {}, above(100.4e6));
+  EXPECT_TRUE(soon([&] { return why.toPlainText().contains("is in a hole"); }));
+  EXPECT_THAT(why.toPlainText().toStdString(), HasSubstr("would have shown (power -60"));
+}
+
 TEST_F(Window, RetunesTheUsrpAndSurvivesAnUnplug) {
   start("uhd:type=virtual,abort_on_close=1,unplug_file=" + folder_.path("out"),
         {{"center", "100M"}, {"rate", "1M"}});

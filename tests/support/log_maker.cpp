@@ -1,6 +1,7 @@
 #include "tests/support/log_maker.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <cstdlib>

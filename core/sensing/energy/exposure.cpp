@@ -1,5 +1,7 @@
 #include "core/sensing/energy/exposure.h"
 
+#include <utility>
+
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
 
@@ -57,6 +59,16 @@ void Exposure::merge(Exposure&& later) {
   frames += later.frames;
   clipped_frames += later.clipped_frames;
   ruined_frames += later.ruined_frames;
+  examined += later.examined;
+  for (size_t kind = 0; kind < faulty.size(); ++kind) faulty.at(kind) += later.faulty.at(kind);
+}
+
+void Exposure::merge_thin_rows() {
+  for (Row& row : std::exchange(rows, {})) {
+    if (row.frames == 0) continue;
+    if (rows.empty() || (row.frames >= 2 && rows.back().frames >= 2)) rows.emplace_back();
+    rows.back().merge(std::move(row));
+  }
 }
 
 }  // namespace mpsense

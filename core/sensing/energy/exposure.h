@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "core/base/numbers.h"
 #include "core/dsp/frame_shape.h"
+#include "core/dsp/sample_faults.h"
 
 namespace mpsense {
 
@@ -44,6 +46,8 @@ struct Exposure {
   uint64_t frames = 0;          ///< Usable ones.
   uint64_t clipped_frames = 0;  ///< With any sample at the rail.
   uint64_t ruined_frames = 0;   ///< With so many that the spectrum is distorted.
+  uint64_t examined = 0;        ///< Stretches of samples, and those of them that had each SampleFault.
+  std::array<uint64_t, sample_fault_kinds> faulty{};
 
   /// Makes the rows long enough to hold frames up to number `frame_count`.
   void reach(uint64_t frame_count);
@@ -52,6 +56,8 @@ struct Exposure {
   [[nodiscard]] bool wants_snapshot(uint64_t frame) const;
   /// `later` must hold later frames.
   void merge(Exposure&& later);
+  /// Merges each row of under two frames into a neighbour. No frame may be added after that.
+  void merge_thin_rows();
 };
 
 }  // namespace mpsense

@@ -133,13 +133,10 @@ class Tester {
     if (measure(ratio).peak <= levels.seed) return;
     const auto fixed = float(settings_.fixed_level.value_or(0) / level);
     const auto above = [&](size_t i, float limit) { return ratio[i] > limit && ratio[i] > fixed * inverse[i]; };
-    for (size_t i = 0; i < ratio.size(); ++i) {
-      if (!above(i, levels.seed)) continue;
-      size_t first = i;
-      while (first > 0 && above(first - 1, levels.spread)) --first;
-      while (i + 1 < ratio.size() && above(i + 1, levels.spread)) ++i;
-      const size_t end = step == 1 ? i + 1 : i * step + wide_bins;
-      std::fill(hits_.begin() + long(first * step), hits_.begin() + long(end), 1);
+    for (const Run run : find_runs({0, ratio.size()}, [&](size_t i) { return above(i, levels.spread); })) {
+      if (find_runs(run, [&](size_t i) { return above(i, levels.seed); }).empty()) continue;
+      const size_t end = step == 1 ? run.end : (run.end - 1) * step + wide_bins;
+      std::fill(hits_.begin() + long(run.first * step), hits_.begin() + long(end), 1);
     }
   }
 
@@ -156,8 +153,9 @@ class Tester {
 
 }  // namespace
 
-std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& floor,
-                             const TestSettings& settings) {
+void test_scales(const TestSettings& settings, Reading& reading) {
+  const std::vector<Row>& rows = reading.exposure->rows;
+  const NoiseFloor& floor = reading.floor;
   Tester tester(floor, settings);
   Row whole{.sum = Floats(floor.shape.size())};
   double noise_sum = 0;
@@ -193,7 +191,7 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
       1;
   const double looks = settings.looks.of(whole.frames);
   const double lasting_ghosts = quantile(row_ghosts, 1 - least_deaf_rows);
-  std::vector<Bin> bins(floor.shape.size());
+  std::vector<Bin>& bins = reading.survey.bins;
   for (size_t k = 0; k < bins.size(); ++k) {
     const double noise = floor.shape[k] * noise_sum / frames;
     const double ghosts = whole.allowance / frames;
@@ -207,18 +205,15 @@ std::vector<Bin> test_scales(const std::vector<Row>& rows, const NoiseFloor& flo
              (excess + 2 * std::sqrt(noise * (noise + 2 * excess) / looks) + 3 * ghost);
     };
     const double sensitivity = needed(ghosts);
-    const bool masked = settings.free_below ? sensitivity > *settings.free_below
-                                            : needed(lasting_ghosts) > most_deafness * needed(0);
+    reading.deafened[k] = needed(lasting_ghosts) > most_deafness * needed(0);
     bins[k] = {
-        .state = masked ? State::masked : State::hole,
         .mean = float(mean),
         .floor = float(noise),
         .threshold = float(threshold),
         .sensitivity = float(sensitivity),
         .wideband = float(settings.fixed_level ? sensitivity / noise : wide_needed + 2 * ghosts / noise)};
-    if (tester.hit(k) || mean > threshold) bins[k].state = State::occupied;
+    if (tester.hit(k) || mean > threshold) reading.above[k] = Above::signal;
   }
-  return bins;
 }
 
 }  // namespace mpsense

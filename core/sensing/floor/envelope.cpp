@@ -42,17 +42,15 @@ constexpr double most_upturn_db = 1.5;  ///< Over the last three tenths.
 
 class Envelope {
  public:
-  Envelope(std::span<const double> db, double sigma_db, bool rolls_off)
+  Envelope(std::span<const double> db, double sigma_db)
       : db_(db), tolerance_(on_curve_db + 2 * sigma_db), last_(db.size() - 1), weight_(db.size(), 1) {
     for (size_t j = 0; j <= last_; ++j) {
       const double u = 2 * (double(j) + 0.5) / double(db.size()) - 1;
       basis_.emplace_back(1, u, u * u, u * u * u * u);
     }
     const size_t tenth = db.size() / 10;
-    if (rolls_off) {
-      first_inner_ = is_shelf(db.first(tenth)) ? 0 : tenth;
-      outer_above_ = is_shelf(db.last(tenth)) ? 0 : tenth;
-    }
+    first_inner_ = is_shelf(db.first(tenth)) ? 0 : tenth;
+    outer_above_ = is_shelf(db.last(tenth)) ? 0 : tenth;
     discount_plateaus(steepest_floor_db + 3 * sigma_db);
     discount_hump(sigma_db);
   }
@@ -177,8 +175,8 @@ class Envelope {
 
 }  // namespace
 
-std::vector<double> fit_envelope(std::span<const double> db, double sigma_db, bool rolls_off) {
-  return Envelope(db, sigma_db, rolls_off).fit();
+std::vector<double> fit_envelope(std::span<const double> db, double sigma_db) {
+  return Envelope(db, sigma_db).fit();
 }
 
 }  // namespace mpsense

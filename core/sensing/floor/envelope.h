@@ -9,7 +9,7 @@ namespace mpsense {
 ///
 /// The shape is a + b u + c u^2 + d u^4: tilt, dome and roll-off. The curve chosen is the one that most cells
 /// lie on and fewest lie below, so a band may be mostly occupied. `sigma_db` is the cells' scatter on noise.
-/// With `rolls_off`, the outer tenths may fall below the curve, as filter edges do.
-[[nodiscard]] std::vector<double> fit_envelope(std::span<const double> db, double sigma_db, bool rolls_off);
+/// The outer tenths may fall below the curve, as filter edges do.
+[[nodiscard]] std::vector<double> fit_envelope(std::span<const double> db, double sigma_db);
 
 }  // namespace mpsense

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/dsp/runs.h"
 #include "core/dsp/vectors.h"
 #include "core/dsp/window.h"
 #include "core/sensing/floor/envelope.h"
@@ -23,6 +24,11 @@ constexpr double one_look_db = 4.34;
 /// Few receivers fall further than this, at this share of the span from their centre. Many signals do.
 constexpr double usual_dome_db = 5.5;
 constexpr double dome_reach = 0.3;
+/// A response has at least this share of its fall in its outer tenth. A parabola has a third.
+constexpr double least_edge_fall = 0.15;
+/// An AGC answers a burst that lifts the power of the whole band by 6 dB, and moves the gain by under 12 dB.
+constexpr double loud_ratio = 4;
+constexpr double most_agc_rise = 16;
 /// A cell this far below the fitted floor is on the filter's edge.
 constexpr double edge_db = 3;
 /// A receiver's level drifts by less than this between rows.
@@ -65,21 +71,17 @@ class Estimator {
                            strongest_bin_db() - window_sidelobe_db};
     const auto [first, end, outside, doubt] = passband(quiet);
     std::vector<double> curve = quiet_db_;
-    std::vector<State> sight(cells_, outside);
-    const bool rolls_off = !context_.looks.shape.real;
-    std::ranges::copy(fit_envelope(std::span(quiet_db_).subspan(first, end - first), sigma_db_, rolls_off),
+    std::vector<Sight> sight(cells_, outside);
+    std::ranges::copy(fit_envelope(std::span(quiet_db_).subspan(first, end - first), sigma_db_),
                       curve.begin() + long(first));
     std::fill(curve.begin(), curve.begin() + long(first), curve[first]);
     std::fill(curve.begin() + long(end), curve.end(), curve[end - 1]);
     for (size_t j = first; j < end; ++j) {
-      sight[j] = quiet_db_[j] < curve[j] - edge_db - 3 * sigma_db_ ? State::edge : State::hole;
+      sight[j] = quiet_db_[j] < curve[j] - edge_db - 3 * sigma_db_ ? Sight::edge : Sight::clear;
     }
     floor_.doubt = doubt;
-    const auto fit_at = [&](double share) { return curve[size_t(share * double(cells_))]; };
-    const bool humped =
-        end - first == cells_ &&
-        fit_at(0.5) - std::max(fit_at(0.5 - dome_reach), fit_at(0.5 + dome_reach)) > usual_dome_db;
-    if (!context_.passband && humped) floor_.doubt = std::max(doubt, Doubt::unless_signals);
+    if (!context_.passband && end - first == cells_ && is_hump(curve))
+      floor_.doubt = std::max(doubt, Doubt::unless_signals);
     if (!context_.passband && has_shoulder(quiet, curve))
       floor_.doubt = std::max(doubt, end - first == cells_ ? Doubt::strong : Doubt::unless_signals);
     floor_.absorbs_db = ripple_db + 2 * sigma_db_;
@@ -109,6 +111,37 @@ class Estimator {
     return quantile(std::move(powers), share);
   }
 
+  /// A receiver's response falls all the way to its edges. A signal's flanks level out on the noise beside it.
+  [[nodiscard]] bool is_hump(const std::vector<double>& curve) const {
+    const auto at = [&](const std::vector<double>& db, double share) {
+      return db[std::min(cells_ - 1, size_t(share * double(cells_)))];
+    };
+    const auto levels_out = [&](double edge, double inside) {
+      return at(quiet_db_, inside) - at(quiet_db_, edge) <
+             least_edge_fall * (at(curve, 0.5) - at(quiet_db_, edge));
+    };
+    return at(curve, 0.5) - std::max(at(curve, 0.5 - dome_reach), at(curve, 0.5 + dome_reach)) >
+               usual_dome_db &&
+           (levels_out(0, 0.1) || levels_out(1, 0.9));
+  }
+
+  /// An AGC answers a strong burst, so a rise that begins with one and outlasts it is no signal of its own.
+  void follow_agc(const std::vector<double>& measured) {
+    const size_t rows = measured.size();
+    for (const Run run : find_runs({0, rows}, [&](size_t r) { return floor_.level[r] < measured[r]; })) {
+      const auto too_high = [&](size_t r) { return measured[r] > most_agc_rise * floor_.level[r]; };
+      const bool outlasts = run.size() > 2 && !floor_.follows_burst(run.end - 1);
+      if (!floor_.follows_burst(run.first) || !outlasts || !find_runs(run, too_high).empty()) continue;
+      std::copy_n(measured.begin() + long(run.first), run.size(), floor_.level.begin() + long(run.first));
+    }
+    // Nor may the next interval hold such a rise down to the level before it.
+    const auto lifted = find_runs(
+        {0, rows}, [&](size_t r) { return floor_.level[r] > from_db(drift_db) * floor_.lowest_level; });
+    const bool stays_lifted =
+        !lifted.empty() && lifted.back().end == rows && floor_.follows_burst(lifted.back().first);
+    if (stays_lifted || floor_.loud.back()) floor_.lowest_level = 0;
+  }
+
   /// A row's level is what its quietest cells have gained over their own quiet times.
   void follow_level() {
     floor_.level.assign(rows_.size(), 1);
@@ -122,10 +155,14 @@ class Estimator {
       // The level has fallen only if all cells have: a wide signal's rare pause lowers many of them.
       measured[r] = unit * std::max(quantile(gains, (1 - most_busy_cells) / 2),
                                     std::min(1.0, quantile(gains, most_busy_rows)));
+      double excess = 0;
+      for (size_t j = 0; j < cells_; ++j) excess += power_[j][r] - loud_ratio * usual[j] * measured[r] / unit;
+      floor_.loud.push_back(excess > 0);
     }
     const double tolerance = from_db(drift_db + one_look_db / std::sqrt(cell_looks_));
     floor_.level = track_level(measured, row_frames_ * context_.frame_s, tolerance, context_.level_before);
     floor_.lowest_level = std::ranges::min(floor_.level);
+    if (!context_.fixed_gain) follow_agc(measured);
   }
 
   /// Averages each cell over the rows in which it was quiet, and takes its lower bins, past any narrow lines.
@@ -163,17 +200,17 @@ class Estimator {
   /// A radio's passband is known, so its pedestal is never taken for a filter's.
   [[nodiscard]] Pedestal passband(const QuietCells& quiet) const {
     const auto known = context_.passband;
-    if (!known) return context_.looks.shape.real ? Pedestal{0, cells_} : find_pedestal(quiet);
+    if (!known) return find_pedestal(quiet, context_.looks.shape.real);
     const auto cell_at = [&](double share) {
       return size_t(std::lround(std::clamp(share, 0.0, 1.0) * double(cells_)));
     };
     if (!context_.radio) {
       const size_t first = std::min(cell_at(known->lo_hz), cells_ - least_cells);
-      return {first, std::max(cell_at(known->hi_hz), first + least_cells), State::stopband};
+      return {first, std::max(cell_at(known->hi_hz), first + least_cells), Sight::stopband};
     }
     // The fit lets its outer tenths fall away, so it is given an eighth more on each side.
     const double more = std::max(known->width_hz() / 8, 2 / double(cells_));
-    return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more), State::edge};
+    return {cell_at(known->lo_hz - more), cell_at(known->hi_hz + more), Sight::edge};
   }
 
   [[nodiscard]] std::vector<double> with_ripple(const std::vector<double>& curve) const {
@@ -205,6 +242,10 @@ class Estimator {
 };
 
 }  // namespace
+
+bool NoiseFloor::follows_burst(size_t row) const {
+  return loud[row] || (row > 0 && loud[row - 1]) || (row > 1 && loud[row - 2]);
+}
 
 NoiseFloor estimate_floor(const std::vector<Row>& rows, const FloorContext& context) {
   return Estimator(rows, context).estimate();

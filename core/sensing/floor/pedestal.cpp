@@ -35,7 +35,7 @@ double sustained_top(std::span<const double> db) {
 
 /// Whether most of the cells outside a pedestal lie on one smooth curve, as a receiver's noise does.
 bool smooth_outside(const QuietCells& cells, size_t first, size_t end) {
-  const std::vector<double> curve = fit_envelope(cells.db, cells.sigma_db, true);
+  const std::vector<double> curve = fit_envelope(cells.db, cells.sigma_db);
   size_t on_curve = 0;
   for (size_t j = 0; j < curve.size(); ++j)
     on_curve += size_t((j < first || j >= end) && std::abs(cells.db[j] - curve[j]) < 0.5 + 2 * cells.sigma_db);
@@ -44,7 +44,7 @@ bool smooth_outside(const QuietCells& cells, size_t first, size_t end) {
 
 }  // namespace
 
-Pedestal find_pedestal(const QuietCells& cells) {
+Pedestal find_pedestal(const QuietCells& cells, bool real) {
   const auto db = cells.db;
   const Pedestal whole{0, db.size()};
   const double top = sustained_top(db);
@@ -60,7 +60,8 @@ Pedestal find_pedestal(const QuietCells& cells) {
   const size_t width = found.end - found.first;
   const bool one_piece = std::ranges::all_of(db.subspan(found.first, width),
                                              [&](double cell) { return cell > level - below_top_db; });
-  const bool at_centre = found.first <= db.size() / 2 + 2 && found.end + 2 >= db.size() / 2;
+  const bool at_centre =
+      (found.first <= db.size() / 2 + 2 && found.end + 2 >= db.size() / 2) || (real && found.first <= 2);
   const bool smooth = smooth_outside(cells, found.first, found.end);
   const bool rounding = foot < cells.rounding_db + near_rounding_db;
   const bool like_a_filter = depth >= highest_usual_signal_db || !smooth || rounding;
@@ -71,7 +72,7 @@ Pedestal find_pedestal(const QuietCells& cells) {
   while (found.end - found.first > 3 && db[found.end - 3] > db[found.end - 2] + skirt_slope_db) --found.end;
   if (double(width) < usual_passband_share * double(db.size())) found.doubt = Doubt::unless_signals;
   if (smooth && !rounding && depth < widest_range_db)
-    found = {found.first, found.end, State::no_floor, Doubt::strong};
+    found = {found.first, found.end, Sight::no_floor, Doubt::strong};
   return found;
 }
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/model/report.h"
+#include "core/sensing/floor/sight.h"
 
 namespace mpsense {
 
@@ -26,14 +26,14 @@ struct QuietCells {
 struct Pedestal {
   size_t first = 0;
   size_t end = 0;
-  State outside = State::stopband;
+  Sight outside = Sight::stopband;
   Doubt doubt = Doubt::none;
 };
 
 /// A recording that was filtered digitally is a pedestal with nothing beside it but the filter's sidelobes, or
 /// the rounding of the samples. So is a strong signal, except that real noise lies beside it. Returns all the
-/// cells when there is no filter.
-[[nodiscard]] Pedestal find_pedestal(const QuietCells& cells);
+/// cells when there is no filter. The passband of `real` samples starts near 0 Hz, or lies in their middle.
+[[nodiscard]] Pedestal find_pedestal(const QuietCells& cells, bool real);
 
 /// Whether a fitted floor ends in a cliff with a level shelf below it. A receiver rolls off gradually, so that
 /// floor is a signal that leaves only the edges free.

@@ -9,9 +9,24 @@
 #include "core/base/units.h"
 #include "core/sensing/logs/log_floor.h"
 #include "core/sensing/logs/log_tests.h"
+#include "core/sensing/witnesses/witnesses.h"
 
 namespace mpsense {
 namespace {
+
+constexpr Testimony row_is_dead{"health", Claim::blindness,
+                                "the log holds no real values here: they are missing, or all alike",
+                                State::no_samples, "Check the program that wrote it, and its radio"};
+constexpr Testimony row_is_partial{"losses", Claim::objection,
+                                   "the log misses this band for part of the report", State::outage};
+constexpr Testimony row_is_whole{"losses", Claim::note, "every sweep of the report holds this band"};
+constexpr Testimony row_rose{"level", Claim::objection,
+                             "the log's floor has risen, so a signal may fill the band", State::no_floor,
+                             "If that is noise, scan the log from there on, or give --threshold"};
+constexpr Testimony row_fell{"level", Claim::objection,
+                             "the log's floor has fallen, so the receiver may be deaf", State::no_floor,
+                             "If it is sound, scan the log from there on, or give --threshold"};
+constexpr Testimony row_held{"level", Claim::note, "the floor is at its usual level"};
 
 /// Rows whose bins differ in width by more than this come from different settings, and are judged apart.
 constexpr double like_bins_ratio = 1.25;
@@ -112,7 +127,7 @@ void LogDetector::fit(Stretch& stretch) {
   for (const RowSum* row : stretch.sums) {
     for (const RowSum::Sums& bin : row->bins) {
       const size_t k = stretch.ratios.size();
-      const bool seen = stretch.floor.sight[k] != State::no_samples;
+      const bool seen = stretch.floor.sight[k] != Sight::none;
       stretch.ratios.push_back(seen ? float(bin.power / bin.count / from_db(stretch.floor.db[k])) : NAN);
     }
   }
@@ -167,12 +182,13 @@ std::vector<bool> LogDetector::find_signals(const Stretch& stretch, double chanc
   }
   if (variance == 0) return raised;
   const std::vector<bool> lasting = find_raised(steady, stretch.noise(looks / variance, chance));
-  for (size_t begin = 0, end = 0; begin < raised.size(); begin = end + 1) {
+  const auto lasts = [&](size_t k) { return lasting[k] && !std::isnan(stretch.ratios[k]); };
+  for (const auto [begin, end] : find_runs({0, raised.size()}, lasts)) {
     double usual = 0;
     double now = 0;
-    for (end = begin; end < raised.size() && lasting[end] && !std::isnan(stretch.ratios[end]); ++end) {
-      usual += steady[end] - 1;
-      now += stretch.ratios[end] - 1;
+    for (size_t k = begin; k < end; ++k) {
+      usual += steady[k] - 1;
+      now += stretch.ratios[k] - 1;
     }
     // A signal that has gone lingers in the average, so this report must show a part of it too.
     if (now > std::abs(usual) / 4) std::fill(raised.begin() + long(begin), raised.begin() + long(end), true);
@@ -180,46 +196,82 @@ std::vector<bool> LogDetector::find_signals(const Stretch& stretch, double chanc
   return raised;
 }
 
-LogSurvey LogDetector::judge(const Stretch& stretch, double duration_s, double chance) const {
+void LogDetector::testify_to_level(const Stretch& stretch, size_t row, Findings& findings) const {
+  const double usual_db = memory_.at(stretch.layouts[row]).lowest_floor_db;
+  const double rise_db = level_of(stretch.spectrum.rows[row].of(stretch.floor.db)) - usual_db;
+  if (threshold_db_ || !std::isfinite(rise_db)) return;
+  const bool rose = rise_db > risen_floor_db + 2 * stretch.floor.wander_db;
+  findings.add(rose ? row_rose : (rise_db < -deafened_floor_db ? row_fell : row_held),
+               {{"change_db", rise_db}});
+}
+
+void LogDetector::testify(const Stretch& stretch, double duration_s, double chance,
+                          std::vector<View>& views) const {
   const LogFloor& floor = stretch.floor;
   const std::vector<bool> raised = threshold_db_ ? std::vector<bool>() : find_signals(stretch, chance);
   const double limit = stretch.noise(stretch.scatter.looks * stretch.sweeps, chance).limit();
   const double peak_limit_db =
       to_db(stretch.noise(stretch.scatter.looks, chance / stretch.sweeps).limit()) + gain_wobble_db;
-  std::vector<Bin> bins(floor.db.size());
-  for (size_t r = 0; r < stretch.sums.size(); ++r) {
-    const RowSum& row = *stretch.sums[r];
-    const BinRun run = stretch.spectrum.rows[r];
-    const double usual_db = memory_.at(stretch.layouts[r]).lowest_floor_db;
-    const double rise_db = std::isfinite(usual_db) ? level_of(run.of(floor.db)) - usual_db : 0;
-    const bool moved = rise_db > risen_floor_db + 2 * floor.wander_db || rise_db < -deafened_floor_db;
-    for (size_t k = run.begin; k < run.end; ++k) {
-      if (floor.sight[k] == State::no_samples) continue;
-      const RowSum::Sums& sums = row.bins[k - run.begin];
+  std::vector<Bin> bins;
+  std::vector<Above> above;
+  for (const RowSum* row : stretch.sums) {
+    for (const RowSum::Sums& sums : row->bins) {
+      const size_t k = bins.size();
+      Bin& bin = bins.emplace_back();
+      above.emplace_back();
+      if (floor.sight[k] == Sight::none) continue;
       const double noise = from_db(floor.db[k]);
       const double threshold = threshold_db_ ? from_db(*threshold_db_) : limit * noise;
-      Bin& bin = bins[k] = {.state = floor.sight[k],
-                            .mean = float(sums.power / sums.count),
-                            .floor = float(noise),
-                            .threshold = float(threshold),
-                            .sensitivity = float(from_db(sure_above_db) * threshold)};
+      bin = {.mean = float(sums.power / sums.count),
+             .floor = float(noise),
+             .threshold = float(threshold),
+             .sensitivity = float(from_db(sure_above_db) * threshold)};
       const bool burst =
           sums.peak_db > std::max(floor.db[k] + peak_limit_db, threshold_db_.value_or(-HUGE_VAL));
-      if (burst || (threshold_db_ ? bin.mean > threshold : raised[k])) {
-        bin.state = State::occupied;
-      } else if (sums.count < row.sweeps || row.spanned_s < duration_s - unspanned_s) {
-        bin.state = State::outage;
-      } else if (threshold_db_) {
-        bin.state = bin.state == State::no_floor ? State::hole : bin.state;
-      } else if (moved) {
-        bin.state = State::no_floor;
-      }
+      if (burst || (threshold_db_ ? bin.mean > threshold : raised[k])) above[k] = Above::signal;
     }
   }
-  return lay_on_grid(stretch.spectrum, bins, stretch.scatter.own_noise_bins.value_or(1));
+  const std::vector<Above> found = above;
+  close_detections(above);
+  // A guard bin counts only beside its signal, with no dead bin between them.
+  std::vector<bool> signal(bins.size());
+  const auto guarded = [&](size_t k) { return above[k] == Above::signal && floor.sight[k] != Sight::none; };
+  for (const Run run : find_runs({0, bins.size()}, guarded)) {
+    const auto own = std::span(found).subspan(run.first, run.size());
+    std::fill_n(signal.begin() + long(run.first), run.size(), std::ranges::count(own, Above::signal) > 0);
+  }
+
+  double heard_hz = stretch.spectrum.band.lo_hz;
+  for (size_t r = 0; r < stretch.sums.size(); ++r) {
+    const RowSum& row = *stretch.sums[r];
+    const RowLayout& layout = stretch.layouts[r];
+    const BinRun run = stretch.spectrum.rows[r];
+    const Band heard{std::min(heard_hz, layout.band.lo_hz), layout.band.hi_hz};
+    heard_hz = std::max(heard_hz, heard.hi_hz);
+    Evidence evidence({layout.first_hz,
+                       layout.bin_hz,
+                       stretch.scatter.own_noise_bins.value_or(layout.noise_bins),
+                       {bins.begin() + long(run.begin), bins.begin() + long(run.end)}},
+                      heard);
+    std::vector<Sight> sight(floor.sight.begin() + long(run.begin), floor.sight.begin() + long(run.end));
+    if (threshold_db_) std::ranges::replace(sight, Sight::no_floor, Sight::clear);
+    evidence.add_where(above_threshold, [&](size_t k) { return bool(signal[run.begin + k]); });
+    evidence.add_where(would_have_shown, [&](size_t k) { return sight[k] != Sight::none; });
+    testify_to_sight(sight, evidence);
+    testify_to_level(stretch, r, evidence);
+    if (std::ranges::count(row.bins, 0U, &RowSum::Sums::count) == std::ssize(row.bins) && row.bins.size() > 1)
+      evidence.add(row_is_dead);
+    const auto partial = [&](size_t k) {
+      return sight[k] != Sight::none &&
+             (row.bins[k].count < row.sweeps || row.spanned_s < duration_s - unspanned_s);
+    };
+    evidence.add_where(row_is_partial, partial);
+    evidence.add_where(row_is_whole, [&](size_t k) { return sight[k] != Sight::none && !partial(k); });
+    views.push_back({std::move(evidence), heard, heard});
+  }
 }
 
-std::vector<std::vector<LogSurvey>> LogDetector::detect(std::span<const LogInterval> intervals) {
+std::vector<std::vector<View>> LogDetector::detect(std::span<const LogInterval> intervals) {
   if (memory_.size() > most_rows_remembered && memory_.size() > 2 * intervals[0].rows.size()) memory_.clear();
   for (const LogInterval& interval : intervals) {
     for (const auto& [layout, sum] : interval.rows) memory_[layout].changes.add(sum);
@@ -231,14 +283,14 @@ std::vector<std::vector<LogSurvey>> LogDetector::detect(std::span<const LogInter
       remember(stretch, interval.utc);
     }
   }
-  std::vector<std::vector<LogSurvey>> surveys(intervals.size());
+  std::vector<std::vector<View>> views(intervals.size());
   for (size_t i = 0; i < intervals.size(); ++i) {
     double bins = 0;
     for (const Stretch& stretch : fitted[i]) bins += double(stretch.ratios.size());
     for (const Stretch& stretch : fitted[i])
-      surveys[i].push_back(judge(stretch, intervals[i].duration_s, pfa_ / tests_a_bin / bins));
+      testify(stretch, intervals[i].duration_s, pfa_ / tests_a_bin / bins, views[i]);
   }
-  return surveys;
+  return views;
 }
 
 }  // namespace mpsense

@@ -6,20 +6,21 @@
 #include <span>
 #include <vector>
 
-#include "core/sensing/logs/log_surveys.h"
+#include "core/sensing/judge/combine.h"
 #include "core/sensing/logs/scatter.h"
 
 namespace mpsense {
 
-/// Decides the state of every bin of a log of spectra, report after report. A log says neither how its values
+/// The witnesses of a log of spectra, report after report. A log says neither how its values
 /// scatter nor where its floor lies, so both are learnt from it.
 class LogDetector {
  public:
   /// `pfa` is the chance that noise alone puts a signal in a report. `threshold_db` replaces the floor.
   LogDetector(double pfa, std::optional<double> threshold_db) : pfa_(pfa), threshold_db_(threshold_db) {}
 
-  /// Learns from all the intervals, which follow those of the last call, and then surveys each.
-  [[nodiscard]] std::vector<std::vector<LogSurvey>> detect(std::span<const LogInterval> intervals);
+  /// Learns from all the intervals, which follow those of the last call, and returns a view of each of their
+  /// rows.
+  [[nodiscard]] std::vector<std::vector<View>> detect(std::span<const LogInterval> intervals);
 
  private:
   struct Stretch;
@@ -39,7 +40,8 @@ class LogDetector {
   void fit(Stretch& stretch);
   void remember(const Stretch& stretch, double utc);
   [[nodiscard]] std::vector<bool> find_signals(const Stretch& stretch, double chance) const;
-  [[nodiscard]] LogSurvey judge(const Stretch& stretch, double duration_s, double chance) const;
+  void testify(const Stretch& stretch, double duration_s, double chance, std::vector<View>& views) const;
+  void testify_to_level(const Stretch& stretch, size_t row, Findings& findings) const;
 
   double pfa_;
   std::optional<double> threshold_db_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/dsp/runs.h"
 #include "core/sensing/logs/scatter.h"
 
 namespace mpsense {
@@ -18,6 +19,8 @@ constexpr double octave_origin_hz = 5e6;
 constexpr float deepest_ripple_db = 6;
 /// Steps between hops that are smaller than this are only the error in their levels.
 constexpr float least_gain_step_db = 0.2F;
+/// The gain of any tuner differs by up to this from one hop to the next.
+constexpr float uneven_tuner_db = 1.7F;
 /// A step between two hops may be this many of the log's usual ones.
 constexpr float usual_steps_allowed = 4;
 /// Three seams cannot show a habit, so only steps up to this are believed there.
@@ -45,7 +48,9 @@ void walk(std::span<const FloorCell> cells, const EnvelopeRules& rules, float st
     if (std::max(from.db, to.db) <= level + rules.tolerance_db)
       rise = std::max(rise, std::min(float(rules.ripple_db_hz * distance_hz), rules.tolerance_db / 3));
     // A change of gain lifts signal and floor alike. A signal that runs on across the seam lifts neither.
-    if (to.hop != from.hop) rise += std::clamp(to.db - from.db, 0.F, step_db);
+    const float step = to.db - from.db;
+    const bool slight = step < uneven_tuner_db && rules.tolerance_db < uneven_tuner_db;
+    if (to.hop != from.hop) rise += std::clamp(step, 0.F, slight ? uneven_tuner_db : step_db);
     level = std::min(to.db, level + rise);
     curve[at(i)] = std::min(curve[at(i)], level);
   }
@@ -92,9 +97,10 @@ LogCurve plateaus(std::span<const FloorCell> cells, const EnvelopeRules& rules, 
 float gain_allowance_db(std::span<const FloorCell> cells) {
   LogCurve steps;
   float quiet_before = 0;
-  for (size_t begin = 0, end = 0; begin < cells.size(); begin = end) {
+  const auto in_one_hop = [&](size_t j) { return cells[j].hop == cells[j - 1].hop; };
+  for (const auto [begin, end] : split_runs({0, cells.size()}, in_one_hop)) {
     LogCurve hop;
-    for (; end < cells.size() && cells[end].hop == cells[begin].hop; ++end) hop.push_back(cells[end].db);
+    for (size_t j = begin; j < end; ++j) hop.push_back(cells[j].db);
     const float quiet = level_of(hop, 0.25);
     if (begin > 0) {
       const float at_seam = cells[begin].db - cells[begin - 1].db;

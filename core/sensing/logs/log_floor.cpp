@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "core/base/numbers.h"
+#include "core/dsp/runs.h"
 #include "core/sensing/logs/log_envelope.h"
+#include "core/sensing/logs/log_gaps.h"
 #include "core/sensing/logs/scatter.h"
 
 namespace mpsense {
@@ -54,15 +56,20 @@ struct Service {
   double station_hz;  ///< With its skirts.
 };
 
-/// The first row that holds a log's centre applies. Elsewhere, a station is as wide as a GSM carrier.
-constexpr std::array<Service, 8> services{{{{-30e6, 30e6}, 20e3},    // AM
-                                           {{65e6, 108e6}, 300e3},   // FM
-                                           {{174e6, 230e6}, 5.4e6},  // TV, or DAB
-                                           {{470e6, 790e6}, 7.7e6},  // TV
-                                           {{790e6, 821e6}, 9e6},    // LTE, as are the rest
-                                           {{1805e6, 1880e6}, 9e6},
-                                           {{2110e6, 2170e6}, 9e6},
-                                           {{2620e6, 2690e6}, 9e6}}};
+/// The widest steady station that any of the three ITU regions puts in a band. The first row that holds a log's
+/// centre applies. Elsewhere, a station is as wide as a GSM carrier.
+constexpr std::array<Service, 12> services{{{{-30e6, 30e6}, 20e3},     // AM
+                                            {{87.5e6, 108e6}, 300e3},  // FM
+                                            {{54e6, 87.5e6}, 5.4e6},   // TV
+                                            {{174e6, 240e6}, 6.7e6},   // TV, or DAB
+                                            {{470e6, 614e6}, 7.7e6},   // TV
+                                            {{614e6, 862e6}, 9e6},     // TV, or cellular, as are the rest
+                                            {{871e6, 894e6}, 9e6},
+                                            {{930e6, 960e6}, 4.5e6},
+                                            {{1427e6, 1518e6}, 9e6},
+                                            {{1805e6, 2400e6}, 9e6},
+                                            {{2496e6, 2690e6}, 9e6},
+                                            {{3300e6, 4200e6}, 9e6}}};
 constexpr double other_station_hz = 200e3;
 
 bool narrower_than_a_station(Band band) {
@@ -184,8 +191,7 @@ std::vector<float> cell_floors(std::span<const FloorCell> cells, const std::vect
   const float lift = level_of(lifts, 0.4);
   for (size_t j = 0; j < cells.size(); ++j)
     floors[j] = std::min(floors[j], envelope[j] + lift + tolerance_db / 5);
-  for (size_t begin = 0, end = 0; begin < cells.size(); begin = end + 1) {
-    for (end = begin; end < cells.size() && !quiet[end];) ++end;
+  for (const auto [begin, end] : find_runs({0, cells.size()}, [&](size_t j) { return !quiet[j]; })) {
     for (size_t j = begin; j < end; ++j) {
       floors[j] = envelope[j] + lift;
       if (begin == 0 || end == cells.size()) continue;
@@ -199,10 +205,10 @@ std::vector<float> cell_floors(std::span<const FloorCell> cells, const std::vect
 
 /// Draws the cells' floors over their bins, in lines that break at each seam and wherever nothing was seen.
 void draw_floor(const FloorCells& cut, std::span<const float> floors, std::span<float> db) {
-  for (size_t begin = 0, end = 0; begin < floors.size(); begin = end) {
-    for (end = begin + 1; end < floors.size() && cut.cells[end].hop == cut.cells[begin].hop &&
-                          cut.runs[end].begin == cut.runs[end - 1].end;)
-      ++end;
+  const auto joins = [&](size_t j) {
+    return cut.cells[j].hop == cut.cells[j - 1].hop && cut.runs[j].begin == cut.runs[j - 1].end;
+  };
+  for (const auto [begin, end] : split_runs({0, floors.size()}, joins)) {
     spread_levels(floors.subspan(begin, end - begin), {cut.runs[begin].begin, cut.runs[end - 1].end}, db);
   }
 }
@@ -243,7 +249,7 @@ void sink_between_stations(std::span<const float> db, const LogSpectrum& spectru
 
 LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   const size_t bins = spectrum.db.size();
-  LogFloor floor{std::vector<float>(bins, NAN), std::vector<State>(bins, State::no_samples)};
+  LogFloor floor{std::vector<float>(bins, NAN), std::vector<Sight>(bins, Sight::none)};
   const std::vector<float> passband = learn_passband(spectrum);
   std::vector<float> flat(bins);
   std::ranges::transform(spectrum.db, passband, flat.begin(), std::minus());
@@ -270,6 +276,8 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
   floor.roughness_db = std::sqrt(std::max(0.0, squared(spread_db) - squared(spectrum.scatter_db)));
   floor.wander_db = cut.scatter_db;
 
+  sink_to_gaps(flat, spectrum, floor.db);
+
   const bool shown =
       bins >= fewest_bins_for_floor && !narrower_than_a_station(spectrum.band) &&
       double(residuals.size()) * spectrum.bin_hz >= std::min(enough_quiet_hz, spectrum.band.width_hz() / 10);
@@ -277,7 +285,7 @@ LogFloor fit_log_floor(const LogSpectrum& spectrum) {
     floor.db[k] += passband[k];
     // Single looks at noise dip very far, if seldom.
     if (!(spectrum.db[k] > floor.db[k] - blind_db - 8 * spectrum.scatter_db)) continue;
-    floor.sight[k] = passband[k] < -blind_db ? State::stopband : shown ? State::hole : State::no_floor;
+    floor.sight[k] = passband[k] < -blind_db ? Sight::stopband : shown ? Sight::clear : Sight::no_floor;
   }
   return floor;
 }

@@ -2,16 +2,16 @@
 
 #include <vector>
 
-#include "core/model/report.h"
+#include "core/sensing/floor/sight.h"
 #include "core/sensing/logs/log_spectrum.h"
 
 namespace mpsense {
 
 struct LogFloor {
-  std::vector<float> db;     ///< The noise's mean power in each bin. NaN throughout when nothing was seen.
-  std::vector<State> sight;  ///< `hole` where a signal would show, or else why it would not.
-  double wander_db = 0;      ///< The scatter of quiet stretches about the floor.
-  double roughness_db = 0;   ///< The scatter of single quiet bins, beyond what their noise explains.
+  std::vector<float> db;  ///< The noise's mean power in each bin. NaN throughout when nothing was seen.
+  std::vector<Sight> sight;
+  double wander_db = 0;     ///< The scatter of quiet stretches about the floor.
+  double roughness_db = 0;  ///< The scatter of single quiet bins, beyond what their noise explains.
 };
 
 /// Finds the floor under a stretch of a log, from its quiet parts.

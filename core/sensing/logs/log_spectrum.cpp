@@ -60,6 +60,22 @@ std::vector<float> without_peaks(std::span<const float> levels, size_t width) {
   return opened;
 }
 
+/// A hop whose middle lies on a station dips wherever that station ends. Leaves out what lies far under a level
+/// on which a quarter of the hops agree.
+void drop_gaps(std::vector<float>& levels, double scatter_db) {
+  std::erase_if(levels, [](float level) { return std::isnan(level); });
+  std::ranges::sort(levels);
+  const size_t many = std::max(fewest_hops_for_shape, levels.size() / 4);
+  size_t best = 0;
+  const auto spread = [&](size_t first) { return levels[first + many - 1] - levels[first]; };
+  for (size_t first = 0; first + many <= levels.size() && levels[first] <= highest_shoulder_db; ++first)
+    best = spread(first) < spread(best) ? first : best;
+  const double slack_db = agreement_db + 2 * scatter_db;
+  if (levels.size() < many || spread(best) > slack_db / 2 || levels[best] > highest_shoulder_db) return;
+  const double lowest_db = levels[best] - slack_db;
+  std::erase_if(levels, [&](float level) { return level < lowest_db; });
+}
+
 /// Empty when the rows are too few or too noisy to show one.
 std::vector<float> common_shape(const LogSpectrum& spectrum, const std::vector<BinRun>& rows) {
   if (rows.size() < fewest_hops_for_shape || rows[0].size() < fewest_shape_points) return {};
@@ -95,6 +111,7 @@ std::vector<float> common_shape(const LogSpectrum& spectrum, const std::vector<B
   }
   std::vector<float> shape(points);
   for (size_t i = 0; i < points; ++i) {
+    drop_gaps(seen[i], part_scatter_db);
     const float level = level_of(seen[i], crowded ? crowded_hops_share : quiet_share);
     shape[i] = std::isnan(level) ? 0 : std::min(level, crowded ? 0 : highest_shoulder_db);
   }

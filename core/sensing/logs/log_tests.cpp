@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/numbers.h"
+#include "core/dsp/runs.h"
 #include "core/dsp/statistics.h"
 
 namespace mpsense {
@@ -22,15 +23,16 @@ double limit_for(double looks, double chance, double margin_db) {
 /// their own. So each signal grows one way, as far as gives the most power above `level`.
 void grow_signals(std::span<const float> ratios, double level, bool upwards, std::vector<bool>& raised) {
   const auto at = [&](size_t i) { return upwards ? i : ratios.size() - 1 - i; };
-  for (size_t begin = 1, end = 1; begin < ratios.size(); begin = end + 1) {
-    end = begin;
-    if (!raised[at(begin - 1)]) continue;
+  const auto is_open = [&](size_t i) { return !raised[at(i)] && !std::isnan(ratios[at(i)]); };
+  for (const auto [begin, end] : find_runs({0, ratios.size()}, is_open)) {
+    if (begin == 0 || !raised[at(begin - 1)]) continue;
     size_t grown = begin;
-    for (double sum = 0; end < ratios.size() && !raised[at(end)] && !std::isnan(ratios[at(end)]); ++end) {
-      sum += ratios[at(end)] - level;
+    double sum = 0;
+    for (size_t i = begin; i < end; ++i) {
+      sum += ratios[at(i)] - level;
       if (sum <= 0) continue;
       sum = 0;
-      grown = end + 1;
+      grown = i + 1;
     }
     for (size_t i = begin; i < grown; ++i) raised[at(i)] = true;
   }

@@ -68,6 +68,11 @@ std::optional<double> own_noise_bins(std::span<const RowSum* const> rows, bool s
   // After a long interval, rounding to hundredths hides the window.
   const bool too_smooth = deviation_from_steps(steps_across(rows, 4)) < 3 * least_deviation_db;
   if (!too_smooth && !ties_bins(rows, 1, blackman_harris_below)) return std::nullopt;
+  // The domes of hops make near bins alike too, but then steps go on growing past the window's reach.
+  constexpr double grows_no_further = 0.72;
+  const double far_db = deviation_from_steps(steps_across(rows, 8));
+  if (!too_smooth && deviation_from_steps(steps_across(rows, 4)) < grows_no_further * far_db)
+    return std::nullopt;
   return Looks{.shape = {.real = starts_at_dc && ties_bins(rows, 2, blackman_harris_below)}}.noise_bins();
 }
 

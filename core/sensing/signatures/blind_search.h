@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/correlator/engine/stream_correlator.h"
-#include "core/sensing/recognition.h"
 #include "core/sensing/signatures/look.h"
+#include "core/sensing/signatures/recognition.h"
 
 namespace mpsense {
 

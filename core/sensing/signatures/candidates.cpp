@@ -147,7 +147,9 @@ Recognised recognise(std::vector<Candidate> candidates, Band view, double oscill
         taken ? Nature::ghost : nature_of(candidate, ghost_bands(candidates, candidate, view, oscillator_hz));
     if (nature != Nature::signal) result.stirred.emplace_back(candidate.search, own.core);
     if (nature == Nature::either) own.state = State::masked;
-    if (nature != Nature::ghost) result.found.push_back(own);
+    if (nature == Nature::ghost) continue;
+    result.found.push_back(own);
+    result.matches.push_back(candidate.match);
   }
   return result;
 }

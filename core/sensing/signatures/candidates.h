@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/sensing/recognition.h"
 #include "core/sensing/signatures/prefix_match.h"
+#include "core/sensing/signatures/recognition.h"
 
 namespace mpsense {
 
@@ -16,6 +16,7 @@ struct Candidate {
 
 struct Recognised {
   std::vector<Recognition> found;
+  std::vector<const Match*> matches;  ///< The one behind each of those.
   /// Searches that another signal has stirred, and where. They rule nothing out there.
   std::vector<std::pair<const Search*, Band>> stirred;
 };

@@ -3,7 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/resources.h"
 #include "core/base/text.h"
-#include "core/sensing/recognition.h"
+#include "core/sensing/signatures/recognition.h"
 
 namespace mpsense {
 

@@ -9,8 +9,10 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
   const Look& look = samples.look;
   Glimpse glimpse{look.continues, look.opens_span};
   ffts_.forget();
-  if (look.opens_span && blind_surprise)
+  if (look.opens_span && blind_surprise) {
     glimpse.blind = search_blindly(samples, plan.view, *blind_surprise, *correlator_, ffts_);
+    glimpse.blind_samples = std::min(samples.size(), most_blind_samples);
+  }
   if (plan.searches.empty() || !slicer_.take(samples, plan.view)) return glimpse;
   if (slices_.size() < plan.slices.size()) slices_.resize(plan.slices.size());
   for (size_t i = 0; i < plan.slices.size(); ++i) slicer_.cut(plan.slices[i], slices_[i]);

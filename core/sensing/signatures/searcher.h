@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/sensing/recognition.h"
 #include "core/sensing/signatures/line_search.h"
+#include "core/sensing/signatures/recognition.h"
 
 namespace mpsense {
 
@@ -16,6 +16,7 @@ struct Glimpse {
   bool opens_span = false;
   std::vector<OfSearch> searches;  ///< Empty when the look could not be searched.
   std::vector<Recognition> blind;
+  size_t blind_samples = 0;  ///< How many the blind search was given.
 };
 
 /// Turns looks into glimpses. One thread an object.

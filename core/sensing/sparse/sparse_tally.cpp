@@ -34,10 +34,19 @@ constexpr double most_gain_error = 2.5;
 /// Recovery cannot see how far a receiver's filter has fallen in this share of the band, at each edge.
 constexpr double edge_share = 0.1;
 
-/// Masks the bands that hold unexplained energy which is not noise, and the whole span where there is so much
-/// of it that it deafens the rest. With `anywhere` false, the user's level decides on the rest.
-void mask_leftover(const SparseTally& tally, bool real, bool anywhere, std::vector<Bin>& bins) {
-  const size_t n = bins.size();
+constexpr Testimony too_dense{"residual", Claim::objection, "recovery left most of the energy unexplained",
+                              State::dense};
+constexpr Testimony residual_bulges{"residual", Claim::objection,
+                                    "what recovery left unexplained here is not noise", State::masked};
+
+/// Where the unexplained energy is not white.
+struct Leftover {
+  std::vector<Run> bulges;
+  double coloured_share = 0;
+};
+
+Leftover examine_leftover(const SparseTally& tally, bool real) {
+  const size_t n = tally.leftover.size();
   const size_t width = std::max<size_t>(1, n / leftover_cells);
   std::vector<double> cells(n / width);
   for (size_t k = 0; k < cells.size() * width; ++k)
@@ -47,16 +56,14 @@ void mask_leftover(const SparseTally& tally, bool real, bool anywhere, std::vect
   // Every line is heard in every other, so a bulge shows at only rows / lines of its height.
   const double dilution = double(n) / double(tally.rows);
   const double sigma = dilution / std::sqrt(double(tally.frames * width) / (real ? 4 : 2));
-  double coloured = 0;
+  Leftover leftover;
   for (size_t j = 0; quiet > 0 && j < cells.size(); ++j) {
     const double bulge = (cells[j] / quiet - 1) * dilution - sigma;
-    coloured += bulge / double(cells.size());
+    leftover.coloured_share += bulge / double(cells.size());
     const size_t first = (std::max<size_t>(j, 1) - 1) * width;
-    if (bulge > most_noise_bulge + 4 * sigma)
-      withhold_holes(std::span(bins).subspan(first, std::min((j + 2) * width, n) - first), State::masked);
+    if (bulge > most_noise_bulge + 4 * sigma) leftover.bulges.push_back({first, (j + 2) * width});
   }
-  if (anywhere && (coloured > most_coloured_share || 2 * tally.ghosts > tally.threshold))
-    withhold_holes(bins, State::masked);
+  return leftover;
 }
 
 }  // namespace
@@ -146,19 +153,20 @@ Floats SparseSensor::waveform() const {
   return samples;
 }
 
-Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings, double center_hz,
-                     const std::optional<Survey>& noise_reference) {
-  Survey survey = blank_survey(settings, center_hz);
+Reading read_sparse(const SparseTally& tally, const DetectorSettings& settings, const Exposure& exposure,
+                    double center_hz) {
+  Reading reading = blank_reading(settings, exposure, center_hz);
+  reading.origin = FloorOrigin::residual;
+  Survey& survey = reading.survey;
   auto& bins = survey.bins;
   const auto frames = double(tally.frames);
   const double level = settings.threshold_dbfs ? from_db(*settings.threshold_dbfs) : 0;
   const auto floor = float(tally.unexplained / frames * survey.noise_bins / double(bins.size()));
-  const State rest = tally.dense(noise_reference) ? State::dense : State::hole;
   for (size_t k = 0; k < bins.size(); ++k) {
     const bool edge = !settings.looks.shape.real &&
                       double(std::min(k, bins.size() - 1 - k) + 1) < edge_share * double(bins.size());
-    bins[k] = {.state = edge && rest == State::hole ? State::edge : rest,
-               .mean = floor + tally.power[k] / float(frames),
+    reading.floor.sight.push_back(edge ? Sight::edge : Sight::clear);
+    bins[k] = {.mean = floor + tally.power[k] / float(frames),
                .floor = floor,
                .threshold = float(tally.threshold / frames),
                .sensitivity = float(from_db(1) * std::max(tally.most_hidden, level))};
@@ -171,19 +179,26 @@ Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings,
   for (size_t k = 0; k < bins.size(); ++k) {
     if ((tally.certain[k] == 0 && tally.hits[k] < needed) || tally.power[k] < level * tally.hits[k]) continue;
     for (size_t j = k - std::min(k, skirt); j <= std::min(k + skirt, bins.size() - 1); ++j)
-      bins[j].state = State::occupied;
+      reading.above[j] = Above::signal;
   }
-  close_detections(bins);
-  each_signal(bins, [&](size_t begin, size_t end) {
-    const float hits = std::ranges::max(std::span(tally.hits).subspan(begin, end - begin));
-    for (size_t k = begin; k < end; ++k) bins[k].duty = hits / float(frames);
-  });
-  blank_dc(settings, bins);
-  blank_outside_passband(settings, bins);
-  mask_leftover(tally, settings.looks.shape.real, !settings.free_below_dbfs, bins);
-  if (settings.free_below_dbfs && to_db(bins[0].sensitivity) > *settings.free_below_dbfs)
-    withhold_holes(bins, State::masked);
-  return survey;
+  close_detections(reading.above);
+  for (const Run run : reading.runs_of(Above::signal)) {
+    const float hits = std::ranges::max(std::span(tally.hits).subspan(run.first, run.size()));
+    for (size_t k = run.first; k < run.end; ++k) bins[k].duty = hits / float(frames);
+    mark_if_dc_spike(run, reading);
+  }
+  const bool deafened =
+      examine_leftover(tally, settings.looks.shape.real).coloured_share > most_coloured_share ||
+      2 * tally.ghosts > tally.threshold;
+  reading.deafened.assign(bins.size(), deafened);
+  return reading;
+}
+
+void testify_to_residual(const SparseTally& tally, const std::optional<Survey>& noise_reference,
+                         const Reading& reading, Findings& findings) {
+  if (tally.dense(noise_reference)) findings.add(too_dense, {{"unexplained_share", tally.residual_share()}});
+  for (const Run bulge : examine_leftover(tally, reading.settings->looks.shape.real).bulges)
+    findings.add(residual_bulges, bulge);
 }
 
 }  // namespace mpsense

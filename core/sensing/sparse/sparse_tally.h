@@ -1,7 +1,8 @@
 #pragma once
 
 #include "core/correlator/compressive/cosamp.h"
-#include "core/sensing/energy/detector.h"
+#include "core/sensing/energy/reading.h"
+#include "core/sensing/judge/evidence.h"
 
 namespace mpsense {
 
@@ -44,7 +45,11 @@ class SparseSensor {
   Recovery last_;
 };
 
-[[nodiscard]] Survey survey_sparse(const SparseTally& tally, const DetectorSettings& settings, double center_hz,
-                                   const std::optional<Survey>& noise_reference);
+/// What the recovered lines show. Of the exposure, only its counts of frames are used.
+[[nodiscard]] Reading read_sparse(const SparseTally& tally, const DetectorSettings& settings,
+                                  const Exposure& exposure, double center_hz);
+/// The witness of what recovery left unexplained.
+void testify_to_residual(const SparseTally& tally, const std::optional<Survey>& noise_reference,
+                         const Reading& reading, Findings& findings);
 
 }  // namespace mpsense

@@ -86,8 +86,10 @@ void FileSource::place_segments() {
             next.utc + double(next.samples) / rate_hz};
   }
   if (jumps > 0) {
-    log_warning("{}: its time jumps {}; no hole spans a jump, so lower --interval if the captures are short",
-                recording_.name, jumps == 1 ? "once" : fmt::format("{} times", jumps));
+    log_warning(
+        "{}: its time jumps {}; no hole spans a jump back, or one of over 0.1 s, so lower --interval if the "
+        "captures are short",
+        recording_.name, jumps == 1 ? "once" : fmt::format("{} times", jumps));
   }
 }
 

@@ -39,11 +39,12 @@ TEST(Detector, NoiseThroughAFlawedReceiverGivesNoSignal) {
   }
 }
 
-TEST(Detector, AGainStepEitherWayIsNoSignalAndLeavesHolesOnceBothLevelsHaveLasted) {
+TEST(Detector, AGainStepOfADomedFloorEitherWayIsNoSignalAndLeavesHolesOnceBothLevelsHaveLasted) {
   for (const float gain : {3.162F, 0.3162F}) {
     for (const double at : {0.1, 0.5, 0.777}) {
       Scene scene = quiet_scene(2.5);
       scene.rate_hz /= 2;
+      scene.receiver.dome_db = 4;
       Floats samples = render_scene(scene);
       const auto tail = std::span(samples).subspan(size_t(at * double(samples.size())));
       scale(tail, gain, tail);
@@ -230,6 +231,14 @@ TEST(Detector, FindsThePapersThreeTonesInRealSamples) {
     for (size_t i = 0; i < 3; ++i)
       EXPECT_NEAR(report.occupied[i].center_hz, (std::array{0.5e9, 1.365e9, 2.435e9}.at(i)), 2.5e6);
   }
+}
+
+TEST(Detector, TheStopbandOfRealSamplesIsNotTheirFloor) {
+  Scene scene = quiet_scene();
+  scene.real = true;
+  scene.noise_dbfs_hz -= 45;
+  scene.emitters = {wide_signal(Kind::noise, 256e3, 488e3, 0)};
+  EXPECT_LT(share_in(scan_scene(scene).occupied, {0, 512e3}), 0.1);
 }
 
 TEST(Detector, HeavyClippingLeavesNoHole) {

@@ -142,7 +142,8 @@ TEST(PowerLogDetector, ADeadOrDeafHopIsUnknownAndDoesNotSinkTheFloor) {
 }
 
 TEST(PowerLogDetector, ALogNarrowerThanAStationOffersNoHoleUnlessGivenAThreshold) {
-  for (const auto& [lo_hz, width_hz] : {std::pair(88.05e6, 100e3), std::pair(600e6, 2e6)}) {
+  for (const auto& [lo_hz, width_hz] :
+       {std::pair(88.05e6, 100e3), std::pair(600e6, 2e6), std::pair(66e6, 2e6), std::pair(1960e6, 2e6)}) {
     const std::string log = LogMaker{.lo_hz = lo_hz, .hop_hz = width_hz}.rtl_power(0);
     const Report report = scan_log(log).at(0);
     EXPECT_TRUE(report.holes.empty());
@@ -169,12 +170,12 @@ TEST(PowerLogDetector, ASignalThatFillsTheLogForAWhileIsNoHole) {
 TEST(PowerLogDetector, ASteadySignalUnderTheScatterOfOneSweepShowsOverSeveralAndGoesWhenItEnds) {
   LogMaker maker{.lo_hz = 2400e6, .hops = 40, .bins = 5, .looks = 1, .signals = {{{2451e6, 2471e6}, 7}}};
   std::string log;
-  for (int i = 0; i < 30; ++i) {
+  for (int i = 0; i < 40; ++i) {
     if (i == 20) maker.signals.clear();
     log += maker.hackrf_sweep(i + 0.5);
   }
   const auto reports = scan_log(log);
-  ASSERT_EQ(reports.size(), 30);
+  ASSERT_EQ(reports.size(), 40);
   for (size_t i = 0; i < 20; ++i) EXPECT_EQ(share_in(reports[i].holes, {2454e6, 2468e6}), 0) << i;
   EXPECT_GT(share_in(reports.back().holes, reports.back().span), 0.9);
 }
@@ -212,6 +213,21 @@ TEST(PowerLogDetector, NotchesWhereTuningsJoinAreNoGapsBetweenStations) {
     return -100 - 3.5 * std::max(0.0, 1 - std::abs(std::remainder(hz, 1.9e6)) / 250e3);
   };
   EXPECT_GT(quiet_share_offered(scan_log(maker.two_columns(1e6)).at(0), maker), 0.9);
+}
+
+TEST(PowerLogDetector, WeakStationsSideBySideAreNoFloorWithNotches) {
+  for (const auto& [raster_hz, width_hz] : {std::pair{1.712e6, 1.536e6}, {8e6, 7.61e6}, {300e3, 250e3}}) {
+    LogMaker maker{.lo_hz = 200e6, .hop_hz = 60e6, .bins = 2400, .looks = 200};
+    for (int i = 0; i * raster_hz < 60e6; ++i)
+      maker.signals.push_back({{200e6 + i * raster_hz, 200e6 + i * raster_hz + width_hz}, 4});
+    const Report report = scan_log(maker.two_columns(1e6)).at(0);
+    EXPECT_LT(share_in(report.holes, report.span), 1 - width_hz / raster_hz) << raster_hz;
+  }
+}
+
+TEST(PowerLogDetector, CoarseDomedHopsAreQuietInEverySweep) {
+  LogMaker maker{.lo_hz = 1900e6, .hops = 36, .bins = 16, .looks = 2000, .roll_off_db = 7};
+  expect_truth(maker.rtl_power_every(10, 20), maker);
 }
 
 TEST(PowerLogDetector, OurOwnCsvReadsBackAtTheLevelThatWasWritten) {

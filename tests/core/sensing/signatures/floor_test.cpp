@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "core/dsp/fft.h"
-#include "core/sensing/recognition.h"
+#include "core/sensing/witnesses/signatures.h"
 #include "tests/core/sensing/signatures/air.h"
 
 namespace mpsense {
@@ -43,7 +43,6 @@ TEST(Floor, ACyclicPrefixOfNoKnownStandardIsASignalThoughItFillsTheBand) {
     const Report report = scan_scene(scene);
     EXPECT_EQ(report.holes.size(), 0);
     EXPECT_EQ(verdict_at(report, 1e5), "ofdm");
-    EXPECT_GT(scan_scene(scene, {.signatures = {.enabled = false}}).holes.size(), 0);
   }
 }
 
@@ -144,6 +143,8 @@ TEST(Floor, AFiltersStopbandIsNeverTheFloorAndAnEmptyPassbandNeedsTheUsersWord) 
       EXPECT_GT(share_in(scan_samples(empty, scene, {.passband = passband}).holes, passband), 0.9);
 
       scene.emitters = {tone_at(100e3, -35)};
+      EXPECT_EQ(scan_samples(filtered(scene), scene).holes.size(), 0) << "a steady line may be a spur";
+      scene.emitters = {wide_signal(Kind::fm, 100e3, 20e3, 20)};
       const Report report = scan_samples(filtered(scene), scene);
       if (stopband_db == -64) {
         EXPECT_EQ(report.holes.size(), 0) << "this may be a strong signal with a pilot, in real noise";
@@ -184,25 +185,43 @@ TEST(Floor, ASteadyCarrierShowsThatARiseOfTheWholeBandIsNoChangeOfGain) {
     EXPECT_EQ(share_in(report.holes, {-400e3, 400e3}), 0) << report.offset_s;
 }
 
-TEST(Floor, ASignalThatFillsTheBandStaysNoHoleForAMinuteAndAGainStepCostsASecond) {
-  Scene scene = quiet_scene(6);
-  scene.rate_hz = 128e3;
-  scene.emitters = {wide_signal(Kind::noise, 0, 140e3, 20)};
-  scene.emitters[0].start_s = 1.5;
-  EXPECT_EQ(scan_reports(scene, {}).back().holes.size(), 0);
-  scene.emitters[0].power_dbfs -= 12;
-  EXPECT_GT(share_in(scan_reports(scene, {})[3].holes, {-60e3, 60e3}), 0.95);
+TEST(Floor, ASignalThatFillsAFeaturelessBandIsNoHoleForAsLongAsItLasts) {
+  for (const double snr_db : {3, 8, 20}) {
+    Scene scene = quiet_scene(75);
+    scene.rate_hz = 8e3;
+    scene.emitters = {wide_signal(Kind::noise, 0, 9e3, snr_db)};
+    scene.emitters[0].start_s = 1.5;
+    scene.emitters[0].stop_s = 72.5;
+    const auto reports = scan_reports(scene, {.bins = 128, .signatures = {.enabled = false}});
+    for (size_t i = 0; i < 73; ++i) EXPECT_EQ(reports[i].holes.empty(), i > 0) << snr_db << ' ' << i;
+    EXPECT_GT(share_in(reports.back().holes, {-3e3, 3e3}), 0.95) << snr_db;
+  }
 }
 
 TEST(Floor, ASliverBetweenARecognisedSignalAndAStopbandIsNoHole) {
-  Survey survey{.first_hz = 0.5, .bins = std::vector<Bin>(100, {.state = State::stopband})};
-  for (size_t k = 10; k < 90; ++k) survey.bins[k].state = k < 86 ? State::occupied : State::hole;
-  Recognition found;
-  found.state = State::occupied;
-  found.core = {12, 85};
-  found.band = {5, 95};
-  mark_recognised({&found, 1}, survey);
-  EXPECT_EQ(std::ranges::count(survey.bins, State::hole, &Bin::state), 0);
+  Evidence evidence({.first_hz = 0.5, .bins = std::vector<Bin>(100)}, {0, 100});
+  evidence.add(Testimony{.claim = Claim::proof});
+  evidence.add({.claim = Claim::signal}, {10, 86});
+  evidence.add_where({.claim = Claim::blindness, .reason = State::stopband},
+                     [](size_t k) { return k < 10 || k >= 90; });
+  ASSERT_EQ(std::ranges::count(evidence.survey().bins, State::hole, &Bin::state), 4);
+  testify_to_signatures({.found = {{.band = {5, 95}, .core = {12, 85}}}}, Survey(evidence.survey()), evidence);
+  EXPECT_EQ(std::ranges::count(evidence.survey().bins, State::hole, &Bin::state), 0);
+}
+
+TEST(Floor, ADomeThatFallsAllTheWayToItsEdgesIsTheReceiversOwn) {
+  const Scene scene = quiet_scene();
+  Floats samples = render_scene(scene);
+  filter(samples, scene, [](double hz) { return from_db(-7.5 * std::pow(std::abs(hz) / 512e3, 1.8)); });
+  EXPECT_GT(share_in(scan_samples(samples, scene).holes, {-480e3, 480e3}), 0.99);
+}
+
+TEST(Floor, ASpurDoesNotMakeAHumpTheFloor) {
+  Scene scene = quiet_scene();
+  scene.emitters = {tone_at(400e3, -30)};
+  Floats samples = render_scene(scene);
+  filter(samples, scene, [](double hz) { return std::sqrt(1 + 10 * std::exp(-squared(hz / 150e3) / 2)); });
+  EXPECT_EQ(share_in(scan_samples(samples, scene).holes, {-150e3, 150e3}), 0);
 }
 
 TEST(Floor, ABurstAtTheStartIsNoGlitch) {

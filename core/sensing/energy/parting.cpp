@@ -1,7 +1,9 @@
-#include "core/sensing/emissions/parting.h"
+#include "core/sensing/energy/parting.h"
 
+#include "core/dsp/statistics.h"
 #include "core/sensing/emissions/shapes.h"
 #include "core/sensing/energy/duty.h"
+#include "core/sensing/energy/tone_pairs.h"
 
 namespace mpsense {
 namespace {
@@ -25,17 +27,25 @@ constexpr double spike_steadiness = 0.25;
 
 class Parter {
  public:
-  Parter(const Exposure& exposure, const DetectorSettings& settings, Survey& survey)
-      : exposure_(exposure), settings_(settings), survey_(survey), bins_(survey.bins), mean_(bins_.size()) {
+  explicit Parter(Reading& reading)
+      : reading_(reading),
+        exposure_(*reading.exposure),
+        settings_(*reading.settings),
+        bins_(reading.survey.bins),
+        mean_(bins_.size()) {
     std::ranges::transform(bins_, mean_.begin(), &Bin::mean);
   }
 
   void run() {
     set_spike_apart();
     std::vector<BinRange> runs;
-    each_signal(bins_, [&](size_t begin, size_t end) { runs.push_back({begin, end}); });
+    for (const Run run : reading_.runs_of(Above::signal)) runs.push_back({run.first, run.end});
     for (const BinRange whole : runs) part(whole);
     for (size_t i = 1; i < runs.size(); ++i) join_sidelobe(runs[i - 1], runs[i]);
+    for (const Run tones : find_tone_pairs(reading_)) {
+      join({tones.first, tones.end});
+      measure_duty({tones.first, tones.end});
+    }
   }
 
  private:
@@ -59,38 +69,24 @@ class Parter {
     return !course.empty() && std::ranges::max(course) > keyed_ratio * quantile(course, 0.1);
   }
 
-  static double correlation(const Course& a, const Course& b) {
-    const auto covariance = [](const Course& x, const Course& y) {
-      double product = 0;
-      double x_sum = 0;
-      double y_sum = 0;
-      for (size_t r = 0; r < x.size(); ++r) {
-        product += x[r] * y[r];
-        x_sum += x[r];
-        y_sum += y[r];
-      }
-      return product - x_sum * y_sum / double(x.size());
-    };
-    return covariance(a, b) / std::sqrt(covariance(a, a) * covariance(b, b));
-  }
-
   [[nodiscard]] float peak_of(BinRange reach) const { return std::ranges::max(reach.of(mean_)); }
 
   /// A steady line at DC, among signals that come and go, is the receiver's own.
   void set_spike_apart() {
     const size_t lobe = settings_.looks.lobe_bins();
-    const auto dc = size_t(std::max(
-        0L, std::lround(settings_.receiver.dc_offset_hz.value_or(0) / survey_.bin_hz) + std::ssize(bins_) / 2));
+    const auto dc = size_t(std::max(0L, dc_bin(settings_)));
     if (settings_.looks.shape.real || dc <= lobe || dc + lobe + 1 >= bins_.size()) return;
     const BinRange line{dc - lobe, dc + lobe + 1};
     const float beside = std::max(mean_[line.begin - 1], mean_[line.end]);
-    if (bins_[dc].state != State::occupied || mean_[dc] < spike_height * beside || mean_[dc] < peak_of(line))
+    if (reading_.above[dc] != Above::signal || mean_[dc] < spike_height * beside || mean_[dc] < peak_of(line))
       return;
     const Course own = course_of(line);
     if (own.empty() || std::ranges::min(own) < spike_steadiness * quantile(own, 0.5)) return;
     BinRange whole = line;
-    while (whole.begin > 0 && bins_[whole.begin - 1].state == State::occupied) --whole.begin;
-    while (whole.end < bins_.size() && bins_[whole.end].state == State::occupied) ++whole.end;
+    for (const Run run : reading_.runs_of(Above::signal)) {
+      if (run.first <= line.end && run.end >= line.begin)
+        whole = {std::min(whole.begin, run.first), std::max(whole.end, run.end)};
+    }
     spike_ = line;
     if (!keyed(course_of(whole))) {
       spike_ = {};
@@ -123,7 +119,7 @@ class Parter {
   [[nodiscard]] bool are_two(BinRange left, BinRange right) const {
     const Course a = course_of(left);
     const Course b = course_of(right);
-    const double together = keyed(a) || keyed(b) ? correlation(a, b) : NAN;
+    const double together = keyed(a) || keyed(b) ? correlation_of(a, b) : NAN;
     if (together > in_step) return false;
     return std::abs(together) < unrelated ||
            deep_valley * mean_[right.begin] < std::min(peak_of(left), peak_of(right));
@@ -143,18 +139,16 @@ class Parter {
     if (rows.size() == 1 && whole.shared(spike_) == 0) return;
     for (const BinRange row : rows) {
       measure_duty(row);
-      blank_if_dc_spike(settings_, long(row.begin), long(row.end), bins_);
+      mark_if_dc_spike({row.begin, row.end}, reading_);
     }
   }
 
   void measure_duty(BinRange reach) {
-    if (whole_rows_.empty()) {
-      std::ranges::copy_if(exposure_.rows, std::back_inserter(whole_rows_),
-                           [](const Row& row) { return row.frames > 0; });
+    if (floor_.level.empty()) {
       for (const Bin& bin : bins_) floor_.shape.push_back(bin.floor);
-      floor_.level.assign(whole_rows_.size(), 1);
+      floor_.level.assign(exposure_.rows.size(), 1);
     }
-    const float duty = estimate_duty(whole_rows_, exposure_.snapshots, floor_, settings_.looks, reach.begin,
+    const float duty = estimate_duty(exposure_.rows, exposure_.snapshots, floor_, settings_.looks, reach.begin,
                                      reach.end, std::clamp(spike_.begin, reach.begin, reach.end),
                                      std::clamp(spike_.end, reach.begin, reach.end));
     for (size_t k = reach.begin; k < reach.end; ++k) bins_[k].duty = duty;
@@ -166,57 +160,35 @@ class Parter {
     const auto [weaker, stronger] = std::minmax({peak_of(left), peak_of(right)});
     const float duty = bins_[stronger == peak_of(left) ? left.end - 1 : right.begin].duty;
     if (gap.size() > widest_join || stronger < deep_valley * weaker || duty > 0.5F) return;
-    if (!(correlation(course_of(left), course_of(right)) > in_step)) return;
-    for (size_t k = gap.begin; k < gap.end; ++k) {
-      bins_[k].spike = bins_[k].state == State::dc ? bins_[k].mean : 0;
-      bins_[k].state = State::occupied;
-      bins_[k].duty = duty;
-    }
+    if (!(correlation_of(course_of(left), course_of(right)) > in_step)) return;
+    join(gap);
+    for (size_t k = gap.begin; k < gap.end; ++k) bins_[k].duty = duty;
     right.begin = left.begin;
   }
 
+  /// Makes some bins part of one signal.
+  void join(BinRange reach) {
+    for (size_t k = reach.begin; k < reach.end; ++k) {
+      if (reading_.above[k] == Above::dc_spike)
+        spike_ = {spike_.size() > 0 ? std::min(spike_.begin, k) : k, std::max(spike_.end, k + 1)};
+      reading_.above[k] = Above::signal;
+      bins_[k].starts = bins_[k].starts && k == reach.begin;
+    }
+  }
+
+  Reading& reading_;
   const Exposure& exposure_;
   const DetectorSettings& settings_;
-  const Survey& survey_;
   std::vector<Bin>& bins_;
   std::vector<float> mean_;  ///< Without the DC spike.
   BinRange spike_;
-  std::vector<Row> whole_rows_;
   NoiseFloor floor_;
 };
 
 }  // namespace
 
-void part_signals(const Exposure& exposure, const DetectorSettings& settings, Survey& survey) {
-  Parter(exposure, settings, survey).run();
-}
-
-void join_recognised(Band band, Survey& survey) {
-  std::vector<Bin>& bins = survey.bins;
-  const auto place = [&](double hz) {
-    return long(std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(bins.size())));
-  };
-  const long begin = place(band.lo_hz);
-  const long end = place(band.hi_hz);
-  if (end <= begin) return;
-  float level = 0;
-  for (long k = begin; k < end; ++k) {
-    level += bins[k].mean / float(end - begin);
-    if (k > begin) bins[k].starts = false;
-  }
-  for (const long step : {-1L, 1L}) {
-    long last = step < 0 ? begin : end - 1;
-    if (bins[last].state != State::occupied) continue;
-    for (long k = last + step; k >= 0 && k < std::ssize(bins) && std::abs(k - last) <= long(widest_join);
-         k += step) {
-      const State state = bins[k].state;
-      if (state == State::clipped || state == State::masked || state == State::no_floor) continue;
-      // A row that is half signal keeps the signal's name.
-      if (state != State::occupied || 2 * std::max(begin - k, k - end) >= end - begin) break;
-      if (k != last + step && bins[k].mean > level) break;
-      for (; last != k; last += step) bins[last].state = State::occupied;
-    }
-  }
+void part_signals(Reading& reading) {
+  Parter(reading).run();
 }
 
 }  // namespace mpsense

@@ -1,8 +1,12 @@
 #pragma once
 
-#include <span>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
-#include "core/model/report.h"
+#include "core/base/band.h"
+#include "core/model/state.h"
 
 namespace mpsense {
 
@@ -33,13 +37,7 @@ struct Depth {
 struct Signatures {
   std::vector<Recognition> found;
   std::vector<Depth> depths;
+  std::vector<Recognition> remembered;  ///< Found earlier, and not yet ruled out.
 };
-
-/// Takes the holes out of the recognised bands.
-void mark_recognised(std::span<const Recognition> found, Survey& survey);
-/// The frequencies at which a run of occupied bins holds two signals, since a recognised channel ends there.
-[[nodiscard]] std::vector<double> channel_edges(std::span<const Recognition> found, Band run);
-/// Names the recognised signals in a report's lists, and says what each hole rules out.
-void name_signals(const Signatures& signatures, Report& report);
 
 }  // namespace mpsense

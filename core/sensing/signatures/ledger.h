@@ -6,10 +6,10 @@ namespace mpsense {
 
 /// Adds up the glimpses of one tuning. Those of a span, which lasts up to a second, are matched together. The
 /// spans' surprises then add up over an interval, and from one interval to the next.
-class Evidence {
+class SignatureLedger {
  public:
   /// Noise passes for a standard in one report with the chance `pfa`. The plan must outlive the object.
-  Evidence(const SearchPlan& plan, double pfa, double oscillator_hz);
+  SignatureLedger(const SearchPlan& plan, double pfa, double oscillator_hz);
 
   void add(Glimpse&& glimpse);
   /// Ends an interval, at `now_s` of stream time. With no look in it, the last verdict stands.
@@ -34,9 +34,23 @@ class Evidence {
     Tally sync;
   };
 
+  /// A signal that was found, and has not been ruled out since.
+  struct Held {
+    Recognition found;
+    const Tally* tally = nullptr;  ///< Null for one that the blind search found.
+    double strength = 0;           ///< Its share of the power, or how many samples the blind search needed.
+    double searched = 0;           ///< The looks that missed it are, together, deep enough at 1.
+  };
+
   void end_span();
+  /// Counts the open interval's looks against each signal that is held.
+  void search_for_held();
+  /// Holds a signal in place of any that it was taken for before.
+  void hold(Held signal);
   /// Returns the evidence where it passes a threshold, and starts the tally's next interval.
   [[nodiscard]] std::optional<double> judge(Tally& tally, bool remembers) const;
+  /// The share of the power that a signal needs to be found nine times in ten; infinite with no look.
+  [[nodiscard]] double share_needed(const Tally& tally, bool remembers) const;
   [[nodiscard]] std::optional<double> share_ruled_out(const Tally& tally, bool remembers) const;
   [[nodiscard]] Depth depth_of(const Search& search, const OfSearch& evidence) const;
 
@@ -45,6 +59,8 @@ class Evidence {
   double threshold_ = 0;
   std::vector<OfSearch> searches_;
   std::vector<Recognition> blind_;
+  double blind_samples_ = 0;  ///< In the longest blind look of the open interval.
+  std::vector<Held> held_;
   std::vector<std::pair<double, double>> recent_spans_;  ///< When each recent interval ended, and its spans.
   double spans_ = 0;
   bool span_open_ = false;

@@ -1,5 +1,6 @@
-#include "core/sensing/signatures/evidence.h"
+#include "core/sensing/signatures/ledger.h"
 
+#include <map>
 #include <utility>
 
 #include "core/sensing/signatures/candidates.h"
@@ -21,6 +22,15 @@ constexpr double plain_signal = 3;
 constexpr double memory_s = 30;
 /// A carrier that lies across two slices meets twice the noise, and fills neither.
 constexpr double straddling_db = 2;
+/// A signal's share is measured on the looks that found it, so it errs high, by less than this.
+constexpr double share_overrated = 1.8;
+/// Whatever was found had this much of the share that its look was sure to find.
+constexpr double faintest_find = 0.5;
+/// Noise gives this surprise once in a hundred looks. A look that does has not missed the signal.
+constexpr double hint_of_signal = 4.6;
+/// A weak find of the blind search is ruled out by this many looks as long, and a plain one by the first.
+constexpr double blind_looks_needed = 3;
+constexpr double plain_blind_share = 0.5;
 
 double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
@@ -30,7 +40,7 @@ double gain_of(const std::vector<Match::Test>& tests) {
 
 }  // namespace
 
-void Evidence::Tally::add(const Match& match) {
+void SignatureLedger::Tally::add(const Match& match) {
   if (spans == 0 || gain_of(match.tests) < gain_of(tests)) tests = match.tests;
   if (running == 0 && sum == 0) best = {};
   if (match.surprise > best.surprise || (spans == 0 && match.share > 0)) best = match;
@@ -39,7 +49,7 @@ void Evidence::Tally::add(const Match& match) {
   running = std::max(0.0, running + match.surprise - running_drain);
 }
 
-Evidence::Evidence(const SearchPlan& plan, double pfa, double oscillator_hz)
+SignatureLedger::SignatureLedger(const SearchPlan& plan, double pfa, double oscillator_hz)
     : plan_(plan), oscillator_hz_(oscillator_hz) {
   double tallies = 1;
   for (const Search& search : plan.searches) {
@@ -55,9 +65,10 @@ Evidence::Evidence(const SearchPlan& plan, double pfa, double oscillator_hz)
   threshold_ = std::log(2 * tallies / pfa);
 }
 
-void Evidence::add(Glimpse&& glimpse) {
+void SignatureLedger::add(Glimpse&& glimpse) {
   if (glimpse.opens_span) end_span();
   looked_ = true;
+  blind_samples_ = std::max(blind_samples_, double(glimpse.blind_samples));
   std::ranges::move(glimpse.blind, std::back_inserter(blind_));
   if (glimpse.searches.empty()) return;
   unbroken_ = !span_open_ || (unbroken_ && glimpse.continues);
@@ -73,7 +84,7 @@ void Evidence::add(Glimpse&& glimpse) {
   }
 }
 
-void Evidence::end_span() {
+void SignatureLedger::end_span() {
   if (!std::exchange(span_open_, false)) return;
   spans_ += 1;
   for (size_t s = 0; s < searches_.size(); ++s) {
@@ -100,7 +111,7 @@ void Evidence::end_span() {
   }
 }
 
-std::optional<double> Evidence::judge(Tally& tally, bool remembers) const {
+std::optional<double> SignatureLedger::judge(Tally& tally, bool remembers) const {
   const double now = tally.spans > 0 ? surprise_of_sum(tally.sum, tally.spans) : 0;
   const double evidence = std::max(now, remembers ? running_exponent * tally.running : 0);
   const bool plain = tally.sum > plain_signal * threshold_ * tally.spans && tally.spans > 0;
@@ -109,8 +120,8 @@ std::optional<double> Evidence::judge(Tally& tally, bool remembers) const {
   return evidence >= threshold_ ? std::optional(evidence) : std::nullopt;
 }
 
-std::optional<double> Evidence::share_ruled_out(const Tally& tally, bool remembers) const {
-  if (tally.spans == 0) return {};
+double SignatureLedger::share_needed(const Tally& tally, bool remembers) const {
+  if (tally.spans == 0) return HUGE_VAL;
   double needed = sum_needed(threshold_, tally.spans) / tally.spans;
   double remembered = 0;
   for (const auto& [end_s, spans] : recent_spans_) remembered += spans;
@@ -121,13 +132,18 @@ std::optional<double> Evidence::share_ruled_out(const Tally& tally, bool remembe
     const double ratio = test.trial.figure_needed(sum_needed(needed + test.cost, test.trial.count)) / test.gain;
     share = std::min(share, test.stored ? ratio : std::sqrt(ratio));
   }
+  return share;
+}
+
+std::optional<double> SignatureLedger::share_ruled_out(const Tally& tally, bool remembers) const {
+  const double share = share_needed(tally, remembers);
   // A strong signal adds to the noise of its own match.
   constexpr double largest_share = 0.7;
   return share < largest_share ? std::optional(share) : std::nullopt;
 }
 
 /// The depth of the mode that is hardest to find, in the narrowest window.
-Depth Evidence::depth_of(const Search& search, const OfSearch& evidence) const {
+Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) const {
   const bool remembers = search.standard->timing != Standard::Timing::bursts;
   const size_t narrowest = std::ranges::min(search.windows, {}, &Window::count).count;
   std::vector<const Tally*> tallies;
@@ -153,20 +169,51 @@ Depth Evidence::depth_of(const Search& search, const OfSearch& evidence) const {
   return depth;
 }
 
-const Signatures& Evidence::conclude(double now_s) {
+void SignatureLedger::search_for_held() {
+  for (Held& signal : held_) {
+    if (signal.tally == nullptr) {
+      signal.searched += squared(blind_samples_ / signal.strength) /
+                         (signal.found.share > plain_blind_share ? 1 : blind_looks_needed);
+    } else if (signal.tally->spans > 0) {
+      // A match's surprise grows with the square of the share, and adds up over looks.
+      const bool hinted = surprise_of_sum(signal.tally->sum, signal.tally->spans) > hint_of_signal;
+      const double depth = signal.strength / share_overrated / share_needed(*signal.tally, false);
+      signal.searched = hinted ? 0 : signal.searched + squared(depth);
+    }
+  }
+  std::erase_if(held_, [](const Held& signal) { return signal.searched >= 1; });
+}
+
+void SignatureLedger::hold(Held signal) {
+  std::erase_if(held_, [&](const Held& old) {
+    return (old.tally == nullptr) == (signal.tally == nullptr) && old.found.standard == signal.found.standard &&
+           2 * old.found.core.shared_hz(signal.found.core) > old.found.core.width_hz();
+  });
+  held_.push_back(std::move(signal));
+}
+
+const Signatures& SignatureLedger::conclude(double now_s) {
   end_span();
   if (!std::exchange(looked_, false)) return verdict_;
   std::erase_if(recent_spans_, [&](const auto& interval) { return interval.first <= now_s - memory_s; });
   recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
   verdict_ = {};
+  search_for_held();
   std::vector<Candidate> candidates;
+  std::map<const Match*, Held> lasting;
   for (size_t s = 0; s < searches_.size(); ++s) {
     const Search& search = plan_.searches[s];
     OfSearch& evidence = searches_[s];
     verdict_.depths.push_back(depth_of(search, evidence));
     const auto consider = [&](Tally& tally, const PrefixMode* mode, Window window, const Match& match) {
-      if (const auto surprise = judge(tally, search.standard->timing != Standard::Timing::bursts))
-        candidates.push_back({&search, mode, window, *surprise, &match});
+      const bool remembers = search.standard->timing != Standard::Timing::bursts;
+      const double spans = tally.spans;
+      const auto surprise = judge(tally, remembers);
+      if (!surprise) return;
+      candidates.push_back({&search, mode, window, *surprise, &match});
+      const double least =
+          faintest_find * share_needed({.spans = std::max(spans, 1.0), .tests = tally.tests}, false);
+      if (remembers && std::isfinite(least)) lasting[&match] = {{}, &tally, std::max(match.share, least)};
     };
     for (size_t m = 0; m < evidence.modes.size(); ++m) {
       for (size_t w = 0; w < search.windows.size(); ++w)
@@ -192,8 +239,25 @@ const Signatures& Evidence::conclude(double now_s) {
   }
   for (const Search& search : plan_.out_of_view)
     verdict_.depths.push_back({search.standard->name, search.channel, search.rule->clock_hz});
+  for (size_t i = 0; i < recognised.found.size(); ++i) {
+    const auto held = lasting.find(recognised.matches[i]);
+    if (held == lasting.end() || recognised.found[i].state != State::occupied) continue;
+    hold({recognised.found[i], held->second.tally, held->second.strength});
+  }
+  for (const Recognition& found : blind_) {
+    // The search for its own standard is the deeper one.
+    const auto names_it = [&](const Held& named) {
+      return named.tally != nullptr && 2 * named.found.band.shared_hz(found.core) > found.core.width_hz();
+    };
+    if (std::ranges::none_of(held_, names_it)) hold({found, nullptr, blind_samples_});
+  }
+  blind_samples_ = 0;
   verdict_.found = std::move(recognised.found);
   std::ranges::move(std::exchange(blind_, {}), std::back_inserter(verdict_.found));
+  for (const Held& signal : held_) {
+    const auto is_it = [&](const Recognition& found) { return found.core == signal.found.core; };
+    if (std::ranges::none_of(verdict_.found, is_it)) verdict_.remembered.push_back(signal.found);
+  }
   return verdict_;
 }
 

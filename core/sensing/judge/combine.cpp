@@ -1,0 +1,161 @@
+#include "core/sensing/judge/combine.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace mpsense {
+namespace {
+
+constexpr Testimony an_image{"image", Claim::note, "one tuning's signal is the image of a stronger one"};
+constexpr Testimony an_alias{"image", Claim::note, "one tuning's signal is an alias from beyond its edge"};
+constexpr Testimony a_dc_skirt{"image", Claim::note, "one tuning's signal is the skirt of its DC spike"};
+
+/// The skirts of a DC spike reach this far, and differ by less than 6 dB from one tuning to the next.
+constexpr double dc_skirt_bins = 12;
+constexpr float dc_skirt_mismatch = 4;
+/// A mixer's image lies at least 20 dB below its signal.
+constexpr float strongest_image = 0.01F;
+/// A signal is steady from this duty on. The duty of a weak one scatters widely, so it gets a lower limit.
+constexpr float steady_duty = 0.9F;
+constexpr float weak_steady_duty = 0.6F;
+
+const Bin& bin_of(const View& view, double hz) {
+  return view.evidence.survey().bins[bin_nearest(view.evidence.survey(), hz)];
+}
+
+/// One view of one bin of the joint survey.
+struct Sighting {
+  const View* view = nullptr;
+  const Bin* bin = nullptr;
+  Standing standing;
+
+  /// The best of a bin's sightings gives its figures.
+  [[nodiscard]] auto merit(double hz) const {
+    const double center_hz = view->evidence.band().center_hz();
+    return std::tuple(standing.signal, standing.clear(), standing.proved, !standing.weakness,
+                      !standing.objection, view->usable.contains(hz), -std::abs(hz - center_hz), center_hz);
+  }
+};
+
+/// Calls `body(k, sighting)` for each bin of `grid` that a view has heard.
+template <class Body>
+void each_sighting(const View& view, const Survey& grid, const Body& body) {
+  const Survey& own = view.evidence.survey();
+  const double half_hz = grid.bin_hz / 2;
+  const Band reach{own.first_hz - std::max(half_hz, own.bin_hz / 2),
+                   own.hz(own.bins.size() - 1) + std::max(half_hz, own.bin_hz / 2)};
+  const Run heard =
+      bins_within(grid, reach.intersect({view.heard.lo_hz - half_hz, view.heard.hi_hz + half_hz}));
+  for (size_t k = heard.first; k < heard.end; ++k) {
+    const size_t nearest = bin_nearest(own, grid.hz(k));
+    Sighting sighting{&view, &own.bins[nearest], view.evidence.standings()[nearest]};
+    // Where its bins are finer, what any of them holds counts.
+    const Run finer =
+        own.bin_hz < grid.bin_hz ? bins_within(own, {grid.hz(k) - half_hz, grid.hz(k) + half_hz}) : Run();
+    for (size_t j = finer.first; j < finer.end; ++j) {
+      sighting.standing.add(view.evidence.standings()[j]);
+      if (own.bins[j].state == State::occupied) sighting.bin = &own.bins[j];
+    }
+    body(k, sighting);
+  }
+}
+
+/// All the sightings of one bin.
+struct JointBin {
+  Sighting best;
+  Sighting clear;       ///< The best of those that saw nothing within their usable band.
+  bool source = false;  ///< One has a signal here, within its usable band.
+  Standing standing;
+  bool strongly_proved = false;
+  float sensitivity = HUGE_VALF;
+  const Testimony* explained = nullptr;
+};
+
+void keep_better(Sighting& kept, const Sighting& other, double hz) {
+  if (kept.view == nullptr || other.merit(hz) > kept.merit(hz)) kept = other;
+}
+
+/// Why a signal that another tuning does not see is the receiver's own; null if that cannot be shown.
+const Testimony* explanation_of(const Sighting& signal, size_t k, const Survey& grid,
+                                std::span<const JointBin> joint) {
+  const View& view = *signal.view;
+  const View* other = joint[k].clear.view;
+  if (other == nullptr || !view.oscillator_hz || !other->oscillator_hz) return nullptr;
+  const double hz = grid.hz(k);
+  const double offset_hz = hz - *view.oscillator_hz;
+  const float excess = signal.bin->mean - signal.bin->floor;
+  if (!view.usable.contains(hz)) {
+    const double source_hz = hz - std::copysign(view.evidence.band().width_hz(), offset_hz);
+    const size_t source = bin_nearest(grid, source_hz);
+    if (std::abs(grid.hz(source) - source_hz) < grid.bin_hz && joint[source].source) return &an_alias;
+  }
+  if (std::abs(offset_hz) <= dc_skirt_bins * grid.bin_hz) {
+    const Bin& twin = bin_of(*other, *other->oscillator_hz + offset_hz);
+    if (signal.bin->duty > weak_steady_duty && excess < dc_skirt_mismatch * (twin.mean - twin.floor))
+      return &a_dc_skirt;
+  }
+  const Bin& mirror = bin_of(view, *view.oscillator_hz - offset_hz);
+  const bool mirrored = mirror.state == State::occupied && mirror.duty > steady_duty &&
+                        signal.bin->duty > weak_steady_duty &&
+                        excess < strongest_image * mirror.mean + signal.bin->floor &&
+                        mirror.mean - mirror.floor > strongest_image * signal.bin->mean + mirror.floor;
+  return mirrored ? &an_image : nullptr;
+}
+
+Survey grid_over(Band band, const Survey& like) {
+  const double first = std::floor((band.lo_hz - like.first_hz) / like.bin_hz + 0.5);
+  Survey grid{like.first_hz + first * like.bin_hz, like.bin_hz, like.noise_bins};
+  grid.bins.resize(size_t(std::max(1.0, std::ceil((band.hi_hz - grid.first_hz) / grid.bin_hz - 1e-3))));
+  return grid;
+}
+
+}  // namespace
+
+Evidence combine(std::span<const View* const> views, Band band) {
+  Evidence all(grid_over(band, views[0]->evidence.survey()), band);
+  Survey& grid = all.survey_;
+  std::vector<JointBin> joint(grid.bins.size());
+  for (const View* view : views.size() > 1 ? views : views.first(0)) {
+    each_sighting(*view, grid, [&](size_t k, const Sighting& one) {
+      if (!view->usable.contains(grid.hz(k))) return;
+      joint[k].source = joint[k].source || one.standing.signal;
+      if (one.standing.clear() && !one.standing.weakness) keep_better(joint[k].clear, one, grid.hz(k));
+    });
+  }
+  for (const View* view : views) {
+    std::ranges::copy(view->evidence.cuts(), std::back_inserter(all.cuts_));
+    each_sighting(*view, grid, [&](size_t k, Sighting one) {
+      JointBin& bin = joint[k];
+      if (const Testimony* why = one.standing.signal ? explanation_of(one, k, grid, joint) : nullptr) {
+        bin.explained = why;
+        one.standing = {.objection = one.standing.objection};
+      }
+      bin.standing.add(one.standing);
+      keep_better(bin.best, one, grid.hz(k));
+      if (!one.standing.clear()) return;
+      bin.strongly_proved = bin.strongly_proved || !one.standing.weakness;
+      bin.sensitivity = std::min(bin.sensitivity, one.bin->sensitivity);
+    });
+  }
+  const auto first_heard = std::ranges::find_if(joint, [](const JointBin& bin) { return bin.best.view; });
+  if (first_heard == joint.end()) return all;
+  const JointBin* bin = &*first_heard;
+  for (size_t k = 0; k < joint.size(); ++k) {
+    // The rounded edges of a log's rows leave seams of a bin or so.
+    if (joint[k].best.view != nullptr) bin = &joint[k];
+    Standing& standing = all.standings_[k] = bin->standing;
+    grid.bins[k] = *bin->best.bin;
+    if (bin->best.standing.clear()) {
+      standing.blindness.reset();
+      if (bin->strongly_proved) standing.weakness.reset();
+      grid.bins[k].sensitivity = bin->sensitivity;
+    }
+    grid.bins[k].state = standing.state();
+  }
+  for (const Testimony* why : {&an_image, &an_alias, &a_dc_skirt})
+    all.add_where(*why, [&](size_t k) { return joint[k].explained == why; });
+  return all;
+}
+
+}  // namespace mpsense

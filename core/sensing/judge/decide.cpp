@@ -1,0 +1,155 @@
+#include "core/sensing/judge/decide.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <tuple>
+#include <utility>
+
+#include "core/base/numbers.h"
+
+namespace mpsense {
+namespace {
+
+constexpr Testimony left_out{"policy", Claim::objection, "--ignore leaves this band out", State::ignored};
+constexpr Testimony too_dull{"policy", Claim::objection, "a tone at the level of --free-below could be missed",
+                             State::masked};
+
+/// A stretch with one verdict.
+struct Ruling {
+  Band band;
+  State state = State::no_samples;
+  Run bins;  ///< Empty for what a cut took from a hole.
+};
+
+State verdict_on(Standing standing, const Bin& bin, std::optional<double> free_below) {
+  if (free_below && standing.proved)
+    standing.weakness = bin.sensitivity > *free_below ? too_dull.reason : std::nullopt;
+  return standing.state();
+}
+
+/// Takes the cuts out of the holes, in one pass over both.
+std::vector<Ruling> cut_holes(std::span<const Ruling> whole, std::vector<Unknown> cuts) {
+  std::ranges::sort(cuts, {}, [](const Unknown& cut) { return std::pair(cut.band, cut.reason); });
+  std::vector<Ruling> rulings;
+  auto cut = cuts.begin();
+  for (Ruling rest : whole) {
+    for (; rest.state == State::hole && cut != cuts.end() && cut->band.lo_hz < rest.band.hi_hz; ++cut) {
+      const Band taken = cut->band.intersect(rest.band);
+      if (taken.empty()) continue;
+      if (taken.lo_hz > rest.band.lo_hz)
+        rulings.push_back({{rest.band.lo_hz, taken.lo_hz}, rest.state, rest.bins});
+      rulings.push_back({taken, cut->reason});
+      rest.band.lo_hz = taken.hi_hz;
+      if (rest.band.empty()) break;
+    }
+    if (!rest.band.empty()) rulings.push_back(rest);
+  }
+  // What a channel took from a bin at its edge belongs to the signal beside it.
+  for (size_t i = 0; i < rulings.size(); ++i) {
+    Ruling& sliver = rulings[i];
+    if (sliver.state != State::occupied || sliver.bins.size() > 0) continue;
+    sliver.state = State::masked;
+    for (const size_t beside : {i - 1, i + 1}) {
+      if (beside >= rulings.size() || rulings[beside].state != State::occupied || sliver.band.empty()) continue;
+      rulings[beside].band = rulings[beside].band.hull(std::exchange(sliver.band, {}));
+    }
+  }
+  std::erase_if(rulings, [](const Ruling& ruling) { return ruling.band.empty(); });
+  return rulings;
+}
+
+/// Sets the state of each bin of `survey`, which is a copy of the evidence's.
+std::vector<Ruling> rule_on(const Evidence& evidence, const HolePolicy& policy, Survey& survey) {
+  std::vector<Bin>& bins = survey.bins;
+  const auto free_below =
+      policy.free_below_dbfs ? std::optional(from_db(*policy.free_below_dbfs)) : std::nullopt;
+  for (size_t k = 0; k < bins.size(); ++k)
+    bins[k].state = verdict_on(evidence.standings()[k], bins[k], free_below);
+  const auto joins = [&](size_t k) {
+    return bins[k].state == bins[k - 1].state && !(bins[k].state == State::occupied && bins[k].starts);
+  };
+  std::vector<Ruling> rulings;
+  for (const Run run : split_runs({0, bins.size()}, joins))
+    rulings.push_back({evidence.band_of(run), bins[run.first].state, run});
+  std::vector<Unknown> cuts(evidence.cuts().begin(), evidence.cuts().end());
+  for (const Band band : policy.ignored) {
+    if (band.overlaps(evidence.band())) cuts.push_back({band, State::ignored});
+  }
+  rulings = cut_holes(rulings, std::move(cuts));
+  for (const Ruling& ruling : rulings) {
+    const Run run = ruling.bins.size() == 0 ? bins_within(survey, ruling.band) : Run();
+    for (size_t k = run.first; k < run.end; ++k) bins[k].state = ruling.state;
+  }
+  return rulings;
+}
+
+/// A standard is ruled out as deeply as its worst channel in the hole was searched, by the best tuning for
+/// each.
+std::vector<RuledOut> ruled_out(std::span<const Depth> depths, Band hole) {
+  std::map<std::tuple<std::string, double, Band>, double> channels;
+  for (const Depth& depth : depths) {
+    if (!depth.channel.overlaps(hole)) continue;
+    double& best =
+        channels.try_emplace({depth.standard, depth.clock_hz, depth.channel}, HUGE_VAL).first->second;
+    best = std::min(best, depth.snr_db.value_or(HUGE_VAL));
+  }
+  std::vector<RuledOut> standards;
+  for (const auto& [channel, snr_db] : channels) {
+    const std::string& name = std::get<0>(channel);
+    if (standards.empty() || standards.back().standard != name) standards.push_back({name, snr_db});
+    standards.back().snr_db = std::max(standards.back().snr_db, snr_db);
+  }
+  std::erase_if(standards, [](const RuledOut& standard) { return std::isinf(standard.snr_db); });
+  return standards;
+}
+
+void add_unknown(Band band, State reason, Report& report) {
+  if (band.empty()) return;
+  if (!report.unknown.empty() && report.unknown.back().reason == reason &&
+      report.unknown.back().band.hi_hz == band.lo_hz) {
+    report.unknown.back().band.hi_hz = band.hi_hz;
+  } else {
+    report.unknown.push_back({band, reason});
+  }
+}
+
+}  // namespace
+
+void decide(std::span<const Evidence> parts, std::span<const Depth> depths, const HolePolicy& policy,
+            Report& report) {
+  double listed_hz = report.span.lo_hz;
+  for (const Evidence& evidence : parts) {
+    add_unknown({std::exchange(listed_hz, evidence.band().hi_hz), evidence.band().lo_hz}, State::no_samples,
+                report);
+    std::ranges::copy(evidence.findings(), std::back_inserter(report.findings));
+    Survey& survey = report.surveys.emplace_back(evidence.survey());
+    for (const auto& [band, state, run] : rule_on(evidence, policy, survey)) {
+      if (state == State::occupied) {
+        report.occupied.push_back(measure_signal(survey, run.first, run.end, band));
+      } else if (state == State::hole) {
+        const size_t first = std::clamp(bin_nearest(survey, band.lo_hz), run.first, run.end - 1);
+        const size_t last = std::clamp(bin_nearest(survey, band.hi_hz), first, run.end - 1);
+        const auto bins = std::span(survey.bins).subspan(first, last + 1 - first);
+        Hole hole{band, to_db(std::ranges::max(bins, {}, &Bin::sensitivity).sensitivity)};
+        const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
+        if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
+        hole.signatures = ruled_out(depths, band);
+        report.holes.push_back(std::move(hole));
+      } else {
+        add_unknown(band, state, report);
+        if (state == State::ignored) report.findings.push_back({left_out, band});
+      }
+    }
+    if (!policy.free_below_dbfs) continue;
+    const double level = from_db(*policy.free_below_dbfs);
+    for (const Run run :
+         find_runs({0, survey.bins.size()}, [&](size_t k) { return survey.bins[k].sensitivity > level; }))
+      report.findings.push_back(
+          {too_dull, evidence.band_of(run), {{"free_below_dbfs", *policy.free_below_dbfs}}});
+  }
+  add_unknown({listed_hz, report.span.hi_hz}, State::no_samples, report);
+  if (const float noise = median_floor(report.surveys); noise > 0) report.noise_dbfs = to_db(noise);
+}
+
+}  // namespace mpsense

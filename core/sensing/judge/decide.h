@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/sensing/judge/evidence.h"
+#include "core/sensing/signatures/recognition.h"
+
+namespace mpsense {
+
+/// What the user asks of a hole, beyond its proof.
+struct HolePolicy {
+  std::optional<double> free_below_dbfs;  ///< It must be this sensitive, in place of the rule on masking.
+  std::vector<Band> ignored;              ///< It must lie outside these.
+};
+
+/// Fills in a report's lists, spectrum, noise level and findings. Its span must be set, and the `parts` must
+/// rise within it. This is the only maker of a hole, which needs a proof, no other finding, and the policy's
+/// leave. `depths` say which standards a hole rules out.
+void decide(std::span<const Evidence> parts, std::span<const Depth> depths, const HolePolicy& policy,
+            Report& report);
+
+}  // namespace mpsense
