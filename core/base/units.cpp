@@ -72,7 +72,7 @@ double parse_number(std::string_view text) {
 double parse_hz(std::string_view text) {
   std::string plain = lower(trim(text));
   for (const std::string_view unit : {"hz", "sps", "s/s"}) {
-    if (plain.ends_with(unit)) plain.resize(plain.size() - unit.size());
+    if (plain.ends_with(unit)) plain.erase(plain.size() - unit.size());
   }
   if (const auto hz = with_unit(plain, {{"", 1}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}})) {
     return std::abs(*hz) < 1e13 ? std::round(*hz * 1e3) / 1e3 : *hz;  // 433.92 * 1e6 is not exact in binary
