@@ -2,6 +2,7 @@
 
 #include "app/service/held_events.h"
 #include "core/base/error.h"
+#include "core/formats/explanation.h"
 #include "core/history/history_text.h"
 #include "core/planning/channel_text.h"
 
@@ -14,6 +15,8 @@ std::string lines_of_report(const Scan& scan, const Report& report) {
   std::string lines;
   if (json || !(settings.output.events || settings.emissions.list || settings.emissions.alerts))
     lines = report_with_verdicts(report, scan.channels(), scan.presentation(), json);
+  if (const auto hz = settings.plan.explain_hz)
+    lines += (json ? explanation_json : explanation_text)(report, *hz, scan.presentation());
   return lines;
 }
 

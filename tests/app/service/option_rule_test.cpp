@@ -58,6 +58,7 @@ std::vector<OptionCase> option_cases() {
                                 {"bins", "256", sampled_kinds},
                                 {"overlap", "0.75", sampled_kinds},
                                 {"pfa", "1e-12", every_kind},
+                                {"explain", "100.05M", every_kind},
                                 {"threshold", "-10", every_kind},
                                 {"free-below", "-200", every_kind},
                                 {"signatures", "off", sampled_kinds, "", false},
