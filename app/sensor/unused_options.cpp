@@ -70,8 +70,8 @@ void UnusedOptions::look_at(const SourceSettings& settings, const SourceTraits& 
   unless(form == SourceForm::recording || form == SourceForm::given, on,
          {{"format", hints.format.has_value()}});
   unless(form == SourceForm::recording, on, {{"no-format-check", settings.no_format_check}});
-  unless(form == SourceForm::recording || form == SourceForm::radio, on,
-         {{"channel", hints.channel != 0}, {"swap-iq", hints.swap_iq}});
+  unless(form == SourceForm::recording || form == SourceForm::radio, on, {{"channel", hints.channel != 0}});
+  unless(form != SourceForm::scene && form != SourceForm::log, on, {{"swap-iq", hints.swap_iq}});
   unless(form == SourceForm::radio, on,
          {{"gain", radio.gain_db.has_value()},
           {"setting", !radio.driver.empty()},

@@ -47,12 +47,14 @@ void Feeder::start_run(Job& job) {
   const Piece& piece = *breaker_;
   const int64_t end = std::min(piece.index + int64_t(piece.samples), framing_.limit);
   const int64_t begin = piece.late ? end : std::min(piece.index, end);
+  // Samples that were too few for a frame were not examined, and so were lost too.
+  const bool examined = held_.end - run_begin_ >= framing_.length;
   if (piece.lost || !piece.fault.empty())
-    job.losses.push_back({{held_.end, std::min(piece.index, end)}, piece.fault});
+    job.losses.push_back({{examined ? held_.end : run_begin_, std::min(piece.index, end)}, piece.fault});
   kept_.assign(breaker_bytes_.begin(), breaker_bytes_.begin() + long(bytes(end - begin)));
   held_ = {begin, end};
   center_hz_ = piece.center_hz;
-  next_frame_ = counted_until_ = job.done_until = begin;
+  run_begin_ = next_frame_ = counted_until_ = job.done_until = begin;
   run_over_ = false;
   breaker_.reset();
 }

@@ -77,6 +77,7 @@ class Feeder {
   std::vector<char> kept_;  ///< Its samples from `held_.begin` on, between jobs.
   Stretch held_;
   double center_hz_ = 0;
+  int64_t run_begin_ = 0;
   int64_t next_frame_ = 0;
   int64_t counted_until_ = 0;
   bool run_over_ = false;

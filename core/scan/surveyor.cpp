@@ -47,7 +47,7 @@ Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan&
                  .threshold_dbfs = plan.threshold_dbfs,
                  .sample_step = info.format.step(),
                  .receiver = info.receiver,
-                 .fixed_gain = info.gain || info.receiver.dc_offset_hz} {
+                 .fixed_gain = info.gain ? !info.gain->automatic : info.receiver.dc_offset_hz.has_value()} {
   const Survey grid = blank_reading(detection_, {}, 0).survey;
   const auto& reference = plan.noise_reference;
   if (reference &&

@@ -43,7 +43,6 @@ struct ReceiverFlaws {
   std::optional<double> image_db;  ///< The mirror image, relative to its signal.
   double dome_db = 0;              ///< How far the edges lie below the centre.
   bool roll_off = false;           ///< An anti-alias filter takes the outer tenths.
-  double filter_hz = 1e30;  ///< An analogue filter keeps out signals beyond this width, but not the noise.
 };
 
 /// What is on the air, at absolute frequencies, and the tuning from which `sim` hears it.

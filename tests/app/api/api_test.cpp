@@ -99,6 +99,17 @@ TEST(PublicScanner, CountsSkippedSamplesAsUnseen) {
   EXPECT_NEAR(report.coverage, 0.5, 0.02);
 }
 
+TEST(PublicScanner, OffersNoHoleWhenLossesLeaveTheSamplesTooShortToExamine) {
+  Scanner scanner(megahertz, {.interval_s = 0.1});
+  scanner.push(air(20'480, SIZE_MAX));
+  for (int i = 0; i < 80; ++i) {
+    scanner.skip(10);
+    scanner.push(air(1000));
+  }
+  scanner.finish();
+  EXPECT_THAT(rest_of(scanner).at(0).holes, testing::IsEmpty());
+}
+
 TEST(PublicScanner, FreesAPushingThreadWhenItEndsOrIsStopped) {
   const Samples samples = air(10'240);
   for (const bool stopped : {false, true}) {
