@@ -6,6 +6,7 @@
 #include <QBrush>
 
 #include "core/base/units.h"
+#include "core/dsp/runs.h"
 
 namespace mpsense {
 namespace {
@@ -66,8 +67,8 @@ void OccupancyPlot::refresh() {
   const auto hz = [&](size_t x) { return view().lo_hz + view().width_hz() * double(x) / double(peaks.size()); };
   QVector<QPointF> points;
   std::vector<Band> unobserved;
-  for (size_t x = 0, end = 0; x < peaks.size(); x = end) {
-    while (end < peaks.size() && peaks[end] == peaks[x]) ++end;
+  for (const auto [x, end] :
+       split_runs({0, peaks.size()}, [&](size_t k) { return peaks[k] == peaks[k - 1]; })) {
     for (const size_t edge : {x, end}) points.append({hz(edge), std::max(0.F, peaks[x])});
     if (peaks[x] < 0) unobserved.push_back({hz(x), hz(end)});
   }

@@ -9,6 +9,7 @@
 #include "core/model/report.h"
 #include "core/sensing/bearings/pair_power.h"
 #include "core/sensing/emissions/rises.h"
+#include "core/sensing/emissions/track.h"
 #include "core/sensing/energy/exposure.h"
 
 namespace mpsense {
@@ -23,7 +24,7 @@ class Follower {
 
   /// Must come before the first frame. Nothing starts outside `usable`, or in `spike`.
   void set_floor(const Survey& survey, Band usable, Band spike);
-  [[nodiscard]] bool has_floor() const { return !floor_.empty(); }
+  [[nodiscard]] bool has_floor() const { return !backdrop_.floor.empty(); }
   /// `time_s` is the frame's middle. `pairs` is empty unless bearings are wanted.
   void add(std::span<const float> cells, std::span<const PairPower> pairs, float ghosts, double time_s);
   /// Judges the frames in hand, since the next will not follow on from them.
@@ -54,29 +55,6 @@ class Follower {
     double gap_s = 0;  ///< The time before it that was not observed; infinite for the stream's first.
     std::vector<PairPower> pairs;  ///< Summed over its frames.
   };
-  struct Track {
-    Emission facts;  ///< Those that are known before it is measured.
-    BinRange cells;
-    BinRange row;                ///< All that a report has seen it reach, if it is steady.
-    std::vector<float> under;    ///< Each cell's background when it joined.
-    std::vector<double> energy;  ///< Above that, summed over `frames`.
-    double frames = 0;
-    PairPower pair;
-    double pair_looks = 0;
-    size_t blocks = 0;
-    float usual = 0;  ///< The power above the background lately, and that of the strongest cell.
-    float peak = 0;
-    double end_s = 0;
-    double doubt = 0;       ///< The log of the odds that it has ended.
-    double silent_s = 0;    ///< Observed time since there was no doubt.
-    double end_gap_s = 0;   ///< How long it may have gone on, unobserved, after `end_s`.
-    uint64_t cover = 0;     ///< The id of a far stronger emission that hides it.
-    uint64_t twin = 0;      ///< The id of a neighbour that started with it, and may be its other half.
-    bool listed = false;    ///< It may have been told of as open, so its end must be told too.
-    bool sharp = false;     ///< Its start was seen.
-    bool splatter = false;  ///< It began in the skirts of a far stronger one.
-    bool over = false;
-  };
 
   struct Sums {
     float power = 0;
@@ -87,7 +65,6 @@ class Follower {
 
   /// Judges `now_`, with `next_` in view, and moves on by a block.
   void step();
-  [[nodiscard]] bool any_rise();
   void remember_block();
   void place(const Rise& rise);
   /// Whether a track's cell `i` holds something else that is stronger, such as the DC spike.
@@ -114,8 +91,6 @@ class Follower {
   /// Widens a track whose signal moves too slowly to make a rise.
   void follow_drift(Track& track) const;
   void close_tracks();
-  [[nodiscard]] std::vector<float> in_cells(const Survey& survey, float Bin::* field) const;
-  [[nodiscard]] Emission describe(const Track& track) const;
 
   Looks looks_;
   size_t cell_bins_;
@@ -124,13 +99,8 @@ class Follower {
   uint64_t& last_id_;
   const BearingSettings& bearings_;
   std::array<float, block_frames + 1> seeds_{};  ///< By the frames in a block.
-  double lowest_hz_ = 0;
-  double cell_hz_ = 1;
 
-  std::vector<float> floor_;
-  std::vector<float> least_;   ///< The least background: the floor and the receiver's lines, or vast if blind.
-  std::vector<float> recent_;  ///< The power of the last few blocks.
-  std::vector<float> background_;
+  Backdrop backdrop_;
   std::vector<float> level_;
   std::vector<double> heard_until_s_;
   Block before_;

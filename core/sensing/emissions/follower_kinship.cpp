@@ -34,7 +34,7 @@ bool far_wider(BinRange cells, BinRange than) {
 bool Follower::connected(BinRange a, BinRange b, float quiet_share) const {
   const BinRange gap = a.gap_to(b);
   size_t quiet = 0;
-  for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * floor_[c]);
+  for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * backdrop_.floor[c]);
   return float(quiet) <= quiet_share * float(gap.size());
 }
 
