@@ -26,7 +26,8 @@ target_link_libraries(mpsense_tests PRIVATE mpsense_test_support GTest::gmock_ma
                       SQLite::SQLite3)
 target_compile_options(mpsense_tests PRIVATE -O0)
 target_compile_definitions(mpsense_tests PRIVATE MPSENSE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-group_sources(mpsense_tests inputs "^core/(base|sources|formats|history|planning|fleet)/" -O0 sensing "^core/" -O0 programs "." -O0)
+# The public names would clash with the library's own in one unit.
+group_sources(mpsense_tests api "^app/api/" -O0 inputs "^core/(base|sources|formats|history|planning|fleet)/" -O0 sensing "^core/" -O0 programs "." -O0)
 add_dependencies(mpsense_tests programs)
 # Virtual radios run on simulated time. Debian's own drivers cannot, so their tests have the machine to themselves.
 set(real_time "RealTime*")

@@ -2,6 +2,7 @@
 
 #include "core/base/file.h"
 #include "core/base/resources.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "tests/bench/bench.h"
 #include "tests/support/files.h"

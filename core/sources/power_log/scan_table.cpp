@@ -29,6 +29,8 @@ constexpr double coarsest_step_khz = 1000;
 constexpr double highest_analyser_hz = 2e12;
 /// An analyser's floor in dBm lies below this. The decibels of rtl_power and its kin lie above it.
 constexpr double highest_usual_floor_dbm = -60;
+/// The noise bandwidth of an analyser's filter, over its width at 3 dB.
+constexpr double gaussian_noise_width = 1.0645;
 
 std::vector<double> finite_values(std::span<const double> values) {
   std::vector<double> finite;
@@ -93,7 +95,7 @@ class ScanTable final : public RowReader {
         rows_.clear();
         scale_.reset();
       }
-      add_points(points_of(block, trace, levels), block.first_line);
+      add_points(points_of(block, trace, levels), block);
     }
   }
 
@@ -117,17 +119,20 @@ class ScanTable final : public RowReader {
     return points;
   }
 
-  void add_points(std::vector<LogPoint> points, size_t first_line) {
+  void add_points(std::vector<LogPoint> points, const TableBlock& block) {
     PointRows made = rows_of_points(std::move(points));
     for (const double hz : made.stray_hz)
       note_fault(fmt::format("{} in the table at line {}: it is out of step with the others", format_hz(hz),
-                             first_line));
+                             block.first_line));
     if (made.turns > 0 && !std::exchange(told_of_order_, true)) {
       log_warning(
           "{}: its frequencies {}; where they repeat, the highest level counts", input_.name,
           made.sorted ? "are in no order, and have been sorted" : "go back, as if it joined several scans");
     }
     for (LogRow& row : made.rows) {
+      // Where the filter is wider than a step, each signal's power is in several points.
+      const double heard_bins = gaussian_noise_width * block.settings.rbw_hz.value_or(0) / row.layout.bin_hz;
+      row.layout.noise_bins = std::clamp(heard_bins, 1.0, double(row.layout.bins));
       std::vector<float>& db = rows_[row.layout];
       bins_ += db.empty() ? row.db.size() : 0;
       db.resize(row.db.size(), NAN);

@@ -20,6 +20,14 @@ bool is_any_of(std::string_view name, std::initializer_list<std::string_view> na
   return std::ranges::find(names, name) != names.end();
 }
 
+/// The frequency that a setting's value states, in `bare_unit_hz` if it names no unit.
+std::optional<double> frequency_in(std::string_view value, std::optional<double> bare_unit_hz) {
+  const auto parts = split(value, value.starts_with(';') ? ";\"" : ",;:=\t|\"");
+  const auto number = parts.empty() ? std::nullopt : cell_number(parts[0]);
+  const auto unit_hz = named_unit_hz(value) ? named_unit_hz(value) : bare_unit_hz;
+  return number && unit_hz ? std::optional(*number * *unit_hz) : std::nullopt;
+}
+
 }  // namespace
 
 void TableSettings::read(std::string_view line) {
@@ -42,10 +50,10 @@ void TableSettings::read(std::string_view line) {
   } else if (name.starts_with("frequencyrange")) {
     if (const auto named = named_unit_hz(name)) unit_hz = named;
   } else if (is_any_of(name, {"stop", "stopfreq", "stopfrequency"})) {
-    const auto unit = named_unit_hz(value);
-    const auto parts = split(value, ",;:=\t|\"");
-    if (const auto number = unit && !parts.empty() ? cell_number(parts[0]) : std::nullopt)
-      stop_hz = *number * *unit;
+    stop_hz = frequency_in(value, std::nullopt);
+  } else if (is_any_of(name, {"rbw", "resbw", "resolutionbandwidth"})) {
+    // Anritsu writes `RBW=0.030000`, in megahertz.
+    rbw_hz = frequency_in(value, value.starts_with('=') ? 1e6 : 1);
   }
 }
 

@@ -11,7 +11,8 @@ struct TableSettings {
   std::optional<LevelScale> scale;
   std::optional<LevelScale> reference_scale;  ///< The unit of the reference level, which the trace shares.
   std::optional<double> stop_hz;              ///< Where the sweep ends.
-  bool over_time = false;                     ///< The trace is one of zero span.
+  std::optional<double> rbw_hz;
+  bool over_time = false;  ///< The trace is one of zero span.
 
   /// Takes any line that is no row of the table.
   void read(std::string_view line);

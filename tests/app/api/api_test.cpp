@@ -11,7 +11,6 @@
 namespace api_test {
 namespace {
 
-// In a unity build the library's own names are in view too, and hide the public ones in `mpsense`.
 using namespace mpsense::v1;
 using mpsense::failure_of;
 using mpsense::TempFolder;

@@ -34,7 +34,7 @@ std::vector<OptionCase> option_cases() {
                                 {"frequency-offset", "1M", every_kind},
                                 {"format", "rf32", "fpg", "", false},
                                 {"channel", "1", "fpr"},
-                                {"swap-iq", "true", "fpr"},
+                                {"swap-iq", "true", "fpgr", "", false},
                                 {"no-format-check", "true", "fp", "", false},
                                 {"fast", "true", "psr", "", false},
                                 {"gain", "20", "r"},

@@ -187,7 +187,7 @@ TEST(Judge, ExplainsAVerdictByEveryFindingThatCoversIt) {
 }
 
 /// Random findings on four tunings that overlap. Their signals are alike, so none is another's image.
-struct RandomCase {
+struct RandomViews {
   struct Said {
     size_t view = 0;
     Testimony says;
@@ -195,7 +195,7 @@ struct RandomCase {
   };
   static constexpr size_t views = 4;
 
-  explicit RandomCase(uint64_t seed) : random(seed) {
+  explicit RandomViews(uint64_t seed) : random(seed) {
     for (size_t i = 0; i < views; ++i) {
       surveys.push_back(flat_survey(37.3 * double(i), 1 + float(random.below(8))));
       const size_t weak_from = random.below(200);
@@ -230,12 +230,12 @@ struct RandomCase {
   HolePolicy policy;
 };
 
-constexpr std::array<size_t, RandomCase::views> rising_order{0, 1, 2, 3};
+constexpr std::array<size_t, RandomViews::views> rising_order{0, 1, 2, 3};
 
 TEST(Judge, NeverEnlargesAHoleForAnotherSignalObjectionBlindnessOrLoss) {
   int smaller = 0;
   for (uint64_t seed = 0; seed < 300; ++seed) {
-    RandomCase one(seed);
+    RandomViews one(seed);
     const Report before = one.report(rising_order);
     one.said.push_back(one.any_finding());
     const Report after = one.report(rising_order);
@@ -247,7 +247,7 @@ TEST(Judge, NeverEnlargesAHoleForAnotherSignalObjectionBlindnessOrLoss) {
 
 TEST(Judge, GivesOneReportWhateverTheOrderOfWitnessesAndTunings) {
   for (uint64_t seed = 0; seed < 200; ++seed) {
-    RandomCase one(seed);
+    RandomViews one(seed);
     const std::string report = report_json(one.report(rising_order), {});
     std::mt19937_64 shuffler(seed);
     auto order = rising_order;

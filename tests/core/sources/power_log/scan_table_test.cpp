@@ -182,6 +182,18 @@ TEST(PowerLogTable, PiecesThatOverlapByAPointOrTwoShareOneFloor) {
   EXPECT_GT(share_in(report.holes, report.span), 0.87);
 }
 
+TEST(PowerLogTable, ACarrierReadsAtItsPeakThroughAFilterThatIsManyStepsWide) {
+  Random random(5);
+  const std::string rows = station_rows([&](int /*index*/, double hz, double /*dbm*/) {
+    // A Gaussian filter of 1 MHz is 3 dB down at 0.5 MHz.
+    const double carrier_dbm = -50 - 3.01 * squared((hz - 500e6) / 0.5e6);
+    return fmt::format("{:.0f},{:.2f}\n", hz,
+                       to_db(from_db(carrier_dbm) + from_db(-105 + 0.5 * random.normal())));
+  });
+  for (const char* setting : {"RBW,1000000\n", "RBW;1000000,000000;Hz\n", "RBW:    1MHz,\n", "RBW=1.000000\n"})
+    EXPECT_NEAR(scan_log(setting + rows).at(0).occupied.at(0).power_dbfs, -50, 0.1) << setting;
+}
+
 TEST(PowerLogTable, WhatIsNoSpectrumOrIsUnclearIsRefused) {
   const auto refusal = [](const std::string& file) { return failure_of([&] { (void)scan_log(file); }); };
   EXPECT_THAT(refusal("x-Unit;s;\ny-Unit;dBm;\n" + station_rows("{2};{3};\n")),
