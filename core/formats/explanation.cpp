@@ -81,7 +81,8 @@ std::string_view claim_name(Claim claim) {
 std::string finding_text(const Finding& finding, const Report& report, double hz,
                          const Presentation& presentation) {
   std::vector<std::string> parts;
-  if (!finding.standard.empty()) parts.push_back(printable(finding.standard));
+  if (!finding.standard.empty())
+    parts.push_back(fmt::format("{} in {}", printable(finding.standard), format_band(finding.band)));
   for (const auto& [name, value] : finding.figures) {
     std::string words = without_unit(name);
     std::ranges::replace(words, '_', ' ');

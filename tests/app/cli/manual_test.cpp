@@ -66,6 +66,10 @@ TEST(Manual, TheFirstPageShowsWhatItsCommandsPrint) {
   follow_page("start.md", 1);
 }
 
+TEST(Manual, ThePageOnHolesShowsWhatItsCommandPrints) {
+  follow_page("holes.md", 1);
+}
+
 TEST(Manual, ThePageOnChannelsShowsWhatItsCommandsPrint) {
   follow_page("channels.md", 5);
 }
