@@ -19,6 +19,8 @@ constexpr Testimony row_is_dead{"health", Claim::blindness,
                                 State::no_samples, "Check the program that wrote it, and its radio"};
 constexpr Testimony row_is_partial{"losses", Claim::objection,
                                    "the log misses this band for part of the report", State::outage};
+constexpr Testimony point_is_missing{"losses", Claim::objection, "the log misses a point in this band",
+                                     State::no_samples};
 constexpr Testimony row_is_whole{"losses", Claim::note, "every sweep of the report holds this band"};
 constexpr Testimony row_rose{"level", Claim::objection,
                              "the log's floor has risen, so a signal may fill the band", State::no_floor,
@@ -266,6 +268,9 @@ void LogDetector::testify(const Stretch& stretch, double duration_s, double chan
              (row.bins[k].count < row.sweeps || row.spanned_s < duration_s - unspanned_s);
     };
     evidence.add_where(row_is_partial, partial);
+    evidence.add_where(point_is_missing, [&](size_t k) {
+      return shares_a_missing_bin(stretch.spectrum, stretch.layouts[0].bin_hz, run.begin + k);
+    });
     evidence.add_where(row_is_whole, [&](size_t k) { return sight[k] != Sight::none && !partial(k); });
     views.push_back({std::move(evidence), heard, heard});
   }

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <map>
+#include <numeric>
 
 #include "core/base/numbers.h"
 #include "core/sensing/logs/scatter.h"
@@ -20,11 +23,11 @@ constexpr double wanted_shape_error_db = 0.15;
 constexpr double worst_shape_error_db = 0.5;
 /// Signals only add, so the passband is found under the median.
 constexpr double quiet_share = 0.35;
-/// Where the middle of most hops is rougher than this, stations fill them, and only their lowest parts are
-/// quiet.
-constexpr double crowded_above_db = 2;
-constexpr double crowded_quiet_share = 0.1;
-constexpr double crowded_hops_share = 0.25;
+/// A step from one point to the next is the passband's if this share of the hops make it, to within the second
+/// figure, their noise, and the third share of its size.
+constexpr double agreeing_share = 0.3;
+constexpr double step_slack_db = 0.3;
+constexpr double step_slack_share = 0.25;
 /// No passband rises further than this above its own middle.
 constexpr float highest_shoulder_db = 2;
 
@@ -60,20 +63,52 @@ std::vector<float> without_peaks(std::span<const float> levels, size_t width) {
   return opened;
 }
 
-/// A hop whose middle lies on a station dips wherever that station ends. Leaves out what lies far under a level
-/// on which a quarter of the hops agree.
-void drop_gaps(std::vector<float>& levels, double scatter_db) {
-  std::erase_if(levels, [](float level) { return std::isnan(level); });
-  std::ranges::sort(levels);
-  const size_t many = std::max(fewest_hops_for_shape, levels.size() / 4);
-  size_t best = 0;
-  const auto spread = [&](size_t first) { return levels[first + many - 1] - levels[first]; };
-  for (size_t first = 0; first + many <= levels.size() && levels[first] <= highest_shoulder_db; ++first)
-    best = spread(first) < spread(best) ? first : best;
-  const double slack_db = agreement_db + 2 * scatter_db;
-  if (levels.size() < many || spread(best) > slack_db / 2 || levels[best] > highest_shoulder_db) return;
-  const double lowest_db = levels[best] - slack_db;
-  std::erase_if(levels, [&](float level) { return level < lowest_db; });
+using HopLevels = std::vector<std::vector<float>>;
+
+/// Adds up the steps from point to point on which the hops agree. The passband bends stations and noise alike,
+/// so this needs no hop to be quiet anywhere, and a station's edge is outvoted.
+std::vector<float> shape_from_steps(HopLevels hops, double scatter_db) {
+  // Narrow stations on a raster that repeats with the hops would win the vote.
+  for (std::vector<float>& levels : hops) levels = without_peaks(levels, levels.size() / 4);
+  std::vector<float> shape(hops[0].size());
+  for (size_t i = 1; i < shape.size(); ++i) {
+    std::vector<float> steps;
+    for (const std::vector<float>& levels : hops) {
+      if (const float step = levels[i] - levels[i - 1]; std::isfinite(step)) steps.push_back(step);
+    }
+    const float usual = level_of(steps);
+    const double slack_db = step_slack_db + 4 * scatter_db + step_slack_share * std::abs(usual);
+    const double needed = agreeing_share * double(steps.size());
+    std::erase_if(steps, [&](float step) { return std::abs(step - usual) > slack_db; });
+    // In a sum of means the noise of each point cancels, which it would not in a sum of medians.
+    const float sum = std::accumulate(steps.begin(), steps.end(), 0.F);
+    shape[i] = shape[i - 1] + (double(steps.size()) > needed ? sum / float(steps.size()) : 0);
+  }
+  return shape;
+}
+
+/// Corrects `shape` by the quiet points of each hop, which are those that lie lowest against it.
+void fit_to_quiet_points(const HopLevels& hops, double scatter_db, std::span<float> shape) {
+  HopLevels errors(shape.size());
+  for (std::vector<float> levels : hops) {
+    std::ranges::transform(levels, shape, levels.begin(), std::minus());
+    const double highest_db = level_of(levels, 0) + agreement_db + 4 * scatter_db;
+    std::ranges::replace_if(levels, [&](float level) { return level > highest_db; }, NAN);
+    const float gain_db = level_of(levels, quiet_share);
+    for (size_t i = 0; i < shape.size(); ++i) errors[i].push_back(levels[i] - gain_db);
+  }
+  for (size_t i = 0; i < shape.size(); ++i) {
+    if (const float error = level_of(errors[i], quiet_share); !std::isnan(error)) shape[i] += error;
+  }
+}
+
+/// Puts the middle of `shape` at 0 dB, and cuts off what no passband has.
+std::vector<float> as_passband(std::vector<float> shape) {
+  shape = without_peaks(shape, shape.size() / 4);
+  const size_t edge = std::max<size_t>(1, shape.size() / 5);
+  const float middle = level_of(std::span(shape).subspan(edge, shape.size() - 2 * edge), quiet_share);
+  for (float& level : shape) level = std::min(level - middle, highest_shoulder_db);
+  return shape;
 }
 
 /// Empty when the rows are too few or too noisy to show one.
@@ -87,35 +122,19 @@ std::vector<float> common_shape(const LogSpectrum& spectrum, const std::vector<B
   if (points_for(worst_shape_error_db) < fewest_shape_points) return {};
   const size_t points = std::clamp(points_for(wanted_shape_error_db), fewest_shape_points,
                                    std::min(most_shape_points, rows[0].size()));
-  std::vector<std::vector<float>> hops;
-  std::vector<float> roughness_db;
-  const auto middle_of = [&](std::span<const float> levels, double share) {
-    const size_t edge = std::max<size_t>(1, points / 5);
-    return level_of(levels.subspan(edge, points - 2 * edge), share);
-  };
+  HopLevels hops;
   for (const BinRun row : rows) {
     hops.push_back(levels_of_parts(spectrum.db, row, points));
-    roughness_db.push_back(middle_of(hops.back(), 0.5) - middle_of(hops.back(), crowded_quiet_share));
+    if (!mirrored) continue;
+    std::vector<float> mirror(hops.back().rbegin(), hops.back().rend());
+    // Bin 0 lies on the edge, and the last bin one step inside it.
+    if (points == row.size()) std::ranges::rotate(mirror, mirror.end() - 1);
+    hops.push_back(std::move(mirror));
   }
-  const double part_scatter_db = spectrum.scatter_db * std::sqrt(double(points) / double(rows[0].size()));
-  const bool crowded = level_of(roughness_db) > crowded_above_db + 2 * part_scatter_db;
-  std::vector<std::vector<float>> seen(points);
-  for (const std::vector<float>& levels : hops) {
-    const float middle = middle_of(levels, crowded ? crowded_quiet_share : quiet_share);
-    for (size_t i = 0; i < points; ++i) {
-      seen[i].push_back(levels[i] - middle);
-      // Bin 0 lies on the edge, and the last bin one step inside it.
-      const size_t mirror = points == rows[0].size() ? (points - i) % points : points - 1 - i;
-      if (mirrored) seen[mirror].push_back(levels[i] - middle);
-    }
-  }
-  std::vector<float> shape(points);
-  for (size_t i = 0; i < points; ++i) {
-    drop_gaps(seen[i], part_scatter_db);
-    const float level = level_of(seen[i], crowded ? crowded_hops_share : quiet_share);
-    shape[i] = std::isnan(level) ? 0 : std::min(level, crowded ? 0 : highest_shoulder_db);
-  }
-  return without_peaks(shape, points / 4);
+  const double scatter_db = spectrum.scatter_db * std::sqrt(double(points) / double(rows[0].size()));
+  std::vector<float> shape = as_passband(shape_from_steps(hops, scatter_db));
+  fit_to_quiet_points(hops, scatter_db, shape);
+  return as_passband(std::move(shape));
 }
 
 /// Follows the upper half of `levels` down from the lowest level of the flat part. A signal's edge is steeper
@@ -191,6 +210,19 @@ void spread_levels(std::span<const float> levels, BinRun run, std::span<float> v
     values[run.begin + k] =
         std::lerp(levels[size_t(place)], levels[size_t(std::ceil(place))], float(place - std::floor(place)));
   }
+}
+
+bool shares_a_missing_bin(const LogSpectrum& spectrum, double grid_hz, size_t k) {
+  // Rounded frequencies leave a missing point's place in doubt by this share of a step.
+  constexpr double doubt = 0.3;
+  const auto place = [&](size_t i) { return (spectrum.hz[i] - spectrum.hz[0]) / grid_hz; };
+  const auto shares_with = [&](size_t other) {
+    if (other >= spectrum.db.size() || !std::isnan(spectrum.db[other])) return false;
+    const double step = place(k) - place(other);
+    const double listed = std::round(place(other) + doubt * step);
+    return std::abs(listed - place(k)) <= std::abs(step) / 2;
+  };
+  return !std::isnan(spectrum.db[k]) && ((k > 0 && shares_with(k - 1)) || shares_with(k + 1));
 }
 
 std::vector<float> learn_passband(const LogSpectrum& spectrum) {

@@ -47,6 +47,10 @@ inline constexpr double median_scatter = 1.25;
 /// parts.
 void spread_levels(std::span<const float> levels, BinRun run, std::span<float> values);
 
+/// A stretch is listed on the grid of its first row, whose step is `grid_hz`. Whether bin `k` would speak there
+/// for a listed bin in which its missing neighbour may lie.
+[[nodiscard]] bool shares_a_missing_bin(const LogSpectrum& spectrum, double grid_hz, size_t k);
+
 /// The receiver's passband at each bin, in dB against the middle of its tuning. It is learnt from what the hops
 /// have in common, or from the edges of each when there are few. A hop that lies well below a floor on which
 /// those around it agree has that loss in its passband.

@@ -14,7 +14,11 @@ namespace {
 constexpr double most_rounding_steps = 0.4;
 constexpr double shortest_single_step = 1 - most_rounding_steps;
 constexpr double longest_single_step = 2 - most_rounding_steps;
+constexpr double harmless_offset_steps = 0.05;
 constexpr size_t steps_looked_at = 16;
+constexpr size_t fewest_row_points = 3;
+/// Rows that lie further apart than this are never read as one stretch.
+constexpr double widest_marked_gap_bins = 2.5;
 /// A longer gap parts two scans, each with a floor of its own.
 constexpr double most_missing_points = 64;
 /// No floor in decibels is this close above zero, so such values are plain powers.
@@ -58,22 +62,23 @@ double leading_step_hz(std::span<const LogPoint> points) {
   return std::accumulate(steps.begin(), steps.end(), 0.0) / double(steps.size());
 }
 
-struct EvenRun {
-  std::vector<float> db;
-  double last_hz = 0;
-  size_t points = 1;  ///< How many it has taken.
+/// A point and its bin. Those that follow it before `end` lie so close that they share the bin.
+struct PlacedPoint {
+  size_t first = 0;
+  size_t end = 1;
+  double place = 0;
 };
 
-/// The points that lie on one even grid, from the first on.
-EvenRun take_even_run(std::span<const LogPoint> points) {
-  EvenRun run{{points[0].db}, points[0].hz};
+/// The places of the points that may lie on one even grid, from the first on.
+std::vector<PlacedPoint> place_points(std::span<const LogPoint> points) {
+  std::vector<PlacedPoint> placed(1);
   double step_hz = leading_step_hz(points);
   // The steps that would put every point so far near its place.
   double least_hz = 0;
   double most_hz = HUGE_VAL;
-  for (; run.points < points.size() && step_hz > 0 && run.db.size() < most_sweep_bins; ++run.points) {
-    const auto rest = points.subspan(run.points);
-    const double steps = (rest[0].hz - run.last_hz) / step_hz;
+  for (size_t i = 1; i < points.size() && step_hz > 0 && placed.back().place + 1 < most_sweep_bins; ++i) {
+    const auto rest = points.subspan(i);
+    const double steps = (rest[0].hz - points[placed.back().first].hz) / step_hz;
     if (steps < 0 || steps > most_missing_points + 1) break;
     if (steps < shortest_single_step || steps > longest_single_step) {
       // Where the steps stay short or long, another scan begins.
@@ -82,20 +87,56 @@ EvenRun take_even_run(std::span<const LogPoint> points) {
     }
     // Scans that were joined may overlap by a point or two.
     if (steps < shortest_single_step) {
-      run.db.back() = std::fmax(run.db.back(), rest[0].db);
+      placed.back().end = i + 1;
       continue;
     }
-    const double place = double(run.db.size() - 1) + (steps < longest_single_step ? 1 : std::round(steps));
+    const double place = placed.back().place + (steps < longest_single_step ? 1 : std::round(steps));
     const double distance_hz = rest[0].hz - points[0].hz;
     least_hz = std::max(least_hz, distance_hz / (place + most_rounding_steps));
     most_hz = std::min(most_hz, distance_hz / (place - most_rounding_steps));
     if (least_hz > most_hz) break;
-    if (run.points > steps_looked_at) step_hz = distance_hz / place;
-    run.db.resize(size_t(place), NAN);
-    run.db.push_back(rest[0].db);
-    run.last_hz = rest[0].hz;
+    if (i > steps_looked_at) step_hz = distance_hz / place;
+    placed.push_back({i, i + 1, place});
   }
-  return run;
+  return placed;
+}
+
+/// A slightly different step shows only some points after it began, and a grid that ended on those would put
+/// the earlier ones in their neighbours' bins. Returns how many points come up to such a bend, or all of them.
+size_t count_to_bend(std::span<const LogPoint> points, std::span<const PlacedPoint> placed) {
+  if (placed.size() <= fewest_row_points) return placed.size();
+  const double bin_hz = (points[placed.back().first].hz - points[0].hz) / placed.back().place;
+  const auto offset = [&](size_t i) {
+    return (points[placed[i].first].hz - points[0].hz) / bin_hz - placed[i].place;
+  };
+  size_t furthest = 0;
+  double least_change = 0;
+  double most_change = 0;
+  for (size_t i = 1; i < placed.size(); ++i) {
+    if (std::abs(offset(i)) > std::abs(offset(furthest))) furthest = i;
+    least_change = std::min(least_change, offset(i) - offset(i - 1));
+    most_change = std::max(most_change, offset(i) - offset(i - 1));
+  }
+  // Rounding moves no point further than it makes the steps differ.
+  const double allowed = std::min(most_rounding_steps, most_change - least_change + harmless_offset_steps);
+  return std::abs(offset(furthest)) > allowed ? std::max(furthest + 1, fewest_row_points) : placed.size();
+}
+
+struct EvenRun {
+  std::vector<float> db;
+  double last_hz = 0;
+  size_t points = 1;  ///< How many it has taken.
+};
+
+/// The points that lie on one even grid, from the first on.
+EvenRun take_even_run(std::span<const LogPoint> points) {
+  std::vector<PlacedPoint> placed = place_points(points);
+  for (size_t count = 0; (count = count_to_bend(points, placed)) < placed.size();) placed.resize(count);
+  std::vector<float> db(size_t(placed.back().place) + 1, NAN);
+  for (const auto [first, end, place] : placed) {
+    for (size_t i = first; i < end; ++i) db[size_t(place)] = std::fmax(db[size_t(place)], points[i].db);
+  }
+  return {std::move(db), points[placed.back().first].hz, placed.back().end};
 }
 
 RowLayout trace_layout(double first_hz, double bin_hz, size_t bins) {
@@ -106,12 +147,12 @@ RowLayout trace_layout(double first_hz, double bin_hz, size_t bins) {
           RowKind::trace};
 }
 
-/// Rows that nearly touch are read as one stretch, so a point that is missing between two needs a bin.
+/// Rows that nearly touch are read as one stretch, so each point that is missing between two needs a bin.
 void mark_gap(LogRow& row, const RowLayout& next) {
   const RowLayout layout = row.layout;
-  const double gap_bins = (next.band.lo_hz - layout.band.hi_hz) / std::max(layout.bin_hz, next.bin_hz);
-  if (gap_bins < 1 - most_rounding_steps || gap_bins > 2) return;
-  row.db.push_back(NAN);
+  const double gap_bins = (next.band.lo_hz - layout.band.hi_hz) / layout.bin_hz;
+  if (gap_bins < 1 - most_rounding_steps || gap_bins > widest_marked_gap_bins) return;
+  row.db.resize(row.db.size() + size_t(std::lround(gap_bins)), NAN);
   row.layout = trace_layout(layout.first_hz, layout.bin_hz, row.db.size());
 }
 
@@ -124,7 +165,7 @@ PointRows cut_into_rows(std::vector<LogPoint> points) {
     const double bin_hz = (last_hz - rest[0].hz) / std::max(1.0, double(db.size() - 1));
     LogRow row{trace_layout(rest[0].hz, bin_hz, db.size()), std::move(db)};
     // Two points are always evenly spaced, so a stray one would claim the gap to the next scan.
-    if (count <= 2 || !is_plausible(row.layout)) {
+    if (count < fewest_row_points || !is_plausible(row.layout)) {
       made.stray_hz.push_back(rest[0].hz);
       rest = rest.subspan(1);
       continue;

@@ -225,6 +225,23 @@ TEST(PowerLogDetector, WeakStationsSideBySideAreNoFloorWithNotches) {
   }
 }
 
+TEST(PowerLogDetector, GapsBetweenStationsThatFillMostHopsAreNoDipInThePassband) {
+  for (uint64_t seed = 1; seed <= 30; ++seed) {
+    LogMaker maker{.lo_hz = 174e6, .hops = 15, .hop_hz = 2.4e6, .bins = 64, .looks = 2000, .roll_off_db = 1};
+    Random random(seed);
+    for (int block = 0; block < 21; ++block) {
+      const double hz = 174.1e6 + 1.712e6 * block;
+      if (random.below(3) > 0) maker.signals.push_back({{hz, hz + 1.536e6}, 5 + double(random.below(16))});
+    }
+    const Report report = scan_log(maker.rtl_power(0)).at(0);
+    EXPECT_GT(quiet_share_offered(report, maker), 0.7) << seed;
+    for (const auto& found : report.occupied) {
+      const auto is_it = [&](const LoggedSignal& station) { return station.band.overlaps(found.band); };
+      EXPECT_TRUE(std::ranges::any_of(maker.signals, is_it)) << seed << ": " << found.center_hz;
+    }
+  }
+}
+
 TEST(PowerLogDetector, CoarseDomedHopsAreQuietInEverySweep) {
   LogMaker maker{.lo_hz = 1900e6, .hops = 36, .bins = 16, .looks = 2000, .roll_off_db = 7};
   expect_truth(maker.rtl_power_every(10, 20), maker);

@@ -148,6 +148,25 @@ TEST(PowerLogTable, AMissingRowIsUnknownWhereverItLies) {
   }
 }
 
+TEST(PowerLogTable, AMissingRowIsUnknownWherePiecesDifferSlightlyInStep) {
+  for (const double later_step_hz : {90e3, 103e3, 110e3}) {
+    const auto hz_of = [&](int index) {
+      return 470e6 + 1e5 * std::min(index, 400) + later_step_hz * std::max(0, index - 400);
+    };
+    for (const int first : {380, 399, 400, 401, 402, 404, 405}) {
+      for (const int last : {first, first + 1}) {
+        const Report report =
+            scan_log(station_rows([&](int index, double /*hz*/, double dbm) {
+              return index >= first && index <= last ? "" : fmt::format("{:.0f},{:.1f}\n", hz_of(index), dbm);
+            })).at(0);
+        SCOPED_TRACE(fmt::format("rows {} to {}, then steps of {} Hz", first, last, later_step_hz));
+        EXPECT_EQ(share_in(report.holes, {hz_of(first) - 15e3, hz_of(last) + 15e3}), 0);
+        EXPECT_GT(share_in(report.holes, report.span), 0.86);
+      }
+    }
+  }
+}
+
 TEST(PowerLogTable, ACoarserScanIsNotTakenForMissingRows) {
   const Report report = scan_log(station_rows([](int index, double hz, double dbm) {
                           return index > 400 && index % 2 == 1 ? "" : fmt::format("{},{:.1f}\n", hz / 1e6, dbm);
