@@ -7,7 +7,7 @@ if(FTDI_FOUND)
 else()
   message(NOTICE "libftdi1 was not found, so --ic ft232h is left out. Install libftdi1-dev to have it.")
 endif()
-add_folder(instruments USES base dsp ic)
+add_folder(instruments COLD USES base dsp ic)
 
 # For modules that a driver loads. Each holds a private copy of what it uses, since its host may be any program.
 add_library(mpsense_for_modules STATIC)
