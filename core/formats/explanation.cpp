@@ -70,7 +70,8 @@ std::string verdict_text(const Explanation& explanation) {
   const std::string hz = format_hz(explanation.hz);
   if (explanation.verdict == State::hole) return hz + " is in a hole";
   if (explanation.verdict == State::occupied) return hz + " is occupied";
-  return fmt::format("{} is unknown: {}", hz, explain(explanation.verdict));
+  const std::string_view why = explain(explanation.verdict);
+  return fmt::format("{} is unknown: {}", hz, why.substr(0, why.find("; see --explain")));
 }
 
 std::string_view claim_name(Claim claim) {

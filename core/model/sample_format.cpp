@@ -54,17 +54,26 @@ std::optional<std::string> doubt_integers(std::span<const char> bytes, SampleFor
   const auto top = float(1 - 1.1 * format.step());
   if (share_of(values, [](float v) { return std::abs(v) > 0.6F; }) > 0.98 &&
       share_of(values, [&](float v) { return std::abs(v) >= top; }) < 0.8) {
-    return "nearly every value is close to full scale, as when signed and unsigned are mixed up; try --format "
-           "cu8 or cs8";
+    return "nearly every value is close to full scale, as when signed and unsigned are mixed up; try "
+           "--format " +
+           SampleFormat{format.kind == Kind::signed_integer ? Kind::unsigned_integer : Kind::signed_integer,
+                        format.width, format.real, format.big_endian}
+               .name();
   }
-  if (format.width == 1 && !format.real) {
-    // Read by the byte, a 16-bit sample's high byte follows the sign of the whole.
-    const auto as_signed = converted(bytes, {Kind::signed_integer, 1});
-    std::array<double, 2> energy{};
-    for (size_t i = 0; i < as_signed.size(); ++i) energy.at(i % 2) += squared(as_signed[i]);
-    if (energy[0] > 10 * energy[1] && energy[1] > 0)
-      return "I and Q differ like the bytes of 16-bit values; try --format cs16";
-  }
+  if (format.width > 2 || format.real) return {};
+  // Read by the byte, a 16-bit sample's high byte follows the sign of the whole, and its low byte takes any
+  // value.
+  const auto as_signed = converted(bytes, {Kind::signed_integer, 1});
+  std::array<double, 2> power{};
+  for (size_t i = 0; i < as_signed.size(); ++i)
+    power.at(i % 2) += 2 * squared(as_signed[i]) / double(as_signed.size());
+  if (format.width == 1 && power[0] > 10 * power[1] && power[1] > 0)
+    return "I and Q differ like the bytes of 16-bit values; try --format cs16";
+  // A byte that takes any value has a power of a third, and one that only holds the sign has half a count
+  // squared.
+  const auto [weaker, stronger] = std::ranges::minmax(power);
+  if (format.width == 2 && stronger < 0.15 && weaker > squared(1.5 / 128) && stronger < 2 * weaker)
+    return "both bytes of each value are small and alike, as 8-bit I and Q are; try --format cs8";
   return {};
 }
 

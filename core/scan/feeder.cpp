@@ -50,7 +50,9 @@ void Feeder::start_run(Job& job) {
   // Samples that were too few for a frame were not examined, and so were lost too.
   const bool examined = held_.end - run_begin_ >= framing_.length;
   if (piece.lost || !piece.fault.empty())
-    job.losses.push_back({{examined ? held_.end : run_begin_, std::min(piece.index, end)}, piece.fault});
+    job.losses.push_back({{examined ? held_.end : run_begin_, std::min(piece.index, end)},
+                          piece.fault,
+                          piece.center_hz != center_hz_});
   kept_.assign(breaker_bytes_.begin(), breaker_bytes_.begin() + long(bytes(end - begin)));
   held_ = {begin, end};
   center_hz_ = piece.center_hz;

@@ -17,7 +17,8 @@ struct Stretch {
 /// Samples that the source lost.
 struct Loss {
   Stretch time;
-  std::string fault;  ///< Empty for a passing overflow.
+  std::string fault;     ///< Empty for a passing overflow.
+  bool retuned = false;  ///< What follows it is of another tuning.
 };
 
 /// Frames of one tuning and one interval, for one thread to analyse.

@@ -1,5 +1,6 @@
 #include "core/scan/loss_ledger.h"
 
+#include <cmath>
 #include <utility>
 
 namespace mpsense {
@@ -23,12 +24,17 @@ void LossLedger::add_dead(double samples) {
 Finding LossLedger::settle(Stretch time, Report& report) {
   double lost = std::exchange(dead_samples_, 0);
   report.gaps += int(lost > 0);
+  // A loss between two reports spoils neither, provided that their dates show it. Otherwise a hole would span
+  // it.
+  const double last_end_utc = std::exchange(end_utc_, report.utc + report.duration_s);
+  const bool follows_on = std::abs(report.utc - last_end_utc) <= longest_harmless_loss_s;
   bool unmeasured = false;
-  for (const auto& [when, fault] : losses_) {
+  for (const auto& [when, fault, retuned] : losses_) {
     if (when.begin >= time.end) continue;
     report.gaps += int(fault.empty() && when.begin >= time.begin);
-    // Time jumped back, or the source could not say how much it lost.
-    unmeasured = unmeasured || (when.end <= when.begin && when.begin > time.begin);
+    // Time jumped back, or the source could not say how much it lost, and marked that by at most one sample.
+    unmeasured =
+        unmeasured || (when.end <= when.begin + 1 && (when.begin > time.begin || (follows_on && !retuned)));
     if (!fault.empty()) report.fault = fault;
     lost += double(std::min(when.end, time.end) - std::max(when.begin, time.begin));
   }

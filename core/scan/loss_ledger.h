@@ -23,6 +23,7 @@ class LossLedger {
   double rate_hz_;
   std::vector<Loss> losses_;
   double dead_samples_ = 0;
+  double end_utc_ = -1;  ///< Of the last report.
 };
 
 }  // namespace mpsense

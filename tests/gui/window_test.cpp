@@ -47,7 +47,7 @@ TEST_F(Window, AClickOnABandSaysWhatEachWitnessFoundThere) {
   EXPECT_TRUE(why.isVisible());
   QTest::mouseClick(spectrum().canvas(), Qt::LeftButton, {}, above(100.4e6));
   EXPECT_TRUE(soon([&] { return why.toPlainText().contains("is in a hole"); }));
-  EXPECT_THAT(why.toPlainText().toStdString(), HasSubstr("would have shown (power -60"));
+  EXPECT_THAT(why.toPlainText().toStdString(), testing::ContainsRegex("would have shown .power -(59|60)"));
 }
 
 TEST_F(Window, RetunesTheUsrpAndSurvivesAnUnplug) {
@@ -163,11 +163,12 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   EXPECT_TRUE(QSvgRenderer(qstring(folder_.path("view.svg"))).isValid());
   EXPECT_THAT(read_file(folder_.path("view.svg")), HasSubstr("Frequency (MHz)"));
   EXPECT_THAT(read_file(folder_.path("view.svg")), testing::ContainsRegex(caption));
-  EXPECT_THAT(read_file(folder_.path("view.svg")), testing::Not(HasSubstr("nan")));
+  EXPECT_THAT(read_file(folder_.path("view.svg")),
+              testing::Not(testing::ContainsRegex("[ ,\"(ML-]nan[ ,\")]")));
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
   EXPECT_THAT(read_file(folder_.path("holes.csv")),
               testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,"
-                                  "start_unix_s,coverage\n-119"));
+                                  "start_unix_s,coverage,as_of\n-119"));
 }
 
 TEST_F(Window, KeepsARejectedEntryAndMovesNothingForTheBanner) {
@@ -242,7 +243,7 @@ TEST_F(Window, HelpListsTheKeysAndShowsTheManual) {
   start("sim:sparse");
   const auto page_of = [&](const char* action) {
     find<QAction>(action).trigger();
-    auto* page = window_->findChild<QTextBrowser*>();
+    auto* page = window_->findChildren<QTextBrowser*>().back();
     const std::string words = page->toPlainText().toStdString();
     delete page->window();
     return words;

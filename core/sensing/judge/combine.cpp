@@ -10,7 +10,11 @@ namespace {
 constexpr Testimony an_image{"image", Claim::note, "one tuning's signal is the image of a stronger one"};
 constexpr Testimony an_alias{"image", Claim::note, "one tuning's signal is an alias from beyond its edge"};
 constexpr Testimony a_dc_skirt{"image", Claim::note, "one tuning's signal is the skirt of its DC spike"};
+constexpr Testimony at_an_edge{"image", Claim::objection,
+                               "one tuning saw a burst here, through its filter's edge", State::edge};
 
+/// Two tunings may disagree by this much on where a steady signal ends.
+constexpr size_t widest_skirt_bins = 16;
 /// The skirts of a DC spike reach this far, and differ by less than 6 dB from one tuning to the next.
 constexpr double dc_skirt_bins = 12;
 constexpr float dc_skirt_mismatch = 4;
@@ -76,6 +80,35 @@ void keep_better(Sighting& kept, const Sighting& other, double hz) {
   if (kept.view == nullptr || other.merit(hz) > kept.merit(hz)) kept = other;
 }
 
+/// Whether what a view has at bin `k` lies outside its usable band, with a source one sample rate away.
+bool is_alias(const View& view, size_t k, const Survey& grid, std::span<const JointBin> joint) {
+  const double hz = grid.hz(k);
+  if (view.usable.contains(hz)) return false;
+  const Band sampled = view.evidence.band();
+  const double source_hz = hz - std::copysign(sampled.width_hz(), hz - sampled.center_hz());
+  const size_t source = bin_nearest(grid, source_hz);
+  return std::abs(grid.hz(source) - source_hz) < grid.bin_hz && joint[source].source;
+}
+
+/// Where a view has a signal in its filter's roll-off that the other tunings may have missed, being elsewhere
+/// at the time. They would not have missed a steady one, unless it runs on from the passband, as a wide burst
+/// does.
+std::vector<Run> glimpsed_by(const View& view, const Survey& grid, std::span<const JointBin> joint) {
+  const Survey& own = view.evidence.survey();
+  std::vector<Run> glimpsed;
+  for (const Run signal : view.heard.covers(view.evidence.band()) ? std::vector<Run>() : signals_in(own)) {
+    const Band band = view.evidence.band_of(signal);
+    const bool keyed = own.bins[(signal.first + signal.end) / 2].duty < weak_steady_duty;
+    const auto unexplained = [&](size_t k) {
+      return !view.heard.contains(grid.hz(k)) && !joint[k].standing.signal && !is_alias(view, k, grid, joint);
+    };
+    for (const Run run : find_runs(bins_within(grid, band), unexplained)) {
+      if (keyed || (band.overlaps(view.heard) && run.size() >= widest_skirt_bins)) glimpsed.push_back(run);
+    }
+  }
+  return glimpsed;
+}
+
 /// Why a signal that another tuning does not see is the receiver's own; null if that cannot be shown.
 const Testimony* explanation_of(const Sighting& signal, size_t k, const Survey& grid,
                                 std::span<const JointBin> joint) {
@@ -85,11 +118,7 @@ const Testimony* explanation_of(const Sighting& signal, size_t k, const Survey& 
   const double hz = grid.hz(k);
   const double offset_hz = hz - *view.oscillator_hz;
   const float excess = signal.bin->mean - signal.bin->floor;
-  if (!view.usable.contains(hz)) {
-    const double source_hz = hz - std::copysign(view.evidence.band().width_hz(), offset_hz);
-    const size_t source = bin_nearest(grid, source_hz);
-    if (std::abs(grid.hz(source) - source_hz) < grid.bin_hz && joint[source].source) return &an_alias;
-  }
+  if (is_alias(view, k, grid, joint)) return &an_alias;
   if (std::abs(offset_hz) <= dc_skirt_bins * grid.bin_hz) {
     const Bin& twin = bin_of(*other, *other->oscillator_hz + offset_hz);
     if (signal.bin->duty > weak_steady_duty && excess < dc_skirt_mismatch * (twin.mean - twin.floor))
@@ -152,6 +181,9 @@ Evidence combine(std::span<const View* const> views, Band band) {
       grid.bins[k].sensitivity = bin->sensitivity;
     }
     grid.bins[k].state = standing.state();
+  }
+  for (const View* view : views) {
+    for (const Run run : glimpsed_by(*view, grid, joint)) all.add(at_an_edge, run);
   }
   for (const Testimony* why : {&an_image, &an_alias, &a_dc_skirt})
     all.add_where(*why, [&](size_t k) { return joint[k].explained == why; });

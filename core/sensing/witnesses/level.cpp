@@ -18,6 +18,8 @@ constexpr Testimony floor_fell{
 constexpr Testimony floor_moved{
     "level", Claim::objection,
     "the floor was higher for part of the time, so a signal may have filled the band", State::no_floor};
+constexpr Testimony floor_explained{
+    "level", Claim::note, "the floor has moved, as a start, a change of gain or a signal's end explains"};
 constexpr Testimony floor_held{"level", Claim::note, "the floor is at its usual level"};
 
 constexpr size_t level_cells = 32;
@@ -83,6 +85,7 @@ struct LevelWitness::Spell {
   bool begins_with_burst = false;
   bool ends_in_burst = false;
 
+  [[nodiscard]] bool beacon_gone() const { return beacon_move_db < move_db / 2 - beacon_db; }
   [[nodiscard]] bool beacon_moved_by(double db) const {
     return std::abs(beacon_move_db - db) < std::min(alike_db, std::abs(move_db) / 2);
   }
@@ -143,6 +146,7 @@ LevelWitness::Spell LevelWitness::measure_spell(const Reading& reading, Run rows
 /// Whether a move at an unknown gain has been shown to be a change of gain.
 bool LevelWitness::is_gain(const Spell& spell) {
   if (spell.beacon_moved_by(spell.move_db)) return true;
+  if (spell.move_db < 0 && spell.beacon_gone()) return false;
   no_gain_ = no_gain_ || (spell.move_db > 0 && spell.beacon_moved_by(0));
   if (no_gain_ || !spell.alike || std::abs(spell.move_db) > most_agc_db) return false;
   if (away_s_ == 0 && spell.begins_with_burst) agc_until_s_ = age_s_ + agc_settles_s;
@@ -154,15 +158,14 @@ bool LevelWitness::is_gain(const Spell& spell) {
 /// Whether a fall is shown to be the end of a signal, or may be a change of gain.
 bool LevelWitness::still_hears(const Spell& spell) const {
   const DetectorSettings& settings = *spell.reading.settings;
-  const bool beacon_gone = spell.beacon_move_db < spell.move_db / 2 - beacon_db;
   if (held_s_ < lasting_level_s || above_lowest_db_ + spell.move_db > -least_move_db) return true;
   // A narrow line may be the receiver's own, which needs no antenna.
   if (spell.beacon_moved_by(0) && beacon_.bins.size() > 4 * settings.looks.lobe_bins()) return true;
-  if (!settings.fixed_gain) return !beacon_gone || spell.move_db > -beacon_db;
+  if (!settings.fixed_gain) return !spell.beacon_gone();
   const auto agrees = [&](const auto& peer) {
     return peer.second && *peer.second < spell.level_db + least_move_db;
   };
-  return !beacon_gone && away_reports_ >= reports_for_peers &&
+  return !spell.beacon_gone() && away_reports_ >= reports_for_peers &&
          2 * std::ranges::count_if(*peers_, agrees) > std::ssize(*peers_);
 }
 
@@ -243,7 +246,10 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
       above_lowest_db_ = 0;
     } else if ((rose || fell) && !fixed && is_gain(spell)) {
       std::fill(rising.begin(), rising.end(), false);
+      // A row in which the antenna comes off looks like a change of gain, so the beacon must go on to show.
+      const Beacon moved{beacon_.bins, beacon_.power * from_db(spell.move_db)};
       adopt(spell);
+      beacon_ = moved;
       held_s_ = lasting_level_s;
     } else if (fell && still_hears(spell)) {
       const bool was_signal =
@@ -267,7 +273,9 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
     if (!accepted) continue;
     held_s_ += spell.duration_s;
     no_gain_ = false;
-    if (8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
+    // Where no floor showed, it may have fallen with the beacon.
+    const bool floor_showed = std::ranges::any_of(spell.cells, [](const Cell& cell) { return cell.looks > 0; });
+    if (floor_showed && 8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
   }
   after_burst_ = reading.floor.loud.back();
   away_reports_ = usual_db ? 0 : away_reports_ + 1;
@@ -280,7 +288,10 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
   };
   findings.add_where(floor_rose, is_risen, figures);
   if (doubt != nullptr) findings.add(*doubt, figures);
-  if (doubt == nullptr) findings.add_where(floor_held, [&](size_t k) { return !is_risen(k); }, figures);
+  if (doubt == nullptr)
+    findings.add_where(
+        std::abs(furthest_db) > least_move_db ? floor_explained : floor_held,
+        [&](size_t k) { return !is_risen(k); }, figures);
 }
 
 }  // namespace mpsense

@@ -98,8 +98,8 @@ std::optional<Piece> Feed::read(std::span<char> bytes, const std::stop_token& st
     std::swap_ranges(&bytes[i], &bytes[i + width], &bytes[i + width]);
   lent_ = lent_.subspan(count);
   if (lent_.empty()) changed_.notify_all();
-  const Piece piece{next_index_, count / stream_.format.sample_bytes(), stream_.centers_hz[0],
-                    std::exchange(lost_, false)};
+  Piece piece{next_index_, count / stream_.format.sample_bytes(), stream_.centers_hz[0],
+              std::exchange(lost_, false)};
   next_index_ += int64_t(piece.samples);
   return piece;
 }

@@ -230,7 +230,7 @@ TEST(ChannelPlan, ReadsAsSpreadsheetsSaveIt) {
   const ChannelPlan odd =
       read_channel_plan(folder.write("p.csv", "name,lo,hi\n\"two\nlines\",1M,2M\na;b\tc|d,3M,4M\n"));
   ASSERT_EQ(odd.size(), 2);
-  EXPECT_EQ(odd[0].name + odd[1].name, "two\nlinesa;b\tc|d");
+  EXPECT_EQ(odd[0].name + odd[1].name, "two linesa;b\tc|d");
   EXPECT_THAT(failure_of([&] { return read_channel_plan(folder.write("p.csv", "a,1M,2M\nb,3M,x\n")); }),
               HasSubstr("p.csv:2"));
 }

@@ -123,6 +123,21 @@ TEST(Judge, TakesASignalAtAnEdgeForAnAliasOnlyWhenItsSourceIsFound) {
   EXPECT_EQ(state_at(judged({proved_view(below), view, above}, {20, 260}), 195.5), State::hole);
 }
 
+TEST(Judge, OffersNoHoleWhereOneTuningSawABurstThroughItsFiltersEdge) {
+  const auto verdict = [](float duty, float source) {
+    Survey survey = flat_survey(100);
+    survey.bins[95] = {.mean = 10, .floor = 1, .duty = duty};
+    View view = proved_view(survey);
+    view.heard = view.usable = {110, 190};
+    Survey below = flat_survey(20);
+    below.bins[75].mean = source;
+    return state_at(judged({proved_view(below), view, proved_view(flat_survey(160))}, {20, 260}), 195.5);
+  };
+  EXPECT_EQ(verdict(0.3F, 1), State::edge);
+  EXPECT_EQ(verdict(0.3F, 100), State::hole) << "an alias";
+  EXPECT_EQ(verdict(1, 1), State::hole) << "the tuning above could not have missed a steady signal";
+}
+
 TEST(Judge, KeepsASignalThatIsNarrowerThanTheBinsOfTheOtherView) {
   Survey fine{40.05, 0.1, 1, flat_survey(0).bins};
   View view{Evidence(fine, {40, 50}), {40, 50}, {40, 50}};

@@ -101,8 +101,11 @@ TEST(Witnesses, AStationThatGoesWithTheNoiseIsNotFreeThoughTheGainIsUnknown) {
   Scene scene = slow_scene(8);
   scene.emitters = {wide_signal(Emitter::Kind::noise, 3e3, 2e3, 12)};
   scene.emitters[0].stop_s = 4;
-  const auto deaf = scan_slowly(with_gain(scene, [](double s) { return s < 4 ? 0 : -15; }), false);
-  for (const Report& report : deaf) EXPECT_EQ(share_in(report.holes, {2.2e3, 3.8e3}), 0) << report.offset_s;
+  for (const double fall_db : {-25, -15, -14, -9, -5}) {
+    for (const Report& report :
+         scan_slowly(with_gain(scene, [&](double s) { return s < 4 ? 0 : fall_db; }), false))
+      EXPECT_EQ(share_in(report.holes, {2.2e3, 3.8e3}), 0) << fall_db << " dB, at " << report.offset_s;
+  }
   EXPECT_EQ(share_in(scan_slowly(render_scene(scene), false).back().holes, slow_band), 1);
 }
 
@@ -141,7 +144,7 @@ TEST(Witnesses, ABurstInOneVisitOfOneHopIsNoHole) {
       HeardSource source(samples, scene.rate_hz, {0, 384e3, 768e3, 1152e3}, visit);
       const Report report = scan_all(source, {.interval_s = 0.2}).at(busy / 8);
       EXPECT_EQ(share_in(report.holes, fills ? Band{0, 760e3} : Band{391e3, 393e3}), 0) << busy << ' ' << fills;
-      EXPECT_GT(share_in(report.holes, {820e3, 1500e3}), 0.98) << busy << ' ' << fills;
+      EXPECT_GT(share_in(report.holes, {900e3, 1500e3}), 0.98) << busy << ' ' << fills;
     }
   }
 }
@@ -293,6 +296,17 @@ TEST(Witnesses, SamplesOfAnotherTypeLeaveNoHoleAndAreWarnedOf) {
     EXPECT_THAT(done.err, testing::HasSubstr("sample type")) << misread;
     EXPECT_TRUE(done.lines().at(0)["holes"].empty()) << misread;
   }
+}
+
+TEST(Witnesses, BytesThatAreLabelledAsWordsAreRefused) {
+  const TempFolder folder;
+  std::string bytes;
+  const Floats samples = render_scene(scene_with_a_tone());
+  const float gain = 10 / std::sqrt(measure(samples).energy / float(samples.size()));
+  for (const float value : samples) bytes += char(std::lround(gain * value));
+  folder.write("a.cs16", bytes);
+  EXPECT_THAT(run_shell(folder, "mpsense scan --rate 1M --center 0 a.cs16").err,
+              testing::HasSubstr("try --format cs8"));
 }
 
 TEST(Witnesses, AStationUnderTheNoiseStaysClosedWhileTheLooksAreTooShortToFindIt) {

@@ -223,7 +223,9 @@ TEST_F(RecordingTime, AJumpOfTheClockOrOfTheBandEndsAHole) {
   EXPECT_NEAR(longest_hole_s(at("10:00:00"), at("10:00:02")), 4, 1e-6);
   EXPECT_NEAR(longest_hole_s(at("10:00:00.500"), at("10:00:02.503")), 4, 1e-6);
   EXPECT_NEAR(longest_hole_s("", at("10:00:02")), 4, 1e-6);
-  for (const char* later : {"11:00:00", "10:00:03", "10:00:02.05", "09:00:00", "10:00:01"})
+  // A loss that leaves a report its holes leaves a hole its length.
+  EXPECT_NEAR(longest_hole_s(at("10:00:00"), at("10:00:02.05")), 4.05, 1e-6);
+  for (const char* later : {"11:00:00", "10:00:03", "10:00:02.15", "09:00:00", "10:00:01"})
     EXPECT_NEAR(longest_hole_s(at("10:00:00"), at(later)), 2, 1e-6) << later;
   EXPECT_NEAR(longest_hole_s(at("10:00:00"), at("11:00:00", 2e8)), 2, 1e-6);
   EXPECT_LE(longest_hole_s(at("10:00:00"), at("10:00:02", 2e8), "--interval 4"), 2);
