@@ -60,6 +60,8 @@ class ScanTable final : public RowReader {
         });
     while (const auto line = lines.next()) blocks.add(*line);
     blocks.finish();
+    // An analyser's clock may be wrong, but no scan is newer than its file.
+    if (stated_utc_ && !input_.named_utc) utc_ = std::min(utc_, std::floor(*stated_utc_) + 1);
   }
 
   std::optional<LogRow> next() override {
@@ -69,7 +71,8 @@ class ScanTable final : public RowReader {
   }
 
   [[nodiscard]] LogFacts facts() const override {
-    return {.table = true, .dbm_offset_db = scale_ ? scale_->dbm_offset_db : std::nullopt};
+    return {
+        .table = true, .written_dates = dated_, .dbm_offset_db = scale_ ? scale_->dbm_offset_db : std::nullopt};
   }
 
  private:
@@ -129,7 +132,10 @@ class ScanTable final : public RowReader {
           "{}: its frequencies {}; where they repeat, the highest level counts", input_.name,
           made.sorted ? "are in no order, and have been sorted" : "go back, as if it joined several scans");
     }
+    dated_ = dated_ || !block.settings.date.empty();
+    if (!stated_utc_) stated_utc_ = block.settings.stated_utc(hints_);
     for (LogRow& row : made.rows) {
+      warn_of_sampling(block.settings, row.layout.bin_hz);
       // Where the filter is wider than a step, each signal's power is in several points.
       const double heard_bins = gaussian_noise_width * block.settings.rbw_hz.value_or(0) / row.layout.bin_hz;
       row.layout.noise_bins = std::clamp(heard_bins, 1.0, double(row.layout.bins));
@@ -140,6 +146,16 @@ class ScanTable final : public RowReader {
     }
     if (bins_ > most_sweep_bins)
       throw Error("{}: a scan has more than {} points", input_.name, most_sweep_bins);
+  }
+
+  void warn_of_sampling(const TableSettings& settings, double step_hz) {
+    if (!settings.sampled || 2 * settings.rbw_hz.value_or(HUGE_VAL) > step_hz ||
+        std::exchange(told_of_sampling_, true))
+      return;
+    log_warning(
+        "{}: its sample detector heard only {} of each step of {}, so a hole may hide a narrow signal; sweep "
+        "with a peak detector or a wider RBW",
+        input_.name, format_hz(*settings.rbw_hz), format_hz(step_hz));
   }
 
   LevelScale settle_scale(const TableTrace& trace, const std::vector<double>& levels) {
@@ -199,14 +215,17 @@ class ScanTable final : public RowReader {
 
   const LogInput& input_;
   LogHints hints_;
-  /// A scan has no time of its own, and is taken to last the second before its file was written.
+  /// A scan that states no date is taken to last the second before its file was written.
   double utc_ = std::floor(input_.named_utc ? *input_.named_utc + 1 : input_.modified_utc.value_or(utc_now()));
+  std::optional<double> stated_utc_;
   std::map<RowLayout, std::vector<float>> rows_;  ///< The highest of all the traces that have one layout.
   size_t bins_ = 0;
   std::optional<double> unit_hz_;  ///< Of the last trace.
   std::optional<LevelScale> scale_;
+  bool dated_ = false;
   bool only_blank_ = false;
   bool told_of_order_ = false;
+  bool told_of_sampling_ = false;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/base/text.h"
+#include "core/sources/power_log/log_stamps.h"
 
 namespace mpsense {
 namespace {
@@ -26,6 +27,13 @@ std::optional<double> frequency_in(std::string_view value, std::optional<double>
   const auto number = parts.empty() ? std::nullopt : cell_number(parts[0]);
   const auto unit_hz = named_unit_hz(value) ? named_unit_hz(value) : bare_unit_hz;
   return number && unit_hz ? std::optional(*number * *unit_hz) : std::nullopt;
+}
+
+std::string bare_value(std::string_view value) {
+  constexpr std::string_view around = ",;:=\t|\" \r";
+  const size_t first = value.find_first_not_of(around);
+  if (first == std::string_view::npos) return {};
+  return std::string(value.substr(first, value.find_last_not_of(around) + 1 - first));
 }
 
 }  // namespace
@@ -54,7 +62,24 @@ void TableSettings::read(std::string_view line) {
   } else if (is_any_of(name, {"rbw", "resbw", "resolutionbandwidth"})) {
     // Anritsu writes `RBW=0.030000`, in megahertz.
     rbw_hz = frequency_in(value, value.starts_with('=') ? 1e6 : 1);
+  } else if (is_any_of(name, {"detector", "detectortype", "detection", "tracedetector"})) {
+    sampled = bare_value(value).starts_with("samp");
+  } else if (is_any_of(name, {"date", "datetime", "timestamp"})) {
+    date = bare_value(value);
+  } else if (name == "time" && read_stamp("1970-01-01", bare_value(value)) &&
+             bare_value(value).find(':') != std::string::npos) {
+    clock = bare_value(value);
   }
+}
+
+std::optional<double> TableSettings::stated_utc(const LogHints& hints) const {
+  std::optional<Stamp> stamp = read_stamp(date, clock);
+  if (!stamp) stamp = read_stamp(date, "");
+  if (!stamp) stamp = read_stamp(date, "0:00");
+  if (!stamp) return std::nullopt;
+  const DateOrder order = stamp->evident_order().value_or(hints.date_order);
+  if (stamp->order_open && order == DateOrder::automatic) return std::nullopt;
+  return LogClock().moment(*stamp, order, hints.zone == LogZone::utc ? Zone::utc : Zone::local);
 }
 
 }  // namespace mpsense

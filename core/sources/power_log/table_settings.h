@@ -1,6 +1,10 @@
 #pragma once
 
+#include <optional>
+#include <string>
+
 #include "core/sources/power_log/log_cells.h"
+#include "core/sources/power_log/log_hints.h"
 
 namespace mpsense {
 
@@ -13,9 +17,14 @@ struct TableSettings {
   std::optional<double> stop_hz;              ///< Where the sweep ends.
   std::optional<double> rbw_hz;
   bool over_time = false;  ///< The trace is one of zero span.
+  bool sampled = false;    ///< Each point is one sample, and not the peak or mean of its step.
+  std::string date;
+  std::string clock;
 
   /// Takes any line that is no row of the table.
   void read(std::string_view line);
+  /// When the scan was made. Nothing if no date is stated, or if it does not show which number is the month.
+  [[nodiscard]] std::optional<double> stated_utc(const LogHints& hints) const;
 };
 
 }  // namespace mpsense

@@ -171,7 +171,11 @@ void choose_levels(std::span<const ColumnLook> looks, std::span<const std::strin
 /// For a table that says nothing of frequencies.
 bool looks_like_spectrum(const TableBlock& block, const ColumnLook& axis, const ColumnLook& level) {
   const std::vector<std::string> words = heading_words(block.above.empty() ? "" : block.above.back());
-  if (!words.empty() && (mentions(words[0], {"time", "sample", "index", "second"}) || words.back() == "q") &&
+  // `Time,10:00:00` is a setting, and no heading.
+  const bool is_setting =
+      !words.empty() && !block.settings.clock.empty() && words.back() == block.settings.clock;
+  if (!is_setting && !words.empty() &&
+      (mentions(words[0], {"time", "sample", "index", "second"}) || words.back() == "q") &&
       words.size() == block.columns.size())
     return false;
   if (axis.counts) return level.high < 0;

@@ -213,6 +213,28 @@ TEST(PowerLogTable, ACarrierReadsAtItsPeakThroughAFilterThatIsManyStepsWide) {
     EXPECT_NEAR(scan_log(setting + rows).at(0).occupied.at(0).power_dbfs, -50, 0.1) << setting;
 }
 
+TEST(PowerLogTable, AStatedDateCountsIfItIsClear) {
+  const std::string rows = station_rows("{0},{3}\n");
+  constexpr double march_1_2024 = 1709251200;
+  for (const auto& [settings, hours] : {std::pair{"Date,2024-03-01\nTime,10:00:00\n", 10},
+                                        {"Date;01.Mar 2024;\n", 0},
+                                        {"Date: 3/13/2024 1:00 PM\n", 12 * 24 + 13}})
+    EXPECT_NEAR(scan_log(settings + rows).at(0).utc, march_1_2024 + 3600 * hours, 0.01) << settings;
+  for (const char* settings : {"Date,3/1/2024\n", "Date,2098-03-01\n"})
+    EXPECT_NEAR(scan_log(settings + rows).at(0).utc, scan_log(rows).at(0).utc, 3600) << settings;
+}
+
+TEST(PowerLogTable, ASampleDetectorThatSkipsMostOfEachStepGetsAWarning) {
+  const auto warns = [](const std::string& settings) {
+    testing::internal::CaptureStderr();
+    (void)scan_log(settings + station_rows("{0},{3}\n"));
+    return testing::internal::GetCapturedStderr().find("sample detector") != std::string::npos;
+  };
+  EXPECT_TRUE(warns("Detector,Sample\nRBW,1000,Hz\n"));
+  EXPECT_FALSE(warns("Detector,Sample\nRBW,100000,Hz\n"));
+  EXPECT_FALSE(warns("Detector,Peak\nRBW,1000,Hz\n"));
+}
+
 TEST(PowerLogTable, WhatIsNoSpectrumOrIsUnclearIsRefused) {
   const auto refusal = [](const std::string& file) { return failure_of([&] { (void)scan_log(file); }); };
   EXPECT_THAT(refusal("x-Unit;s;\ny-Unit;dBm;\n" + station_rows("{2};{3};\n")),
