@@ -54,11 +54,9 @@ double read_phase_offset(const std::string& name, const StreamInfo& info) {
 }  // namespace
 
 double bearing_tuning_hz(const StreamInfo& info) {
-  if (info.centers_hz.size() > 1) {
-    throw UsageError(
-        "bearings need one tuning, since a retune may move the phase; narrow --band, or raise --rate until the "
-        "band fits in 80% of it");
-  }
+  if (info.centers_hz.size() > 1)
+    throw UsageError("bearings need one tuning, since a retune may move the phase, and {} has {}", info.name,
+                     info.centers_hz.size());
   const double center_hz = info.band_at(info.centers_hz[0]).center_hz();
   if (center_hz <= 0) throw UsageError("bearings need the radio frequency of {}; give --center", info.name);
   return center_hz;

@@ -17,6 +17,7 @@ constexpr size_t most_paired_samples = 1U << 16U;
 /// A stream that was stopped sends the rest within this time, and the whole of it is read within the other.
 constexpr double last_packet_s = 0.01;
 constexpr double longest_drain_s = 1;
+constexpr double ad9361_top_clock_hz = 61.44e6;
 /// A B2xx has this switch, with which UHD chooses its clock to suit the rate.
 constexpr const char* automatic_clock_path = "/mboards/0/auto_tick_rate";
 
@@ -73,6 +74,7 @@ class UhdRadio final : public Radio {
     }
     set_gains(args);
     has_lock_sensor_ = lists(usrp_->get_rx_sensor_names(channel_), "lo_locked");
+    facts_.hides_failed_tuning = !has_lock_sensor_;
 
     // UHD's own range includes what the DSP can reach beyond the oscillator, where the front end is deaf.
     facts_.tuning = extent_of(bands_in(usrp_->get_fe_rx_freq_range(channel_)));
@@ -135,6 +137,12 @@ class UhdRadio final : public Radio {
     }
   }
 
+  /// An oscillator that is sent on before it has locked was never there.
+  void pass_through(double center_hz) override {
+    tune(center_hz, 0);
+    time().pause(settings_.settle_s.value_or(facts_.receiver.settle_s));
+  }
+
   std::optional<bool> locked() override {
     return has_lock_sensor_ ? std::optional(usrp_->get_rx_sensor("lo_locked", channel_).to_bool())
                             : std::nullopt;
@@ -193,6 +201,13 @@ class UhdRadio final : public Radio {
       throw UsageError(
           "--wire-format: {} sends only sc16, as does every USRP but a B2xx or an N2xx; lower --rate instead",
           facts_.name);
+    } catch (const uhd::value_error&) {
+      const double clock_hz = usrp_->get_master_clock_rate();
+      if (!settings_.paired || clock_hz <= top_clock_hz() || clock_hz > ad9361_top_clock_hz) throw;
+      throw UsageError(
+          "bearings need two channels, and with two the clock of {} can be {} at most, not {}; give "
+          "master_clock_rate={:g}e6 or less",
+          facts_.name, format_hz(top_clock_hz()), format_hz(clock_hz), top_clock_hz() / 1e6);
     }
     // A B2xx chooses its clock again when it learns how many channels stream.
     rate_hz_ = usrp_->get_rx_rate(channel_);

@@ -97,7 +97,7 @@ double VirtualRadio::set_filter(double width_hz) {
 bool VirtualRadio::set_oscillator(double hz) {
   // UHD skips a request that it has had already, even if that one failed.
   if (std::exchange(asked_oscillator_hz_, hz) == hz && model_.has_ad9361) return true;
-  const bool fails = std::exchange(next_tuning_fails_, false) ||
+  const bool fails = std::exchange(next_tuning_fails_, false) || seconds() > number("stuck_after", HUGE_VAL) ||
                      (args_.contains("no_lock") && parse_band(args_.at("no_lock")).contains(hz));
   if (fails && model_.has_ad9361) {
     deaf_ = true;

@@ -52,7 +52,8 @@ Capture::Capture(RadioOpener open, const RadioSettings& settings, const TuningRe
       clock_(rate_hz_, time_),
       device_(first_radio_->device()) {
   intake_.open(std::move(first_radio_));
-  if (setup_.facts.hides_failed_tuning) retune_check_.emplace(setup_);
+  // Bearings are calibrated for one tuning, and a detour may move the phase.
+  if (setup_.facts.hides_failed_tuning && !settings_.paired) retune_check_.emplace(setup_);
   try_tuning();
 }
 
@@ -123,7 +124,7 @@ void Capture::run(const std::stop_token& stop) {
     try {
       if (!intake_.is_open()) reopen();
       if (wait_s > 0) log_info("{} is open again", setup_.facts.name);
-      if (retune_check_ && clock_.end() == 0) find_landmark(stop);
+      if (retune_check_ && (clock_.end() == 0 || retune_check_->in_doubt())) find_landmark(stop);
       while (!stop.stop_requested()) sweep(stop);
     } catch (const std::exception& error) {
       if (clock_.end() > before) wait_s = 0;
@@ -154,17 +155,37 @@ void Capture::reopen() {
 }
 
 void Capture::find_landmark(const std::stop_token& stop) {
+  const Received::Status loss = clock_.end() == 0 ? Received::Status::good : intake_.loss();
+  retune_check_->begin_search();
   for (const double center : RetuneCheck::places_to_search(setup_)) {
     if (retune_check_->has_landmark() || stop.stop_requested()) break;
     try {
       if (!arrive(center, stop)) throw std::runtime_error("it sends no samples");
+    } catch (const LeftDeaf&) {
+      intake_.close();
+      reopen();
+      continue;
     } catch (const Error&) {
       // The sweep will say so, if it is one of its own.
       continue;
     }
     intake_.leave_tuning();
   }
-  intake_.set_loss(Received::Status::good);
+  retune_check_->end_search();
+  intake_.set_loss(loss);
+}
+
+void Capture::warn_if_unchecked() {
+  if (!setup_.facts.hides_failed_tuning || (retune_check_ && retune_check_->has_landmark())) return;
+  if (std::exchange(warned_unchecked_, true)) return;
+  log_warning(
+      "{} cannot report a failed tuning, and {}. If a tuning has failed, another frequency's signals and holes "
+      "are reported as this one's; {}",
+      setup_.facts.name,
+      retune_check_ ? "no strong signal comes and goes as it is retuned, so its tuning cannot be checked"
+                    : "its tuning is not checked for bearings",
+      retune_check_ ? "check the antenna and --gain, and that it finds a station that you know"
+                    : "check that it finds a station that you know");
 }
 
 void Capture::sweep(const std::stop_token& stop) {
@@ -216,6 +237,7 @@ void Capture::visit(double center_hz, int64_t samples, const std::stop_token& st
   using enum Received::Status;
   const double began_s = time_.seconds();
   const std::optional<double> tuned_hz = arrive(center_hz, stop);
+  if (tuned_hz && !stop.stop_requested()) warn_if_unchecked();
   if (tuned_hz && clock_.end() == 0 && fault().empty() && double(clock_.now()) < longest_start_s * rate_hz_)
     clock_.restart_at_next_sample();
   hop_overhead_s_ += 0.1 * (time_.seconds() - began_s - hop_overhead_s_);
@@ -229,23 +251,36 @@ void Capture::visit(double center_hz, int64_t samples, const std::stop_token& st
 }
 
 std::optional<double> Capture::arrive(double center_hz, const std::stop_token& stop) {
-  for (int tries = 0; tries < RetuneCheck::most_tries; ++tries) {
-    const Tuned tuned =
-        intake_.tune(center_hz, retune_check_ ? retune_check_->detour_to(center_hz) : std::nullopt);
+  for (int tries = 0; !retune_check_ || !retune_check_->gives_up_after(tries); ++tries) {
+    std::optional<double> detour_hz = retune_check_ ? retune_check_->detour_to(center_hz) : std::nullopt;
+    std::optional<std::vector<char>> on_detour = std::vector<char>();
+    if (detour_hz && retune_check_->wants_proof()) {
+      intake_.tune(*detour_hz);
+      detour_hz.reset();
+      on_detour = intake_.drop_stale(1, stop) ? take_glimpse() : std::nullopt;
+      if (!on_detour) return {};
+      intake_.leave_tuning();
+    }
+    const Tuned tuned = intake_.tune(center_hz, detour_hz);
     const Band planned = setup_.facts.receiver.passband.value_or(Band());
     if (planned.width_hz() - planned.shared_hz(passband_at(setup_, tuned)) > oscillator_slack * rate_hz_)
       refuse_tuning(tuned);
-    // A first try that catches the radio still on its detour is in doubt, so only the others need wait for
-    // both.
-    if (!intake_.drop_stale(tries == 0 ? 1 : 2, stop)) return {};
+    // A glimpse that catches the radio still on its detour is in doubt, so only later tries need wait for both.
+    if (!intake_.drop_stale(tries > 0 && detour_hz ? 2 : 1, stop)) return {};
     if (!retune_check_ || stop.stop_requested()) return tuned.center_hz;
-    std::vector<char> glimpse(RetuneCheck::glimpse_samples * setup_.facts.format.sample_bytes());
-    if (!intake_.fill(glimpse)) return {};
-    if (retune_check_->arrived(center_hz, glimpse)) return tuned.center_hz;
+    const std::optional<std::vector<char>> glimpse = take_glimpse();
+    if (!glimpse) return {};
+    if (retune_check_->arrived(center_hz, *glimpse, *on_detour)) return tuned.center_hz;
     intake_.leave_tuning();
   }
   throw Error("cannot tune to {}: it reports no failure, but goes on hearing the tuning before",
               format_hz(center_hz));
+}
+
+std::optional<std::vector<char>> Capture::take_glimpse() {
+  std::vector<char> bytes(RetuneCheck::glimpse_samples * setup_.facts.format.sample_bytes());
+  if (!intake_.fill(bytes)) return {};
+  return bytes;
 }
 
 bool Capture::receive(int64_t samples, double center_hz, const std::stop_token& stop) {

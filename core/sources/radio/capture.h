@@ -51,6 +51,10 @@ class Capture {
   /// Tunes, so that the next samples are of that tuning, and returns its centre. Returns nothing when the
   /// stream stalls. Throws Error unless the radio hears there what the plan needs.
   std::optional<double> arrive(double center_hz, const std::stop_token& stop);
+  /// The first samples at a centre that has just been tuned to. Nothing when the stream stalls.
+  std::optional<std::vector<char>> take_glimpse();
+  /// Says once that a failed retune would not be noticed.
+  void warn_if_unchecked();
   /// The receive loop. False when the stream stalls.
   bool receive(int64_t samples, double center_hz, const std::stop_token& stop);
 
@@ -65,6 +69,7 @@ class Capture {
   SampleQueue queue_;
   StreamClock clock_;
   std::optional<RetuneCheck> retune_check_;
+  bool warned_unchecked_ = false;
 
   double hop_overhead_s_ = 0.02;
   size_t visit_slots_ = 0;  ///< How many the last visit filled.

@@ -14,7 +14,8 @@ std::string cause_and_cure(const RadioSetup& setup, Band wanted) {
   const SignalPath& path = setup.path;
   const double offset_hz = setup.lo_offset_hz;
   const double farthest_hz = std::max(offset_hz - wanted.lo_hz, wanted.hi_hz - offset_hz);
-  const bool by_converter = !path.converted(offset_hz).covers(wanted);
+  const bool by_converter =
+      !path.converted(offset_hz).covers(wanted) && path.converted(0).hi_hz <= path.filtered(0).hi_hz;
   if (!by_converter && !setup.facts.filters.empty() &&
       2 * farthest_hz <= extent_of(setup.facts.filters).hi_hz) {
     return fmt::format("Its filter is {} wide, around the oscillator; give --bandwidth {} or more",
@@ -35,6 +36,29 @@ void require_passband(const RadioSetup& setup) {
     throw UsageError("--lo-offset: {} would hear nothing of the band. {}", setup.facts.name,
                      cause_and_cure(setup, setup.path.decimated()));
   }
+}
+
+void require_one_tuning(const RadioSetup& setup, const RadioSettings& settings, const TuningRequest& request) {
+  if (!setup.hopping()) return;
+  const SignalPath& path = setup.path;
+  const double width_hz = extent_of(request.bands).width_hz();
+  const double rate_hz = std::ceil(width_hz / (2 * usable_share));
+  const double reach_hz = width_hz / 2 + std::abs(setup.lo_offset_hz);
+  std::vector<std::string> cures;
+  if (path.clock_hz && (rate_hz > extent_of(setup.facts.rates).hi_hz || reach_hz > path.converted(0).hi_hz)) {
+    const double clock_hz = std::max(rate_hz, std::ceil(*path.clock_hz * reach_hz / path.converted(0).hi_hz));
+    cures.push_back(
+        fmt::format("raise its master_clock_rate from {} to {} or more (if two channels can run so fast)",
+                    format_hz(*path.clock_hz), format_hz(clock_hz)));
+  }
+  if (rate_hz > std::max(path.rate_hz, cures.empty() ? 0 : request.rate_hz.value_or(0)))
+    cures.push_back(fmt::format("give --rate {} or more", typed_hz(rate_hz)));
+  if (settings.bandwidth_hz && reach_hz > path.filtered(0).hi_hz)
+    cures.push_back(fmt::format("give --bandwidth {} or more", typed_hz(std::ceil(2 * reach_hz))));
+  throw UsageError(
+      "bearings need one tuning, since a retune may move the phase, and {} hears {} in one; narrow --band{}{}",
+      setup.facts.name, format_hz(path.passband(setup.lo_offset_hz).width_hz()), cures.empty() ? "" : ", or ",
+      join(cures, " and "));
 }
 
 std::optional<std::string> deafness_of(const RadioSetup& setup, const RadioSettings& settings,

@@ -132,6 +132,7 @@ RadioSetup set_up(Radio& radio, const RadioSettings& settings, const TuningReque
       setup.plan.kind == BandPlan::Kind::two_tunings || setup.plan.kind == BandPlan::Kind::around_dc;
   if (meets_spike && setup.facts.shifts && !settings.lo_offset_hz)
     offset_oscillator(radio, settings, request, setup);
+  if (settings.paired) require_one_tuning(setup, settings, request);
   warn_of_filter(settings, setup.facts);
   if (const auto warning = deafness_of(setup, settings, request)) log_warning("{}", *warning);
   return setup;

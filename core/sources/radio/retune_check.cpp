@@ -17,6 +17,17 @@ constexpr double landmark_width_hz = 200e3;
 constexpr float least_landmark_rise = 10;
 /// The DC spike moves as a radio settles. It lies within so many bins of the centre.
 constexpr size_t spike_bins = 5;
+/// Quiet hops all look alike, and a proof for each would double the cost of retuning.
+constexpr int most_unproved_hops = 7;
+
+bool rises_above(std::span<const float> glimpse, std::span<const float> other, float rise) {
+  return !std::ranges::equal(glimpse, other, [=](float power, float base) { return power <= rise * base; });
+}
+
+bool look_alike(std::span<const float> one, std::span<const float> other) {
+  constexpr float most_change = least_landmark_rise / 2;
+  return !rises_above(one, other, most_change) && !rises_above(other, one, most_change);
+}
 
 }  // namespace
 
@@ -25,7 +36,28 @@ RetuneCheck::RetuneCheck(const RadioSetup& setup)
       smoothing_bins_(
           size_t(std::clamp(landmark_width_hz / setup.path.rate_hz * double(bins), 5.0, double(bins) / 8))),
       fft_(bins, Fft::Plan::quick),
-      window_(make_window({bins})) {}
+      window_(make_window({bins})) {
+  quietest_.fill(HUGE_VALF);
+}
+
+bool RetuneCheck::Landmark::is_broadcast() const {
+  return std::ranges::count(broadcast_centers_hz, shown_at_hz) > 0;
+}
+
+void RetuneCheck::begin_search() {
+  if (landmark_) set_aside_ = landmark_;
+  landmark_.reset();
+  candidate_.reset();
+}
+
+void RetuneCheck::end_search() {
+  // To a radio that is stuck, a burst looks like a landmark, so none replaces a broadcast.
+  if (set_aside_ && (!landmark_ || (set_aside_->is_broadcast() && !landmark_->is_broadcast())))
+    landmark_ = set_aside_;
+  // A search that followed a failure may have been made by a radio that did not move.
+  seems_stuck_ = set_aside_.has_value();
+  set_aside_.reset();
+}
 
 std::vector<double> RetuneCheck::places_to_search(const RadioSetup& setup) {
   const std::vector<double>& centers = setup.plan.centers_hz;
@@ -69,17 +101,60 @@ bool RetuneCheck::last_showed_landmark(double center_hz) const {
 std::optional<double> RetuneCheck::detour_to(double center_hz) const {
   if (!landmark_) return {};
   // By way of the one that differs from what is expected, so that one try is usually enough.
-  const double way_hz = last_showed_landmark(center_hz) ? landmark_->hidden_at_hz : landmark_->shown_at_hz;
-  return way_hz == at_hz_ ? std::nullopt : std::optional(way_hz);
+  const bool shows = center_hz == landmark_->shown_at_hz ||
+                     (center_hz != landmark_->hidden_at_hz && last_showed_landmark(center_hz));
+  const double way_hz = shows ? landmark_->hidden_at_hz : landmark_->shown_at_hz;
+  return way_hz == at_hz_ && !wants_proof() ? std::nullopt : std::optional(way_hz);
 }
 
-bool RetuneCheck::arrived(double center_hz, std::span<const char> bytes) {
+bool RetuneCheck::wants_proof() const {
+  return landmark_ && (seems_stuck_ || unproved_hops_ >= most_unproved_hops);
+}
+
+bool RetuneCheck::arrived(double center_hz, std::span<const char> bytes, std::span<const char> detour_bytes) {
   const Glimpse glimpse = glimpse_of(bytes);
-  const bool moved = !landmark_ || landmark_->in(glimpse) == last_showed_landmark(center_hz);
-  if (moved) learn(center_hz, glimpse);
-  last_[center_hz] = glimpse;
+  const bool moved =
+      !landmark_ || (detour_bytes.empty() ? is_as_expected(center_hz, glimpse)
+                                          : is_proved(center_hz, glimpse, glimpse_of(detour_bytes)));
+  if (moved) {
+    learn(center_hz, glimpse);
+    reached_.insert(center_hz);
+    seems_stuck_ = false;
+  } else {
+    reached_.erase(center_hz);
+  }
+  for (size_t k = 0; k < bins; ++k) quietest_.at(k) = std::min(quietest_.at(k), glimpse.at(k));
+  latest_ = last_[center_hz] = glimpse;
   at_hz_ = moved ? std::optional(center_hz) : std::nullopt;
   return moved;
+}
+
+bool RetuneCheck::is_as_expected(double center_hz, const Glimpse& glimpse) {
+  if (!landmark_ || landmark_->in(glimpse) != last_showed_landmark(center_hz)) return false;
+  const auto last = last_.find(center_hz);
+  const bool is_new = last == last_.end();
+  const bool familiar = reached_.contains(center_hz) && look_alike(glimpse, last->second);
+  const bool unchanged = look_alike(glimpse, latest_);
+  // A change to something unfamiliar may be no more than a burst.
+  unproved_hops_ = !unchanged && (is_new || familiar) ? 0 : unproved_hops_ + 1;
+  const bool may_be_unchanged = is_new ? !rises_above(glimpse, quietest_, least_landmark_rise) : familiar;
+  seems_stuck_ = unchanged && (in_doubt() || !may_be_unchanged);
+  return !seems_stuck_;
+}
+
+bool RetuneCheck::is_proved(double center_hz, const Glimpse& glimpse, const Glimpse& detour) {
+  unproved_hops_ = 0;
+  if (!landmark_ || landmark_->in(glimpse) != landmark_->in(detour)) return true;
+  const bool shown = landmark_->in(glimpse);
+  seems_stuck_ = shown == landmark_->in(latest_);
+  const double belied_hz = shown ? landmark_->hidden_at_hz : landmark_->shown_at_hz;
+  if (center_hz != belied_hz && detour_to(center_hz) != belied_hz) return false;
+
+  // Either the air has changed, or the radio no longer moves at all.
+  if (!shown && landmark_->is_broadcast()) return false;
+  if (look_alike(glimpse, detour) && rises_above(glimpse, quietest_, least_landmark_rise)) return false;
+  landmark_.reset();
+  return true;
 }
 
 void RetuneCheck::learn(double center_hz, const Glimpse& glimpse) {
@@ -102,8 +177,8 @@ void RetuneCheck::learn(double center_hz, const Glimpse& glimpse) {
   }
   if (rise(bin) < least_landmark_rise) return;
   candidate_ = Landmark{bin, std::sqrt(glimpse.at(bin) * before.at(bin)), center_hz};
-  candidate_->steady = std::ranges::count(broadcast_centers_hz, center_hz) > 0 ||
-                       (last_.contains(center_hz) && candidate_->in(last_.at(center_hz)));
+  candidate_->steady =
+      candidate_->is_broadcast() || (last_.contains(center_hz) && candidate_->in(last_.at(center_hz)));
 }
 
 }  // namespace mpsense

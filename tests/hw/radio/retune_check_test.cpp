@@ -41,9 +41,55 @@ TEST(SilentRetune, OneThatFailsOnceIsTriedAgain) {
   const std::vector tones{600.05e6, 601.9e6, 603.95e6};
   std::string faults = ",faults=lock@0.5";
   for (int i = 1; i < 12; ++i) faults += fmt::format("+lock@{}", 0.5 + 0.17 * i);
-  for (const Report& report : scan_airspy(tones, faults, "--band 600M:604M --duration 3")) {
+  for (const Report& report : scan_airspy(tones, faults, "--band 600M:604M --interval 1.5 --duration 3")) {
     for (const double hz : tones) EXPECT_EQ(signals_at(report, hz), 1) << hz;
     EXPECT_EQ(report.occupied.size(), tones.size());
+  }
+}
+
+TEST(SilentRetune, ATunerThatSticksForGoodGivesNoMoreHolesOrGhosts) {
+  for (const double other_hz : {98.3e6, 602.4e6}) {
+    for (const double stuck_s : {2.55, 2.8}) {
+      SCOPED_TRACE(fmt::format("{} {}", other_hz, stuck_s));
+      const std::vector tones{600.3e6, 601.4e6, 603.5e6, other_hz};
+      const auto reports = scan_airspy(tones, fmt::format(",stuck_after={}", stuck_s),
+                                       "--band 600M:604M --interval 2 --duration 8");
+      for (const Report& report : reports) {
+        for (const double hz : tones) EXPECT_EQ(share_in(report.holes, {hz - 100, hz + 100}), 0) << hz;
+        long real = 0;
+        for (const double hz : tones) real += signals_at(report, hz);
+        EXPECT_EQ(report.occupied.size(), real) << "a ghost";
+      }
+      EXPECT_FALSE(reports.front().holes.empty());
+      EXPECT_TRUE(reports.back().holes.empty());
+      EXPECT_NE(reports.back().fault, "");
+    }
+  }
+}
+
+TEST(SilentRetune, WithNoLandmarkItWarnsOnce) {
+  const TempFolder folder;
+  for (const bool heard : {false, true}) {
+    const Outcome outcome = run_shell(
+        folder, fmt::format("mpsense scan soapy:driver=virtual,like=airspy,stale=0,scene={} --rate 2M --fast "
+                            "--band 600M:603M --duration 1",
+                            write_tone_scene(folder, {heard ? 98.3e6 : 900e6})));
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    const std::string warning = "its tuning cannot be checked";
+    EXPECT_EQ(outcome.err.find(warning) == std::string::npos, heard) << outcome.err;
+    EXPECT_EQ(outcome.err.find(warning), outcome.err.rfind(warning));
+  }
+}
+
+TEST(SilentRetune, AUsrpWithNoLockSensorIsCheckedToo) {
+  const TempFolder folder;
+  const std::string scene = write_tone_scene(folder, {600.7e6, 604.5e6});
+  for (const Report& report :
+       scan_with("uhd:type=virtual,like=x300,lock_sensor=0,no_lock=603M:606M,scene=" + scene +
+                 " --rate 2M --pfa 1e-8 --band 600M:610M --interval 2 --duration 4")) {
+    EXPECT_EQ(share_in(report.unknown, {603.8e6, 605.2e6}), 1);
+    EXPECT_EQ(report.occupied.size(), 1);
+    EXPECT_EQ(share_in(report.holes, {606.8e6, 609e6}), 1);
   }
 }
 

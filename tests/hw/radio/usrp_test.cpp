@@ -147,6 +147,21 @@ TEST_F(Usrp, BearingsAreRightAcrossABandOfEightMegahertz) {
   }
 }
 
+TEST_F(Usrp, BearingsThatCannotBeTakenNameTheLimitAndItsCure) {
+  const auto refusal = [&](const std::string& args, const std::string& words) {
+    return failure_of(
+        [&] { return scan_with(usrp({}, args) + words + " --bearing --antenna-spacing 1 --duration 0.05"); });
+  };
+  EXPECT_THAT(refusal(",like=e320,master_clock_rate=50e6", "--band 98M:106M"),
+              HasSubstr("master_clock_rate=30.72e6 or less"));
+  EXPECT_THAT(refusal(",like=e320", "--band 95M:114M --rate 25M"),
+              testing::AllOf(HasSubstr("master_clock_rate from 16 MHz to 23.75 MHz"),
+                             testing::Not(HasSubstr("--rate"))));
+  EXPECT_THAT(refusal("", "--band 98M:102M --rate 16M --bandwidth 1M"),
+              testing::EndsWith("--band, or give --bandwidth 4M or more"));
+  EXPECT_THAT(refusal("", "--band 98M:102M --rate 2M"), testing::EndsWith("--band, or give --rate 5M or more"));
+}
+
 TEST_F(Usrp, OnlyAB2xxTakesEightBitSamples) {
   const std::string words = "--center 1G --rate 1M --wire-format sc8 --duration 0.05";
   EXPECT_EQ(scan_with(usrp({}) + words).size(), 1);

@@ -145,6 +145,8 @@ TEST_F(SignalPaths, WhatTheUsersSettingsKeepOutIsNamedWithItsCure) {
   EXPECT_THAT(
       warning(16e6, {.lo_offset_hz = 6e6}, 8e6),
       testing::ContainsRegex("cannot hear 96.8 to 98.8 MHz.*converter passes 7.2 MHz.*--lo-offset within 4M"));
+  EXPECT_THAT(warning(16e6, {.bandwidth_hz = 3e6, .lo_offset_hz = 1e6}, 16e6),
+              testing::HasSubstr("Its filter is 3 MHz wide"));
   EXPECT_THAT(warning(0, {.bandwidth_hz = 1e6}, 2e6),
               testing::ContainsRegex("99.2 to 99.5 MHz or 100.5 to 100.8 MHz.*--bandwidth 1.6M or more"));
 }
