@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <ranges>
 #include <string>
 
 #include "core/base/text.h"
@@ -137,8 +138,8 @@ std::optional<LevelScale> named_level_scale(std::string_view text) {
   const auto is_no_letter = [](char c) { return (c < 'a' || c > 'z') && c != '/'; };
   std::ranges::replace_if(words, is_no_letter, ' ');
   const auto each = split(words, " ");
-  for (auto word = each.rbegin(); word != each.rend(); ++word) {
-    if (const auto scale = level_scale_of(*word)) return scale;
+  for (const std::string_view word : std::views::reverse(each)) {
+    if (const auto scale = level_scale_of(word)) return scale;
   }
   return std::nullopt;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <ranges>
 #include <span>
 
 #include "core/base/text.h"
@@ -104,8 +105,8 @@ std::vector<std::string> heading_words(std::string_view line) {
 std::vector<std::string> find_heading(const TableBlock& block, std::span<const ColumnLook> looks) {
   std::vector<std::string> names(looks.size());
   bool found = false;
-  for (auto line = block.above.rbegin(); line != block.above.rend(); ++line) {
-    const std::vector<std::string> words = heading_words(*line);
+  for (const auto& line : std::views::reverse(block.above)) {
+    const std::vector<std::string> words = heading_words(line);
     const auto fits = [&](size_t shift) {
       for (size_t i = 0; i < words.size() && i + shift < looks.size(); ++i) {
         if (names_frequency(words[i]) && (looks[i + shift].steps || looks[i + shift].ordered)) return true;
@@ -114,7 +115,7 @@ std::vector<std::string> find_heading(const TableBlock& block, std::span<const C
     };
     // A first column of row numbers may have no name.
     const size_t shift = looks[0].counts && words.size() < looks.size() && fits(1) ? 1 : 0;
-    const bool is_title = line->find_first_of(",;\t|") == std::string::npos && words.size() > looks.size();
+    const bool is_title = line.find_first_of(",;\t|") == std::string::npos && words.size() > looks.size();
     if (is_title || !fits(shift)) {
       if (found) break;
       continue;
