@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/dsp/vectors.h"
 
@@ -55,17 +56,17 @@ double scatter_db_of(double looks) {
   return 4.34 / std::sqrt(looks);
 }
 
-/// A signal's power over the floor in some rows, for each frame.
+/// A signal's power over the floor for each frame, in the median of some rows.
 double excess_in(const Reading& reading, Run bins, Run rows) {
   const auto sum = [&](const Floats& values) {
     return double(std::reduce(values.begin() + long(bins.first), values.begin() + long(bins.end)));
   };
-  double power = 0;
+  std::vector<double> powers;
   for (size_t r = rows.first; r < rows.end; ++r) {
     const Row& row = reading.exposure->rows[r];
-    power += sum(row.sum) / row.frames - sum(reading.floor.shape) * reading.floor.level[r];
+    powers.push_back(sum(row.sum) / row.frames - sum(reading.floor.shape) * reading.floor.level[r]);
   }
-  return power / double(rows.size());
+  return quantile(std::move(powers), 0.5);
 }
 
 }  // namespace
@@ -200,7 +201,8 @@ void LevelWitness::adopt(const Spell& spell) {
 }
 
 void LevelWitness::choose_beacon(const Reading& reading, Run rows) {
-  beacon_ = {};
+  // The floor has yet to show what it does after an early spell, so that one cannot tell that the beacon ended.
+  const Beacon before = std::exchange(beacon_, {});
   for (const Run bins : reading.runs_of(Above::signal)) {
     const double power = excess_in(reading, bins, rows);
     const auto shape = std::span(reading.floor.shape).subspan(bins.first, bins.size());
@@ -211,6 +213,7 @@ void LevelWitness::choose_beacon(const Reading& reading, Run rows) {
     for (const Run pause : find_runs(rows, pauses)) paused += pause.size();
     if (double(paused) <= most_beacon_pauses * double(rows.size())) beacon_ = {bins, power};
   }
+  if (beacon_.power == 0 && rows.end < reading.floor.level.size()) beacon_ = before;
 }
 
 void LevelWitness::operator()(const Reading& reading, Findings& findings) {

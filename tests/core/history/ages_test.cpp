@@ -110,6 +110,14 @@ TEST_F(HistoryAges, AnOldLogThatIsAddedLaterIsNotTheNewest) {
   EXPECT_THAT(at(6).cautions({}), IsEmpty());
 }
 
+TEST_F(HistoryAges, ALogThatIsDatedTomorrowIsOlderThanOneThatIsAddedAfterIt) {
+  const double now_s = utc_now() - midnight_utc;
+  write_run(path_, seconds_with(int(now_s + day), int(now_s + day) + 5, {}));
+  write_run(path_, seconds_with(int(now_s) - 65, int(now_s) - 60, {taken}));
+  EXPECT_FALSE(offers(at(now_s), {.selection = at(now_s).last(12 * 3600)}));
+  EXPECT_THAT(at(now_s).cautions({}), testing::Not(IsEmpty()));
+}
+
 TEST_F(HistoryAges, AnExportThatWasInDbmStaysSoUnlessOtherRunsAreAsked) {
   HistoryWriter(path_, "test", {{"own-dbm-offset", "-107"}}).write(second_with(0, {}));
   write_run(path_, seconds_with(10, 11, {}));
