@@ -59,6 +59,16 @@ std::vector<Ruling> cut_holes(std::span<const Ruling> whole, std::vector<Unknown
   return rulings;
 }
 
+/// Where the bins of two tunings meet, a piece with no power of its own can be parted from its signal.
+void rejoin_empty_pieces(Survey& survey) {
+  std::vector<Bin>& bins = survey.bins;
+  const auto has_power = [](const Bin& bin) { return bin.mean - bin.spike > bin.floor; };
+  for (const Run run : signals_in(survey)) {
+    if (std::ranges::any_of(std::span(bins).subspan(run.first, run.size()), has_power)) continue;
+    bins[run.end < bins.size() && bins[run.end].state == State::occupied ? run.end : run.first].starts = false;
+  }
+}
+
 /// Sets the state of each bin of `survey`, which is a copy of the evidence's.
 std::vector<Ruling> rule_on(const Evidence& evidence, const HolePolicy& policy, Survey& survey) {
   std::vector<Bin>& bins = survey.bins;
@@ -66,6 +76,7 @@ std::vector<Ruling> rule_on(const Evidence& evidence, const HolePolicy& policy, 
       policy.free_below_dbfs ? std::optional(from_db(*policy.free_below_dbfs)) : std::nullopt;
   for (size_t k = 0; k < bins.size(); ++k)
     bins[k].state = verdict_on(evidence.standings()[k], bins[k], free_below);
+  rejoin_empty_pieces(survey);
   const auto joins = [&](size_t k) {
     return bins[k].state == bins[k - 1].state && !(bins[k].state == State::occupied && bins[k].starts);
   };

@@ -201,7 +201,6 @@ void LevelWitness::adopt(const Spell& spell) {
 }
 
 void LevelWitness::choose_beacon(const Reading& reading, Run rows) {
-  // The floor has yet to show what it does after an early spell, so that one cannot tell that the beacon ended.
   const Beacon before = std::exchange(beacon_, {});
   for (const Run bins : reading.runs_of(Above::signal)) {
     const double power = excess_in(reading, bins, rows);
@@ -213,7 +212,9 @@ void LevelWitness::choose_beacon(const Reading& reading, Run rows) {
     for (const Run pause : find_runs(rows, pauses)) paused += pause.size();
     if (double(paused) <= most_beacon_pauses * double(rows.size())) beacon_ = {bins, power};
   }
-  if (beacon_.power == 0 && rows.end < reading.floor.level.size()) beacon_ = before;
+  // The report in which a beacon goes may not yet show that the floor went with it, so it is kept for the next.
+  if (beacon_.power > 0 || before.missed) return;
+  beacon_ = {before.bins, before.power, rows.end == reading.floor.level.size()};
 }
 
 void LevelWitness::operator()(const Reading& reading, Findings& findings) {
@@ -240,6 +241,12 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
     const double rise_db = fixed ? fixed_rise_db : least_move_db;
     const bool rose = spell.move_db > rise_db + 3 * spell.scatter_db;
     const bool fell = spell.move_db < -least_move_db - 3 * spell.scatter_db;
+    // A row in which the floor falls is partly of each level, and so is its beacon. The next one shows where
+    // both end.
+    if (fell && rows.size() == 1 && rows.end < levels.size() && levels[rows.end] < levels[rows.first]) {
+      age_s_ += spell.duration_s;
+      continue;
+    }
     if (std::abs(spell.move_db) > std::abs(furthest_db)) furthest_db = spell.move_db;
     bool accepted = true;
     if ((rose || fell) && age_s_ < start_up_s) {
@@ -249,7 +256,6 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
       above_lowest_db_ = 0;
     } else if ((rose || fell) && !fixed && is_gain(spell)) {
       std::fill(rising.begin(), rising.end(), false);
-      // A row in which the antenna comes off looks like a change of gain, so the beacon must go on to show.
       const Beacon moved{beacon_.bins, beacon_.power * from_db(spell.move_db)};
       adopt(spell);
       beacon_ = moved;
@@ -276,9 +282,7 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
     if (!accepted) continue;
     held_s_ += spell.duration_s;
     no_gain_ = false;
-    // Where no floor showed, it may have fallen with the beacon.
-    const bool floor_showed = std::ranges::any_of(spell.cells, [](const Cell& cell) { return cell.looks > 0; });
-    if (floor_showed && 8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
+    if (8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
   }
   after_burst_ = reading.floor.loud.back();
   away_reports_ = usual_db ? 0 : away_reports_ + 1;

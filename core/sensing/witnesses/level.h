@@ -32,6 +32,7 @@ class LevelWitness {
   struct Beacon {
     Run bins;
     double power = 0;
+    bool missed = false;  ///< It was not there at the end of the last report.
   };
   struct Spell;
 

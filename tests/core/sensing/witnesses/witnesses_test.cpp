@@ -101,7 +101,8 @@ TEST(Witnesses, AStationThatGoesWithTheNoiseIsNotFreeThoughTheGainIsUnknown) {
   Scene scene = slow_scene(8);
   scene.emitters = {wide_signal(Emitter::Kind::noise, 3e3, 2e3, 12)};
   scene.emitters[0].stop_s = 4;
-  for (const double fall_db : {-25, -15, -14, -9, -5}) {
+  for (scene.seed = 1; scene.seed <= 30; ++scene.seed) {
+    const double fall_db = -5.0 - double(scene.seed % 15);
     for (const Report& report :
          scan_slowly(with_gain(scene, [&](double s) { return s < 4 ? 0 : fall_db; }), false))
       EXPECT_EQ(share_in(report.holes, {2.2e3, 3.8e3}), 0) << fall_db << " dB, at " << report.offset_s;
