@@ -282,7 +282,8 @@ void LevelWitness::operator()(const Reading& reading, Findings& findings) {
     if (!accepted) continue;
     held_s_ += spell.duration_s;
     no_gain_ = false;
-    if (8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
+    const bool floor_showed = std::ranges::any_of(spell.cells, [](const Cell& cell) { return cell.looks > 0; });
+    if (floor_showed && 8 * rows.size() >= levels.size()) choose_beacon(reading, rows);
   }
   after_burst_ = reading.floor.loud.back();
   away_reports_ = usual_db ? 0 : away_reports_ + 1;
