@@ -14,8 +14,10 @@ function(add_shared_library target name exported)
   list(TRANSFORM ARGN PREPEND mpsense_ OUTPUT_VARIABLE folders)
   add_library(${target} SHARED)
   target_link_libraries(${target} PRIVATE ${folders})
-  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions,--as-needed
-                      $<$<NOT:$<BOOL:${MPSENSE_SANITIZE}>>:LINKER:--no-undefined>)
+  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions,--as-needed)
+  if(NOT MPSENSE_SANITIZE)
+    target_link_options(${target} PRIVATE LINKER:--no-undefined)
+  endif()
   target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api/include>
                              $<INSTALL_INTERFACE:include>)
   target_compile_features(${target} INTERFACE cxx_std_20)

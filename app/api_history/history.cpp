@@ -63,6 +63,7 @@ std::vector<v1::FreeBand> v1::free_channels(const History& history, size_t count
     for (const std::string& caution : answer.cautions) log_warning("{}", caution);
     if (!answer.shortfall.empty()) log_warning("{}", answer.shortfall);
     std::vector<FreeBand> channels;
+    channels.reserve(answer.channels.size());
     for (const auto& [band, label, record] : answer.channels)
       channels.push_back(
           {public_band(band), record.free_s, record.last_free_utc, record.sensitivity_dbfs, label});

@@ -144,10 +144,9 @@ void raise_as(const char* type, const std::exception& error) {
                   text_of(in_python_words(without_passwords_in(error.what()))).ptr());
 }
 
-void translate(
-    std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature.
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const UsageError& error) {
     raise_as("UsageError", error);
   } catch (const v1::UsageError& error) {

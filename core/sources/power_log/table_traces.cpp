@@ -76,7 +76,7 @@ ColumnLook look_at_column(const TableColumn& column) {
 }
 
 /// `Frequency`, `f (MHz)`, `Hz` and pyqtgraph's `x0001` do. `RBW: 15kHz` and `Start Frequency` are settings.
-bool names_frequency(const std::string& name) {
+bool heads_frequencies(const std::string& name) {
   if (mentions(name, {"bw", "span", "step", "width", "offset", "start", "stop", "range", "unit", ":", "="}))
     return false;
   const size_t hz_at = name.find("hz");
@@ -109,7 +109,7 @@ std::vector<std::string> find_heading(const TableBlock& block, std::span<const C
     const std::vector<std::string> words = heading_words(line);
     const auto fits = [&](size_t shift) {
       for (size_t i = 0; i < words.size() && i + shift < looks.size(); ++i) {
-        if (names_frequency(words[i]) && (looks[i + shift].steps || looks[i + shift].ordered)) return true;
+        if (heads_frequencies(words[i]) && (looks[i + shift].steps || looks[i + shift].ordered)) return true;
       }
       return false;
     };
@@ -133,7 +133,7 @@ std::vector<size_t> find_axes(const TableBlock& block, std::span<const ColumnLoo
   std::vector<size_t> evident;
   for (size_t i = 0; i < looks.size(); ++i) {
     const ColumnLook& look = looks[i];
-    if ((look.steps || look.ordered) && (block.columns[i].in_hz || names_frequency(names[i])))
+    if ((look.steps || look.ordered) && (block.columns[i].in_hz || heads_frequencies(names[i])))
       stated.push_back(i);
     // A smooth curve of levels steps evenly too, but a later axis follows a level, and has one after it.
     const bool may_be_axis =
