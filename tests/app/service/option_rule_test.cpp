@@ -216,7 +216,7 @@ TEST_F(OptionRule, AnOptionIsWarnedOfWhereItDoesNotActAndNowhereElse) {
   for (const auto& [name, value, acts_on, needs, changes_lines] : option_cases()) {
     for (const char kind : every_kind) {
       SCOPED_TRACE(name + " on " + kind);
-      Settings settings = settings_for(kind, {needs, name + '=' + value});
+      Settings settings = settings_for(kind, {needs, fmt::format("{}={}", name, value)});
       // A program that fills in the settings itself names no option.
       settings.options = {};
       const bool refused_as_pair =
@@ -226,7 +226,8 @@ TEST_F(OptionRule, AnOptionIsWarnedOfWhereItDoesNotActAndNowhereElse) {
                   acts_on.find(kind) != std::string_view::npos);
       }
       if (!needs.empty()) {
-        EXPECT_THAT(unused_on(kind, settings_for(kind, {name + '=' + value})), testing::Contains(name));
+        EXPECT_THAT(unused_on(kind, settings_for(kind, {fmt::format("{}={}", name, value)})),
+                    testing::Contains(name));
       }
     }
   }
@@ -241,7 +242,7 @@ TEST_F(OptionRule, AnOptionChangesTheScanOrIsWarnedOfOrIsRefused) {
     for (const auto& [name, value, acts_on, needs, changes_lines] : option_cases()) {
       if (!changes_lines || (!sampled && !needs.empty())) continue;
       if (!plain.contains(needs)) plain[needs] = outcome_of(kind, {needs});
-      const std::string outcome = outcome_of(kind, {needs, name + '=' + value});
+      const std::string outcome = outcome_of(kind, {needs, fmt::format("{}={}", name, value)});
       if (acts_on.find(kind) != std::string_view::npos) {
         EXPECT_NE(outcome, plain[needs]) << name << " on " << kind;
       } else if (!outcome.starts_with("refused")) {
@@ -249,10 +250,10 @@ TEST_F(OptionRule, AnOptionChangesTheScanOrIsWarnedOfOrIsRefused) {
       }
     }
     for (const auto& [name, value] : options_that_fail_aloud())
-      EXPECT_THAT(outcome_of(kind, {name + '=' + value}), testing::StartsWith("refused"))
+      EXPECT_THAT(outcome_of(kind, {fmt::format("{}={}", name, value)}), testing::StartsWith("refused"))
           << name << " on " << kind;
     for (const auto& [name, value] : options_of_emissions())
-      EXPECT_EQ(outcome_of(kind, {name + '=' + value}).starts_with("refused"), !sampled)
+      EXPECT_EQ(outcome_of(kind, {fmt::format("{}={}", name, value)}).starts_with("refused"), !sampled)
           << name << " on " << kind;
   }
 }

@@ -242,7 +242,7 @@ TEST_F(CentralHistory, DropsADayOnlyWhenTheCalendarAndTheStopwatchBothSaySo) {
   pass(1.5 * day_s);
 
   // A collector on a machine that has just started goes on from the same reading.
-  const ClockReading rebooted{clock_.utc, "another boot", 5};
+  ClockReading rebooted{clock_.utc, "another boot", 5};
   CentralWriter other(database_.url(), [&] { return rebooted; });
   {
     const HistoryReader reader = read({});

@@ -160,8 +160,8 @@ TEST(Judge, CutsIgnoredBandsAndChannelsOutOfHolesAtTheirExactEdges) {
   View view = proved_view(flat_survey(0));
   view.evidence.add({a_signal, {50.7, 60.2}});
   const Report report = judged({view}, {0, 100}, {.ignored = {{55, 70.5}, {10.2, 10.3}, {56, 57}, {-5, 1}}});
-  std::vector<Band> holes;
-  for (const Hole& hole : report.holes) holes.push_back(hole.band);
+  std::vector<Band> holes(report.holes.size());
+  std::ranges::transform(report.holes, holes.begin(), &Hole::band);
   EXPECT_THAT(holes, testing::ElementsAre(Band{1, 10.2}, Band{10.3, 50.7}, Band{70.5, 100}));
   ASSERT_EQ(report.occupied.size(), 1);
   EXPECT_EQ(report.occupied[0].band, (Band{50.7, 60.2}));

@@ -56,7 +56,7 @@ Floats with_gain(const Scene& scene, const Gain& db_at) {
   const std::span<Complex> all = as_complex(samples);
   for (size_t i = 0; i + 16 <= all.size(); i += 16) {
     const auto part = as_floats(all.subspan(i, 16));
-    scale(part, float(from_db(db_at(double(i) / scene.rate_hz) / 2)), part);
+    scale(part, float(from_db(db_at(double(i) / scene.rate_hz) / 2.0)), part);
   }
   return samples;
 }
