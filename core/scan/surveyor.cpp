@@ -14,6 +14,8 @@ constexpr float flatness = 2;
 /// Neighbouring tunings have the same floor to 1.5 dB. One that is higher, over this share of what its
 /// neighbour calls a signal, is filled by that signal.
 constexpr float floor_mismatch = 1.4F;
+/// Under a signal that both see, each floor is only a guess, which may be 4 dB out.
+constexpr float crowded_floor_mismatch = 2.5F;
 constexpr double least_hidden_share = 1.0 / 3;
 
 constexpr Testimony lent_in_doubt{"floor", Claim::objection,
@@ -26,8 +28,9 @@ bool filled_by_signal(const Reading& own, const Reading& neighbour, Band shared)
   size_t hidden = 0;
   for (size_t k = bins.first; k < bins.end; ++k) {
     const size_t theirs = bin_nearest(neighbour.survey, own.survey.hz(k));
+    const float mismatch = own.above[k] == Above::signal ? crowded_floor_mismatch : floor_mismatch;
     hidden += size_t(neighbour.above[theirs] == Above::signal &&
-                     own.survey.bins[k].floor > floor_mismatch * neighbour.survey.bins[theirs].floor);
+                     own.survey.bins[k].floor > mismatch * neighbour.survey.bins[theirs].floor);
   }
   return double(hidden) > least_hidden_share * double(bins.size()) &&
          own.survey.noise() > floor_mismatch * neighbour.survey.noise();

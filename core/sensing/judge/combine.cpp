@@ -68,8 +68,8 @@ void each_sighting(const View& view, const Survey& grid, const Body& body) {
 /// All the sightings of one bin.
 struct JointBin {
   Sighting best;
-  Sighting clear;       ///< The best of those that saw nothing within their usable band.
-  bool source = false;  ///< One has a signal here, within its usable band.
+  Sighting clear;   ///< The best of those that saw nothing within their usable band.
+  int sources = 0;  ///< How many have a signal here, within their usable band.
   Standing standing;
   bool strongly_proved = false;
   float sensitivity = HUGE_VALF;
@@ -87,7 +87,7 @@ bool is_alias(const View& view, size_t k, const Survey& grid, std::span<const Jo
   const Band sampled = view.evidence.band();
   const double source_hz = hz - std::copysign(sampled.width_hz(), hz - sampled.center_hz());
   const size_t source = bin_nearest(grid, source_hz);
-  return std::abs(grid.hz(source) - source_hz) < grid.bin_hz && joint[source].source;
+  return std::abs(grid.hz(source) - source_hz) < grid.bin_hz && joint[source].sources > 0;
 }
 
 /// Where a view has a signal in its filter's roll-off that the other tunings may have missed, being elsewhere
@@ -132,6 +132,19 @@ const Testimony* explanation_of(const Sighting& signal, size_t k, const Survey& 
   return mirrored ? &an_image : nullptr;
 }
 
+/// The bins of a view's signals of which another tuning saw a part. Such a signal is no image, and nor is its
+/// skirt.
+std::vector<bool> confirmed_in(const View& view, const Survey& grid, std::span<const JointBin> joint) {
+  std::vector<bool> confirmed(joint.size());
+  for (const Run signal : signals_in(view.evidence.survey())) {
+    const Run run = bins_within(grid, view.evidence.band_of(signal).intersect(view.usable));
+    if (std::ranges::any_of(joint.subspan(run.first, run.size()),
+                            [](const JointBin& bin) { return bin.sources > 1; }))
+      std::fill_n(confirmed.begin() + long(run.first), run.size(), true);
+  }
+  return confirmed;
+}
+
 Survey grid_over(Band band, const Survey& like) {
   const double first = std::floor((band.lo_hz - like.first_hz) / like.bin_hz + 0.5);
   Survey grid{like.first_hz + first * like.bin_hz, like.bin_hz, like.noise_bins};
@@ -148,15 +161,17 @@ Evidence combine(std::span<const View* const> views, Band band) {
   for (const View* view : views.size() > 1 ? views : views.first(0)) {
     each_sighting(*view, grid, [&](size_t k, const Sighting& one) {
       if (!view->usable.contains(grid.hz(k))) return;
-      joint[k].source = joint[k].source || one.standing.signal;
+      joint[k].sources += int(one.standing.signal);
       if (one.standing.clear() && !one.standing.weakness) keep_better(joint[k].clear, one, grid.hz(k));
     });
   }
   for (const View* view : views) {
     std::ranges::copy(view->evidence.cuts(), std::back_inserter(all.cuts_));
+    const std::vector<bool> confirmed = confirmed_in(*view, grid, joint);
     each_sighting(*view, grid, [&](size_t k, Sighting one) {
       JointBin& bin = joint[k];
-      if (const Testimony* why = one.standing.signal ? explanation_of(one, k, grid, joint) : nullptr) {
+      const Testimony* why = one.standing.signal ? explanation_of(one, k, grid, joint) : nullptr;
+      if (why != nullptr && !(why == &an_image && confirmed[k])) {
         bin.explained = why;
         one.standing = {.objection = one.standing.objection};
       }

@@ -102,6 +102,17 @@ TEST(Judge, TakesASignalForAnImageOnlyWhenItsMirrorIsFoundAndAnotherTuningSeesNo
   EXPECT_EQ(state_at(judged({proved_view(survey)}), 80.5), State::occupied);
 }
 
+TEST(Judge, TakesNoPartOfASignalForAnImageWhenAnotherTuningSawTheRest) {
+  Survey survey = flat_survey(0);
+  survey.bins[20].mean = survey.bins[21].mean = 5;
+  survey.bins[79].mean = survey.bins[80].mean = 1e4;
+  Survey other = flat_survey(10);
+  other.bins[69].mean = other.bins[70].mean = 1e4;
+  EXPECT_EQ(state_at(judged({proved_view(survey), proved_view(other)}), 20.5), State::hole);
+  other.bins[11].mean = 5;
+  EXPECT_EQ(state_at(judged({proved_view(survey), proved_view(other)}), 20.5), State::occupied);
+}
+
 TEST(Judge, TakesASignalForTheSkirtOfADcSpikeOnlyWhenTheOtherTuningHasItToo) {
   Survey survey = flat_survey(0);
   Survey other = flat_survey(30);
