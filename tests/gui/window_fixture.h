@@ -136,7 +136,7 @@ class Window : public testing::Test {
   void drop(const std::string& path) {
     QMimeData data;
     data.setUrls({QUrl::fromLocalFile(qstring(path))});
-    QDragEnterEvent enter({9, 9}, Qt::CopyAction, &data, {}, {});
+    QDragEnterEvent enter(QPoint{9, 9}, Qt::CopyAction, &data, {}, {});
     QApplication::sendEvent(window_.get(), &enter);
     QDropEvent dropped({9, 9}, Qt::CopyAction, &data, {}, {});
     QApplication::sendEvent(window_.get(), &dropped);
