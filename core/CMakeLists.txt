@@ -2,6 +2,10 @@ add_folder(base LINKS spdlog::spdlog tomlplusplus::tomlplusplus LibArchive::LibA
            ${CMAKE_DL_LIBS})
 add_folder(dsp USES base FAST "."
            LINKS Eigen3::Eigen Boost::headers PkgConfig::FFTW PkgConfig::HWY ${FFTW_THREADS_LIBRARY} ${LIQUID_LIBRARY})
+if(NOT CMAKE_BUILD_TYPE STREQUAL Release)
+  # Precompiled without optimisation, fmt leaves GCC believing that it optimises, and Eigen's prefetch then fails.
+  set_target_properties(mpsense_dsp PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
+endif()
 add_folder(model USES base dsp FAST "sample_format|report|log_interval")
 add_folder(correlator USES base dsp model FAST "." LINKS Eigen3::Eigen Boost::headers PkgConfig::HWY ${LIQUID_LIBRARY})
 add_folder(sources USES base dsp model FAST "/(radio|sim)/"

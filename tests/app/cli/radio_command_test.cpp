@@ -12,9 +12,9 @@ namespace {
 
 TEST(RadioCommand, UhdsOwnExampleStreamsFromTheVirtualUsrp) {
   const TempFolder folder;
-  const auto example = run_shell(
-      folder,
-      "ls /usr/lib*/uhd/examples/rx_samples_to_file /usr/local/lib*/uhd/examples/rx_samples_to_file | head -1");
+  const auto example = run_shell(folder,
+                                 "ls ${UHD_PKG_PATH:-/usr}/lib*/uhd/examples/rx_samples_to_file "
+                                 "/usr/local/lib*/uhd/examples/rx_samples_to_file | head -1");
   ASSERT_NE(example.out, "") << "install UHD's examples (the package uhd-host)";
   const auto outcome =
       run_shell(folder, fmt::format("UHD_MODULE_PATH={}/lib/mpsense/uhd {} --args type=virtual --freq 100e6 "

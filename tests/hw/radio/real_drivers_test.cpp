@@ -90,16 +90,18 @@ class RealDrivers : public testing::Test {
   }
 
   /// A command that runs a script in a network of its own, since SoapySDRServer announces itself by multicast.
-  /// That server also quits without a system bus, so it gets a private one.
+  /// That server also quits without a system bus, so it gets a private one. A server that fails to come up is
+  /// started again.
   [[nodiscard]] std::string beside_server(const std::string& server, const std::string& script) const {
-    folder_.write(
-        "script",
-        "export DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS\n"
-        "ip link set lo up; ip address add 127.0.0.2/8 dev lo\nserve() { " +
-            server +
-            " >/dev/null 2>&1 & echo $! >server; until ss -ltn | grep -q :1234; do sleep 0.05; done; }\n"
-            "serve\n" +
-            script + "\nstatus=$?; kill -9 $(cat server); exit $status");
+    folder_.write("script",
+                  "export DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS\n"
+                  "ip link set lo up; ip address add 127.0.0.2/8 dev lo\nserve() { while :; do " +
+                      server +
+                      " >/dev/null 2>&1 & echo $! >server\n"
+                      "for try in $(seq 150); do ss -ltn | grep -q :1234 && return; sleep 0.05; done; kill -9 "
+                      "$!; done; }\n"
+                      "serve\n" +
+                      script + "\nstatus=$?; kill -9 $(cat server); exit $status");
     return "unshare --map-root-user --net dbus-run-session timeout 60 bash script";
   }
 
