@@ -73,7 +73,7 @@ TEST_F(SavedState, OfTheFirstReleaseOpensWhole) {
     QList<int> sizes;
     state >> mark >> mark >> sizes;
     const QList<int> now = find<QSplitter>(name).sizes();
-    ASSERT_EQ(now.size(), sizes.size());
+    ASSERT_EQ(now.size() - now.count(0), sizes.size()) << "any newer pane stays closed";
     EXPECT_NEAR(double(now[0]) / now[1], double(sizes[0]) / sizes[1], 0.1) << name;
   }
   window_->restart();
