@@ -36,6 +36,8 @@ constexpr double most_drift_db = 4;
 constexpr double dusk_db_s = 6.0 / 3600;
 /// A cell is known to a tenth of a decibel after this many looks.
 constexpr double well_known_looks = 2000;
+/// The fitted floor of a band with no quiet bin is good to about 2 dB.
+constexpr double fitted_looks = 4;
 /// A receiver's level is still settling for this long after it starts.
 constexpr double start_up_s = 0.08;
 /// A level that has not lasted this long may be a burst's.
@@ -107,6 +109,7 @@ LevelWitness::Spell LevelWitness::measure_spell(const Reading& reading, Run rows
   Spell spell{reading, reading.duration_s * double(rows.size()) / double(all.size())};
   std::vector<double> levels;
   std::vector<double> moves;
+  std::vector<Cell> fitted;
   for (size_t j = 0; j < usual_.size(); ++j) {
     const Run run{j * bins / usual_.size(), (j + 1) * bins / usual_.size()};
     double ratios = 0;
@@ -118,6 +121,7 @@ LevelWitness::Spell LevelWitness::measure_spell(const Reading& reading, Run rows
       ratios += sum[k] / floor.shape[k];
       quiet += 1;
     }
+    fitted.push_back({to_db(shape * floor.level[rows.first]), fitted_looks});
     Cell& cell = spell.cells.emplace_back();
     double& rise_db = spell.rise_db.emplace_back(NAN);
     if (2 * quiet <= double(run.size())) continue;
@@ -132,6 +136,8 @@ LevelWitness::Spell LevelWitness::measure_spell(const Reading& reading, Run rows
     spell.scatter_db = std::max(spell.scatter_db, scatter_db);
     rise_db = moves.emplace_back(cell.db - usual_[j].db) - 3 * scatter_db;
   }
+  // A signal that starts in the first report can leave no bin quiet, and must not be the first level learnt.
+  if (levels.empty() && std::ranges::max(usual_, {}, &Cell::looks).looks == 0) spell.cells = fitted;
   if (!levels.empty()) spell.level_db = quantile(levels, 0.5);
   if (moves.empty()) return spell;
   spell.shaped = std::ranges::max(levels) - std::ranges::min(levels) > least_shape_db + 4 * spell.scatter_db;

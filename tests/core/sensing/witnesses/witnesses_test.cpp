@@ -97,6 +97,16 @@ TEST(Witnesses, AReceiverThatWarmsUpKeepsItsHolesButASignalThatCreepsInDoesNot) 
       scan_slowly(with_gain(slow_scene(20), [](double s) { return 0.4 * s; }), true).back().holes.empty());
 }
 
+TEST(Witnesses, ASignalThatComesToFillTheBandInTheFirstReportNeverBecomesTheFloor) {
+  for (const double start_s : {0.2, 0.5, 0.8}) {
+    Scene scene = slow_scene(4);
+    scene.emitters = {wide_signal(Emitter::Kind::noise, 0, 1.25 * slow_rate_hz, 11)};
+    scene.emitters[0].start_s = start_s;
+    for (const Report& report : scan_slowly(render_scene(scene), true))
+      EXPECT_EQ(share_in(report.holes, slow_band), 0) << start_s << " s, at " << report.offset_s;
+  }
+}
+
 TEST(Witnesses, AStationThatGoesWithTheNoiseIsNotFreeThoughTheGainIsUnknown) {
   Scene scene = slow_scene(8);
   scene.emitters = {wide_signal(Emitter::Kind::noise, 3e3, 2e3, 12)};
