@@ -197,6 +197,16 @@ Evidence combine(std::span<const View* const> views, Band band) {
     }
     grid.bins[k].state = standing.state();
   }
+  // A detection has a guard bin on each side. One that is left when the rest has been explained is no signal,
+  // nor a hole.
+  for (const Run run : find_runs({0, joint.size()}, [&](size_t k) { return all.standings_[k].signal; })) {
+    const Bin& first = grid.bins[run.first];
+    const bool inside = run.first > 0 && run.end < joint.size();
+    if (run.size() > 1 || !inside || first.mean - first.spike >= first.threshold) continue;
+    if (joint[run.first - 1].explained == nullptr && joint[run.end].explained == nullptr) continue;
+    all.standings_[run.first] = {.objection = State::masked};
+    grid.bins[run.first].state = State::masked;
+  }
   for (const View* view : views) {
     for (const Run run : glimpsed_by(*view, grid, joint)) all.add(at_an_edge, run);
   }
