@@ -54,12 +54,14 @@ Json report_object(const Report& report, const Presentation& presentation) {
     object["snr_db"] = rounded(signal.snr_db, 2);
     object["duty"] = rounded(signal.duty, 6);
     if (!signal.standard.empty()) object["standard"] = signal.standard;
+    for (const int id : signal.cells) object["cells"].push_back({{"id", id}});
     add_bearing(object, signal.bearing);
   }
   for (const Hole& hole : report.holes) {
     Json& object = line["holes"].emplace_back(band_json(hole.band, hole.label));
     add_level(object, "sensitivity", hole.sensitivity_dbfs, hole.band, presentation);
     if (hole.wideband_snr_db) object["wideband_snr_db"] = rounded(*hole.wideband_snr_db, 1);
+    if (hole.shortest_burst_s) object["shortest_burst_s"] = rounded(*hole.shortest_burst_s, 9);
     for (const auto& [standard, snr_db] : hole.signatures) object["signatures"][standard] = rounded(snr_db, 1);
   }
   for (const Unknown& unknown : report.unknown)

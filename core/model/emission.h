@@ -35,6 +35,7 @@ struct Emission {
   uint64_t merged = 0;        ///< How many emissions it stands for, when there were too many to list.
   uint64_t emitter = 0;       ///< 0 for none.
   std::string standard;
+  std::string template_name;  ///< Of the user's template that it matched, if any.
   std::optional<Bearing> bearing;
 
   [[nodiscard]] double end_s() const { return offset_s + duration_s; }

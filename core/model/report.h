@@ -22,6 +22,7 @@ struct Signal {
   double duty = 1;          ///< The share of observed time that it was on.
   std::string label;        ///< From a channel plan.
   std::string standard;     ///< Such as `dvb-t`; empty when it was not recognised.
+  std::vector<int> cells;   ///< The physical identities of the LTE or NR cells in it.
   std::optional<Bearing> bearing;
 };
 
@@ -48,6 +49,8 @@ class Hole {
   /// band.
   std::optional<double> wideband_snr_db;
   std::vector<RuledOut> signatures;
+  /// The shortest burst that was certain to be seen at its full level, with any hopping allowed for.
+  std::optional<double> shortest_burst_s;
 
  private:
   Hole(Band proved, double dbfs) : band(proved), sensitivity_dbfs(dbfs) {}

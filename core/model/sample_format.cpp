@@ -6,6 +6,7 @@
 #include <cstring>
 #include <map>
 
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/dsp/vectors.h"
 
@@ -90,6 +91,12 @@ std::string SampleFormat::name() const {
 std::string SampleFormat::sigmf_name() const {
   const char* order = big_endian ? "_be" : "_le";
   return fmt::format("{}{}{}{}", real ? 'r' : 'c', "fiu"[int(kind)], 8 * width, width == 1 ? "" : order);
+}
+
+void SampleFormat::read_complex(std::span<const char> bytes, std::span<Complex> out) const {
+  const auto operands = as_floats(out).last(out.size() * components());
+  convert(bytes, operands);
+  for (size_t i = 0; real && i < out.size(); ++i) out[i] = {operands[i], 0};
 }
 
 void SampleFormat::convert(std::span<const char> bytes, std::span<float> out, size_t channel) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <span>
 #include <string>
@@ -27,6 +28,8 @@ struct SampleFormat {
 
   /// Writes one float for each component of one channel, with integers scaled to -1..1.
   void convert(std::span<const char> bytes, std::span<float> out, size_t channel = 0) const;
+  /// The same for the first channel. Real samples get an imaginary part of zero.
+  void read_complex(std::span<const char> bytes, std::span<std::complex<float>> out) const;
 
   bool operator==(const SampleFormat&) const = default;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/scan/feeder.h"
+#include "core/scan/listener.h"
 #include "core/scan/signature_plans.h"
 #include "core/sensing/bearings/pair_sweep.h"
 #include "core/sensing/emissions/cells.h"
@@ -15,6 +16,7 @@ struct Analysis {
   Exposure exposure;  ///< Of a compressive job, only the counts of frames.
   SparseTally sparse;
   std::vector<Glimpse> glimpses;
+  std::vector<Listener::Account> accounts;
   uint64_t correlations = 0;
   double observed_share = 0;   ///< Of the job's time.
   size_t broken_frames = 0;    ///< Holding NaN or infinity.

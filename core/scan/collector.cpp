@@ -19,17 +19,18 @@ std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan) 
 }
 
 Collector::Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
-                     const SignaturePlans& signatures, FrameShape shape, size_t threads,
-                     const ScanObserver& observer)
+                     const SignaturePlans& signatures, const Listeners& listeners, FrameShape shape,
+                     size_t threads, const ScanObserver& observer)
     : source_(source),
       info_(info),
       plan_(plan),
       observer_(observer),
+      listeners_(listeners),
       shape_(shape),
       intervals_{plan.interval_s * info.rate_hz},
       threads_(threads),
       bands_(bands_to_report(info, plan)),
-      surveyor_(source, info, plan, signatures, shape),
+      surveyor_(source, info, plan, signatures, listeners, shape),
       judge_({plan.free_below_dbfs, plan.ignored}),
       ledger_(info.rate_hz),
       advisor_(info, plan, bands_.size()),
@@ -61,6 +62,9 @@ void Collector::add(const Job& job, Analysis&& analysis) {
   busy_s_ += analysis.busy_s;
   pairs_.add(analysis.pairs.bins, analysis.pairs.frames);
   CellFrames cells = std::move(analysis.cells);
+  std::vector<Emission> heard;
+  for (const Listener::Account& account : analysis.accounts) account(heard);
+  if (emissions_) emissions_->adopt(std::move(heard));
   surveyor_.add(job, std::move(analysis));
   if (emissions_) emissions_->add(job, std::move(cells), surveyor_);
   busy_s_ += steady_seconds() - began;
@@ -106,6 +110,7 @@ void Collector::close(Stretch time) {
   }
   report.coverage = std::min(1.0, report.coverage / wanted_hz / report.duration_s);
   judge_.judge(hops.views, hops.signatures, bands_, report);
+  for (const auto& listener : listeners_.all()) listener->describe(report);
   const PairSpectrum pairs = std::exchange(pairs_, {});
   const Survey paired = pairs.frames > 0 && !hops.views.empty() ? hops.views[0].evidence.survey() : Survey();
   for (Signal& signal : report.occupied)

@@ -18,7 +18,8 @@ class Collector {
  public:
   /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
   Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
-            const SignaturePlans& signatures, FrameShape shape, size_t threads, const ScanObserver& observer);
+            const SignaturePlans& signatures, const Listeners& listeners, FrameShape shape, size_t threads,
+            const ScanObserver& observer);
 
   void add(const Job& job, Analysis&& analysis);
   /// Reports the last, shorter interval. Throws Error when the stream ended without one usable frame.
@@ -36,6 +37,7 @@ class Collector {
   const StreamInfo& info_;
   const ScanPlan& plan_;
   const ScanObserver& observer_;
+  const Listeners& listeners_;
   FrameShape shape_;
   Intervals intervals_;
   size_t threads_;

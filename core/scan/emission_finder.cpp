@@ -238,6 +238,12 @@ void EmissionFinder::close_interval(const Hops& hops, const Report& report) {
   tell(std::move(open));
 }
 
+void EmissionFinder::adopt(std::vector<Emission> heard) {
+  std::erase_if(heard, [&](const Emission& emission) { return !wanted(emission); });
+  for (Emission& emission : heard) emission.id = ++last_id_;
+  tell(std::move(heard));
+}
+
 void EmissionFinder::finish() {
   for (auto& [center_hz, tuning] : tunings_) {
     tuning.follower.finish();

@@ -18,6 +18,8 @@ class EmissionFinder {
 
   /// Takes a job that the surveyor has taken. A tuning's frames wait until its floor is known.
   void add(const Job& job, CellFrames&& cells, Surveyor& surveyor);
+  /// Takes emissions that a listener has found, and that have ended.
+  void adopt(std::vector<Emission> heard);
   /// Learns the floors of an interval, and tells of the emissions that are open.
   void close_interval(const Hops& hops, const Report& report);
   void finish();

@@ -10,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/units.h"
+#include "core/base/utc.h"
 #include "core/scan/collector.h"
 #include "core/scan/look_cutter.h"
 
@@ -62,25 +63,34 @@ bool searches_signatures(const Correlator& correlator, const SignatureSettings& 
   return false;
 }
 
+void listen(std::span<const Listener::Search> searches, size_t thread, Analysis& analysis) {
+  const double began = steady_seconds();
+  for (const Listener::Search& search : searches) {
+    if (Listener::Account account = search(thread)) analysis.accounts.push_back(std::move(account));
+  }
+  analysis.busy_s += steady_seconds() - began;
+}
+
 class Pipeline {
  public:
   Pipeline(Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
-           FrameShape shape, size_t threads, const ScanObserver& observer)
+           Listeners& listeners, FrameShape shape, size_t threads, const ScanObserver& observer)
       : info_(info),
         plan_(plan),
         compressive_(plan.mode == Mode::compressive),
         framing_(framing_for(info_, plan, shape)),
         feeder_(source, framing_),
         cutter_(info, plan, signatures, framing_.intervals),
-        collector_(source, info, plan, signatures, shape, threads, observer),
+        listeners_(listeners),
+        collector_(source, info, plan, signatures, listeners, shape, threads, observer),
         max_waiting_(jobs_in_a_search * threads) {}
 
   void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
     const std::stop_callback forward(stop, [this] { halt_.request_stop(); });
     {
       std::vector<std::jthread> helpers;
-      for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { work(*analyzers[i]); });
-      work(*analyzers[0]);
+      for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { work(*analyzers[i], i); });
+      work(*analyzers[0], 0);
     }
     if (failure_) std::rethrow_exception(failure_);
     collector_.finish(stop.stop_requested());
@@ -101,15 +111,17 @@ class Pipeline {
     return std::max(whole_blocks, info_.live && frame_cost_s_ > 10 * live_job_s ? 1 : block_frames);
   }
 
-  void work(Analyzer& analyzer) {
+  void work(Analyzer& analyzer, size_t thread) {
     try {
       for (decltype(Job::bytes) bytes;;) {
         Job job{.bytes = std::move(bytes)};
         uint64_t number = 0;
+        std::vector<Listener::Search> searches;
         {
           const std::lock_guard lock(feed_mutex_);
           if (failed_ || !feeder_.next(job, job_frames(), halt_.get_token())) return;
           cutter_.cut(job);
+          searches = listeners_.take(job);
           number = fed_++;
           if (plan_.mode == Mode::automatic && !job.starts.empty() &&
               std::exchange(mode_interval_, job.interval) != job.interval)
@@ -117,6 +129,7 @@ class Pipeline {
           job.compressive = compressive_;
         }
         Analysis analysis = analyzer.analyze(job, halt_.get_token());
+        listen(searches, thread, analysis);
         if (!job.starts.empty()) frame_cost_s_ = analysis.frames_s / double(job.starts.size());
         job.looks.clear();
         bytes = std::move(job.bytes);
@@ -169,6 +182,7 @@ class Pipeline {
   std::mutex feed_mutex_;
   Feeder feeder_;
   LookCutter cutter_;
+  Listeners& listeners_;
   uint64_t fed_ = 0;
 
   std::mutex done_mutex_;
@@ -198,14 +212,17 @@ void run_scan(Source& source, const CorrelatorFactory& make_correlator, const Sc
     correlators.push_back(std::move(twin));
   }
   const StreamInfo info = described(source, plan);
-  const SignaturePlans signatures(info, plan, bands_to_report(info, plan),
-                                  searches_signatures(*correlators[0], plan.signatures));
+  const std::vector<Band> bands = bands_to_report(info, plan);
+  const SignaturePlans signatures(info, plan, bands, searches_signatures(*correlators[0], plan.signatures));
   std::vector<std::unique_ptr<Analyzer>> analyzers;
   analyzers.reserve(correlators.size());
+  std::vector<Correlator*> of_threads;
   for (auto& correlator : correlators) {
+    of_threads.push_back(correlator.get());
     analyzers.push_back(std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, observer));
   }
-  Pipeline(source, info, plan, signatures, shape, analyzers.size(), observer).run(analyzers, stop);
+  Listeners listeners({source, info, plan, bands, of_threads, observer});
+  Pipeline(source, info, plan, signatures, listeners, shape, analyzers.size(), observer).run(analyzers, stop);
 }
 
 }  // namespace mpsense

@@ -7,6 +7,7 @@
 #include "core/model/channel_plan.h"
 #include "core/model/emission.h"
 #include "core/model/report.h"
+#include "core/model/sighting.h"
 #include "core/sensing/signatures/standard.h"
 
 namespace mpsense {
@@ -64,6 +65,7 @@ struct ScanObserver {
   std::function<void(double offset_s)> progress;
   /// Is told of an emission when it ends, and before each report while it is open. Only a sweep finds any.
   std::function<void(Emission&)> emission;
+  std::function<void(const Sighting&)> sighting;
 };
 
 }  // namespace mpsense

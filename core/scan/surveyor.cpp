@@ -39,11 +39,12 @@ bool filled_by_signal(const Reading& own, const Reading& neighbour, Band shared)
 }  // namespace
 
 Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan& plan,
-                   const SignaturePlans& signatures, FrameShape shape)
+                   const SignaturePlans& signatures, const Listeners& listeners, FrameShape shape)
     : source_(source),
       info_(info),
       plan_(plan),
       signatures_(signatures),
+      listeners_(listeners),
       detection_{.looks = {shape, plan.overlap},
                  .rate_hz = info.rate_hz,
                  .pfa = plan.pfa * (1 - standards_pfa_share - blind_pfa_share) / double(info.centers_hz.size()),
@@ -142,6 +143,7 @@ View Surveyor::view_of(const Reading& reading, double center_hz) {
             info_.bands.empty() ? info_.band_at(center_hz) : usable, usable,
             center_hz + info_.receiver.dc_offset_hz.value_or(0)};
   for (const Witness& witness : tuning.witnesses) witness(reading, view.evidence);
+  for (const auto& listener : listeners_.all()) listener->testify(center_hz, reading, view.evidence);
   if (tuning.sparse.frames > 0)
     testify_to_residual(tuning.sparse, plan_.noise_reference, reading, view.evidence);
   return view;
@@ -188,6 +190,8 @@ Hops Surveyor::survey_hops(Report& report) {
     hops.views[i].evidence.add_where(lent_in_doubt,
                                      [&](size_t k) { return owner[k].objection == State::no_floor; });
   }
+  for (const auto& listener : listeners_.all())
+    listener->recognise(report.offset_s + report.duration_s, hops.signatures);
   for (auto& [center_hz, tuning] : tunings_) {
     tuning.exposure = {};
     tuning.sparse = {};

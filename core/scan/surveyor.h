@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/scan/analyzer.h"
+#include "core/scan/listeners.h"
 #include "core/sensing/judge/combine.h"
 #include "core/sensing/signatures/ledger.h"
 #include "core/sensing/witnesses/level.h"
@@ -21,7 +22,7 @@ class Surveyor {
  public:
   /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
   Surveyor(const Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
-           FrameShape shape);
+           const Listeners& listeners, FrameShape shape);
 
   void add(const Job& job, Analysis&& analysis);
   [[nodiscard]] bool empty() const;
@@ -54,6 +55,7 @@ class Surveyor {
   const StreamInfo& info_;
   const ScanPlan& plan_;
   const SignaturePlans& signatures_;
+  const Listeners& listeners_;
   DetectorSettings detection_;
   std::map<double, Tuning> tunings_;
   std::shared_ptr<UsualLevels> usual_levels_ = std::make_shared<UsualLevels>();

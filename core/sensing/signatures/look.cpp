@@ -3,10 +3,7 @@
 namespace mpsense {
 
 void LookSamples::read(size_t first, std::span<Complex> out) const {
-  const auto bytes = std::span(look.bytes).subspan(first * format.sample_bytes());
-  const auto operands = as_floats(out).last(out.size() * format.components());
-  format.convert(bytes, operands);
-  for (size_t i = 0; format.real && i < out.size(); ++i) out[i] = {operands[i], 0};
+  format.read_complex(std::span(look.bytes).subspan(first * format.sample_bytes()), out);
 }
 
 Fft& FftCache::get(size_t size, Fft::Direction direction, bool often) {

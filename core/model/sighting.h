@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/base/band.h"
+#include "core/model/state.h"
+
+namespace mpsense {
+
+/// Word that a band is not free, which does not wait for the report.
+struct Sighting {
+  Band band;
+  double offset_s = 0;  ///< Of the last sample behind it.
+  State state = State::occupied;
+};
+
+}  // namespace mpsense
