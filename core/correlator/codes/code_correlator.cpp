@@ -2,19 +2,10 @@
 
 #include "core/base/error.h"
 #include "core/correlator/engine/calibration.h"
+#include "core/correlator/search/pair.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
-namespace {
-
-/// Fills `out` from the start of `values`, going round again when they run out. That leaves a mean product
-/// almost as it was, and keeps every cell of the correlator at its usual drive.
-void repeat_into(std::span<const float> values, std::span<float> out) {
-  for (size_t done = 0; done < out.size(); done += values.size())
-    std::copy_n(values.begin(), std::min(values.size(), out.size() - done), out.begin() + long(done));
-}
-
-}  // namespace
 
 CodeCorrelator::CodeCorrelator(const CorrelatorFactory& make_correlator, const SpreadSignal& signal, bool real,
                                const std::vector<double>& offsets)

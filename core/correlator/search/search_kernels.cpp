@@ -1,0 +1,62 @@
+#include "core/correlator/search/search_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/correlator/search/search_kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/dsp/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mpsense::HWY_NAMESPACE {
+
+void multiply_complex_lanes(const float* a, const float* b, float* out, size_t count) {
+  in_lanes<float>(count, [&](auto tag, size_t begin, size_t end) HWY_ATTR {
+    for (size_t i = begin; i < end; i += hn::Lanes(tag)) {
+      hn::Vec<decltype(tag)> ar;
+      hn::Vec<decltype(tag)> ai;
+      hn::Vec<decltype(tag)> br;
+      hn::Vec<decltype(tag)> bi;
+      hn::LoadInterleaved2(tag, a + 2 * i, ar, ai);
+      hn::LoadInterleaved2(tag, b + 2 * i, br, bi);
+      hn::StoreInterleaved2(hn::NegMulAdd(ai, bi, hn::Mul(ar, br)), hn::MulAdd(ar, bi, hn::Mul(ai, br)), tag,
+                            out + 2 * i);
+    }
+  });
+}
+
+void hold_best_lanes(const float* values, float label, float* best, float* labels, size_t count) {
+  in_lanes<float>(count, [&](auto tag, size_t begin, size_t end) HWY_ATTR {
+    for (size_t i = begin; i < end; i += hn::Lanes(tag)) {
+      hn::Vec<decltype(tag)> re;
+      hn::Vec<decltype(tag)> im;
+      hn::LoadInterleaved2(tag, values + 2 * i, re, im);
+      const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
+      const auto before = hn::LoadU(tag, best + i);
+      const auto better = hn::Gt(power, before);
+      hn::StoreU(hn::IfThenElse(better, power, before), tag, best + i);
+      hn::StoreU(hn::IfThenElse(better, hn::Set(tag, label), hn::LoadU(tag, labels + i)), tag, labels + i);
+    }
+  });
+}
+
+}  // namespace mpsense::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mpsense {
+
+HWY_EXPORT(multiply_complex_lanes);
+HWY_EXPORT(hold_best_lanes);
+
+void multiply_complex(std::span<const Complex> a, std::span<const Complex> b, std::span<Complex> product) {
+  HWY_DYNAMIC_DISPATCH(multiply_complex_lanes)
+  (as_const_floats(a).data(), as_const_floats(b).data(), as_floats(product).data(), product.size());
+}
+
+void hold_best(std::span<const Complex> values, float label, std::span<float> best, std::span<float> labels) {
+  HWY_DYNAMIC_DISPATCH(hold_best_lanes)
+  (as_const_floats(values).data(), label, best.data(), labels.data(), values.size());
+}
+
+}  // namespace mpsense
+#endif
