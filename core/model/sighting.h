@@ -1,7 +1,6 @@
 #pragma once
 
-#include "core/base/band.h"
-#include "core/model/state.h"
+#include "core/model/report.h"
 
 namespace mpsense {
 
@@ -10,6 +9,7 @@ struct Sighting {
   Band band;
   double offset_s = 0;  ///< Of the last sample behind it.
   State state = State::occupied;
+  std::optional<Signal> signal{};  ///< A first estimate of what was found.
 };
 
 }  // namespace mpsense
