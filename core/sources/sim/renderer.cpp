@@ -2,6 +2,7 @@
 
 #include "core/dsp/liquid.h"
 #include "core/dsp/vectors.h"
+#include "core/sources/sim/radar.h"
 #include "core/sources/sim/waveform.h"
 
 namespace mpsense {
@@ -67,7 +68,7 @@ Renderer::Renderer(Scene scene, size_t loop_length, size_t antenna)
 
 Renderer::Passage Renderer::passage(const Emitter& emitter, double offset_hz) const {
   // A code's square chips cannot be cut off at the band's edge, so it is heard whole or not at all.
-  const double reach = has_plain_carrier(emitter) ? 0 : emitter.bandwidth_hz / 2;
+  const double reach = has_plain_carrier(emitter) ? 0 : (emitter.bandwidth_hz + std::abs(emitter.chirp_hz)) / 2;
   const Passage passed = front_end_ ? front_end_(offset_hz, reach) : Passage{offset_hz};
   const double edge_hz = scene_.rate_hz / 2;
   const bool sampled =
@@ -77,6 +78,7 @@ Renderer::Passage Renderer::passage(const Emitter& emitter, double offset_hz) co
 
 void Renderer::prepare(double center_hz) {
   for (size_t number = 0; number < scene_.emitters.size(); ++number) {
+    if (scene_.emitters[number].kind == Emitter::Kind::radar) continue;
     for (const double hz : scene_.emitters[number].frequencies_hz) {
       const Passage passed = passage(scene_.emitters[number], hz - center_hz);
       if (passed.gain > 0) loop_of(number, passed.offset_hz);
@@ -138,12 +140,16 @@ void Renderer::add_emitter(size_t number, double center_hz, int64_t index, std::
     const Passage passed = passage(emitter, offset_hz);
     if (count <= 0 || passed.gain == 0) continue;
     const auto burst = std::span(burst_).first(size_t(count));
-    waveform(number, passed.offset_hz, int64_t(first), burst);
-    const double ramp =
-        std::min((off - on) / 50, std::max(512.0, 4 * rate / std::max(emitter.bandwidth_hz, rate / 128)));
-    // A signal that is on from the start was on before it too.
-    const double lead = on == 0 && !keyed ? ramp : 0;
-    fade(burst, first - on + lead, off - on + lead, ramp);
+    if (emitter.kind == Emitter::Kind::radar) {
+      render_radar(emitter, passed.offset_hz, {scene_.real ? 0 : -rate / 2, rate / 2}, rate, first - on, burst);
+    } else {
+      waveform(number, passed.offset_hz, int64_t(first), burst);
+      const double ramp =
+          std::min((off - on) / 50, std::max(512.0, 4 * rate / std::max(emitter.bandwidth_hz, rate / 128)));
+      // A signal that is on from the start was on before it too.
+      const double lead = on == 0 && !keyed ? ramp : 0;
+      fade(burst, first - on + lead, off - on + lead, ramp);
+    }
     if (antenna_ > 0) {
       const double wavelengths = scene_.antenna_spacing_m
                                      ? *scene_.antenna_spacing_m * (center_hz + offset_hz) / light_speed_m_s

@@ -11,16 +11,33 @@ namespace {
 
 constexpr size_t max_emitters = 256;
 constexpr double most_carriers = 32768;
+constexpr size_t most_pulse_rates = 64;
+
+void read_radar(const TomlNode& table, Emitter& radar) {
+  if (table.find("bandwidth") != nullptr)
+    table.at("bandwidth").fail("a radar's bandwidth follows from its pulse_width and its chirp");
+  radar.pulse_s = table.number("pulse_width", parse_seconds, 1e-9, 1);
+  radar.chirp_hz = table.number("chirp", parse_hz, -1e12, 1e12, 0);
+  const TomlNode& rates = table.at("pulse_rate");
+  if (rates.items.size() > most_pulse_rates)
+    rates.fail(fmt::format("there may be at most {}", most_pulse_rates));
+  for (const TomlNode& rate : rates.items.empty() ? std::span(&rates, 1) : std::span(rates.items)) {
+    const double hz = radar.pulse_rates_hz.emplace_back(rate.read(parse_hz));
+    if (!(hz >= 1e-3 && hz <= 1e6)) rate.fail("must be from 0.001 to a million pulses a second");
+    if (hz * radar.pulse_s >= 1) rate.fail("the pulses would overlap; lower pulse_rate or pulse_width");
+  }
+}
 
 Emitter read_emitter(const TomlNode& table) {
   table.allow_only(
       "kind name frequency power_dbfs bandwidth start stop period on code chip_rate modulation delay symbol "
-      "guard angle");
+      "guard angle pulse_width pulse_rate chirp");
   using enum Emitter::Kind;
-  static const std::map<std::string, Emitter::Kind> kinds{
-      {"tone", tone}, {"fm", fm}, {"psk", psk}, {"ofdm", ofdm}, {"noise", noise}, {"code", code}, {"vsb", vsb}};
+  static const std::map<std::string, Emitter::Kind> kinds{{"tone", tone}, {"fm", fm},       {"psk", psk},
+                                                          {"ofdm", ofdm}, {"noise", noise}, {"code", code},
+                                                          {"vsb", vsb},   {"radar", radar}};
   const auto kind = kinds.find(table.word("kind", "tone"));
-  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm, vsb, noise or code");
+  if (kind == kinds.end()) table.at("kind").fail("must be tone, fm, psk, ofdm, vsb, noise, code or radar");
   Emitter emitter{.kind = kind->second};
   const TomlNode& frequency = table.at("frequency");
   for (const TomlNode& item : frequency.items) emitter.frequencies_hz.push_back(item.read(parse_hz));
@@ -32,8 +49,13 @@ Emitter read_emitter(const TomlNode& table) {
     emitter.delay_s = table.number("delay", parse_seconds, 0, 1e3, 0);
     if (const TomlNode* modulation = table.find("modulation"))
       emitter.constellation = modulation->read(make_constellation);
+  } else if (emitter.kind == radar) {
+    read_radar(table, emitter);
   } else if (emitter.kind != tone) {
     emitter.bandwidth_hz = table.number("bandwidth", parse_hz, 1, 1e12);
+  }
+  for (const char* key : {"pulse_width", "pulse_rate", "chirp"}) {
+    if (emitter.kind != radar && table.find(key) != nullptr) table.at(key).fail("needs kind = \"radar\"");
   }
   if (table.find("symbol") != nullptr || table.find("guard") != nullptr) {
     if (emitter.kind != ofdm) table.fail("only an ofdm signal has a symbol and a guard");

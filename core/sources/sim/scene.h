@@ -11,7 +11,7 @@ namespace mpsense {
 
 /// A simulated transmitter. Its fields are the truth that tests compare with.
 struct Emitter {
-  enum class Kind { tone, fm, psk, ofdm, noise, code, vsb };
+  enum class Kind { tone, fm, psk, ofdm, noise, code, vsb, radar };
 
   Kind kind = Kind::tone;
   std::vector<double> frequencies_hz;  ///< With more than one it hops, at random, once a period.
@@ -32,6 +32,11 @@ struct Emitter {
   Code code;
   Constellation constellation{1};
   double delay_s = 0;
+
+  // A radar sends pulses while it is on, and its power is their peak's.
+  double pulse_s = 0;
+  std::vector<double> pulse_rates_hz;  ///< With several, they take turns from one pulse to the next.
+  double chirp_hz = 0;                 ///< How far a pulse sweeps; negative when it falls.
 
   /// The point that a code period carries. It depends on the code alone, so an echo carries the same.
   [[nodiscard]] unsigned symbol(int64_t period) const;
