@@ -6,6 +6,7 @@
 #include <array>
 #include <mutex>
 
+#include "core/base/errand.h"
 #include "core/base/file.h"
 #include "core/base/log_handler.h"
 #include "core/base/text.h"
@@ -42,6 +43,7 @@ spdlog::level::level_enum spdlog_level(LogLevel level) {
 }  // namespace
 
 void log_line(LogLevel level, std::string_view text) {
+  if (level != LogLevel::debug && Errand::keep_note(text)) return;
   if (!logger().should_log(spdlog_level(level))) return;
   std::unique_lock lock(diversion().mutex);
   if (const LogHandler handler = diversion().handler) {
