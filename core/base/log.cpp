@@ -27,6 +27,7 @@ spdlog::logger& logger() {
 struct Diversion {
   std::recursive_mutex mutex;  ///< A handler may itself call something that logs.
   LogHandler handler;
+  LogHandler echo;
 };
 
 Diversion& diversion() {
@@ -46,6 +47,7 @@ void log_line(LogLevel level, std::string_view text) {
   if (level != LogLevel::debug && Errand::keep_note(text)) return;
   if (!logger().should_log(spdlog_level(level))) return;
   std::unique_lock lock(diversion().mutex);
+  if (diversion().echo) diversion().echo(level, printable(text));
   if (const LogHandler handler = diversion().handler) {
     handler(level, printable(text));
     return;
@@ -57,6 +59,11 @@ void log_line(LogLevel level, std::string_view text) {
 void set_log_handler(LogHandler handler) {
   const std::lock_guard lock(diversion().mutex);
   diversion().handler = std::move(handler);
+}
+
+void set_log_echo(LogHandler echo) {
+  const std::lock_guard lock(diversion().mutex);
+  diversion().echo = std::move(echo);
 }
 
 void set_log_level(LogLevel lowest_shown) {
