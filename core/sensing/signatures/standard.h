@@ -2,6 +2,7 @@
 
 #include <complex>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -38,6 +39,8 @@ struct ChannelRule {
   std::vector<Band> bands;          ///< Where it may lie anywhere.
 };
 
+struct Preamble;
+
 /// What to search for, as a file in resources/standards gives it. docs/signatures.md has the format.
 struct Standard {
   enum class Timing {
@@ -54,6 +57,7 @@ struct Standard {
   std::vector<int> pilots;  ///< Carriers, within one repeat of their pattern.
   int pilot_repeat = 0;
   std::optional<SyncWord> sync;
+  std::shared_ptr<const Preamble> preamble;  ///< Null when it has none.
   std::vector<ChannelRule> channels;
   bool anywhere = false;  ///< The user named it, so it is searched for outside its own bands too.
 
