@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/history/free_spans.h"
+#include "core/model/sighting.h"
 
 namespace mpsense {
 
@@ -29,9 +30,16 @@ struct HoleEvent {
 /// and grows slowly, and shrinks or closes at once.
 class HoleTracker {
  public:
-  explicit HoleTracker(const HoleRules& rules) : rules_(rules) {}
+  /// Gives the bands that are available, rising and apart.
+  using OpenBands = std::function<std::vector<Band>()>;
+
+  /// With `open_bands`, holes are kept inside those.
+  explicit HoleTracker(const HoleRules& rules, OpenBands open_bands = {})
+      : rules_(rules), open_bands_(std::move(open_bands)) {}
 
   std::vector<HoleEvent> add(const Report& report);
+  /// Shrinks or closes the holes that a sighting has just taken out of the open bands.
+  std::vector<HoleEvent> sight(const Sighting& sighting);
   /// Closes every hole, since nobody is watching any more.
   [[nodiscard]] std::vector<HoleEvent> finish() { return close_all("end"); }
   /// In rising frequency.
@@ -39,12 +47,17 @@ class HoleTracker {
 
  private:
   [[nodiscard]] std::vector<HoleEvent> close_all(const std::string& reason);
+  [[nodiscard]] std::vector<Band> free_bands() const;
+  /// Fits the holes to the bands that are free now. The closings come first, and have no reason yet.
+  [[nodiscard]] std::vector<HoleEvent> refit(double utc);
 
   HoleRules rules_;
+  OpenBands open_bands_;
   FreeSpans spans_;
   std::vector<TrackedHole> holes_;
   uint64_t last_id_ = 0;
-  double end_utc_ = 0;
+  Report last_;           ///< Only its heading.
+  double event_utc_ = 0;  ///< The end of that report, or the time of a later sighting.
 };
 
 }  // namespace mpsense
