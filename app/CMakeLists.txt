@@ -1,13 +1,21 @@
-add_folder(sensor COLD USES base dsp model correlator sources sensing scan formats radio ic instruments)
-add_folder(api COLD USES base dsp model correlator sources formats sensor)
+add_folder(sensor COLD USES base dsp model correlator sources sensing modulation ${availability} scan formats radio ic
+           instruments)
+add_folder(api COLD USES base dsp model correlator sources ${availability} formats sensor)
 target_include_directories(mpsense_api PUBLIC api/include)
 add_folder(api_history COLD USES base model history planning fleet sensor api)
-add_folder(options COLD USES base model sources history fleet sensor LINKS CLI11::CLI11)
-add_folder(service COLD USES base dsp model sources scan formats events history planning fleet study instruments sensor
-           options)
-use_if_found(service HTTPLIB metrics_server.cpp)
-add_folder(cli COLD USES base dsp model correlator sources sensing scan formats events history planning fleet study radio ic
-           instruments sensor options service)
+add_folder(options COLD USES base model sources ${availability} history fleet sensor LINKS CLI11::CLI11)
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/serve/Serve.cmake)
+  include(serve/Serve.cmake)
+  set(serve serve)
+  set(mpsense_serve mpsense_serve)
+endif()
+add_folder(service COLD USES base dsp model sources modulation ${availability} scan formats events history planning fleet
+           study instruments sensor options ${serve})
+if(NOT serve)
+  use_if_found(service HTTPLIB metrics_server.cpp)
+endif()
+add_folder(cli COLD USES base dsp model correlator sources sensing modulation ${availability} scan formats events history
+           planning fleet study radio ic instruments sensor options ${serve} service)
 
 # add_shared_library(TARGET FILE_NAME EXPORTED_NAME FOLDER...)
 function(add_shared_library target name exported)
@@ -26,15 +34,15 @@ function(add_shared_library target name exported)
 endfunction()
 
 # The library is two files, so that a sensor with no history or fleet links neither SQLite, libpq nor Mosquitto.
-add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing scan formats events radio ic
-                   instruments sensor api)
+add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing modulation ${availability}
+                   scan formats events radio ic instruments sensor api)
 add_shared_library(libmpsense_history mpsense-history mpsense history planning fleet api_history)
 target_link_libraries(libmpsense_history PUBLIC libmpsense)
 
 # What the command line, the window and Python share beside the library.
 add_library(mpsense_app STATIC)
 target_link_libraries(mpsense_app PUBLIC mpsense_common libmpsense_history PRIVATE mpsense_study mpsense_options
-                      mpsense_service)
+                      ${mpsense_serve} mpsense_service)
 target_link_options(mpsense_app INTERFACE LINKER:--as-needed)
 
 add_executable(mpsense)
@@ -42,7 +50,7 @@ target_link_libraries(mpsense PRIVATE mpsense_cli mpsense_app)
 add_dependencies(programs mpsense)
 
 file(APPEND ${PROJECT_BINARY_DIR}/layout.txt "app/python core/base core/correlator core/history core/sources app/sensor "
-     "app/api app/options app/service\n")
+     "core/availability core/modulation app/api app/options app/service\n")
 if(MPSENSE_PYTHON)
   add_subdirectory(python)
 endif()

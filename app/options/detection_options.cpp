@@ -53,6 +53,8 @@ Options detection_options(SensorSettings& settings) {
                   "Standards to search for under the noise; a NAME may be a TOML file", settings.signatures),
       number_option("signature-rate", "HZ", "The most samples a second that are searched for standards",
                     {Unit::hz, 1e4, 1e12}, plan.signatures.samples_a_second),
+      choice_option("pulses", "Listen for pulses far shorter than a frame, such as a radar's", {"off", "on"},
+                    plan.pulses),
       passband_option(plan.passband),
       text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
                   settings.noise_reference),

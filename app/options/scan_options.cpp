@@ -5,6 +5,7 @@
 #include "app/options/logging_options.h"
 #include "app/options/power_log_options.h"
 #include "app/options/radio_options.h"
+#include "app/options/serve_options.h"
 #include "core/base/resources.h"
 #include "core/base/units.h"
 
@@ -200,6 +201,7 @@ Options scan_options(Settings& settings) {
   add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
   add_group(options, "Emissions", emission_options(settings.emissions, settings.ignore));
+  add_group(options, "Serving", serve_options(settings.serve));
   for (Option& option : options) note_when_given(option, settings.options);
   return options;
 }

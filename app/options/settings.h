@@ -1,11 +1,14 @@
 #pragma once
 
+#include "app/options/serve_settings.h"
 #include "app/sensor/sensor_settings.h"
 #include "core/fleet/fleet_settings.h"
 #include "core/history/history_limits.h"
 #include "core/history/hole_tracker.h"
 
 namespace mpsense {
+
+class EmitterDesk;
 
 struct OutputSettings {
   bool json = false;
@@ -32,12 +35,16 @@ struct EmissionSettings {
   double capture_min_duration_s = 0;
   double capture_min_snr_db = 0;
   std::optional<double> capture_max_bytes;
+  std::vector<std::string> watches;   ///< Emitters, by name or id, and bands.
+  bool capture_alerts = false;        ///< Capture only what raises an alert.
+  std::shared_ptr<EmitterDesk> desk;  ///< For a caller that names and watches emitters while scans run.
 };
 
 /// All that a scan can be told.
 struct Settings : SensorSettings {
   OutputSettings output;
   EmissionSettings emissions;
+  ServeSettings serve;
   std::string config;  ///< The file that these came from, if any.
 };
 

@@ -63,6 +63,8 @@ struct SensorSettings {
   EngineSettings engine;
   std::string channel_plan;  ///< A shipped one's name, or a file.
   std::string ignore;        ///< Bands and files of bands, between semicolons.
+  std::string rule;          ///< A shipped one's name, or a file.
+  std::optional<double> stay_off_s;
   Presentation presentation;
   OptionUse options;
 };

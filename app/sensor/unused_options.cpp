@@ -120,6 +120,7 @@ void UnusedOptions::look_at(const SensorSettings& settings, const SourceTraits& 
           {"overlap", plan.overlap != usual.plan.overlap},
           {"signatures", settings.signatures != usual.signatures},
           signature_rate,
+          {"pulses", plan.pulses != usual.plan.pulses},
           {"passband", plan.passband.has_value()},
           threads,
           {"mode", plan.mode != usual.plan.mode},

@@ -4,6 +4,22 @@
 #include "core/base/utc.h"
 
 namespace mpsense {
+namespace {
+
+Json train_object(const PulseTrain& train, const Presentation& presentation) {
+  Json object{{"center_hz", rounded(train.center_hz, 0)},
+              {"count", train.count},
+              {"width_s", rounded(train.width_s, 8)},
+              {"rate_hz", rounded(train.rate_hz, 1)},
+              {"chirp_hz", rounded(train.chirp_hz, 0)},
+              {"snr_db", rounded(train.snr_db, 1)},
+              {"pattern", train.pattern}};
+  add_level(object, "peak", train.peak_dbfs, train.center_hz, presentation);
+  return object;
+}
+
+}  // namespace
+
 Json band_json(Band band, const std::string& label) {
   Json object{{"lo_hz", rounded(band.lo_hz, 6)}, {"hi_hz", rounded(band.hi_hz, 6)}};
   if (!label.empty()) object["label"] = label;
@@ -55,6 +71,7 @@ Json report_object(const Report& report, const Presentation& presentation) {
     object["duty"] = rounded(signal.duty, 6);
     if (!signal.standard.empty()) object["standard"] = signal.standard;
     for (const int id : signal.cells) object["cells"].push_back({{"id", id}});
+    for (const PulseTrain& train : signal.pulses) object["pulses"].push_back(train_object(train, presentation));
     add_bearing(object, signal.bearing);
   }
   for (const Hole& hole : report.holes) {

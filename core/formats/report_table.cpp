@@ -6,6 +6,7 @@
 #include <map>
 #include <utility>
 
+#include <fmt/ranges.h>
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
@@ -75,6 +76,19 @@ std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<cons
   return join(each, ", ");
 }
 
+std::string cells_text(std::span<const int> cells) {
+  return cells.empty() ? ""
+                       : fmt::format("{} {}", cells.size() == 1 ? "cell" : "cells", fmt::join(cells, ", "));
+}
+
+std::string train_text(const PulseTrain& train, const Presentation& presentation) {
+  std::string text =
+      fmt::format("{} pulse{} of {}", train.count, train.count == 1 ? "" : "s", format_seconds(train.width_s));
+  if (train.rate_hz > 0) text += fmt::format(", {:.0f} a second, {}", train.rate_hz, train.pattern);
+  if (train.chirp_hz != 0) text += ", chirp " + format_hz(train.chirp_hz, 2);
+  return text + ", peak " + format_level(train.peak_dbfs, train.center_hz, presentation);
+}
+
 std::string report_table(const Report& report, const Presentation& presentation) {
   const FrequencyColumn column(report.span, report.bin_hz);
   std::map<double, std::string> rows;
@@ -84,6 +98,9 @@ std::string report_table(const Report& report, const Presentation& presentation)
                                    column(band.hi_hz), format_hz(band.width_hz(), 3), details,
                                    label.empty() ? "" : "  [" + printable(label) + "]");
   };
+  const auto add_below = [&](Band band, const std::string& text) {
+    if (!text.empty()) rows[band.lo_hz] += fmt::format("  {:<8} {}\n", "", text);
+  };
   for (const Signal& signal : report.occupied) {
     add(signal.band, "SIGNAL",
         fmt::format("{}{} at {}, SNR {} dB, on {:.3g}%{}",
@@ -91,16 +108,18 @@ std::string report_table(const Report& report, const Presentation& presentation)
                     format_level(signal.power_dbfs, signal.center_hz, presentation), column(signal.center_hz),
                     std::lround(signal.snr_db), 100 * signal.duty, bearing_text(signal.bearing)),
         signal.label);
+    add_below(signal.band, cells_text(signal.cells));
+    for (const PulseTrain& train : signal.pulses) add_below(signal.band, train_text(train, presentation));
   }
   std::string last_ruled_out;
   for (const Hole& hole : report.holes) {
     add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, hole.band, presentation),
         hole.label);
     // Most holes of a report rule out the same, which is said once.
-    if (const std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
-        text != std::exchange(last_ruled_out, text))
-      rows[hole.band.lo_hz] += fmt::format(
-          "  {:<8} {}\n", "", text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: " + text);
+    std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
+    text = text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: " + text;
+    if (hole.shortest_burst_s) text += "; bursts from " + format_seconds(*hole.shortest_burst_s);
+    if (text != std::exchange(last_ruled_out, text)) add_below(hole.band, text);
   }
   for (const Unknown& unknown : report.unknown)
     add(unknown.band, "unknown", std::string(explain(unknown.reason)), "");

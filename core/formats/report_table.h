@@ -34,4 +34,9 @@ class FrequencyColumn {
 [[nodiscard]] std::string ruled_out_text(std::optional<double> wideband_snr_db,
                                          std::span<const RuledOut> signatures);
 
+/// Such as `cells 21, 22`; empty for none.
+[[nodiscard]] std::string cells_text(std::span<const int> cells);
+/// Such as `18 pulses of 1 us, 700 a second, steady, peak -40.0 dBFS`.
+[[nodiscard]] std::string train_text(const PulseTrain& train, const Presentation& presentation);
+
 }  // namespace mpsense

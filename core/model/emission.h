@@ -5,6 +5,7 @@
 
 #include "core/base/band.h"
 #include "core/model/bearing.h"
+#include "core/model/modulation.h"
 
 namespace mpsense {
 
@@ -37,6 +38,9 @@ struct Emission {
   std::string standard;
   std::string template_name;  ///< Of the user's template that it matched, if any.
   std::optional<Bearing> bearing;
+  std::optional<Modulation> modulation;
+  std::string name;     ///< Its emitter's, if the user has given one.
+  std::string capture;  ///< The path of its saved samples' metadata, if any.
 
   [[nodiscard]] double end_s() const { return offset_s + duration_s; }
 };

@@ -10,19 +10,21 @@
 #include "core/base/band.h"
 #include "core/model/bearing.h"
 #include "core/model/finding.h"
+#include "core/model/pulse_train.h"
 
 namespace mpsense {
 
 struct Signal {
   Band band;
-  double center_hz = 0;     ///< The power centroid.
-  double bandwidth_hz = 0;  ///< Holds 99% of the power.
-  double power_dbfs = 0;    ///< While on.
-  double snr_db = 0;        ///< While on, against the noise in its bandwidth.
-  double duty = 1;          ///< The share of observed time that it was on.
-  std::string label;        ///< From a channel plan.
-  std::string standard;     ///< Such as `dvb-t`; empty when it was not recognised.
-  std::vector<int> cells;   ///< The physical identities of the LTE or NR cells in it.
+  double center_hz = 0;            ///< The power centroid.
+  double bandwidth_hz = 0;         ///< Holds 99% of the power.
+  double power_dbfs = 0;           ///< While on.
+  double snr_db = 0;               ///< While on, against the noise in its bandwidth.
+  double duty = 1;                 ///< The share of observed time that it was on.
+  std::string label;               ///< From a channel plan.
+  std::string standard;            ///< Such as `dvb-t`; empty when it was not recognised.
+  std::vector<int> cells;          ///< The physical identities of the LTE or NR cells in it.
+  std::vector<PulseTrain> pulses;  ///< The trains of short pulses in it.
   std::optional<Bearing> bearing;
 };
 

@@ -47,7 +47,7 @@ class LogReporter {
         observer_(observer),
         bands_(unite(plan.bands)),
         detector_(plan.pfa, plan.threshold_dbfs),
-        judge_({plan.free_below_dbfs, plan.ignored}),
+        judge_({plan.free_below_dbfs, plan.ignored, plan.vet_hole}),
         wait_until_s_(input.live ? steady_seconds() + live_patience_s : HUGE_VAL) {}
 
   void add(LogInterval&& interval) {

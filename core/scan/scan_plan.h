@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include <memory>
 #include "core/correlator/compressive/measurement.h"
 #include "core/correlator/engine/correlator.h"
 #include "core/model/channel_plan.h"
@@ -12,6 +13,10 @@
 
 namespace mpsense {
 
+class SampleMemory;
+struct LagCurve;
+struct TemplateMatch;
+
 enum class Mode { sweep, compressive, automatic };
 
 struct SignatureSettings {
@@ -20,6 +25,13 @@ struct SignatureSettings {
   std::optional<std::vector<Standard>> standards;
   std::optional<double>
       samples_a_second;  ///< The most that is searched; by default it follows the sample rate.
+};
+
+/// The user's own waveforms.
+struct TemplateSettings {
+  std::vector<std::string> files;   ///< Recordings, or sync words in TOML.
+  double ppm = 30;                  ///< How far from its own frequency each is sought,
+  std::optional<double> offset_hz;  ///< or this far. Infinity is everywhere.
 };
 
 /// How to scan.
@@ -33,6 +45,7 @@ struct ScanPlan {
   std::optional<double> free_below_dbfs;  ///< A hole must be this sensitive, in place of the rule on masking.
   std::optional<Band> passband;  ///< What the user knows of a recording's filter, as offsets from its centre.
   SignatureSettings signatures;
+  TemplateSettings templates;
   std::vector<Band> bands;                ///< Empty for all that the source samples.
   std::optional<Survey> noise_reference;  ///< Made with the antenna terminated.
   size_t threads = 0;                     ///< 0 for one on each core, up to four.
@@ -43,6 +56,9 @@ struct ScanPlan {
   std::optional<double> explain_hz;  ///< A frequency whose verdict is to be explained after each report.
   BearingSettings bearings;
   ChannelPlan channels;  ///< They name the signals and the holes.
+  bool pulses = true;    ///< Listen for short pulses, and name radars.
+  /// Returns an objection to a hole that does not meet the user's rule. It may be empty.
+  std::function<std::optional<Finding>(const Hole&, const Survey&)> vet_hole;
 };
 
 /// The spectrum of a few milliseconds, for a live display. Powers are linear, and rise in frequency.
@@ -65,7 +81,19 @@ struct ScanObserver {
   std::function<void(double offset_s)> progress;
   /// Is told of an emission when it ends, and before each report while it is open. Only a sweep finds any.
   std::function<void(Emission&)> emission;
+  std::function<void(const TemplateMatch&)> match;
+  /// Is given the output about each match, and about the best peak of an interval that has none.
+  std::function<void(LagCurve&&)> lags;
+  /// Is filled with the latest samples, for a caller that wants them. With none, a scan for emissions keeps its
+  /// own.
+  std::shared_ptr<SampleMemory> memory;
+
+  // These two do not wait their turn. Any thread may call them, during any other call, and ahead of the
+  // reports.
+
   std::function<void(const Sighting&)> sighting;
+  /// A band has been examined up to a time, and the sightings of its power have been told.
+  std::function<void(Band, double offset_s)> looked;
 };
 
 }  // namespace mpsense

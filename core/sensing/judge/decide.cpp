@@ -146,7 +146,15 @@ void decide(std::span<const Evidence> parts, std::span<const Depth> depths, cons
         const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
         if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
         hole.signatures = ruled_out(depths, band);
-        report.holes.push_back(std::move(hole));
+        if (std::optional<Finding> objection = policy.vet ? policy.vet(hole, survey) : std::nullopt) {
+          for (Bin& bin : bins) {
+            if (bin.state == State::hole) bin.state = State::masked;
+          }
+          add_unknown(band, State::masked, report);
+          report.findings.push_back(std::move(*objection));
+        } else {
+          report.holes.push_back(std::move(hole));
+        }
       } else {
         add_unknown(band, state, report);
         if (state == State::ignored) report.findings.push_back({left_out, band});

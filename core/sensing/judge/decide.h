@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "core/sensing/judge/evidence.h"
 #include "core/sensing/signatures/recognition.h"
 
@@ -9,6 +10,8 @@ namespace mpsense {
 struct HolePolicy {
   std::optional<double> free_below_dbfs;  ///< It must be this sensitive, in place of the rule on masking.
   std::vector<Band> ignored;              ///< It must lie outside these.
+  /// Returns an objection to a hole that falls short of a rule. It may be empty.
+  std::function<std::optional<Finding>(const Hole&, const Survey&)> vet;
 };
 
 /// Fills in a report's lists, spectrum, noise level and findings. Its span must be set, and the `parts` must
