@@ -30,6 +30,8 @@ class Sensor {
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return hold_device_ ? hold_device_() : nullptr; }
 
+  /// Before the scan runs, sets what a rule asks of each hole.
+  void vet_holes(decltype(ScanPlan::vet_hole) vet) { settings_.plan.vet_hole = std::move(vet); }
   /// Scans until the source ends, the duration is over, or `stop` is requested. Call it once.
   void run(const ScanObserver& observer, const std::stop_token& stop);
 
