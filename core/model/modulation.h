@@ -25,6 +25,8 @@ struct Modulation {
   [[nodiscard]] std::string_view name() const;
   /// Those that are not 0, by their names in JSON.
   [[nodiscard]] std::vector<std::pair<std::string_view, double>> figures() const;
+  /// Ignores a name that it does not know.
+  void set_figure(std::string_view figure, double value);
 
   bool operator==(const Modulation&) const = default;
 };
