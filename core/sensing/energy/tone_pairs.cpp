@@ -13,6 +13,8 @@ constexpr double widest_shift_hz = 400e3;
 /// in common, must be within 4 dB, and as wide as each other to the same ratio.
 constexpr double tone_mismatch = 6;
 constexpr double packet_tone_mismatch = 2.5;
+/// A teleprinter that mostly idles, or a deep fade, leaves one tone up to 17 dB under the other.
+constexpr double widest_tone_mismatch = 50;
 /// Turns are looked for in windows of this many single frames, where both tones were on.
 constexpr size_t turn_window = 8;
 /// Their powers must then be opposed by this much, and by this many deviations of chance.
@@ -89,6 +91,21 @@ bool share_packets(const Tone& low, const Tone& high, const Reading& reading) {
   return lows.size() >= turn_window && correlation_of(lows, highs) > in_one_packet;
 }
 
+using ToneIterator = std::vector<Tone>::iterator;
+
+/// The search passes over what is far weaker, which may be splatter, and ends at the first tone that is not.
+ToneIterator partner_of(ToneIterator low, ToneIterator end, const Reading& reading) {
+  for (auto high = low + 1; high != end; ++high) {
+    if (double(high->core.first - low->core.end) * reading.survey.bin_hz > widest_shift_hz) break;
+    const auto [weaker, stronger] = std::minmax(low->power, high->power);
+    if (stronger < widest_tone_mismatch * weaker &&
+        (take_turns(*low, *high, reading.exposure->snapshots) || share_packets(*low, *high, reading)))
+      return high;
+    if (tone_mismatch * high->power > low->power) break;
+  }
+  return end;
+}
+
 }  // namespace
 
 std::vector<Run> find_tone_pairs(const Reading& reading) {
@@ -99,13 +116,8 @@ std::vector<Run> find_tone_pairs(const Reading& reading) {
   }
   std::vector<Run> joined;
   for (auto low = tones.begin(); low != tones.end(); ++low) {
-    // What is far weaker may be its splatter.
-    const auto high = std::find_if(low + 1, tones.end(),
-                                   [&](const Tone& tone) { return tone_mismatch * tone.power > low->power; });
-    if (high == tones.end() || high->power > tone_mismatch * low->power ||
-        double(high->core.first - low->core.end) * reading.survey.bin_hz > widest_shift_hz)
-      continue;
-    if (!take_turns(*low, *high, reading.exposure->snapshots) && !share_packets(*low, *high, reading)) continue;
+    const auto high = partner_of(low, tones.end(), reading);
+    if (high == tones.end()) continue;
     if (joined.empty() || joined.back().end <= low->bins.first) joined.push_back(low->bins);
     joined.back().end = std::max(joined.back().end, high->bins.end);
   }

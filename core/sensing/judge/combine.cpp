@@ -29,12 +29,12 @@ const Bin& bin_of(const View& view, double hz) {
 }
 
 /// One view of one bin of the joint survey.
-struct Sighting {
+struct BinView {
   const View* view = nullptr;
   const Bin* bin = nullptr;
   Standing standing;
 
-  /// The best of a bin's sightings gives its figures.
+  /// The best of a bin's views gives its figures.
   [[nodiscard]] auto merit(double hz) const {
     const double center_hz = view->evidence.band().center_hz();
     return std::tuple(standing.signal, standing.clear(), standing.proved, !standing.weakness,
@@ -42,9 +42,9 @@ struct Sighting {
   }
 };
 
-/// Calls `body(k, sighting)` for each bin of `grid` that a view has heard.
+/// Calls `body(k, one)` for each bin of `grid` that a view has heard.
 template <class Body>
-void each_sighting(const View& view, const Survey& grid, const Body& body) {
+void each_bin_view(const View& view, const Survey& grid, const Body& body) {
   const Survey& own = view.evidence.survey();
   const double half_hz = grid.bin_hz / 2;
   const Band reach{own.first_hz - std::max(half_hz, own.bin_hz / 2),
@@ -53,22 +53,22 @@ void each_sighting(const View& view, const Survey& grid, const Body& body) {
       bins_within(grid, reach.intersect({view.heard.lo_hz - half_hz, view.heard.hi_hz + half_hz}));
   for (size_t k = heard.first; k < heard.end; ++k) {
     const size_t nearest = bin_nearest(own, grid.hz(k));
-    Sighting sighting{&view, &own.bins[nearest], view.evidence.standings()[nearest]};
+    BinView one{&view, &own.bins[nearest], view.evidence.standings()[nearest]};
     // Where its bins are finer, what any of them holds counts.
     const Run finer =
         own.bin_hz < grid.bin_hz ? bins_within(own, {grid.hz(k) - half_hz, grid.hz(k) + half_hz}) : Run();
     for (size_t j = finer.first; j < finer.end; ++j) {
-      sighting.standing.add(view.evidence.standings()[j]);
-      if (own.bins[j].state == State::occupied) sighting.bin = &own.bins[j];
+      one.standing.add(view.evidence.standings()[j]);
+      if (own.bins[j].state == State::occupied) one.bin = &own.bins[j];
     }
-    body(k, sighting);
+    body(k, one);
   }
 }
 
-/// All the sightings of one bin.
+/// All the views of one bin.
 struct JointBin {
-  Sighting best;
-  Sighting clear;   ///< The best of those that saw nothing within their usable band.
+  BinView best;
+  BinView clear;    ///< The best of those that saw nothing within their usable band.
   int sources = 0;  ///< How many have a signal here, within their usable band.
   Standing standing;
   bool strongly_proved = false;
@@ -76,7 +76,7 @@ struct JointBin {
   const Testimony* explained = nullptr;
 };
 
-void keep_better(Sighting& kept, const Sighting& other, double hz) {
+void keep_better(BinView& kept, const BinView& other, double hz) {
   if (kept.view == nullptr || other.merit(hz) > kept.merit(hz)) kept = other;
 }
 
@@ -109,40 +109,53 @@ std::vector<Run> glimpsed_by(const View& view, const Survey& grid, std::span<con
   return glimpsed;
 }
 
-/// Why a signal that another tuning does not see is the receiver's own; null if that cannot be shown.
-const Testimony* explanation_of(const Sighting& signal, size_t k, const Survey& grid,
-                                std::span<const JointBin> joint) {
-  const View& view = *signal.view;
-  const View* other = joint[k].clear.view;
-  if (other == nullptr || !view.oscillator_hz || !other->oscillator_hz) return nullptr;
-  const double hz = grid.hz(k);
-  const double offset_hz = hz - *view.oscillator_hz;
-  const float excess = signal.bin->mean - signal.bin->floor;
+/// Why what a view has at bin `k` could be the receiver's own work; null if it could not.
+const Testimony* artefact_at(const View& view, const View& other, size_t k, const Survey& grid,
+                             std::span<const JointBin> joint) {
+  const Bin& own = bin_of(view, grid.hz(k));
+  const double offset_hz = grid.hz(k) - *view.oscillator_hz;
+  const float excess = own.mean - own.floor;
   if (is_alias(view, k, grid, joint)) return &an_alias;
+  if (own.duty <= weak_steady_duty) return nullptr;
   if (std::abs(offset_hz) <= dc_skirt_bins * grid.bin_hz) {
-    const Bin& twin = bin_of(*other, *other->oscillator_hz + offset_hz);
-    if (signal.bin->duty > weak_steady_duty && excess < dc_skirt_mismatch * (twin.mean - twin.floor))
-      return &a_dc_skirt;
+    const Bin& twin = bin_of(other, *other.oscillator_hz + offset_hz);
+    if (excess < dc_skirt_mismatch * (twin.mean - twin.floor)) return &a_dc_skirt;
   }
   const Bin& mirror = bin_of(view, *view.oscillator_hz - offset_hz);
   const bool mirrored = mirror.state == State::occupied && mirror.duty > steady_duty &&
-                        signal.bin->duty > weak_steady_duty &&
-                        excess < strongest_image * mirror.mean + signal.bin->floor &&
-                        mirror.mean - mirror.floor > strongest_image * signal.bin->mean + mirror.floor;
+                        excess < strongest_image * mirror.mean + own.floor &&
+                        mirror.mean - mirror.floor > strongest_image * own.mean + mirror.floor;
   return mirrored ? &an_image : nullptr;
 }
 
-/// The bins of a view's signals of which another tuning saw a part. Such a signal is no image, and nor is its
-/// skirt.
-std::vector<bool> confirmed_in(const View& view, const Survey& grid, std::span<const JointBin> joint) {
-  std::vector<bool> confirmed(joint.size());
-  for (const Run signal : signals_in(view.evidence.survey())) {
-    const Run run = bins_within(grid, view.evidence.band_of(signal).intersect(view.usable));
-    if (std::ranges::any_of(joint.subspan(run.first, run.size()),
-                            [](const JointBin& bin) { return bin.sources > 1; }))
-      std::fill_n(confirmed.begin() + long(run.first), run.size(), true);
+/// Why a view's signal in `bins` is the receiver's own; null if that cannot be shown. It is explained as a
+/// whole or not at all: another tuning must see none of it, and every bin above the threshold must be an
+/// artefact.
+const Testimony* explanation_of(const View& view, Run bins, const Survey& grid,
+                                std::span<const JointBin> joint) {
+  const auto shared = joint.subspan(bins.first, bins.size());
+  const auto clear = std::ranges::find_if(shared, [](const JointBin& bin) { return bin.clear.view; });
+  if (clear == shared.end() || !view.oscillator_hz || !clear->clear.view->oscillator_hz) return nullptr;
+  const Testimony* found = nullptr;
+  for (size_t k = bins.first; k < bins.end; ++k) {
+    const Testimony* why = artefact_at(view, *clear->clear.view, k, grid, joint);
+    const Bin& own = bin_of(view, grid.hz(k));
+    if (joint[k].sources > 1 || (why == nullptr && own.mean >= own.threshold)) return nullptr;
+    if (why != nullptr) found = why;
   }
-  return confirmed;
+  return found;
+}
+
+/// For each bin of the grid, why a view's signal there is the receiver's own.
+std::vector<const Testimony*> explanations_in(const View& view, const Survey& grid,
+                                              std::span<const JointBin> joint) {
+  std::vector<const Testimony*> whys(joint.size());
+  const Band heard{view.heard.lo_hz - grid.bin_hz / 2, view.heard.hi_hz + grid.bin_hz / 2};
+  for (const Run signal : signals_in(view.evidence.survey())) {
+    const Run bins = bins_within(grid, view.evidence.band_of(signal).intersect(heard));
+    std::fill_n(whys.begin() + long(bins.first), bins.size(), explanation_of(view, bins, grid, joint));
+  }
+  return whys;
 }
 
 Survey grid_over(Band band, const Survey& like) {
@@ -159,7 +172,7 @@ Evidence combine(std::span<const View* const> views, Band band) {
   Survey& grid = all.survey_;
   std::vector<JointBin> joint(grid.bins.size());
   for (const View* view : views.size() > 1 ? views : views.first(0)) {
-    each_sighting(*view, grid, [&](size_t k, const Sighting& one) {
+    each_bin_view(*view, grid, [&](size_t k, const BinView& one) {
       if (!view->usable.contains(grid.hz(k))) return;
       joint[k].sources += int(one.standing.signal);
       if (one.standing.clear() && !one.standing.weakness) keep_better(joint[k].clear, one, grid.hz(k));
@@ -167,13 +180,12 @@ Evidence combine(std::span<const View* const> views, Band band) {
   }
   for (const View* view : views) {
     std::ranges::copy(view->evidence.cuts(), std::back_inserter(all.cuts_));
-    const std::vector<bool> confirmed = confirmed_in(*view, grid, joint);
-    each_sighting(*view, grid, [&](size_t k, Sighting one) {
+    const std::vector<const Testimony*> whys = explanations_in(*view, grid, joint);
+    each_bin_view(*view, grid, [&](size_t k, BinView one) {
       JointBin& bin = joint[k];
-      const Testimony* why = one.standing.signal ? explanation_of(one, k, grid, joint) : nullptr;
-      if (why != nullptr && !(why == &an_image && confirmed[k])) {
-        bin.explained = why;
-        one.standing = {.objection = one.standing.objection};
+      if (one.standing.signal && whys[k] != nullptr) {
+        bin.explained = whys[k];
+        one.standing = {.objection = one.standing.objection, .blindness = State::masked};
       }
       bin.standing.add(one.standing);
       keep_better(bin.best, one, grid.hz(k));
@@ -196,16 +208,6 @@ Evidence combine(std::span<const View* const> views, Band band) {
       grid.bins[k].sensitivity = bin->sensitivity;
     }
     grid.bins[k].state = standing.state();
-  }
-  // A detection has a guard bin on each side. One that is left when the rest has been explained is no signal,
-  // nor a hole.
-  for (const Run run : find_runs({0, joint.size()}, [&](size_t k) { return all.standings_[k].signal; })) {
-    const Bin& first = grid.bins[run.first];
-    const bool inside = run.first > 0 && run.end < joint.size();
-    if (run.size() > 1 || !inside || first.mean - first.spike >= first.threshold) continue;
-    if (joint[run.first - 1].explained == nullptr && joint[run.end].explained == nullptr) continue;
-    all.standings_[run.first] = {.objection = State::masked};
-    grid.bins[run.first].state = State::masked;
   }
   for (const View* view : views) {
     for (const Run run : glimpsed_by(*view, grid, joint)) all.add(at_an_edge, run);

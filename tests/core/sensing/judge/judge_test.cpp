@@ -113,6 +113,22 @@ TEST(Judge, TakesNoPartOfASignalForAnImageWhenAnotherTuningSawTheRest) {
   EXPECT_EQ(state_at(judged({proved_view(survey), proved_view(other)}), 20.5), State::occupied);
 }
 
+TEST(Judge, ExplainsAnImageAsAWholeOrNotAtAll) {
+  Survey survey = flat_survey(0);
+  for (size_t k = 75; k < 85; ++k) {
+    survey.bins[k].mean = 10;
+    survey.bins[100 - k].mean = 1e5;
+  }
+  View other = proved_view(flat_survey(30));
+  other.evidence.add(a_blind_spot, BinSpan{49, 52});
+  const Report explained = judged({proved_view(survey), other});
+  EXPECT_EQ(explained.occupied.size(), 1);
+  EXPECT_EQ(state_at(explained, 76.5), State::hole);
+  EXPECT_EQ(state_at(explained, 80.5), State::dc) << "neither tuning saw it clear";
+  survey.bins[85].mean = 10;
+  EXPECT_EQ(state_at(judged({proved_view(survey), other}), 76.5), State::occupied) << "one bin has no mirror";
+}
+
 TEST(Judge, TakesASignalForTheSkirtOfADcSpikeOnlyWhenTheOtherTuningHasItToo) {
   Survey survey = flat_survey(0);
   Survey other = flat_survey(30);

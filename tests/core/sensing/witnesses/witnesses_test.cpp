@@ -234,6 +234,16 @@ TEST(Witnesses, TheGapBetweenTheTonesOfOneTransmitterIsNoHole) {
   }
 }
 
+TEST(Witnesses, TheGapIsNoHoleWhenOneToneIsSentFarMoreThanTheOther) {
+  const Scene scene = quiet_scene(1);
+  for (const auto& [usual_hz, rare_hz] : {std::pair{100e3, 160e3}, {160e3, 100e3}}) {
+    std::vector tones_hz(11, usual_hz);
+    tones_hz.push_back(rare_hz);
+    const Report report = scan_samples(keyed_tones(scene, tones_hz, 2000, [](double) { return true; }), scene);
+    EXPECT_EQ(share_in(report.holes, {100e3, 160e3}), 0) << usual_hz;
+  }
+}
+
 TEST(Witnesses, TwoTransmittersThatAreAlikeKeepTheHoleBetweenThem) {
   for (const auto& [first_s, second_s] : {std::pair{0.0, 0.0}, {0.031, 0.047}, {0.2, 0.33}}) {
     Scene scene = quiet_scene(1);
