@@ -1,20 +1,20 @@
-add_folder(sensor COLD USES base dsp model correlator sources sensing modulation ${availability} scan formats radio ic
+add_folder(sensor COLD USES base dsp model correlator sources sensing modulation availability scan formats radio ic
            instruments)
-add_folder(api COLD USES base dsp model correlator sources ${availability} formats sensor)
+add_folder(api COLD USES base dsp model correlator sources availability formats sensor)
 target_include_directories(mpsense_api PUBLIC api/include)
-add_folder(api_history COLD USES base model history planning fleet sensor api)
-add_folder(options COLD USES base model sources ${availability} history fleet sensor LINKS CLI11::CLI11)
+add_folder(api_history COLD USES base model availability history planning fleet sensor api)
+add_folder(options COLD USES base model sources availability history fleet sensor LINKS CLI11::CLI11)
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/serve/Serve.cmake)
   include(serve/Serve.cmake)
   set(serve serve)
   set(mpsense_serve mpsense_serve)
 endif()
-add_folder(service COLD USES base dsp model sources modulation ${availability} scan formats events history planning fleet
+add_folder(service COLD USES base dsp model sources modulation availability scan formats events history planning fleet
            study instruments sensor options ${serve})
 if(NOT serve)
   use_if_found(service HTTPLIB metrics_server.cpp)
 endif()
-add_folder(cli COLD USES base dsp model correlator sources sensing modulation ${availability} scan formats events history
+add_folder(cli COLD USES base dsp model correlator sources sensing modulation availability scan formats events history
            planning fleet study radio ic instruments sensor options ${serve} service)
 
 # add_shared_library(TARGET FILE_NAME EXPORTED_NAME FOLDER...)
@@ -34,7 +34,7 @@ function(add_shared_library target name exported)
 endfunction()
 
 # The library is two files, so that a sensor with no history or fleet links neither SQLite, libpq nor Mosquitto.
-add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing modulation ${availability}
+add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing modulation availability
                    scan formats events radio ic instruments sensor api)
 add_shared_library(libmpsense_history mpsense-history mpsense history planning fleet api_history)
 target_link_libraries(libmpsense_history PUBLIC libmpsense)

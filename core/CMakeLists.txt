@@ -12,14 +12,11 @@ add_folder(sources USES base dsp model FAST "/(radio|sim)/"
            LINKS Boost::headers LibArchive::LibArchive PkgConfig::SNDFILE ${LIQUID_LIBRARY})
 add_folder(sensing USES base dsp model correlator FAST "." LINKS Eigen3::Eigen Boost::headers ${LIQUID_LIBRARY})
 add_folder(modulation USES base dsp model FAST "." LINKS ${LIQUID_LIBRARY} PkgConfig::SNDFILE)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/availability)
-  add_folder(availability USES base model)
-  set(availability availability PARENT_SCOPE)
-endif()
+add_folder(availability USES base model)
 add_folder(scan USES base dsp model correlator sources sensing modulation FAST ".")
 add_folder(formats USES base model sources LINKS PNG::PNG)
 add_folder(events USES base dsp model sources modulation formats FAST "clip" LINKS ${LIQUID_LIBRARY})
-add_folder(history USES base dsp model formats LINKS SQLite::SQLite3
+add_folder(history USES base dsp model availability formats LINKS SQLite::SQLite3
            FAST "/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|tiles|timeline)")
 add_folder(planning USES base dsp model formats events history)
 add_folder(fleet USES base dsp model formats events history)

@@ -1,5 +1,6 @@
 #include "app/options/scan_options.h"
 
+#include "app/options/availability_options.h"
 #include "app/options/detection_options.h"
 #include "app/options/emission_options.h"
 #include "app/options/logging_options.h"
@@ -200,6 +201,7 @@ Options scan_options(Settings& settings) {
   add_group(options, "Output", output_options(settings));
   add_group(options, "Output", logging_options(settings.output));
   add_group(options, "Hole events", event_options(settings.output));
+  add_group(options, "Availability", availability_options(settings));
   add_group(options, "Emissions", emission_options(settings.emissions, settings.ignore));
   add_group(options, "Serving", serve_options(settings.serve));
   for (Option& option : options) note_when_given(option, settings.options);
