@@ -24,6 +24,8 @@ std::string in_public_words(std::string_view message) {
                                                                       {"min-duration", "min_duration_s"},
                                                                       {"min-width", "min_width_hz"},
                                                                       {"rate", "rate_hz"},
+                                                                      {"stay-off", "stay_off_s"},
+                                                                      {"template", "templates"},
                                                                       {"threshold", "threshold_dbfs"},
                                                                       {"to", "to_utc"},
                                                                       {"width", "width_hz"}};

@@ -3,9 +3,11 @@
 #include <cmath>
 
 #include "app/api/boundary.h"
+#include "core/availability/answer.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/formats/report_json.h"
+#include "core/model/match.h"
 
 namespace mpsense {
 namespace {
@@ -41,6 +43,7 @@ ScanPlan own_plan(const v1::ScanConfig& config) {
   plan.free_below_dbfs = if_given("free-below", config.free_below_dbfs, -250, 250);
   plan.mode = Mode(one_of("mode", config.mode, {"sweep", "compressive", "auto"}));
   plan.threads = size_t(within("threads", double(config.threads), 0, 64));
+  plan.templates.files = config.templates;
   return plan;
 }
 
@@ -73,7 +76,10 @@ SensorSettings own_settings(const v1::Source& source, const v1::ScanConfig& conf
           .noise_reference = config.noise_reference,
           .engine = own_settings(config.engine),
           .channel_plan = config.plan,
-          .ignore = join(ignored, ";")};
+          .ignore = join(ignored, ";"),
+          .rule = config.rule,
+          .stay_off_s = if_given("stay-off", config.stay_off_s, 0, 1e9),
+          .presentation = {if_given("calibration-db", config.calibration_db, -300, 300), config.calibration}};
 }
 
 v1::Band public_band(Band band) {
@@ -113,6 +119,21 @@ v1::Report public_report(const Report& report, const Presentation& presentation)
   shown.spectrum = public_spectrum(report);
   shown.json = dump(report_object(report, presentation));
   return shown;
+}
+
+v1::Match public_match(const TemplateMatch& match) {
+  return {public_band(match.band), match.template_name, match.utc,   match.offset_s,
+          match.center_hz,         match.power_dbfs,    match.snr_db};
+}
+
+v1::Availability public_answer(const AvailabilityAnswer& answer) {
+  return {public_band(answer.band),
+          answer.available(),
+          std::string(answer.refusal ? refusal_name(*answer.refusal) : ""),
+          in_public_words(answer.detail),
+          answer.age_s,
+          answer.free_s,
+          answer.wait_s};
 }
 
 v1::Emission public_emission(const Emission& emission) {

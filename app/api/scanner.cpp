@@ -1,6 +1,7 @@
 #include "app/api/boundary.h"
 #include "app/api/conversions.h"
 #include "app/api/handover.h"
+#include "app/sensor/availability_watch.h"
 #include "core/sources/memory/feed.h"
 
 namespace mpsense {
@@ -11,14 +12,20 @@ using Reports = Background<v1::Report>;
 class OpenedScan {
  public:
   OpenedScan(const v1::Source& source, const v1::ScanConfig& config, std::unique_ptr<Source> given)
-      : sensor_(own_settings(source, config), {}, std::move(given)), on_emission_(config.on_emission) {
+      : sensor_(own_settings(source, config), {}, std::move(given)),
+        watch_(sensor_, within("min-duration", config.min_duration_s, 0, 1e9), 0),
+        on_emission_(config.on_emission),
+        on_match_(config.on_match) {
     if (on_emission_ && (!sensor_.source() || sensor_.settings().plan.mode != Mode::sweep))
       throw UsageError("--on-emission needs samples, and --mode sweep");
     for (const v1::Sink& sink : config.sinks) {
       if (!sink.opener) throw UsageError("a sink is empty; make it with keep_history()");
       sinks_.push_back(sink.opener->open(sensor_));
+      sink.opener->recall(watch_.recorded_utc(), *watch_.availability());
     }
   }
+
+  [[nodiscard]] std::shared_ptr<const Availability> availability() const { return watch_.availability(); }
 
   void run(const Reports::Giver& giver, const std::stop_token& stop) {
     Handover<v1::Report> handover(giver, sensor_.settings(), sensor_.info());
@@ -31,13 +38,17 @@ class OpenedScan {
         if (!emission.open || emission.duration_s >= least_open_s) on_emission_(public_emission(emission));
       };
     }
-    sensor_.run(observer, stop);
+    if (on_match_) observer.match = [&](const TemplateMatch& match) { on_match_(public_match(match)); };
+    sensor_.run(watch_.observing(std::move(observer)), stop);
+    watch_.availability()->finish();
     for (const auto& sink : sinks_) sink->finish();
   }
 
  private:
   Sensor sensor_;
+  AvailabilityWatch watch_;
   std::function<void(const v1::Emission&)> on_emission_;
+  std::function<void(const v1::Match&)> on_match_;
   std::vector<std::unique_ptr<Sink>> sinks_;
 };
 
@@ -45,6 +56,7 @@ struct v1::Scanner::State {
   State(const v1::Source& source, const ScanConfig& config, std::shared_ptr<Feed> pushed)
       : feed(std::move(pushed)),
         opened(std::make_unique<OpenedScan>(source, config, feed ? Feed::source_of(feed) : nullptr)),
+        availability(opened->availability()),
         // The source closes as soon as the scan ends, which frees a radio, and any thread that is pushing.
         reports(feed ? SIZE_MAX : 1, [this](const Reports::Giver& giver, const std::stop_token& stop) {
           std::exchange(opened, nullptr)->run(giver, stop);
@@ -57,6 +69,7 @@ struct v1::Scanner::State {
 
   std::shared_ptr<Feed> feed;
   std::unique_ptr<OpenedScan> opened;
+  std::shared_ptr<const mpsense::Availability> availability;
   Reports reports;
 };
 
@@ -83,6 +96,10 @@ std::optional<v1::Report> v1::Scanner::poll() {
 
 void v1::Scanner::stop() {
   state_->reports.stop();
+}
+
+v1::Availability v1::Scanner::availability(Band band) const {
+  return with_public_errors([&] { return public_answer(state_->availability->ask(own_band("band", band))); });
 }
 
 bool v1::Scanner::push(std::span<const Complex> samples) {

@@ -8,6 +8,7 @@
 #include "core/history/history_writer.h"
 #include "core/history/questions.h"
 #include "core/planning/free_channels.h"
+#include "core/planning/recall.h"
 
 namespace mpsense {
 namespace {
@@ -78,7 +79,10 @@ v1::Sink v1::keep_history(const std::string& path) {
     if (const auto gain = sensor.info().gain) settings["receiver-gain"] = fmt::format("{:g}", gain->db);
     return std::make_unique<HistoryWriter>(path, sensor.settings().source.name, settings);
   };
-  return {std::make_shared<const Sink::Opener>(Sink::Opener{open})};
+  const auto recall = [path](std::optional<double> start_utc, mpsense::Availability& availability) {
+    recall_history(path, start_utc, availability);
+  };
+  return {std::make_shared<const Sink::Opener>(Sink::Opener{open, recall})};
 }
 
 }  // namespace mpsense

@@ -186,6 +186,8 @@ void bind_scan(py::module_& module) {
                  py::make_tuple(spectrum.rbw_hz, bytes_of(spectrum.hz), bytes_of(spectrum.power_dbfs),
                                 bytes_of(spectrum.floor_dbfs), bytes_of(spectrum.threshold_dbfs)));
            })
+      .def("availability", [](ScanWithLoan& self, double lo_hz,
+                              double hi_hz) { return text_of(self.scan.availability({lo_hz, hi_hz})); })
       .def("ended", [](ScanWithLoan& self) { return self.scan.words().ended(); })
       .def("stop", [](ScanWithLoan& self) { self.scan.words().stop(); })
       .def("lend",

@@ -4,6 +4,7 @@
 #include "app/api/handover.h"
 #include "app/options/scan_options.h"
 #include "app/service/scan_lines.h"
+#include "core/availability/availability.h"
 
 namespace mpsense {
 namespace {
@@ -32,6 +33,12 @@ RunningScan::RunningScan(const std::string& source, const Keywords& keywords,
   apply_keywords(keywords, scan_options(settings));
   settings.source.name = source;
   settings.output.json = true;
+  settings.options.callers = {"min-duration", "guard", "stay-off"};
+  if (held && held->whole) {
+    // An array is a recording, whose result must not depend on how fast it is scanned.
+    settings.source.fast = true;
+    settings.options.callers.insert("fast");
+  }
   if (held) {
     const RecordingHints& hints = settings.source.hints;
     SampleFormat format = hints.format.value_or(cf32_format);
@@ -41,10 +48,18 @@ RunningScan::RunningScan(const std::string& source, const Keywords& keywords,
   }
   // Whoever pushes samples cannot take reports at the same time, so those must not hold the scan up.
   words_.emplace(held && !held->whole ? SIZE_MAX : 1,
-                 [settings, feed = feed_](const Words::Giver& giver, const std::stop_token& stop) {
+                 [this, settings, feed = feed_](const Words::Giver& giver, const std::stop_token& stop) {
                    Scan scan(settings, stop, feed ? Feed::source_of(feed) : nullptr);
+                   availability_ = scan.availability();
                    tell_all(scan, giver, stop);
                  });
+}
+
+std::string RunningScan::availability(const v1::Band& band) const {
+  if (!availability_) throw UsageError("the scan has not opened");
+  AvailabilityAnswer answer = availability_->ask(own_band("band", band));
+  answer.detail = in_python_words(answer.detail);
+  return dump(availability_json(answer));
 }
 
 }  // namespace mpsense

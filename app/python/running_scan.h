@@ -8,6 +8,8 @@
 
 namespace mpsense {
 
+class Availability;
+
 /// What a scan says next: lines of JSON, with a spectrum if one of them is a report. Its first word is empty,
 /// and means that everything has opened.
 struct ScanWord {
@@ -30,9 +32,12 @@ class RunningScan {
   [[nodiscard]] Background<ScanWord>& words() { return *words_; }
   /// Only for a scan of held samples.
   [[nodiscard]] Feed& feed() { return *feed_; }
+  /// The answer as JSON. Only once the first word has come.
+  [[nodiscard]] std::string availability(const v1::Band& band) const;
 
  private:
   std::shared_ptr<Feed> feed_;
+  std::shared_ptr<const Availability> availability_;  ///< Set before the first word.
   std::optional<Background<ScanWord>> words_;
 };
 

@@ -42,6 +42,9 @@ void Scan::run(ScanObserver observer, const std::stop_token& stop, const ScanOut
   } catch (const ClosedPipe&) {
     outputs_.finish();
     throw;
+  } catch (...) {
+    outputs_.withdraw_offers();
+    throw;
   }
   outputs_.finish();
   outputs_.require_whole();

@@ -21,6 +21,9 @@ class Scan {
   [[nodiscard]] const std::vector<UnusedOption>& unused() const { return unused_; }
   /// While the result is held, a radio stays open for the next scan.
   [[nodiscard]] std::shared_ptr<void> hold_device() const { return sensor_->hold_device(); }
+  /// Says whether one may transmit now, to any thread, and may outlive the scan. Ask for it before the scan
+  /// runs, which then closes bands without waiting for its reports.
+  [[nodiscard]] std::shared_ptr<const Availability> availability() { return outputs_.availability(); }
   /// Adds a sink of the caller's, before the scan runs.
   void add_sink(std::unique_ptr<Sink> sink) { outputs_.add_sink(std::move(sink)); }
   /// Each report reaches the files before the observer. `print` gets the lines of emissions and alerts.

@@ -1,6 +1,7 @@
 #include "app/service/scan_lines.h"
 
 #include "app/service/held_events.h"
+#include "core/availability/availability.h"
 #include "core/base/error.h"
 #include "core/formats/explanation.h"
 #include "core/history/history_text.h"
@@ -20,15 +21,21 @@ std::string lines_of_report(const Scan& scan, const Report& report) {
   return lines;
 }
 
+HoleTracker::OpenBands open_bands_of(Scan& scan) {
+  if (!scan.settings().output.events) return {};
+  return [availability = scan.availability()] { return availability->open_bands(); };
+}
+
 /// Follows the holes for --events. The command of --on-event hears of each event at once.
 class HoleEventLines {
  public:
   HoleEventLines(Scan& scan, bool printing)
-      : scan_(scan), printing_(printing), tracker_(scan.settings().output.hole_rules) {}
+      : scan_(scan), printing_(printing), tracker_(scan.settings().output.hole_rules, open_bands_of(scan)) {}
 
   void add(const Report& report) {
     if (scan_.settings().output.events) take(tracker_.add(report));
   }
+  void sight(const Sighting& sighting) { take(tracker_.sight(sighting)); }
   void finish() { take(tracker_.finish()); }
   [[nodiscard]] bool waiting() const { return !held_.empty(); }
   void print_to(const ScanOutputs::Print& print) {
@@ -59,7 +66,23 @@ void run_printing(Scan& scan, ScanObserver observer, const std::stop_token& stop
   const bool printing = settings.output.csv != "-";
   const auto admitted = [&] { return printing && (!has_room || has_room()); };
   HoleEventLines holes(scan, printing);
+  // Sightings do not wait their turn.
+  std::mutex turn;
+  if (settings.output.events) {
+    observer.sighting = [&](const Sighting& sighting) {
+      const std::lock_guard lock(turn);
+      holes.sight(sighting);
+      if (holes.waiting() && admitted()) holes.print_to(print);
+    };
+  }
+  if (observer.progress) {
+    observer.progress = [&, show = std::move(observer.progress)](double offset_s) {
+      const std::lock_guard lock(turn);
+      show(offset_s);
+    };
+  }
   observer.report = [&, show = std::move(observer.report)](Report& report) {
+    const std::lock_guard lock(turn);
     // The observer may take the report's lists.
     const std::string lines = printing ? lines_of_report(scan, report) : "";
     holes.add(report);
@@ -70,6 +93,7 @@ void run_printing(Scan& scan, ScanObserver observer, const std::stop_token& stop
   };
   try {
     scan.run(std::move(observer), stop, [&](const std::string& lines) {
+      const std::lock_guard lock(turn);
       if (admitted()) print(lines);
     });
   } catch (const Error&) {

@@ -1,11 +1,14 @@
 #include "app/service/scan_outputs.h"
 
+#include "app/sensor/availability_watch.h"
 #include "app/service/emission_watch.h"
 #include "app/service/outputs.h"
 #include "app/service/scan_health.h"
 #include "core/base/error.h"
+#include "core/base/log.h"
 #include "core/formats/annotator.h"
 #include "core/formats/power_csv.h"
+#include "core/planning/recall.h"
 #include "core/sources/recording/recorder.h"
 
 namespace mpsense {
@@ -35,10 +38,12 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
   const OutputSettings& output = settings_.output;
   const BrokerSettings& broker = output.uplink.broker;
   std::vector<std::filesystem::path> inputs = sensor.files();
-  for (const std::string& input :
-       {settings_.config, broker.password_file, broker.ca_file, broker.cert_file, broker.key_file}) {
+  for (const std::string& input : {settings_.config, settings_.rule, broker.password_file, broker.ca_file,
+                                   broker.cert_file, broker.key_file}) {
     if (std::filesystem::is_regular_file(input)) inputs.emplace_back(input);
   }
+  std::ranges::copy_if(settings_.plan.templates.files, std::back_inserter(inputs),
+                       [](const std::string& file) { return std::filesystem::is_regular_file(file); });
   Outputs outputs(inputs);
   if (!output.annotate.empty()) outputs.claim(output.annotate, OutputKind::annotations, "--annotate");
   if (!output.csv.empty()) outputs.claim(output.csv, OutputKind::power_log, "--csv");
@@ -63,6 +68,9 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
   if (live_pipe && any()) spool_limits_.patience_s = piped_patience_s;
   if (const auto offset_db = sensor.traits().log.dbm_offset_db)
     options["own-dbm-offset"] = fmt::format("{:g}", *offset_db);
+  availability_ =
+      std::make_unique<AvailabilityWatch>(sensor, output.hole_rules.min_duration_s, output.hole_rules.guard_hz);
+  availability_wanted_ = !settings_.rule.empty();
   watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
   keeping_.emplace(settings_, sensor, std::move(options), sinks_);
   if (!output.record.empty()) source = std::make_unique<Recorder>(std::move(source), output.record);
@@ -85,6 +93,20 @@ bool ScanOutputs::any() const {
               .empty();
 }
 
+std::shared_ptr<const Availability> ScanOutputs::availability() {
+  availability_wanted_ = true;
+  return availability_->availability();
+}
+
+void ScanOutputs::start_availability(ScanObserver& observer) {
+  const OutputSettings& output = settings_.output;
+  Availability& availability = *availability_->availability();
+  if (!output.db.empty()) recall_history(output.db, availability_->recorded_utc(), availability);
+  if (output.limits.retain_s.value_or(HUGE_VAL) < availability.policy().stay_off_s)
+    log_warning("--retain is shorter than the time to stay off, so a restart may forget a signal too soon");
+  observer = availability_->observing(std::move(observer));
+}
+
 ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& stop, Print print) {
   stop_ = stop;
   print_ = std::move(print);
@@ -102,6 +124,7 @@ ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& st
       tell(lines);
     };
   }
+  if (availability_wanted_) start_availability(observer);
   keeping_->start();
   return observer;
 }
@@ -110,7 +133,12 @@ void ScanOutputs::announce(std::string event) {
   watch_->announce(std::move(event));
 }
 
+void ScanOutputs::withdraw_offers() {
+  availability_->availability()->finish();
+}
+
 void ScanOutputs::finish() {
+  withdraw_offers();
   store_emitters();
   watch_->finish();
   try {
@@ -141,7 +169,9 @@ void ScanOutputs::tell(const std::string& lines) {
 }
 
 void ScanOutputs::store_emitters() {
-  each_sink([changed = watch_->take_changed()](Sink& sink) { sink.update(changed); });
+  const std::vector<KnownEmitter> changed = watch_->take_changed();
+  if (availability_wanted_) availability_->availability()->update(changed);
+  each_sink([&](Sink& sink) { sink.update(changed); });
 }
 
 }  // namespace mpsense

@@ -10,6 +10,8 @@
 
 namespace mpsense {
 
+class Availability;
+class AvailabilityWatch;
 class EmissionWatch;
 
 /// All that a scan writes to, and the order in which each hears of a report, an emission or an alert.
@@ -26,9 +28,13 @@ class ScanOutputs {
   void open(Sensor& sensor, Json options);
   /// Adds a sink of the caller's, before the start.
   void add_sink(std::unique_ptr<Sink> sink) { guests_.push_back(std::move(sink)); }
+  /// Call it after open() and before the start. It is kept up to date only if somebody has asked for it.
+  [[nodiscard]] std::shared_ptr<const Availability> availability();
   /// Returns an observer that tells the outputs first, and then `observer`.
   [[nodiscard]] ScanObserver start(ScanObserver observer, const std::stop_token& stop, Print print);
   void announce(std::string event);
+  /// Makes every answer stale, since nobody is watching any more. finish() does so too.
+  void withdraw_offers();
   void finish();
   /// Throws Error when something was not written that a second run could write.
   void require_whole() const;
@@ -46,12 +52,15 @@ class ScanOutputs {
   void each_sink(const std::function<void(Sink&)>& visit);
   void tell(const std::string& lines);
   void store_emitters();
+  void start_availability(ScanObserver& observer);
 
   const Settings& settings_;
   std::vector<std::unique_ptr<Sink>> sinks_;
   std::map<const Sink*, OutputTrouble> troubles_;
   std::vector<std::unique_ptr<Sink>> guests_;  ///< The caller's. They have no metrics.
   std::unique_ptr<EmissionWatch> watch_;
+  std::unique_ptr<AvailabilityWatch> availability_;
+  bool availability_wanted_ = false;
   std::optional<Keeping> keeping_;
   Print print_;
   bool live_ = false;

@@ -71,10 +71,6 @@ void Availability::interrupt(Band band, double offset_s) {
 }
 
 void Availability::note_look(Band band, double offset_s) {
-  if (policy_.live && (looking_ || last_) && stalled()) {
-    lost_.mark(every_band, offset_s);
-    interrupt(every_band, offset_s);
-  }
   heard_s_ = clock_();
   looks_.mark(band, heard_s_);
   now_s_ = std::max(now_s_, offset_s);
@@ -87,6 +83,9 @@ void Availability::looked(Band band, double offset_s) {
 }
 
 void Availability::sight(const Sighting& sighting) {
+  // A slow engine skips samples all the time. Only a rule that allows no such gap takes that for a loss.
+  const bool unbroken = policy_.rule && policy_.rule->longest_gap_s.value_or(HUGE_VAL) < policy_.stale_after_s;
+  if (sighting.state == State::no_samples && !unbroken) return;
   const std::lock_guard lock(mutex_);
   if (sighting.state == State::occupied) found_.mark(sighting.band, sighting.offset_s);
   if (sighting.state == State::outage || sighting.state == State::no_samples)

@@ -18,7 +18,6 @@ struct AvailabilityPolicy {
   double stay_off_s = 0;
   double guard_hz = 0;         ///< This much on each side of a band must be free too, as far as it is scanned.
   double stale_after_s = 0.7;  ///< With no look at any band for this long, the source has stalled.
-  bool live = true;            ///< Otherwise it is a recording, which misses nothing while the scan is held up.
   std::optional<Rule> rule;
   std::string obstacle;  ///< Why this sensor cannot meet the rule. Nothing is then offered.
 };

@@ -16,9 +16,8 @@ inline constexpr ResourceKind rule_files{"rules", ".toml"};
 /// A signal that must be ruled out down to a level.
 struct Protection {
   static constexpr std::string_view any_signal = "any";
-  static constexpr std::string_view radar = "radar";
 
-  std::string signal;  ///< One of those two, or a standard's name.
+  std::string signal;  ///< That, `radar`, or a standard's name.
   double level_dbm = 0;
   double bandwidth_hz = 0;  ///< In which the level is measured.
 };

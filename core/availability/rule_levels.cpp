@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/numbers.h"
+#include "core/model/pulse_train.h"
 
 namespace mpsense {
 namespace {
@@ -31,7 +32,7 @@ double weakest_seen_dbfs(const Protection& protection, const Hole& hole, double 
   const bool any = protection.signal == Protection::any_signal;
   if (any && protection.bandwidth_hz == 0) return hole.sensitivity_dbfs;
   // The test for wide signals holds only for steady ones.
-  double snr_db = protection.signal == Protection::radar ? HUGE_VAL : hole.wideband_snr_db.value_or(HUGE_VAL);
+  double snr_db = protection.signal == radar_standard ? HUGE_VAL : hole.wideband_snr_db.value_or(HUGE_VAL);
   for (const RuledOut& ruled_out : hole.signatures) {
     if (ruled_out.standard == protection.signal) snr_db = std::min(snr_db, ruled_out.snr_db);
   }
@@ -71,7 +72,7 @@ std::string shortfall_text(const Finding& objection) {
       "{} would show there only from {:.1f} dB above the rule's level; lower the noise with more gain "
       "or a preamplifier{}",
       signal, objection.figures.back().value,
-      objection.standard == Protection::radar ? "" : ", or raise --interval");
+      objection.standard == radar_standard ? "" : ", or raise --interval");
 }
 
 }  // namespace mpsense

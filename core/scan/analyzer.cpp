@@ -103,12 +103,14 @@ void Analyzer::examine(const Job& job, Exposure& exposure) {
 }
 
 void Analyzer::search(const Job& job, Analysis& analysis) {
+  const double began = steady_seconds();
   for (const Look& look : job.looks) {
     if (!searcher_) searcher_.emplace(correlator_->streams());
     analysis.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
                                                   *signatures_.of(job.center_hz),
                                                   signatures_.blind_surprise()));
   }
+  analysis.busy_s += steady_seconds() - began;
 }
 
 size_t Analyzer::glitch_frames(const Job& job) {
@@ -211,9 +213,7 @@ Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   if (traces_ && weight > 0) finish_trace(analysis, weight);
   analysis.correlations = std::exchange(probe_correlations_, 0) +
                           exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
-  analysis.frames_s = steady_seconds() - began;
-  search(job, analysis);
-  analysis.busy_s = steady_seconds() - began;
+  analysis.busy_s = analysis.frames_s = steady_seconds() - began;
   return analysis;
 }
 

@@ -37,6 +37,8 @@ class Analyzer {
            const SignaturePlans& signatures, const ScanObserver& observer);
 
   [[nodiscard]] Analysis analyze(const Job& job, const std::stop_token& stop);
+  /// Then searches the job's looks for signatures, which may take far longer than its frames.
+  void search(const Job& job, Analysis& analysis);
 
   /// Tries recovery on a job's first frames, and adds what that cost to the next analysis.
   [[nodiscard]] SparseTally probe(const Job& job);
@@ -50,7 +52,6 @@ class Analyzer {
   void add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis);
   /// Now and then, checks that a job's samples are what they claim to be.
   void examine(const Job& job, Exposure& exposure);
-  void search(const Job& job, Analysis& analysis);
   void add_baseline(Trace& trace);
   void finish_trace(Analysis& analysis, double weight) const;
 

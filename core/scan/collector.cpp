@@ -20,18 +20,19 @@ std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan) 
 
 Collector::Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
                      const SignaturePlans& signatures, const Listeners& listeners, FrameShape shape,
-                     size_t threads, const ScanObserver& observer)
+                     size_t threads, const ScanObserver& observer, Lookout* lookout)
     : source_(source),
       info_(info),
       plan_(plan),
       observer_(observer),
       listeners_(listeners),
+      lookout_(lookout),
       shape_(shape),
       intervals_{plan.interval_s * info.rate_hz},
       threads_(threads),
       bands_(bands_to_report(info, plan)),
       surveyor_(source, info, plan, signatures, listeners, shape),
-      judge_({plan.free_below_dbfs, plan.ignored}),
+      judge_({plan.free_below_dbfs, plan.ignored, plan.vet_hole}),
       ledger_(info.rate_hz),
       advisor_(info, plan, bands_.size()),
       chooser_(plan.compressive.measurements) {
@@ -109,6 +110,7 @@ void Collector::close(Stretch time) {
     for (const Band band : bands_) report.coverage += hops.observed_s[i] * view.heard.shared_hz(band);
   }
   report.coverage = std::min(1.0, report.coverage / wanted_hz / report.duration_s);
+  if (lookout_ != nullptr) lookout_->learn(hops);
   judge_.judge(hops.views, hops.signatures, bands_, report);
   for (const auto& listener : listeners_.all()) listener->describe(report);
   const PairSpectrum pairs = std::exchange(pairs_, {});

@@ -4,6 +4,7 @@
 #include "core/scan/emission_finder.h"
 #include "core/scan/loss_ledger.h"
 #include "core/scan/mode_chooser.h"
+#include "core/scan/prompt/lookout.h"
 #include "core/scan/surveyor.h"
 #include "core/sensing/judge/judge.h"
 
@@ -16,10 +17,11 @@ namespace mpsense {
 /// Takes analyses in stream order, and makes a report at the end of each interval.
 class Collector {
  public:
-  /// `info` is the source's, with what the user has added. Throws UsageError when the plan does not fit it.
+  /// `info` is the source's, with what the user has added. `lookout` may be null. Throws UsageError when the
+  /// plan does not fit it.
   Collector(const Source& source, const StreamInfo& info, const ScanPlan& plan,
             const SignaturePlans& signatures, const Listeners& listeners, FrameShape shape, size_t threads,
-            const ScanObserver& observer);
+            const ScanObserver& observer, Lookout* lookout);
 
   void add(const Job& job, Analysis&& analysis);
   /// Reports the last, shorter interval. Throws Error when the stream ended without one usable frame.
@@ -38,6 +40,7 @@ class Collector {
   const ScanPlan& plan_;
   const ScanObserver& observer_;
   const Listeners& listeners_;
+  Lookout* lookout_;
   FrameShape shape_;
   Intervals intervals_;
   size_t threads_;

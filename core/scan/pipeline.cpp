@@ -21,6 +21,8 @@ namespace {
 constexpr double job_samples = 1U << 17U;
 /// A live job spans no more stream time than this, nor takes longer, so that displays and reports stay current.
 constexpr double live_job_s = 0.02;
+/// A job of a scan that tells of signals at once. A signal waits for half of one on average.
+constexpr double prompt_job_s = 0.004;
 /// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
 constexpr size_t jobs_in_a_search = 96;
 
@@ -82,12 +84,16 @@ class Pipeline {
         feeder_(source, framing_),
         cutter_(info, plan, signatures, framing_.intervals),
         listeners_(listeners),
-        collector_(source, info, plan, signatures, listeners, shape, threads, observer),
+        lookout_(observer.sighting && observer.looked ? std::make_unique<Lookout>(info, plan, shape, observer)
+                                                      : nullptr),
+        collector_(source, info, plan, signatures, listeners, shape, threads, observer, lookout_.get()),
         max_waiting_(jobs_in_a_search * threads) {}
 
   void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
     const std::stop_callback forward(stop, [this] { halt_.request_stop(); });
     {
+      std::jthread stall_watch;
+      if (lookout_) stall_watch = std::jthread([this](const std::stop_token& over) { watch_for_stalls(over); });
       std::vector<std::jthread> helpers;
       for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { work(*analyzers[i], i); });
       work(*analyzers[0], 0);
@@ -107,8 +113,34 @@ class Pipeline {
     if (info_.live)
       frames =
           std::min({frames, live_job_s * info_.rate_hz / double(framing_.hop), live_job_s / frame_cost_s_});
+    if (lookout_) frames = std::min(frames, prompt_job_s * info_.rate_hz / double(framing_.hop));
     const size_t whole_blocks = size_t(frames) / block_frames * block_frames;
     return std::max(whole_blocks, info_.live && frame_cost_s_ > 10 * live_job_s ? 1 : block_frames);
+  }
+
+  [[nodiscard]] bool read_job(Job& job) {
+    if (lookout_) lookout_->await_job();
+    const bool more = feeder_.next(job, job_frames(), halt_.get_token());
+    if (lookout_) lookout_->take(more ? &job : nullptr);
+    return more;
+  }
+
+  void watch_for_stalls(const std::stop_token& over) {
+    try {
+      lookout_->watch_for_stalls(over);
+    } catch (...) {
+      fail();
+    }
+  }
+
+  /// Ends the scan with the exception that is being handled, unless it has failed already.
+  void fail() {
+    {
+      const std::lock_guard lock(done_mutex_);
+      if (!failed_.exchange(true)) failure_ = std::current_exception();
+    }
+    halt_.request_stop();
+    room_.notify_all();
   }
 
   void work(Analyzer& analyzer, size_t thread) {
@@ -119,7 +151,7 @@ class Pipeline {
         std::vector<Listener::Search> searches;
         {
           const std::lock_guard lock(feed_mutex_);
-          if (failed_ || !feeder_.next(job, job_frames(), halt_.get_token())) return;
+          if (failed_ || !read_job(job)) return;
           cutter_.cut(job);
           searches = listeners_.take(job);
           number = fed_++;
@@ -129,19 +161,16 @@ class Pipeline {
           job.compressive = compressive_;
         }
         Analysis analysis = analyzer.analyze(job, halt_.get_token());
+        if (lookout_) lookout_->examine(job, analysis);
         listen(searches, thread, analysis);
+        analyzer.search(job, analysis);
         if (!job.starts.empty()) frame_cost_s_ = analysis.frames_s / double(job.starts.size());
         job.looks.clear();
         bytes = std::move(job.bytes);
         collect(number, {std::move(job), std::move(analysis)});
       }
     } catch (...) {
-      {
-        const std::lock_guard lock(done_mutex_);
-        if (!failed_.exchange(true)) failure_ = std::current_exception();
-      }
-      halt_.request_stop();
-      room_.notify_all();
+      fail();
     }
   }
 
@@ -188,6 +217,7 @@ class Pipeline {
   std::mutex done_mutex_;
   std::condition_variable room_;
   std::map<uint64_t, Done> waiting_;
+  const std::unique_ptr<Lookout> lookout_;
   Collector collector_;
   size_t max_waiting_;
   uint64_t collected_ = 0;

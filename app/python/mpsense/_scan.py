@@ -96,6 +96,13 @@ class Scan:
         while (line := self._next_line(wait=True)) is not None:
             yield line
 
+    def availability(self, lo_hz: float, hi_hz: float) -> Record:
+        """Whether one may transmit in a band now: `available`, `age_s`, and `reason` and `detail` when one may not.
+
+        Any thread may ask, and the answer does not wait for a report.
+        """
+        return parse_lines(self._native.availability(lo_hz, hi_hz))[0]
+
     def stop(self) -> None:
         """Ends the scan early. Iterating still gives the report of its last, short interval."""
         self._native.stop()

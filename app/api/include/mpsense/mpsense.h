@@ -1,6 +1,7 @@
 // The whole of mpsense's public interface. docs/library.md shows it in use.
 #pragma once
 
+#include <mpsense/availability.h>
 #include <mpsense/correlator.h>
 #include <mpsense/error.h>
 #include <mpsense/history.h>

@@ -56,6 +56,16 @@ struct Emission : Band {
   bool open = false;  ///< It is still on, and will be told of again.
 };
 
+/// A copy of a template that was found. Its band is that of the template's burst.
+struct Match : Band {
+  std::string template_name;
+  double utc = 0;       ///< Where the template's first sample fell.
+  double offset_s = 0;  ///< The same, from the start of the scan.
+  double center_hz = 0;
+  double power_dbfs = 0;
+  double snr_db = 0;
+};
+
 /// One value for each frequency bin, in rising frequency. A level is NaN where there is none.
 struct Spectrum {
   double rbw_hz = 0;  ///< The noise bandwidth of a bin. For a power log, it is the step.

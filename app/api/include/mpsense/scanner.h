@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 
+#include <mpsense/availability.h>
 #include <mpsense/correlator.h>
 #include <mpsense/report.h>
 
@@ -55,6 +56,14 @@ struct ScanConfig {
   /// it, one at a time, and wait for it. What it throws ends the scan. Of the Scanner's functions it may call
   /// only stop().
   std::function<void(const Emission&)> on_emission{};
+  std::vector<std::string> templates{};  ///< The files of `--template`.
+  /// Is told of each copy of a template that is found, in the same way.
+  std::function<void(const Match&)> on_match{};
+  double min_duration_s = 2;
+  std::optional<double> stay_off_s{};
+  std::string rule{};
+  std::optional<double> calibration_db{};
+  std::string calibration{};
 };
 
 /// A scan, which runs on threads of its own from its construction to its destruction. One that has been moved
@@ -79,6 +88,10 @@ class Scanner {
   [[nodiscard]] std::optional<Report> poll();
   /// Ends the scan early. next() still gives the report of its last, short interval. Throws nothing.
   void stop();
+
+  /// Whether one may transmit in a band now. It answers at once, whether or not the reports are being taken.
+  /// Throws UsageError for an empty band.
+  [[nodiscard]] Availability availability(Band band) const;
 
   // These three throw UsageError unless the scan is of a Stream.
 
