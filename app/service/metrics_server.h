@@ -1,10 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string>
-
-#include "core/base/listen_address.h"
+#include "app/serve/http/http_server.h"
 #include "core/model/metrics_page.h"
 
 namespace mpsense {
@@ -15,17 +11,11 @@ class MetricsServer {
   /// `fill` is called from the server's own threads, for each request. Throws Error when it cannot listen, and
   /// UsageError in a build without cpp-httplib.
   MetricsServer(const ListenAddress& address, std::function<void(MetricsPage&)> fill);
-  MetricsServer(const MetricsServer&) = delete;
-  MetricsServer& operator=(const MetricsServer&) = delete;
-  ~MetricsServer();
 
-  [[nodiscard]] int port() const { return port_; }
+  [[nodiscard]] int port() const { return server_.port(); }
 
  private:
-  struct Running;
-
-  std::unique_ptr<Running> running_;
-  int port_ = 0;
+  HttpServer server_;
 };
 
 }  // namespace mpsense
