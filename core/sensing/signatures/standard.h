@@ -39,7 +39,7 @@ struct ChannelRule {
   std::vector<Band> bands;          ///< Where it may lie anywhere.
 };
 
-struct Preamble;
+struct KnownPreamble;
 
 /// What to search for, as a file in resources/standards gives it. docs/signatures.md has the format.
 struct Standard {
@@ -57,7 +57,7 @@ struct Standard {
   std::vector<int> pilots;  ///< Carriers, within one repeat of their pattern.
   int pilot_repeat = 0;
   std::optional<SyncWord> sync;
-  std::shared_ptr<const Preamble> preamble;  ///< Null when it has none.
+  std::shared_ptr<const KnownPreamble> preamble;  ///< Null when it has none.
   std::vector<ChannelRule> channels;
   bool anywhere = false;  ///< The user named it, so it is searched for outside its own bands too.
 
