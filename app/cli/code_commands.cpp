@@ -123,14 +123,17 @@ double find_timing(CodeWork& work, const CodeRequest& request) {
   const double period = work.signal.period_samples();
   std::optional<CodeMatch> best;
   std::optional<int64_t> first;
+  // An echo may come first, so the search goes on for one period after the first match.
+  const auto in_first_period = [&](int64_t index) {
+    return !first || double(index - *first) < period - work.signal.chip_samples;
+  };
   const auto consider = [&](const CodeMatch& match) {
     if (!first) work.window.keep_from(*(first = match.index));
-    if (!best || match.strength > best->strength) best = match;
+    if (!best || (in_first_period(match.index) && match.strength > best->strength)) best = match;
   };
-  // An echo may come first, so the search goes on for one period after the first match.
-  const auto watch = [&](const CodeMatch& lag) {
-    if (!first) work.window.keep_from(lag.index - 2 * std::llround(work.signal.chip_samples + 1));
-    return !first || double(lag.index - *first) < period - work.signal.chip_samples;
+  const auto watch = [&](int64_t index) {
+    if (!first) work.window.keep_from(index - 2 * std::llround(work.signal.chip_samples + 1));
+    return in_first_period(index);
   };
   search_code(work.window, work.backend, work.signal,
               {request.search.max_offset_hz.value_or(0), request.search.pfa}, {consider, watch});

@@ -53,12 +53,16 @@ Chart search_chart(const CorrelatorFactory& backend, double snr_db, uint64_t see
   for (const int number : {0, 1}) {
     SimSource source = paper_link({coded_emitter(1, "", 300)}, snr_db, 2, seed);
     SampleWindow window(source, 2 * paper_chips - 1, {});
-    const auto keep = [&](const CodeMatch& match) { matches.at(number).push_back(match); };
-    const auto draw = [&](const CodeMatch& lag) {
-      chart.series[number].add(double(lag.index), lag.strength);
-      return true;
-    };
-    search_code(window, backend, spread_of(coded_emitter(number + 1, "")), {0}, {keep, draw});
+    const SpreadSignal signal = spread_of(coded_emitter(number + 1, ""));
+    window.keep_from(0);
+    search_code(window, backend, signal, {0},
+                {[&](const CodeMatch& match) { matches.at(number).push_back(match); }});
+    // The chart shows the backend's own output at every lag.
+    CodeCorrelator correlator(backend, signal, true);
+    for (int64_t lag = 0; window.reach(lag, correlator.samples()); ++lag) {
+      const auto period = window.view(lag, correlator.samples());
+      chart.series[number].add(double(lag), correlator.strength(correlator.correlate(period, lag), period));
+    }
   }
   return chart;
 }

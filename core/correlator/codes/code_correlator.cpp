@@ -7,55 +7,67 @@
 
 namespace mpsense {
 
-CodeCorrelator::CodeCorrelator(const CorrelatorFactory& make_correlator, const SpreadSignal& signal, bool real,
-                               const std::vector<double>& offsets)
-    : samples_(size_t(signal.period_samples() + 1e-6)),
-      real_(real),
-      products_(2 * offsets.size()),
-      amplitudes_(offsets.size()) {
-  constexpr double most_template_samples = 1U << 24U;
-  if (signal.period_samples() * double(offsets.size()) > most_template_samples)
-    throw UsageError(
-        "a code period of {:.0f} samples at {} carrier offsets needs too much memory; their product may be "
-        "{:.0f} at most",
-        signal.period_samples(), offsets.size(), most_template_samples);
-  correlator_ = make_correlator({samples_, real});
-  frame_.resize(correlator_->shape().operands());
-  for (const double offset : offsets) cycles_.push_back(signal.carrier_cycles + offset);
+namespace {
 
-  const size_t components = real ? 1 : 2;
-  for (size_t first = 0; first < samples_; first += correlator_->shape().samples) {
-    const size_t count = std::min(correlator_->shape().samples, samples_ - first);
-    Part& part = parts_.emplace_back(Part{{products_.size(), frame_.size(), TemplateKind::sinusoid}});
-    for (size_t row = 0; row < products_.size(); ++row) {
-      Floats operands;
-      for (size_t i = first; i < first + count; ++i) {
-        const float chip =
-            signal.code[std::min(size_t((double(i) + 0.5) / signal.chip_samples), signal.code.size() - 1)];
-        const Complex value = chip * Complex(phasor(cycles_[row / 2] * double(i) + 0.25 * double(row % 2)));
-        operands.insert(operands.end(), {value.real(), value.imag()});
-        operands.resize((i + 1 - first) * components);
-      }
-      repeat_into(operands, part.bank.row(row));
-      part.weights.push_back(float(2 * normalize(part.bank.row(row)) * double(count) / double(samples_)));
-    }
-  }
+/// Templates are kept for this many samples in all.
+constexpr size_t most_kept_code_samples = 1U << 24U;
+
+}  // namespace
+
+Complex SpreadSignal::sample(size_t i, double offset) const {
+  const float chip = code[std::min(size_t((double(i) + 0.5) / chip_samples), code.size() - 1)];
+  return chip * Complex(phasor((carrier_cycles + offset) * double(i)));
 }
 
-std::span<const Complex> CodeCorrelator::correlate(std::span<const float> period, int64_t index) {
-  std::ranges::fill(amplitudes_, Complex());
-  for (const Part& part : parts_) {
+CodeCorrelator::CodeCorrelator(const CorrelatorFactory& make_correlator, SpreadSignal signal, bool real)
+    : signal_(std::move(signal)), samples_(size_t(signal_.period_samples() + 1e-6)), real_(real) {
+  if (signal_.period_samples() > most_kept_code_samples)
+    throw UsageError("a code period of {:.0f} samples needs too much memory; it may have {} at most",
+                     signal_.period_samples(), most_kept_code_samples);
+  correlator_ = make_correlator({samples_, real});
+  frame_.resize(correlator_->shape().operands());
+}
+
+const std::vector<CodeCorrelator::Part>& CodeCorrelator::parts_at(double offset) {
+  if (const auto known = parts_.find(offset); known != parts_.end()) return known->second;
+  if (parts_.size() * samples_ > most_kept_code_samples) parts_.clear();
+  std::vector<Part>& parts = parts_[offset];
+  for (size_t first = 0; first < samples_; first += correlator_->shape().samples) {
+    const size_t count = std::min(correlator_->shape().samples, samples_ - first);
+    Part& part = parts.emplace_back(Part{{2, frame_.size(), TemplateKind::sinusoid}});
+    for (const size_t row : {0, 1}) {
+      Floats operands;
+      for (size_t i = first; i < first + count; ++i) {
+        const Complex value = signal_.sample(i, offset) * (row == 0 ? Complex(1) : Complex(0, 1));
+        operands.push_back(value.real());
+        if (!real_) operands.push_back(value.imag());
+      }
+      repeat_into(operands, part.bank.row(row));
+      part.weights.at(row) = float(2 * normalize(part.bank.row(row)) * double(count) / double(samples_));
+    }
+  }
+  return parts;
+}
+
+Complex CodeCorrelator::correlate(std::span<const float> period, int64_t index, double offset) {
+  Complex amplitude;
+  for (const Part& part : parts_at(offset)) {
     const size_t count = std::min(period.size(), frame_.size());
     repeat_into(period.first(count), frame_);
     period = period.subspan(count);
-    correlator_->correlate(frame_, part.bank, products_);
-    multiply(products_, part.weights, products_);
-    add_scaled(products_, 1, as_floats(amplitudes_));
+    std::array<float, 2> products{};
+    correlator_->correlate(frame_, part.bank, products);
+    amplitude += Complex(products[0] * part.weights[0], products[1] * part.weights[1]);
   }
   // A real signal at 0 Hz has no mirror image to hold half of it.
-  for (size_t i = 0; i < cycles_.size(); ++i)
-    amplitudes_[i] *= Complex(phasor(-cycles_[i] * double(index))) * (real_ && cycles_[i] == 0 ? 0.5F : 1.F);
-  return amplitudes_;
+  const double cycles = signal_.carrier_cycles + offset;
+  return amplitude * Complex(phasor(-cycles * double(index))) * (real_ && cycles == 0 ? 0.5F : 1.F);
+}
+
+double CodeCorrelator::strength(Complex amplitude, std::span<const float> period, double offset) const {
+  const double power = measure(period).energy / double(samples_);
+  const bool mirrored = real_ && signal_.carrier_cycles + offset != 0;
+  return std::min(1.0, std::abs(amplitude) / std::sqrt(mirrored ? 2 * power : power));
 }
 
 }  // namespace mpsense

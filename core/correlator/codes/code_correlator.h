@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <map>
+
 #include "core/correlator/engine/correlator.h"
 #include "core/dsp/code.h"
 #include "core/model/source.h"
@@ -13,35 +16,38 @@ struct SpreadSignal {
   double carrier_cycles = 0;  ///< In each sample.
 
   [[nodiscard]] double period_samples() const { return chip_samples * double(code.size()); }
+  /// Sample i of a period, on a carrier that is `offset` cycles a sample from its own.
+  [[nodiscard]] Complex sample(size_t i, double offset = 0) const;
 };
 
 /// Correlates one code period with I and Q code-times-carrier templates. A backend whose frames are shorter
 /// than the period takes it in parts. One thread an object.
 class CodeCorrelator {
  public:
-  /// There is a pair of templates for each of `offsets`, in cycles a sample from the carrier.
-  CodeCorrelator(const CorrelatorFactory& make_correlator, const SpreadSignal& signal, bool real,
-                 const std::vector<double>& offsets = {0});
+  CodeCorrelator(const CorrelatorFactory& make_correlator, SpreadSignal signal, bool real);
 
   [[nodiscard]] size_t samples() const { return samples_; }
-  /// The signal's complex amplitude at each offset, with the carrier's phase counted from the stream's sample
-  /// 0. `period` starts at sample `index`. The result lasts until the next call.
-  std::span<const Complex> correlate(std::span<const float> period, int64_t index);
+  [[nodiscard]] const Correlator& backend() const { return *correlator_; }
+  /// The signal's complex amplitude at `offset` cycles a sample from its carrier, with the carrier's phase
+  /// counted from the stream's sample 0. `period` starts at sample `index`.
+  [[nodiscard]] Complex correlate(std::span<const float> period, int64_t index, double offset = 0);
+  /// The normalised correlation that such an amplitude stands for.
+  [[nodiscard]] double strength(Complex amplitude, std::span<const float> period, double offset = 0) const;
 
  private:
   struct Part {
     TemplateBank bank;
-    Floats weights;
+    std::array<float, 2> weights{};
   };
 
+  const std::vector<Part>& parts_at(double offset);
+
+  SpreadSignal signal_;
   size_t samples_;
   bool real_;
-  std::vector<double> cycles_;
   std::unique_ptr<Correlator> correlator_;
-  std::vector<Part> parts_;
+  std::map<double, std::vector<Part>> parts_;  ///< By offset, for those that were used lately.
   Floats frame_;
-  Floats products_;
-  std::vector<Complex> amplitudes_;
 };
 
 }  // namespace mpsense

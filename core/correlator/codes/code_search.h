@@ -20,12 +20,12 @@ struct CodeMatch {
 
 struct SearchObserver {
   std::function<void(const CodeMatch&)> match;
-  std::function<bool(const CodeMatch&)>
-      lag;  ///< Takes the best offset of every lag, and says whether to go on. May be empty.
+  /// Is told of the first lag that has not been tried, and says whether to go on. May be empty.
+  std::function<bool(int64_t index)> progress;
 };
 
-/// Slides the code over the samples, at every lag and at carrier offsets half a turn a period apart. Returns
-/// the number of lags tried.
+/// Slides the code over the samples, at every lag and at carrier offsets half a turn a period apart. The
+/// matched search finds the peaks, and the backend measures each. Returns the number of lags tried.
 uint64_t search_code(SampleWindow& window, const CorrelatorFactory& make_correlator, const SpreadSignal& signal,
                      const SearchSettings& settings, const SearchObserver& observer);
 

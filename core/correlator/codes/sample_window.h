@@ -19,10 +19,16 @@ class SampleWindow {
   [[nodiscard]] std::span<const float> view(int64_t index, size_t count) const;
   /// How many samples from `index` on, which reach() has returned, can be viewed at once.
   [[nodiscard]] size_t held_from(int64_t index) const { return size_t(std::min(end(), limit_) - index); }
+  /// Reads on until `count` samples from there are held, or up to a gap or the end. Returns `held_from`.
+  size_t extend(int64_t index, size_t count);
   void keep_from(int64_t index) { kept_from_ = index; }
 
  private:
   [[nodiscard]] int64_t end() const { return begin_ + std::ssize(samples_) / long(info().format.components()); }
+  /// Reads a piece into `next_`, unless one is waiting there. Returns false at the end.
+  bool look_ahead(size_t samples);
+  [[nodiscard]] bool next_follows() const { return next_->index == end() && !next_->late; }
+  void take_next();
 
   Source& source_;
   int64_t limit_;
@@ -30,7 +36,8 @@ class SampleWindow {
   int64_t begin_ = 0;
   int64_t kept_from_ = INT64_MAX;
   Floats samples_;
-  std::vector<char> bytes_;
+  std::optional<Piece> next_;
+  std::vector<char> bytes_;  ///< Its samples.
 };
 
 }  // namespace mpsense

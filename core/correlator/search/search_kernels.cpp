@@ -24,6 +24,25 @@ void multiply_complex_lanes(const float* a, const float* b, float* out, size_t c
   });
 }
 
+void conjugate_dot_lanes(const float* a, const float* b, float* sum, size_t count) {
+  in_lanes<float>(count, [&](auto tag, size_t begin, size_t end) HWY_ATTR {
+    auto re = hn::Zero(tag);
+    auto im = hn::Zero(tag);
+    for (size_t i = begin; i < end; i += hn::Lanes(tag)) {
+      hn::Vec<decltype(tag)> ar;
+      hn::Vec<decltype(tag)> ai;
+      hn::Vec<decltype(tag)> br;
+      hn::Vec<decltype(tag)> bi;
+      hn::LoadInterleaved2(tag, a + 2 * i, ar, ai);
+      hn::LoadInterleaved2(tag, b + 2 * i, br, bi);
+      re = hn::Add(re, hn::MulAdd(ar, br, hn::Mul(ai, bi)));
+      im = hn::Add(im, hn::NegMulAdd(ar, bi, hn::Mul(ai, br)));
+    }
+    sum[0] += lane_sum(tag, re);
+    sum[1] += lane_sum(tag, im);
+  });
+}
+
 void hold_best_lanes(const float* values, float label, float* best, float* labels, size_t count) {
   in_lanes<float>(count, [&](auto tag, size_t begin, size_t end) HWY_ATTR {
     for (size_t i = begin; i < end; i += hn::Lanes(tag)) {
@@ -46,11 +65,19 @@ HWY_AFTER_NAMESPACE();
 namespace mpsense {
 
 HWY_EXPORT(multiply_complex_lanes);
+HWY_EXPORT(conjugate_dot_lanes);
 HWY_EXPORT(hold_best_lanes);
 
 void multiply_complex(std::span<const Complex> a, std::span<const Complex> b, std::span<Complex> product) {
   HWY_DYNAMIC_DISPATCH(multiply_complex_lanes)
   (as_const_floats(a).data(), as_const_floats(b).data(), as_floats(product).data(), product.size());
+}
+
+Complex conjugate_dot(std::span<const Complex> a, std::span<const Complex> b) {
+  Complex sum;
+  HWY_DYNAMIC_DISPATCH(conjugate_dot_lanes)
+  (as_const_floats(a).data(), as_const_floats(b).data(), as_floats({&sum, 1}).data(), b.size());
+  return sum;
 }
 
 void hold_best(std::span<const Complex> values, float label, std::span<float> best, std::span<float> labels) {

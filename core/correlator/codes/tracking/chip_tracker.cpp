@@ -116,7 +116,7 @@ ChipTrack ChipTracker::follow(SampleStretch& stretch, Onset onset, Pass pass, si
                                                     clocks.carrier_cycles + offset_cycles, heard);
     if (pass == Pass::final) {
       const double middle = clocks.start + clocks.chip_samples * chips_ / 2;
-      now.symbol = gain_ * correlator_.correlate(as_const_floats(reader_.chips()), 0)[0] *
+      now.symbol = gain_ * correlator_.correlate(as_const_floats(reader_.chips()), 0) *
                    Complex(phasor(-track.reference_cycles * middle));
       if (loss.suspects() == 0 && track.periods.size() >= deciding_periods)
         stretch.forget_before(clocks.start - period);
