@@ -117,7 +117,7 @@ bool Acquisition::stands_out(const std::vector<Peak>& peaks, size_t lag, size_t 
                                                    height - 1 > lead_over_rival * (rival - 1));
 }
 
-std::optional<Sighting> Acquisition::search(SampleStretch& stretch, double from) {
+std::optional<CodeSighting> Acquisition::search(SampleStretch& stretch, double from) {
   from = std::floor(from);
   size_t periods = 0;
   for (; periods < spectra_.size() && can_search(stretch, from + double(periods) * period_); ++periods)
@@ -127,7 +127,7 @@ std::optional<Sighting> Acquisition::search(SampleStretch& stretch, double from)
   const auto lag = size_t(std::ranges::max_element(peaks, {}, &Peak::height) - peaks.begin());
   const double offset = double(peaks[lag].bin) / double(size_);
   if (std::abs(offset) > max_offset_ + 1 / period_ || !stands_out(peaks, lag, periods)) return {};
-  return Sighting{from + double(lag), carrier_cycles_ + offset, peaks[lag].height};
+  return CodeSighting{from + double(lag), carrier_cycles_ + offset, peaks[lag].height};
 }
 
 }  // namespace mpsense

@@ -15,7 +15,7 @@ inline constexpr double crystal_tolerance = 50e-6;
 }
 
 /// Where a code seems to be, to half a sample and a quarter of a turn in a period.
-struct Sighting {
+struct CodeSighting {
   double start = 0;           ///< Of a code period.
   double carrier_cycles = 0;  ///< In each sample.
   double height = 0;          ///< The correlation's power, over its mean at all lags.
@@ -31,7 +31,7 @@ class Acquisition {
   [[nodiscard]] double block_samples() const { return double(spectra_.size()) * period_; }
   /// Whether the stretch has two periods from `from` on, and so surely a whole one.
   [[nodiscard]] bool can_search(SampleStretch& stretch, double from) const;
-  [[nodiscard]] std::optional<Sighting> search(SampleStretch& stretch, double from);
+  [[nodiscard]] std::optional<CodeSighting> search(SampleStretch& stretch, double from);
 
  private:
   /// The highest correlation at one lag.

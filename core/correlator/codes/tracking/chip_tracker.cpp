@@ -50,7 +50,7 @@ double ChipTracker::weakest_strength(double usual) const {
   return std::max(std::min(noise_strength, chips_ / 4), faded_share * usual);
 }
 
-std::optional<ChipTracker::Onset> ChipTracker::find_onset(SampleStretch& stretch, const Sighting& sighting,
+std::optional<ChipTracker::Onset> ChipTracker::find_onset(SampleStretch& stretch, const CodeSighting& sighting,
                                                           double earliest, double latest) {
   const double period = signal_.period_samples();
   std::vector<Onset> tried;
@@ -131,8 +131,8 @@ ChipTrack ChipTracker::follow(SampleStretch& stretch, Onset onset, Pass pass, si
   return track;
 }
 
-ChipTrack ChipTracker::track(SampleStretch& stretch, const Sighting& sighting, double earliest, double latest,
-                             size_t most_periods) {
+ChipTrack ChipTracker::track(SampleStretch& stretch, const CodeSighting& sighting, double earliest,
+                             double latest, size_t most_periods) {
   const auto onset = find_onset(stretch, sighting, earliest, latest);
   if (!onset) return {};
   const ChipTrack rehearsal = follow(stretch, *onset, Pass::rehearsal, rehearsal_periods);

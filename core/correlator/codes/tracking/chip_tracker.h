@@ -28,7 +28,7 @@ class ChipTracker {
 
   /// Finds the signal's first period between `earliest` and `latest`, and follows it from there for at most
   /// `most_periods`. The track is empty when the sighting proves false.
-  [[nodiscard]] ChipTrack track(SampleStretch& stretch, const Sighting& sighting, double earliest,
+  [[nodiscard]] ChipTrack track(SampleStretch& stretch, const CodeSighting& sighting, double earliest,
                                 double latest, size_t most_periods);
 
  private:
@@ -39,7 +39,7 @@ class ChipTracker {
   };
   enum class Pass { rehearsal, final };
 
-  [[nodiscard]] std::optional<Onset> find_onset(SampleStretch& stretch, const Sighting& sighting,
+  [[nodiscard]] std::optional<Onset> find_onset(SampleStretch& stretch, const CodeSighting& sighting,
                                                 double earliest, double latest);
   [[nodiscard]] Clocks fit_clocks(const std::vector<TrackedPeriod>& periods) const;
   [[nodiscard]] ChipTrack follow(SampleStretch& stretch, Onset onset, Pass pass, size_t most_periods);

@@ -63,7 +63,7 @@ void add_locks(const ChipTrack& track, Lock::End end, const SpreadSignal& signal
 }
 
 /// A signal that starts late in a block is seen there only in part, so the next half block gets a look too.
-std::optional<Sighting> best_sighting(Acquisition& acquisition, SampleStretch& stretch, double from) {
+std::optional<CodeSighting> best_sighting(Acquisition& acquisition, SampleStretch& stretch, double from) {
   const auto first = acquisition.search(stretch, from);
   if (!first) return {};
   const auto second = acquisition.search(stretch, from + acquisition.block_samples() / 2);
