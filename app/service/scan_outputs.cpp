@@ -4,6 +4,7 @@
 #include "app/service/emission_watch.h"
 #include "app/service/outputs.h"
 #include "app/service/scan_health.h"
+#include "app/service/serving.h"
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/formats/annotator.h"
@@ -20,16 +21,17 @@ constexpr double piped_patience_s = 2;
 }  // namespace
 
 ScanOutputs::ScanOutputs(const Settings& settings) : settings_(settings) {
-  if (settings.output.metrics.empty()) return;
+  if (settings.output.metrics.empty() && settings.serve.address.empty()) return;
   sinks_.push_back(std::make_unique<ScanHealth>());
-  metrics_.emplace(parse_listen_address(settings.output.metrics),
-                   [this, health = sinks_.back().get()](MetricsPage& page) {
-                     if (opened_) {
-                       for (const auto& sink : sinks_) sink->add_metrics(page);
-                     } else {
-                       health->add_metrics(page);
-                     }
-                   });
+  const auto fill = [this, health = sinks_.back().get()](MetricsPage& page) {
+    if (opened_) {
+      for (const auto& sink : sinks_) sink->add_metrics(page);
+    } else {
+      health->add_metrics(page);
+    }
+  };
+  if (!settings.output.metrics.empty()) metrics_.emplace(parse_listen_address(settings.output.metrics), fill);
+  server_ = start_server(settings, fill);
 }
 
 ScanOutputs::~ScanOutputs() = default;
@@ -38,8 +40,9 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
   const OutputSettings& output = settings_.output;
   const BrokerSettings& broker = output.uplink.broker;
   std::vector<std::filesystem::path> inputs = sensor.files();
-  for (const std::string& input : {settings_.config, settings_.rule, broker.password_file, broker.ca_file,
-                                   broker.cert_file, broker.key_file}) {
+  for (const std::string& input :
+       {settings_.config, settings_.rule, broker.password_file, broker.ca_file, broker.cert_file,
+        broker.key_file, settings_.serve.token_file, settings_.serve.cert_file, settings_.serve.key_file}) {
     if (std::filesystem::is_regular_file(input)) inputs.emplace_back(input);
   }
   std::ranges::copy_if(settings_.plan.templates.files, std::back_inserter(inputs),
@@ -81,6 +84,7 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
     }));
     troubles_.emplace(sinks_.back().get(), OutputTrouble(output.csv == "-", !any()));
   }
+  if (server_) server_->open(served_scan(settings_, sensor, watch_->wanted()), availability());
   opened_ = true;
 }
 
@@ -88,8 +92,8 @@ bool ScanOutputs::any() const {
   const OutputSettings& output = settings_.output;
   const EmissionSettings& emissions = settings_.emissions;
   return (!output.csv.empty() && output.csv != "-") ||
-         !(output.db + output.record + output.annotate + output.metrics + emissions.capture +
-           emissions.on_event)
+         !(output.db + output.record + output.annotate + output.metrics + settings_.serve.address +
+           emissions.capture + emissions.on_event)
               .empty();
 }
 
@@ -124,12 +128,14 @@ ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& st
       tell(lines);
     };
   }
+  if (server_) observer = with_served_traces(std::move(observer), *server_);
   if (availability_wanted_) start_availability(observer);
   keeping_->start();
   return observer;
 }
 
 void ScanOutputs::announce(std::string event) {
+  if (server_) server_->announce(event);
   watch_->announce(std::move(event));
 }
 
@@ -159,6 +165,7 @@ void ScanOutputs::require_whole() const {
 }
 
 void ScanOutputs::each_sink(const std::function<void(Sink&)>& visit) {
+  if (server_) visit(*server_);
   for (const auto& sink : sinks_) troubles_[sink.get()].shield([&] { visit(*sink); });
   for (const auto& sink : guests_) visit(*sink);
 }

@@ -13,13 +13,14 @@ namespace mpsense {
 class Availability;
 class AvailabilityWatch;
 class EmissionWatch;
+class SensorServer;
 
 /// All that a scan writes to, and the order in which each hears of a report, an emission or an alert.
 class ScanOutputs {
  public:
   using Print = std::function<void(const std::string& lines)>;
 
-  /// Serves the metrics, so that a port in use is found before any file or radio is touched. `settings` must
+  /// Starts the servers, so that a port in use is found before any file or radio is touched. `settings` must
   /// outlive it.
   explicit ScanOutputs(const Settings& settings);
   ~ScanOutputs();
@@ -68,6 +69,7 @@ class ScanOutputs {
   std::stop_token stop_;
   std::atomic<bool> opened_ = false;      ///< The list of sinks is whole, and other threads may read it.
   std::optional<MetricsServer> metrics_;  ///< It reads the sinks, so it must end before they do.
+  std::unique_ptr<SensorServer> server_;  ///< So does this.
 };
 
 }  // namespace mpsense
