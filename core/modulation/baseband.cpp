@@ -68,7 +68,7 @@ void Narrower::push(std::span<const Complex> in, std::vector<Complex>& out) {
     first.resize(first.size() + count);
     const auto shifted = std::span(first).last(count);
     const Complex start(phasor(turns_));
-    for (size_t i = 0; i < count; ++i) shifted[i] = product_of(in[i], product_of(start, ramp_[i]));
+    for (size_t i = 0; i < count; ++i) shifted[i] = in[i] * start * ramp_[i];
     turns_ = std::fmod(turns_ + turns_a_sample_ * double(count), 1);
     for (size_t stage = 0; stage < stages_.size(); ++stage) halve(stage, input_of(stage + 1));
     in = in.subspan(count);

@@ -4,11 +4,6 @@
 
 namespace mpsense {
 
-/// A product without the checks for infinities that keep a loop from being vectorised.
-inline Complex product_of(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 /// The samples of one signal, shifted to near 0 Hz and decimated.
 struct Baseband {
   std::vector<Complex> samples;

@@ -16,6 +16,9 @@ struct Listening {
   Band band;              ///< What is let through.
   double carrier_hz = 0;  ///< For SSB, where the missing carrier would be.
   double deemphasis_s = 0;
+  double amplitude = 0;   ///< Of the signal while it is on, if that is known. The gain starts from it.
+  double noise_a_hz = 0;  ///< The power of the noise in one hertz, if that is known. FM is muted near it.
+  std::optional<Modulation> modulation;
 };
 
 /// Measures the signal that lies in `band`, and chooses its carrier and, unless told, its mode.

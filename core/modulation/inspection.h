@@ -25,12 +25,15 @@ struct Inspection {
   std::vector<Complex> constellation;  ///< At unit power: the symbols of PSK and QAM, or else some samples.
 };
 
-/// The samples that `inspect` wants of an emission: all of it, or the latest part of a long one.
+/// The samples that `inspect` wants of an emission: all of it, or a recent part of a long one.
 [[nodiscard]] Excerpt cut_emission(const SampleMemory& memory, const Emission& emission);
 
 /// Measures the signal that lies in a band. It takes some tens of milliseconds at most, and is safe
 /// from any thread. An empty excerpt gives only a `reason`.
 [[nodiscard]] Inspection inspect(const Excerpt& excerpt, Band band);
+
+/// The same, for a caller that wants no curves.
+[[nodiscard]] std::optional<Modulation> name_modulation(const Excerpt& excerpt, Band band);
 
 /// The name, the figures and the clues, each as a label and a value for people to read.
 [[nodiscard]] std::vector<std::pair<std::string, std::string>> inspection_rows(const Inspection& inspection);
