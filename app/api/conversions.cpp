@@ -137,9 +137,17 @@ v1::Availability public_answer(const AvailabilityAnswer& answer) {
 }
 
 v1::Emission public_emission(const Emission& emission) {
-  return {public_band(emission.band), emission.utc,       emission.offset_s,
-          emission.duration_s,        emission.center_hz, emission.bandwidth_hz,
-          emission.power_dbfs,        emission.snr_db,    emission.open};
+  return {public_band(emission.band),
+          emission.utc,
+          emission.offset_s,
+          emission.duration_s,
+          emission.center_hz,
+          emission.bandwidth_hz,
+          emission.power_dbfs,
+          emission.snr_db,
+          emission.open,
+          std::string(emission.modulation ? emission.modulation->name() : ""),
+          emission.modulation ? emission.modulation->symbol_rate_hz : 0};
 }
 
 }  // namespace mpsense

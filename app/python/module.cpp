@@ -11,8 +11,10 @@
 #include "app/api/conversions.h"
 #include "app/options/scan_options.h"
 #include "app/python/running_scan.h"
+#include "app/python/sound_binding.h"
 #include "app/sensor/backends.h"
 #include "app/service/history_commands.h"
+#include "app/service/sound.h"
 #include "core/base/log_handler.h"
 #include "core/history/history_place.h"
 
@@ -116,7 +118,9 @@ EngineSettings engine_of(const Keywords& keywords) {
 /// The keywords of `scan`, of a correlator, or of a question to a history, each with its help.
 std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& what) {
   Settings settings;
+  SoundSettings sound;
   Options options;
+  if (what == "demodulate") options = sound_options(sound);
   if (what == "scan") options = scan_options(settings);
   if (what == "engine") add_engine_options(options, settings.engine);
   const std::vector<Command> questions = history_commands({});
@@ -266,4 +270,5 @@ PYBIND11_MODULE(_native, module) {
   bind_scan(module);
   bind_correlator(module);
   bind_history(module);
+  bind_sound(module);
 }

@@ -8,6 +8,7 @@
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/formats/annotator.h"
+#include "core/formats/match_lines.h"
 #include "core/formats/power_csv.h"
 #include "core/planning/recall.h"
 #include "core/sources/recording/recorder.h"
@@ -128,6 +129,12 @@ ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& st
       tell(lines);
     };
   }
+  observer.match = [this, show = std::move(observer.match)](const TemplateMatch& match) {
+    const std::string line = dump(match_json(match, settings_.presentation)) + '\n';
+    if (server_) server_->announce(line);
+    if (show) show(match);
+    tell(settings_.output.json ? line : match_text(match, settings_.presentation));
+  };
   if (server_) observer = with_served_traces(std::move(observer), *server_);
   if (availability_wanted_) start_availability(observer);
   keeping_->start();

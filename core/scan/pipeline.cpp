@@ -13,6 +13,7 @@
 #include "core/base/utc.h"
 #include "core/scan/collector.h"
 #include "core/scan/look_cutter.h"
+#include "core/scan/sample_tap.h"
 
 namespace mpsense {
 namespace {
@@ -224,10 +225,8 @@ class Pipeline {
   std::exception_ptr failure_;
 };
 
-}  // namespace
-
-void run_scan(Source& source, const CorrelatorFactory& make_correlator, const ScanPlan& plan,
-              const ScanObserver& observer, const std::stop_token& stop) {
+void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const ScanPlan& plan,
+                 const ScanObserver& observer, const std::stop_token& stop) {
   std::vector<std::unique_ptr<Correlator>> correlators;
   correlators.push_back(make_correlator({plan.bins, source.info().format.real}));
   const FrameShape shape = correlators[0]->shape();
@@ -253,6 +252,15 @@ void run_scan(Source& source, const CorrelatorFactory& make_correlator, const Sc
   }
   Listeners listeners({source, info, plan, bands, of_threads, observer});
   Pipeline(source, info, plan, signatures, listeners, shape, analyzers.size(), observer).run(analyzers, stop);
+}
+
+}  // namespace
+
+void run_scan(Source& source, const CorrelatorFactory& make_correlator, const ScanPlan& plan,
+              const ScanObserver& observer, const std::stop_token& stop) {
+  SampleTap tap(source, observer);
+  scan_tapped(tap, make_correlator, plan, tap.observer(), stop);
+  tap.finish();
 }
 
 }  // namespace mpsense

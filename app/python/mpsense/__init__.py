@@ -13,6 +13,7 @@ from ._history import History
 from ._keywords import keywords
 from ._records import Hole, Record, Report, Signal, Spectrum, Unknown
 from ._scan import Scan, Stream, scan
+from ._sound import Sound, demodulate
 
 __version__: str = _native.version
 __all__ = [
@@ -26,10 +27,12 @@ __all__ = [
     "Report",
     "Scan",
     "Signal",
+    "Sound",
     "Spectrum",
     "Stream",
     "Unknown",
     "UsageError",
+    "demodulate",
     "keywords",
     "potentials",
     "scan",

@@ -96,8 +96,13 @@ class Report(Record):
     unknown: list[Unknown]
     #: These two are attributes alone, so that the dict stays equal to the command's line.
     spectrum: Spectrum
-    #: The scan's other lines since the report before: emissions, alerts, hole events and explanations.
+    #: The scan's other lines since the report before: emissions, matches, alerts, hole events and explanations.
     events: list[Record]
+
+    @property
+    def matches(self) -> list[Record]:
+        """The copies of a `template` among those lines."""
+        return [event for event in self.events if event.type == "match"]
 
     def is_free(self, lo_hz: float, hi_hz: float) -> bool:
         """Whether all of that band lies in holes."""

@@ -53,7 +53,9 @@ struct Emission : Band {
   double bandwidth_hz = 0;
   double power_dbfs = 0;
   double snr_db = 0;
-  bool open = false;  ///< It is still on, and will be told of again.
+  bool open = false;          ///< It is still on, and will be told of again.
+  std::string modulation{};   ///< Such as "fsk2"; empty when it is not sure.
+  double symbol_rate_hz = 0;  ///< 0 where there is none, or it could not be measured.
 };
 
 /// A copy of a template that was found. Its band is that of the template's burst.
