@@ -23,7 +23,7 @@ Fft::Plan channelizer_plan(size_t size) {
 
 /// Calls `body(place in a transform of `size`, place among the bins, count)` for the bins below and above 0.
 template <class Body>
-void for_both_halves(BinRange bins, size_t size, const Body& body) {
+void for_both_halves(FrameBins bins, size_t size, const Body& body) {
   const long split = std::clamp(0L, bins.first, bins.end);
   if (bins.first < split) body(size_t(long(size) + bins.first), size_t{0}, size_t(split - bins.first));
   if (split < bins.end) body(size_t(split), size_t(split - bins.first), size_t(bins.end - split));
@@ -39,7 +39,7 @@ Channelizer::Channelizer(size_t frame, size_t points)
   scale(points_window_, 1 / float(frame), points_window_);
 }
 
-void Channelizer::take(const Reader& read, size_t samples, BinRange kept) {
+void Channelizer::take(const Reader& read, size_t samples, FrameBins kept) {
   const auto input = forward_.input();
   const size_t hop = input.size() / 2;
   kept_ = kept;
@@ -86,7 +86,7 @@ double Channelizer::floor_looks() const {
   return median_efficiency * double(floor_frames_);
 }
 
-void Channelizer::weigh(long middle, BinRange bins, bool press, NarrowChannel& channel) const {
+void Channelizer::weigh(long middle, FrameBins bins, bool press, NarrowChannel& channel) const {
   const size_t points = inverse_.size();
   channel.gains.assign(points, 0);
   channel.floor.assign(points, 0);
@@ -105,7 +105,7 @@ void Channelizer::weigh(long middle, BinRange bins, bool press, NarrowChannel& c
 }
 
 void Channelizer::cut(long middle, long reach, bool press, NarrowChannel& channel) {
-  const BinRange bins{std::max(middle - reach, kept_.first), std::min(middle + reach + 1, kept_.end)};
+  const FrameBins bins{std::max(middle - reach, kept_.first), std::min(middle + reach + 1, kept_.end)};
   weigh(middle, bins, press, channel);
   const auto input = inverse_.input();
   const size_t hop = input.size() / 2;

@@ -7,7 +7,7 @@
 namespace mpsense {
 
 /// Bins of a frame, counted from the one at the tuning's centre.
-struct BinRange {
+struct FrameBins {
   long first = 0;
   long end = 0;
 
@@ -34,7 +34,7 @@ class Channelizer {
   Channelizer(size_t frame, size_t points);
 
   /// Keeps some bins of each frame. A frame with a value that is not finite counts as silence.
-  void take(const Reader& read, size_t samples, BinRange kept);
+  void take(const Reader& read, size_t samples, FrameBins kept);
   /// Makes a channel of the bins within `reach` of `middle`. With `press`, whatever lasts and stands above the
   /// channel's floor, such as a carrier or a neighbour's edge, is brought down to that floor.
   void cut(long middle, long reach, bool press, NarrowChannel& channel);
@@ -43,13 +43,13 @@ class Channelizer {
 
  private:
   void measure_floor();
-  void weigh(long middle, BinRange bins, bool press, NarrowChannel& channel) const;
+  void weigh(long middle, FrameBins bins, bool press, NarrowChannel& channel) const;
 
   Fft forward_;
   Fft inverse_;
   Floats frame_window_;
   Floats points_window_;
-  BinRange kept_;
+  FrameBins kept_;
   size_t frames_ = 0;
   size_t floor_frames_ = 0;
   Aligned<Complex> spectra_;  ///< By frame, then by kept bin.

@@ -72,7 +72,7 @@ TemplatePlan::Tuning plan_tuning(const TemplatePlan& plan, Band middles, double 
   const double rest = (first_hz - double(bins.front()) * bin_hz) / plan.channel_rate_hz();
   const double half = std::min(each_hz, middles.width_hz()) / 2 / plan.channel_rate_hz();
   const auto nyquist = long(plan.frame / 2);
-  const BinRange kept{std::max(bins.front() - plan.reach, plan.real ? 0 : -nyquist),
+  const FrameBins kept{std::max(bins.front() - plan.reach, plan.real ? 0 : -nyquist),
                       std::min(bins.back() + plan.reach + 1, nyquist)};
   return {MatchedBank({&plan.replica->taps, 1}, {rest - half, rest + half}, backend.streams()), bins, kept};
 }

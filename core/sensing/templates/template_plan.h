@@ -17,7 +17,7 @@ struct TemplatePlan {
   struct Tuning {
     MatchedBank bank;
     std::vector<long> middles;  ///< The bin at the centre of each channel.
-    BinRange kept;
+    FrameBins kept;
   };
 
   /// `middles` is where the middle of the template's band may lie. Noise alone is to give `false_a_second`
