@@ -11,6 +11,9 @@ namespace mpsense {
 /// The shares of `--pfa` that go to the search for standards and to the blind one. The rest is for power.
 inline constexpr double standards_pfa_share = 0.1;
 inline constexpr double blind_pfa_share = 0.1;
+/// The part of the standards' share that goes to their preambles. Their thresholds are so high that less costs
+/// them little.
+inline constexpr double preambles_pfa_share = 0.01;
 
 /// The looks of this long are added in phase. A cheap receiver's clock holds steady for about as long.
 inline constexpr double span_s = 1;
@@ -25,7 +28,7 @@ class SignaturePlans {
   [[nodiscard]] const SearchPlan* of(double center_hz) const;
   [[nodiscard]] int64_t look_samples() const { return look_samples_; }
   /// For one tuning and one report.
-  [[nodiscard]] double standards_pfa() const { return pfa_ * standards_pfa_share; }
+  [[nodiscard]] double standards_pfa() const { return pfa_ * (standards_pfa_share - preambles_pfa_share); }
   [[nodiscard]] double blind_surprise() const { return blind_surprise_; }
 
  private:

@@ -4,38 +4,20 @@
 
 #include "core/base/numbers.h"
 #include "core/base/text.h"
-#include "core/base/toml.h"
 #include "core/base/units.h"
+#include "core/sensing/preambles/preamble.h"
+#include "core/sensing/signatures/toml_lists.h"
 
 namespace mpsense {
 namespace {
 
 constexpr size_t most_modes = 64;
 constexpr size_t most_centers = 2000;
-constexpr size_t most_list_items = 256;
 /// A narrower slice has too few bins to whiten, and a wider one is more than any standard needs.
 constexpr double narrowest_slice_hz = 5e3;
 constexpr double widest_slice_hz = 200e6;
 /// The profile of one period is kept for every mode, in cells of a fraction of the guard.
 constexpr double most_guards_in_period = 1024;
-
-/// The items of a list, or the one value that stands in its place. A key that is absent gives none.
-std::vector<const TomlNode*> items_of(const TomlNode& table, std::string_view key) {
-  const TomlNode* node = table.find(key);
-  if (node == nullptr) return {};
-  if (node->kind != TomlNode::Kind::array) return {node};
-  if (node->items.size() > most_list_items) node->fail(fmt::format("may list at most {}", most_list_items));
-  std::vector<const TomlNode*> items;
-  items.reserve(node->items.size());
-  for (const TomlNode& item : node->items) items.push_back(&item);
-  return items;
-}
-
-double value_within(const TomlNode& node, double (*parse)(std::string_view), double lo, double hi) {
-  const double value = node.read(parse);
-  if (value < lo || value > hi) node.fail(fmt::format("must be from {:g} to {:g}", lo, hi));
-  return value;
-}
 
 std::string read_name(const TomlNode& node) {
   std::string name = node.read(lower);
@@ -124,7 +106,7 @@ std::vector<int> Standard::pilot_carriers(const PrefixMode& mode) const {
 Standard read_standard(const std::filesystem::path& path) {
   const TomlNode root = read_toml(path);
   root.check_version(1);
-  root.allow_only("version name family timing slice prefix pilots sync channel");
+  root.allow_only("version name family timing slice prefix pilots sync preamble channel");
   Standard standard{.name = read_name(root.at("name")),
                     .family = read_name(root.at(root.find("family") != nullptr ? "family" : "name")),
                     .slice_hz = root.number("slice", parse_hz, narrowest_slice_hz, widest_slice_hz, 0)};
@@ -140,7 +122,13 @@ Standard read_standard(const std::filesystem::path& path) {
       standard.pilots.push_back(int(value_within(*item, parse_number, 0, standard.pilot_repeat - 1)));
   }
   if (const TomlNode* sync = root.find("sync")) standard.sync = read_sync(*sync);
-  if (standard.modes.empty() && !standard.sync) root.fail("a standard needs a prefix or a sync word");
+  if (const TomlNode* preamble = root.find("preamble")) {
+    standard.preamble = std::make_shared<Preamble>(read_preamble(*preamble));
+    if ((standard.preamble->period_s == 0) != (standard.timing == Standard::Timing::bursts))
+      preamble->fail(R"(needs either a period, or timing = "bursts" at the top of the file)");
+  }
+  if (standard.modes.empty() && !standard.sync && !standard.preamble)
+    root.fail("a standard needs a prefix, a sync word or a preamble");
   for (const TomlNode* table : items_of(root, "channel"))
     standard.channels.push_back(read_channel(*table, standard));
   if (standard.channels.empty()) root.fail("a standard needs a [[channel]], which says where to search");
