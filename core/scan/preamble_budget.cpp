@@ -58,7 +58,7 @@ void size_looks(PreambleBeat& beat) {
 
 /// Where the income is short, less of each look is searched, down to a share below which looks are left out.
 void set_effort(PreambleBeat& beat, double pfa, double interval_s) {
-  const Preamble& preamble = beat.patches[0].preamble();
+  const KnownPreamble& preamble = beat.patches[0].preamble();
   double cutting = PreambleBeat::look_cost;
   double searching = 0;
   for (const Patch& patch : beat.patches) {

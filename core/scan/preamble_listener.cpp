@@ -45,7 +45,7 @@ class BeatWalker {
   [[nodiscard]] size_t held() const { return look_.bytes.size() / sample_bytes_; }
 
   [[nodiscard]] size_t least_look() const {
-    const Preamble& preamble = beat_.patches[0].preamble();
+    const KnownPreamble& preamble = beat_.patches[0].preamble();
     return preamble.cells ? size_t(preamble.period_s * beat_.rate_hz) : beat_.span_samples / 4;
   }
 

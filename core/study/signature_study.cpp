@@ -158,6 +158,7 @@ Study study_signatures(const Lab& lab) {
   }
   const auto baseline = make_fft_correlator({1024, false});
   for (const Standard& standard : lab.standards) {
+    if (standard.modes.empty()) continue;
     std::vector<std::vector<double>> thresholds_db(searchers.size() + 1);
     for (size_t seed = 0; seed < signature_trials; ++seed) {
       lab.progress((double(study.charts.size()) + double(seed) / signature_trials) /

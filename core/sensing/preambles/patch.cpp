@@ -98,7 +98,7 @@ class PatchPlanner {
   }
 
   const Standard& standard_;
-  const Preamble& preamble_;
+  const KnownPreamble& preamble_;
   double center_hz_;
   double rate_hz_;
   Band view_;

@@ -14,7 +14,7 @@ struct Patch {
   Cut cut;
   std::optional<Band> channel;  ///< On a raster.
 
-  [[nodiscard]] const Preamble& preamble() const { return *standard->preamble; }
+  [[nodiscard]] const KnownPreamble& preamble() const { return *standard->preamble; }
   /// The spreading factors of chirps, or else one that means nothing.
   [[nodiscard]] std::vector<int> factors() const;
   /// The distance between the carrier offsets that are tried.

@@ -66,13 +66,13 @@ Waveforms render_chirps(double width_hz, double duration_s, double rate_hz, doub
 
 }  // namespace
 
-size_t Preamble::variants() const {
+size_t KnownPreamble::variants() const {
   size_t count = chirps.empty() ? 1 : 2;
   for (const KnownSymbol& symbol : symbols) count = std::max(count, symbol.values.size());
   return count;
 }
 
-double Preamble::width_hz(const ChannelRule& rule) const {
+double KnownPreamble::width_hz(const ChannelRule& rule) const {
   if (symbols.empty()) return word ? rule.occupied_hz[0] : rule.clock_hz;
   double share = 0;
   for (const KnownSymbol& symbol : symbols) {
@@ -82,7 +82,7 @@ double Preamble::width_hz(const ChannelRule& rule) const {
   return share * tick_hz(rule);
 }
 
-double Preamble::duration_s(const ChannelRule& rule, int factor) const {
+double KnownPreamble::duration_s(const ChannelRule& rule, int factor) const {
   if (symbols.empty()) return word ? word->duration_s() : std::ldexp(1 / rule.clock_hz, factor);
   long ticks = 0;
   for (const KnownSymbol& symbol : symbols) {
@@ -91,8 +91,8 @@ double Preamble::duration_s(const ChannelRule& rule, int factor) const {
   return double(ticks) / tick_hz(rule);
 }
 
-Waveforms Preamble::render(const ChannelRule& rule, int factor, double rate_hz, double center_hz,
-                           Band heard) const {
+Waveforms KnownPreamble::render(const ChannelRule& rule, int factor, double rate_hz, double center_hz,
+                                Band heard) const {
   if (!chirps.empty()) return render_chirps(rule.clock_hz, duration_s(rule, factor), rate_hz, center_hz);
   const double own_rate_hz = word ? word_oversampling * width_hz(rule) : tick_hz(rule);
   Waveforms own;

@@ -31,7 +31,7 @@ struct PreambleGrid {
 
 /// A waveform that every sender of a standard sends: OFDM symbols, a keyed word, or LoRa's chirps.
 /// docs/signatures.md has the format.
-struct Preamble {
+struct KnownPreamble {
   std::vector<KnownSymbol> symbols;
   std::optional<KeyedWord> word;
   std::vector<int> chirps;  ///< Spreading factors. Each has two variants, which rise and fall.
@@ -57,6 +57,6 @@ struct Preamble {
 };
 
 /// Throws UsageError with the line.
-[[nodiscard]] Preamble read_preamble(const TomlNode& table);
+[[nodiscard]] KnownPreamble read_known_preamble(const TomlNode& table);
 
 }  // namespace mpsense

@@ -90,7 +90,7 @@ KnownSymbol read_known_symbol(const TomlNode& table) {
   return symbol;
 }
 
-CellCode read_cell_code(const TomlNode& table, const Preamble& preamble) {
+CellCode read_cell_code(const TomlNode& table, const KnownPreamble& preamble) {
   table.allow_only("rule at sequences");
   const std::string rule = table.at("rule").read(lower);
   if (rule != "lte" && rule != "nr") table.at("rule").fail("must be lte or nr");
@@ -114,7 +114,7 @@ CellCode read_cell_code(const TomlNode& table, const Preamble& preamble) {
   return code;
 }
 
-PreambleGrid read_preamble_grid(const TomlNode& table) {
+PreambleGrid read_known_preamble_grid(const TomlNode& table) {
   table.allow_only("band step at");
   PreambleGrid grid{table.at("band").read(parse_band), table.number("step", parse_hz, 1e4, 1e9)};
   for (const TomlNode* item : items_of(table, "at"))
@@ -125,13 +125,13 @@ PreambleGrid read_preamble_grid(const TomlNode& table) {
 
 }  // namespace
 
-Preamble read_preamble(const TomlNode& table) {
+KnownPreamble read_known_preamble(const TomlNode& table) {
   table.allow_only("symbol word chirps cells grid clock period offset fit merge");
-  Preamble preamble{.clock_hz = table.number("clock", parse_hz, 1e3, 1e10, 0),
-                    .period_s = table.number("period", parse_seconds, 1e-3, 10, 0),
-                    .offset_hz = table.number("offset", parse_hz, 0, 1e6, 0),
-                    .fit = table.number("fit", parse_number, 0.01, 0.95, 0.5),
-                    .merge = size_t(table.number("merge", parse_number, 1, most_preamble_variants, 1))};
+  KnownPreamble preamble{.clock_hz = table.number("clock", parse_hz, 1e3, 1e10, 0),
+                         .period_s = table.number("period", parse_seconds, 1e-3, 10, 0),
+                         .offset_hz = table.number("offset", parse_hz, 0, 1e6, 0),
+                         .fit = table.number("fit", parse_number, 0.01, 0.95, 0.5),
+                         .merge = size_t(table.number("merge", parse_number, 1, most_preamble_variants, 1))};
   for (const TomlNode* symbol : items_of(table, "symbol"))
     preamble.symbols.push_back(read_known_symbol(*symbol));
   if (const TomlNode* word = table.find("word")) {
@@ -146,7 +146,8 @@ Preamble read_preamble(const TomlNode& table) {
   if (!preamble.symbols.empty() &&
       preamble.duration_s({.clock_hz = 1}, 0) * preamble.tick_hz({.clock_hz = 1}) > most_preamble_ticks)
     table.fail(fmt::format("may last at most {} ticks", most_preamble_ticks));
-  for (const TomlNode* grid : items_of(table, "grid")) preamble.grids.push_back(read_preamble_grid(*grid));
+  for (const TomlNode* grid : items_of(table, "grid"))
+    preamble.grids.push_back(read_known_preamble_grid(*grid));
   if (const TomlNode* cells = table.find("cells")) preamble.cells = read_cell_code(*cells, preamble);
   return preamble;
 }

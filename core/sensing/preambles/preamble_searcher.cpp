@@ -76,7 +76,7 @@ std::vector<PatchResult> PreambleSearcher::search(const LookSamples& samples,
   std::vector<PatchResult> results;
   for (const Patch* patch : patches) {
     const auto cut = cutter_.cut(patch->cut);
-    const Preamble& preamble = patch->preamble();
+    const KnownPreamble& preamble = patch->preamble();
     PatchResult& result = results.emplace_back(PatchResult{patch});
     for (const int factor : patch->factors()) {
       if (!result.finds.empty() || patch->span_s(factor) * patch->cut.rate_hz > double(cut.size()) ||

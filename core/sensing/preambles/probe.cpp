@@ -1,16 +1,14 @@
 #include "core/sensing/preambles/probe.h"
 
-#include "core/correlator/search/pair.h"
 #include "core/correlator/search/search_kernels.h"
 #include "core/dsp/vectors.h"
+#include "core/sensing/signatures/confirmation.h"
 
 namespace mpsense {
 namespace {
 
 /// A sample between two others is made of this many on each side, which leaves errors 25 dB down.
 constexpr long interpolation_reach = 5;
-/// An uncalibrated chip reads a weak correlation low, but by less than this.
-constexpr double least_backend_share = 0.5;
 
 std::vector<std::vector<Complex>> unit_variants(const Patch& patch, int factor) {
   const Cut& cut = patch.cut;
@@ -50,12 +48,6 @@ PatchTemplates::PatchTemplates(const Patch& patch, int factor, std::shared_ptr<c
 
 double surprise_of_share(double share, double freedom) {
   return -(freedom - 1) * std::log1p(-std::min(share, 0.9999));
-}
-
-bool backend_agrees(Correlator& backend, std::span<const Complex> x, std::span<const Complex> t) {
-  Complex plain;
-  for (size_t i = 0; i < x.size(); ++i) plain += x[i] * std::conj(t[i]);
-  return (correlate_pair(backend, x, t) * std::conj(plain)).real() > least_backend_share * std::norm(plain);
 }
 
 Probe::Probe(const Patch& patch, const PatchTemplates& templates, std::span<const Complex> samples)

@@ -63,8 +63,6 @@ class Probe {
   Aligned<Complex> piece_;
 };
 
-/// Whether the backend finds most of the correlation that multiplying finds.
-[[nodiscard]] bool backend_agrees(Correlator& backend, std::span<const Complex> x, std::span<const Complex> t);
 /// The surprise of a template that explains `share` of the power of `freedom` independent values.
 [[nodiscard]] double surprise_of_share(double share, double freedom);
 

@@ -2,6 +2,7 @@
 
 #include "core/dsp/vectors.h"
 #include "core/sensing/preambles/verify.h"
+#include "core/sensing/signatures/confirmation.h"
 #include "core/sensing/signatures/search_plan.h"
 #include "core/sensing/signatures/surprise.h"
 

@@ -18,7 +18,7 @@ PreambleFind Inquiry::find_at(const Fit& fit) const {
 
 std::vector<PreambleFind> verify_word(const Inquiry& inquiry, std::span<const MatchedPeak> peaks) {
   Probe& probe = inquiry.probe;
-  const Preamble& preamble = probe.patch().preamble();
+  const KnownPreamble& preamble = probe.patch().preamble();
   const auto is_a_packet = [&](const Fit& fit) {
     return inquiry.profile.leaves_only_noise(fit, preamble.fit) && inquiry.profile.brings_its_power(fit);
   };

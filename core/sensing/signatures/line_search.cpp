@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "core/dsp/vectors.h"
+#include "core/sensing/signatures/confirmation.h"
 
 namespace mpsense {
 namespace {
@@ -24,6 +25,8 @@ constexpr double most_tuning_error_hz = 1000;
 constexpr float largest_line_power = 8;
 /// With fewer, the sum of the pilots is no better than the cyclic prefix.
 constexpr size_t least_pilots = 24;
+/// Noise gives this much in one look of seven. A weaker match cannot add up to a find, and spares the IC's bus.
+constexpr double least_confirmed_surprise = 2;
 
 /// Clock errors so close together that a line `reach_hz` from the origin moves by a bin from one to the next.
 std::vector<double> line_clocks(double reach_hz, double bin_hz) {
@@ -62,6 +65,10 @@ void LineSearch::take(std::span<const Slice> slices) {
   slices_ = slices;
   spectra_.resize(slices.size());
   for (Spectrum& spectrum : spectra_) spectrum.made = false;
+}
+
+bool LineSearch::stands(double surprise, std::span<const Complex> x, std::span<const Complex> t) const {
+  return backend_ == nullptr || surprise < least_confirmed_surprise || backend_agrees(*backend_, x, t);
 }
 
 double LineSearch::look_s(const Search& search) const {
@@ -163,7 +170,7 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
   tries = double(clocks.size() * lines.size());
   const double periods = look_s(search) * spacing_hz;
   share = squared(mean * unit) * double(sync.period) / periods / sync_efficiency;
-  return figure;
+  return stands(surprise_of_best(figure, tries), measured, expected) ? figure : 0;
 }
 
 std::optional<Match> LineSearch::match_sync(const Search& search) {
@@ -258,15 +265,22 @@ std::optional<Match> LineSearch::match_pilots(const Search& search, const Prefix
   // Whatever else repeats with the symbols, such as the skirt of a neighbour, lights the lines between the
   // pilots too.
   double between = 0;
+  std::vector<Complex> excesses;
   for (const auto& line : lines) {
-    for (const double away : {-3, -2, 2, 3})
-      between += powers_from(line, line.first * (1 + best_clock) + best_offset_hz + away * spacing_hz, 1)[0];
+    const auto power_at = [&](double away) {
+      return powers_from(line, line.first * (1 + best_clock) + best_offset_hz + away * spacing_hz, 1)[0];
+    };
+    const Complex sides(power_at(-3) + power_at(-2), power_at(2) + power_at(3));
+    between += sides.real() + sides.imag();
+    excesses.push_back(Complex(power_at(0), power_at(0)) - sides / 2.F);
   }
   const auto count = double(lines.size());
   const double noise = std::max(1.0, between / (4 * count) - 1 / std::sqrt(count));
   const double surprise =
       surprise_of_gamma(best / noise, count) - std::log(double(clocks.size() * sums.size()));
-  return Match{std::max(0.0, surprise)};
+  // The template is the pilots' pattern: each of them stands above the lines on both of its sides.
+  const std::vector pattern(excesses.size(), Complex(1, 1));
+  return Match{stands(surprise, excesses, pattern) ? std::max(0.0, surprise) : 0};
 }
 
 }  // namespace mpsense

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/correlator/engine/correlator.h"
 #include "core/sensing/signatures/prefix_match.h"
 
 namespace mpsense {
@@ -7,7 +8,9 @@ namespace mpsense {
 /// Searches the fine spectrum of a look for the lines that pilots and sync words make. One thread an object.
 class LineSearch {
  public:
-  LineSearch(const StreamCorrelator& correlator, FftCache& ffts) : correlator_(correlator), ffts_(ffts) {}
+  /// With a `backend`, a match counts only when that confirms it.
+  LineSearch(const StreamCorrelator& correlator, Correlator* backend, FftCache& ffts)
+      : correlator_(correlator), backend_(backend), ffts_(ffts) {}
 
   /// Starts on a look, whose slices must outlive the searches.
   void take(std::span<const Slice> slices);
@@ -34,8 +37,10 @@ class LineSearch {
   Spectrum* spectrum_at(const Search& search, Band band);
   [[nodiscard]] double look_s(const Search& search) const;
   [[nodiscard]] double sync_figure(const Search& search, double pilot_hz, double& tries, double& share);
+  [[nodiscard]] bool stands(double surprise, std::span<const Complex> x, std::span<const Complex> t) const;
 
   const StreamCorrelator& correlator_;
+  Correlator* backend_;
   FftCache& ffts_;
   std::span<const Slice> slices_;
   std::vector<Spectrum> spectra_;

@@ -22,11 +22,14 @@ struct Glimpse {
 /// Turns looks into glimpses. One thread an object.
 class Searcher {
  public:
-  explicit Searcher(std::unique_ptr<StreamCorrelator> correlator)
-      : correlator_(std::move(correlator)),
+  /// The backend must outlive the object. Where it takes whole frames only, as the IC does, the computer
+  /// correlates the streams, and the backend confirms pilots and sync words.
+  explicit Searcher(Correlator& backend) : Searcher(backend.streams(), &backend) {}
+  explicit Searcher(std::unique_ptr<StreamCorrelator> streams, Correlator* backend = nullptr)
+      : correlator_(streams ? std::move(streams) : make_plain_streams()),
         slicer_(*correlator_, ffts_),
         folder_(*correlator_),
-        lines_(*correlator_, ffts_) {}
+        lines_(*correlator_, backend, ffts_) {}
 
   /// `blind_surprise` is the blind search's threshold; with none, it is not made.
   [[nodiscard]] Glimpse search(const LookSamples& samples, const SearchPlan& plan,

@@ -123,7 +123,7 @@ Standard read_standard(const std::filesystem::path& path) {
   }
   if (const TomlNode* sync = root.find("sync")) standard.sync = read_sync(*sync);
   if (const TomlNode* preamble = root.find("preamble")) {
-    standard.preamble = std::make_shared<Preamble>(read_preamble(*preamble));
+    standard.preamble = std::make_shared<KnownPreamble>(read_known_preamble(*preamble));
     if ((standard.preamble->period_s == 0) != (standard.timing == Standard::Timing::bursts))
       preamble->fail(R"(needs either a period, or timing = "bursts" at the top of the file)");
   }

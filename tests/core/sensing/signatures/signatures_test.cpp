@@ -308,7 +308,8 @@ TEST(Signatures, TheStudyShowsEachLawFarBelowPower) {
     EXPECT_NEAR(study.at("dab_" + law + "_snr_db").get<double>(), study.at("dab_fft_snr_db").get<double>(), 1.5)
         << law;
   }
-  EXPECT_EQ(study["charts"].size(), shipped_standards().size());
+  EXPECT_EQ(study["charts"].size(),
+            std::ranges::count_if(shipped_standards(), [](const Standard& one) { return !one.modes.empty(); }));
 }
 
 TEST(SignatureRadio, AHoppingScanFindsAChannelUnderTheNoiseAndSaysHowDeepItHasLooked) {
