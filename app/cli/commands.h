@@ -12,6 +12,7 @@ namespace mpsense {
 [[nodiscard]] Command ic_command();
 [[nodiscard]] Command simulate_bench_command();
 [[nodiscard]] Command characterize_command();
+[[nodiscard]] Command demodulate_command();
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
 [[nodiscard]] Command collect_command();

@@ -1,5 +1,6 @@
 #include "app/options/detection_options.h"
 
+#include "app/options/template_options.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -59,6 +60,7 @@ Options detection_options(SensorSettings& settings) {
       text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
                   settings.noise_reference),
       count_option("threads", "Engine threads; 0 is one on each core, up to four", 0, 64, plan.threads)};
+  std::ranges::move(template_options(plan.templates), std::back_inserter(options));
   std::ranges::move(bearing_options(plan.bearings), std::back_inserter(options));
   return options;
 }

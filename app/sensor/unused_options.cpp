@@ -120,6 +120,7 @@ void UnusedOptions::look_at(const SensorSettings& settings, const SourceTraits& 
           {"overlap", plan.overlap != usual.plan.overlap},
           {"signatures", settings.signatures != usual.signatures},
           signature_rate,
+          {"template", !plan.templates.files.empty()},
           {"pulses", plan.pulses != usual.plan.pulses},
           {"passband", plan.passband.has_value()},
           threads,
@@ -132,6 +133,8 @@ void UnusedOptions::look_at(const SensorSettings& settings, const SourceTraits& 
          {{"measurements", plan.compressive.measurements != usual.plan.compressive.measurements},
           {"sparsity", plan.compressive.sparsity != usual.plan.compressive.sparsity},
           {"seed", plan.compressive.seed != usual.plan.compressive.seed}});
+  unless(samples && !plan.templates.files.empty(), samples ? "without --template" : on,
+         {{"template-offset", plan.templates.offset_hz || plan.templates.ppm != usual.plan.templates.ppm}});
   unless(plan.bearings.wanted, samples ? "without --bearing" : on,
          {{"antenna-spacing", plan.bearings.spacing_m.has_value()},
           {"bearing-calibration", !plan.bearings.calibration.empty()}});

@@ -8,7 +8,8 @@ void look_at_outputs(const Settings& settings, UnusedOptions& unused) {
   const BrokerSettings& broker = output.uplink.broker;
   const HoleRules& rules = output.hole_rules;
   const bool fleet = !broker.url.empty();
-  unused.unless(!output.db.empty(), "without --db", {{"site", !output.site.empty()}});
+  unused.unless(!output.db.empty() || !settings.serve.address.empty(), "without --db or --serve",
+                {{"site", !output.site.empty()}});
   unused.unless(fleet || !emissions.capture.empty(), "without --mqtt or --capture",
                 {{"position", output.uplink.position.has_value()}});
   unused.unless(fleet, "without --mqtt",

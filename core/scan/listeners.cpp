@@ -1,4 +1,6 @@
 #include "core/scan/listeners.h"
+#include "core/scan/preamble_listener.h"
+#include "core/scan/template_listener.h"
 
 namespace mpsense {
 
@@ -8,6 +10,8 @@ void Passage::read(size_t from, std::span<Complex> out) const {
 
 Listeners::Listeners(const ListenerContext& context)
     : format_(context.info.format), intervals_{context.plan.interval_s * context.info.rate_hz} {
+  all_.push_back(make_template_listener(context));
+  all_.push_back(make_preamble_listener(context));
   std::erase(all_, nullptr);
 }
 
