@@ -1,0 +1,68 @@
+#include "core/sensing/pulses/pulse_search.h"
+
+#include "core/dsp/statistics.h"
+#include "core/model/pulse_train.h"
+
+namespace mpsense {
+namespace {
+
+/// Noise passes this once in 25 million cells. That is too often for one pulse to count, but far too seldom to
+/// make a train.
+constexpr float train_threshold = 20;
+/// With fewer blocks the floor is too uncertain.
+constexpr long least_pulse_blocks = 4;
+/// Measuring takes time, so in a crowd only the strongest are measured. This is twice the quickest radar's
+/// rate.
+constexpr double most_pulses_a_second = 15e3;
+constexpr double most_pulses_anyhow = 8;
+/// Two searches may disagree by a few rows on where a pulse ends, so both tell of one near their border.
+constexpr long pulse_border_rows = 6;
+/// Nine bursts in ten are found when the mean strength of their pulses is this far above the threshold. It
+/// covers pulses that fall between rows and channels, and bursts of only two.
+constexpr double radar_level_margin = 1.25;
+
+}  // namespace
+
+PulseSearch::PulseSearch(const PulseFormat& format, double pfa)
+    : grid_(format), sure_threshold_(std::max(train_threshold, float(2 * noise_exceeds(2, pfa)))) {}
+
+size_t PulseSearch::samples_after(const PulseFormat& format) {
+  return PulseGrid::guard_blocks * format.block_samples();
+}
+
+size_t PulseSearch::samples_before(const PulseFormat& format) {
+  return samples_after(format) + size_t(longest_pulse_s * format.rate_hz);
+}
+
+PulseCatch PulseSearch::run(const PulseStretch& stretch) {
+  grid_.fill(stretch.read, stretch.count, stretch.from > 0);
+  if (grid_.blocks() < least_pulse_blocks) return {};
+  const PulseFormat& format = grid_.format();
+  PulseCatch found;
+  for (long channel = 0; channel <= grid_.highest(); ++channel)
+    found.levels.push_back(strength_needed(grid_, channel, sure_threshold_));
+  double allowed = most_pulses_anyhow + most_pulses_a_second * double(stretch.count) / format.rate_hz;
+  for (const Blip& blip : find_blips(grid_, train_threshold)) {
+    if (grid_.sample_of(blip.last_row + pulse_border_rows) < long(stretch.from) ||
+        grid_.sample_of(blip.last_row) >= long(stretch.until))
+      continue;
+    if (--allowed < 0) {
+      for (long k = blip.low; k <= blip.high; ++k)
+        found.levels[k] = std::max<double>(found.levels[k], blip.strength);
+    } else if (auto pulse = meter_.measure(grid_, blip, stretch.read, stretch.count)) {
+      pulse->sure = blip.strength > sure_threshold_ * blip.backgrounds[blip.summit];
+      pulse->time_s += stretch.offset_s;
+      pulse->center_hz += stretch.center_hz;
+      pulse->band = {pulse->band.lo_hz + stretch.center_hz, pulse->band.hi_hz + stretch.center_hz};
+      found.pulses.push_back(*pulse);
+    }
+  }
+  std::ranges::stable_sort(found.pulses, {}, &Pulse::time_s);
+  // The hardest pulse is an impulse. What a channel gets of it goes with the square of the channel's width.
+  const double to_reference = squared(pulse_reference_hz) / (format.channel_hz() * grid_.noise_hz());
+  for (double& level : found.levels) level *= radar_level_margin * to_reference * (format.real ? 4 : 1);
+  found.plain_snr = radar_level_margin * sure_threshold_ * pulse_reference_hz / format.channel_hz();
+  return found;
+}
+
+}  // namespace mpsense
