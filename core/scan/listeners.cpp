@@ -1,5 +1,7 @@
 #include "core/scan/listeners.h"
+#include "core/scan/burst_reach.h"
 #include "core/scan/preamble_listener.h"
+#include "core/scan/pulse_listener.h"
 #include "core/scan/template_listener.h"
 
 namespace mpsense {
@@ -12,6 +14,8 @@ Listeners::Listeners(const ListenerContext& context)
     : format_(context.info.format), intervals_{context.plan.interval_s * context.info.rate_hz} {
   all_.push_back(make_template_listener(context));
   all_.push_back(make_preamble_listener(context));
+  all_.push_back(make_pulse_listener(context));
+  all_.push_back(make_burst_reach(context));
   std::erase(all_, nullptr);
 }
 
