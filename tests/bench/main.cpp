@@ -70,7 +70,7 @@ int main(int argc, char** argv) {
   const std::vector<std::pair<std::string, void (*)(Table&)>> parts{
       {"scan", bench_scan},       {"radio", bench_radio},       {"engine", bench_engine},
       {"history", bench_history}, {"channels", bench_channels}, {"year", bench_year},
-      {"fleet", bench_fleet}};
+      {"pulses", bench_pulses},   {"fleet", bench_fleet}};
   for (const auto& [name, run] : parts) {
     if (argc > 1 && std::count(argv + 1, argv + argc, name) == 0) continue;
     Table table{{name, "Measured", "Target", ""}};
