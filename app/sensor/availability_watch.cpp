@@ -23,7 +23,7 @@ AvailabilityPolicy policy_of(const Sensor& sensor, double listen_s, double guard
   if (sensor.traits().form != SourceForm::log)
     policy.stale_after_s += frames_between_looks * double(settings.plan.bins) / sensor.info().rate_hz;
   if (settings.rule.empty()) return policy;
-  const Rule& rule = policy.rule.emplace(read_rule(settings.rule));
+  const Rule& rule = policy.rule.emplace(rule_of(settings));
   if (policy.stay_off_s < rule.stay_off_s && settings.stay_off_s)
     log_warning("--stay-off is shorter than the {} of {}, which holds", format_seconds(rule.stay_off_s),
                 rule.name);

@@ -4,23 +4,10 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/model/pulse_train.h"
-#include "core/sensing/signatures/standard.h"
+#include "core/sensing/signatures/catalogue.h"
 
 namespace mpsense {
 namespace {
-
-void check_protected_signals(const Rule& rule, const SensorSettings& settings) {
-  std::vector<std::string> known{std::string(Protection::any_signal), std::string(radar_standard)};
-  std::ranges::move(resource_names(standard_files), std::back_inserter(known));
-  for (const Standard& standard : settings.plan.signatures.standards.value_or(std::vector<Standard>())) {
-    if (std::ranges::count(known, standard.name) == 0) known.push_back(standard.name);
-  }
-  for (const Protection& protection : rule.protections) {
-    if (std::ranges::count(known, protection.signal) == 0)
-      throw UsageError("{}: the signal '{}' is not one of {}", settings.rule, protection.signal,
-                       join(known, ", "));
-  }
-}
 
 std::string band_obstacle(const Rule& rule, const Sensor& sensor) {
   const std::vector<Band>& asked = sensor.settings().plan.bands;
@@ -70,8 +57,23 @@ std::string radar_obstacle(const Rule& rule, const Sensor& sensor) {
 
 }  // namespace
 
+Rule rule_of(const SensorSettings& settings) {
+  Rule rule = read_rule(settings.rule);
+  std::vector<Standard> standards = settings.plan.signatures.standards.value_or(std::vector<Standard>());
+  std::ranges::move(shipped_standards(), std::back_inserter(standards));
+  for (Protection& protection : rule.protections) {
+    if (protection.signal == Protection::any_signal || protection.signal == radar_standard) continue;
+    const auto standard = std::ranges::find(standards, protection.signal, &Standard::name);
+    if (standard == standards.end()) {
+      throw UsageError("{}: the signal '{}' is not one of any, radar, {}", settings.rule, protection.signal,
+                       join(resource_names(standard_files), ", "));
+    }
+    protection.steady = standard->timing == Standard::Timing::continuous;
+  }
+  return rule;
+}
+
 std::string obstacles_to(const Rule& rule, const Sensor& sensor) {
-  check_protected_signals(rule, sensor.settings());
   std::vector<std::string> obstacles{band_obstacle(rule, sensor), level_obstacle(rule, sensor),
                                      gap_obstacle(rule, sensor), radar_obstacle(rule, sensor)};
   std::erase(obstacles, "");

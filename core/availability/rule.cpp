@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "core/base/toml.h"
 #include "core/base/units.h"
+#include "core/model/pulse_train.h"
 
 namespace mpsense {
 namespace {
@@ -45,6 +46,7 @@ Protection read_protection(const TomlNode& table) {
   const bool may_be_tone = protection.signal == Protection::any_signal;
   protection.bandwidth_hz = table.number("bandwidth", parse_hz, may_be_tone ? 0 : 1, 1e10,
                                          may_be_tone ? std::optional(0.0) : std::nullopt);
+  protection.steady = protection.signal != radar_standard;
   return protection;
 }
 
@@ -52,18 +54,18 @@ Protection read_protection(const TomlNode& table) {
 
 Rule parse_rule(const TomlNode& root) {
   root.check_version(1);
-  root.allow_only("version name source bands listen longest-gap stay-off rule-out longer");
+  root.allow_only("version name source bands listen longest_gap stay_off rule_out longer");
   const auto seconds = [](const TomlNode& table, std::string_view key, std::optional<double> fallback = {}) {
     return table.number(key, parse_seconds, 0, longest_rule_time_s, fallback);
   };
   Rule rule{.name = root.at("name").read(parse_rule_word),
             .source = root.word("source", ""),
             .listen_s = seconds(root, "listen"),
-            .stay_off_s = seconds(root, "stay-off", 0)};
-  if (root.find("longest-gap") != nullptr) rule.longest_gap_s = seconds(root, "longest-gap");
+            .stay_off_s = seconds(root, "stay_off", 0)};
+  if (root.find("longest_gap") != nullptr) rule.longest_gap_s = seconds(root, "longest_gap");
   for (const TomlNode& band : listed_in_rule(root, "bands")) rule.bands.push_back(band.read(parse_band));
   rule.bands = unite(std::move(rule.bands));
-  for (const TomlNode& table : listed_in_rule(root, "rule-out"))
+  for (const TomlNode& table : listed_in_rule(root, "rule_out"))
     rule.protections.push_back(read_protection(table));
   for (const TomlNode& table : listed_in_rule(root, "longer")) {
     table.allow_only("band listen");

@@ -20,6 +20,7 @@ struct Protection {
   std::string signal;  ///< That, `radar`, or a standard's name.
   double level_dbm = 0;
   double bandwidth_hz = 0;  ///< In which the level is measured.
+  bool steady = true;       ///< It stays on, so the test for wide signals rules it out too.
 };
 
 /// A band that must be listened to for longer than the rest.

@@ -31,8 +31,7 @@ double highest_noise_density(const Survey& survey, Band band) {
 double weakest_seen_dbfs(const Protection& protection, const Hole& hole, double noise_density) {
   const bool any = protection.signal == Protection::any_signal;
   if (any && protection.bandwidth_hz == 0) return hole.sensitivity_dbfs;
-  // The test for wide signals holds only for steady ones.
-  double snr_db = protection.signal == radar_standard ? HUGE_VAL : hole.wideband_snr_db.value_or(HUGE_VAL);
+  double snr_db = protection.steady ? hole.wideband_snr_db.value_or(HUGE_VAL) : HUGE_VAL;
   for (const RuledOut& ruled_out : hole.signatures) {
     if (ruled_out.standard == protection.signal) snr_db = std::min(snr_db, ruled_out.snr_db);
   }

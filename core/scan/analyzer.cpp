@@ -105,7 +105,7 @@ void Analyzer::examine(const Job& job, Exposure& exposure) {
 void Analyzer::search(const Job& job, Analysis& analysis) {
   const double began = steady_seconds();
   for (const Look& look : job.looks) {
-    if (!searcher_) searcher_.emplace(correlator_->streams());
+    if (!searcher_) searcher_.emplace(*correlator_);
     analysis.glimpses.push_back(searcher_->search({look, format_, rate_hz_, job.center_hz},
                                                   *signatures_.of(job.center_hz),
                                                   signatures_.blind_surprise()));

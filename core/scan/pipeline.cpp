@@ -57,15 +57,6 @@ StreamInfo described(const Source& source, const ScanPlan& plan) {
   return info;
 }
 
-bool searches_signatures(const Correlator& correlator, const SignatureSettings& settings) {
-  if (!settings.enabled || correlator.streams()) return settings.enabled;
-  const char* why = "this backend correlates whole frames only, so it cannot search for signatures";
-  if (settings.standards && std::ranges::any_of(*settings.standards, &Standard::anywhere))
-    throw UsageError("--signatures: {}", why);
-  log_info("{}; its holes rest on power alone", why);
-  return false;
-}
-
 void listen(std::span<const Listener::Search> searches, size_t thread, Analysis& analysis) {
   const double began = steady_seconds();
   for (const Listener::Search& search : searches) {
@@ -242,7 +233,7 @@ void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const
   }
   const StreamInfo info = described(source, plan);
   const std::vector<Band> bands = bands_to_report(info, plan);
-  const SignaturePlans signatures(info, plan, bands, searches_signatures(*correlators[0], plan.signatures));
+  const SignaturePlans signatures(info, plan, bands, plan.signatures.enabled);
   std::vector<std::unique_ptr<Analyzer>> analyzers;
   analyzers.reserve(correlators.size());
   std::vector<Correlator*> of_threads;

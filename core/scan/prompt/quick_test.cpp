@@ -14,6 +14,8 @@ constexpr double quick_level_quantile = 0.2;
 constexpr size_t quick_level_step = 8;
 /// A rise of 3 dB throughout is a change of gain, or a signal that fills the tuning. Only the report can say.
 constexpr float plainly_risen = 2;
+/// A tone stands about eight times above the mean of its wide cell, and the highest bin of noise about two.
+constexpr float line_over_its_cell = 4;
 /// Of a signal that noise parts in pieces, those this many bins apart are told as one.
 constexpr size_t widest_gap_in_a_sighting = 4;
 
@@ -67,9 +69,8 @@ void QuickTest::test(const Powers& powers, float level, Floats& found) const {
   for (size_t i = 0; i < wide_inverse_.size(); ++i) {
     if (powers.wide[i] * wide_inverse_[i] <= wide) continue;
     // A line that has been found must not light up its whole cell.
-    const auto cell = std::span(found).subspan(i * wide_step, wide_bins);
-    if (measure(std::span(ratios).subspan(i * wide_step, wide_bins)).peak > narrow && measure(cell).peak > 0)
-      continue;
+    const float highest = measure(std::span(ratios).subspan(i * wide_step, wide_bins)).peak;
+    if (highest > narrow && highest > line_over_its_cell * powers.wide[i] * wide_inverse_[i]) continue;
     for (size_t k = i * wide_step; k < i * wide_step + wide_bins; ++k) raise(k);
   }
 }
