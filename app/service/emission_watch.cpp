@@ -10,6 +10,10 @@ constexpr double usual_learn_s = 30;
 
 }  // namespace
 
+bool prints_alerts(const EmissionSettings& settings) {
+  return settings.alerts || settings.learn_s || !settings.baseline.empty() || !settings.watches.empty();
+}
+
 EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channels,
                              std::unique_ptr<Source>& source)
     : settings_(settings.emissions), text_{channels, settings.presentation, settings.output.json} {
@@ -47,9 +51,11 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
 }
 
 std::string EmissionWatch::hear(Emission& emission) {
+  if (emission.merged > 0) told_.push_back(emission);
   if (emission.merged > 0) return settings_.list ? text_.of(emission) : "";
   if (emission.open && emission.duration_s < least_open_s) return "";
   const KnownEmitter& emitter = book_.add(emission);
+  told_.push_back(emission);
   const auto [entry, fresh] = open_.try_emplace(emission.id);
   Open& state = entry->second;
   state.current = true;

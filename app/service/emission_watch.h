@@ -11,6 +11,11 @@
 
 namespace mpsense {
 
+class HistoryWriter;
+
+/// Whether the settings ask for alerts to be printed.
+[[nodiscard]] bool prints_alerts(const EmissionSettings& settings);
+
 /// Does with a scan's emissions what the settings ask: emitters, lines to print, alerts and captures.
 class EmissionWatch {
  public:
@@ -19,9 +24,14 @@ class EmissionWatch {
 
   /// Whether anything needs the emissions to be found.
   [[nodiscard]] bool wanted() const { return wanted_; }
+  /// Gives the observer a memory if captures need one. `history` may be null.
+  void start(ScanObserver& /*observer*/, HistoryWriter* /*history*/) {}
   /// These return the lines to print.
   [[nodiscard]] std::string hear(Emission& emission);
   [[nodiscard]] std::string pass(const Report& report);
+  [[nodiscard]] std::string flush() { return ""; }
+  /// Those that have been given their emitters.
+  [[nodiscard]] std::vector<Emission> take_emissions() { return std::exchange(told_, {}); }
   [[nodiscard]] std::vector<KnownEmitter> take_changed() { return book_.take_changed(); }
   [[nodiscard]] std::vector<Alert> take_alerts() { return std::exchange(raised_, {}); }
   /// Hands a line of JSON to --on-event, if that was given.
@@ -38,6 +48,7 @@ class EmissionWatch {
   EmitterBook book_;
   std::optional<Alerter> alerter_;
   std::vector<Alert> raised_;
+  std::vector<Emission> told_;
   std::optional<EventCommand> command_;
   Capturer* capturer_ = nullptr;
   /// The open emissions, by id: whether each has been captured, and has been told of since the last report.

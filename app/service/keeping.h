@@ -21,6 +21,10 @@ class Keeping {
   Keeping(const Settings& settings, const Sensor& sensor, Json options,
           std::vector<std::unique_ptr<Sink>>& sinks);
 
+  /// Null without --db.
+  [[nodiscard]] HistoryWriter* history() const { return history_; }
+  /// Null without a fleet.
+  [[nodiscard]] Uplink* uplink() const { return uplink_; }
   void start();
   /// Delivers what is left, once the sinks have finished.
   void finish();

@@ -1,5 +1,6 @@
 #include "core/events/alerter.h"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -34,6 +35,11 @@ bool may_be_part_of(const KnownEmitter& heard, const KnownEmitter& usual) {
 }
 
 }  // namespace
+
+std::string_view alert_name(Alert::Kind kind) {
+  constexpr std::array names{"new", "gone", "back", "stronger", "watched", "busier", "quieter"};
+  return names.at(size_t(kind));
+}
 
 Alerter::Alerter(const std::vector<KnownEmitter>& baseline, double learn_s) : learn_s_(learn_s) {
   // What had already gone by the baseline's end is not missed again.

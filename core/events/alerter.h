@@ -6,12 +6,19 @@
 namespace mpsense {
 
 struct Alert {
-  enum class Kind { fresh, gone, back, stronger };
+  enum class Kind { fresh, gone, back, stronger, watched, busier, quieter };
   Kind kind = Kind::fresh;
   double utc = 0;
   KnownEmitter emitter;  ///< As it was last heard.
   double usual_dbfs = 0;
+  std::optional<Emission> emission;  ///< The one that raised it, or else the emitter's last in this scan.
+  double duty = 0;                   ///< Lately and before, when it is busier or quieter.
+  double usual_duty = 0;
+  std::string watch;  ///< The one that it answers, as the user gave it.
 };
+
+/// Its `event` in JSON.
+[[nodiscard]] std::string_view alert_name(Alert::Kind kind);
 
 /// Knows what is usual in a band, and says when that changes.
 class Alerter {

@@ -72,8 +72,7 @@ std::string EmissionText::of(const Emission& emission) const {
 }
 
 std::string EmissionText::of(const Alert& alert) const {
-  constexpr std::array kinds{"new", "gone", "back", "stronger"};
-  const char* kind = kinds.at(size_t(alert.kind));
+  const std::string_view kind = alert_name(alert.kind);
   const bool compares = alert.kind == Alert::Kind::stronger;
   if (!json) {
     return fmt::format(

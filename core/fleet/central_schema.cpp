@@ -58,8 +58,26 @@ INSERT INTO days SELECT day, least(0, (day + 1) * 86400::float8 - least(extract(
     WHERE inhparent = 'reports'::regclass AND relname ~ '^reports_[0-9]{8}$') AS partitions;
 )";
 
+constexpr std::string_view central_version_3 = R"(
+CREATE OR REPLACE VIEW holes AS
+  SELECT sensor, run_id, id AS report_id, time, duration_s, (h ->> 0)::float8 AS lo_hz, (h ->> 1)::float8 AS hi_hz,
+    (h ->> 2)::float8 AS sensitivity_dbfs, (h ->> 3)::float8 AS wideband_snr_db,
+    lists -> 'searches' -> (h ->> 4)::integer AS signatures, (h ->> 5)::float8 AS shortest_burst_s
+  FROM reports, json_array_elements(lists -> 'holes') AS h;
+CREATE TABLE emitter_traits (run_id bigint NOT NULL, id bigint NOT NULL, joined_to bigint, name text, note text,
+  shortest_s float8, longest_s float8, template text, channels_hz json, modulation text, symbol_rate_hz float8, figures json,
+  PRIMARY KEY (run_id, id), FOREIGN KEY (run_id, id) REFERENCES emitters ON DELETE CASCADE) WITH (fillfactor = 50);
+CREATE TABLE emissions (sensor text COLLATE "C" NOT NULL, run_id bigint NOT NULL, revision bigint NOT NULL, id bigint NOT NULL,
+  emitter bigint NOT NULL, time float8 NOT NULL, offset_s float8 NOT NULL, duration_s float8 NOT NULL,
+  uncertainty_s float8 NOT NULL, lo_hz float8 NOT NULL, hi_hz float8 NOT NULL, center_hz float8 NOT NULL,
+  bandwidth_hz float8 NOT NULL, resolution_hz float8 NOT NULL, power_dbfs float8 NOT NULL, snr_db float8 NOT NULL,
+  on_at_start boolean NOT NULL, on_at_end boolean NOT NULL, merged bigint NOT NULL, standard text, template text, capture text,
+  modulation text, symbol_rate_hz float8, figures json, bearing_deg float8, bearing_uncertainty_deg float8, coherence float8,
+  PRIMARY KEY (sensor, time, run_id, revision)) PARTITION BY RANGE (time);
+)";
+
 /// Each takes the tables from one version to the next. A step that has been released never changes.
-constexpr std::array central_migrations{central_version_1, central_version_2};
+constexpr std::array central_migrations{central_version_1, central_version_2, central_version_3};
 
 /// 0 where there are no tables yet.
 size_t central_version(Postgres& database) {

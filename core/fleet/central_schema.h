@@ -10,7 +10,7 @@ namespace mpsense {
 
 inline constexpr double partition_s = 86400;
 /// Each of these has a table for each day, named like `reports_20260105`.
-inline constexpr std::array<std::string_view, 2> partitioned_tables{"reports", "events"};
+inline constexpr std::array<std::string_view, 3> partitioned_tables{"reports", "events", "emissions"};
 
 /// Makes the tables, or brings them to the present version, all at once or not at all. A database of a newer
 /// version, or whose schema `mpsense` is another program's, is refused untouched.

@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "core/fleet/broker_address.h"
 #include "core/fleet/central_schema.h"
+#include "core/fleet/emitter_json.h"
 #include "core/fleet/record_json.h"
 #include "core/history/emitter_joiner.h"
 #include "core/history/timing.h"
@@ -61,7 +62,8 @@ class CentralStore final : public ReportStore {
   CentralStore(const std::string& url, std::vector<std::string> sensors)
       : database_(url), names_(std::move(sensors)) {
     database_.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    if (check_central_schema(database_) < 2) {
+    version_ = check_central_schema(database_);
+    if (version_ < 2) {
       // What version 1 lacks reads as empty.
       progress_ = "(SELECT '' AS sensor, NULL::float8 AS latest) AS progress";
       clock_offset_ = "0";
@@ -169,11 +171,11 @@ class CentralStore final : public ReportStore {
     std::vector<std::vector<KnownEmitter>> heard;
     for (const std::string& name : names_) {
       const PostgresRows rows = database_.run(
-          "SELECT run_id, row_to_json(emitters), source FROM emitters JOIN runs ON runs.id = run_id WHERE "
-          "sensor = $1 "
-          "AND "
-          "last_seen > $2 AND first_seen < $3 AND hi_hz > $4 AND lo_hz < $5 AND on_s > 0 AND resolution_hz > 0 "
-          "ORDER BY number, started, emitters.id",
+          fmt::format(
+              "SELECT run_id, row_to_json(whole), source FROM (SELECT * FROM {}) AS whole JOIN runs ON runs.id "
+              "= run_id WHERE sensor = $1 AND last_seen > $2 AND first_seen < $3 AND hi_hz > $4 AND lo_hz < $5 "
+              "AND on_s > 0 AND resolution_hz > 0 ORDER BY number, started, whole.id",
+              version_ < 3 ? "emitters" : "emitters LEFT JOIN emitter_traits USING (run_id, id)"),
           values_of(name, selection));
       EmitterJoiner joiner;
       for (int row = 0; row < rows.count(); ++row)
@@ -182,6 +184,30 @@ class CentralStore final : public ReportStore {
       for (KnownEmitter& emitter : heard.emplace_back(joiner.emitters())) emitter.sensor = name;
     }
     return best_heard(heard);
+  }
+
+  std::vector<Emission> emissions(const Selection& selection, std::span<const KnownEmitter> only,
+                                  size_t most) override {
+    std::vector<Emission> emissions;
+    if (version_ < 3) return emissions;
+    std::vector<std::string> values = values_of(array_, selection);
+    std::string chosen;
+    for (const KnownEmitter& emitter : only) {
+      values.push_back(emitter.sensor);
+      chosen += fmt::format(" OR sensor = ${} AND emitter = {}", values.size(), emitter.id);
+    }
+    const PostgresRows rows = database_.run(
+        fmt::format(
+            "SELECT row_to_json(last), name FROM (SELECT * FROM emissions WHERE sensor = ANY ($1::text[]) AND "
+            "time + duration_s > $2 AND time < $3 AND hi_hz > $4 AND lo_hz < $5 AND ({}{}) ORDER BY time DESC "
+            "LIMIT {}) AS last LEFT JOIN emitter_traits AS traits ON (traits.run_id, traits.id) = "
+            "(last.run_id, emitter)",
+            only.empty(), chosen, most),
+        values);
+    for (int row = 0; row < rows.count(); ++row)
+      emissions.emplace_back(emission_in(parse_json(rows.text(row, 0), "an emission"))).name =
+          rows.text(row, 1);
+    return emissions;
   }
 
   std::vector<SensorHealth> sensors(const Selection& selection) override {
@@ -281,6 +307,7 @@ class CentralStore final : public ReportStore {
   }
 
   Postgres database_;
+  size_t version_ = 0;
   std::vector<std::string> names_;  ///< In order.
   std::string array_;               ///< The same, as a parameter.
   std::string_view progress_ = "progress";

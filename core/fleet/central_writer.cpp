@@ -4,6 +4,7 @@
 
 #include "core/fleet/central_schema.h"
 #include "core/fleet/copy_rows.h"
+#include "core/fleet/emitter_json.h"
 #include "core/fleet/record_json.h"
 #include "core/fleet/wire_values.h"
 #include "core/history/timing.h"
@@ -35,6 +36,7 @@ struct CentralWriter::Transaction {
   std::string event_rows;
   Json replaced = Json::array();
   std::map<std::pair<int64_t, uint64_t>, Json> emitters;
+  Json emissions = Json::array();
   std::map<std::string, Json> progress;  ///< By sensor.
   Intake intake;
 
@@ -42,6 +44,7 @@ struct CentralWriter::Transaction {
   void add(const std::string& sensor, const Parcel& parcel);
   void add_report(const std::string& sensor, Run& run, const NumberedReport& numbered);
   void write();
+  void write_emitters();
   void settle(std::span<const SensorParcel> parcels);
 };
 
@@ -92,6 +95,11 @@ void CentralWriter::Transaction::add(const std::string& sensor, const Parcel& pa
   if (extends_stream(before.emitter, parcel.after.emitter, parcel.through.emitter)) {
     for (const KnownEmitter& emitter : parcel.emitters)
       (emitters[{run.id, emitter.id}] = emitter_row_json(emitter))["run_id"] = run.id;
+    for (const auto& [revision, emission] : parcel.emissions) {
+      if (revision <= before.emitter) continue;
+      emissions.emplace_back(emission_row_json(emission))
+          .update({{"sensor", sensor}, {"run_id", run.id}, {"revision", revision}});
+    }
     run.marks.emitter = parcel.through.emitter;
   }
   if (run.marks != before) {
@@ -134,6 +142,32 @@ void CentralWriter::Transaction::add_report(const std::string& sensor, Run& run,
                       {"lo_hz", report.span.lo_hz}});
 }
 
+void CentralWriter::Transaction::write_emitters() {
+  Json rows = Json::array();
+  for (auto& [key, row] : emitters) rows.push_back(std::move(row));
+  const auto replace_in = [&](std::string_view table, std::string_view columns) {
+    database.run(
+        fmt::format("INSERT INTO {0} SELECT * FROM json_populate_recordset(NULL::{0}, $1) ON CONFLICT "
+                    "(run_id, id) DO UPDATE SET ({1}) = (SELECT {1} FROM (SELECT excluded.*) AS latest)",
+                    table, columns),
+        {rows.dump()});
+  };
+  replace_in("emitters",
+             "lo_hz, hi_hz, center_hz, bandwidth_hz, resolution_hz, first_seen, last_seen, count, on_s, "
+             "span_s, power_dbfs, snr_db, period_s, standard");
+  replace_in("emitter_traits",
+             "joined_to, name, note, shortest_s, longest_s, template, channels_hz, modulation, symbol_rate_hz, "
+             "figures");
+  for (const Json& row : rows) {
+    if (!row.contains("joined_to") || row["on_s"] != 0) continue;
+    database.run(
+        "UPDATE emissions SET emitter = $1 WHERE sensor = (SELECT sensor FROM runs WHERE id = $2) AND time "
+        "BETWEEN $3::float8 - 1 AND $4::float8 AND run_id = $2 AND emitter = $5",
+        {row["joined_to"].dump(), row["run_id"].dump(), row["first_seen"].dump(), row["last_seen"].dump(),
+         row["id"].dump()});
+  }
+}
+
 void CentralWriter::Transaction::write() {
   database.copy("reports", report_rows);
   database.copy("events", event_rows);
@@ -148,20 +182,10 @@ void CentralWriter::Transaction::write() {
         "AND reports.offset_s >= whole.offset_s AND reports.offset_s < whole.offset_s + whole.duration_s",
         {replaced.dump()});
   }
-  if (!emitters.empty()) {
-    Json rows = Json::array();
-    for (auto& [key, row] : emitters) rows.push_back(std::move(row));
-    constexpr std::string_view figures =
-        "lo_hz, hi_hz, center_hz, bandwidth_hz, resolution_hz, first_seen, last_seen, count, on_s, span_s, "
-        "power_dbfs, "
-        "snr_db, period_s, standard";
-    database.run(
-        fmt::format(
-            "INSERT INTO emitters SELECT * FROM json_populate_recordset(NULL::emitters, $1) ON CONFLICT "
-            "(run_id, id) DO UPDATE SET ({0}) = (SELECT {0} FROM (SELECT excluded.*) AS latest)",
-            figures),
-        {rows.dump()});
-  }
+  if (!emissions.empty())
+    database.run("INSERT INTO emissions SELECT * FROM json_populate_recordset(NULL::emissions, $1)",
+                 {emissions.dump()});
+  if (!emitters.empty()) write_emitters();
   Json changes = Json::array();
   for (auto& [key, run] : runs) {
     if (!run.changes.is_null()) changes.push_back(std::move(run.changes));
@@ -229,6 +253,7 @@ void CentralWriter::ensure_partitions(std::span<const SensorParcel> parcels) {
     for (const NumberedReport& report : parcel.reports) ensure(report.record.lists.utc);
     for (const NumberedEvent& event : parcel.events) ensure(event.utc);
     for (const KnownEmitter& emitter : parcel.emitters) ensure(emitter.last_utc);
+    for (const NumberedEmission& numbered : parcel.emissions) ensure(numbered.emission.utc);
   }
 }
 

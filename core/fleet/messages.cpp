@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/fleet/emitter_json.h"
 #include "core/fleet/record_json.h"
 #include "core/fleet/wire_values.h"
 
@@ -42,8 +43,8 @@ RunKey run_key_in(const Json& object) {
 }
 
 /// The next id of a stream, which must lie above `last` and not above `through`.
-int64_t next_stream_id(const Json& object, int64_t& last, int64_t through) {
-  const int64_t id = count_in(member(object, "id"));
+int64_t next_stream_id(const Json& object, int64_t& last, int64_t through, const char* key = "id") {
+  const int64_t id = count_in(member(object, key));
   if (id <= last || id > through) throw Error("has ids that do not rise from 'after' to 'through'");
   return last = id;
 }
@@ -84,6 +85,8 @@ std::string parcel_text(const Parcel& parcel) {
   for (const auto& [id, utc, line] : parcel.events)
     object["events"].push_back({{"id", id}, {"time", utc}, {"line", parse_json(line, "an event")}});
   for (const KnownEmitter& emitter : parcel.emitters) object["emitters"].push_back(emitter_row_json(emitter));
+  for (const auto& [revision, emission] : parcel.emissions)
+    object["emissions"].emplace_back(emission_row_json(emission))["revision"] = revision;
   return dump(object);
 }
 
@@ -112,6 +115,10 @@ Parcel parse_parcel(std::string_view text) {
   }
   for (const Json& emitter : list_in(member(object, "emitters")))
     parcel.emitters.push_back(emitter_in(emitter));
+  for (const Json& emission : list_in(member(object, "emissions"))) {
+    parcel.emissions.push_back(
+        {next_stream_id(emission, last.emitter, parcel.through.emitter, "revision"), emission_in(emission)});
+  }
   return parcel;
 }
 

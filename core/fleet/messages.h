@@ -20,7 +20,7 @@ struct RunKey {
 struct StreamMarks {
   int64_t report = 0;
   int64_t event = 0;
-  int64_t emitter = 0;
+  int64_t emitter = 0;  ///< Emissions go in this stream too, so a collector that knows none can confirm it.
 
   bool operator==(const StreamMarks&) const = default;
 };
@@ -43,6 +43,11 @@ struct NumberedEvent {
   std::string line;  ///< Its JSON.
 };
 
+struct NumberedEmission {
+  int64_t revision = 0;
+  Emission emission;
+};
+
 /// All that a run holds above `after`, up to and including `through`. An empty one only asks for a receipt.
 struct Parcel {
   int64_t serial = 0;
@@ -55,6 +60,7 @@ struct Parcel {
   std::vector<KnownEmitter> emitters;
   bool last_owed = false;            ///< The collector has given receipts for all of the history's other runs.
   std::optional<double> latest_utc;  ///< When the history's newest report ends.
+  std::vector<NumberedEmission> emissions;
 };
 
 /// The database has every report of a history, of whatever run, up to this report of this run.

@@ -4,8 +4,10 @@
 
 #include "core/base/log.h"
 #include "core/base/utc.h"
+#include "core/fleet/emitter_json.h"
 #include "core/fleet/mqtt_link.h"
 #include "core/fleet/record_json.h"
+#include "core/history/emission_table.h"
 #include "core/history/emitter_table.h"
 #include "core/history/latest_report.h"
 
@@ -15,7 +17,7 @@ namespace {
 /// A thousand sensors that catch up at once then put about 100 MB on their way.
 constexpr size_t usual_parcel_bytes = 100'000;
 /// Each of these takes about 400 bytes.
-constexpr double most_entries_in_a_parcel = 100;
+constexpr double most_entries_in_a_parcel = 300;
 /// Leaves room in a message for all else.
 constexpr size_t largest_report_bytes = largest_message_bytes - 500'000;
 constexpr double outbox_patience_s = 0.2;
@@ -40,12 +42,16 @@ void Outbox::read(const std::function<void()>& work) {
   try {
     if (database_) {
       database_->run("BEGIN");
-    } else if (is_history(path_) &&
-               database_.emplace(path_, Database::Access::read, outbox_patience_s).version() >= 2) {
+      // The scan may have upgraded it meanwhile.
+      if (database_->value("PRAGMA user_version") != database_->version()) close();
+    }
+    if (!database_) {
+      if (!is_history(path_) ||
+          database_.emplace(path_, Database::Access::read, outbox_patience_s).version() < 2) {
+        close();
+        return;
+      }
       records_.emplace(*database_);
-    } else {
-      close();
-      return;
     }
     work();
     database_->run("COMMIT");
@@ -154,17 +160,36 @@ void Outbox::add_events(Parcel& parcel) {
 }
 
 void Outbox::add_emitters(Parcel& parcel) {
-  Statement row =
-      database_->prepare("SELECT * FROM emitters WHERE run_id = ? AND revision > ? ORDER BY revision LIMIT ?");
-  for (row.with(double(parcel.run.number), double(parcel.after.emitter), most_entries_in_a_parcel);
-       row.step();) {
-    parcel.through.emitter = int64_t(row.number(emitter_revision_column));
-    try {
-      parcel.emitters.push_back(emitter_in(emitter_row_json(emitter_in_row(row))));
-    } catch (const Error& error) {
-      log_warning("{}: an emitter is not published: it {}", path_.string(), error.what());
+  const bool has_emissions = database_->version() >= 3;
+  Statement last = database_->prepare(fmt::format(
+      "SELECT max(revision) FROM (SELECT revision FROM emitters WHERE run_id = ?1 AND revision > ?2 {} ORDER "
+      "BY 1 "
+      "LIMIT ?3)",
+      has_emissions ? "UNION ALL SELECT revision FROM emissions WHERE run_id = ?1 AND revision > ?2" : ""));
+  const auto run = double(parcel.run.number);
+  const auto after = double(parcel.after.emitter);
+  const double through = last.with(run, after, most_entries_in_a_parcel).only_value().value_or(0);
+  if (through <= after) return;
+  parcel.through.emitter = int64_t(through);
+  const auto each_row = [&](const std::string& select, const std::function<void(const Statement&)>& add) {
+    Statement row =
+        database_->prepare(select + " WHERE run_id = ? AND revision > ? AND revision <= ? ORDER BY revision");
+    for (row.with(run, after, through); row.step();) {
+      try {
+        add(row);
+      } catch (const Error& error) {
+        log_warning("{}: an emitter or an emission is not published: it {}", path_.string(), error.what());
+      }
     }
-  }
+  };
+  each_row(select_emitters(database_->version()), [&](const Statement& row) {
+    parcel.emitters.push_back(emitter_in(emitter_row_json(emitter_in_row(row))));
+  });
+  if (!has_emissions) return;
+  each_row("SELECT * FROM emissions", [&](const Statement& row) {
+    parcel.emissions.push_back(
+        {int64_t(row.number(emission_revision_column)), emission_in(emission_row_json(emission_in_row(row)))});
+  });
 }
 
 RunOrigin Outbox::origin_of(const RunKey& run) {

@@ -174,41 +174,4 @@ ReportRecord record_in(const Json& object, size_t signatures) {
   return record;
 }
 
-Json emitter_row_json(const KnownEmitter& emitter) {
-  Json object;
-  object["id"] = emitter.id;
-  object["lo_hz"] = emitter.band.lo_hz;
-  object["hi_hz"] = emitter.band.hi_hz;
-  object["center_hz"] = emitter.center_hz;
-  object["bandwidth_hz"] = emitter.bandwidth_hz;
-  object["resolution_hz"] = emitter.resolution_hz;
-  object["first_seen"] = emitter.first_utc;
-  object["last_seen"] = emitter.last_utc;
-  object["count"] = emitter.count;
-  object["on_s"] = emitter.on_s;
-  object["span_s"] = emitter.span_s;
-  object["power_dbfs"] = emitter.power_dbfs;
-  object["snr_db"] = emitter.snr_db;
-  object["period_s"] = wire_number(emitter.period_s);
-  if (!emitter.standard.empty()) object["standard"] = emitter.standard;
-  return object;
-}
-
-KnownEmitter emitter_in(const Json& object) {
-  return {.id = uint64_t(count_in(member(object, "id"))),
-          .band = {number_in(member(object, "lo_hz")), number_in(member(object, "hi_hz"))},
-          .center_hz = number_in(member(object, "center_hz")),
-          .bandwidth_hz = number_in(member(object, "bandwidth_hz"), 0),
-          .resolution_hz = number_in(member(object, "resolution_hz"), 0),
-          .first_utc = utc_in(member(object, "first_seen")),
-          .last_utc = utc_in(member(object, "last_seen")),
-          .count = uint64_t(count_in(member(object, "count"))),
-          .on_s = number_in(member(object, "on_s"), 0),
-          .span_s = number_in(member(object, "span_s")),
-          .power_dbfs = number_in(member(object, "power_dbfs")),
-          .snr_db = number_in(member(object, "snr_db")),
-          .period_s = number_or_none(member(object, "period_s")),
-          .standard = text_in(member(object, "standard"), longest_standard_name)};
-}
-
 }  // namespace mpsense

@@ -2,11 +2,10 @@
 
 #include "core/base/json.h"
 #include "core/history/report_record.h"
-#include "core/model/known_emitter.h"
 
 namespace mpsense {
 
-// Reports and emitters as they travel, and as a fleet's database holds them. No figure is rounded. Each reader
+// Reports as they travel, and as a fleet's database holds them. No figure is rounded. Each reader
 // throws Error for anything that the questions could not safely take. docs/fleet.md describes the fields.
 
 /// The signals, holes and unknown bands alone.
@@ -16,9 +15,5 @@ void read_lists(const Json& object, Report& report, size_t signatures = 0);
 
 [[nodiscard]] Json record_json(const ReportRecord& record);
 [[nodiscard]] ReportRecord record_in(const Json& object, size_t signatures = 0);
-
-/// Its keys are the columns of `emitters`.
-[[nodiscard]] Json emitter_row_json(const KnownEmitter& emitter);
-[[nodiscard]] KnownEmitter emitter_in(const Json& object);
 
 }  // namespace mpsense

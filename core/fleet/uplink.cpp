@@ -44,31 +44,50 @@ void Uplink::start(HistoryWriter& history, const std::filesystem::path& path) {
 }
 
 void Uplink::write(const Report& report) {
-  announce(tracker_.add(report));
+  {
+    const std::scoped_lock lock(holes_mutex_);
+    announce(tracker_.add(report));
+    keep_hole_events();
+  }
   const std::scoped_lock lock(mutex_);
   shared_.fault = report.fault;
   for (const auto& [run, id] : std::exchange(shared_.delivered_events, {}))
     history_->forget_events(run.number, run.started_utc, id);
 }
 
+void Uplink::sight(const Sighting& sighting) {
+  const std::scoped_lock lock(holes_mutex_);
+  announce(tracker_.sight(sighting));
+}
+
 void Uplink::alert(const Alert& alert) {
-  announce("alerts", alert.utc, text_.of(alert));
+  std::string line = text_.of(alert);
+  line.pop_back();  // The line feed.
+  history_->keep_event(alert.utc, line);
+  publish("alerts", std::move(line));
 }
 
 void Uplink::finish() {
+  const std::scoped_lock lock(holes_mutex_);
   announce(tracker_.finish());
+  keep_hole_events();
 }
 
 void Uplink::announce(std::vector<HoleEvent> events) {
   for (HoleEvent& event : events) {
     event.hole.stretch.label = channels_within(text_.channels, event.hole.stretch.band);
-    announce("holes", event.utc, event_json(event, text_.presentation));
+    std::string line = event_json(event, text_.presentation);
+    line.pop_back();
+    unkept_.emplace_back(event.utc, line);
+    publish("holes", std::move(line));
   }
 }
 
-void Uplink::announce(std::string_view leaf, double utc, std::string line) {
-  line.pop_back();  // The line feed.
-  history_->keep_event(utc, line);
+void Uplink::keep_hole_events() {
+  for (auto& [utc, line] : std::exchange(unkept_, {})) history_->keep_event(utc, std::move(line));
+}
+
+void Uplink::publish(std::string_view leaf, std::string line) {
   const std::scoped_lock lock(mutex_);
   if (shared_.events.size() < most_live_events_in_a_tick)
     shared_.events.emplace_back(sensor_topic(settings_.sensor, leaf), std::move(line));

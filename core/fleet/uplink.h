@@ -21,6 +21,13 @@ class Uplink final : public Sink {
   /// Starts to publish. The history must last until deliver_rest(), and get each call after this sink has.
   void start(HistoryWriter& history, const std::filesystem::path& path);
 
+  /// Keeps the holes to the bands that are available. Call it before the start.
+  void keep_to(const HoleRules& rules, HoleTracker::OpenBands open) {
+    tracker_ = HoleTracker(rules, std::move(open));
+  }
+  /// Publishes at once the holes that a sighting closes. Any thread may call it.
+  void sight(const Sighting& sighting);
+
   void write(const Report& report) override;
   void alert(const Alert& alert) override;
   /// Closes the holes that are open.
@@ -38,8 +45,10 @@ class Uplink final : public Sink {
     std::map<RunKey, int64_t> delivered_events;  ///< The highest id, by run.
   };
 
+  /// These two need the lock on the holes.
   void announce(std::vector<HoleEvent> events);
-  void announce(std::string_view leaf, double utc, std::string line);
+  void keep_hole_events();
+  void publish(std::string_view leaf, std::string line);
 
   void run(const std::stop_token& stop);
   void serve();
@@ -53,7 +62,10 @@ class Uplink final : public Sink {
   UplinkSettings settings_;
   EmissionText text_;
   std::string instance_;
+  std::mutex holes_mutex_;  ///< For the next two.
   HoleTracker tracker_;
+  std::vector<std::pair<double, std::string>>
+      unkept_;  ///< Hole events that the history gets with its next report.
   HistoryWriter* history_ = nullptr;
 
   std::mutex mutex_;

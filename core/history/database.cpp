@@ -9,6 +9,8 @@
 #include <cerrno>
 #include <system_error>
 
+#include "core/base/errand.h"
+#include "core/history/emitter_table.h"
 #include "core/history/schema.h"
 
 namespace mpsense {
@@ -109,6 +111,7 @@ Statement::Statement(sqlite3* database, std::string_view sql) {
 }
 
 bool Statement::step() {
+  Errand::check_time();
   const int code = sqlite3_step(statement_.get());
   if (code != SQLITE_ROW && code != SQLITE_DONE) fail_on(sqlite3_db_handle(statement_.get()));
   return code == SQLITE_ROW;
@@ -199,6 +202,7 @@ void Database::upgrade() {
     transact([&] {
       read_version();  // Another logger may have got here first.
       for (const std::string_view step : migrations.subspan(size_t(version_))) run(std::string(step));
+      if (version_ == 2) number_earlier_emitters(*this);
       run(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id,
                       migrations.size()));
     });

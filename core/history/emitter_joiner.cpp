@@ -10,9 +10,30 @@ namespace {
 /// Two scans of the same samples may place an emitter's start and end apart by this share of its time.
 constexpr double timing_slack_share = 0.05;
 
+/// A run begins with what the last one had learnt of an emitter, so the later word stands.
+void take_traits(KnownEmitter& emitter, const KnownEmitter& later) {
+  emitter.id = later.id;
+  emitter.name = later.name;
+  emitter.note = later.note;
+  emitter.template_name = later.template_name;
+  emitter.modulation = later.modulation;
+  emitter.shortest_s = later.shortest_s;
+  emitter.longest_s = later.longest_s;
+  emitter.channels_hz = later.channels_hz;
+  if (later.channels_hz.empty()) return;
+  emitter.band = later.band;
+  emitter.center_hz = later.center_hz;
+}
+
+/// A sensor whose history was replaced gives the same ids to other emitters.
+bool are_near(const KnownEmitter& a, const KnownEmitter& b) {
+  const double reach_hz = 2 * std::max({a.bandwidth_hz, b.bandwidth_hz, a.resolution_hz, b.resolution_hz});
+  return a.band.overlaps({b.band.lo_hz - reach_hz, b.band.hi_hz + reach_hz});
+}
+
 void join_later(KnownEmitter& emitter, const KnownEmitter& later) {
   emitter.move_towards(later, later.on_s / (emitter.on_s + later.on_s));
-  emitter.id = later.id;
+  take_traits(emitter, later);
   emitter.first_utc = std::min(emitter.first_utc, later.first_utc);
   emitter.last_utc = std::max(emitter.last_utc, later.last_utc);
   emitter.count += later.count;
@@ -71,17 +92,28 @@ auto like_of_another(ByCentre& known, const KnownEmitter& emitter, double hearer
 
 }  // namespace
 
-void EmitterJoiner::add(double run_id, std::string_view source, const KnownEmitter& emitter) {
-  auto same = like_of_another(joined_, emitter, run_id);
-  if (same == joined_.end()) {
-    same = joined_.insert({emitter.center_hz, {emitter}});
-  } else {
-    join_later(same->second.emitter, emitter);
+size_t EmitterJoiner::add(double run_id, std::string_view source, KnownEmitter emitter) {
+  const bool lasting = emitter.joined_to != 0 || emitter.longest_s > 0;
+  if (emitter.joined_to != 0) emitter.id = std::exchange(emitter.joined_to, 0);
+  Joined* same = nullptr;
+  if (const auto known = by_id_.find(emitter.id);
+      lasting && known != by_id_.end() && are_near(known->second->hearings.back(), emitter)) {
+    same = known->second;
+  } else if (const auto like = like_of_another(joined_, emitter, run_id);
+             like != joined_.end() && !(lasting && like->second.lasting)) {
+    same = &like->second;
   }
-  same->second.hearer = run_id;
-  if (source != "sim" && !source.starts_with("sim:"))
-    same->second.of_real_air.push_back(same->second.hearings.size());
-  same->second.hearings.push_back(emitter);
+  if (same == nullptr) {
+    same = &joined_.insert({emitter.center_hz, {.emitter = emitter, .number = joined_.size()}})->second;
+  } else {
+    join_later(same->emitter, emitter);
+  }
+  same->hearer = run_id;
+  same->lasting = lasting;
+  if (lasting) by_id_[emitter.id] = same;
+  if (source != "sim" && !source.starts_with("sim:")) same->of_real_air.push_back(same->hearings.size());
+  same->hearings.push_back(std::move(emitter));
+  return same->number;
 }
 
 std::vector<KnownEmitter> EmitterJoiner::emitters() const {
@@ -98,8 +130,9 @@ std::vector<KnownEmitter> EmitterJoiner::emitters() const {
         whole = part;
       }
     }
-    emitters.emplace_back(whole.value_or(joined.emitter)).id = joined.emitter.id;
+    take_traits(emitters.emplace_back(whole.value_or(joined.emitter)), joined.emitter);
   }
+  std::ranges::stable_sort(emitters, {}, &KnownEmitter::center_hz);
   return emitters;
 }
 

@@ -7,6 +7,7 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/history/ages.h"
+#include "core/history/emitter_names.h"
 #include "core/history/sqlite_store.h"
 
 namespace mpsense {
@@ -88,6 +89,17 @@ std::vector<std::string> HistoryReader::cautions(const Selection& selection) con
                                     sensor.name, offset_text(sensor.clock_offset_s)));
   }
   return sentences;
+}
+
+std::vector<Emission> HistoryReader::emissions(const EmissionQuery& query) const {
+  std::vector<KnownEmitter> only;
+  if (!query.emitter.empty()) only = emitters_called(query.emitter, store_->emitters({}), name_);
+  std::vector<Emission> emissions = store_->emissions(query.selection, only, query.limit);
+  const auto key = [](const Emission& one) { return std::tuple{one.utc, one.center_hz, one.emitter}; };
+  std::ranges::stable_sort(emissions, {}, key);
+  // A recording may have been scanned twice.
+  emissions.erase(std::ranges::unique(emissions, {}, key).begin(), emissions.end());
+  return emissions;
 }
 
 std::vector<SensorHealth> HistoryReader::sensors(const Selection& selection) const {

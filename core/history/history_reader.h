@@ -60,6 +60,8 @@ class HistoryReader {
   [[nodiscard]] std::vector<KnownEmitter> emitters(const Selection& selection) const {
     return store_->emitters(selection);
   }
+  /// In order of their start. Throws UsageError if no emitter answers to the query's.
+  [[nodiscard]] std::vector<Emission> emissions(const EmissionQuery& query) const;
   /// The sensors that are read, by name, and how they fared in the selection's extent. A file has none.
   [[nodiscard]] std::vector<SensorHealth> sensors(const Selection& selection) const;
   /// A sentence for the user on each of several sensors whose silence left some of the selection unknown.

@@ -41,7 +41,8 @@ void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& pre
 void add_proof(Json& line, const Proof& proof, Band band, const Presentation& presentation) {
   add_level(line, "sensitivity", proof.sensitivity_dbfs, band, presentation);
   for (const ProofFigure& figure : proof_figures) {
-    if (const std::optional<double> value = proof.*figure.in_proof) line[figure.name] = rounded(*value, 2);
+    if (const std::optional<double> value = proof.*figure.in_proof)
+      line[figure.name] = rounded(*value, figure.spans_decades ? 9 : 2);
   }
   for (const auto& [standard, snr_db] : proof.signatures) line["signatures"][standard] = rounded(snr_db, 2);
 }

@@ -5,6 +5,8 @@
 #include "core/base/log.h"
 #include "core/base/pause.h"
 #include "core/base/utc.h"
+#include "core/history/emission_table.h"
+#include "core/history/emitter_names.h"
 #include "core/history/emitter_table.h"
 #include "core/model/metrics_page.h"
 
@@ -23,6 +25,8 @@ constexpr double seconds_between_complaints = 60;
 constexpr double longest_last_merge_s = 10;
 constexpr size_t most_waiting_emitters = 20000;
 constexpr size_t most_waiting_events = 20000;
+/// About 40 MB of them.
+constexpr size_t most_waiting_emissions = 100000;
 
 }  // namespace
 
@@ -64,6 +68,30 @@ void HistoryWriter::write(const Report& report) {
 void HistoryWriter::update(const std::vector<KnownEmitter>& emitters) {
   for (const KnownEmitter& emitter : emitters) emitters_[emitter.id] = emitter;
   while (emitters_.size() > most_waiting_emitters) emitters_.erase(emitters_.begin());
+}
+
+void HistoryWriter::note(const Emission& emission) {
+  if (emission.open) return;
+  emissions_.push_back(emission);
+  // A long interval must not make them pile up.
+  if (emissions_.size() == most_waiting_emissions / 2 && run_id_ && obstacle_ == Obstacle::none)
+    std::ignore = flush(usual_patience_s);
+  if (emissions_.size() > most_waiting_emissions) emissions_.pop_front();
+}
+
+void HistoryWriter::name_emitter(uint64_t id, std::string name, std::string note) {
+  names_[id] = {std::move(name), std::move(note)};
+}
+
+uint64_t HistoryWriter::new_emitter_id(uint64_t last) {
+  uint64_t id = last + 1;
+  if (!database_ || obstacle_ != Obstacle::none || database_->moved() || database_->lost_log()) return id;
+  const Obstacle obstacle = attempt([&] {
+    if (!retention_) database_->upgrade();
+    database_->transact([&] { id = take_emitter_id(*database_, last); });
+  });
+  if (obstacle != Obstacle::none) tell_of(obstacle);
+  return id;
 }
 
 void HistoryWriter::keep_event(double utc, std::string line) {
@@ -161,8 +189,7 @@ void HistoryWriter::leave_if_moved() {
   // Only this file can still take the last emitters and events of its run.
   if (moved && run_id_ && waiting_.empty() && has_notes()) {
     database_->transact([&] { commit_notes(*run_id_); });
-    emitters_.clear();
-    events_.clear();
+    clear_notes();
   }
   retention_.reset();
   tables_.reset();
@@ -223,14 +250,22 @@ void HistoryWriter::commit_some() {
     retention_->shrink_some();
   });
   run_id_ = run_id;
-  emitters_.clear();
-  events_.clear();
+  clear_notes();
   forgotten_events_.clear();
   for (; count > 0; --count) drop_oldest();
   retention_->after_commit();
 }
 
+void HistoryWriter::clear_notes() {
+  emitters_.clear();
+  emissions_.clear();
+  names_.clear();
+  events_.clear();
+}
+
 void HistoryWriter::commit_notes(double run_id) {
+  store_emissions(*database_, run_id, emissions_, emitter_revision_);
+  for (const auto& [id, words] : names_) store_name(*database_, id, words.first, words.second);
   for (const auto& [id, emitter] : emitters_) store_emitter(*database_, run_id, emitter, ++emitter_revision_);
   for (const auto& [utc, line] : events_)
     database_->prepare("INSERT INTO events VALUES (NULL, ?, ?, ?)").with(run_id, utc, line).step();

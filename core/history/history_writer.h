@@ -29,6 +29,11 @@ class HistoryWriter final : public Sink {
   void write(const Report& report) override;
   /// These are committed with the next report, or at the end.
   void update(const std::vector<KnownEmitter>& emitters) override;
+  void note(const Emission& emission) override;
+  void name_emitter(uint64_t id, std::string name, std::string note);
+  /// An id above `last` for a new emitter. No other scan of the file gets it, unless the file is locked or
+  /// full.
+  [[nodiscard]] uint64_t new_emitter_id(uint64_t last);
   /// Keeps a line of JSON in the same way, until it has been delivered.
   void keep_event(double utc, std::string line);
   /// Deletes a run's events up to an id, with the next report. Its start tells it from a run of an earlier
@@ -59,7 +64,10 @@ class HistoryWriter final : public Sink {
   void open(double patience_s);
   void commit_some();
   void commit_notes(double run_id);
-  [[nodiscard]] bool has_notes() const { return !emitters_.empty() || !events_.empty(); }
+  [[nodiscard]] bool has_notes() const {
+    return !(emitters_.empty() && emissions_.empty() && names_.empty() && events_.empty());
+  }
+  void clear_notes();
   void drop_oldest();
   void tell_of(Obstacle obstacle);
   /// Does what the limits still call for.
@@ -74,6 +82,8 @@ class HistoryWriter final : public Sink {
   std::optional<double> run_id_;
   std::deque<Waiting> waiting_;
   std::map<uint64_t, KnownEmitter> emitters_;  ///< Those that wait, by id.
+  std::deque<Emission> emissions_;
+  std::map<uint64_t, std::pair<std::string, std::string>> names_;  ///< With their notes.
   double emitter_revision_ = 0;
   std::deque<std::pair<double, std::string>> events_;  ///< Those that wait, with their times.
   std::map<std::pair<int64_t, double>, int64_t> forgotten_events_;

@@ -1,6 +1,7 @@
 #include "core/history/packed_lists.h"
 
 #include <cmath>
+#include <tuple>
 
 namespace mpsense {
 namespace {
@@ -14,6 +15,17 @@ constexpr double most_packed_units = 0x1p52;
 /// A figure is nearly always a whole number of units near its like, and twice that difference is packed. An odd
 /// number stands for any other figure.
 enum FigureMark : int8_t { no_figure = -1, figure_follows = 1 };
+/// This mark opens a list of holes, and the number of each hole's figures follows it. A list of version 2 lacks
+/// both, and has one figure.
+constexpr int64_t count_follows = 3;
+
+size_t figures_in(PackReader& in) {
+  if (PackReader ahead = in; in.done() || ahead.whole() != count_follows) return 1;
+  std::ignore = in.whole();
+  const size_t figures = in.count(proof_figures.size());
+  if (in.done()) PackReader::refuse();
+  return figures;
+}
 
 /// `last` is in units, and moves to the figure.
 void pack_figure(PackWriter& out, std::optional<double> figure, double units_in_one, double& last) {
@@ -53,6 +65,9 @@ std::string pack_rows(std::span<const HoleRow> rows) {
   double level = 0;
   std::array<double, proof_figures.size()> steps{};
   double search = 0;
+  if (rows.empty()) return "";
+  out.whole(count_follows);
+  out.count(steps.size());
   for (const HoleRow& row : rows) {
     pack_figure(out, row.band.lo_hz, 1, edge);
     pack_figure(out, row.band.hi_hz, 1, edge);
@@ -69,12 +84,13 @@ void unpack_rows(const std::string& bytes, std::vector<HoleRow>& rows) {
   double level = 0;
   std::array<double, proof_figures.size()> steps{};
   double search = 0;
-  for (PackReader in(bytes); !in.done();) {
+  PackReader in(bytes);
+  for (const size_t figures = figures_in(in); !in.done();) {
     HoleRow& row = rows.emplace_back();
     row.band.lo_hz = unpack_needed_figure(in, 1, edge);
     row.band.hi_hz = unpack_needed_figure(in, 1, edge);
     row.sensitivity_dbfs = unpack_needed_figure(in, units_in_a_decibel, level);
-    for (size_t k = 0; k < steps.size(); ++k) row.steps.at(k) = unpack_figure(in, 1, steps.at(k));
+    for (size_t k = 0; k < figures; ++k) row.steps.at(k) = unpack_figure(in, 1, steps.at(k));
     row.search_id = unpack_figure(in, 1, search);
   }
 }

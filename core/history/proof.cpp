@@ -1,6 +1,7 @@
 #include "core/history/proof.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/model/recalled_hole.h"
 
@@ -61,6 +62,17 @@ void Proof::strengthen_with(const Proof& other) {
     if (const std::optional<double> its = other.*figure.in_proof; its && (!own || *its < *own)) own = its;
   }
   if (!signatures.implies(other.signatures)) signatures = ruled_out_by_either(signatures, other.signatures);
+}
+
+double ProofFigure::steps_of(double value) const {
+  // A figure that jitters then mostly keeps its value from one hole to the next, and takes no row of its own.
+  constexpr std::array rungs{1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0};
+  const double steps = std::ceil(value * steps_in_one - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
+  if (!spans_decades || steps <= rungs.back() || !std::isfinite(steps)) return steps;
+  const double decade = std::pow(10.0, std::floor(std::log10(steps)));
+  const auto rung = std::find_if(rungs.begin(), rungs.end() - 1,
+                                 [&](double each) { return std::round(each * decade) >= steps; });
+  return std::round(*rung * decade);
 }
 
 Proof proof_of(const Hole& hole) {

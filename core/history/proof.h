@@ -29,6 +29,7 @@ struct Proof {
   double sensitivity_dbfs = 0;
   std::optional<double> wideband_snr_db;
   SignatureList signatures;
+  std::optional<double> shortest_burst_s;
 
   /// Keeps only what both rule out, as for a hole that takes in more time or more spectrum.
   void weaken_to(const Proof& other);
@@ -42,13 +43,19 @@ struct ProofFigure {
   std::optional<double> Hole::* in_hole;
   std::optional<double> Proof::* in_proof;
   const char* column;  ///< Of a history's `hole_limits`, which holds it as a whole number of steps, rounded up.
-  double step;
+  double steps_in_one;
+  bool spans_decades;  ///< It is rounded up further, to one of ten values in each decade.
+  int since_version;   ///< Of the history.
+
+  [[nodiscard]] double steps_of(double value) const;
 };
 
 /// All that a proof has beside its sensitivity and its signatures. Answers, both databases and the messages
 /// take their fields from this list. A new one goes last, with a migration of each database.
-inline constexpr std::array proof_figures{
-    ProofFigure{"wideband_snr_db", &Hole::wideband_snr_db, &Proof::wideband_snr_db, "wideband_steps", 0.5}};
+inline constexpr std::array proof_figures{ProofFigure{"wideband_snr_db", &Hole::wideband_snr_db,
+                                                      &Proof::wideband_snr_db, "wideband_steps", 2, false, 2},
+                                          ProofFigure{"shortest_burst_s", &Hole::shortest_burst_s,
+                                                      &Proof::shortest_burst_s, "burst_ns", 1e9, true, 3}};
 
 [[nodiscard]] Proof proof_of(const Hole& hole);
 [[nodiscard]] Hole hole_with(Band band, const Proof& proof);

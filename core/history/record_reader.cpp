@@ -32,8 +32,8 @@ RecordReader::RecordReader(const Database& database)
           database.prepare("SELECT lo_hz, hi_hz, sensitivity_dbfs FROM holes WHERE report_id = ? ORDER BY 1")),
       unknown_(database.prepare("SELECT lo_hz, hi_hz, reason FROM unknown WHERE report_id = ? ORDER BY 1")) {
   if (database.version() < 2) return;
-  limits_ = database.prepare(
-      fmt::format("SELECT lo_hz, {} FROM hole_limits WHERE report_id = ? ORDER BY 1", limit_columns()));
+  limits_ = database.prepare(fmt::format("SELECT lo_hz, {} FROM hole_limits WHERE report_id = ? ORDER BY 1",
+                                         limit_columns(database.version())));
   searches_.emplace(database);
 }
 

@@ -47,7 +47,8 @@ Proof Searches::limits_in(const Statement& row, int column) {
 Proof Searches::proof_of(const HoleRow& row) {
   Proof proof{row.sensitivity_dbfs};
   for (size_t k = 0; const ProofFigure& figure : proof_figures) {
-    if (const std::optional<double> steps = row.steps.at(k++)) proof.*figure.in_proof = *steps * figure.step;
+    if (const std::optional<double> steps = row.steps.at(k++))
+      proof.*figure.in_proof = *steps / figure.steps_in_one;
   }
   if (row.search_id) proof.signatures = search(int64_t(*row.search_id));
   return proof;
@@ -68,7 +69,7 @@ TileReader::TileReader(const Database& database)
       signals_(rows_of(database, "signals", "lo_hz, hi_hz, center_hz, bandwidth_hz, duty")),
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
-  limits_ = rows_of(database, "hole_limits", "lo_hz, " + limit_columns());
+  limits_ = rows_of(database, "hole_limits", "lo_hz, " + limit_columns(database.version()));
   packed_holes_.emplace(database, "SELECT report_id, list FROM packed_holes WHERE report_id >= ? ORDER BY 1");
   packed_signals_.emplace(database,
                           "SELECT report_id, list FROM packed_signals WHERE report_id >= ? ORDER BY 1");

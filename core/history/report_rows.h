@@ -58,7 +58,7 @@ class TileReader {
   void read(StoredReport& report, StoredReport::Read wanted);
 
  private:
-  /// Returns whether the report has its lists packed, as only the unmerged ones of version 2 do.
+  /// Returns whether the report has its lists packed, as only unmerged ones do, from version 2 on.
   template <class Row>
   static bool unpack(std::optional<RowsByReport>& packed, int64_t id, std::vector<Row>& rows);
   void read_holes(StoredReport& report);

@@ -17,6 +17,13 @@ struct Selection {
   Band band{-1e15, 1e15};
 };
 
+/// Asks when something sent.
+struct EmissionQuery {
+  Selection selection;
+  std::string emitter;  ///< An id or a name. Empty stands for all.
+  size_t limit = 200;   ///< The latest are kept.
+};
+
 /// One scan that added to a history.
 struct RunInfo {
   int64_t id = 0;
@@ -69,6 +76,13 @@ class ReportStore {
   [[nodiscard]] virtual std::vector<RunInfo> runs(const Selection& selection) = 0;
   /// The emitters that overlap a selection, in rising frequency, each once.
   [[nodiscard]] virtual std::vector<KnownEmitter> emitters(const Selection& selection) = 0;
+  /// The last `most` emissions that reach into a selection, in any order: those of the emitters in `only`,
+  /// unless that is empty.
+  [[nodiscard]] virtual std::vector<Emission> emissions(const Selection& /*selection*/,
+                                                        std::span<const KnownEmitter> /*only*/,
+                                                        size_t /*most*/) {
+    return {};
+  }
   /// A band is free only where this many sensors all saw it free.
   [[nodiscard]] virtual size_t sensor_count() const { return 1; }
   /// Those of a fleet's database, over a selection whose times are finite. A file has none.

@@ -29,8 +29,8 @@ class EdgeRounding {
 };
 
 /// Upwards, so that no more is claimed than was shown.
-double whole_steps(double figure, double step = stored_snr_step_db) {
-  return std::ceil(figure / step - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
+double whole_steps(double snr_db) {
+  return std::ceil(snr_db / stored_snr_step_db - 1e-6) + 0.0;  // Adding 0 turns -0 into 0.
 }
 
 bool same_steps(const std::vector<RuledOut>& some, const std::vector<RuledOut>& others) {
@@ -46,8 +46,8 @@ std::span<const uint8_t> as_blob(const std::string& bytes) {
 std::string insert_limits_sql() {
   std::string marks;
   for (size_t k = 0; k < proof_figures.size(); ++k) marks += "?, ";
-  return fmt::format("INSERT INTO hole_limits (report_id, lo_hz, {}) VALUES (?, ?, {}?)", limit_columns(),
-                     marks);
+  return fmt::format("INSERT INTO hole_limits (report_id, lo_hz, {}) VALUES (?, ?, {}?)",
+                     limit_columns(int(history_migrations().size())), marks);
 }
 
 /// In the order of the table's key.
@@ -133,8 +133,7 @@ std::vector<HoleRow> ReportTables::insert_holes(const Report& report, double id)
     hole_.with(id, row.band.lo_hz, row.band.hi_hz, row.sensitivity_dbfs).step();
     for (size_t k = 0; k < proof_figures.size(); ++k) {
       const ProofFigure& figure = proof_figures.at(k);
-      if (const std::optional<double> value = hole.*figure.in_hole)
-        row.steps.at(k) = whole_steps(*value, figure.step);
+      if (const std::optional<double> value = hole.*figure.in_hole) row.steps.at(k) = figure.steps_of(*value);
     }
     row.search_id = below != nullptr && same_steps(hole.signatures, below->signatures)
                         ? last.search_id

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "core/base/log.h"
 #include "core/base/units.h"
+#include "core/history/emission_table.h"
 
 namespace mpsense {
 namespace {
@@ -32,7 +34,7 @@ Retention::Retention(Database& database, const HistoryLimits& limits, StampLeaps
       eras_(database),
       delete_reports_(database.prepare(fmt::format(
           "DELETE FROM reports WHERE id IN (SELECT id FROM {} AND time < ?3 AND id != ?5 ORDER BY time "
-          "LIMIT ?4) RETURNING 1",
+          "LIMIT ?4) RETURNING run_id, offset_s + duration_s",
           reports_of_era))),
       earliest_report_(
           database.prepare(fmt::format("SELECT time FROM {} ORDER BY time LIMIT 1", reports_of_era))) {
@@ -117,8 +119,13 @@ bool Retention::trim_some() {
 }
 
 bool Retention::delete_oldest(const Era& era, double most) {
-  const bool deleted =
-      delete_reports_.with(era.first_id, era.end_id, era.cutoff_utc, most, newest_id_).only_value().has_value();
+  std::map<double, double> ends_s;  // By run.
+  for (delete_reports_.with(era.first_id, era.end_id, era.cutoff_utc, most, newest_id_);
+       delete_reports_.step();) {
+    double& end_s = ends_s[delete_reports_.number(0)];
+    end_s = std::max(end_s, delete_reports_.number(1));
+  }
+  for (const auto& [run_id, end_s] : ends_s) forget_emissions(database_, run_id, end_s);
   const std::optional<double> earliest_utc = earliest_report_.with(era.first_id, era.end_id).only_value();
   eras_.set_earliest(era, earliest_utc);
   database_.run(
@@ -126,12 +133,18 @@ bool Retention::delete_oldest(const Era& era, double most) {
       "reports) "
       "ORDER BY id LIMIT 1), 1e18)");
   if (deletions_++ % deletions_between_tidying == 0) {
-    database_.run("DELETE FROM emitters WHERE last_seen < (SELECT min(time) FROM reports)");
+    // The last row of a named emitter stays, so that it is known when it returns.
+    database_.run(
+        "DELETE FROM emitters WHERE last_seen < (SELECT min(time) FROM reports) AND (run_id, id) NOT IN "
+        "(SELECT "
+        "max(run_id), id FROM emitter_traits JOIN emitter_names ON emitter = coalesce(joined_to, id) JOIN "
+        "emitters "
+        "USING (run_id, id) WHERE on_s > 0 GROUP BY emitter)");
     database_.run("DELETE FROM searches WHERE last_report_id < (SELECT min(id) FROM reports)");
     // A run's row is written with its first report, so all runs before the first that has one are over.
     if (limits_.max_bytes) database_.run("DELETE FROM runs WHERE id < (SELECT min(run_id) FROM reports)");
   }
-  return deleted || !earliest_utc;
+  return !ends_s.empty() || !earliest_utc;
 }
 
 void Retention::after_commit() {

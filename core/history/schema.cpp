@@ -63,16 +63,44 @@ INSERT INTO eras SELECT 0, max(time + duration_s, started), (SELECT min(time) FR
   FROM reports JOIN runs ON runs.id = run_id ORDER BY reports.id DESC LIMIT 1;
 )";
 
+// Version 3 leaves the documented tables as they were too. Database::upgrade() then gives the emitters of
+// earlier runs their lasting ids.
+constexpr std::string_view to_version_3 = R"(
+ALTER TABLE hole_limits ADD burst_ns INTEGER;
+DROP VIEW hole_details;
+CREATE VIEW hole_details AS
+  SELECT holes.*, wideband_steps * 0.5 AS wideband_snr_db, signatures, burst_ns / 1e9 AS shortest_burst_s FROM holes
+  LEFT JOIN hole_limits ON hole_limits.report_id = holes.report_id AND hole_limits.lo_hz =
+    (SELECT max(lo_hz) FROM hole_limits AS below WHERE below.report_id = holes.report_id AND below.lo_hz <= holes.lo_hz)
+  LEFT JOIN searches ON searches.id = search_id;
+CREATE TABLE last_emitter (id INTEGER NOT NULL);
+INSERT INTO last_emitter VALUES (0);
+CREATE TABLE emitter_names (emitter INTEGER PRIMARY KEY, name TEXT NOT NULL, note TEXT NOT NULL);
+CREATE TABLE emitter_traits (run_id INTEGER NOT NULL, id INTEGER NOT NULL, joined_to INTEGER, shortest_s REAL, longest_s REAL,
+  template TEXT, channels_hz TEXT, modulation TEXT, symbol_rate_hz REAL, figures TEXT, PRIMARY KEY (run_id, id)) WITHOUT ROWID;
+CREATE TRIGGER forget_traits AFTER DELETE ON emitters BEGIN
+  DELETE FROM emitter_traits WHERE run_id = old.run_id AND id = old.id;
+END;
+CREATE TABLE emissions (run_id INTEGER NOT NULL, revision INTEGER NOT NULL, id INTEGER NOT NULL, emitter INTEGER NOT NULL,
+  time REAL NOT NULL, offset_s REAL NOT NULL, duration_s REAL NOT NULL, uncertainty_s REAL NOT NULL, lo_hz REAL NOT NULL,
+  hi_hz REAL NOT NULL, center_hz REAL NOT NULL, bandwidth_hz REAL NOT NULL, resolution_hz REAL NOT NULL, power_dbfs REAL NOT NULL,
+  snr_db REAL NOT NULL, on_at_start INTEGER NOT NULL, on_at_end INTEGER NOT NULL, merged INTEGER NOT NULL, standard TEXT,
+  template TEXT, capture TEXT, modulation TEXT, symbol_rate_hz REAL, figures TEXT, bearing_deg REAL,
+  bearing_uncertainty_deg REAL, coherence REAL, PRIMARY KEY (run_id, revision)) WITHOUT ROWID;
+CREATE INDEX emissions_by_end ON emissions (time + duration_s);
+)";
+
 }  // namespace
 
 std::span<const std::string_view> history_migrations() {
-  static constexpr std::array steps{to_version_1, to_version_2};
+  static constexpr std::array steps{to_version_1, to_version_2, to_version_3};
   return steps;
 }
 
-std::string limit_columns() {
+std::string limit_columns(int version) {
   std::string columns;
-  for (const ProofFigure& figure : proof_figures) columns += std::string(figure.column) + ", ";
+  for (const ProofFigure& figure : proof_figures)
+    columns += std::string(version < figure.since_version ? "NULL" : figure.column) + ", ";
   return columns + "search_id";
 }
 

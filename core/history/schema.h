@@ -10,8 +10,9 @@ namespace mpsense {
 /// present version. A step that has been released never changes. docs/history-schema.md has the tables.
 [[nodiscard]] std::span<const std::string_view> history_migrations();
 
-/// The columns of `hole_limits` that hold what a hole rules out, with commas.
-[[nodiscard]] std::string limit_columns();
+/// The columns of `hole_limits` that hold what a hole rules out, with commas. Those that a version lacks read
+/// as null.
+[[nodiscard]] std::string limit_columns(int version);
 
 /// The SNRs of signatures are stored in whole steps of this, rounded up.
 inline constexpr double stored_snr_step_db = 0.5;

@@ -1,5 +1,6 @@
 #include "core/history/sqlite_store.h"
 
+#include "core/history/emission_table.h"
 #include "core/history/emitter_table.h"
 #include "core/history/latest_report.h"
 #include "core/history/record_reader.h"
@@ -76,6 +77,11 @@ class SqliteStore final : public ReportStore {
 
   std::vector<KnownEmitter> emitters(const Selection& selection) override {
     return read_emitters(database_, selection);
+  }
+
+  std::vector<Emission> emissions(const Selection& selection, std::span<const KnownEmitter> only,
+                                  size_t most) override {
+    return read_emissions(database_, selection, only, most);
   }
 
   void read_tiles(StoredReport& report, StoredReport::Read wanted) override { tiles_.read(report, wanted); }

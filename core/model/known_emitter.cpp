@@ -2,7 +2,20 @@
 
 #include <cmath>
 
+#include "core/base/error.h"
+#include "core/base/text.h"
+
 namespace mpsense {
+
+std::string KnownEmitter::title() const {
+  return name.empty() ? std::to_string(id) : fmt::format("{} ({})", id, printable(name));
+}
+
+bool KnownEmitter::answers_to(std::string_view word) const {
+  const std::string wanted = lower(trim(word));
+  return !wanted.empty() &&
+         (wanted == std::to_string(id) || wanted == lower(name) || wanted == lower(template_name));
+}
 
 double KnownEmitter::duty() const {
   if (!period_s) return span_s > on_s ? on_s / span_s : 1;
@@ -39,7 +52,29 @@ KnownEmitter emitter_of(const Emission& emission) {
           .span_s = emission.duration_s,
           .power_dbfs = emission.power_dbfs,
           .snr_db = emission.snr_db,
-          .standard = emission.standard};
+          .standard = emission.standard,
+          .name = emission.name,
+          .template_name = emission.template_name,
+          .modulation = emission.modulation,
+          .shortest_s = emission.duration_s,
+          .longest_s = emission.duration_s};
+}
+
+void check_naming(std::string_view name, std::string_view note) {
+  if (name.size() > longest_emitter_name)
+    throw UsageError("an emitter's name can have up to {} bytes; put the rest in its note",
+                     longest_emitter_name);
+  if (note.size() > longest_emitter_note)
+    throw UsageError("an emitter's note can have up to {} bytes", longest_emitter_note);
+  for (const std::string_view text : {name, note}) {
+    if (printable(text) != text || text.find('\n') != std::string_view::npos)
+      throw UsageError("an emitter's name and note must each be one line of plain UTF-8 text");
+  }
+  if (name.find_first_of(":;") != std::string_view::npos)
+    throw UsageError("'{}' cannot name an emitter, since ':' marks a band and ';' parts the items of a list",
+                     name);
+  if (!name.empty() && name.find_first_not_of("0123456789 ") == std::string_view::npos)
+    throw UsageError("'{}' cannot name an emitter, since it would be taken for an id; add a letter", name);
 }
 
 }  // namespace mpsense

@@ -37,7 +37,7 @@ std::string second_releases_rows(const TestDatabase& database, const std::string
       "SELECT name, state, time, fault, backlog_reports, latitude_deg, longitude_deg, height_m FROM sensors;";
   sql += "SELECT sensor, number, started, source, program, settings, last_end FROM runs ORDER BY number;";
   for (const char* table : {"reports", "signals", "holes", "unknown", "events", "emitters"})
-    sql += fmt::format("SELECT to_jsonb(t) - 'run_id' FROM {} AS t ORDER BY 1;", table);
+    sql += fmt::format("SELECT to_jsonb(t) - 'run_id' - 'shortest_burst_s' FROM {} AS t ORDER BY 1;", table);
   return database.ask(sql, name);
 }
 
@@ -70,7 +70,7 @@ TEST(SecondRelease, ItsCentralDatabaseAnswersAsItDidBeforeAndAfterItsMigration) 
   CentralWriter writer(database.url(), [&] { return clock; });
   EXPECT_EQ(writer.expire(365 * partition_s), 0U);
   deliver_history(database.folder.write("h.db", read_file(of_second_release("history.db"))), "roof", writer);
-  EXPECT_EQ(database.ask("TABLE version"), "2");
+  EXPECT_EQ(database.ask("TABLE version"), "3");
   EXPECT_EQ(second_releases_rows(database, "postgres"), rows);
   expect_second_releases_answers(database.folder, database.url());
   clock.uptime_s += 366 * partition_s;

@@ -302,21 +302,67 @@ TEST_F(CentralHistory, NamesTheSensorThatHeardEachEmitterLongest) {
               testing::AllOf(HasSubstr("Sensor"), HasSubstr("near")));
 }
 
+TEST_F(CentralHistory, KeepsEachEmissionWithItsEmittersNameAndTraits) {
+  const Modulation fsk{.kind = Modulation::Kind::fsk2, .symbol_rate_hz = 1200, .deviation_hz = 4500};
+  KnownEmitter pager = bursts_between(0, 1, 2, 0.2);
+  pager.modulation = fsk;
+  pager.shortest_s = pager.longest_s = 0.1;
+  pager.channels_hz = {12e3, 15e3, 18e3};
+  KnownEmitter part = bursts_between(0, 1, 0, 0);
+  part.id = 2;
+  part.joined_to = 1;
+  const std::string path = folder_.path("roof");
+  HistoryWriter history(path, "test", Json::object());
+  for (const uint64_t emitter : {1U, 2U}) {
+    Emission emission{.id = emitter,
+                      .utc = midnight_utc + 0.4 * double(emitter),
+                      .duration_s = 0.1,
+                      .band = pager.band,
+                      .emitter = emitter,
+                      .template_name = "sync'word"};
+    emission.modulation = fsk;
+    emission.bearing = Bearing{-40, 2, 0.9};
+    history.note(emission);
+  }
+  history.write(second_with(0, {}));
+  deliver_history(path, "roof", writer_);
+  history.update({pager, part});
+  history.name_emitter(1, "pager", "on the mast");
+  history.write(second_with(1, {}));
+  deliver_history(path, "roof", writer_);
+  const auto expect_whole = [&](const HistoryReader& reader) {
+    const std::vector<KnownEmitter> emitters = reader.emitters({});
+    ASSERT_EQ(emitters.size(), 1U);
+    EXPECT_EQ(emitters[0].note, "on the mast");
+    EXPECT_EQ(emitters[0].modulation, fsk);
+    EXPECT_EQ(emitters[0].channels_hz, pager.channels_hz);
+    const std::vector<Emission> sent = reader.emissions({.emitter = "Pager"});
+    ASSERT_EQ(sent.size(), 2U);
+    EXPECT_EQ(sent[1].utc, midnight_utc + 0.8);
+    EXPECT_EQ(sent[1].name, "pager");
+    EXPECT_EQ(sent[1].template_name, "sync'word");
+    EXPECT_EQ(sent[1].modulation, fsk);
+    EXPECT_EQ(sent[1].bearing.value().degrees, -40);
+    EXPECT_EQ(reader.emissions({.selection = {.to_utc = midnight_utc + 0.6}}).size(), 1U);
+  };
+  expect_whole(HistoryReader(path));
+  expect_whole(read({}));
+}
+
 TEST_F(CentralHistory, EveryFigureOfAProofReachesEveryStoreAndAnswer) {
   for (const ProofFigure& figure : proof_figures) {
     Report report = second_with(0, {});
-    report.holes[0].*figure.in_hole = 7 * figure.step;
+    report.holes[0].*figure.in_hole = 2.5;
     deliver_run(figure.name, {report});
     EXPECT_EQ(stored_value(folder_.path(figure.name), fmt::format("SELECT {} FROM hole_details", figure.name)),
-              7 * figure.step);
-    EXPECT_EQ(database_.ask(fmt::format("SELECT {0} = {1} FROM holes WHERE sensor = '{0}'", figure.name,
-                                        7 * figure.step)),
+              2.5);
+    EXPECT_EQ(database_.ask(fmt::format("SELECT {0} = {1} FROM holes WHERE sensor = '{0}'", figure.name, 2.5)),
               "t");
     const HistoryReader history = read({figure.name});
-    EXPECT_EQ(Json::parse(stretch_json(answer_holes(history, {}).at(0), {}))[figure.name], 7 * figure.step);
+    EXPECT_EQ(Json::parse(stretch_json(answer_holes(history, {}).at(0), {}))[figure.name], 2.5);
     EXPECT_EQ(Json::parse(free_channel_json(
                   find_free_channels(history, {.count = 1, .width_hz = 10e3}).channels, {}))[figure.name],
-              7 * figure.step);
+              2.5);
   }
 }
 
@@ -328,8 +374,9 @@ TEST_F(CentralHistory, LeavesWhatItDoesNotKnowAndSaysWhenAServerIsNotVerified) {
     EXPECT_THAT(run_shell(folder_, fmt::format("mpsense holes '{}'", url)).err,
                 testing::Not(HasSubstr("verify-full")));
 
-  EXPECT_EQ(database_.ask("UPDATE version SET version = 3 RETURNING 1"), "1");
-  EXPECT_THAT(failure_of([&] { std::ignore = read({}); }), HasSubstr("schema version 3, from a newer mpsense"));
+  EXPECT_EQ(database_.ask("UPDATE version SET version = 99 RETURNING 1"), "1");
+  EXPECT_THAT(failure_of([&] { std::ignore = read({}); }),
+              HasSubstr("schema version 99, from a newer mpsense"));
   EXPECT_THAT(failure_of([&] { std::ignore = CentralWriter(database_.url()); }),
               HasSubstr("from a newer mpsense"));
   EXPECT_EQ(database_.ask("DROP TABLE version; SELECT 1"), "1");

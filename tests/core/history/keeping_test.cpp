@@ -193,7 +193,7 @@ TEST_F(ReleasedHistory, KeepsEveryRowAndColumnWhenItIsAppendedTo) {
   Report report = second_with(10 * day_s, {});
   report.holes[0].signatures = {{"dab", -18}};
   write_run(path_, {report});
-  EXPECT_EQ(stored_value(path_, "PRAGMA user_version"), 2);
+  EXPECT_EQ(stored_value(path_, "PRAGMA user_version"), 3);
   EXPECT_EQ(stored_value(path_, "SELECT integrity_check = 'ok' FROM pragma_integrity_check"), 1);
   EXPECT_EQ(released_rows(), before);
   EXPECT_EQ(stored_value(path_, "SELECT count(*) FROM hole_details WHERE signatures IS NULL"), 26);

@@ -7,7 +7,7 @@
 namespace mpsense {
 namespace {
 
-TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesNineBytes) {
+TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesTenBytes) {
   const std::vector<HoleRow> holes{{{-1e300, -0.1}, -87.42, {-3}, 125287},
                                    {{1.0 / 3, 459681787}, 1e-9, {}, {}},
                                    {{0x1p52 - 1, 0x1p60}, -HUGE_VAL, {0}, 1}};
@@ -21,11 +21,25 @@ TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesNineBytes) {
 
   // Each edge moves by 16 bits, which take three bytes, and each other figure takes one.
   const std::vector<HoleRow> usual{{{460e6, 460.01e6}, -87.42, {3}, 5}, {{460.02e6, 460.03e6}, -87.5, {3}, 5}};
-  EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 9U);
+  EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 10U);
   const std::string bytes = pack_rows(std::span(holes).first(1));
   for (size_t size = 1; size < bytes.size(); ++size)
     EXPECT_THAT(failure_of([&] { unpack_rows(bytes.substr(0, size), got_holes); }),
                 testing::HasSubstr("damaged"));
+}
+
+TEST(PackedLists, AShortestBurstThatJittersIsRoundedUpAndTakesNoMoreRows) {
+  const TempFolder folder;
+  Random random(1);
+  std::vector<Report> reports;
+  for (int second = 0; second < 20; ++second) {
+    for (Hole& hole : reports.emplace_back(second_with(second, {{10e3, 20e3}, {60e3, 70e3}})).holes)
+      hole.shortest_burst_s = random.uniform(0.051, 0.06);
+  }
+  write_run(folder.path("a.db"), reports);
+  EXPECT_EQ(stored_value(folder.path("a.db"), "SELECT count(*) FROM hole_limits"), 20);
+  EXPECT_EQ(
+      stored_value(folder.path("a.db"), "SELECT count(*) FROM hole_details WHERE shortest_burst_s = 0.06"), 60);
 }
 
 TEST(PackedLists, GiveTheAnswersThatTheRowsDo) {
