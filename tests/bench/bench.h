@@ -33,6 +33,7 @@ void bench_history(Table& table);
 void bench_channels(Table& table);
 void bench_year(Table& table);
 void bench_pulses(Table& table);
+void bench_availability(Table& table);
 void bench_fleet(Table& table);
 
 }  // namespace mpsense
