@@ -1,6 +1,5 @@
 #include "app/serve/errand_desk.h"
 
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <future>
@@ -32,8 +31,8 @@ HttpResponse ErrandDesk::run(const std::stop_token& stop,
                                                                 [](ErrandDesk* desk) { desk->end_turn(); });
   // A thread cannot take back the priority that it gives up, so the work has one of its own.
   const auto humbly = [&] {
-    constexpr int errand_niceness = 15;
-    setpriority(PRIO_PROCESS, gettid(), errand_niceness);
+    constexpr int errand_niceness = 10;
+    std::ignore = nice(errand_niceness);
     const Errand errand(limit_s_, stop);
     return work(errand);
   };

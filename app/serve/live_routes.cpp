@@ -12,6 +12,7 @@ namespace {
 /// Each takes a turn at the lock that the scan also needs.
 constexpr size_t most_asked_channels = 1000;
 constexpr size_t usual_served_cells = 2048;
+constexpr size_t usual_served_emitters = 200;
 
 const Newsroom& newsroom_of(const LiveSite& site) {
   const Newsroom* newsroom = site.newsroom;
@@ -88,14 +89,22 @@ HttpResponse get_explanation(LiveSite& site, const HttpRequest& request) {
   return json_response(line);
 }
 
-HttpResponse get_emitters(LiveSite& site, const HttpRequest& /*request*/) {
+HttpResponse get_emitters(LiveSite& site, const HttpRequest& request) {
+  const size_t limit =
+      count_parameter(request, "limit", Newsroom::most_emitters).value_or(usual_served_emitters);
   const Newsroom& newsroom = newsroom_of(site);
   const ServedScan& scan = newsroom.scan();
+  std::vector<KnownEmitter> emitters = newsroom.emitters();
   std::vector<std::string> notes;
   if (!scan.finds_emissions)
     notes.emplace_back("the scan looks for emitters only with --emissions or --alerts");
-  return list_response("emitters", EmissionText{scan.channels, scan.presentation, true}.of(newsroom.emitters()),
-                       notes);
+  if (emitters.size() > limit) {
+    notes.push_back(fmt::format("these are the {} of {} that were heard last", limit, emitters.size()));
+    std::ranges::stable_sort(emitters, std::greater(), &KnownEmitter::last_utc);
+    emitters.resize(limit);
+  }
+  std::ranges::stable_sort(emitters, {}, &KnownEmitter::center_hz);
+  return list_response("emitters", EmissionText{scan.channels, scan.presentation, true}.of(emitters), notes);
 }
 
 HttpResponse get_alerts(LiveSite& site, const HttpRequest& /*request*/) {
@@ -181,16 +190,22 @@ Routes live_routes(LiveSite& site) {
   const auto at = [&site](HttpResponse (*get)(LiveSite&, const HttpRequest&)) {
     return std::bind_front(get, std::ref(site));
   };
+  const auto in_turn = [&site](HttpResponse (*get)(LiveSite&, const HttpRequest&)) {
+    return [&site, get](const HttpRequest& request) {
+      const std::scoped_lock turn(site.composing);
+      return get(site, request);
+    };
+  };
   return {{"/v1/availability", {"band"}, at(get_availability)},
-          {"/v1/channels", {"band"}, at(get_channels)},
-          {"/v1/report", {}, at(get_report)},
-          {"/v1/levels", {"cells"}, at(get_levels)},
-          {"/v1/explanation", {"hz"}, at(get_explanation)},
-          {"/v1/emitters", {}, at(get_emitters)},
-          {"/v1/alerts", {}, at(get_alerts)},
+          {"/v1/channels", {"band"}, in_turn(get_channels)},
+          {"/v1/report", {}, in_turn(get_report)},
+          {"/v1/levels", {"cells"}, in_turn(get_levels)},
+          {"/v1/explanation", {"hz"}, in_turn(get_explanation)},
+          {"/v1/emitters", {"limit"}, in_turn(get_emitters)},
+          {"/v1/alerts", {}, in_turn(get_alerts)},
           {"/v1/sensor", {}, at(get_sensor)},
           {"/v1/events", {"types"}, at(get_events)},
-          {"/v1/feed", {}, at(get_feed)}};
+          {"/v1/feed", {}, in_turn(get_feed)}};
 }
 
 }  // namespace mpsense

@@ -11,7 +11,6 @@ namespace mpsense {
 namespace {
 
 constexpr size_t most_inbox_bytes = 32U << 20U;
-constexpr size_t most_served_emitters = 2000;
 constexpr size_t most_served_alerts = 200;
 constexpr size_t most_open_emissions = 10000;
 constexpr double heartbeat_every_s = 0.25;
@@ -130,7 +129,7 @@ void Newsroom::publish(const Alert& alert) {
 void Newsroom::publish(const std::vector<KnownEmitter>& changed) {
   std::unique_lock lock(mutex_);
   for (const KnownEmitter& emitter : changed) emitters_[emitter.id] = emitter;
-  while (emitters_.size() > most_served_emitters)
+  while (emitters_.size() > most_emitters)
     emitters_.erase(
         std::ranges::min_element(emitters_, {}, [](const auto& each) { return each.second.last_utc; }));
   lock.unlock();
@@ -152,10 +151,8 @@ Newsroom::Latest Newsroom::latest() const {
 
 std::vector<KnownEmitter> Newsroom::emitters() const {
   std::vector<KnownEmitter> all;
-  std::unique_lock lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   for (const auto& [id, emitter] : emitters_) all.push_back(emitter);
-  lock.unlock();
-  std::ranges::stable_sort(all, {}, &KnownEmitter::center_hz);
   return all;
 }
 

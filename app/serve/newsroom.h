@@ -24,6 +24,9 @@ class Newsroom {
     uint64_t gaps = 0;
   };
 
+  /// Beyond this, the one that has been silent for longest is forgotten.
+  static constexpr size_t most_emitters = 2000;
+
   /// The hub must outlive it.
   Newsroom(ServedScan scan, std::shared_ptr<const Availability> availability, std::optional<double> explain_hz,
            EventHub& hub);
@@ -37,8 +40,8 @@ class Newsroom {
   [[nodiscard]] const ServedScan& scan() const { return scan_; }
   [[nodiscard]] const Availability& availability() const { return *availability_; }
   [[nodiscard]] Latest latest() const;
-  [[nodiscard]] std::vector<KnownEmitter> emitters() const;  ///< In rising frequency.
-  [[nodiscard]] std::vector<Alert> alerts() const;           ///< The last few, the oldest first.
+  [[nodiscard]] std::vector<KnownEmitter> emitters() const;
+  [[nodiscard]] std::vector<Alert> alerts() const;  ///< The last few, the oldest first.
   /// An object of the type `heartbeat`: whether the news is stale, and what is available.
   [[nodiscard]] Json heartbeat() const;
 

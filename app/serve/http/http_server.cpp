@@ -191,6 +191,9 @@ class HttpServer::Running : public httplib::Server {
 
   void accept_visitors(const std::stop_token& stop) {
     constexpr double rest_after_failure_s = 0.02;
+    // Where the processor is short, the scan comes first. The clients' threads inherit this.
+    constexpr int visitor_niceness = 5;
+    std::ignore = nice(visitor_niceness);
     while (!stop.stop_requested() && await_socket(listener_.get(), POLLIN, {HUGE_VAL, stop})) {
       Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
       if (socket.get() < 0) {
