@@ -42,11 +42,13 @@ double income_of(const Standard& standard, size_t standards, const ListenerConte
          usual_signature_rate;
 }
 
-void size_looks(PreambleBeat& beat) {
+/// Leaves out what is too long for a look, or for the reports to say when it came.
+void size_looks(PreambleBeat& beat, double interval_s) {
   double span_s = 0;
   for (const Patch& patch : beat.patches) {
     for (const int factor : patch.factors()) {
-      if (2 * patch.span_s(factor) * beat.rate_hz <= most_preamble_look_samples)
+      if (2 * patch.span_s(factor) * beat.rate_hz <= most_preamble_look_samples &&
+          patch.span_s(factor) <= spans_in_a_look * interval_s)
         span_s = std::max(span_s, patch.span_s(factor));
     }
   }
@@ -66,6 +68,8 @@ void set_effort(PreambleBeat& beat, double pfa, double interval_s) {
     searching += patch.trials_a_second() / beat.rate_hz;
   }
   const double look_s = double(beat.look_samples) / beat.rate_hz;
+  const double span_s = double(beat.span_samples) / beat.rate_hz;
+  cutting *= 1 + span_s / std::min(look_s - span_s, interval_s);
   const double least_share = preamble.cells          ? preamble.period_s / look_s
                              : preamble.period_s > 0 ? 1
                                                      : cutting / searching / 2;
@@ -93,7 +97,7 @@ std::vector<PreambleBeat> plan_beats(std::span<const Standard> standards, double
   for (const Standard& standard : standards) {
     PreambleBeat beat{.patches = plan_patches(standard, center_hz, info.rate_hz, view, context.bands),
                       .rate_hz = info.rate_hz};
-    if (!beat.patches.empty()) size_looks(beat);
+    if (!beat.patches.empty()) size_looks(beat, context.plan.interval_s);
     if (beat.span_samples > 0) beats.push_back(std::move(beat));
   }
   const double pfa = context.plan.pfa * preambles_pfa_share / double(beats.size() * info.centers_hz.size());

@@ -33,7 +33,7 @@ class BeatWalker {
       done += count;
       if (held() == beat_.look_samples) hand_over(errands);
     }
-    // What was heard in an interval belongs in its report, but a sliver of a look would be mostly overlap.
+    // A packet belongs in the report of its own interval. A station can wait until the look is of use.
     if (passage.ends_run || (passage.ends_interval && held() >= overlap_ + least_look())) hand_over(errands);
     if (passage.ends_run) {
       look_ = {};
@@ -46,7 +46,9 @@ class BeatWalker {
 
   [[nodiscard]] size_t least_look() const {
     const KnownPreamble& preamble = beat_.patches[0].preamble();
-    return preamble.cells ? size_t(preamble.period_s * beat_.rate_hz) : beat_.span_samples / 4;
+    return preamble.cells          ? size_t(preamble.period_s * beat_.rate_hz)
+           : preamble.period_s > 0 ? beat_.span_samples
+                                   : 0;
   }
 
   void keep(const Passage& passage, size_t first, size_t count) {
@@ -60,6 +62,7 @@ class BeatWalker {
     const size_t samples = held();
     if (samples <= overlap_) return;
     PreambleErrand errand{std::exchange(look_, {}), {}, beat_.effort};
+    errand.effort.searched_before_s = double(overlap_) / beat_.rate_hz;
     // A cell's search covers a whole period, however short the look is.
     const auto paid = double(beat_.patches[0].preamble().cells ? beat_.look_samples : samples);
     double cost = 0;

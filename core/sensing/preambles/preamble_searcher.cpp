@@ -30,7 +30,7 @@ const PatchTemplates& PreambleSearcher::templates_for(const Patch& patch, int fa
                               std::lround(patch.center_hz - patch.cut.hz), heard},
                              patch, factor, cells_);
   const PatchTemplates& own = found->second;
-  if (made) template_samples_ += 2 * own.variants.size() * own.length() + own.bank.size() * own.bank.block();
+  if (made) template_samples_ += own.samples_held();
   return own;
 }
 
@@ -82,7 +82,9 @@ std::vector<PatchResult> PreambleSearcher::search(const LookSamples& samples,
       if (!result.finds.empty() || patch->span_s(factor) * patch->cut.rate_hz > double(cut.size()) ||
           preamble.duration_s(*patch->rule, factor) * patch->cut.band.width_hz() < least_template_freedom)
         continue;
-      Probe probe(*patch, templates_for(*patch, factor), cut);
+      const auto old =
+          size_t(std::max(0.0, effort.searched_before_s - patch->span_s(factor)) * patch->cut.rate_hz);
+      Probe probe(*patch, templates_for(*patch, factor), cut.subspan(std::min(old, cut.size())));
       const PowerProfile profile(probe);
       const Inquiry inquiry{probe, profile, search_, backend_, effort.threshold, effort.pfa};
       const auto peaks = peaks_in(inquiry, effort, samples.look.first, result.searched_s);

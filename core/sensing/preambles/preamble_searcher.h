@@ -8,9 +8,10 @@ namespace mpsense {
 struct PreambleEffort {
   /// Of the lags. Packets are sought first where the power rises.
   double share = 1;
-  bool under_noise = true;  ///< What the rises leave of that share is spent as well.
-  double threshold = 0;     ///< The surprise that a find needs.
-  double pfa = 0;           ///< For each patch of a look.
+  bool under_noise = true;       ///< What the rises leave of that share is spent as well.
+  double threshold = 0;          ///< The surprise that a find needs.
+  double pfa = 0;                ///< For each patch of a look.
+  double searched_before_s = 0;  ///< A preamble that ends within this much of the look's start is old.
 };
 
 /// What a look showed in one patch.

@@ -34,6 +34,32 @@ MatchedBank merged_bank(const Patch& patch, int factor, std::span<const std::vec
   return {sums, {-reach, reach, step * double(variants[0].size())}, std::move(cells)};
 }
 
+std::vector<Aligned<Complex>> carrier_tones(const Patch& patch, size_t length) {
+  const KnownSymbol& symbol = patch.preamble().symbols[0];
+  const double spacing_hz = patch.preamble().tick_hz(*patch.rule) / double(symbol.size);
+  std::vector<Aligned<Complex>> tones;
+  for (const long carrier : symbol.carriers) {
+    const double turns = (double(carrier) * spacing_hz + patch.center_hz - patch.cut.hz) / patch.cut.rate_hz;
+    for (const double quarter : {0.0, 0.25}) {
+      Aligned<Complex>& tone = tones.emplace_back(length);
+      for (size_t n = 0; n < length; ++n) tone[n] = Complex(phasor(turns * double(n) + quarter));
+    }
+  }
+  return tones;
+}
+
+std::vector<Floats> secondary_words(const CellCode& code, size_t variant) {
+  const size_t forms = code.forms();
+  std::vector<Floats> words(code.groups() * forms);
+  for (size_t i = 0; i < words.size(); ++i) {
+    for (size_t form = 0; form < forms; ++form) {
+      const Floats signs = code.signs(3 * (i / forms) + variant, (i + form) % forms);
+      words[i].insert(words[i].end(), signs.begin(), signs.end());
+    }
+  }
+  return words;
+}
+
 }  // namespace
 
 PatchTemplates::PatchTemplates(const Patch& patch, int factor, std::shared_ptr<const StreamCorrelator> cells)
@@ -44,6 +70,14 @@ PatchTemplates::PatchTemplates(const Patch& patch, int factor, std::shared_ptr<c
   for (std::vector<Complex>& variant : turned) {
     for (Complex& value : variant) value = {-value.imag(), value.real()};
   }
+  if (!patch.preamble().cells) return;
+  tones = carrier_tones(patch, length());
+  for (size_t v = 0; v < variants.size(); ++v) words.push_back(secondary_words(*patch.preamble().cells, v));
+}
+
+size_t PatchTemplates::samples_held() const {
+  const size_t signs = words.empty() ? 0 : words.size() * words[0].size() * words[0][0].size();
+  return (2 * variants.size() + tones.size()) * length() + bank.size() * bank.block() + signs / 2;
 }
 
 double surprise_of_share(double share, double freedom) {
@@ -77,10 +111,13 @@ void Probe::add_samples(long first, float weight) {
 std::span<const Complex> Probe::under(double lag, double offset) {
   std::ranges::fill(piece_, Complex());
   const long nearest = std::lround(lag);
-  const long reach = lag == double(nearest) ? 0 : interpolation_reach;
-  for (long n = nearest - reach; n <= nearest + reach; ++n) {
-    const double angle = pi * (lag - double(n)) + 1e-9;
-    add_samples(n, float(std::sin(angle) / angle * std::cos(angle / (2 * interpolation_reach + 1))));
+  const double beyond = lag - double(nearest);
+  if (beyond == 0) add_samples(nearest, 1);
+  const double sine = beyond == 0 ? 0 : std::sin(pi * beyond) / pi;
+  for (long n = -interpolation_reach; sine != 0 && n <= interpolation_reach; ++n) {
+    const double away = beyond - double(n);
+    const double taper = 1 - squared(away / (interpolation_reach + 0.5));
+    add_samples(nearest + n, float((n % 2 == 0 ? sine : -sine) / away * taper));
   }
   for (size_t done = 1; offset != ramp_offset_ && done < ramp_.size(); done *= 2) {
     const Complex turn(phasor(-offset * double(done)));

@@ -11,11 +11,18 @@ struct PatchTemplates {
   PatchTemplates(const Patch& patch, int factor, std::shared_ptr<const StreamCorrelator> cells);
 
   [[nodiscard]] size_t length() const { return variants[0].size(); }
+  /// Its memory, in complex samples.
+  [[nodiscard]] size_t samples_held() const;
 
   std::vector<std::vector<Complex>> variants;  ///< Each of unit energy.
   std::vector<std::vector<Complex>> turned;    ///< The same, times j.
   MatchedBank bank;                            ///< Of the merged variants.
   double step = 0;                             ///< Between the bank's offsets, in cycles a sample.
+
+  // For cells alone.
+  std::vector<Aligned<Complex>> tones;  ///< Each carrier, and then the same times j.
+  /// The secondary signal in each of its forms in turn: by variant, then by group and first form.
+  std::vector<std::vector<Floats>> words;
 };
 
 /// How well one variant fits the samples at one lag and one offset.

@@ -7,9 +7,8 @@ namespace mpsense {
 
 struct PreambleFind {
   double center_hz = 0;
-  double offset_s = 0;  ///< From the first sample that was searched.
-  double share = 0;     ///< Of the power in its own band.
-  double surprise = 0;
+
+  double share = 0;  ///< Of the power in its own band.
   std::optional<int> cell;
 };
 

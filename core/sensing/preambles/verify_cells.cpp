@@ -12,9 +12,16 @@ namespace {
 /// The other periods must show a primary signal this surely before its secondary one is tried.
 constexpr double least_repeat_surprise = 9;
 /// With no other period to ask, a primary signal must have this much itself.
-constexpr double least_lone_surprise = 18;
-/// A strong cell also gives peaks at wrong offsets and for wrong roots, some twenty in each period.
-constexpr size_t most_primaries = 48;
+constexpr double least_lone_surprise = 15;
+/// Before that, it must have this much on average in so many of the nearest periods, as one noise peak in ten
+/// has.
+constexpr double least_near_surprise = 2.7;
+constexpr size_t near_periods = 4;
+/// A carrier's reference signals repeat too. A patch is left after so many primary signals have named no cell.
+constexpr size_t most_false_primaries = 6;
+/// A primary signal is read in as many periods as give it this much surprise, and in at least four.
+constexpr double ample_surprise = 160;
+constexpr double least_read_periods = 4;
 /// The channel is taken to be flat over this many carriers each way, as it is with echoes of 2 us.
 constexpr long flat_carriers = 4;
 /// Many identities share half of their secondary signal. The best must lead the next by this much.
@@ -23,7 +30,15 @@ constexpr double least_identity_lead = 8;
 /// scale.
 constexpr double most_amplitude_ratio = 2.5;
 
-/// A primary signal, in each period that the samples hold.
+/// A peak that comes back in every period.
+struct PeakTrack {
+  MatchedPeak peak;
+  std::vector<double> aways;  ///< Each period that the samples hold, in samples from the peak.
+  double clock = 0;           ///< The receiver's error, as a share.
+  double surprise = 0;        ///< The sum over the periods.
+};
+
+/// A primary signal, in each period that is read.
 struct Primary {
   std::vector<Fit> fits;
   double surprise = 0;  ///< Their sum.
@@ -40,43 +55,43 @@ class CellReader {
         period_(patch_.preamble().period_s * patch_.cut.rate_hz),
         tick_(patch_.cut.rate_hz / patch_.preamble().tick_hz(*patch_.rule)) {}
 
-  [[nodiscard]] bool repeats(const MatchedPeak& peak, const Fit& fit) const {
-    const double away = double(peak.lag) - fit.lag;
-    return peak.index == fit.variant && std::abs(peak.offset - fit.offset) < 1.5 * probe_.templates().step &&
-           std::abs(std::remainder(away, period_)) < 1.5 + most_clock_error * std::abs(away);
+  /// Whether a peak lies within `samples` of a track, in any period.
+  [[nodiscard]] bool keeps_time(const MatchedPeak& peak, const PeakTrack& track, double samples) const {
+    const double away = double(peak.lag) - double(track.peak.lag);
+    return std::abs(std::remainder(away, period_)) < samples + most_clock_error * std::abs(away);
+  }
+
+  [[nodiscard]] bool shares_carrier(const MatchedPeak& peak, const PeakTrack& track) const {
+    return std::abs(peak.offset - track.peak.offset) < 1.2 * probe_.templates().step;
   }
 
   /// Follows a peak through the other periods, at every clock error that is possible.
-  [[nodiscard]] std::optional<Primary> follow(const MatchedPeak& peak) {
+  [[nodiscard]] std::optional<PeakTrack> follow(const MatchedPeak& peak) {
     const auto lag = double(peak.lag);
-    std::vector<double> aways;
+    PeakTrack track{peak, {}, 0, probe_.at(peak.index, lag, peak.offset).surprise};
     for (auto k = -long(lag / period_); probe_.holds(lag + double(k) * period_); ++k)
-      aways.push_back(double(k) * period_);
-    if (aways.size() == 1) {
-      const Fit fit = probe_.climb(probe_.at(peak.index, lag, peak.offset), probe_.templates().step);
-      return fit.surprise < least_lone_surprise ? std::nullopt : std::optional(Primary{{fit}, fit.surprise});
-    }
-    // From one clock to the next, the farthest period moves by half a sample.
-    const double farthest = std::max(-aways.front(), aways.back());
-    const auto clocks = long(std::ceil(2 * most_clock_error * farthest));
-    std::vector<double> sums(size_t(2 * clocks + 1));
-    for (const double away : aways) {
-      Fit fit{.lag = HUGE_VAL};
-      for (long c = -clocks; away != 0 && c <= clocks; ++c) {
-        const double nearest = std::round(lag + away * (1 + double(c) / 2 / farthest));
-        if (nearest != fit.lag) fit = probe_.at(peak.index, nearest, peak.offset);
-        sums[size_t(c + clocks)] += fit.surprise;
-      }
-    }
-    const auto best = std::ranges::max_element(sums);
-    if (surprise_of_gamma(*best, double(aways.size() - 1)) < least_repeat_surprise) return {};
-    return settle(peak, aways, double(best - sums.begin() - clocks) / 2 / farthest, farthest);
+      track.aways.push_back(double(k) * period_);
+    if (track.aways.size() == 1)
+      return track.surprise < least_lone_surprise ? std::nullopt : std::optional(track);
+    std::ranges::stable_sort(track.aways, {}, [](double away) { return std::abs(away); });
+    const auto others = std::span(track.aways).subspan(1);
+    const auto nearest = others.first(std::min(others.size(), near_periods));
+    if (best_clock(peak, nearest).second < least_near_surprise * double(nearest.size())) return {};
+    const auto [clock, sum] = best_clock(peak, others);
+    if (surprise_of_gamma(sum, double(others.size())) < least_repeat_surprise) return {};
+    track.clock = clock;
+    track.surprise += sum;
+    const double periods = ample_surprise / track.surprise * double(track.aways.size());
+    track.aways.resize(std::min(track.aways.size(), size_t(std::max(least_read_periods, periods))));
+    std::ranges::sort(track.aways);
+    return track;
   }
 
   /// Reads the secondary signal against the channel that the primary one shows.
-  [[nodiscard]] std::optional<PreambleFind> identify(const Primary& primary) {
+  [[nodiscard]] std::optional<PreambleFind> identify(const PeakTrack& track) {
+    const Primary primary = settle(track);
     const Guess guess = best_guess(primary);
-    const double tries = double(most_primaries * code_.at.size() * code_.groups() * code_.forms());
+    const double tries = double(2 * most_false_primaries * code_.at.size() * code_.groups() * code_.forms());
     const double ratio = std::abs(std::log(guess.amplitude + 1e-30));
     if (guess.surprise < std::log(tries / inquiry_.pfa) || guess.lead < least_identity_lead ||
         ratio > std::log(most_amplitude_ratio) || !backend_agrees(inquiry_.backend, guess.values, guess.signs))
@@ -84,7 +99,7 @@ class CellReader {
     Fit mean = primary.fits[0];
     mean.share = 0;
     for (const Fit& fit : primary.fits) mean.share += fit.share / double(primary.fits.size());
-    mean.surprise = guess.surprise;
+
     PreambleFind find = inquiry_.find_at(mean);
     find.cell = int(guess.cell);
     return find;
@@ -100,19 +115,38 @@ class CellReader {
     std::vector<Complex> signs;
   };
 
+  /// The clock error at which the periods add up to the most surprise, and that sum. The last is the farthest.
+  [[nodiscard]] std::pair<double, double> best_clock(const MatchedPeak& peak, std::span<const double> aways) {
+    // From one clock to the next, the farthest period moves by half a sample.
+    const double step = 0.5 / std::abs(aways.back());
+    const auto clocks = long(std::ceil(most_clock_error / step));
+    std::vector<double> sums(size_t(2 * clocks + 1));
+    for (const double away : aways) {
+      Fit fit{.lag = HUGE_VAL};
+      for (long c = -clocks; c <= clocks; ++c) {
+        const double nearest = std::round(double(peak.lag) + away * (1 + double(c) * step));
+        if (nearest != fit.lag) fit = probe_.at(peak.index, nearest, peak.offset);
+        sums[size_t(c + clocks)] += fit.surprise;
+      }
+    }
+    const auto best = std::ranges::max_element(sums);
+    return {double(best - sums.begin() - clocks) * step, *best};
+  }
+
   /// Climbs to the lag, the clock and the offset that suit all periods together.
-  [[nodiscard]] Primary settle(const MatchedPeak& peak, std::span<const double> aways, double clock,
-                               double farthest) {
+  [[nodiscard]] Primary settle(const PeakTrack& track) {
+    const MatchedPeak& peak = track.peak;
+    const double farthest = std::max({period_, -track.aways.front(), track.aways.back()});
     using Point = std::array<double, 3>;
     const auto measure_at = [&](Point point) {
       Primary primary;
-      for (const double away : aways) {
+      for (const double away : track.aways) {
         primary.fits.push_back(probe_.at(peak.index, point[0] + away * (1 + point[1]), point[2]));
         primary.surprise += primary.fits.back().surprise;
       }
       return primary;
     };
-    Point point{double(peak.lag), clock, peak.offset};
+    Point point{double(peak.lag), track.clock, peak.offset};
     Primary best = measure_at(point);
     const Point strides{0.3, 0.4 / farthest, probe_.templates().step / 3};
     for (const double size : {1.0, -1.0, 0.5, -0.5}) {
@@ -128,19 +162,11 @@ class CellReader {
 
   /// The value of each carrier in the symbol that starts at `lag`.
   [[nodiscard]] std::vector<Complex> carriers_at(double lag, double offset) {
-    const size_t length = probe_.templates().length();
-    for (size_t k = tones_.size() / 2; k < symbol_.carriers.size(); ++k) {
-      const double turns = double(symbol_.carriers[k]) / double(symbol_.size) / tick_ +
-                           (patch_.center_hz - patch_.cut.hz) / patch_.cut.rate_hz;
-      for (const double quarter : {0.0, 0.25}) {
-        Aligned<Complex>& tone = tones_.emplace_back(length);
-        for (size_t n = 0; n < length; ++n) tone[n] = Complex(phasor(turns * double(n) + quarter));
-      }
-    }
+    const auto& tones = probe_.templates().tones;
     const auto parts = as_const_floats(probe_.under(lag, offset));
     std::vector<Complex> values;
-    for (size_t k = 0; k < tones_.size(); k += 2)
-      values.emplace_back(dot(parts, as_const_floats(tones_[k])), dot(parts, as_const_floats(tones_[k + 1])));
+    for (size_t k = 0; k < tones.size(); k += 2)
+      values.emplace_back(dot(parts, as_const_floats(tones[k])), dot(parts, as_const_floats(tones[k + 1])));
     return values;
   }
 
@@ -183,12 +209,7 @@ class CellReader {
   /// Tries every cell of a variant, with each of its forms coming first.
   void improve(Guess& best, const std::vector<Complex>& values, size_t variant) {
     const size_t forms = code_.forms();
-    std::vector<Floats>& words = words_[variant];
-    for (size_t i = words.size(); i < code_.groups() * forms; ++i) {
-      Floats& word = words.emplace_back();
-      for (size_t form = 0; form < forms; ++form)
-        std::ranges::copy(code_.signs(3 * (i / forms) + variant, (i + form) % forms), std::back_inserter(word));
-    }
+    const std::vector<Floats>& words = probe_.templates().words[variant];
     Floats re;
     Floats im;
     for (const Complex value : values) {
@@ -212,25 +233,37 @@ class CellReader {
   const Patch& patch_;
   const CellCode& code_;
   const KnownSymbol& symbol_;
-  double period_;                             ///< In samples.
-  double tick_;                               ///< In samples.
-  std::vector<Aligned<Complex>> tones_;       ///< Each carrier, and then the same times j. Made when needed.
-  std::array<std::vector<Floats>, 3> words_;  ///< By variant, then by group and first form. Made when needed.
+  double period_;  ///< In samples.
+  double tick_;    ///< In samples.
 };
 
 }  // namespace
 
 std::vector<PreambleFind> verify_cells(const Inquiry& inquiry, std::span<const MatchedPeak> peaks) {
   CellReader reader(inquiry);
-  std::vector<Fit> followed;
-  std::vector<PreambleFind> finds;
+  std::vector<PeakTrack> tracks;
   for (const MatchedPeak& peak : peaks) {
-    if (followed.size() == most_primaries) break;
-    if (std::ranges::any_of(followed, [&](const Fit& fit) { return reader.repeats(peak, fit); })) continue;
-    const auto primary = reader.follow(peak);
-    if (!primary) continue;
-    followed.push_back({peak.index, double(peak.lag), peak.offset});
-    const auto find = reader.identify(*primary);
+    const auto is_it = [&](const PeakTrack& track) {
+      return peak.index == track.peak.index && reader.shares_carrier(peak, track) &&
+             reader.keeps_time(peak, track, 1.5);
+    };
+    if (std::ranges::any_of(tracks, is_it)) continue;
+    if (auto track = reader.follow(peak)) tracks.push_back(std::move(*track));
+  }
+  std::ranges::stable_sort(tracks, std::greater(), &PeakTrack::surprise);
+  std::vector<const PeakTrack*> named;
+  std::vector<PreambleFind> finds;
+  size_t failures = 0;
+  for (const PeakTrack& track : tracks) {
+    // A cell also gives peaks at wrong offsets. Cells that keep time with each other share their carrier too.
+    const auto is_its_ghost = [&](const PeakTrack* cell) {
+      return reader.keeps_time(track.peak, *cell, double(inquiry.probe.templates().length())) &&
+             !reader.shares_carrier(track.peak, *cell);
+    };
+    if (std::ranges::any_of(named, is_its_ghost)) continue;
+    const auto find = reader.identify(track);
+    if (!find && ++failures == most_false_primaries) break;
+    if (find) named.push_back(&track);
     if (find && std::ranges::count(finds, find->cell, &PreambleFind::cell) == 0) finds.push_back(*find);
   }
   return finds;

@@ -12,8 +12,7 @@ PreambleFind Inquiry::find_at(const Fit& fit) const {
   const Patch& patch = probe.patch();
   // The cut also holds noise from beside the preamble.
   const double own = std::min(1.0, patch.preamble().width_hz(*patch.rule) / patch.cut.band.width_hz());
-  return {patch.center_hz + fit.offset * patch.cut.rate_hz, fit.lag / patch.cut.rate_hz,
-          fit.share / (fit.share + own * (1 - fit.share)), fit.surprise};
+  return {patch.center_hz + fit.offset * patch.cut.rate_hz, fit.share / (fit.share + own * (1 - fit.share))};
 }
 
 std::vector<PreambleFind> verify_word(const Inquiry& inquiry, std::span<const MatchedPeak> peaks) {

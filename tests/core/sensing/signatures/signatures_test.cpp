@@ -42,6 +42,15 @@ TEST(Signatures, FindsGnuRadiosDvbTUnderTheNoiseInATenthOfASecond) {
   EXPECT_TRUE(tiles(report));
 }
 
+TEST(Signatures, GnuRadiosP1NamesDvbT2UnderTheNoiseAndInAModeThatDvbTShares) {
+  // The first frame starts 11.5 ms in. At -13 dB, its prefix would need several times as long.
+  for (const double snr_db : {-13, 5}) {
+    const Report report = scan_gnu_radio("dvb-t2", 64e6 / 7, 602e6, 64e6 / 7, 0.014, snr_db, 25);
+    EXPECT_EQ(verdict_at(report, 600e6), "dvb-t2") << snr_db;
+    EXPECT_EQ(share_in(report.holes, {598.1e6, 605.9e6}), 0);
+  }
+}
+
 TEST(Signatures, FindsGnuRadiosAtscUnderTheNoiseAndMeasuresIt) {
   const Report report = scan_gnu_radio("atsc", 4.5e6 * 684 / 286, 539e6, 5.38e6, 0.5, -18, -60);
   EXPECT_EQ(verdict_at(report, 540e6), "atsc");

@@ -1,11 +1,11 @@
-"""Writes cf32 samples of GNU Radio's DVB-T or ATSC transmitter, at the standard's own rate.
+"""Writes cf32 samples of GNU Radio's DVB-T, DVB-T2 or ATSC transmitter, at the standard's own rate.
 
-usage: transmit.py dvb-t|atsc SAMPLES FILE
+usage: transmit.py dvb-t|dvb-t2|atsc SAMPLES FILE
 """
 import random
 import sys
 
-from gnuradio import blocks, digital, dtv, filter as filters, gr
+from gnuradio import analog, blocks, digital, dtv, filter as filters, gr
 
 SETTLING_SAMPLES = 150_000
 ATSC_RATE = 4.5e6 * 684 / 286
@@ -24,6 +24,16 @@ def dvb_t() -> list[gr.basic_block]:
         dtv.dvbt_map(cells, qam, dtv.NH, dtv.T8k, 1),
         dtv.dvbt_reference_signals(gr.sizeof_gr_complex, cells, 8192, qam, dtv.NH, rate, rate, dtv.GI_1_32, dtv.T8k, 0, 0),
         digital.ofdm_cyclic_prefixer(8192, 8448, 0, ""),
+    ]
+
+
+def dvb_t2() -> list[gr.basic_block]:
+    """P1 before each frame of 14 ms. The frames are 8K with a guard of 1/32, as DVB-T's may be, and carry noise."""
+    return [
+        analog.noise_source_c(analog.GR_GAUSSIAN, 1, 1),
+        blocks.stream_to_vector(gr.sizeof_gr_complex, 8192),
+        digital.ofdm_cyclic_prefixer(8192, 8448, 0, ""),
+        dtv.dvbt2_p1insertion_cc(dtv.CARRIERS_NORMAL, dtv.FFTSIZE_8K, dtv.GI_1_32, 13, dtv.PREAMBLE_T2_SISO, dtv.SHOWLEVELS_OFF, 3),
     ]
 
 
@@ -49,9 +59,9 @@ def main() -> None:
     random.seed(1)
     stream = b"".join(b"\x47" + random.randbytes(187) for _ in range(4001))
     graph = gr.top_block()
+    source = blocks.vector_source_b(list(stream), True)
     graph.connect(
-        blocks.vector_source_b(list(stream), True),
-        *(atsc() if standard == "atsc" else dvb_t()),
+        *(dvb_t2() if standard == "dvb-t2" else [source, *(atsc() if standard == "atsc" else dvb_t())]),
         blocks.skiphead(gr.sizeof_gr_complex, SETTLING_SAMPLES),
         blocks.head(gr.sizeof_gr_complex, int(samples)),
         blocks.file_sink(gr.sizeof_gr_complex, path),
