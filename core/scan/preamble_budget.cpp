@@ -5,19 +5,21 @@
 namespace mpsense {
 namespace {
 
-/// Trials a second: a twentieth of a core, and a quarter of one for the standards that the user has named.
+/// Trials a second: up to a tenth of a core, and a third of one for the standards that the user has named.
 constexpr double usual_trials_a_second = 12e6;
-constexpr double named_trials_a_second = 60e6;
+constexpr double named_trials_a_second = 40e6;
 /// Above this rate the sweep needs the processor, and the budget shrinks.
 constexpr double crowded_rate_hz = 30e6;
 /// A file is read as fast as it can be, at about one trial's cost a sample. This adds a fifth to that.
 constexpr double file_trials_a_sample = 0.2;
-/// A recording gets this many more for each standard, so that a short one is searched whole. Cells may lie
-/// anywhere, and one pass over 20 MHz takes 35 million.
-constexpr double usual_advance = 25e6;
-constexpr double cells_advance = 60e6;
+/// A recording gets this many more for each standard.
+constexpr double usual_advance = 12e6;
 constexpr double named_advance = 1e9;
-/// One look may hold up a live scan's thread for about 25 ms.
+/// One that can be searched whole for this many is. That does not help cells, which send all the time.
+constexpr double whole_search_advance = 30e6;
+/// Cells may lie anywhere, so a recording's first look may cost this many, which pass once over 30 MHz.
+constexpr double most_cells_look_cost = 60e6;
+/// One look may hold up a live scan's thread for about 40 ms.
 constexpr double most_live_look_cost = 6e6;
 /// The rate of `--signature-rate` at which the budgets are as above.
 constexpr double usual_signature_rate = 13e6;
@@ -30,16 +32,42 @@ constexpr double cells_look_s = 0.08;
 /// Bounds the memory of a look, and of its spectra.
 constexpr double most_preamble_look_samples = 1.6e6;
 
-double income_of(const Standard& standard, size_t standards, const ListenerContext& context, double advance) {
+/// The samples of a recording; infinitely many for a radio or a pipe.
+double samples_to_come(const ListenerContext& context) {
   const StreamInfo& info = context.info;
-  double income = (standard.anywhere ? named_trials_a_second : usual_trials_a_second) *
-                  std::min(1.0, crowded_rate_hz / info.rate_hz) / info.rate_hz;
-  if (!info.live && !standard.anywhere) income = std::min(income, file_trials_a_sample);
   const double duration_s =
       std::min(info.duration_s.value_or(HUGE_VAL), context.plan.duration_s.value_or(HUGE_VAL));
-  income = income / double(standards) + advance / std::max(1.0, duration_s * info.rate_hz);
-  return income * context.plan.signatures.samples_a_second.value_or(usual_signature_rate) /
-         usual_signature_rate;
+  return info.live ? HUGE_VAL : std::max(1.0, duration_s * info.rate_hz);
+}
+
+/// What a sample costs to cut out of the stream, and to search whole.
+std::pair<double, double> whole_costs(const PreambleBeat& beat, double interval_s) {
+  double cutting = PreambleBeat::look_cost;
+  double searching = 0;
+  for (const Patch& patch : beat.patches) {
+    cutting += cut_cost * patch.cut.rate_hz / beat.rate_hz;
+    searching += patch.trials_a_second() / beat.rate_hz;
+  }
+  const auto fresh = std::min(double(beat.look_samples - beat.span_samples), interval_s * beat.rate_hz);
+  return {cutting * (1 + double(beat.span_samples) / fresh), searching};
+}
+
+void set_income(PreambleBeat& beat, size_t beats, const ListenerContext& context) {
+  const Standard& standard = *beat.patches[0].standard;
+  const bool cells = standard.preamble->cells.has_value();
+  const double samples = samples_to_come(context);
+  const auto [cutting, searching] = whole_costs(beat, context.plan.interval_s);
+  const double advance = standard.anywhere ? named_advance
+                         : !cells && (cutting + searching) * samples <= whole_search_advance
+                             ? whole_search_advance
+                             : usual_advance;
+  double income = (standard.anywhere ? named_trials_a_second : usual_trials_a_second) *
+                  std::min(1.0, crowded_rate_hz / beat.rate_hz) / beat.rate_hz;
+  if (!context.info.live && !standard.anywhere) income = std::min(income, file_trials_a_sample);
+  beat.income = (income / double(beats) + advance / samples) *
+                context.plan.signatures.samples_a_second.value_or(usual_signature_rate) / usual_signature_rate;
+  beat.most_look_cost =
+      context.info.live ? most_live_look_cost : std::max(advance, cells ? most_cells_look_cost : 0);
 }
 
 /// Leaves out what is too long for a look, or for the reports to say when it came.
@@ -61,15 +89,8 @@ void size_looks(PreambleBeat& beat, double interval_s) {
 /// Where the income is short, less of each look is searched, down to a share below which looks are left out.
 void set_effort(PreambleBeat& beat, double pfa, double interval_s) {
   const KnownPreamble& preamble = beat.patches[0].preamble();
-  double cutting = PreambleBeat::look_cost;
-  double searching = 0;
-  for (const Patch& patch : beat.patches) {
-    cutting += cut_cost * patch.cut.rate_hz / beat.rate_hz;
-    searching += patch.trials_a_second() / beat.rate_hz;
-  }
+  const auto [cutting, searching] = whole_costs(beat, interval_s);
   const double look_s = double(beat.look_samples) / beat.rate_hz;
-  const double span_s = double(beat.span_samples) / beat.rate_hz;
-  cutting *= 1 + span_s / std::min(look_s - span_s, interval_s);
   const double least_share = preamble.cells          ? preamble.period_s / look_s
                              : preamble.period_s > 0 ? 1
                                                      : cutting / searching / 2;
@@ -101,14 +122,9 @@ std::vector<PreambleBeat> plan_beats(std::span<const Standard> standards, double
     if (beat.span_samples > 0) beats.push_back(std::move(beat));
   }
   const double pfa = context.plan.pfa * preambles_pfa_share / double(beats.size() * info.centers_hz.size());
-  const double interval_s = std::min({context.plan.interval_s, info.duration_s.value_or(HUGE_VAL), 3600.0});
+  const double interval_s = std::min(context.plan.interval_s, 3600.0);
   for (PreambleBeat& beat : beats) {
-    const Standard& standard = *beat.patches[0].standard;
-    const double advance = standard.anywhere          ? named_advance
-                           : standard.preamble->cells ? cells_advance
-                                                      : usual_advance;
-    beat.income = income_of(standard, beats.size(), context, info.live ? 0 : advance);
-    beat.most_look_cost = info.live ? most_live_look_cost : advance;
+    set_income(beat, beats.size(), context);
     set_effort(beat, pfa, std::max(interval_s, double(beat.span_samples) / info.rate_hz));
   }
   return beats;

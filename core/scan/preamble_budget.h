@@ -6,7 +6,7 @@
 namespace mpsense {
 
 /// The search for one standard's preamble in one tuning, and what it may spend. Costs are counted in trials, of
-/// one template at one lag and one offset, which take about 4 ns each.
+/// one template at one lag and one offset, which take 5 to 10 ns each.
 struct PreambleBeat {
   std::vector<Patch> patches;
   PreambleEffort effort;

@@ -28,7 +28,7 @@ class BeatWalker {
   void take(const Passage& passage, std::vector<PreambleErrand>& errands) {
     for (size_t done = 0; done < passage.size();) {
       const size_t count = std::min(passage.size() - done, beat_.look_samples - held());
-      if (held() > 0 || beat_.unbroken || credit_ >= 0) keep(passage, done, count);
+      if (held() > 0 || beat_.unbroken || credit_ >= next_cost_) keep(passage, done, count);
       credit_ = std::min(credit_ + beat_.income * double(count), beat_.most_look_cost);
       done += count;
       if (held() == beat_.look_samples) hand_over(errands);
@@ -63,15 +63,18 @@ class BeatWalker {
     if (samples <= overlap_) return;
     PreambleErrand errand{std::exchange(look_, {}), {}, beat_.effort};
     errand.effort.searched_before_s = double(overlap_) / beat_.rate_hz;
-    // A cell's search covers a whole period, however short the look is.
-    const auto paid = double(beat_.patches[0].preamble().cells ? beat_.look_samples : samples);
+    // The search for cells covers a whole period, however short the look is.
+    const double period = beat_.patches[0].preamble().cells ? double(std::min(samples, least_look())) : 0;
+    const double paid = std::max(double(samples), period / beat_.effort.share);
     double cost = 0;
     while (errand.patches.size() < beat_.patches.size() && (beat_.unbroken || cost < beat_.most_look_cost)) {
       errand.patches.push_back(&beat_.patches[next_patch_++ % beat_.patches.size()]);
       cost += beat_.cost_of(*errand.patches.back()) * paid;
     }
     // Uneven pauses keep the looks from falling in step with a sender's frames.
-    credit_ -= (cost + PreambleBeat::look_cost * double(samples)) * random_.uniform(0.75, 1.25);
+    cost = (cost + PreambleBeat::look_cost * double(samples)) * random_.uniform(0.75, 1.25);
+    credit_ -= cost;
+    next_cost_ = std::min(cost, beat_.most_look_cost);
     overlap_ = beat_.unbroken ? std::min(samples, beat_.span_samples) : 0;
     look_ = {.bytes = {errand.look.bytes.end() - long(overlap_ * sample_bytes_), errand.look.bytes.end()},
              .first = errand.look.first + int64_t(samples - overlap_)};
@@ -82,6 +85,7 @@ class BeatWalker {
   size_t sample_bytes_;
   Random random_;
   double credit_ = 0;
+  double next_cost_ = 0;  ///< The first look is taken on trust, and the others are saved up for.
   size_t next_patch_ = 0;
   Look look_;
   size_t overlap_ = 0;  ///< The samples of the open look that the last one held too.
