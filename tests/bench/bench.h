@@ -34,6 +34,8 @@ void bench_channels(Table& table);
 void bench_year(Table& table);
 void bench_pulses(Table& table);
 void bench_availability(Table& table);
+void bench_preambles(Table& table);
+void bench_serve(Table& table);
 void bench_fleet(Table& table);
 
 }  // namespace mpsense
