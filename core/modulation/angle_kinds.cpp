@@ -70,18 +70,19 @@ bool test_chirp(const Burst& burst, Inspection& inspection) {
 bool test_fsk_and_fm(const Burst& burst, Inspection& inspection) {
   if (burst.flutter > most_binary_flutter) return false;
   const Trail frequency(burst.cycles);
-  const std::vector<SpectralLine> clocks = find_clocks(frequency);
+  const std::vector<SymbolClock> clocks = find_clocks(frequency);
   if (!clocks.empty()) inspection.clues.push_back({"Clock line in its frequency, dB", to_db(clocks[0].height)});
   const bool constant = burst.flutter < most_constant_flutter;
   if (const std::optional<Keying> keying = find_keying(frequency, clocks)) {
     inspection.clues.push_back({"Levels of frequency over their scatter, dB", keying->eye_db});
     const bool two = keying->levels == 2;
-    return (two || constant) && conclude(inspection,
-                                         {.kind = two ? Modulation::Kind::fsk2 : Modulation::Kind::fsk4,
-                                          .symbol_rate_hz = keying->cycles * burst.rate_hz(),
-                                          .deviation_hz = keying->outer * burst.rate_hz()},
-                                         std::string("Its level is constant, and its frequency steps among ") +
-                                             (two ? "two" : "four") + " values to a clock.");
+    return keying->holds && (two || constant) &&
+           conclude(inspection,
+                    {.kind = two ? Modulation::Kind::fsk2 : Modulation::Kind::fsk4,
+                     .symbol_rate_hz = keying->cycles * burst.rate_hz(),
+                     .deviation_hz = keying->outer * burst.rate_hz()},
+                    std::string("Its level is constant, and its frequency steps among ") +
+                        (two ? "two" : "four") + " values to a clock.");
   }
   if (!constant || burst.seconds(burst.steady) < least_fm_s) return false;
   const Programme programme = measure_programme(frequency, noise_in_frequency(burst.part(burst.steady)),

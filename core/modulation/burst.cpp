@@ -14,6 +14,8 @@ constexpr double most_narrowed_samples = 1U << 21U;
 constexpr double context_widths = 2.5;
 /// A signal's skirts may reach this far beyond the band that it was found in, as a share of that band.
 constexpr double skirt_share = 0.15;
+/// Beyond that, a whole signal has fallen below this share of its mean density.
+constexpr double most_rim_density = 0.3;
 /// The spectrum averages about fifteen frames, and noise then seldom reaches twice its mean.
 constexpr size_t spectrum_parts = 8;
 constexpr float signal_over_noise = 2;
@@ -93,6 +95,9 @@ std::optional<double> measure_spectrum(const Baseband& context, double band_hz, 
   const double hi = bin_of(0.995) - 0.5;
   const double middle = (lo + hi) / 2;
   burst.width_hz = std::max(hi - lo, double(4 * line_reach_bins)) * bin_hz;
+  const size_t rim = inside.size() / 20 + 1;
+  const double rim_power = std::max(below[rim], total - below[inside.size() - rim]) / double(rim);
+  burst.cut = reach < half && rim_power > most_rim_density * total / std::max(1.0, hi - lo);
   burst.noise_a_hz = noise / bin_hz;
   burst.centroid_hz = (moment / total - middle) * bin_hz;
   burst.line_hz = (double(top) - middle) * bin_hz;

@@ -21,9 +21,10 @@ struct Burst {
   double centroid_hz = 0;  ///< From the middle of its band.
   double line_hz = 0;      ///< Where its strongest line lies, likewise.
   double outside_line =
-      0;       ///< The share of its power that lies outside that line, less what noise may explain.
-  Run span;    ///< From when it is first on to when it is last on.
-  Run steady;  ///< The longest stretch in which it stays on.
+      0;             ///< The share of its power that lies outside that line, less what noise may explain.
+  bool cut = false;  ///< Its spectrum is still high at an edge of its band, so it is a part of something wider.
+  Run span;          ///< From when it is first on to when it is last on.
+  Run steady;        ///< The longest stretch in which it stays on.
   std::vector<float> cycles;  ///< The frequency from each steady sample to the next.
   /// The variance of the steady power over its mean squared, without the noise's and that of slow fading: 0 for
   /// FM and FSK, 0.2 to 0.6 for PSK and QAM, and 1 for OFDM.

@@ -25,6 +25,10 @@ void run_tests(const Burst& burst, const Excerpt& excerpt, Inspection& inspectio
     inspection.reason = "It is too weak to name.";
   } else if (double(burst.span.size()) < least_chips * burst.samples_a_chip()) {
     inspection.reason = "It is too short to name.";
+  } else if (burst.cut) {
+    // Any part of OFDM is still OFDM.
+    if (!test_ofdm(burst, inspection))
+      inspection.reason = "It is a part of something wider, or it touches a neighbour.";
   } else if (!test_ook(burst, excerpt, inspection) &&
              (double(burst.steady.size()) < least_chips / 2 * burst.samples_a_chip() ||
               std::ranges::none_of(

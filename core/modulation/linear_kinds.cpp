@@ -18,6 +18,8 @@ constexpr double square_rate_widths = 0.4;
 constexpr size_t linear_clock_reach = 400;
 /// Most links use about this roll-off, and the others are near enough.
 constexpr double usual_roll_off = 0.3;
+/// That filter passes most of the power, even of square pulses, unless the rate is wrong.
+constexpr double least_matched_share = 0.5;
 /// The variance of the symbols' power over its mean squared: 0 on a ring, and 0.32 to 0.4 on a square grid.
 constexpr double most_ring_variance = 0.22;
 constexpr double most_grid_variance = 0.6;
@@ -136,8 +138,14 @@ bool test_grid(const std::vector<Complex>& symbols, Modulation modulation, Inspe
 
 bool test_symbols(const Burst& burst, double cycles, Inspection& inspection) {
   const auto whole = burst.part(burst.steady);
-  const auto samples = whole.first(std::min(whole.size(), size_t(most_linear_symbols / cycles)));
-  std::vector<Complex> symbols = symbols_of(matched_filter(samples, cycles), cycles);
+  const auto used = whole.first(std::min(whole.size(), size_t(most_linear_symbols / cycles)));
+  std::vector<Complex> samples(used.begin(), used.end());
+  // The skirts of square pulses are too uneven to show their middle.
+  if (cycles * burst.samples_a_chip() < square_rate_widths)
+    turn_back(samples, burst.centroid_hz / burst.rate_hz());
+  const std::vector<Complex> matched = matched_filter(samples, cycles);
+  if (mean_of(powers_of(matched)) < least_matched_share * mean_of(powers_of(samples))) return false;
+  std::vector<Complex> symbols = symbols_of(matched, cycles);
   // A sender may have done all the filtering itself, or none.
   std::vector<Complex> plain = symbols_of(samples, cycles);
   if (std::min(symbols.size(), plain.size()) < least_linear_symbols) return false;

@@ -8,6 +8,8 @@ namespace {
 
 /// Many subcarriers add up to something like noise. LTE's uplink spreads its symbols, and flutters less.
 constexpr double least_ofdm_flutter = 0.3;
+/// Its power is spread evenly, whereas a keyed carrier keeps a third or more in one line.
+constexpr double least_ofdm_spread = 0.72;
 /// A symbol has as many chips as it has subcarriers.
 constexpr double least_subcarriers = 10;
 constexpr double least_ofdm_symbols = 6;
@@ -20,6 +22,8 @@ constexpr size_t cells_a_lag = 128;
 /// A guard is a copy, so it matches well, and the rest of the symbol does not match at all.
 constexpr double least_match_in_guard = 0.45;
 constexpr double most_match_outside = 0.2;
+/// A keyed carrier matches itself only where it is on, whereas a guard is no stronger than the rest.
+constexpr double most_guard_power = 1.25;
 /// Over all the lags, periods and phases that are tried, chance reaches about 4 standard deviations.
 constexpr double least_guard_sigmas = 6.5;
 
@@ -27,6 +31,7 @@ struct PrefixFit {
   double period = 0;  ///< In samples.
   double inside = 0;  ///< The correlation within the guard.
   double outside = 0;
+  double power = 0;  ///< Within the guard, where that of the whole is 1.
   double sigmas = 0;
 };
 
@@ -51,23 +56,34 @@ std::vector<std::pair<size_t, Complex>> echo_lags(std::span<const Complex> sampl
   return lags;
 }
 
-/// Folds the cells over a period, and finds the stretch as long as the guard that matches best.
-PrefixFit fold_prefix(std::span<const float> cells, double period, double guard) {
+/// The mean of the cells at each phase of a period, twice over.
+Trail fold_cells(std::span<const float> cells, double period) {
   const auto phases = size_t(period);
   std::vector<float> profile(2 * phases);
+  std::vector<float> counts(phases);
   double along = 0;
   for (const float cell : cells) {
     const auto phase = size_t(along * double(phases) / period) % phases;
-    profile[phase + phases] = profile[phase] += cell * float(period / double(cells.size()));
+    profile[phase] += cell;
+    ++counts[phase];
     along += along + 1 < period ? 1 : 1 - period;
   }
-  const Trail trail(profile);
+  for (size_t i = 0; i < phases; ++i) profile[i + phases] = profile[i] /= std::max(counts[i], 1.F);
+  return Trail(profile);
+}
+
+/// Finds the stretch of the period, as long as the guard, that matches best.
+PrefixFit fold_prefix(std::span<const float> cells, std::span<const float> powers, double period,
+                      double guard) {
+  const auto phases = size_t(period);
+  const Trail trail = fold_cells(cells, period);
   const size_t length = std::max<size_t>(1, size_t(std::lround(guard)));
   const std::vector<float> means = trail.means(length, 1);
   const auto best = double(std::max_element(means.begin(), means.begin() + ptrdiff_t(phases)) - means.begin());
   // Echoes and rounding blur the guard's ends.
   const double blur = 1 + guard / 4;
-  return {period, means[size_t(best)], trail.mean(best + guard + blur, best + double(phases) - blur)};
+  return {period, means[size_t(best)], trail.mean(best + guard + blur, best + double(phases) - blur),
+          fold_cells(powers, period).mean(best, best + double(length))};
 }
 
 PrefixFit fit_prefix(const Burst& burst, size_t lag, Complex phase) {
@@ -97,7 +113,7 @@ PrefixFit fit_prefix(const Burst& burst, size_t lag, Complex phase) {
     best_sum = std::max(best_sum, sum);
   }
   const double period = double(size) / best;
-  PrefixFit fit = fold_prefix(cells, period, period - lag_cells);
+  PrefixFit fit = fold_prefix(cells, Trail(powers_of(samples)).means(cell, cell), period, period - lag_cells);
   const double guard_chips = double(cells.size() * cell) * (1 - lag_cells / period) / burst.samples_a_chip();
   fit.sigmas = (fit.inside - fit.outside) * std::sqrt(2 * guard_chips);
   fit.period *= double(cell);
@@ -107,15 +123,16 @@ PrefixFit fit_prefix(const Burst& burst, size_t lag, Complex phase) {
 }  // namespace
 
 bool test_ofdm(const Burst& burst, Inspection& inspection) {
-  if (burst.flutter < least_ofdm_flutter) return false;
+  if (burst.flutter < least_ofdm_flutter || burst.outside_line < least_ofdm_spread) return false;
   for (const auto& [lag, phase] :
        echo_lags(burst.part(burst.steady), size_t(least_subcarriers * burst.samples_a_chip()))) {
     const PrefixFit fit = fit_prefix(burst, lag, phase);
-    if (fit.sigmas < least_guard_sigmas || fit.inside < least_match_in_guard ||
+    if (fit.sigmas < least_guard_sigmas || fit.power > most_guard_power || fit.inside < least_match_in_guard ||
         std::abs(fit.outside) > most_match_outside * fit.inside)
       continue;
     inspection.clues.push_back({"Match within its guard", fit.inside});
     inspection.clues.push_back({"Match outside its guard", fit.outside});
+    inspection.clues.push_back({"Power within its guard", fit.power});
     return conclude(inspection,
                     {.kind = Modulation::Kind::ofdm,
                      .symbol_rate_hz = burst.rate_hz() / fit.period,

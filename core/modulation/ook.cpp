@@ -5,14 +5,21 @@ namespace mpsense {
 namespace {
 
 constexpr size_t least_ook_pulses = 10;
-/// Between pulses the amplitude falls below this share, noise included.
+/// Between pulses the amplitude falls below this share, noise included, and below the next without it.
 constexpr double most_off_share = 0.3;
+constexpr double most_leak_share = 0.11;
 /// A sine spends 22% of its time in the middle third of its range, and noise far more.
 constexpr double most_time_between = 0.17;
 /// Pulses have one height, to this share of it.
 constexpr double most_height_spread = 0.2;
 /// Within a pulse the phase runs straight. In a packet of some other modulation it does not.
 constexpr double least_pulse_coherence = 0.8;
+/// A pulse of so few chips can hold no packet, so its oscillator may be unsteady. Real gaps between such pulses
+/// tell them from the dips of PSK.
+constexpr double short_pulse_chips = 14;
+constexpr double least_gap_pulses = 0.6;
+/// At a true rate, nearly every pulse starts this near a whole number of symbols after the one before.
+constexpr double most_start_error = 0.15;
 /// Lengths this many times the shortest are another kind of pulse or gap.
 constexpr double other_length = 1.4;
 /// The band's whole power must fall in the gaps by this share of the signal's. Under FSK it stays.
@@ -49,6 +56,14 @@ double pulse_coherence(std::span<const Complex> samples, std::span<const Run> pu
     lowest = std::min(lowest, std::abs(sum) / size);
   }
   return lowest;
+}
+
+bool starts_on_clock(std::span<const Run> pulses, double cycles) {
+  std::vector<double> errors;
+  for (size_t i = 1; i < pulses.size(); ++i)
+    errors.push_back(std::abs(std::remainder(double(pulses[i].first - pulses[i - 1].first) * cycles, 1)));
+  // Starts are known only to a sample.
+  return quantile(errors, 0.85) < most_start_error + cycles;
 }
 
 /// Whether the power clearly moves to another frequency in the gaps, as it does when this is one tone of FSK.
@@ -104,14 +119,19 @@ bool test_ook(const Burst& burst, const Excerpt& excerpt, Inspection& inspection
   };
   const double between = double(std::ranges::count_if(amplitude, is_between)) / double(amplitude.size());
   const double spread = (quantile(heights, 0.85) - quantile(heights, 0.15)) / 2 / height;
-  if (off > most_off_share * height || between > most_time_between || spread > most_height_spread) return false;
+  if (off > most_off_share * height || squared(off) - 1.3 * burst.noise > squared(most_leak_share * height) ||
+      between > most_time_between || spread > most_height_spread)
+    return false;
   const double coherence = pulse_coherence(samples, pulses, quantile(lengths, 0.8));
   inspection.clues.push_back({"Pulses", double(pulses.size())});
   inspection.clues.push_back({"Coherence within a pulse", coherence});
   const PulseLengths pulse = lengths_of(lengths);
   const PulseLengths gap = lengths_of(gaps);
+  const bool plain = coherence > least_pulse_coherence ||
+                     (quantile(lengths, 0.8) < short_pulse_chips * burst.samples_a_chip() &&
+                      gap.shortest > least_gap_pulses * pulse.shortest);
   // A click is as short as the filter lets it be, whatever made it.
-  if (coherence < least_pulse_coherence || !(pulse.varied || gap.varied) ||
+  if (!plain || !(pulse.varied || gap.varied) ||
       (!pulse.varied && pulse.shortest < 2 * burst.samples_a_chip()) ||
       power_goes_elsewhere(burst, excerpt, pulses, height))
     return false;
@@ -120,7 +140,8 @@ bool test_ook(const Burst& burst, const Excerpt& excerpt, Inspection& inspection
   if (keying && keying->levels != 2) return false;
   return conclude(inspection,
                   {.kind = Modulation::Kind::ook,
-                   .symbol_rate_hz = keying ? keying->cycles * burst.rate_hz() : 0,
+                   .symbol_rate_hz =
+                       keying && starts_on_clock(pulses, keying->cycles) ? keying->cycles * burst.rate_hz() : 0,
                    .pulse_s = pulse.shortest / burst.rate_hz(),
                    .gap_s = gap.shortest / burst.rate_hz()},
                   "It is a plain carrier that is switched on and off, for times of several lengths.");

@@ -18,7 +18,7 @@ constexpr double most_sound_skew = 1;
 constexpr double sure_clock_height = 22;
 constexpr size_t most_programme_tones = 4;
 constexpr size_t tone_reach_bins = 5;
-constexpr double least_tone_share = 0.95;
+constexpr double least_tone_share = 0.97;
 constexpr double stereo_pilot_hz = 19000;
 
 /// Leaves the values without their mean, and returns their variance.
@@ -56,7 +56,7 @@ double share_in_tones(const std::vector<float>& values) {
 
 }  // namespace
 
-bool Programme::is_sound(std::span<const SpectralLine> clocks) const {
+bool Programme::is_sound(std::span<const SymbolClock> clocks) const {
   if (variance < least_programme_over_noise * noise || swings < least_sound_swings) return false;
   if (has_pilot || tone_share > least_tone_share) return true;
   return kurtosis > least_sound_kurtosis && kurtosis < most_sound_kurtosis &&

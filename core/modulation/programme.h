@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/modulation/inspection.h"
-#include "core/modulation/series.h"
+#include "core/modulation/keying.h"
 
 namespace mpsense {
 
@@ -17,7 +17,7 @@ struct Programme {
   bool has_pilot = false;  ///< That of FM stereo.
 
   /// Whether it is sound rather than data. `clocks` are those of its changes.
-  [[nodiscard]] bool is_sound(std::span<const SpectralLine> clocks) const;
+  [[nodiscard]] bool is_sound(std::span<const SymbolClock> clocks) const;
   void note(std::string_view quantity, Inspection& inspection) const;
 };
 
