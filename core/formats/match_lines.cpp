@@ -22,15 +22,16 @@ Json match_json(const TemplateMatch& match, const Presentation& presentation) {
   line.update({{"snr_db", rounded(match.snr_db, 2)},
                {"peak_db", rounded(match.peak_db, 2)},
                {"strength", rounded(match.strength, 4)}});
+  if (match.by_envelope) line["by_envelope"] = true;
   return line;
 }
 
 std::string match_text(const TemplateMatch& match, const Presentation& presentation) {
-  return fmt::format("match     {} at {:.6f} s, {} ({:+.0f} Hz), {}, SNR {:.1f} dB, strength {:.2f}\n",
+  return fmt::format("match     {} at {:.6f} s, {} ({:+.0f} Hz), {}, SNR {:.1f} dB, strength {:.2f}{}\n",
                      printable(match.template_name), match.offset_s, format_hz(std::round(match.center_hz)),
                      match.carrier_offset_hz,
                      format_level(match.power_dbfs, match.band.center_hz(), presentation), match.snr_db,
-                     match.strength);
+                     match.strength, match.by_envelope ? ", by its envelope" : "");
 }
 
 }  // namespace mpsense

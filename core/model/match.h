@@ -19,9 +19,10 @@ struct TemplateMatch {
   double duration_s = 0;
   Band band;
   double power_dbfs = 0;
-  double snr_db = 0;    ///< The copy over all else in its band. It is negative under the noise.
-  double peak_db = 0;   ///< The correlator's peak over the mean of its noise.
-  double strength = 0;  ///< The normalised correlation: 1 for the template alone, and 0.71 at 0 dB SNR.
+  double snr_db = 0;         ///< The copy over all else in its band. It is negative under the noise.
+  double peak_db = 0;        ///< The correlator's peak over the mean of its noise.
+  double strength = 0;       ///< The normalised correlation: 1 for the template alone, and 0.71 at 0 dB SNR.
+  bool by_envelope = false;  ///< Its pulses matched, whatever their phases.
 };
 
 /// The correlator's output against lag, at the carrier offset of a peak.

@@ -12,6 +12,8 @@ namespace {
 constexpr size_t most_templates = 64;
 /// Roughly how many lags a core tries in a second, counting each offset.
 constexpr double template_lags_a_second = 1.5e8;
+/// A recording can wait, but its user should know if that is for this many times its length.
+constexpr double tedious_template_search = 10;
 /// So many runs in a row that are shorter than a template are no accident.
 constexpr size_t short_runs_to_warn = 8;
 
@@ -169,11 +171,12 @@ class TemplateListener final : public Listener {
       cores += sought_.emplace_back(std::make_unique<SoughtTemplate>(wanted, context))->lags_a_second() /
                template_lags_a_second;
     }
-    if (context.info.live && cores > double(context.correlators.size()))
+    const double times_as_long = cores / double(context.correlators.size());
+    if (times_as_long > (context.info.live ? 1 : tedious_template_search))
       log_warning(
-          "the templates need about {:.0f} cores to keep up, so samples will be skipped; narrow "
+          "the search for templates takes about {:.0f} times as long as the samples last{}; narrow "
           "--template-offset, or use a shorter burst",
-          std::ceil(cores));
+          std::ceil(times_as_long), context.info.live ? ", so some will be skipped" : "");
   }
 
   Search take(const Passage& passage) override {

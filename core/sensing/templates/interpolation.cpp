@@ -62,6 +62,15 @@ void spin(std::span<Complex> samples, double cycles) {
   }
 }
 
+void remove_mean(std::span<Complex> samples) {
+  const Complex mean(std::accumulate(samples.begin(), samples.end(), std::complex<double>(),
+                                     [](std::complex<double> sum, Complex value) {
+                                       return sum + std::complex<double>(value);
+                                     }) /
+                     double(samples.size()));
+  for (Complex& value : samples) value -= mean;
+}
+
 Complex sum_of_products(std::span<const Complex> x, std::span<const Complex> t) {
   std::complex<double> sum;
   for (size_t first = 0; first < t.size(); first += precise_run) {

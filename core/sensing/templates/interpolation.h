@@ -18,6 +18,8 @@ inline constexpr long sinc_reach = 8;
 /// Multiplies sample i by exp(j 2 pi cycles i).
 void spin(std::span<Complex> samples, double cycles);
 
+void remove_mean(std::span<Complex> samples);
+
 /// The sum of x conj(t).
 [[nodiscard]] Complex sum_of_products(std::span<const Complex> x, std::span<const Complex> t);
 

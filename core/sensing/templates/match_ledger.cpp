@@ -10,21 +10,30 @@ constexpr Testimony template_found{"templates", Claim::signal, "a copy of a temp
 /// Copies that follow each other with no gap may seem to overlap by a little, but not by a tenth.
 constexpr double least_copies_apart = 0.9;
 
+/// A match with the phases too is the more exact, so it stands unless it explains far less of the power.
+constexpr double envelope_handicap_db = 3;
+
 bool one_copy(const TemplateMatch& a, const TemplateMatch& b) {
-  return std::abs(a.start_s - b.start_s) < least_copies_apart * a.duration_s && a.band.overlaps(b.band);
+  // A strong copy's skirts and spurs have its envelope.
+  return std::abs(a.start_s - b.start_s) < least_copies_apart * a.duration_s &&
+         (a.band.overlaps(b.band) || a.by_envelope || b.by_envelope);
 }
 
 }  // namespace
 
+double standing_db(const TemplateMatch& match) {
+  return match.power_dbfs - (match.by_envelope ? envelope_handicap_db : 0);
+}
+
 std::vector<TemplateMatch> MatchLedger::add(std::span<const TemplateMatch> matches, double tuning_hz) {
   // The strongest go first, so that a sidelobe cannot hide a weaker copy next to its own.
   std::vector<TemplateMatch> by_power(matches.begin(), matches.end());
-  std::ranges::stable_sort(by_power, std::greater(), &TemplateMatch::power_dbfs);
+  std::ranges::stable_sort(by_power, std::greater(), standing_db);
   std::vector<TemplateMatch> standing;
   for (const TemplateMatch& match : by_power) {
     const auto is_rival = [&](const TemplateMatch& other) { return one_copy(match, other); };
     const auto hides = [&](const TemplateMatch& other) {
-      return is_rival(other) && other.power_dbfs >= match.power_dbfs;
+      return is_rival(other) && standing_db(other) >= standing_db(match);
     };
     if (std::ranges::any_of(held_, hides)) continue;
     std::erase_if(held_, is_rival);

@@ -6,10 +6,13 @@
 
 namespace mpsense {
 
+/// Of several matches of one copy, the one with the highest standing is kept.
+[[nodiscard]] double standing_db(const TemplateMatch& match);
+
 /// Keeps one template's matches until they are sure to be the best of their copy, and until the report.
 class MatchLedger {
  public:
-  /// Takes the matches of the next stretch, in order of time. A match that overlaps a stronger one is that
+  /// Takes the matches of the next stretch. A match that overlaps a stronger one is that
   /// one's sidelobe. Returns those that stand so far.
   std::vector<TemplateMatch> add(std::span<const TemplateMatch> matches, double tuning_hz);
   /// Gives up those that no copy which starts from `searched_s` on can overlap.

@@ -3,7 +3,6 @@
 #include <bit>
 #include <numeric>
 
-#include "core/base/error.h"
 #include "core/dsp/fft.h"
 #include "core/dsp/vectors.h"
 #include "core/sensing/templates/interpolation.h"
@@ -17,8 +16,6 @@ constexpr float highest_replica_line = 5;
 constexpr size_t line_surroundings = 32;
 /// Cutting the taps back to their length restores a part of each line, so the pressing is repeated.
 constexpr int line_pressings = 5;
-/// With fewer independent values, no scatter can be measured.
-constexpr double fewest_replica_cells = 8;
 /// A part holds two independent values, unless that would leave too few parts. More than the most add nothing.
 constexpr double few_replica_parts = 64;
 constexpr double most_replica_parts = 256;
@@ -67,7 +64,8 @@ std::vector<Replica::Part> equal_parts(std::span<const double> energies, double 
   std::vector<Replica::Part> parts;
   double before = 0;
   for (size_t i = 0; i < energies.size(); before += energies[i++]) {
-    if (std::min(before * count, count - 1) >= double(parts.size())) parts.push_back({.first = i});
+    if (parts.empty() || std::min(before * count, count - 1) >= double(parts.size()))
+      parts.push_back({.first = i});
     ++parts.back().count;
   }
   return parts;
@@ -75,14 +73,13 @@ std::vector<Replica::Part> equal_parts(std::span<const double> energies, double 
 
 }  // namespace
 
-Replica::Replica(const Template& wanted, double rate_hz, size_t bins) {
-  const std::vector<Complex> copy =
-      resampled(wanted.samples, wanted.rate_hz / rate_hz, std::min(1.0, rate_hz / wanted.rate_hz));
+Replica::Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean)
+    : copy(std::move(samples)) {
+  if (without_mean) remove_mean(copy);
   taps = copy;
   press_lines(taps);
+  if (without_mean) remove_mean(taps);
   cells = independent_values(taps);
-  if (!(cells >= fewest_replica_cells))
-    throw Error("template {}: is too short or too plain to be told from other signals", wanted.name);
   spectrum = energy_shares(taps, bins);
   spread_hz = spread_of_shares(spectrum) * rate_hz / double(bins);
   std::vector<double> energies(taps.size());

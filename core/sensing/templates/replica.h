@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/sensing/templates/template.h"
+#include "core/base/numbers.h"
 
 namespace mpsense {
 
@@ -13,9 +13,10 @@ struct Replica {
     Complex share;  ///< Of the correlation with a true copy.
   };
 
-  /// `bins` is the size of the channel's spectrum. Throws Error for a template that is too plain.
-  Replica(const Template& wanted, double rate_hz, size_t bins);
+  /// `bins` is the size of the channel's spectrum. With `without_mean`, a steady level gives no output.
+  Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean = false);
 
+  std::vector<Complex> copy;
   /// What the channel is correlated with, at unit energy. It is the template with its spectral lines pressed
   /// down, since any carrier, or any sender of the same kind, would match those.
   std::vector<Complex> taps;

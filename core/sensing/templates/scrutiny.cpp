@@ -166,4 +166,16 @@ Scrutiny scrutinise(const Replica& replica, const NarrowChannel& channel, double
   return seen;
 }
 
+Scrutiny scrutinise_envelope(const Replica& replica, const NarrowChannel& envelope, const MatchedPeak& peak) {
+  const size_t length = replica.taps.size();
+  Scrutiny seen{.lag = double(peak.lag)};
+  seen.lag +=
+      lag_left(channel_window(envelope, seen.lag - sinc_reach, 0, length + 2 * sinc_reach), replica.taps);
+  seen.window = channel_window(envelope, seen.lag, 0, length);
+  remove_mean(seen.window);
+  judge_parts(replica, 1, seen);
+  if (seen.sum.real() < 0) seen.surprise = 0;
+  return seen;
+}
+
 }  // namespace mpsense

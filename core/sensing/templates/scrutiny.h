@@ -18,14 +18,19 @@ struct Scrutiny {
   /// Minus the logarithm of the chance that something else gives such a sum, at one lag and offset.
   double surprise = 0;
 
-  /// A copy that fills the stretch is its own floor, and digital silence has none.
-  [[nodiscard]] double noise() const { return 2 * scatter < floor || floor == 0 ? scatter : floor; }
+  /// A copy that fills much of the stretch raises the floor by more than the scatter's error. Digital silence
+  /// has no floor.
+  [[nodiscard]] double noise() const { return floor > 0 ? std::min(floor, 1.25 * scatter) : scatter; }
 };
 
 /// Finds a peak's exact lag and offset, and judges it by how well the parts of the template agree. That
 /// measures the correlator's noise at the very time and frequency, whatever makes it.
 [[nodiscard]] Scrutiny scrutinise(const Replica& replica, const NarrowChannel& channel, double floor_looks,
                                   const MatchedPeak& peak);
+
+/// The same for a channel's envelope, which has no offset and no known floor.
+[[nodiscard]] Scrutiny scrutinise_envelope(const Replica& replica, const NarrowChannel& envelope,
+                                           const MatchedPeak& peak);
 
 /// `count` samples of a channel from `lag` on, moved down by `offset`. Beyond its ends they are zero.
 [[nodiscard]] std::vector<Complex> channel_window(const NarrowChannel& channel, double lag, double offset,

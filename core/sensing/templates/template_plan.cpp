@@ -5,6 +5,8 @@
 #include "core/base/error.h"
 #include "core/base/units.h"
 #include "core/sensing/signatures/look.h"
+#include "core/sensing/templates/interpolation.h"
+#include "core/sensing/templates/keying_envelope.h"
 
 namespace mpsense {
 namespace {
@@ -21,6 +23,8 @@ constexpr double largest_channel_frame = 1U << 19U;
 constexpr double most_template_stream_samples = 1U << 22U;
 /// A stream that holds less of a template's band loses much of its gain.
 constexpr double least_share_sampled = 0.75;
+/// With fewer independent values, no scatter can be measured.
+constexpr double fewest_replica_cells = 8;
 /// Midway between two lags and two offsets, a peak shows this share of its height.
 constexpr double worst_straddle = 0.55;
 /// A curve has up to this many lags on each side, and fewer where they would cost more than so many products.
@@ -73,7 +77,7 @@ TemplatePlan::Tuning plan_tuning(const TemplatePlan& plan, Band middles, double 
   const double half = std::min(each_hz, middles.width_hz()) / 2 / plan.channel_rate_hz();
   const auto nyquist = long(plan.frame / 2);
   const FrameBins kept{std::max(bins.front() - plan.reach, plan.real ? 0 : -nyquist),
-                      std::min(bins.back() + plan.reach + 1, nyquist)};
+                       std::min(bins.back() + plan.reach + 1, nyquist)};
   return {MatchedBank({&plan.replica->taps, 1}, {rest - half, rest + half}, backend.streams()), bins, kept};
 }
 
@@ -104,7 +108,13 @@ TemplatePlan::TemplatePlan(Template sought, Band middles, const StreamInfo& info
   double span_hz = 0;
   for (const auto& [center_hz, share] : shares) span_hz = std::max(span_hz, share.width_hz());
   const double each_hz = lay_out_channels(*this, span_hz);
-  replica = std::make_unique<Replica>(wanted, channel_rate_hz(), points);
+  replica = std::make_unique<Replica>(resampled(wanted.samples, wanted.rate_hz / channel_rate_hz(),
+                                                std::min(1.0, channel_rate_hz() / wanted.rate_hz)),
+                                      channel_rate_hz(), points);
+  if (!(replica->cells >= fewest_replica_cells))
+    throw Error("template {}: is too short or too plain to be told from other signals", wanted.name);
+  if (std::optional<Replica> keying = envelope_replica(*replica, channel_rate_hz()))
+    envelope = Envelope{MatchedBank({&keying->taps, 1}, {}, backend.streams()), std::move(*keying)};
   for (const auto& [center_hz, share] : shares) {
     const Tuning& tuning =
         tunings.emplace(center_hz, plan_tuning(*this, share, each_hz, backend)).first->second;

@@ -7,6 +7,7 @@
 #include "core/model/source.h"
 #include "core/sensing/templates/channelizer.h"
 #include "core/sensing/templates/replica.h"
+#include "core/sensing/templates/template.h"
 
 namespace mpsense {
 
@@ -18,6 +19,11 @@ struct TemplatePlan {
     MatchedBank bank;
     std::vector<long> middles;  ///< The bin at the centre of each channel.
     FrameBins kept;
+  };
+
+  struct Envelope {
+    MatchedBank bank;
+    Replica replica;
   };
 
   /// `middles` is where the middle of the template's band may lie. Noise alone is to give `false_a_second`
@@ -36,6 +42,7 @@ struct TemplatePlan {
   size_t points = 0;
   long reach = 0;  ///< How many bins a channel has on each side of its centre.
   std::unique_ptr<Replica> replica;
+  std::optional<Envelope> envelope;  ///< For a carrier that is keyed on and off.
   std::map<double, Tuning> tunings;  ///< Those that it may lie in, by their centres.
   size_t offsets = 0;                ///< The most that any of them tries.
   double least_surprise = 0;

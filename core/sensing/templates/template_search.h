@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/model/match.h"
+#include "core/sensing/templates/keying_envelope.h"
 #include "core/sensing/templates/scrutiny.h"
 #include "core/sensing/templates/template_plan.h"
 
@@ -19,7 +20,7 @@ struct TemplateStretch {
 enum class Curves { none, of_matches, always };
 
 struct TemplateFinds {
-  std::vector<TemplateMatch> matches;  ///< In order of time, with no UTC. One copy may give several.
+  std::vector<TemplateMatch> matches;  ///< They have no UTC. One copy may give several.
   std::optional<LagCurve> curve;       ///< About the highest peak.
 };
 
@@ -38,12 +39,18 @@ class TemplateSearcher {
     long middle = 0;
     bool pressed = false;
     bool matched = false;
-    double peak = 0;  ///< The power of the backend's own output.
+    double peak = 0;                 ///< The power of the backend's own output.
+    std::optional<KeyedCopy> keyed;  ///< For a peak of the envelope.
   };
 
-  [[nodiscard]] std::vector<Candidate> search_channel(const TemplateStretch& stretch, long middle,
-                                                      bool keep_best);
+  [[nodiscard]] std::vector<MatchedPeak> peaks_in(const NarrowChannel& channel, const MatchedBank& bank,
+                                                  const TemplateStretch& stretch, float least_figure);
+  void search_channel(const TemplateStretch& stretch, long middle, bool keep_best,
+                      std::vector<Candidate>& candidates);
+  void search_envelope(const TemplateStretch& stretch, long middle, std::vector<Candidate>& candidates);
   [[nodiscard]] Candidate examine(const MatchedPeak& peak, long middle);
+  void confirm(Candidate& candidate, const Replica& replica);
+  [[nodiscard]] const NarrowChannel& plain_channel(long middle);
   [[nodiscard]] TemplateMatch match_of(const Candidate& candidate, const TemplateStretch& stretch) const;
   [[nodiscard]] LagCurve curve_of(const Candidate& candidate, const TemplateStretch& stretch);
 

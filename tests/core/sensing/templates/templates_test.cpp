@@ -16,7 +16,7 @@ void expect_copy(const TemplateMatch& match, double start_s, double offset_hz) {
 }
 
 TEST(Templates, ACopyUnderTheNoiseIsAMatchASignalAnEmissionAndASighting) {
-  TemplateAir air(0.2);
+  TemplateAir air(0.2, 2);
   const auto wave = air.burst(AirKind::gmsk, 1000);
   air.seek(wave);
   air.plan.templates.offset_hz = 500;
@@ -64,12 +64,12 @@ TEST(Templates, WeakAndStrongCopiesMatchOnceAndStrongOthersOfTheirKindNever) {
 
 TEST(Templates, FalseMatchesKeepToThePfaInNoiseAndInTrafficOfTheSameKind) {
   for (const double snr_db : {-99.0, 0.0, 30.0}) {
-    TemplateAir air(1);
-    air.plan.interval_s = 0.02;
+    TemplateAir air(0.5);
+    air.plan.interval_s = 0.01;
     air.plan.pfa = 0.1;
     air.plan.templates.offset_hz = 1000;
     air.seek(air.burst(AirKind::bpsk));
-    air.add(air.burst(AirKind::bpsk, 50'000), 0, 0, snr_db + to_db(50'000));
+    air.add(air.burst(AirKind::bpsk, 25'000), 0, 0, snr_db + to_db(25'000));
     air.scan();
     EXPECT_LE(air.matches.size(), 9) << "5 are expected at most, at " << snr_db;
   }
@@ -86,6 +86,30 @@ TEST(Templates, ACopyIsFoundUnderACarrierThatIsFiftyDecibelsStronger) {
   expect_copy(air.matches[0], 0.05, 700);
 }
 
+TEST(Templates, PulsesThatEachHaveAPhaseOfTheirOwnMatchByTheirEnvelope) {
+  TemplateAir air(0.1);
+  Random random(5);
+  const auto press = [&](TemplateAir::Wave pulses) {
+    Complex phase = 1;
+    for (Complex& value : pulses) {
+      if (std::abs(value) < 0.1) phase = Complex(phasor(random.uniform()));
+      value *= phase;
+    }
+    return pulses;
+  };
+  const auto code = air.burst(AirKind::ook);
+  air.seek(press(code));
+  air.plan.templates.offset_hz = 500;
+  air.add(press(code), 0.02, 400, 36);
+  air.add(press(air.burst(AirKind::ook, 2000)), 0.04, 0, 60);
+  air.scan();
+  ASSERT_EQ(air.matches.size(), 1);
+  EXPECT_TRUE(air.matches[0].by_envelope);
+  EXPECT_NEAR(air.matches[0].offset_s, 0.02, 6e-6);
+  EXPECT_NEAR(air.matches[0].carrier_offset_hz, 400, 1500);
+  EXPECT_NEAR(air.matches[0].power_dbfs, 36 + to_db(TemplateAir::noise_power / 2000), 1);
+}
+
 TEST(Templates, CopiesWithNoGapBetweenThemAreEachFound) {
   TemplateAir air(0.2);
   const auto wave = air.burst(AirKind::gmsk);
@@ -99,7 +123,7 @@ TEST(Templates, CopiesWithNoGapBetweenThemAreEachFound) {
 
 TEST(Templates, ReluAndTheChipConfirmACopy) {
   for (const EngineSettings& engine :
-       {EngineSettings{.law = Law::relu}, EngineSettings{.backend = Backend::ic}}) {
+       {EngineSettings{.law = Law::relu}, EngineSettings{.backend = Backend::ic, .ic = {.length = 256}}}) {
     TemplateAir air(0.01);
     const auto wave = air.burst(AirKind::bpsk);
     air.seek(wave);
