@@ -1,5 +1,6 @@
 #include "app/service/scan_lines.h"
 
+#include "app/service/emission_watch.h"
 #include "app/service/held_events.h"
 #include "core/availability/availability.h"
 #include "core/base/error.h"
@@ -14,7 +15,7 @@ std::string lines_of_report(const Scan& scan, const Report& report) {
   const Settings& settings = scan.settings();
   const bool json = settings.output.json;
   std::string lines;
-  if (json || !(settings.output.events || settings.emissions.list || settings.emissions.alerts))
+  if (json || !(settings.output.events || settings.emissions.list || prints_alerts(settings.emissions)))
     lines = report_with_verdicts(report, scan.channels(), scan.presentation(), json);
   if (const auto hz = settings.plan.explain_hz)
     lines += (json ? explanation_json : explanation_text)(report, *hz, scan.presentation());

@@ -7,6 +7,7 @@
 #include "app/service/serving.h"
 #include "core/base/error.h"
 #include "core/base/log.h"
+#include "core/fleet/uplink.h"
 #include "core/formats/annotator.h"
 #include "core/formats/match_lines.h"
 #include "core/formats/power_csv.h"
@@ -74,7 +75,7 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
     options["own-dbm-offset"] = fmt::format("{:g}", *offset_db);
   availability_ =
       std::make_unique<AvailabilityWatch>(sensor, output.hole_rules.min_duration_s, output.hole_rules.guard_hz);
-  availability_wanted_ = !settings_.rule.empty();
+  availability_wanted_ = !settings_.rule.empty() || !output.uplink.broker.url.empty();
   watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
   keeping_.emplace(settings_, sensor, std::move(options), sinks_);
   if (!output.record.empty()) source = std::make_unique<Recorder>(std::move(source), output.record);
@@ -109,6 +110,13 @@ void ScanOutputs::start_availability(ScanObserver& observer) {
   if (!output.db.empty()) recall_history(output.db, availability_->recorded_utc(), availability);
   if (output.limits.retain_s.value_or(HUGE_VAL) < availability.policy().stay_off_s)
     log_warning("--retain is shorter than the time to stay off, so a restart may forget a signal too soon");
+  if (Uplink* uplink = keeping_->uplink()) {
+    uplink->keep_to(output.hole_rules, [kept = availability_->availability()] { return kept->open_bands(); });
+    observer.sighting = [uplink, next = std::move(observer.sighting)](const Sighting& sighting) {
+      uplink->sight(sighting);
+      if (next) next(sighting);
+    };
+  }
   observer = availability_->observing(std::move(observer));
 }
 
@@ -117,17 +125,14 @@ ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& st
   print_ = std::move(print);
   observer.report = [this, show = std::move(observer.report)](Report& report) {
     const std::string alerts = watch_->pass(report);
+    note_emissions();
     store_emitters();
     each_sink([&](Sink& sink) { sink.write(report); });
     show(report);
     tell(alerts);
   };
   if (watch_->wanted()) {
-    observer.emission = [this](Emission& emission) {
-      const std::string lines = watch_->hear(emission);
-      each_sink([&](Sink& sink) { sink.note(emission); });
-      tell(lines);
-    };
+    observer.emission = [this](Emission& emission) { tell(watch_->hear(emission)); };
   }
   observer.match = [this, show = std::move(observer.match)](const TemplateMatch& match) {
     const std::string line = dump(match_json(match, settings_.presentation)) + '\n';
@@ -137,6 +142,7 @@ ScanObserver ScanOutputs::start(ScanObserver observer, const std::stop_token& st
   };
   if (server_) observer = with_served_traces(std::move(observer), *server_);
   if (availability_wanted_) start_availability(observer);
+  watch_->start(observer, keeping_->history());
   keeping_->start();
   return observer;
 }
@@ -152,16 +158,21 @@ void ScanOutputs::withdraw_offers() {
 
 void ScanOutputs::finish() {
   withdraw_offers();
+  // A reader that has gone keeps nothing from the files, or from the fleet.
+  std::exception_ptr closed;
+  const auto despite_closing = [&](const std::function<void()>& step) {
+    try {
+      step();
+    } catch (const ClosedPipe&) {
+      closed = std::current_exception();
+    }
+  };
+  despite_closing([&] { tell(watch_->flush()); });
   store_emitters();
   watch_->finish();
-  try {
-    each_sink(&Sink::finish);
-  } catch (const ClosedPipe&) {
-    // It is the last sink's, and the fleet still waits for its reports.
-    keeping_->finish();
-    throw;
-  }
+  despite_closing([&] { each_sink(&Sink::finish); });
   keeping_->finish();
+  if (closed) std::rethrow_exception(closed);
 }
 
 void ScanOutputs::require_whole() const {
@@ -177,7 +188,12 @@ void ScanOutputs::each_sink(const std::function<void(Sink&)>& visit) {
   for (const auto& sink : guests_) visit(*sink);
 }
 
+void ScanOutputs::note_emissions() {
+  for (const Emission& emission : watch_->take_emissions()) each_sink([&](Sink& sink) { sink.note(emission); });
+}
+
 void ScanOutputs::tell(const std::string& lines) {
+  note_emissions();
   for (const Alert& alert : watch_->take_alerts()) each_sink([&](Sink& sink) { sink.alert(alert); });
   if (print_ && !lines.empty()) print_(lines);
 }

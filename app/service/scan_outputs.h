@@ -52,6 +52,7 @@ class ScanOutputs {
   /// No failure of one sink keeps another from its turn.
   void each_sink(const std::function<void(Sink&)>& visit);
   void tell(const std::string& lines);
+  void note_emissions();
   void store_emitters();
   void start_availability(ScanObserver& observer);
 

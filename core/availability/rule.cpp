@@ -35,7 +35,9 @@ std::string parse_rule_word(std::string_view text) {
 /// `-64` or `-64 dBm`.
 double parse_rule_dbm(std::string_view text) {
   const std::string level = lower(trim(text));
-  return parse_number(level.ends_with("dbm") ? level.substr(0, level.size() - 3) : level);
+  if (level.ends_with("dbm")) return parse_number(level.substr(0, level.size() - 3));
+  if (level.ends_with("dbfs")) throw UsageError("must be in dBm");
+  return parse_number(level);
 }
 
 Protection read_protection(const TomlNode& table) {

@@ -44,7 +44,7 @@ struct Rule {
 /// `name` is a shipped rule's, or a file's path. Throws Error.
 [[nodiscard]] Rule read_rule(const std::string& name);
 [[nodiscard]] Rule parse_rule(const TomlNode& root);
-/// `5.25 to 5.35 GHz and 5.47 to 5.725 GHz`.
+/// `5250 to 5350 MHz and 5470 to 5725 MHz`.
 [[nodiscard]] std::string bands_text(const Rule& rule);
 
 }  // namespace mpsense

@@ -50,8 +50,9 @@ void time_closing(Table& table, double rate_hz) {
   const std::atomic<double>& began_s = source->began_s;
   Sensor sensor({}, {}, std::move(source));
   AvailabilityWatch watch(sensor, 1, 0);
-  const std::jthread scan(
-      [&](const std::stop_token& stop) { sensor.run(watch.observing({[](Report&) {}}), stop); });
+  std::atomic<double> coverage = 1;
+  const auto note = [&](Report& report) { coverage = std::min(coverage.load(), report.coverage); };
+  const std::jthread scan([&](const std::stop_token& stop) { sensor.run(watch.observing({note}), stop); });
   while (began_s == 0) pause_for(0.001);
   std::vector<double> delays_ms;
   for (const Emitter& burst : scene.emitters) {
@@ -59,12 +60,15 @@ void time_closing(Table& table, double rate_hz) {
     const double onset_s = began_s + burst.start_s;
     pause_for(onset_s - 0.002 - steady_seconds());
     if (!watch.availability()->ask(band).available()) continue;
-    while (watch.availability()->ask(band).available() && steady_seconds() < onset_s + 2) pause_for(0.0002);
+    // A band that is still open when the next burst is near counts with that delay.
+    const double until_s = onset_s + 0.9 * between_bursts_s;
+    while (watch.availability()->ask(band).available() && steady_seconds() < until_s) pause_for(0.0002);
     delays_ms.push_back(1e3 * (steady_seconds() - onset_s));
   }
   std::ranges::sort(delays_ms);
   const std::string what = fmt::format("From a signal to the closed answer at {:g} MS/s", rate_hz / 1e6);
-  const std::string details = fmt::format("{} of {} bands were open before", delays_ms.size(), timed_bursts);
+  const std::string details = fmt::format("{} of {} bands were open before; least coverage {:.0f}%",
+                                          delays_ms.size(), timed_bursts, 100 * coverage);
   add_result(table, what + ": median, ms", delays_ms.empty() ? NAN : delays_ms[delays_ms.size() / 2],
              "at most 10", details);
   add_result(table, what + ": worst, ms", delays_ms.empty() ? NAN : delays_ms.back(), "at most 30");

@@ -105,7 +105,7 @@ TEST(RuleScan, ASensorThatCannotMeetTheRuleSaysWhyAndOffersNothing) {
   EXPECT_FALSE(scan("sim:quiet.toml --rule dfs-fcc --calibration-db -30").lines().at(0)["holes"].empty());
   for (const auto& [options, cause] : std::vector<std::pair<std::string, std::string>>{
            {"sim:quiet.toml --rule dfs-fcc", "no calibration"},
-           {"sim:quiet.toml --rule cbrs --calibration-db -30", "only for 3.55 to 3.7 GHz"},
+           {"sim:quiet.toml --rule cbrs --calibration-db -30", "only for 3550 to 3700 MHz"},
            {"sim:quiet.toml --rule dfs-fcc --calibration-db -30 --pulses off", "--pulses on"},
            {"sim:quiet.toml --rule dfs-fcc --calibration-db 10", "dB above the rule's level"},
            {"uhd:type=virtual --rate 2M --band 5500M:5504M --rule dfs-fcc --calibration-db -30",

@@ -64,8 +64,8 @@ std::optional<double> short_of(const Protection& protection, const Hole& hole) {
 TEST(RuleLevels, AreHeldAgainstTheNoiseInTheSignalsBandwidth) {
   const Hole hole = recalled_hole({0, 40e3}, -85, -3, {{"radar", 18}, {"atsc", -15}});
   // The noise is -110 dBm in 1 MHz, and -102.2 dBm in 6 MHz.
-  EXPECT_EQ(short_of({"radar", -89, 1e6}, hole), std::nullopt);
-  EXPECT_EQ(short_of({"radar", -95, 1e6}, hole), 3);
+  EXPECT_EQ(short_of({"radar", -89, 1e6, false}, hole), std::nullopt);
+  EXPECT_EQ(short_of({"radar", -95, 1e6, false}, hole), 3);
   EXPECT_EQ(short_of({"atsc", -114, 6e6}, hole), std::nullopt);
   EXPECT_EQ(short_of({"dvb-t", -114, 6e6}, hole), 9);
   EXPECT_EQ(short_of({"any", -130}, hole), std::nullopt);
