@@ -5,7 +5,6 @@
 #include "core/base/error.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
-#include "core/events/emission_text.h"
 #include "core/history/ages.h"
 #include "core/history/history_place.h"
 #include "core/history/history_text.h"
@@ -46,23 +45,6 @@ void list_holes(const HistoryRequest& request) {
       request.json || holes.empty() ? text : table_text(stretch_table(holes, presentation, history.now_utc())));
 }
 
-void list_emitters(const HistoryRequest& request) {
-  const auto& [history, question, presentation] = OpenHistory(request);
-  std::vector<KnownEmitter> emitters = history.emitters(question.selection);
-  std::erase_if(emitters, [&](const KnownEmitter& emitter) {
-    return emitter.bandwidth_hz < request.query.min_width_hz || emitter.on_s < request.query.min_duration_s;
-  });
-  if (emitters.empty()) log_info("no such emitter is in the history; only a scan with --emissions stores them");
-  if (emitters.size() > request.query.limit) {
-    log_info("these are the {} of {} that were on for longest; raise --limit for more", request.query.limit,
-             emitters.size());
-    std::ranges::stable_sort(emitters, std::greater(), &KnownEmitter::on_s);
-    emitters.resize(request.query.limit);
-    std::ranges::stable_sort(emitters, {}, &KnownEmitter::center_hz);
-  }
-  request.print(EmissionText{question.plan, presentation, request.json}.of(emitters));
-}
-
 void list_occupancy(const HistoryRequest& request) {
   const OpenHistory opened(request);
   const Occupancy occupancy = occupancy_of(request, opened.history, opened.question);
@@ -98,14 +80,6 @@ Command holes_command(const std::shared_ptr<HistoryRequest>& request) {
                          list_holes);
 }
 
-Command emitters_command(const std::shared_ptr<HistoryRequest>& request) {
-  request->query.limit = 200;
-  return history_command({"emitters", "List who transmitted, when and how often",
-                          "mpsense emitters roof.db --band 433M:435M --last 12h"},
-                         request, "min-width min-duration limit calibration-db calibration gain json",
-                         list_emitters);
-}
-
 Command occupancy_command(const std::shared_ptr<HistoryRequest>& request) {
   return history_command({"occupancy", "Say how busy each channel was",
                           "mpsense occupancy roof.db --plan wifi-2.4 --hourly\nmpsense occupancy roof.db "
@@ -125,8 +99,8 @@ Command report_command(const std::shared_ptr<HistoryRequest>& request) {
 
 std::vector<Command> history_commands(const std::function<void(std::string_view)>& print) {
   std::vector<Command> commands;
-  for (const auto make :
-       {holes_command, emitters_command, occupancy_command, channels_command, export_command, report_command})
+  for (const auto make : {holes_command, emitters_command, emissions_command, name_command, occupancy_command,
+                          channels_command, export_command, report_command})
     commands.push_back(make(std::make_shared<HistoryRequest>(HistoryRequest{.print = print})));
   return commands;
 }

@@ -48,6 +48,9 @@ void mention_unobserved(const HistoryRequest& request, const Selection& held);
 [[nodiscard]] Command history_command(Command command, const std::shared_ptr<HistoryRequest>& request,
                                       std::string_view names, std::function<void(const HistoryRequest&)> run);
 
+[[nodiscard]] Command emitters_command(const std::shared_ptr<HistoryRequest>& request);
+[[nodiscard]] Command emissions_command(const std::shared_ptr<HistoryRequest>& request);
+[[nodiscard]] Command name_command(const std::shared_ptr<HistoryRequest>& request);
 [[nodiscard]] Command channels_command(const std::shared_ptr<HistoryRequest>& request);
 [[nodiscard]] Command export_command(const std::shared_ptr<HistoryRequest>& request);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/events/duty_meter.h"
 #include "core/model/known_emitter.h"
 #include "core/model/report.h"
 
@@ -20,6 +21,9 @@ struct Alert {
 /// Its `event` in JSON.
 [[nodiscard]] std::string_view alert_name(Alert::Kind kind);
 
+/// An alert that an emission raises.
+[[nodiscard]] Alert alert_of(Alert::Kind kind, const Emission& emission, const KnownEmitter& emitter);
+
 /// Knows what is usual in a band, and says when that changes.
 class Alerter {
  public:
@@ -29,6 +33,8 @@ class Alerter {
   [[nodiscard]] std::optional<Alert> hear(const Emission& emission, const KnownEmitter& emitter);
   /// Counts the report's time against the silent emitters whose bands it saw.
   [[nodiscard]] std::vector<Alert> pass(const Report& report);
+  /// Takes an emitter's new name, or forgets one that has been joined to another.
+  void update(const KnownEmitter& emitter);
 
  private:
   struct Norm {
@@ -38,7 +44,14 @@ class Alerter {
     double loud_until_s = 0;
     bool heard = false;  ///< Since the last report.
     bool gone = false;
+    DutyMeter meter;
+    std::optional<Emission> last;
   };
+
+  /// The emitter's own norm, or else the likest that can stand for it. Marks all such as heard.
+  [[nodiscard]] Norm* norm_for(const Emission& emission, const KnownEmitter& heard);
+  [[nodiscard]] std::optional<Alert::Kind> judge(Norm& norm, const Emission& emission,
+                                                 const KnownEmitter& heard);
 
   std::vector<Norm> norms_;
   double learn_s_;

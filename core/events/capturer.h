@@ -4,11 +4,12 @@
 #include <cmath>
 #include <condition_variable>
 #include <deque>
+#include <functional>
 #include <map>
 #include <mutex>
 #include <thread>
 
-#include "core/events/clip.h"
+#include "core/events/capture.h"
 
 namespace mpsense {
 
@@ -20,42 +21,54 @@ struct CaptureRules {
   double max_bytes = 1e9;  ///< Of all the SigMF files in the folder.
 };
 
-/// Passes a source's samples on, remembers the latest, and saves emissions from them on its own thread. A live
-/// source never waits for the disk: a capture that does not fit the queue is counted as missed.
-class Capturer final : public Source {
+/// Saves emissions from a scan's memory, on its own thread. A live source never waits for the disk: a capture
+/// that does not fit the queue is counted as missed.
+class Capturer {
  public:
+  /// Where a capture goes.
+  struct Slot {
+    std::string stem;  ///< Its path, without a suffix.
+    double bytes = 0;  ///< The room that it has been given.
+  };
+
   /// Makes the folder. Throws Error when it cannot be written.
-  Capturer(std::unique_ptr<Source> source, CaptureRules rules);
+  Capturer(CaptureRules rules, CaptureFacts facts);
 
-  [[nodiscard]] const StreamInfo& info() const override { return source_->info(); }
-  std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
-  [[nodiscard]] std::optional<double> outer_noise() const override { return source_->outer_noise(); }
-  [[nodiscard]] double utc_at(int64_t index) const override { return source_->utc_at(index); }
-
-  /// Saves an emission that passes the filters. Safe while another thread reads.
-  void save(const Emission& emission);
+  /// Whether the emission passes the rules' filters.
+  [[nodiscard]] bool wants(const Emission& emission) const;
+  /// Queues an emission, and returns whether it could. A slot that is empty is filled in, and one that is not
+  /// is written anew, as when more of an open emission has been heard.
+  bool save(const Emission& emission, const SampleMemory& memory, Slot& slot);
+  /// Calls `task` once all that is queued now has been written. Unless the source is live, it waits for that.
+  void then(std::function<void()> task);
   /// Empties the queue, and says how many captures were saved and missed.
   void finish();
 
  private:
-  void serve(const std::stop_token& stop);
-  void write(const Clip& clip);
-  /// Needs the lock.
-  void miss(std::string_view why);
+  struct Job {
+    Capture capture;
+    std::string stem;
+    bool again = false;
+    std::vector<std::function<void()>> tasks;
+  };
 
-  std::unique_ptr<Source> source_;
+  void serve(const std::stop_token& stop);
+  [[nodiscard]] std::string free_stem(const Emission& emission) const;
+  /// These need the lock.
+  void miss(std::string_view why);
+  [[nodiscard]] std::string_view obstacle_to(const Capture& capture, double more_bytes) const;
+  [[nodiscard]] bool has_room() const;
+
   CaptureRules rules_;
+  CaptureFacts facts_;
   double used_bytes_ = 0;
   std::mutex mutex_;
   std::condition_variable_any changed_;
-  std::deque<std::shared_ptr<const SampleLot>> memory_;
-  size_t remembered_bytes_ = 0;
-  ClipFilters filters_;
-  std::deque<Clip> queue_;  ///< The first one is being saved.
-  /// How many clips in the queue hold each lot. Emissions of one moment share theirs.
-  std::map<const SampleLot*, size_t> holders_;
+  std::deque<Job> queue_;  ///< The first one is being saved.
+  /// How many captures in the queue hold each lot. Emissions of one moment share theirs.
+  std::map<const KeptLot*, size_t> holders_;
   size_t queued_bytes_ = 0;
-  /// What the last few clips took.
+  /// What the last few captures took.
   double filter_s_ = 0;
   double disk_s_ = 0;
   std::atomic<double> on_disk_since_s_ = HUGE_VAL;

@@ -9,6 +9,9 @@ namespace mpsense {
 /// An emitter's centre, with the digits that its resolution bears.
 [[nodiscard]] std::string centre_text(const KnownEmitter& emitter);
 
+/// What kind of signal it sends, as in `fsk2 at 4.8 kBd, hops over 6 channels`. It may be empty.
+[[nodiscard]] std::string kind_text(const KnownEmitter& emitter);
+
 /// Writes emissions, alerts and emitters as whole lines, of text or of JSON.
 struct EmissionText {
   const ChannelPlan& channels;

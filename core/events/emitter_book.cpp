@@ -1,119 +1,202 @@
 #include "core/events/emitter_book.h"
 
-#include <utility>
+#include <bit>
+#include <cmath>
 
-#include "core/base/numbers.h"
+#include "core/events/likeness.h"
 
 namespace mpsense {
 namespace {
 
-constexpr size_t steps_for_a_period = 3;
-constexpr size_t steps_kept = 48;
-/// An emitter's figures are means over this many emissions at most, so that they follow a drift.
-constexpr uint64_t emissions_averaged = 32;
+/// A burst waits for its emitter if a sibling began this lately. The wait then holds the two more hops that
+/// show a hopper. A slower one is joined after its first hops have been given ids of their own.
+constexpr double longest_quick_hop_s = 1.2;
+constexpr double longest_hop_wait_s = 2.5;
+/// Comparing siblings takes time, so a channel that has sent this often is taken to stay where it is.
+constexpr uint64_t most_hops_unjoined = 64;
 
-/// The usual step, if three in four are that or, where some emissions were missed, a multiple of it.
-std::optional<double> period_of(const std::vector<double>& steps_s, double uncertainty_s) {
-  constexpr double jitter = 0.03;
-  constexpr double most_slack = 0.1;
-  if (steps_s.size() < steps_for_a_period) return {};
-  const double usual_s = quantile(steps_s, 0.4);
-  const double slack_s = std::min(jitter * usual_s + 2 * uncertainty_s, most_slack * usual_s);
-  double total_s = 0;
-  double periods = 0;
-  size_t regular = 0;
-  for (const double step_s : steps_s) {
-    const double multiple = std::round(step_s / usual_s);
-    if (multiple < 1 || std::abs(step_s - multiple * usual_s) > slack_s) continue;
-    total_s += step_s;
-    periods += multiple;
-    ++regular;
-  }
-  return 4 * regular >= 3 * steps_s.size() ? std::optional(total_s / periods) : std::nullopt;
-}
-
-/// Many sensors send each message several times in quick succession. This gives the steps from one message to
-/// the next, or none if the steps do not fall into such groups.
-std::vector<double> steps_between_messages(const std::vector<double>& steps_s) {
-  constexpr double least_pause_ratio = 8;
-  if (steps_s.empty()) return {};
-  const double least_pause_s = least_pause_ratio * quantile(steps_s, 0.25);
-  std::vector<double> messages_s;
-  std::optional<double> since_s;
-  for (const double step_s : steps_s) {
-    if (since_s) *since_s += step_s;
-    if (step_s < least_pause_s) continue;
-    if (since_s) messages_s.push_back(*since_s);
-    since_s = 0;
-  }
-  return messages_s;
+bool ever_collide(const Sender& a, const Sender& b) {
+  return std::ranges::any_of(a.hearings(), [&](const Hearing& own) {
+    return std::ranges::any_of(b.hearings(), [&](const Hearing& other) { return own.overlaps(other); });
+  });
 }
 
 }  // namespace
 
+EmitterBook::EmitterBook(const std::vector<KnownEmitter>& known, NewId new_id) : new_id_(std::move(new_id)) {
+  for (const KnownEmitter& emitter : std::span(known).first(std::min(known.size(), most_emitters))) {
+    entries_.push_back({Sender(emitter), true});
+    last_id_ = std::max(last_id_, emitter.id);
+  }
+}
+
+void EmitterBook::make_room() {
+  if (entries_.size() < most_emitters) return;
+  const auto stalest = std::ranges::min_element(entries_, {}, [](const Entry& entry) {
+    return std::tuple{!entry.emitter.name.empty(), entry.last_end_s(), entry.emitter.last_utc};
+  });
+  if (!stalest->waiting.empty()) place(*stalest);
+  if (stalest->changed && departed_.size() < most_emitters) departed_.push_back(stalest->emitter);
+  entries_.erase(stalest);
+}
+
 EmitterBook::Entry& EmitterBook::entry_for(const Emission& emission) {
-  const KnownEmitter heard = emitter_of(emission);
-  const auto distance = [&](const Entry& entry) { return std::abs(entry.emitter.center_hz - heard.center_hz); };
-  Entry* nearest = nullptr;
+  Entry* likest = nullptr;
+  double least_doubt = other_sender;
   for (Entry& entry : entries_) {
-    if (entry.open_id == emission.id) return entry;
-    if (entry.emitter.is_like(heard) && (nearest == nullptr || distance(entry) < distance(*nearest)))
-      nearest = &entry;
+    if (entry.is_sending(emission) && entry.emitter.template_name == emission.template_name) return entry;
+    if (const double doubt = entry.doubt(emission); doubt < least_doubt) {
+      least_doubt = doubt;
+      likest = &entry;
+    }
   }
-  if (nearest != nullptr) return *nearest;
-  if (entries_.size() == most_emitters) {
-    const auto stalest = std::ranges::min_element(entries_, {}, &Entry::last_end_s);
-    if (stalest->changed && forgotten_.size() < most_emitters) forgotten_.push_back(stalest->emitter);
-    entries_.erase(stalest);
-  }
-  Entry& entry = entries_.emplace_back(Entry{heard, emission.offset_s, -HUGE_VAL, emission.offset_s});
-  entry.emitter.id = ++last_id_;
-  entry.emitter.count = 0;
-  entry.emitter.on_s = 0;
-  return entry;
+  if (likest != nullptr) return *likest;
+  make_room();
+  KnownEmitter fresh = emitter_of(emission);
+  fresh.id = 0;
+  return entries_.emplace_back(Entry{Sender(std::move(fresh))});
 }
 
-const KnownEmitter& EmitterBook::add(Emission& emission) {
-  Entry& entry = entry_for(emission);
+std::vector<EmitterBook::Entry*> EmitterBook::siblings_of(const Entry& entry) {
+  std::vector<Entry*> siblings;
+  const KnownEmitter& own = entry.emitter;
+  if (!own.channels_hz.empty() || own.count > most_hops_unjoined || !std::has_single_bit(own.count))
+    return siblings;
+  for (Entry& other : entries_) {
+    const KnownEmitter& its = other.emitter;
+    if (&other != &entry && its.count > 0 && its.standard == own.standard &&
+        (!its.channels_hz.empty() || !its.band.contains(own.center_hz)) &&
+        are_siblings(own, its, entry.hearings().back().uncertainty_s) && !ever_collide(entry, other))
+      siblings.push_back(&other);
+  }
+  return siblings;
+}
+
+EmitterBook::Entry* EmitterBook::join_hops(std::vector<Entry*> channels) {
+  // An id that the user or an earlier scan knows must last, so only one of those can be among them.
+  const auto is_settled = [](const Entry* entry) {
+    return entry->from_earlier_scan || !entry->emitter.name.empty();
+  };
+  std::ranges::stable_sort(channels, {}, [&](const Entry* entry) {
+    return std::tuple{entry->emitter.name.empty(), !is_settled(entry), entry->emitter.id == 0,
+                      entry->emitter.id};
+  });
+  channels.erase(std::remove_if(channels.begin() + 1, channels.end(), is_settled), channels.end());
+  std::vector<Hearing> hops;
+  size_t count = 0;
+  size_t periodic = 0;
+  for (const Entry* entry : channels) {
+    hops.insert(hops.end(), entry->hearings().begin(), entry->hearings().end());
+    count += std::max<size_t>(1, entry->emitter.channels_hz.size());
+    periodic += size_t(entry->emitter.period_s.has_value());
+  }
+  std::ranges::sort(hops, {}, &Hearing::start_s);
+  // Where some keep a beat of their own, their number alone proves nothing.
+  if (channels.size() < 2 || !take_turns(hops, periodic > 0 ? std::min<size_t>(count, 3) : count))
+    return nullptr;
+  Entry& hopper = *channels[0];
+  if (hopper.emitter.id == 0) place(hopper);
+  for (Entry* part : std::span(channels).subspan(1)) {
+    hopper.absorb(*part);
+    hopper.waiting.insert(hopper.waiting.end(), part->waiting.begin(), part->waiting.end());
+    if (part->emitter.id != 0) {
+      KnownEmitter& joined = departed_.emplace_back(part->emitter);
+      joined.joined_to = hopper.emitter.id;
+      joined.count = 0;
+      joined.on_s = 0;
+    }
+    entries_.remove_if([&](const Entry& entry) { return &entry == part; });
+  }
+  std::ranges::stable_sort(hopper.waiting, {}, &Emission::offset_s);
+  return &hopper;
+}
+
+void EmitterBook::add(Emission emission) {
+  place_due(emission.end_s());
+  Entry* entry = &entry_for(emission);
+  const bool first = entry->emitter.count == 0 && !entry->from_earlier_scan;
+  entry->add(emission);
+  std::vector<Entry*> siblings = siblings_of(*entry);
+  const auto just_sent = [&](const Entry* other) {
+    return emission.offset_s - other->hearings().back().start_s < longest_quick_hop_s;
+  };
+  if (first && std::ranges::any_of(siblings, just_sent))
+    entry->wait_until_s = emission.end_s() + longest_hop_wait_s;
+  const bool waits = entry->emitter.id == 0 && emission.end_s() < entry->wait_until_s;
+  entry->waiting.push_back(std::move(emission));
+  siblings.push_back(entry);
+  if (Entry* hopper = join_hops(std::move(siblings))) {
+    place(*hopper);
+    // It was left out of the hopper if its id had to last.
+    place_due(-HUGE_VAL);
+  } else if (!waits) {
+    place(*entry);
+  }
+}
+
+void EmitterBook::place(Entry& entry) {
   KnownEmitter& emitter = entry.emitter;
-  if (emission.offset_s > entry.last_start_s && entry.open_id != emission.id) {
-    if (emitter.count++ > 0) entry.steps_s.push_back(emission.offset_s - entry.last_start_s);
-    if (entry.steps_s.size() > steps_kept) entry.steps_s.erase(entry.steps_s.begin());
-    emitter.period_s = period_of(steps_between_messages(entry.steps_s), emission.uncertainty_s);
-    if (!emitter.period_s) emitter.period_s = period_of(entry.steps_s, emission.uncertainty_s);
-    entry.last_start_s = emission.offset_s;
-  }
-  entry.open_id = emission.open ? emission.id : 0;
+  if (emitter.id == 0) emitter.id = last_id_ = new_id_ ? new_id_(last_id_) : last_id_ + 1;
   entry.changed = true;
-  emitter.move_towards(emitter_of(emission), 1 / double(std::min(emitter.count, emissions_averaged)));
-  emitter.on_s += std::max(0.0, emission.end_s() - std::max(emission.offset_s, entry.last_end_s));
-  entry.last_end_s = std::max(entry.last_end_s, emission.end_s());
-  emitter.span_s = entry.last_end_s - entry.first_s;
-  emitter.last_utc = std::max(emitter.last_utc, emission.utc + emission.duration_s);
-  emission.emitter = emitter.id;
-  emission.standard = emitter.standard;
-  return emitter;
+  for (Emission& emission : std::exchange(entry.waiting, {})) {
+    emission.emitter = emitter.id;
+    emission.name = emitter.name;
+    if (emission.standard.empty()) emission.standard = emitter.standard;
+    placed_.push_back({std::move(emission), emitter});
+  }
 }
 
-void EmitterBook::name(const Report& report) {
+void EmitterBook::place_due(double now_s) {
+  for (Entry& entry : entries_) {
+    if (!entry.waiting.empty() &&
+        (entry.from_earlier_scan || entry.emitter.id != 0 || entry.wait_until_s <= now_s))
+      place(entry);
+  }
+}
+
+void EmitterBook::flush() {
+  place_due(HUGE_VAL);
+}
+
+void EmitterBook::pass(const Report& report) {
   for (const Signal& signal : report.occupied) {
     if (signal.standard.empty()) continue;
     for (Entry& entry : entries_) {
-      if (entry.last_end_s <= report.offset_s || entry.emitter.standard == signal.standard ||
-          2 * signal.band.shared_hz(entry.emitter.band) < signal.bandwidth_hz)
+      KnownEmitter& emitter = entry.emitter;
+      if (entry.last_end_s() <= report.offset_s || emitter.standard == signal.standard ||
+          !emitter.template_name.empty() || !emitter.channels_hz.empty() ||
+          2 * signal.band.shared_hz(emitter.band) < signal.bandwidth_hz)
         continue;
-      entry.emitter.standard = signal.standard;
-      entry.changed = true;
+      emitter.standard = signal.standard;
+      entry.changed = emitter.id != 0;
     }
   }
+  place_due(report.offset_s + report.duration_s);
+}
+
+bool EmitterBook::rename(uint64_t id, const std::string& name, const std::string& note) {
+  const auto entry = std::ranges::find(entries_, id, [](const Entry& each) { return each.emitter.id; });
+  if (id == 0 || entry == entries_.end()) return false;
+  entry->emitter.name = name;
+  entry->emitter.note = note;
+  entry->changed = entry->emitter.count > 0;
+  return true;
 }
 
 std::vector<KnownEmitter> EmitterBook::take_changed() {
-  std::vector<KnownEmitter> changed = std::exchange(forgotten_, {});
+  std::vector<KnownEmitter> changed = std::exchange(departed_, {});
   for (Entry& entry : entries_) {
     if (std::exchange(entry.changed, false)) changed.push_back(entry.emitter);
   }
   return changed;
+}
+
+std::vector<KnownEmitter> EmitterBook::all() const {
+  std::vector<KnownEmitter> emitters;
+  for (const Entry& entry : entries_) {
+    if (entry.emitter.id != 0) emitters.push_back(entry.emitter);
+  }
+  return emitters;
 }
 
 }  // namespace mpsense

@@ -1,41 +1,68 @@
 #pragma once
 
-#include <vector>
+#include <functional>
+#include <list>
+#include <utility>
 
-#include "core/model/known_emitter.h"
+#include "core/events/sender.h"
 #include "core/model/report.h"
 
 namespace mpsense {
 
-/// Groups one scan's emissions into emitters.
+/// Groups a scan's emissions into emitters.
 class EmitterBook {
  public:
-  /// Past this, the emitter that has been silent for longest is forgotten.
+  /// Past this, the unnamed emitter that has been silent for longest is forgotten.
   static constexpr size_t most_emitters = 2000;
 
-  /// Sets the emission's emitter and standard, and returns the emitter, which lasts until the next call. An
-  /// open emission may come again and again, and counts once.
-  const KnownEmitter& add(Emission& emission);
-  /// Gives the emitters of a report's interval the standards that it recognised.
-  void name(const Report& report);
-  /// The emitters that have changed since the last call.
+  /// An emission, with its emitter's id, name and standard, and that emitter.
+  struct Placed {
+    Emission emission;
+    KnownEmitter emitter;
+  };
+  /// Gives a new emitter an id above the last one.
+  using NewId = std::function<uint64_t(uint64_t last)>;
+
+  /// `known` are emitters of earlier scans. One with an id of 0 gets its id when it is heard.
+  explicit EmitterBook(const std::vector<KnownEmitter>& known = {}, NewId new_id = {});
+
+  /// An open emission may come again and again, and counts once. One that may be the next hop of an emitter
+  /// that is not yet known to hop waits a few seconds for more evidence. Any other is placed at once.
+  void add(Emission emission);
+  /// Gives the emitters of a report's interval the standards that it recognised, and lets time pass.
+  void pass(const Report& report);
+  /// Places all that wait.
+  void flush();
+  /// Returns whether it has an emitter of that id.
+  bool rename(uint64_t id, const std::string& name, const std::string& note);
+
+  [[nodiscard]] std::vector<Placed> take_placed() { return std::exchange(placed_, {}); }
+  /// The emitters that have changed since the last call, with any that have been joined to others.
   [[nodiscard]] std::vector<KnownEmitter> take_changed();
+  /// All that have an id, heard or not.
+  [[nodiscard]] std::vector<KnownEmitter> all() const;
 
  private:
-  struct Entry {
-    KnownEmitter emitter;
-    double first_s = 0;
-    double last_start_s = 0;
-    double last_end_s = 0;
-    std::vector<double> steps_s;  ///< Between its latest starts.
-    uint64_t open_id = 0;
-    bool changed = true;
+  struct Entry : Sender {
+    bool from_earlier_scan = false;
+    bool changed = false;
+    std::vector<Emission> waiting;  ///< While it has no id.
+    double wait_until_s = 0;
   };
 
   [[nodiscard]] Entry& entry_for(const Emission& emission);
+  void make_room();
+  /// Those that could be other channels of the same transmitter.
+  [[nodiscard]] std::vector<Entry*> siblings_of(const Entry& entry);
+  /// Makes one hopper of them if they take turns, and returns it.
+  Entry* join_hops(std::vector<Entry*> channels);
+  void place(Entry& entry);
+  void place_due(double now_s);
 
-  std::vector<Entry> entries_;
-  std::vector<KnownEmitter> forgotten_;
+  std::list<Entry> entries_;
+  NewId new_id_;
+  std::vector<Placed> placed_;
+  std::vector<KnownEmitter> departed_;
   uint64_t last_id_ = 0;
 };
 

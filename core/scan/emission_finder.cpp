@@ -14,6 +14,15 @@ constexpr double lasting_s = 0.1;
 /// A radio retunes within this time.
 constexpr double longest_retune_s = 0.15;
 
+/// How long after a burst's end a listener may tell of it. Searches work in blocks of samples.
+double listeners_lag_s(const ScanPlan& plan, double rate_hz) {
+  constexpr double most_lagging_samples = 1U << 20U;
+  constexpr double template_lag_s = 0.6;
+  constexpr double pulse_lag_s = 0.05;
+  if (plan.templates.files.empty()) return plan.pulses ? pulse_lag_s : 0;
+  return std::clamp(most_lagging_samples / rate_hz, pulse_lag_s, template_lag_s);
+}
+
 /// Whether one was on as the radio left it, and the other as the radio arrived just after.
 bool handed_over(const Emission& first, const Emission& second) {
   return first.unseen_end && second.unseen_start && second.offset_s > first.offset_s &&
@@ -83,7 +92,8 @@ EmissionFinder::EmissionFinder(const Source& source, const StreamInfo& info, con
       looks_{shape, plan.overlap},
       hop_s_(std::max(1.0, std::round(double(shape.samples) * (1 - plan.overlap))) / info.rate_hz),
       bands_(std::move(bands)),
-      ignored_(unite(plan.ignored)) {}
+      ignored_(unite(plan.ignored)),
+      joiner_(listeners_lag_s(plan, info.rate_hz)) {}
 
 void EmissionFinder::feed(Follower& follower, const CellFrames& cells) const {
   const size_t count = looks_.shape.samples / looks_.lobe_bins();
@@ -112,6 +122,7 @@ void EmissionFinder::set_floor(Tuning& tuning, double center_hz, const Survey& s
 
 void EmissionFinder::add(const Job& job, CellFrames&& cells, Surveyor& surveyor) {
   if (cells.frames.empty()) return;
+  const double reached_s = double(cells.frames.back().start) / info_.rate_hz;
   if (!tunings_.contains(job.center_hz))
     tunings_.emplace(job.center_hz, Tuning{{looks_, hop_s_, last_id_, plan_.bearings}});
   Tuning& tuning = tunings_.at(job.center_hz);
@@ -127,6 +138,8 @@ void EmissionFinder::add(const Job& job, CellFrames&& cells, Surveyor& surveyor)
     set_floor(tuning, job.center_hz, surveyor.preview(job.center_hz));
   }
   if (job.ends_run) tuning.follower.pause();
+  const auto is_followed = [](const auto& each) { return each.second.waiting.empty(); };
+  if (std::ranges::all_of(tunings_, is_followed)) followed_s_ = reached_s;
   gather(tuning.follower, job.center_hz);
 }
 
@@ -186,7 +199,7 @@ void EmissionFinder::gather(Follower& follower, double center_hz) {
       }
     }
   }
-  tell(std::move(list));
+  offer(std::move(list));
 }
 
 void EmissionFinder::admit(Emission emission, std::vector<Emission>& list) {
@@ -235,13 +248,16 @@ void EmissionFinder::close_interval(const Hops& hops, const Report& report) {
   if (tunings_.size() > 1) join_tunings(open);
   std::erase_if(open, [&](const Emission& emission) { return !wanted(emission); });
   if (crowd_ && report.offset_s >= second_s_ + 1) open.push_back(*std::exchange(crowd_, {}));
-  tell(std::move(open));
+  followed_s_ = report.offset_s + report.duration_s;
+  offer(std::move(open));
 }
 
 void EmissionFinder::adopt(std::vector<Emission> heard) {
-  std::erase_if(heard, [&](const Emission& emission) { return !wanted(emission); });
-  for (Emission& emission : heard) emission.id = ++last_id_;
-  tell(std::move(heard));
+  for (Emission& emission : heard) {
+    if (!wanted(emission)) continue;
+    emission.id = ++last_id_;
+    joiner_.add_heard(std::move(emission));
+  }
 }
 
 void EmissionFinder::finish() {
@@ -252,7 +268,14 @@ void EmissionFinder::finish() {
   std::vector<Emission> list;
   for (Emission& emission : std::exchange(ended_, {})) admit(std::move(emission), list);
   if (crowd_) list.push_back(*std::exchange(crowd_, {}));
-  tell(std::move(list));
+  followed_s_ = HUGE_VAL;
+  offer(std::move(list));
+}
+
+void EmissionFinder::offer(std::vector<Emission> emissions) {
+  std::vector<Emission> ready = joiner_.add_found(std::move(emissions));
+  tell(joiner_.take_due(followed_s_, [this] { return open_emissions(); }));
+  tell(std::move(ready));
 }
 
 void EmissionFinder::tell(std::vector<Emission> emissions) {

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/scan/match_joiner.h"
 #include "core/scan/surveyor.h"
 #include "core/sensing/emissions/follower.h"
 
@@ -39,6 +40,8 @@ class EmissionFinder {
   [[nodiscard]] bool is_image(const Emission& emission, const Report& report) const;
   /// Adds an emission to the list, or to the crowd when there are too many.
   void admit(Emission emission, std::vector<Emission>& list);
+  /// Tells of the follower's emissions, and of all that have waited until now.
+  void offer(std::vector<Emission> emissions);
   void tell(std::vector<Emission> emissions);
 
   const Source& source_;
@@ -49,6 +52,8 @@ class EmissionFinder {
   double hop_s_;
   std::vector<Band> bands_;
   std::vector<Band> ignored_;  ///< Rising and apart.
+  MatchJoiner joiner_;
+  double followed_s_ = 0;  ///< The stream has been followed up to here.
   std::map<double, Tuning> tunings_;
   uint64_t last_id_ = 0;
   std::vector<Emission> ended_;         ///< Kept while another tuning still hears the same signal.

@@ -87,14 +87,14 @@ std::string busy_bands_html(const PageFindings& findings, const Presentation& pr
 
 std::string emitters_html(std::vector<KnownEmitter> emitters, const Presentation& presentation) {
   const std::string note = keep_heaviest(emitters, &KnownEmitter::on_s, "were on for longest");
-  Table table{
-      {"Centre", "99% width", "Level", "Count", "Duty", "Period", "Standard", "First heard", "Last heard"}};
+  Table table{{"Centre", "99% width", "Level", "Count", "Duty", "Period", "Standard", "First heard",
+               "Last heard", "Name", "Signal"}};
   for (const KnownEmitter& each : emitters) {
     table.push_back({centre_text(each), format_hz(each.bandwidth_hz, 3),
                      format_level(each.power_dbfs, each.center_hz, presentation), std::to_string(each.count),
                      each.count > 1 ? page_percent(each.duty()) : "once, for " + format_seconds(each.on_s),
                      each.period_s ? format_seconds(*each.period_s) : "", each.standard,
-                     local_stamp(each.first_utc), local_stamp(each.last_utc)});
+                     local_stamp(each.first_utc), local_stamp(each.last_utc), each.name, kind_text(each)});
   }
   return tidy_table_html(table) + note;
 }

@@ -74,10 +74,18 @@ class Follower {
   [[nodiscard]] bool no_valley_between(const Rise& rise, const Track& track) const;
   [[nodiscard]] Kinship kinship(const Rise& rise, const Track& track) const;
   [[nodiscard]] bool together(double a_s, double b_s) const;
+  [[nodiscard]] bool is_faint(const Track& track) const;
+  [[nodiscard]] bool may_be_twins(const Track& fresh, const Track& track) const;
+  [[nodiscard]] bool is_one_with(const Track& track, const Track& other) const;
+  /// Whether it is the part of a stronger burst that lies beyond the band's edge, and so shows at the other.
+  [[nodiscard]] bool is_alias_of(const Track& track, const Track& other) const;
+  void take_in(Track& whole, const Track& part) const;
   /// Makes one emission of neighbours that started together, and have ended together or are both still on.
   void join_twins();
   /// Tells a steady emission how far its row of a report reaches.
   void join_row(BinRange row, float power, double since_s);
+  /// Whether a rise is too wide for a sidelobe, and lacks the match that one has on the other side.
+  [[nodiscard]] bool stands_alone(const Rise& rise, const Track& track) const;
   [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
   /// Whether at most that share of the cells between them is down at the noise.
   [[nodiscard]] bool connected(BinRange a, BinRange b, float quiet_share = 0.2F) const;

@@ -14,16 +14,6 @@ constexpr double longest_dirty_burst_s = 0.25;
 constexpr size_t most_cells_between = 6;
 /// A start spreads over two blocks.
 constexpr size_t starting_blocks = 2;
-/// The two tones of an FSK burst start and end within this many frames of each other, and this long. Their
-/// powers lie within 6 dB.
-constexpr double twin_frames = 2.5;
-constexpr double longest_twin_lag_s = 0.01;
-constexpr float twin_ratio = 4;
-/// Their sidelobes fill the gap between them, but for the nulls.
-constexpr float twin_quiet_share = 0.45F;
-/// Twins that last are joined by this time, so that they are never told of as two.
-constexpr double twin_wait_s = 0.8 * least_open_s;
-
 /// No sidelobe is this much wider than its signal.
 bool far_wider(BinRange cells, BinRange than) {
   return cells.size() > 4 * than.size() + most_cells_between;
@@ -72,13 +62,23 @@ Follower::Kinship Follower::kinship(const Rise& rise, const Track& track) const 
   return notable ? Kinship::part : Kinship::fringe;
 }
 
+bool Follower::stands_alone(const Rise& rise, const Track& track) const {
+  const size_t twice_middle = track.cells.begin + track.cells.end;
+  if (rise.cells.size() < most_cells_between || 2 * rise.cells.size() < track.cells.size() ||
+      spur_ratio * now_.ghosts > track.peak || rise.cells.end > twice_middle ||
+      twice_middle - rise.cells.begin > cells_)
+    return false;
+  const BinRange mirror{twice_middle - rise.cells.end, twice_middle - rise.cells.begin};
+  return sidelobe_ratio * (sum_of(mirror.of(level_)) - sum_of(mirror.of(backdrop_.floor))) < rise.power;
+}
+
 bool Follower::is_skirt_of(const Rise& rise, const Track& track) const {
   const float below = track.peak / rise.peak;
   if (below < sidelobe_ratio || rise.cells.shared(track.cells) == rise.cells.size()) return false;
   if (track.doubt > 0 && sum_of(track.cells.of(level_)) * splatter_ratio < track.usual) return false;
   const bool touches = connected(rise.cells, track.cells);
   const bool starting = track.blocks < starting_blocks || track.doubt > 0;
-  if (starting && track.sharp) return touches || below > splatter_ratio;
+  if (starting && track.sharp) return (touches && !stands_alone(rise, track)) || below > splatter_ratio;
   if (track.sharp && below > spur_ratio && now_.times_s[0] - track.facts.offset_s < longest_dirty_burst_s)
     return true;
   if (far_wider(rise.cells, track.cells)) return false;
@@ -100,13 +100,7 @@ void Follower::place(const Rise& rise) {
   time_start(fresh);
   for (Track& track : tracks_) {
     if (track.peak > splatter_ratio * rise.peak && connected(rise.cells, track.cells)) fresh.splatter = true;
-    if (fresh.sharp && track.sharp && together(fresh.facts.offset_s, track.facts.offset_s) &&
-        connected(rise.cells, track.cells, twin_quiet_share) &&
-        rise.cells.gap_to(track.cells).size() <= 2 * (rise.cells.size() + track.cells.size()) &&
-        twin_ratio * rise.power > track.usual) {
-      fresh.twin = track.facts.id;
-      track.twin = fresh.facts.id;
-    }
+    if (may_be_twins(fresh, track)) fresh.twin = track.twin = track.twin != 0 ? track.twin : track.facts.id;
     if (float(track.blocks) > usual_blocks && far_wider(track.cells, rise.cells)) {
       // It drowns these cells, and the rest of the wide signal can still be followed.
       for (size_t i = 0; i < track.under.size(); ++i) {
@@ -126,36 +120,6 @@ void Follower::place(const Rise& rise) {
     track.cover = fresh.facts.id;
   }
   tracks_.push_back(std::move(fresh));
-}
-
-bool Follower::together(double a_s, double b_s) const {
-  return std::abs(a_s - b_s) <= std::min(twin_frames * hop_s_, longest_twin_lag_s);
-}
-
-void Follower::join_twins() {
-  for (Track& track : tracks_) {
-    const bool lasts = track.doubt == 0 && track.end_s - track.facts.offset_s > twin_wait_s;
-    if (track.twin == 0 || track.listed || track.frames == 0 || !(track.over || lasts)) continue;
-    const auto twin = std::ranges::find(tracks_, std::exchange(track.twin, 0),
-                                        [](const Track& other) { return other.facts.id; });
-    if (twin == tracks_.end() || twin->frames == 0 || track.usual > twin_ratio * twin->usual ||
-        twin->usual > twin_ratio * track.usual ||
-        !(lasts ? twin->doubt == 0 : twin->doubt > 0 && together(track.end_s, twin->end_s)))
-      continue;
-    if (twin->twin == track.facts.id) twin->twin = 0;
-    widen(*twin, track.cells);
-    for (size_t i = 0; i < track.under.size(); ++i) {
-      const size_t place = track.cells.begin + i - twin->cells.begin;
-      twin->under[place] = track.under[i];
-      twin->energy[place] = std::max(twin->energy[place], track.energy[i] * twin->frames / track.frames);
-    }
-    twin->usual += track.usual;
-    twin->peak = std::max(twin->peak, track.peak);
-    twin->pair += track.pair;
-    twin->pair_looks += track.pair_looks;
-    track.frames = 0;
-    track.over = true;
-  }
 }
 
 }  // namespace mpsense

@@ -25,8 +25,9 @@ struct Track {
   double silent_s = 0;    ///< Observed time since there was no doubt.
   double end_gap_s = 0;   ///< How long it may have gone on, unobserved, after `end_s`.
   uint64_t cover = 0;     ///< The id of a far stronger emission that hides it.
-  uint64_t twin = 0;      ///< The id of a neighbour that started with it, and may be its other half.
+  uint64_t twin = 0;      ///< Neighbours that started with it, and may be its other parts, share this.
   bool listed = false;    ///< It may have been told of as open, so its end must be told too.
+  bool settled = false;   ///< It has lasted, and has had its chance to join a twin.
   bool sharp = false;     ///< Its start was seen.
   bool splatter = false;  ///< It began in the skirts of a far stronger one.
   bool over = false;

@@ -2,84 +2,11 @@
 #include <cstring>
 
 #include "core/base/numbers.h"
-#include "core/events/alerter.h"
-#include "core/events/emitter_book.h"
 #include "core/events/event_command.h"
 #include "tests/support/files.h"
 
 namespace mpsense {
 namespace {
-
-Emission emission_at(double hz, double start_s, double length_s, double dbfs = -40) {
-  return {.id = uint64_t(hz + 1000 * start_s) + 1,
-          .utc = start_s,
-          .offset_s = start_s,
-          .duration_s = length_s,
-          .band = {hz - 10e3, hz + 10e3},
-          .center_hz = hz,
-          .bandwidth_hz = 20e3,
-          .resolution_hz = 1e3,
-          .power_dbfs = dbfs,
-          .latest_dbfs = dbfs};
-}
-
-TEST(EmitterBook, FindsAPeriodDespiteAMissedEmissionAndNoneInRandomOnes) {
-  EmitterBook book;
-  for (const auto& [hz, starts_s] : {std::pair{1e6, std::vector{0.0, 2.0, 4.0, 8.0, 10.0}},
-                                     std::pair{2e6, std::vector{0.0, 1.3, 4.0, 4.9, 10.0}}}) {
-    for (const double start_s : starts_s) {
-      Emission emission = emission_at(hz + 100 * start_s, start_s, 0.1);
-      book.add(emission);
-    }
-  }
-  const auto emitters = book.take_changed();
-  ASSERT_EQ(emitters.size(), 2);
-  EXPECT_EQ(emitters[0].count, 5);
-  EXPECT_NEAR(emitters[0].duty(), 0.04, 1e-9);
-  EXPECT_EQ(emitters[0].period_s, 2);
-  EXPECT_EQ(emitters[1].period_s, std::nullopt);
-  EXPECT_TRUE(book.take_changed().empty());
-}
-
-TEST(EmitterBook, ThePeriodOfARepeatedMessageIsFromOneMessageToTheNext) {
-  EmitterBook book;
-  for (int message = 0; message < 6; ++message) {
-    for (int copy = 0; copy < 5; ++copy) {
-      Emission emission = emission_at(1e6, 48 * message + 0.15 * copy, 0.1);
-      book.add(emission);
-    }
-  }
-  EXPECT_NEAR(book.take_changed().at(0).period_s.value(), 48, 1e-6);
-}
-
-/// The kinds of alert that a beacon raises in 200 s, by the second. `level` gives 0 while it is off.
-std::vector<std::pair<int, Alert::Kind>> beacon_alerts(double (*level)(int second), bool blind = false) {
-  EmitterBook book;
-  Alerter alerter({}, 30);
-  std::vector<std::pair<int, Alert::Kind>> alerts;
-  for (int second = 0; second < 200; ++second) {
-    if (Emission emission = emission_at(1e6, second, 0.1, level(second)); level(second) != 0) {
-      const KnownEmitter& emitter = book.add(emission);
-      if (const auto alert = alerter.hear(emission, emitter)) alerts.emplace_back(second, alert->kind);
-    }
-    Report report{.offset_s = double(second), .duration_s = 1, .span = {0, 2e6}};
-    if (blind) report.unknown = {{report.span, State::outage}};
-    for (const Alert& alert : alerter.pass(report)) alerts.emplace_back(second, alert.kind);
-  }
-  return alerts;
-}
-
-TEST(Alerter, SaysOnceWhatIsNewGoneBackOrStronger) {
-  using enum Alert::Kind;
-  using testing::ElementsAre;
-  using testing::Pair;
-  EXPECT_THAT(beacon_alerts([](int s) { return -40.0 + s % 5; }), ElementsAre());
-  EXPECT_THAT(beacon_alerts([](int s) { return s < 60 ? 0 : -40.0; }), ElementsAre(Pair(60, fresh)));
-  EXPECT_THAT(beacon_alerts([](int s) { return s < 60 ? -40 : -25.0; }), ElementsAre(Pair(60, stronger)));
-  const auto pauses = [](int s) { return s < 60 || s >= 100 ? -40.0 : 0; };
-  EXPECT_THAT(beacon_alerts(pauses), ElementsAre(Pair(69, gone), Pair(100, back)));
-  EXPECT_THAT(beacon_alerts(pauses, true), ElementsAre());
-}
 
 TEST(EventCommand, ACommandThatHangsCostsEventsAndIsKilled) {
   EventCommand command("sleep 1000", {.timeout_s = 1000, .last_wait_s = 0, .most_waiting = 3});
@@ -139,6 +66,51 @@ TEST_F(EmissionCommands, EmittersJoinAMigratedHistoryAndServeAsABaseline) {
   EXPECT_NEAR(emitters[1]["period_s"], 0.5, 0.003);
   EXPECT_NEAR(emitters[1]["duty"], 0.1, 0.015);
   EXPECT_EQ(run("mpsense emitters h.db --json --band 433.9M:434M").lines("emitter").size(), 1);
+}
+
+TEST_F(EmissionCommands, ANamedEmitterKeepsItsIdAndRaisesAWatchThoughItIsUsual) {
+  const Json first = scan(
+                         "--learn 0 --db h.db --duration 1.4 --capture c --capture-alerts --calibration-db -30 "
+                         "--position 48.5,2.25")
+                         .lines("alert")
+                         .at(0);
+  const Json meta = Json::parse(run("cat " + first.at("capture").get<std::string>()).out);
+  EXPECT_EQ(meta["global"]["mpsense:calibration"], -30);
+  EXPECT_EQ(meta["global"]["core:geolocation"]["coordinates"], Json::array({2.25, 48.5}));
+  EXPECT_EQ(run("ls c | wc -l").out, "2\n");
+  EXPECT_NEAR(first.at("emission")["offset_s"], 0.25, 0.005);
+
+  EXPECT_THAT(run("mpsense name h.db 1 42").err, testing::HasSubstr("taken for an id"));
+  EXPECT_THAT(run("mpsense name h.db 9 x").err, testing::HasSubstr("has no emitter '9'"));
+  ASSERT_EQ(run("mpsense name h.db 1 \"Bob's gate\" --note 'by the road'").status, 0);
+  EXPECT_THAT(run("mpsense scan sim:s.toml --db h.db --watch gate").err,
+              testing::HasSubstr("names Bob's gate"));
+  const Outcome again = scan("--baseline h.db --db h.db --watch \"bob's GATE\" --watch 433.84M:433.86M");
+  std::map<std::string, int> alerts;
+  for (const Json& alert : again.lines("alert"))
+    ++alerts[fmt::format("{} {} {}", alert["event"].get<std::string>(), alert["emitter"].get<int>(),
+                         alert.value("note", ""))];
+  EXPECT_EQ(alerts,
+            (std::map<std::string, int>{{"watched 1 by the road", 6}, {"new 2 ", 1}, {"watched 2 ", 1}}));
+  const auto sent = run("mpsense emissions h.db --emitter \"Bob's gate\" --json").lines("emission");
+  ASSERT_EQ(sent.size(), 9);
+  EXPECT_EQ(std::ranges::count(sent, first["emission"]["time"], [](const Json& line) { return line["time"]; }),
+            1);
+  EXPECT_THAT(run("mpsense scan sim:s.toml --fast --duration 1 --learn 0").out,
+              testing::Not(testing::HasSubstr("hole")));
+}
+
+TEST_F(EmissionCommands, AMatchedTemplateIsAnEmitterOfItsOwnAndIsListedOnce) {
+  folder_.write(
+      "s.toml",
+      "rate = '256k'\ncenter = '433.9M'\nnoise_dbfs_hz = -110\nduration = 1\n[[signal]]\nkind = 'psk'\n"
+      "frequency = '433.95M'\nbandwidth = '20k'\npower_dbfs = -40\nstart = 0.25\nstop = 0.3\n");
+  ASSERT_EQ(scan("--capture c && mv c/*meta gate.sigmf-meta && mv c/*data gate.sigmf-data").status, 0);
+  const Outcome outcome = scan("--template gate.sigmf-meta --emissions --watch gate --db h.db");
+  ASSERT_EQ(outcome.lines("emission").size(), 1);
+  EXPECT_EQ(outcome.lines("emission")[0]["template"], "gate");
+  EXPECT_EQ(outcome.lines("alert").size(), 1);
+  EXPECT_EQ(run("mpsense emissions h.db --emitter gate --json").lines("emission").size(), 1);
 }
 
 TEST_F(EmissionCommands, TheCommandGetsEventsAsInputAndNeverAsWords) {

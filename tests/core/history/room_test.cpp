@@ -65,6 +65,41 @@ TEST(HistorySize, TheFileAndItsLogStayUnderTheCapAndTheOldestGoFirst) {
   EXPECT_EQ(stored_value(path, "SELECT count(*) FROM signals"), 19 * kept);
 }
 
+TEST(HistorySize, EmissionsGoWithTheirReportsAndANamedEmitterStays) {
+  const TempFolder folder;
+  const std::string path = folder.path("a.db");
+  {
+    HistoryWriter history(path, "test", Json::object(), {.max_bytes = 1e6});
+    KnownEmitter named = bursts_between(0, 1, 2, 0.2);
+    named.longest_s = 0.1;
+    history.update({named});
+    named.id = 2;
+    history.update({named});
+    history.name_emitter(2, "gate", "");
+    for (int second = 0; second < 100; ++second) {
+      const Report report = second_with(second, {});
+      for (int i = 0; i < 200; ++i)
+        history.note(
+            {.utc = report.utc + 0.004 * i, .offset_s = report.offset_s + 0.004 * i, .duration_s = 0.001});
+      history.write(report);
+    }
+  }
+  EXPECT_LE(std::filesystem::file_size(path), 1e6);
+  const double reports = stored_value(path, "SELECT count(*) FROM reports");
+  EXPECT_GT(reports, 10);
+  EXPECT_EQ(stored_value(path, "SELECT count(*) FROM emissions"), 200 * reports);
+  EXPECT_EQ(stored_value(path, "SELECT sum(id) FROM emitters"), 2);
+}
+
+TEST(HistoryEmitters, TwoScansOfOneFileNeverShareAnId) {
+  const TempFolder folder;
+  HistoryWriter one(folder.path("a.db"), "test", Json::object());
+  HistoryWriter other(folder.path("a.db"), "test", Json::object());
+  EXPECT_EQ(one.new_emitter_id(0), 1U);
+  EXPECT_EQ(other.new_emitter_id(0), 2U);
+  EXPECT_EQ(one.new_emitter_id(1), 3U);
+}
+
 TEST(HistorySize, AFileThatIsTooLargeShrinksEvenInAShortScan) {
   const TempFolder folder;
   std::vector<Report> reports(1500);

@@ -110,6 +110,29 @@ TEST(Emissions, TheTwoTonesOfAnFskBurstAreOne) {
   }
 }
 
+TEST(Emissions, TwoPacketsSentAtOnceAreTwoThoughTheirSkirtsMeet) {
+  constexpr double baud = 100e3;
+  for (const double weaker_db : {0, 14}) {
+    const Scene scene = quiet_scene(0.1);
+    Floats samples = render_scene(scene);
+    for (const auto& [hz, dbfs] : {std::pair{100e3, -8.0}, {300e3, -8 - weaker_db}}) {
+      double turns = 0;
+      const auto bit = [hz = hz](double symbol) {
+        return scramble(uint64_t(hz + symbol)) % 2 == 0 ? -1.0 : 1.0;
+      };
+      for (auto i = size_t(0.05 * scene.rate_hz); i < size_t(0.056 * scene.rate_hz); ++i) {
+        const double symbol = double(i) / scene.rate_hz * baud;
+        const double share = squared(std::sin(pi / 2 * (symbol - std::floor(symbol))));
+        turns += (hz + baud / 4 * std::lerp(bit(symbol), bit(symbol + 1), share)) / scene.rate_hz;
+        as_complex(samples)[i] += Complex(std::sqrt(from_db(dbfs)) * phasor(turns));
+      }
+    }
+    const auto found = ended_in(scene, {}, samples);
+    ASSERT_EQ(found.size(), 2) << weaker_db;
+    EXPECT_NEAR(std::abs(found[0].center_hz - found[1].center_hz), 200e3, 15e3);
+  }
+}
+
 TEST(Emissions, ADriftingCarrierIsOne) {
   for (const double hz_a_second : {200.0, 2e3, 1e4, 5e4}) {
     const Scene scene = quiet_scene(2.5);
