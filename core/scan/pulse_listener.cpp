@@ -150,10 +150,12 @@ class PulseListener final : public Listener {
 
 }  // namespace
 
+bool hears_pulses(const StreamInfo& info, const ScanPlan& plan) {
+  return plan.pulses && info.rate_hz >= least_pulse_rate_hz && info.rate_hz <= most_pulse_rate_hz;
+}
+
 std::unique_ptr<Listener> make_pulse_listener(const ListenerContext& context) {
-  const double rate_hz = context.info.rate_hz;
-  if (!context.plan.pulses || rate_hz < least_pulse_rate_hz || rate_hz > most_pulse_rate_hz) return nullptr;
-  return std::make_unique<PulseListener>(context);
+  return hears_pulses(context.info, context.plan) ? std::make_unique<PulseListener>(context) : nullptr;
 }
 
 }  // namespace mpsense

@@ -10,7 +10,9 @@ namespace mpsense {
 inline constexpr double least_pulse_rate_hz = 1e6;
 inline constexpr double most_pulse_rate_hz = 1e9;
 
-/// Listens for pulses that are far shorter than a frame. Returns null when the plan or the rate rules that out.
+[[nodiscard]] bool hears_pulses(const StreamInfo& info, const ScanPlan& plan);
+
+/// Listens for pulses that are far shorter than a frame. Returns null unless the scan hears them.
 [[nodiscard]] std::unique_ptr<Listener> make_pulse_listener(const ListenerContext& context);
 
 }  // namespace mpsense

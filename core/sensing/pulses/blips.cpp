@@ -1,6 +1,6 @@
 #include "core/sensing/pulses/blips.h"
 
-#include <optional>
+#include <array>
 
 #include "core/sensing/pulses/pulse.h"
 
@@ -10,7 +10,7 @@ namespace {
 /// A blip takes in the pairs beside it that noise reaches once in 300 times, down to 15 dB below its summit.
 constexpr float blip_edge = 8;
 constexpr float blip_depth = 1.F / 30;
-/// It reaches across one quiet channel, and so does the splatter of a signal.
+/// It reaches across one quiet channel.
 constexpr long blip_reach = 2;
 /// The bank's filter draws a pulse out by this many rows.
 constexpr long blip_spread_rows = 4;
@@ -19,6 +19,8 @@ constexpr float blip_shadow = 20;
 /// Splatter falls as the square of its distance, so by more than this over three more channels.
 constexpr long splatter_channels = 3;
 constexpr float splatter_fall = 0.4F;
+/// One channel away, the mean jump leaves 2 / (2 pi)^2 of a signal's power, and the largest ten times that.
+constexpr float strongest_splatter = 0.5F;
 /// A noise-like signal's power seldom changes tenfold from one four rows to the next, unless it is keyed.
 constexpr float keying_step = 10;
 /// A channel is lit by a tenth of the summit's energy. A pulse of 0.5 us lights 3 MHz, and a spark far more.
@@ -107,20 +109,32 @@ float blip_excess(const PulseGrid& grid, const Blip& blip, long channel) {
          float(blip.last_row + 1 - blip.first_row) * blip.backgrounds[channel];
 }
 
-/// Whether it is strongest beside a stronger signal and falls away from there, as the splatter of each symbol
-/// of that signal does.
+/// Whether it is strongest right beside a stronger signal and falls away from there, as splatter does.
 bool is_splatter(const PulseGrid& grid, const Blip& blip) {
+  const auto exists = [&](long k) { return k >= grid.lowest() && k <= grid.highest(); };
   const float own = blip_excess(grid, blip, blip.summit);
-  for (long k = std::max(grid.lowest(), blip.summit - blip_reach);
-       k <= std::min(grid.highest(), blip.summit + blip_reach); ++k) {
-    if ((k >= blip.low && k <= blip.high) || !blip.hidden_in(k)) continue;
-    if (grid.energy(blip.first_row, blip.last_row, k) < own) continue;
-    const long far = blip.summit + (k < blip.summit ? splatter_channels : -splatter_channels);
-    if (far < grid.lowest() || far > grid.highest() || blip.hidden_in(far) ||
-        blip_excess(grid, blip, far) < splatter_fall * own)
-      return true;
+  return std::ranges::any_of(std::array{-1L, 1L}, [&](long side) {
+    const auto is_louder = [&](long k) {
+      return exists(k) && grid.energy(blip.first_row, blip.last_row, k) > own;
+    };
+    const long next = blip.summit + side;
+    const long far = blip.summit - side * splatter_channels;
+    return exists(next) && blip.hidden_in(next) && (is_louder(next) || is_louder(next + side)) &&
+           (!exists(far) || blip.hidden_in(far) || blip_excess(grid, blip, far) < splatter_fall * own);
+  });
+}
+
+/// Whether a jump in the signals that were on, as between two symbols, could have made it.
+bool is_overshadowed(const PulseGrid& grid, const Blip& blip) {
+  const long rows = blip.last_row + 1 - blip.first_row;
+  if (rows > blip_spread_rows + 1) return false;
+  float splatter = 0;
+  for (long k = grid.lowest(); k <= grid.highest(); ++k) {
+    if (!blip.hidden_in(k)) continue;
+    const long apart = std::min(std::abs(k - blip.summit), grid.highest() - std::abs(k - blip.summit));
+    splatter += grid.energy(blip.first_row, blip.last_row, k) / float(rows * apart * apart);
   }
-  return false;
+  return blip.strength < strongest_splatter * splatter;
 }
 
 /// Whether a stronger signal was switched on or off at that moment.
@@ -177,6 +191,7 @@ std::vector<Blip> find_blips(const PulseGrid& grid, float threshold) {
     if (whole && blip.last_row - blip.first_row <= most_rows && !is_known(blip) && !is_splatter(grid, blip) &&
         !is_key_click(grid, blip)) {
       find_breadth(grid, blip);
+      blip.overshadowed = is_overshadowed(grid, blip);
       pulses.push_back(blip);
     }
     all.push_back(std::move(blip));

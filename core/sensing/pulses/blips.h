@@ -13,6 +13,7 @@ struct Blip {
   long summit = 0;     ///< The channel of its strongest pair of cells,
   float strength = 0;  ///< and their power.
   bool broad = false;
+  bool overshadowed = false;
   std::vector<float> backgrounds;  ///< Of every channel, at that time.
 
   /// Whether another signal covers a channel, so that this blip would not show there.

@@ -25,8 +25,9 @@ struct Pulse {
   double power = 0;  ///< While on. A full-scale tone is 1.
   double snr = 0;    ///< In the reference bandwidth, as a ratio.
   PulseShape shape = PulseShape::plain;
-  bool broad = false;  ///< It fills the receiver, or is as wide as ignition noise.
-  bool sure = false;   ///< Noise makes none so strong, within the scan's chance of a false alarm.
+  bool broad = false;         ///< It fills the receiver, or is as wide as ignition noise.
+  bool overshadowed = false;  ///< It may be the splatter of a stronger signal that was on.
+  bool sure = false;          ///< Noise makes none so strong, within the scan's chance of a false alarm.
 };
 
 }  // namespace mpsense

@@ -260,7 +260,8 @@ std::optional<Pulse> PulseMeter::measure(const PulseGrid& grid, const Blip& blip
   Pulse pulse{.time_s = double(begin - fade) / rate_hz + double(run.first + run.end - 1) / 2 / excerpt.rate_hz,
               .width_s = double(run.size()) / excerpt.rate_hz,
               .power = mean_norm(on) - excerpt.noise,
-              .broad = blip.broad};
+              .broad = blip.broad,
+              .overshadowed = blip.overshadowed};
   find_shape(on, excerpt, pulse);
   if (stray) pulse.shape = PulseShape::stray;
 

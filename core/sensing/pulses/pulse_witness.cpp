@@ -73,10 +73,11 @@ std::vector<Depth> PulseWitness::depths(const Survey& survey) const {
   return all;
 }
 
-std::vector<Depth> PulseWitness::testify(const Reading& reading, Findings& findings) const {
+std::vector<Depth> PulseWitness::testify(const Reading& reading, Findings& findings) {
+  std::erase_if(bursts_,
+                [&](const PulseBurst& burst) { return !burst.radar && frames_show(reading, burst.band); });
   const Survey& survey = reading.survey;
   for (const PulseBurst& burst : bursts_) {
-    if (!burst.radar && frames_show(reading, burst.band)) continue;
     const PulseTrain& train = burst.train;
     const Band band = burst.band.intersect(heard_);
     findings.add({burst.radar ? radar_heard : pulses_heard,

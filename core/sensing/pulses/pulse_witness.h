@@ -19,7 +19,7 @@ class PulseWitness {
   void add(const PulseBurst& burst);
 
   /// Closes the bursts' bands, and returns how deeply radar was ruled out.
-  [[nodiscard]] std::vector<Depth> testify(const Reading& reading, Findings& findings) const;
+  [[nodiscard]] std::vector<Depth> testify(const Reading& reading, Findings& findings);
   /// Lists the trains in the signals that hold them, and names the radars.
   void describe(Report& report) const;
 

@@ -25,6 +25,10 @@ constexpr size_t least_repeats = 4;
 constexpr size_t least_doubted_repeats = 6;
 constexpr double least_repeating_share = 0.4;
 constexpr double least_broad_repeating_share = 0.7;
+/// Noise moves a weak radar's pulses by less than this, nearly always.
+constexpr double level_pulses_db = 2;
+constexpr double level_pulses_hz = 150e3;
+constexpr double level_pulses_share = 0.75;
 /// Only a radar sends a lone chirp that has this product of width and sweep, or two alike of this width.
 constexpr double least_lone_chirp_spread = 50;
 constexpr double least_long_chirp_s = 6e-6;
@@ -90,7 +94,18 @@ bool keeps_time(std::span<const Pulse> pulses, size_t last, double gap_s, double
 
 /// The gap between two pulses with none missed. Of a staggered train, it is one of the shorter ones.
 double short_gap_s(std::span<const Pulse> pulses) {
-  return quantile(pulse_gaps(pulses), 0.25);
+  return quantile(pulse_gaps(pulses), 0.15);
+}
+
+/// The splatter of a signal's symbols keeps time too, but each has a level and a frequency of its own.
+bool are_level(std::span<const Pulse> pulses) {
+  if (pulses.size() <= least_doubted_repeats) return false;
+  const double snr = usual_of(pulses, &Pulse::snr);
+  const double center_hz = usual_of(pulses, &Pulse::center_hz);
+  return share_of_pulses(pulses, [&](const Pulse& pulse) {
+           return std::abs(to_db(pulse.snr / snr)) < level_pulses_db &&
+                  std::abs(pulse.center_hz - center_hz) < level_pulses_hz;
+         }) > level_pulses_share;
 }
 
 bool is_long_chirp(const Pulse& pulse) {
@@ -122,6 +137,7 @@ bool sounds_like_radar(std::span<const Pulse> pulses) {
   if (width_s > (chirped ? most_chirp_duty * gap_s : std::min(longest_plain_pulse_s, most_plain_duty * gap_s)))
     return false;
   const bool broad = !chirped && share_of_pulses(pulses, &Pulse::broad) > 0.5;
+  if (share_of_pulses(pulses, &Pulse::overshadowed) > 0.5 && !are_level(pulses)) return false;
   return keeps_time(pulses, pulses.size() - 1, gap_s, timing_error_s(width_s), broad);
 }
 

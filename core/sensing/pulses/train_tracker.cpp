@@ -29,7 +29,8 @@ bool like_pulses(const Pulse& a, const Pulse& b) {
 }
 
 bool closes_alone(const Pulse& pulse) {
-  return pulse.sure && (!pulse.broad || pulse.width_s * std::abs(pulse.chirp_hz) >= least_sure_chirp_spread);
+  return pulse.sure && !pulse.overshadowed &&
+         (!pulse.broad || pulse.width_s * std::abs(pulse.chirp_hz) >= least_sure_chirp_spread);
 }
 
 }  // namespace
