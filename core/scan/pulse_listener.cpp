@@ -1,5 +1,6 @@
 #include "core/scan/pulse_listener.h"
 
+#include <utility>
 #include "core/sensing/pulses/pulse_witness.h"
 
 namespace mpsense {

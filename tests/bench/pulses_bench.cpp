@@ -1,3 +1,7 @@
+#include <fmt/format.h>
+
+#include <array>
+
 #include "core/dsp/random.h"
 #include "core/sensing/pulses/pulse_search.h"
 #include "core/sensing/pulses/train_tracker.h"

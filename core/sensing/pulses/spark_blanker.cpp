@@ -24,6 +24,8 @@ constexpr size_t frame_parts = 16;
 constexpr double spark_coherence_s = 0.4e-6;
 constexpr double white_likeness = 0.65;
 
+constexpr size_t spark_piece_samples = 512;
+
 float power_of_samples(std::span<const Complex> samples) {
   return measure(as_const_floats(samples)).energy / float(std::max<size_t>(1, samples.size()));
 }
@@ -65,6 +67,20 @@ std::span<const float> SparkBlanker::blank(std::span<const float> frame, const F
     std::fill_n(clean_.begin() + long(run.first), run.size(), sum / float(2 * spark_flank));
   }
   return likeness < most_likeness_ * energy ? as_const_floats(clean_) : std::span<const float>();
+}
+
+void blank_sparks(std::span<Complex> samples, double rate_hz) {
+  static const Floats flat(2 * spark_piece_samples, 1);
+  if (samples.size() < spark_piece_samples) return;
+  SparkBlanker blanker(rate_hz, flat);
+  for (size_t first = 0; first < samples.size(); first += spark_piece_samples) {
+    const auto piece =
+        as_floats(samples.subspan(std::min(first, samples.size() - spark_piece_samples), spark_piece_samples));
+    const Size size = measure(piece);
+    std::ranges::copy(
+        blanker.blank(piece, {.finite = std::isfinite(size.energy), .windowed = size, .peak = size.peak}),
+        piece.begin());
+  }
 }
 
 }  // namespace mpsense

@@ -24,4 +24,8 @@ class SparkBlanker {
   std::vector<Complex> clean_;
 };
 
+/// The same in place, for complex samples of any length. Two sparks would pass for an echo in a search for
+/// signatures.
+void blank_sparks(std::span<Complex> samples, double rate_hz);
+
 }  // namespace mpsense

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include <functional>
 #include "core/base/numbers.h"
 
 namespace mpsense {
