@@ -39,7 +39,7 @@ constexpr Claim last_of(Claim /*any*/) {
   return Claim::note;
 }
 constexpr Alert::Kind last_of(Alert::Kind /*any*/) {
-  return Alert::Kind::stronger;
+  return Alert::Kind::quieter;
 }
 constexpr Modulation::Kind last_of(Modulation::Kind /*any*/) {
   return Modulation::Kind::chirp;
@@ -180,6 +180,10 @@ std::string feed_line(const Alert& alert) {
   return dump(feed::message_of("feed_alert", alert));
 }
 
+std::string feed_line(const TemplateMatch& match) {
+  return dump(feed::message_of("feed_match", match));
+}
+
 std::string feed_line(const std::vector<KnownEmitter>& emitters) {
   return dump(feed::message_of("feed_emitters", emitters));
 }
@@ -208,6 +212,10 @@ void read_feed(const Json& message, Emission& emission) {
 
 void read_feed(const Json& message, Alert& alert) {
   feed::unpack(member(message, "value"), alert);
+}
+
+void read_feed(const Json& message, TemplateMatch& match) {
+  feed::unpack(member(message, "value"), match);
 }
 
 void read_feed(const Json& message, std::vector<KnownEmitter>& emitters) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/serve/remote_sensor.h"
+#include "core/model/match.h"
 
 // The messages of /v1/feed, which carry the library's own values from one mpsense to another. A reader skips
 // the types and fields that it does not know, so adding one needs no new version.
@@ -20,6 +21,7 @@ struct TraceRun {
 [[nodiscard]] std::string feed_line(const TraceRun& traces);
 [[nodiscard]] std::string feed_line(const Emission& emission);
 [[nodiscard]] std::string feed_line(const Alert& alert);
+[[nodiscard]] std::string feed_line(const TemplateMatch& match);
 [[nodiscard]] std::string feed_line(const std::vector<KnownEmitter>& emitters);
 
 // Each of these throws Error for a message that no sensor would send.
@@ -29,6 +31,7 @@ void read_feed(const Json& message, Report& report);
 void read_feed(const Json& message, TraceRun& traces);
 void read_feed(const Json& message, Emission& emission);
 void read_feed(const Json& message, Alert& alert);
+void read_feed(const Json& message, TemplateMatch& match);
 void read_feed(const Json& message, std::vector<KnownEmitter>& emitters);
 
 }  // namespace mpsense

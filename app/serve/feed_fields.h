@@ -58,8 +58,11 @@ MPSENSE_FEED(Emission, id, utc, offset_s, duration_s, uncertainty_s, band, cente
              resolution_hz, tuning_hz, power_dbfs, latest_dbfs, snr_db, open, cut_start, cut_end, revisited,
              unseen_start, unseen_end, merged, emitter, standard, template_name, bearing, modulation, name)
 MPSENSE_FEED(KnownEmitter, id, band, center_hz, bandwidth_hz, resolution_hz, first_utc, last_utc, count, on_s,
-             span_s, power_dbfs, snr_db, period_s, standard)
-MPSENSE_FEED(Alert, kind, utc, emitter, usual_dbfs)
+             span_s, power_dbfs, snr_db, period_s, standard, name, note, template_name, modulation, shortest_s,
+             longest_s, channels_hz, joined_to)
+MPSENSE_FEED(Alert, kind, utc, emitter, usual_dbfs, emission, duty, usual_duty, watch)
+MPSENSE_FEED(TemplateMatch, template_name, utc, offset_s, center_hz, carrier_offset_hz, start_s, duration_s,
+             band, power_dbfs, snr_db, peak_db, strength)
 
 #undef MPSENSE_FEED
 #undef MPSENSE_FEED_EACH

@@ -50,6 +50,7 @@ void FeedReader::take_message(const Json& message, double now_s) {
   if (type == "feed_trace" && observer_.trace) take_traces(message);
   if (type == "feed_alert" && observer_.alert) take_alert(message);
   if (type == "feed_emission" && observer_.emission) observer_.emission(feed_value<Emission>(message));
+  if (type == "feed_match" && observer_.match) observer_.match(feed_value<TemplateMatch>(message));
   if (type == "feed_emitters" && observer_.emitters)
     observer_.emitters(feed_value<std::vector<KnownEmitter>>(message));
 }

@@ -176,7 +176,7 @@ HttpResponse get_feed(LiveSite& site, const HttpRequest& /*request*/) {
   const Newsroom& newsroom = newsroom_of(site);
   // It subscribes first, so that nothing falls between the opening and the events. The reader skips repeats.
   auto subscription = site.hub.subscribe(
-      {"heartbeat", "feed_report", "feed_trace", "feed_emission", "feed_alert", "feed_emitters"});
+      {"heartbeat", "feed_report", "feed_trace", "feed_emission", "feed_alert", "feed_match", "feed_emitters"});
   std::string opening = event_frame(feed_line(newsroom.scan(), site.run)) +
                         event_frame(dump(newsroom.heartbeat())) + event_frame(feed_line(newsroom.emitters()));
   for (const Alert& alert : newsroom.alerts()) opening += event_frame(feed_line(alert));

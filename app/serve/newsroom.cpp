@@ -126,9 +126,16 @@ void Newsroom::publish(const Alert& alert) {
   hub_.publish(EventHub::Kind::news, "feed_alert", [&] { return feed_line(alert); });
 }
 
+void Newsroom::publish(const TemplateMatch& match) {
+  hub_.publish(EventHub::Kind::news, "feed_match", [&] { return feed_line(match); });
+}
+
 void Newsroom::publish(const std::vector<KnownEmitter>& changed) {
   std::unique_lock lock(mutex_);
-  for (const KnownEmitter& emitter : changed) emitters_[emitter.id] = emitter;
+  for (const KnownEmitter& emitter : changed) {
+    emitters_[emitter.id] = emitter;
+    if (emitter.joined_to != 0) emitters_.erase(emitter.id);
+  }
   while (emitters_.size() > most_emitters)
     emitters_.erase(
         std::ranges::min_element(emitters_, {}, [](const auto& each) { return each.second.last_utc; }));

@@ -14,8 +14,8 @@ namespace mpsense {
 class Newsroom {
  public:
   /// A string is a line of JSON.
-  using Item = std::variant<std::shared_ptr<const Report>, Trace, Emission, Alert, std::vector<KnownEmitter>,
-                            std::string>;
+  using Item = std::variant<std::shared_ptr<const Report>, Trace, Emission, Alert, TemplateMatch,
+                            std::vector<KnownEmitter>, std::string>;
   struct Latest {
     std::shared_ptr<const Report> report;  ///< Null before the first.
     std::shared_ptr<const std::string> line;
@@ -51,6 +51,7 @@ class Newsroom {
   void publish(Trace& trace) { pictures_.add(std::move(trace)); }
   void publish(const Emission& emission);
   void publish(const Alert& alert);
+  void publish(const TemplateMatch& match);
   void publish(const std::vector<KnownEmitter>& changed);
   void publish(const std::string& line);
 

@@ -55,6 +55,7 @@ struct RemoteObserver {
   std::function<void(const Emission&)> emission;
   std::function<void(const Alert&)> alert;
   std::function<void(const std::vector<KnownEmitter>&)> emitters;  ///< All at first, then those that change.
+  std::function<void(const TemplateMatch&)> match;
 };
 
 /// Follows a sensor that another process serves.

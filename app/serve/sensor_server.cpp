@@ -111,6 +111,10 @@ void SensorServer::trace(const Trace& trace) {
   parts_->newsroom->post(std::move(bare));
 }
 
+void SensorServer::match(const TemplateMatch& match) {
+  parts_->newsroom->post(match);
+}
+
 void SensorServer::announce(std::string_view lines) {
   for (const std::string_view line : split(lines, "\n")) parts_->newsroom->post(std::string(line));
 }

@@ -27,6 +27,8 @@ class SensorServer final : public Sink {
   void alert(const Alert& alert) override;
   void update(const std::vector<KnownEmitter>& emitters) override;
   void trace(const Trace& trace);
+  /// For windows. Its line of JSON goes to announce().
+  void match(const TemplateMatch& match);
   /// Passes any other lines of JSON on to the clients.
   void announce(std::string_view lines);
 

@@ -25,6 +25,10 @@ ScanObserver with_served_traces(ScanObserver observer, SensorServer& server) {
     server.trace(trace);
     if (show) show(std::move(trace));
   };
+  observer.match = [&server, show = std::move(observer.match)](const TemplateMatch& match) {
+    server.match(match);
+    if (show) show(match);
+  };
   return observer;
 }
 

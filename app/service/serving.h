@@ -9,7 +9,7 @@ namespace mpsense {
 [[nodiscard]] std::unique_ptr<SensorServer> start_server(const Settings& settings,
                                                          const std::function<void(MetricsPage&)>& metrics);
 [[nodiscard]] ServedScan served_scan(const Settings& settings, const Sensor& sensor, bool finds_emissions);
-/// Returns an observer that shows the traces to the server too.
+/// Returns an observer that shows the traces and the matches to the server too.
 [[nodiscard]] ScanObserver with_served_traces(ScanObserver observer, SensorServer& server);
 
 }  // namespace mpsense

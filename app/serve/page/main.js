@@ -37,7 +37,8 @@ function askAbout(band) {
 
 function explain(hz) {
   plots.show({markerHz: hz === null ? null : Math.round(hz)});
-  byId('why').hidden = hz === null;
+  byId('why-close').hidden = hz === null;
+  if (hz === null) panels.showWhy({text: '', findings: []});
   refreshWhy().catch(() => {});
 }
 
@@ -102,7 +103,7 @@ async function refreshReport(sensor) {
   panels.showAlerts(await link.get('v1/alerts'), lookAt);
   await refreshWhy();
   byId('saved').hidden = !sensor.has_captures;
-  if (!sensor.has_captures || Math.abs(Date.now() - known.capturesMs) < 10000) return;
+  if (!sensor.has_captures || Math.abs(Date.now() - known.capturesMs) < 3000) return;
   known.capturesMs = Date.now();
   link.get('v1/captures?limit=50').then(list => panels.showCaptures(list, download), () => {});
 }
@@ -166,6 +167,7 @@ window.onhashchange = readAddress;
 document.onvisibilitychange = showState;
 
 useTheme();
+explain(null);
 readAddress();
 setInterval(showState, 200);
 link.repeat(150, () => answer.ask().then(showState));

@@ -103,7 +103,7 @@ export function showEmitters({results, notes}, nowMs, pick) {
 
 export function showAlerts({results}, pick) {
   fillTable('alerts', [...results].reverse(), {
-    Event: alert => words.sentence(alert.event),
+    Event: alert => words.sentence(alert.event.replaceAll('_', ' ')),
     Time: alert => words.clock(alert.time),
     Centre: centreOf,
     Width: alert => words.width(alert.bandwidth_hz),
@@ -127,7 +127,8 @@ export function showWhy(explanation) {
   const tones = {signal: 'busy', objection: 'waiting', blindness: 'blind', proof: 'open'};
   setText(byId('why-verdict'), explanation.text);
   fillTable('findings', explanation.findings, {Check: finding => finding.check, 'Finding ': finding => finding.text},
-            {tone: finding => tones[finding.claim]});
+            {empty: explanation.text ? '' : 'Pick a frequency in the spectrum to see what its verdict rests on.',
+             tone: finding => tones[finding.claim]});
 }
 
 export function showHealth(sensor, report) {

@@ -68,14 +68,15 @@ export class Plots {
     const {view, scene: {frame, report}} = this;
     const hz = view.pointerHz ?? this.#focusHz();
     if (view.selection) return `${words.band(view.selection)}, ${words.width(view.selection.hi_hz - view.selection.lo_hz)}`;
+    const span = `Span ${words.width(view.hi - view.lo)}`;
     if (hz === undefined) {
       const bins = report ? ` · Bins ${words.width(report.bin_hz)}` : '';
-      return `Centre ${words.frequency((view.lo + view.hi) / 2, Math.min(1e3, frame.step_hz))} · Span ${words.width(view.hi - view.lo)}${bins}`;
+      return `Centre ${words.frequency((view.lo + view.hi) / 2, Math.min(1e3, frame.step_hz))} · ${span}${bins}`;
     }
     const cell = Math.round((hz - frame.first_hz) / frame.step_hz);
     const levels = Number.isFinite(frame.mean[cell])
       ? `${frame.mean[cell].toFixed(1)} ${frame.unit} · peak ${frame.peak[cell].toFixed(1)}` : 'not seen';
-    return `${words.frequency(hz, Math.min(1e3, frame.step_hz))} · ${levels}`;
+    return `${words.frequency(hz, Math.min(1e3, frame.step_hz))} · ${levels} · ${span}`;
   }
 }
 

@@ -23,15 +23,13 @@ export function width(hz) {
   return `${Number((hz / scale).toPrecision(3))} ${prefix}Hz`;
 }
 
-function edges({lo_hz: lo, hi_hz: hi}) {
+/** The edges are rounded inwards, so that no more is called free than is. */
+export function band({lo_hz: lo, hi_hz: hi}) {
   const unit = unitOf(Math.max(-lo, hi));
-  const stepHz = Math.min(1e3, (hi - lo) / 10);
-  return [digits(lo, unit.scale, stepHz), digits(hi, unit.scale, stepHz), unit];
-}
-
-export function band(item) {
-  const [lo, hi, unit] = edges(item);
-  return `${lo} to ${hi} ${unit.name}`;
+  const stepHz = Math.min(1e3, (hi - lo) / 10 || 1);
+  const shownHz = 10 ** Math.floor(Math.log10(stepHz));
+  const [from, to] = [Math.ceil(lo / shownHz - 1e-6), Math.floor(hi / shownHz + 1e-6)];
+  return `${digits(from * shownHz, unit.scale, shownHz)} to ${digits(to * shownHz, unit.scale, shownHz)} ${unit.name}`;
 }
 
 /** As the sensor reads it. The edges move inwards to whole hertz, so that a free band stays free. */

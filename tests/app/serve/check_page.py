@@ -114,6 +114,9 @@ def check_phone() -> None:
                                 {"type": kind, "touchPoints": [{"x": x, "y": y, "id": n} for n, x in enumerate(places)]})
     says("#readout", "Span 125 kHz")
     find("#zoom-all").click()
+    if pictures:
+        browser.execute_script("document.getElementById('plan').scrollIntoView()")
+        save("phone-lists")
 
 
 def check_desktop() -> None:
@@ -126,9 +129,15 @@ def check_desktop() -> None:
     says("#readout", "Span 250 kHz")
     soon("the station where it was", lambda: abs(brightest_share() - 0.25) < 0.06)
     save("desktop-why")
+    says("#captures", "Download")
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(Path("downloads").absolute())})
+    find("#captures tbody tr").click()
+    soon("a capture's two files", lambda: len(list(Path("downloads").glob("*.sigmf-????"))) == 2)
+    save("desktop-lists")
 
 
 def check_staleness(scan: ServedScan) -> None:
+    browser.execute_script("scrollTo(0, 0)")
     assert colourfulness() > 60
     scan.flowing.clear()
     says("#detail", "No samples have come")

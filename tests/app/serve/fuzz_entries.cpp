@@ -66,7 +66,7 @@ void fuzz_http_request(const std::string& bytes) {
 
 void fuzz_feed(const std::string& bytes) {
   const auto ignore = [](const auto& /*news*/) {};
-  const RemoteObserver observer{ignore, ignore, ignore, ignore, ignore, ignore, ignore};
+  const RemoteObserver observer{ignore, ignore, ignore, ignore, ignore, ignore, ignore, ignore};
   FeedReader(observer).take(bytes, 0);
 }
 
