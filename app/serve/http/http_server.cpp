@@ -228,13 +228,23 @@ class HttpServer::Running : public httplib::Server {
     }
   }
 
+  /// Later versions of the library are told the addresses too.
+  template <class Exchange>
+  bool process(Exchange& exchange, bool& closed) {
+    if constexpr (requires { this->process_request(exchange, false, closed, nullptr); }) {
+      return this->process_request(exchange, false, closed, nullptr);
+    } else {
+      return this->process_request(exchange, "", 0, "", 0, false, closed, nullptr);
+    }
+  }
+
   void converse(Descriptor socket, HttpVisitor& visitor, const std::stop_token& stop) {
     try {
       HttpExchange exchange(Connection(std::move(socket), tls_), settings_, visitor, stop);
       current_exchange = &exchange;
       for (bool closed = false;
            !closed && !exchange.last && !stop.stop_requested() && exchange.await_request();) {
-        if (!process_request(exchange, false, closed, nullptr)) break;
+        if (!process(exchange, closed)) break;
       }
       exchange.part();
     } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the client sees its connection end.

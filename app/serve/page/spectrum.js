@@ -97,8 +97,8 @@ export class Spectrum {
 
   #drawVerdicts({report, offers}) {
     const {pen} = this;
-    // Full green is only for what is available at this moment. A report's holes are up to an interval old.
-    const layers = [[report?.holes, 'free', 0], [offers?.bands, 'open', 0.08], [report?.unknown, 'blind', 0.16],
+    // Green is only for what is available at this moment. A report's holes are up to an interval old.
+    const layers = [[report?.holes, 'closed', 0], [offers?.bands, 'open', 0.08], [report?.unknown, 'blind', 0.16],
                     [report?.occupied, 'busy', 0.13]];
     for (const [bands, name, shade] of layers) {
       pen.fillStyle = colour(name);

@@ -121,6 +121,7 @@ def check_phone() -> None:
 
 def check_desktop() -> None:
     emulate("desktop", "dark")
+    browser.execute_script("scrollTo(0, 0)")
     stack = find("#stack")
     station = round(44 + 0.25 * (stack.rect["width"] - 50) - stack.rect["width"] / 2)
     ActionChains(browser, duration=0).move_to_element_with_offset(stack, station, -100).click().perform()

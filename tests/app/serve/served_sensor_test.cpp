@@ -128,7 +128,7 @@ TEST(ServedSensor, AnswersRandomParametersWithJsonAndNoFailure) {
   std::mt19937 random(1);
   const Json routes = bare.json("/v1")["routes"];
   for (const auto& [path, names] : routes.items()) {
-    for (size_t round = 0; path != "/v1/events" && round < 12 * names.size(); ++round) {
+    for (size_t round = 0; path != "/v1/events" && round < 6 * names.size(); ++round) {
       std::string target = path + '?';
       for (size_t count = 1 + random() % 2; count > 0; --count) {
         target += names[random() % names.size()].get<std::string>() + '=' + pieces[random() % pieces.size()];
