@@ -62,7 +62,7 @@ MPSENSE_FEED(KnownEmitter, id, band, center_hz, bandwidth_hz, resolution_hz, fir
              longest_s, channels_hz, joined_to)
 MPSENSE_FEED(Alert, kind, utc, emitter, usual_dbfs, emission, duty, usual_duty, watch)
 MPSENSE_FEED(TemplateMatch, template_name, utc, offset_s, center_hz, carrier_offset_hz, start_s, duration_s,
-             band, power_dbfs, snr_db, peak_db, strength)
+             band, power_dbfs, snr_db, peak_db, strength, by_envelope)
 
 #undef MPSENSE_FEED
 #undef MPSENSE_FEED_EACH

@@ -42,13 +42,14 @@ void set_from_scan(const Command& command, const Settings& settings, const HttpR
 }  // namespace
 
 Routes history_routes(const Settings& settings, const HistoryCommands& commands, ErrandDesk& desk) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> questions{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> questions{
       {{"holes", "max_age min_width min_duration limit"},
        {"channels",
         "max_age count width raster fixed spacing clearance three_tone_clearance fifth_clearance guard "
         "min_duration min_seen max_busy"},
        {"occupancy", "max_age raster"},
-       {"emitters", "min_width min_duration limit"}}};
+       {"emitters", "min_width min_duration limit"},
+       {"emissions", "emitter limit"}}};
   Routes routes;
   for (const auto& [question, own] : questions) {
     std::vector<std::string> names{"band", "from", "to", "last", "plan"};

@@ -76,13 +76,15 @@ def check_route(path: str, operation: Any) -> None:
         # An example may lie outside this scan's band, but it must be understood. Nonsense must be refused by name.
         example = get(path, **needed | {each["name"]: each["example"]})
         assert example.status in (200, 422) or each["name"] == "plan", (path, each["name"], example.read())
+        if each["name"] == "emitter":
+            continue  # Any word may be a name.
         refusal = json.load(get(path, **needed | {each["name"]: "nonsense"}))
         hold(refusal, followed(operation["responses"]["default"])["content"]["application/json"]["schema"])
         assert refusal["error"].startswith(each["name"]), refusal
 
 
 with ServedScan("--db", "h.db", "--explain", "433.87M", "--calibration-db", "-40"):
-    for filled in ("/v1/captures", "/v1/history/emitters", "/v1/alerts"):
+    for filled in ("/v1/captures", "/v1/history/emitters", "/v1/history/emissions", "/v1/alerts"):
         soon(filled, lambda: results(filled))
     soon("two seconds of history", lambda: results("/v1/history/holes")[0]["duration_s"] >= 2)
     api, routes = json.load(get("/openapi.json")), json.load(get("/v1"))["routes"]
