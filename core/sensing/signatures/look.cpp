@@ -1,9 +1,12 @@
 #include "core/sensing/signatures/look.h"
 
+#include "core/sensing/pulses/spark_blanker.h"
+
 namespace mpsense {
 
 void LookSamples::read(size_t first, std::span<Complex> out) const {
   format.read_complex(std::span(look.bytes).subspan(first * format.sample_bytes()), out);
+  if (!format.real) blank_sparks(out, rate_hz);
 }
 
 Fft& FftCache::get(size_t size, Fft::Direction direction, bool often) {

@@ -25,7 +25,7 @@ struct LookSamples {
   double center_hz = 0;
 
   [[nodiscard]] size_t size() const { return look.bytes.size() / format.sample_bytes(); }
-  /// Real samples get an imaginary part of zero.
+  /// Real samples get an imaginary part of zero. Sparks are taken out of complex ones.
   void read(size_t first, std::span<Complex> out) const;
 };
 
