@@ -151,10 +151,8 @@ void MainWindow::tune(double hz) {
     banner_->say("Only a radio can be tuned.");
     return;
   }
-  // No more digits than a click can tell.
   const FrequencyPlot& plot = monitor_->plots().spectrum();
-  const double step_hz = std::pow(10, std::floor(std::log10(plot.view().width_hz() / plot.canvas()->width())));
-  controls_->tune(step_hz * std::round(hz / step_hz));
+  controls_->tune(round_hz(hz, plot.view().width_hz() / plot.canvas()->width()));
 }
 
 void MainWindow::set_theme(Theme theme) {

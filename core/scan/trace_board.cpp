@@ -11,6 +11,8 @@ namespace {
 constexpr size_t most_undrawn_cells = 8U << 20U;
 /// A retune takes less. A longer silence is time that was not observed, and no row covers it.
 constexpr double longest_bridged_s = 0.1;
+/// The same within a sweep, in which the slowest radios spend most of their time retuning.
+constexpr double longest_hop_s = 2;
 
 size_t cells_across(Band span, double bin_hz) {
   return size_t(std::clamp(std::floor(span.width_hz() / bin_hz + 1e-6), 1.0, 131072.0));
@@ -37,6 +39,8 @@ TraceBoard::TraceBoard(StreamInfo info, const std::vector<Band>& bands, double l
   if (shown.empty()) shown = info_.sampled();
   shown = unite(shown);
   if (!shown.empty()) spectrum_.span = shown.front().hull(shown.back());
+  sweeps_ = info_.centers_hz.size() > 1 && !info_.bands.empty() &&
+            info_.usable_at(info_.centers_hz[0]).width_hz() < spectrum_.span.width_hz();
 }
 
 void TraceBoard::make_cells(size_t count) {
@@ -65,14 +69,24 @@ void TraceBoard::put(size_t cell, float power, float weight) {
   move_average(all.average[cell], power, weight);
 }
 
-void TraceBoard::add(Trace&& trace) {
-  Spectrum& all = spectrum_;
-  if (all.live.empty()) make_cells(cells_across(all.span, trace.bin_hz));
-  if (const double begin_s = trace.offset_s - trace.duration_s; begin_s - all.offset_s > longest_bridged_s) {
+void TraceBoard::make_way_for(const Trace& trace) {
+  const double begin_s = trace.offset_s - trace.duration_s;
+  const bool retuned = std::exchange(tuning_hz_, trace.center_hz) != trace.center_hz;
+  if (begin_s - spectrum_.offset_s > (sweeps_ ? longest_hop_s : longest_bridged_s)) {
     close_row();
     row_from_s_ = begin_s;
     std::ranges::fill(row_, 0);
+  } else if (sweeps_ && retuned && tunings_in_row_.contains(trace.center_hz) &&
+             spectrum_.offset_s - row_from_s_ >= least_row_s_) {
+    close_row();
   }
+  tunings_in_row_.insert(trace.center_hz);
+}
+
+void TraceBoard::add(Trace&& trace) {
+  Spectrum& all = spectrum_;
+  if (all.live.empty()) make_cells(cells_across(all.span, trace.bin_hz));
+  make_way_for(trace);
   all.baseline.resize(trace.baseline.empty() ? 0 : all.live.size());
   const Band shown = info_.bands.empty() ? info_.band_at(trace.center_hz) : info_.usable_at(trace.center_hz);
   const double cells_per_hz = double(all.live.size()) / all.span.width_hz();
@@ -101,7 +115,7 @@ void TraceBoard::add(Trace&& trace) {
   all.recovered_waveform = std::move(trace.recovered_waveform);
   all.offset_s = trace.offset_s;
   changed_ = true;
-  if (all.offset_s - row_from_s_ >= least_row_s_) close_row();
+  if (!sweeps_ && all.offset_s - row_from_s_ >= least_row_s_) close_row();
 }
 
 void TraceBoard::add(const Report& report) {
@@ -128,6 +142,8 @@ void TraceBoard::close_row() {
   rows_.push_back({info_.start_utc + from_s, info_.start_utc + spectrum_.offset_s, spectrum_.span,
                    spectrum_.place_in_cell, row_});
   std::ranges::fill(fresh_in_row_, 0);
+  tunings_in_row_.clear();
+  if (sweeps_) std::ranges::fill(row_, 0);
 }
 
 std::optional<Spectrum> TraceBoard::take() {

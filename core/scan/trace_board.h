@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 #include "core/model/source.h"
 #include "core/scan/scan_plan.h"
@@ -27,7 +28,7 @@ struct Spectrum {
   [[nodiscard]] std::optional<size_t> cell_at(double hz) const;
 };
 
-/// The highest powers of a short time, in a Spectrum's cells. While hopping, a cell keeps its last visit's.
+/// The highest powers of a short time, in a Spectrum's cells. While a radio hops, that time is one sweep.
 struct PowerRow {
   double from_utc = 0;
   double to_utc = 0;
@@ -73,6 +74,8 @@ class TraceBoard {
   };
 
   void make_cells(size_t count);
+  /// Ends the row before a trace that does not belong in it.
+  void make_way_for(const Trace& trace);
   /// The weight in the average of a tuning's new trace.
   [[nodiscard]] float weigh(double center_hz, double end_s, double duration_s);
   void put(size_t cell, float power, float weight);
@@ -86,6 +89,9 @@ class TraceBoard {
   std::vector<uint8_t> fresh_in_row_;
   Floats row_;
   double row_from_s_ = 0;
+  bool sweeps_ = false;  ///< No one tuning sees all of the span.
+  std::set<double> tunings_in_row_;
+  double tuning_hz_ = 0;  ///< Of the last trace.
   std::deque<PowerRow> rows_;
   bool changed_ = false;
 };

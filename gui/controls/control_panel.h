@@ -33,6 +33,7 @@ class ControlPanel final : public QWidget {
   /// Shows what the source made of the settings.
   void show_stream(const StreamInfo& info);
   void show_rbw(double rbw_hz) { rbw_->show_rbw(rbw_hz, settings_.plan.bins); }
+  [[nodiscard]] const OptionForm& form() const { return *form_; }
 
  private:
   void add_source_controls(QAction* open);

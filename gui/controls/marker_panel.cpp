@@ -42,7 +42,7 @@ MarkerPanel::MarkerPanel(PlotStack& plots, QMenu& menu)
   plots_.on_click = [this](Band reach, bool shift) { click(reach, shift); };
   plots_.on_sweep = [this](Band band) {
     band = band.intersect(plots_.spectrum().view());
-    marker().hz = std::round(band.center_hz());
+    put_marker(band.center_hz());
     marker().band_hz = band.width_hz();
     refresh();
   };
@@ -137,13 +137,18 @@ void MarkerPanel::choose_delta() {
   marker().delta = chosen_ > 0;
 }
 
+void MarkerPanel::put_marker(double hz) {
+  const Spectrum& spectrum = plots_.spectrum().spectrum();
+  marker().hz = round_hz(hz, spectrum.live.empty() ? 1 : spectrum.cell_hz());
+}
+
 void MarkerPanel::to_highest(Band band) {
-  if (const auto hz = highest_in(plots_.spectrum().spectrum(), marker(), band)) marker().hz = hz;
+  if (const auto hz = highest_in(plots_.spectrum().spectrum(), marker(), band)) put_marker(*hz);
 }
 
 void MarkerPanel::to_next(NextPeak which) {
   const auto hz = next_peak(plots_.spectrum().spectrum(), marker(), plots_.spectrum().view(), which);
-  hz ? void(marker().hz = hz) : on_message("There is no further peak in view.");
+  hz ? put_marker(*hz) : on_message("There is no further peak in view.");
 }
 
 void MarkerPanel::keep_within(Band span) {

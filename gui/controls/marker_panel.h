@@ -28,6 +28,7 @@ class MarkerPanel final : public QWidget {
   void add_choosers(QMenu& menu);
   void add_actions(QMenu& menu);
   void click(Band reach, bool shift);
+  void put_marker(double hz);
   void to_highest(Band band);
   void to_next(NextPeak which);
   /// Chooses a marker that reads against the first, if that is on.

@@ -94,6 +94,7 @@ void OptionForm::add(const std::string& name, const QString& label, const QStrin
   } else {
     editor = make_field(option, hint);
   }
+  labels_[name] = label;
   editor->setObjectName(qstring(name));
   editor->setToolTip(qstring(option.help).toHtmlEscaped().prepend("<p>"));
   add_row(option.value_name.empty() ? QString() : label, editor);
@@ -102,6 +103,12 @@ void OptionForm::add(const std::string& name, const QString& label, const QStrin
 
 void OptionForm::set_shown(const std::string& name, bool shown) {
   layout_->setRowVisible(findChild<QWidget*>(qstring(name)), shown);
+}
+
+std::optional<std::string> OptionForm::label_of(std::string_view name) const {
+  const auto label = labels_.find(name);
+  if (label == labels_.end()) return {};
+  return "“" + label->second.section(" (", 0, 0).toStdString() + "”";
 }
 
 void OptionForm::refresh() {

@@ -2,6 +2,7 @@
 
 #include <QFormLayout>
 #include <QLineEdit>
+#include <map>
 #include <set>
 
 #include "app/options/option.h"
@@ -32,6 +33,8 @@ class OptionForm final : public QWidget {
   /// Shows the options' present values.
   void refresh();
   void set_shown(const std::string& name, bool shown);
+  /// The label of an option's editor in quotes, without its unit; nothing when it has no editor here.
+  [[nodiscard]] std::optional<std::string> label_of(std::string_view name) const;
   [[nodiscard]] bool has_rejected_entry() const { return !rejected_.empty(); }
 
  private:
@@ -42,6 +45,7 @@ class OptionForm final : public QWidget {
   QFormLayout* layout_;
   std::vector<std::function<void()>> refreshers_;
   std::set<std::string> rejected_;
+  std::map<std::string, QString, std::less<>> labels_;
 };
 
 }  // namespace mpsense

@@ -32,4 +32,10 @@ std::vector<T> peaks_by_column(std::span<const T> cells, Band span, Band view, s
   return view.lo_hz + view.width_hz() * (double(column) + 0.5) / double(columns);
 }
 
+/// A frequency with no more digits than tell apart two that lie `resolution_hz` from each other.
+[[nodiscard]] inline double round_hz(double hz, double resolution_hz) {
+  const double step_hz = std::pow(10, std::ceil(std::log10(resolution_hz)) - 1);
+  return step_hz * std::round(hz / step_hz);
+}
+
 }  // namespace mpsense

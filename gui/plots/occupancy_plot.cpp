@@ -19,7 +19,9 @@ class PercentLabels final : public QwtScaleDraw {
 }  // namespace
 
 OccupancyPlot::OccupancyPlot()
-    : curve_(new QwtPlotCurve), unobserved_(new BandShading({}, BandShading::Look::hatched)) {
+    : listed_{RecentOccupancy::Counts::reports, new QwtPlotCurve},
+      on_air_{RecentOccupancy::Counts::time_on, new QwtPlotCurve},
+      unobserved_(new BandShading({}, BandShading::Look::hatched)) {
   unobserved_->attach(this);
   auto* labels = new PercentLabels;
   labels->setMinimumExtent(axisScaleDraw(yLeft)->minimumExtent());
@@ -27,53 +29,73 @@ OccupancyPlot::OccupancyPlot()
   labels->enableComponent(QwtAbstractScaleDraw::Backbone, false);
   set_axis_title(yLeft, "Busy");
   setAxisScale(yLeft, 0, 104, 50);
-  curve_->attach(this);
+  for (Tally* tally : {&listed_, &on_air_}) {
+    tally->curve->setPen(Qt::transparent);
+    tally->curve->attach(this);
+  }
   clear();
 }
 
 void OccupancyPlot::restyle(const Ink& ink) {
-  curve_->setPen(Qt::transparent);
   unobserved_->set_colour(ink.unknown);
-  curve_->setBrush(ink.occupied);
+  listed_.curve->setBrush(faded(ink.occupied, 70));
+  on_air_.curve->setBrush(ink.occupied);
 }
 
 void OccupancyPlot::clear() {
-  recent_ = std::vector<RecentOccupancy>(periods_s.begin(), periods_s.end());
+  for (Tally* tally : {&listed_, &on_air_}) {
+    tally->recent.clear();
+    for (const double period_s : periods_s) tally->recent.emplace_back(period_s, tally->counts);
+  }
   set_period(period_);
 }
 
 void OccupancyPlot::add(const Report& report) {
   span_ = report.span;
-  for (RecentOccupancy& recent : recent_) recent.add(report);
+  for (Tally* tally : {&listed_, &on_air_}) {
+    for (RecentOccupancy& recent : tally->recent) recent.add(report);
+  }
 }
 
 void OccupancyPlot::set_period(size_t number) {
   period_ = number;
+  set_axis_title(xBottom,
+                 qstring(fmt::format("Frequency (MHz).   Busy in the last {}: solid is time on the air, pale "
+                                     "is reports with a signal.",
+                                     format_seconds(periods_s.at(period_)))));
   refresh();
   canvas()->update();
 }
 
+std::vector<float> OccupancyPlot::percent(const Tally& tally, Band view, size_t columns) const {
+  return peaks_by_column<float>(tally.recent.at(period_).percent(), span_, view, columns, -1);
+}
+
 std::string OccupancyPlot::describe(double hz, double /*y*/) const {
   const double half_hz = view().width_hz() / canvas()->width() / 2;
-  const float percent =
-      peaks_by_column<float>(recent_.at(period_).percent(), span_, {hz - half_hz, hz + half_hz}, 1, -1)[0];
-  if (percent < 0) return ", not observed";
-  return fmt::format(", busy {:.0f}% of the last {}", percent, format_seconds(periods_s.at(period_)));
+  const Band here{hz - half_hz, hz + half_hz};
+  const float listed = percent(listed_, here, 1)[0];
+  if (listed < 0) return ", not observed";
+  return fmt::format(", busy {:.3g}% of the last {}, and in {:.0f}% of its reports",
+                     percent(on_air_, here, 1)[0], format_seconds(periods_s.at(period_)), listed);
 }
 
 void OccupancyPlot::refresh() {
-  const std::vector<float> peaks =
-      peaks_by_column<float>(recent_.at(period_).percent(), span_, view(), columns(), -1);
-  const auto hz = [&](size_t x) { return view().lo_hz + view().width_hz() * double(x) / double(peaks.size()); };
-  QVector<QPointF> points;
-  std::vector<Band> unobserved;
-  for (const auto [x, end] :
-       split_runs({0, peaks.size()}, [&](size_t k) { return peaks[k] == peaks[k - 1]; })) {
-    for (const size_t edge : {x, end}) points.append({hz(edge), std::max(0.F, peaks[x])});
-    if (peaks[x] < 0) unobserved.push_back({hz(x), hz(end)});
+  for (const Tally* tally : {&listed_, &on_air_}) {
+    const std::vector<float> peaks = percent(*tally, view(), columns());
+    const auto hz = [&](size_t x) {
+      return view().lo_hz + view().width_hz() * double(x) / double(peaks.size());
+    };
+    QVector<QPointF> points;
+    std::vector<Band> unobserved;
+    for (const auto [x, end] :
+         split_runs({0, peaks.size()}, [&](size_t k) { return peaks[k] == peaks[k - 1]; })) {
+      for (const size_t edge : {x, end}) points.append({hz(edge), std::max(0.F, peaks[x])});
+      if (peaks[x] < 0) unobserved.push_back({hz(x), hz(end)});
+    }
+    tally->curve->setSamples(points);
+    unobserved_->set_bands(std::move(unobserved));
   }
-  curve_->setSamples(points);
-  unobserved_->set_bands(std::move(unobserved));
 }
 
 }  // namespace mpsense

@@ -8,7 +8,7 @@
 
 namespace mpsense {
 
-/// How much of a recent period each frequency was occupied.
+/// For how much of a recent period something was on the air at each frequency, and in how many of its reports.
 class OccupancyPlot final : public FrequencyPlot {
  public:
   static constexpr std::array<double, 4> periods_s{10, 60, 600, 3600};
@@ -26,10 +26,19 @@ class OccupancyPlot final : public FrequencyPlot {
   void refresh() override;
   [[nodiscard]] std::string describe(double hz, double y) const override;
 
-  std::vector<RecentOccupancy> recent_;
+  /// One way to count, for each period.
+  struct Tally {
+    RecentOccupancy::Counts counts;
+    QwtPlotCurve* curve;
+    std::vector<RecentOccupancy> recent;
+  };
+
+  [[nodiscard]] std::vector<float> percent(const Tally& tally, Band view, size_t columns) const;
+
+  Tally listed_;
+  Tally on_air_;
   size_t period_ = 1;
   Band span_;
-  QwtPlotCurve* curve_;
   BandShading* unobserved_;
 };
 

@@ -53,7 +53,7 @@ void PlotStack::showEvent(QShowEvent* /*event*/) {
 }
 
 void PlotStack::begin(const Presentation& presentation) {
-  fit_at_trace_ = fit_at_report_ = true;
+  fit_at_trace_ = fit_at_report_ = fit_at_sweep_ = true;
   new_span_ = new_span_ || presentation.calibrated() != spectrum_->presentation().calibrated();
   spectrum_->set_presentation(presentation);
   waterfall_->set_presentation(presentation);
@@ -85,6 +85,11 @@ void PlotStack::show_report(const Report& report) {
   if (!report.surveys.empty() && std::exchange(fit_at_report_, false)) {
     fit_new_scan();
     new_span_ = false;
+  }
+  if (fitting_ && report.revisit_s > 0 && waterfall_->store().span() == span_ &&
+      std::exchange(fit_at_sweep_, false)) {
+    waterfall_->make_room_for_sweeps(report.revisit_s);
+    fit_new_scan();
   }
   align_canvases();
 }

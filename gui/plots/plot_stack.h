@@ -57,6 +57,7 @@ class PlotStack final : public QSplitter {
   bool new_span_ = true;
   bool fit_at_trace_ = true;
   bool fit_at_report_ = true;
+  bool fit_at_sweep_ = true;
 };
 
 }  // namespace mpsense

@@ -121,8 +121,19 @@ void WaterfallPlot::add(const std::vector<PowerRow>& rows, const std::vector<Emi
 
 void WaterfallPlot::pass(const Report& report) {
   boxes_.close_before(report.utc);
-  now_utc_ = std::max(now_utc_, report.utc + report.duration_s);
+  // The row of a sweep that is under way is still to come.
+  if (report.revisit_s == 0 || report.coverage == 0 || store_.held().length_s == 0)
+    now_utc_ = std::max(now_utc_, report.utc + report.duration_s);
   show_time();
+}
+
+void WaterfallPlot::make_room_for_sweeps(double sweep_s) {
+  constexpr double least_sweeps = 15;
+  constexpr std::array lengths_s{10.0, 30.0, 60.0, 180.0};
+  if (time_.whole() || least_sweeps * sweep_s <= time_.shown().length_s) return;
+  const auto* fitting = std::ranges::lower_bound(lengths_s, least_sweeps * sweep_s);
+  const double length_s = fitting == lengths_s.end() ? TimeView::longest_live_s : *fitting;
+  change_time([&](TimeView& time) { time.set_length(length_s, time.shown().end_utc); });
 }
 
 void WaterfallPlot::set_history(const HeatMap& map) {

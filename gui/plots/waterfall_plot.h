@@ -29,6 +29,8 @@ class WaterfallPlot final : public FrequencyPlot {
   void add(const std::vector<PowerRow>& rows, const std::vector<Emission>& emissions);
   /// Lets a live source's time pass, whether or not anything was seen.
   void pass(const Report& report);
+  /// Lengthens the view of time until it holds enough rows of this length to be read.
+  void make_room_for_sweeps(double sweep_s);
   /// Replaces the rows, and keeps any zoom.
   void set_history(const HeatMap& map);
   void set_playhead(std::optional<double> utc);

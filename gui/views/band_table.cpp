@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 #include <QHeaderView>
+#include <QHelpEvent>
 #include <QPainter>
 #include <QStyledItemDelegate>
+#include <QToolTip>
 #include <cmath>
 #include <set>
 
@@ -14,8 +16,10 @@ namespace {
 
 constexpr int id_role = Qt::UserRole + 1;
 constexpr int sort_role = Qt::UserRole + 2;
-/// A text this long may lie partly outside its pane, so it is a tooltip too.
-constexpr size_t long_cell_text = 20;
+/// Words may be cut short to this many letters before another column has to go.
+constexpr int least_cell_letters = 14;
+constexpr int cell_padding_px = 8;
+constexpr int heading_padding_px = 14;
 
 /// Keeps a number at the right of one cell apart from the words at the left of the next.
 class PaddedCells final : public QStyledItemDelegate {
@@ -28,7 +32,8 @@ class PaddedCells final : public QStyledItemDelegate {
 
 }  // namespace
 
-BandTable::BandTable(const QString& name, std::vector<Column> columns) : columns_(std::move(columns)) {
+BandTable::BandTable(const QString& name, std::vector<Column> columns)
+    : columns_(std::move(columns)), needs_(columns_.size()) {
   setObjectName(name);
   QStringList headings;
   for (const Column& column : columns_) headings.append(column.heading);
@@ -45,14 +50,14 @@ BandTable::BandTable(const QString& name, std::vector<Column> columns) : columns
   setShowGrid(false);
   setWordWrap(false);
   setAutoScroll(false);
-  setHorizontalScrollMode(ScrollPerPixel);
+  setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   verticalHeader()->hide();
   verticalHeader()->setMinimumSectionSize(0);
   verticalHeader()->setDefaultSectionSize(fontMetrics().height() + 4);
   horizontalHeader()->setHighlightSections(false);
-  horizontalHeader()->setResizeContentsPrecision(20);
-  resizeColumnsToContents();
-  fit_columns();
+  horizontalHeader()->setSectionResizeMode(QHeaderView::Fixed);
+  measure_columns();
+  connect(horizontalHeader(), &QHeaderView::sortIndicatorChanged, this, [this] { measure_columns(); });
   connect(selectionModel(), &QItemSelectionModel::selectionChanged, this, [this] {
     if (on_selection) on_selection();
   });
@@ -67,6 +72,7 @@ void BandTable::set_rows(std::vector<Row> rows) {
     std::ranges::sort(rows, std::greater(), [](const Row& row) { return row.band.width_hz(); });
     rows.resize(most_rows);
   }
+  if (rows.empty()) std::ranges::fill(needs_, Need());
   rows_.clear();
   for (Row& row : rows) rows_[row.id] = std::move(row);
   std::set<uint64_t> shown;
@@ -90,23 +96,88 @@ void BandTable::set_rows(std::vector<Row> rows) {
       const bool text = std::isnan(cell.value);
       QStandardItem* item = items_.itemFromIndex(items_.index(row, column++));
       item->setText(qstring(cell.text));
-      item->setToolTip(cell.text.size() > long_cell_text ? "<p>" + item->text().toHtmlEscaped() : QString());
       item->setData(text ? QVariant(item->text()) : QVariant(cell.value), sort_role);
       item->setTextAlignment(Qt::AlignVCenter | (text ? Qt::AlignLeft : Qt::AlignRight));
     }
   }
   items_.sort(horizontalHeader()->sortIndicatorSection(), horizontalHeader()->sortIndicatorOrder());
+  measure_columns();
+}
+
+void BandTable::measure_columns() {
+  const QFontMetrics metrics = fontMetrics();
+  for (size_t column = 0; column < columns_.size(); ++column) {
+    const Cell* longest = nullptr;
+    for (const auto& [id, row] : rows_) {
+      const Cell& cell = row.cells.at(column);
+      if (cell.text.size() > (longest == nullptr ? 0 : longest->text.size())) longest = &cell;
+    }
+    Need& need = needs_[column];
+    const bool sorted = int(column) == horizontalHeader()->sortIndicatorSection();
+    // Columns only grow, so that they do not twitch.
+    need.width = std::max(need.width, metrics.horizontalAdvance(columns_[column].heading) + heading_padding_px +
+                                          (sorted ? metrics.height() : 0));
+    if (longest != nullptr) {
+      need.words = std::isnan(longest->value);
+      need.width =
+          std::max(need.width, metrics.horizontalAdvance(qstring("  " + longest->text)) + cell_padding_px);
+    } else if (!columns_[column].always) {
+      need.width = 0;
+    }
+  }
   fit_columns();
 }
 
 void BandTable::fit_columns() {
-  for (int column = 0; column < items_.columnCount(); ++column) {
-    const auto has_text = [column](const auto& entry) { return !entry.second.cells.at(column).text.empty(); };
-    setColumnHidden(column, !columns_.at(column).always && std::ranges::none_of(rows_, has_text));
-    // Columns only grow, so that they do not twitch.
-    if (!isColumnHidden(column))
-      setColumnWidth(column, std::max(columnWidth(column), sizeHintForColumn(column)));
+  const int least_words = least_cell_letters * fontMetrics().averageCharWidth();
+  std::vector<int> widths(needs_.size());
+  int room = viewport()->width();
+  for (int place = 0; place < int(needs_.size()); ++place) {
+    const int column = horizontalHeader()->logicalIndex(place);
+    const Need need = needs_.at(column);
+    const int width = need.words ? std::min(need.width, least_words) : need.width;
+    if (width > room && place > 0) break;
+    widths.at(column) = width;
+    room -= width;
   }
+  for (int column = 0; column < int(needs_.size()); ++column) {
+    const int more =
+        widths[column] > 0 ? std::min(std::max(0, room), needs_[column].width - widths[column]) : 0;
+    room -= more;
+    setColumnHidden(column, widths[column] == 0);
+    if (widths[column] > 0) setColumnWidth(column, widths[column] + more);
+  }
+}
+
+void BandTable::resizeEvent(QResizeEvent* event) {
+  QTableView::resizeEvent(event);
+  fit_columns();
+}
+
+QString BandTable::tooltip_of(const Row& row) const {
+  QString html = "<table>";
+  for (int place = 0; place < int(columns_.size()); ++place) {
+    const int column = horizontalHeader()->logicalIndex(place);
+    if (const std::string& text = row.cells.at(column).text; !text.empty())
+      html += "<tr><td><b>" + columns_.at(column).heading + "&nbsp;</b></td><td>" +
+              qstring(text).toHtmlEscaped() + "</td></tr>";
+  }
+  return html + "</table>";
+}
+
+bool BandTable::viewportEvent(QEvent* event) {
+  if (event->type() == QEvent::ToolTip) {
+    const auto& help = *static_cast<QHelpEvent*>(event);
+    const int row = rowAt(help.pos().y());
+    QToolTip::showText(help.globalPos(), row < 0 ? QString() : tooltip_of(rows_.at(id_at(row))), this);
+    return true;
+  }
+  if (event->type() == QEvent::ContextMenu && on_menu) {
+    const auto& request = *static_cast<QContextMenuEvent*>(event);
+    if (const int row = rowAt(request.pos().y()); row >= 0) on_menu(rows_.at(id_at(row)), request.globalPos());
+    return true;
+  }
+  return QTableView::viewportEvent(event);
 }
 
 void BandTable::set_placeholder(const QString& text) {

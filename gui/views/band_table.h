@@ -11,7 +11,8 @@
 
 namespace mpsense {
 
-/// A sortable table of bands. A row with the same id stays in place, and stays selected.
+/// A sortable table of bands. A row with the same id stays in place, and stays selected. It never scrolls
+/// sideways: the last columns give way where there is no room, and a row's tooltip holds all of it.
 class BandTable final : public QTableView {
  public:
   struct Cell {
@@ -35,6 +36,8 @@ class BandTable final : public QTableView {
   BandTable(const QString& name, std::vector<Column> columns);
 
   std::function<void()> on_selection;
+  /// A row was clicked with the right button, at a place on the screen.
+  std::function<void(const Row& row, QPoint place)> on_menu;
 
   void set_rows(std::vector<Row> rows);
   /// What to say while there are no rows.
@@ -48,11 +51,21 @@ class BandTable final : public QTableView {
 
  private:
   void paintEvent(QPaintEvent* event) override;
+  void resizeEvent(QResizeEvent* event) override;
+  bool viewportEvent(QEvent* event) override;
+  [[nodiscard]] QString tooltip_of(const Row& row) const;
+  /// Finds the width that each column would like.
+  void measure_columns();
   [[nodiscard]] uint64_t id_at(int row) const;
   void fit_columns();
 
   QStandardItemModel items_;
   std::vector<Column> columns_;
+  struct Need {
+    int width = 0;  ///< 0 while the column has nothing to show.
+    bool words = false;
+  };
+  std::vector<Need> needs_;
   QString placeholder_;
   std::map<uint64_t, Row> rows_;
   uint64_t last_id_ = 0;
