@@ -14,7 +14,7 @@
 namespace mpsense {
 namespace {
 
-constexpr std::array<std::pair<const char*, const char*>, 9> mouse_uses{
+constexpr std::array<std::pair<const char*, const char*>, 11> mouse_uses{
     {{"Wheel", "Zoom in frequency"},
      {"Ctrl+wheel, or the wheel over the left axis", "Zoom in time or in level"},
      {"Shift+wheel", "Scroll in time or in level"},
@@ -22,6 +22,9 @@ constexpr std::array<std::pair<const char*, const char*>, 9> mouse_uses{
      {"Click", "Put the chosen marker on the nearest peak"},
      {"Shift+click", "Put a delta marker there"},
      {"Ctrl+drag", "Measure the power in a band"},
+     {"Shift+drag in the waterfall", "Draw a box round a burst, to find it again"},
+     {"Right click",
+      "Inspect, listen to, name, watch, ignore or save a burst, a signal, an emitter or an alert"},
      {"Double click", "Tune the radio there, or play a recording from there"},
      {"Click in the legend", "Hide or show a trace"}}};
 

@@ -5,7 +5,7 @@
 #include "app/options/command_line.h"
 #include "app/options/scan_options.h"
 #include "app/sensor/interrupt.h"
-#include "app/sensor/sources.h"
+#include "app/serve/remote_sensor.h"
 #include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -47,6 +47,8 @@ QSize read_size(const std::string& text) {
 bool has_ended(const MainWindow& window, double began_s) {
   using enum Session::Phase;
   const bool waited = steady_seconds() - began_s > std::min(3.0, window.settings().plan.duration_s.value_or(0));
+  const std::optional<double> duration_s = window.settings().plan.duration_s;
+  if (is_sensor_url(window.settings().source.name)) return steady_seconds() - began_s > duration_s.value_or(0);
   return (window.phase() == finished && !window.reads_recording()) ||
          (waited && window.phase() != running && window.phase() != opening && window.phase() != finished);
 }
@@ -65,7 +67,7 @@ void show_window(WindowRequest request, bool bare, char* program, const std::sto
                                   ? std::exchange(settings.source.name, "")
                                   : "";
   if (settings.source.name.empty()) settings.source.name = "sim";
-  const bool file = parse_source_name(settings.source.name).kind == SourceKind::file;
+  const bool file = is_file_source(settings.source.name);
   if (screenshot && !file && !settings.plan.duration_s) settings.plan.duration_s = 3;
   MainWindow window(settings);
   const Theme saved = screenshot ? Theme::system : restore_layout(window);
@@ -110,7 +112,7 @@ int main(int argc, char** argv) {
             "Shows a live spectrum, its waterfall and its holes. With no arguments it carries on where it was.",
         .examples =
             "mpsense-gui sim\nmpsense-gui uhd --band 2400M:2483.5M --plan wifi-2.4\nmpsense-gui "
-            "capture.sigmf-meta --duration 5 --screenshot capture.png",
+            "http://127.0.0.1:8080\nmpsense-gui capture.sigmf-meta --duration 5 --screenshot capture.png",
         .arguments = {source_argument(request.settings.source)},
         .options = window_options(request.settings)};
     add_group(command.options, "Window",

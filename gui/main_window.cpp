@@ -8,6 +8,7 @@
 #include <QTimer>
 
 #include "app/sensor/sources.h"
+#include "app/serve/remote_sensor.h"
 #include "core/history/database.h"
 #include "core/history/history_place.h"
 #include "gui/controls/display_panel.h"
@@ -31,13 +32,15 @@ MainWindow::MainWindow(Settings settings)
       record_(new QAction("Record", this)),
       find_channels_(new QAction("Free channels…", this)),
       monitor_(new Monitor(find_channels_)),
-      correlator_(new CorrelatorView(settings_.engine)),
+      correlator_(new CorrelatorView(settings_)),
       history_(new HistoryView(open_, find_channels_)),
       tabs_(new QTabWidget),
       banner_(new Banner(tabs_)),
+      advice_(new AdviceBar),
       status_(new StatusLine),
       controls_(new ControlPanel(settings_, open_)),
-      driver_(settings_, *monitor_) {
+      driver_(settings_, *monitor_, *correlator_),
+      hunt_(settings_, driver_, *monitor_) {
   setWindowTitle("mpsense");
   setAcceptDrops(true);
   setStatusBar(status_);
@@ -51,6 +54,7 @@ MainWindow::MainWindow(Settings settings)
   add_help_menu(*this);
   connect_scan();
   connect_channels();
+  connect_hunt();
   history_->set_style(settings_.presentation, settings_.channel_plan);
   show_state();
 
@@ -67,6 +71,7 @@ MainWindow::MainWindow(Settings settings)
   timer->setTimerType(Qt::PreciseTimer);
   connect(timer, &QTimer::timeout, this, [this] {
     driver_.poll();
+    advice_->poll();
     banner_->show_fault(driver_.fault());
   });
   timer->start(frame_ms);
@@ -87,11 +92,17 @@ void MainWindow::add_side_bar() {
 
 void MainWindow::connect_scan() {
   controls_->on_change = [this] { restart(); };
-  controls_->on_new_source = [this] { restart(true); };
+  controls_->on_new_source = [this] {
+    hunt_.begin_source();
+    restart(true);
+  };
+  advice_->spelling = [this](std::string_view name) { return controls_->form().label_of(name); };
+  monitor_->add_strip(advice_);
   driver_.on_state = [this] { show_state(); };
   driver_.on_open = [this](const StreamInfo& info) {
     status_->begin(info);
     controls_->show_stream(info);
+    hunt_.begin_scan();
   };
   driver_.on_report = [this](const Report& report) {
     status_->show_report(report);
@@ -104,6 +115,27 @@ void MainWindow::connect_scan() {
     const std::optional<Period> recording = driver_.recording();
     if (recording && utc) driver_.seek((*utc - recording->begin_utc()) / recording->length_s);
     if (parse_source_name(settings_.source.name).radio()) tune(hz);
+  };
+}
+
+void MainWindow::connect_hunt() {
+  hunt_.on_change = [this] {
+    controls_->refresh();
+    restart();
+  };
+  hunt_.on_search = [this] {
+    hunt_.on_change();
+    tabs_->setCurrentWidget(correlator_);
+  };
+  hunt_.on_message = [this](const std::string& message) {
+    banner_->say(respell_options(message, advice_->spelling));
+  };
+  hunt_.choose_recording = [this](const auto& use) {
+    choose_file("Save the samples", "SigMF (*.sigmf-meta)", "sigmf-meta", use);
+  };
+  correlator_->on_forget_templates = [this] {
+    settings_.plan.templates.files.clear();
+    hunt_.on_change();
   };
 }
 
@@ -139,6 +171,7 @@ void MainWindow::open_file(const std::string& path) {
 void MainWindow::restart(bool from_start) {
   const OutputSettings& output = settings_.output;
   banner_->drop_message();
+  advice_->clear();
   status_->begin({});
   if (!channels_->asks_history()) channels_->clear();
   driver_.restart(from_start);
@@ -173,6 +206,8 @@ void MainWindow::show_state() {
       (output.record.empty() ? "" : ", recording") +
       (output.db.empty() ? "" : ", logging to " + without_password(output.db)));
   run_->setText(driver_.active() ? (driver_.paused() ? "Resume" : "Pause") : "Start");
+  for (QAction* writer : {record_, findChild<QAction*>("Log to history…")})
+    writer->setEnabled(!is_sensor_url(settings_.source.name));
   stop_->setEnabled(driver_.active() || phase() == failed);
   if (phase() != needs_facts) return;
   ask_for_facts(this, settings_, driver_.fault(), [this] {

@@ -3,10 +3,12 @@
 #include <QMainWindow>
 #include <QTabWidget>
 
+#include "gui/advice_bar.h"
 #include "gui/banner.h"
 #include "gui/controls/control_panel.h"
 #include "gui/controls/marker_panel.h"
 #include "gui/controls/side_bar.h"
+#include "gui/hunt/hunt.h"
 #include "gui/scan_driver.h"
 #include "gui/status_line.h"
 #include "gui/views/channels_dialog.h"
@@ -46,6 +48,7 @@ class MainWindow final : public QMainWindow {
   void add_side_bar();
   void connect_scan();
   void connect_channels();
+  void connect_hunt();
   QAction* add_action(QMenu* menu, const QString& text, const QKeySequence& keys,
                       const std::function<void()>& act);
   /// Asks for a file without stopping the window, and shows any failure of `use`.
@@ -74,12 +77,14 @@ class MainWindow final : public QMainWindow {
   HistoryView* history_;
   QTabWidget* tabs_;
   Banner* banner_;
+  AdviceBar* advice_;
   StatusLine* status_;
   ControlPanel* controls_;
   MarkerPanel* markers_ = nullptr;
   SideBar* side_bar_ = nullptr;
   ChannelsDialog* channels_ = nullptr;
   ScanDriver driver_;
+  Hunt hunt_;
 };
 
 }  // namespace mpsense

@@ -148,6 +148,7 @@ void MainWindow::add_view_menu() {
   add_action(menu, "Back to now, or all of a file", QKeySequence("Ctrl+0"),
              [waterfall] { waterfall().change_time(&TimeView::go_home); });
   menu->addSeparator();
+  menu->addAction(monitor_->box_action());
   add_action(menu, "Autoscale", Qt::Key_A,
              [this, &plots] { on_history_tab() ? void(history_->map().fit_colours()) : plots.autoscale(); });
   add_action(menu, "Reset the traces", Qt::Key_H, [this] {

@@ -23,11 +23,11 @@ Options remembered_options(Settings& settings) {
   Options options = window_options(settings);
   options.push_back(source_argument(settings.source));
   std::erase_if(options, [](const Option& option) {
-    const QStringList passing{"config",   "record",   "csv",      "db",       "retain", "merge-after",
-                              "max-size", "metrics",  "annotate", "duration", "fast",   "ic-trace",
-                              "on-event", "baseline", "sensor",   "position"};
+    const QStringList passing{"config",   "record",   "csv",      "db",       "retain",   "merge-after",
+                              "max-size", "metrics",  "annotate", "duration", "fast",     "ic-trace",
+                              "on-event", "baseline", "sensor",   "position", "template", "watch"};
     return passing.contains(qstring(option.name)) || option.name.starts_with("capture") ||
-           option.name.starts_with("mqtt");
+           option.name.starts_with("mqtt") || option.name.starts_with("serve");
   });
   return options;
 }

@@ -1,6 +1,8 @@
 #include "gui/scan_driver.h"
 
 #include "app/sensor/sources.h"
+#include "app/serve/remote_sensor.h"
+#include "app/service/hunt/sample_store.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -34,9 +36,12 @@ void ScanDriver::resume() {
   // A file that is being written must hold each moment once.
   const bool writes =
       !(output.db + output.csv + output.record + output.uplink.broker.url + settings.emissions.capture).empty();
-  plays_ = !settings.source.fast && output.annotate.empty() &&
-           parse_source_name(settings.source.name).kind == SourceKind::file;
-  if (plays_) settings.source.playback = {start_s_, monitor_.loop().isChecked() && !writes};
+  plays_ = !settings.source.fast && output.annotate.empty() && is_file_source(settings.source.name);
+  if (plays_) {
+    settings.source.playback = {start_s_, monitor_.loop().isChecked() && !writes};
+    // The desk would count a recording's emissions again each time that they are played.
+    settings.emissions.desk.reset();
+  }
   session_.start(settings);
   outage_.clear();
   paused_ = false;
@@ -52,8 +57,17 @@ void ScanDriver::seek(double share) {
   resume();
 }
 
+void ScanDriver::cue(double utc) {
+  if (recording_) position_s_ = std::max(0.0, utc - recording_->begin_utc());
+}
+
+void ScanDriver::hold_samples(bool held) {
+  if (samples_) samples_->set_held(held || paused_);
+}
+
 void ScanDriver::set_paused(bool paused) {
   paused_ = paused;
+  hold_samples(false);
   session_.set_paused(paused);
   if (!recording_) monitor_.set_held(paused);
   on_state();
@@ -68,11 +82,14 @@ void ScanDriver::begin_events(bool found) {
   const EmissionSettings& wanted = settings_.emissions;
   const char* why = wanted.list || wanted.alerts ? "Emissions need samples, and the sweep mode."
                                                  : "Tick Find emissions on the Scan page.";
+  if (is_sensor_url(settings_.source.name))
+    why = "That sensor looks for no emissions. Start it with --emissions.";
   monitor_.tables().begin_events(found ? "" : why, wanted.alerts);
 }
 
 void ScanDriver::begin(const Session::News& news) {
   info_ = *news.opened;
+  samples_ = news.samples;
   paused_ = false;
   report_due_s_ = HUGE_VAL;
   session_.set_paused(false);
@@ -81,14 +98,21 @@ void ScanDriver::begin(const Session::News& news) {
   if (!plays_ || !info_.duration_s) {
     info_.centers_hz.empty() ? waterfall.begin_whole({}) : waterfall.begin_live();
     begin_events(news.finds_emissions);
+    correlator_.begin(news.presentation);
     reports_ = {};
   } else if (std::exchange(read_again_, false)) {
     recording_ = {info_.start_utc + *info_.duration_s, *info_.duration_s};
     waterfall.begin_whole(recording_);
+    correlator_.begin(news.presentation);
     reader_.start(reading_whole(settings_));
     reading_ = true;
   }
   on_open(info_);
+}
+
+void ScanDriver::show_past(const Session::News& news) {
+  monitor_.show_past(news);
+  correlator_.matches().add(news.matches);
 }
 
 void ScanDriver::poll_reader() {
@@ -96,7 +120,7 @@ void ScanDriver::poll_reader() {
   WaterfallPlot& waterfall = monitor_.plots().waterfall();
   if (news.opened) begin_events(news.finds_emissions);
   const bool first_rows = waterfall.store().held().length_s == 0;
-  monitor_.show_past(news);
+  show_past(news);
   for (const Report& report : news.reports) {
     reports_.add(report);
     waterfall.pass(report);
@@ -109,7 +133,8 @@ void ScanDriver::poll() {
   Session::News news = session_.take();
   if (news.opened) begin(news);
   if (reading_) poll_reader();
-  if (!recording_) monitor_.show_past(news);
+  if (!recording_) show_past(news);
+  correlator_.matches().add(news.lags);
   if (news.spectrum) {
     outage_.clear();
     position_s_ = recording_ ? start_s_ + news.spectrum->offset_s : 0;
@@ -132,8 +157,8 @@ void ScanDriver::poll() {
   failure_ = news.fault;
   const bool changed = std::exchange(phase_, news.phase) != news.phase;
   if (changed && !active() && std::exchange(paused_, false)) monitor_.set_held(false);
+  show_staleness(news.stale);
   monitor_.show_news(news, !outage_.empty());
-  monitor_.mark_stale(staleness());
   const bool finished = phase_ == Session::Phase::finished;
   if (recording_) {
     monitor_.show_position(finished ? shown_utc_ : recording_->begin_utc() + position_s_);
@@ -145,11 +170,20 @@ void ScanDriver::poll() {
   on_state();
 }
 
-std::string ScanDriver::staleness() const {
-  if (phase_ == Session::Phase::finished) return info_.live ? "Ended" : "";
-  if (paused_ || !active()) return "Not live";
+void ScanDriver::show_staleness(const std::string& remote_fault) {
   const bool overdue = phase_ == Session::Phase::running && !recording_ && steady_seconds() > report_due_s_;
-  return overdue ? "No new samples" : "";
+  std::string lost = remote_fault;
+  if (is_sensor_url(settings_.source.name) && phase_ == Session::Phase::failed)
+    lost = std::exchange(failure_, "");
+  if (phase_ == Session::Phase::finished) {
+    monitor_.mark_stale(info_.live ? "Ended" : "");
+  } else if (paused_ || !active() || !lost.empty()) {
+    monitor_.mark_stale("Not live");
+  } else {
+    monitor_.mark_stale(overdue ? "No new samples" : "");
+    if (overdue) lost = "no report has come since " + clock_text(shown_utc_);
+  }
+  monitor_.mark_lost(lost);
 }
 
 std::string ScanDriver::caption() const {

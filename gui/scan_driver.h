@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/service/session.h"
+#include "gui/views/correlator_view.h"
 #include "gui/views/monitor.h"
 #include "gui/views/recent_reports.h"
 
@@ -10,8 +11,9 @@ namespace mpsense {
 /// waterfall and the emitters, and once in real time from where it is being played, for all the rest.
 class ScanDriver {
  public:
-  /// Both must outlive the driver.
-  ScanDriver(const Settings& settings, Monitor& monitor) : settings_(settings), monitor_(monitor) {}
+  /// All three must outlive the driver.
+  ScanDriver(const Settings& settings, Monitor& monitor, CorrelatorView& correlator)
+      : settings_(settings), monitor_(monitor), correlator_(correlator) {}
 
   std::function<void(const StreamInfo&)> on_open;
   std::function<void(const Report&)> on_report;
@@ -24,6 +26,10 @@ class ScanDriver {
   void resume();
   /// Plays a recording from a share of its length.
   void seek(double share);
+  /// A recording will play from this moment when it next starts.
+  void cue(double utc);
+  /// Keeps the samples that are in memory now, as a pause does.
+  void hold_samples(bool held);
   /// A recording stops. Any other source is still watched and logged, and only the view stands still.
   void set_paused(bool paused);
   /// Ends the scan, and lets go of the radio.
@@ -39,6 +45,8 @@ class ScanDriver {
   }
   [[nodiscard]] bool paused() const { return paused_; }
   [[nodiscard]] const StreamInfo& info() const { return info_; }
+  /// Of the last scan that opened; null when it has none.
+  [[nodiscard]] const std::shared_ptr<SampleStore>& samples() const { return samples_; }
   /// What is wrong now; empty when nothing is.
   [[nodiscard]] const std::string& fault() const { return failure_.empty() ? outage_ : failure_; }
   /// The time of the recording that is being played; nothing for any other source.
@@ -53,15 +61,18 @@ class ScanDriver {
   void begin(const Session::News& news);
   void begin_events(bool found);
   void poll_reader();
-  /// Why the last report is not the present state of the band; empty when it is.
-  [[nodiscard]] std::string staleness() const;
+  void show_past(const Session::News& news);
+  /// `remote_fault` is why a remote sensor's news may no longer hold.
+  void show_staleness(const std::string& remote_fault);
 
   const Settings& settings_;
   Monitor& monitor_;
+  CorrelatorView& correlator_;
   Session session_;
   Session reader_{Session::Priority::background};
   Session::Phase phase_ = Session::Phase::idle;
   StreamInfo info_;
+  std::shared_ptr<SampleStore> samples_;
   std::optional<Period> recording_;
   RecentReports reports_;
   std::string failure_;

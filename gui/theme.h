@@ -20,8 +20,9 @@ struct Ink {
 
 /// For faults, under white text.
 inline constexpr QColor alarm_colour(0xb3, 0x26, 0x1e);
-/// No colour of the waterfall is near it.
+/// No colour of the waterfall is near these.
 inline constexpr QColor playhead_colour(0xff, 0x4d, 0x6d);
+inline constexpr QColor match_colour(0xff, 0x5c, 0xf4);
 
 [[nodiscard]] inline QColor faded(QColor colour, int alpha) {
   colour.setAlpha(alpha);

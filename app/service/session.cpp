@@ -7,10 +7,14 @@
 
 #include "app/sensor/power_logs.h"
 #include "app/sensor/sources.h"
+#include "app/serve/remote_sensor.h"
+#include "app/service/hunt/sample_store.h"
 #include "app/service/scan.h"
+#include "core/availability/availability.h"
 #include "core/base/error.h"
 #include "core/base/log.h"
 #include "core/base/pause.h"
+#include "core/base/utc.h"
 #include "core/sources/recording/sigmf.h"
 
 namespace mpsense {
@@ -22,6 +26,8 @@ constexpr size_t most_waiting_events = 8192;
 /// A whole recording is cut into no more rows than this, which is several times the height of any screen.
 constexpr double most_recording_rows = 8000;
 constexpr int background_niceness = 10;
+/// A remote sensor speaks several times a second.
+constexpr double longest_remote_silence_s = 2;
 
 template <class Event>
 void queue_event(std::vector<Event>& waiting, const Event& event) {
@@ -71,17 +77,33 @@ void keep_within_one_lap(Report& report, const StreamInfo& info, const Playback&
   }
 }
 
+Session::Offer offer_of(const Offers& offers) {
+  if (offers.best) return {offers.best->band, offers.best->free_s};
+  return {.refusal = offers.answer.available() ? "an emitter is expected back in each" : offers.answer.detail};
+}
+
+std::optional<Session::Offer> offer_of(const Json& answer) {
+  if (!answer.is_object()) return {};
+  if (!answer.value("available", false)) return Session::Offer{.refusal = answer.value("detail", "")};
+  return Session::Offer{Band{answer.value("lo_hz", 0.0), answer.value("hi_hz", 0.0)},
+                        answer.value("free_s", 0.0)};
+}
+
 }  // namespace
 
 /// Passes a scan's emissions, alerts and emitters on to the news.
 class Session::Listener final : public Sink {
  public:
   /// With `start_utc`, emissions are dated from it by their offsets, as a played recording's rows are.
-  Listener(Session& session, std::stop_token stop, std::optional<double> start_utc)
-      : session_(session), stop_(std::move(stop)), start_utc_(start_utc) {}
+  Listener(Session& session, std::stop_token stop, std::optional<double> start_utc = {},
+           std::shared_ptr<SampleStore> samples = {})
+      : session_(session), stop_(std::move(stop)), start_utc_(start_utc), samples_(std::move(samples)) {}
 
-  void write(const Report& /*report*/) override {}
+  void write(const Report& report) override {
+    if (samples_) samples_->set_clock(report);
+  }
   void note(const Emission& emission) override {
+    if (samples_) samples_->keep(emission);
     session_.post(stop_, [&] {
       queue_event(session_.news_.emissions, emission);
       if (start_utc_) session_.news_.emissions.back().utc = *start_utc_ + emission.offset_s;
@@ -95,12 +117,23 @@ class Session::Listener final : public Sink {
       for (const KnownEmitter& emitter : emitters) queue_event(session_.news_.emitters, emitter);
     });
   }
+  void match(const TemplateMatch& match) {
+    session_.post(stop_, [&] {
+      queue_event(session_.news_.matches, match);
+      if (start_utc_) session_.news_.matches.back().utc = *start_utc_ + match.offset_s;
+    });
+  }
 
  private:
   Session& session_;
   std::stop_token stop_;
   std::optional<double> start_utc_;
+  std::shared_ptr<SampleStore> samples_;
 };
+
+bool is_file_source(const std::string& name) {
+  return parse_source_name(name).kind == SourceKind::file && !is_sensor_url(name);
+}
 
 Settings reading_whole(Settings playing) {
   playing.source.playback = Playback{.paced = false};
@@ -109,13 +142,15 @@ Settings reading_whole(Settings playing) {
   playing.plan.compressive = {};
   playing.plan.compare = false;
   playing.output = {};
-  const EmissionSettings& emissions = playing.emissions;
+  playing.serve = {};
+  const EmissionSettings emissions = playing.emissions;
   playing.emissions = {emissions.list, emissions.alerts, emissions.learn_s, emissions.baseline};
+  playing.emissions.watches = emissions.watches;
   return playing;
 }
 
 Session::Session(Priority priority)
-    : thread_([this, priority](const std::stop_token& quit) {
+    : priority_(priority), thread_([this, priority](const std::stop_token& quit) {
         // On Linux this is the thread's own, and the threads that it starts inherit it.
         if (priority == Priority::background) setpriority(PRIO_PROCESS, gettid(), background_niceness);
         serve(quit);
@@ -131,6 +166,8 @@ void Session::stop() {
   wanted_.reset();
   news_ = {};
   board_.reset();
+  availability_.reset();
+  word_due_s_ = HUGE_VAL;
 }
 
 void Session::start(const Settings& settings) {
@@ -156,7 +193,9 @@ void Session::set_averaging(double seconds) {
 
 Session::News Session::take() {
   const std::lock_guard lock(mutex_);
-  News news = std::exchange(news_, {news_.phase, news_.fault});
+  News news = std::exchange(news_, {news_.phase, news_.fault, news_.stale, news_.offer});
+  if (availability_ && news.phase == Phase::running) news.offer = offer_of(availability_->offers());
+  if (news.stale.empty() && steady_seconds() > word_due_s_) news.stale = "the sensor has fallen silent";
   if (board_) {
     news.spectrum = board_->take();
     news.rows = board_->take_rows();
@@ -179,7 +218,7 @@ void Session::serve(const std::stop_token& quit) {
     std::string last_fault;
     for (bool again = true; again && !stop.stop_requested();) {
       try {
-        scan(settings, stop);
+        is_sensor_url(settings.source.name) ? follow(settings, stop) : scan(settings, stop);
         again = false;
       } catch (const std::exception& error) {
         held_device_.reset();
@@ -198,6 +237,45 @@ void Session::serve(const std::stop_token& quit) {
   }
 }
 
+void Session::add_report(Report& report, bool dates_rows, bool has_traces) {
+  if (dates_rows) board_->set_clock(report);
+  if (!has_traces) board_->add(report);
+  if (news_.reports.size() == most_waiting_reports) news_.reports.erase(news_.reports.begin());
+  news_.reports.push_back(std::move(report));
+}
+
+void Session::follow(const Settings& settings, const std::stop_token& stop) {
+  Listener listener(*this, stop);
+  bool has_traces = false;
+  RemoteObserver observer;
+  observer.opened = [&](ServedScan& served) {
+    has_traces = !served.info.centers_hz.empty();
+    post(stop, [&] {
+      news_ = {.phase = Phase::running,
+               .opened = served.info,
+               .channels = served.channels,
+               .presentation = served.presentation,
+               .finds_emissions = served.finds_emissions};
+      board_.emplace(served.info, served.bands);
+      board_->set_averaging(averaging_s_);
+    });
+  };
+  observer.status = [&](const RemoteStatus& status) {
+    post(stop, [&] {
+      news_.stale = status.link == RemoteStatus::Link::live ? "" : status.why;
+      news_.offer = offer_of(status.availability);
+      word_due_s_ = steady_seconds() + longest_remote_silence_s;
+    });
+  };
+  observer.report = [&](Report& report) { post(stop, [&] { add_report(report, true, has_traces); }); };
+  observer.trace = [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); };
+  observer.emission = [&](const Emission& emission) { listener.note(emission); };
+  observer.alert = [&](const Alert& alert) { listener.alert(alert); };
+  observer.emitters = [&](const std::vector<KnownEmitter>& emitters) { listener.update(emitters); };
+  RemoteSensor({settings.source.name, settings.serve.token_file, settings.serve.cert_file})
+      .follow(observer, stop);
+}
+
 void Session::scan(Settings settings, const std::stop_token& stop) {
   settings.output.record = unused_name(settings.output.record, true);
   if (!std::exchange(first_scan_, false)) settings.output.csv = unused_name(settings.output.csv, false);
@@ -211,31 +289,46 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   // A radio refuses this, but here it is left over from a recording.
   if (parse_source_name(settings.source.name).radio() && std::exchange(settings.source.hints.swap_iq, false))
     log_warning("--swap-iq has no effect on a radio");
+  // These are left over from a remote sensor.
+  if (settings.serve.address.empty()) settings.serve = {};
   Scan scan(settings, stop);
   held_device_.reset();
   const StreamInfo& info = scan.info();
   const bool played =
       playback && info.duration_s && parse_source_name(settings.source.name).kind == SourceKind::file;
-  scan.add_sink(std::make_unique<Listener>(*this, stop, played ? std::optional(info.start_utc) : std::nullopt));
+  std::shared_ptr<SampleStore> samples;
+  if (priority_ == Priority::usual && !info.centers_hz.empty()) samples = std::make_shared<SampleStore>(info);
+  if (samples && played) samples->cut_from(settings.source);
+  Listener listener(*this, stop, played ? std::optional(info.start_utc) : std::nullopt, samples);
+  scan.add_sink(std::make_unique<Listener>(listener));
+  const auto availability = settings.rule.empty() && !settings.stay_off_s ? nullptr : scan.availability();
   post(stop, [&] {
-    news_ = {
-        Phase::running, "", info, scan.channels(), scan.presentation(), emissions.list || emissions.alerts};
+    news_ = {.phase = Phase::running,
+             .opened = info,
+             .channels = scan.channels(),
+             .presentation = scan.presentation(),
+             .finds_emissions = emissions.list || emissions.alerts || !emissions.watches.empty(),
+             .samples = samples};
+    availability_ = availability;
     board_.emplace(
         info, settings.plan.bands,
         played && !playback->paced ? *info.duration_s / most_recording_rows : TraceBoard::live_row_s);
     board_->set_averaging(averaging_s_);
   });
-  const auto keep_report = [&](Report& report) {
+  ScanObserver observer;
+  observer.report = [&](Report& report) {
     if (played) keep_within_one_lap(report, info, *playback);
     std::unique_lock lock(mutex_);
     if (!info.live) changed_.wait(lock, stop, [&] { return news_.reports.size() < most_waiting_reports; });
-    if (stop.stop_requested()) return;
-    if (!played) board_->set_clock(report);
-    if (info.centers_hz.empty()) board_->add(report);
-    if (news_.reports.size() == most_waiting_reports) news_.reports.erase(news_.reports.begin());
-    news_.reports.push_back(std::move(report));
+    if (!stop.stop_requested()) add_report(report, !played, !info.centers_hz.empty());
   };
-  scan.run({keep_report, [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); }}, stop);
+  observer.trace = [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); };
+  observer.match = [&](const TemplateMatch& match) { listener.match(match); };
+  if (samples) {
+    observer.lags = [&](LagCurve&& curve) { post(stop, [&] { queue_event(news_.lags, curve); }); };
+    observer.memory = samples->memory();
+  }
+  scan.run(observer, stop);
   post(stop, [&] {
     board_->close_row();
     news_.phase = Phase::finished;

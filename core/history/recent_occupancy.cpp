@@ -26,15 +26,15 @@ void RecentOccupancy::add(const Report& report) {
 
   Floats busy(occupancy_cells);
   Floats observed(occupancy_cells);
-  const auto mark = [&](Band band, Floats& cells) {
+  const auto mark = [&](Band band, Floats& cells, double share = 1) {
     const auto cell = [&](double hz) {
       return std::clamp((hz - span_.lo_hz) / span_.width_hz(), 0.0, 1.0) * occupancy_cells;
     };
     std::fill(cells.begin() + long(cell(band.lo_hz)), cells.begin() + long(std::ceil(cell(band.hi_hz))),
-              float(report.duration_s * report.coverage));
+              float(share * report.duration_s * report.coverage));
   };
   for (const Signal& signal : report.occupied) {
-    mark(signal.band, busy);
+    mark(signal.band, busy, counts_ == Counts::time_on ? signal.duty : 1);
     mark(signal.band, observed);
   }
   for (const Hole& hole : report.holes) mark(hole.band, observed);

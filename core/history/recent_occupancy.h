@@ -11,7 +11,11 @@ namespace mpsense {
 /// bounded.
 class RecentOccupancy {
  public:
-  explicit RecentOccupancy(double period_s) : period_s_(period_s) {}
+  /// A signal counts for the whole of each report that lists it, or only for the time that it was on.
+  enum class Counts { reports, time_on };
+
+  explicit RecentOccupancy(double period_s, Counts counts = Counts::reports)
+      : period_s_(period_s), counts_(counts) {}
 
   /// A report of another span starts afresh.
   void add(const Report& report);
@@ -27,6 +31,7 @@ class RecentOccupancy {
   };
 
   double period_s_;
+  Counts counts_;
   double now_s_ = 0;
   Band span_;
   std::deque<Slice> slices_;

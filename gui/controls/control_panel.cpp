@@ -7,6 +7,7 @@
 #include "app/options/scan_options.h"
 #include "app/sensor/radios.h"
 #include "app/sensor/sources.h"
+#include "app/serve/remote_sensor.h"
 #include "core/base/resources.h"
 #include "core/history/history_place.h"
 #include "gui/background.h"
@@ -14,6 +15,9 @@
 
 namespace mpsense {
 namespace {
+
+/// The source, and the buttons that choose one.
+constexpr int source_rows = 3;
 
 struct Preset {
   const char* name;
@@ -36,7 +40,11 @@ Options window_options(Settings& settings) {
   Options options = scan_options(settings);
   add_group(options, "Window",
             {flag_option("compare", "Draw the FFT of the same frames beside the backend's trace",
-                         settings.plan.compare)});
+                         settings.plan.compare),
+             text_option("token-file", "FILE", "Holds the token of the sensor at an http:// or https:// source",
+                         settings.serve.token_file),
+             text_option("ca-file", "FILE", "The certificate to trust for an https:// source",
+                         settings.serve.cert_file)});
   return options;
 }
 
@@ -51,6 +59,7 @@ ControlPanel::ControlPanel(Settings& settings, QAction* open)
   form_->on_change = [this](const std::string& name) { changed(name); };
   form_->on_error = [this](const std::string& message) { on_message(message); };
   add_source_controls(open);
+  add_remote_controls();
   add_presets();
   add_tuning_controls();
   add_detection_controls();
@@ -107,6 +116,10 @@ void ControlPanel::add_detection_controls() {
   form_->add("plan", "Channels", "none");
   form_->add("emissions", "Find emissions");
   form_->add("alerts", "Raise alerts");
+  form_->add("ignore", "Ignore", "LOW:HIGH");
+  form_->add("template", "Look for", "a recording");
+  form_->add("template-offset", "Within");
+  form_->add("rule", "Rule", "none");
 }
 
 void ControlPanel::add_source_controls(QAction* open) {
@@ -127,6 +140,14 @@ void ControlPanel::add_source_controls(QAction* open) {
   form_->add_row({}, source_);
   form_->add_row({}, side_by_side({button_for(open), find_}));
   form_->add_row({}, search_);
+}
+
+void ControlPanel::add_remote_controls() {
+  QLabel* note = plain_label("remote-note");
+  note->setText("This sensor runs elsewhere, and\nits settings are made there.");
+  form_->add_row({}, note);
+  form_->add("token-file", "Token file", "none");
+  form_->add("ca-file", "Certificate", "the system's");
 }
 
 void ControlPanel::add_presets() {
@@ -218,6 +239,11 @@ void ControlPanel::changed(const std::string& name) {
 void ControlPanel::refresh() {
   form_->refresh();
   source_->setEditText(qstring(settings_.source.name));
+  const bool remote = is_sensor_url(settings_.source.name);
+  if (std::exchange(remote_, remote) != remote) form_->set_rest_shown(source_rows, !remote);
+  for (const char* name : {"remote-note", "token-file", "ca-file"}) form_->set_shown(name, remote);
+  if (remote) return;
+  form_->set_shown("template-offset", !settings_.plan.templates.files.empty());
   const SourceName source = parse_source_name(settings_.source.name);
   for (const char* name : {"preset", "gain", "gain-row", "antenna", "setting"})
     form_->set_shown(name, source.radio());

@@ -11,7 +11,7 @@
 
 namespace mpsense {
 
-/// The options of the window: those of a scan, and the switch that compares with the FFT.
+/// The options of the window: those of a scan, and the few that only a window has.
 [[nodiscard]] Options window_options(Settings& settings);
 
 /// Edits the settings, and says when the scan has to start again.
@@ -37,6 +37,7 @@ class ControlPanel final : public QWidget {
 
  private:
   void add_source_controls(QAction* open);
+  void add_remote_controls();
   void add_presets();
   void add_tuning_controls();
   void add_detection_controls();
@@ -52,6 +53,7 @@ class ControlPanel final : public QWidget {
   GainSlider* gain_;
   RbwBox* rbw_;
   bool hops_ = false;
+  bool remote_ = false;
 };
 
 }  // namespace mpsense

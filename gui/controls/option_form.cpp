@@ -105,6 +105,10 @@ void OptionForm::set_shown(const std::string& name, bool shown) {
   layout_->setRowVisible(findChild<QWidget*>(qstring(name)), shown);
 }
 
+void OptionForm::set_rest_shown(int first_rows, bool shown) {
+  for (int row = first_rows; row < layout_->rowCount(); ++row) layout_->setRowVisible(row, shown);
+}
+
 std::optional<std::string> OptionForm::label_of(std::string_view name) const {
   const auto label = labels_.find(name);
   if (label == labels_.end()) return {};

@@ -33,6 +33,8 @@ class OptionForm final : public QWidget {
   /// Shows the options' present values.
   void refresh();
   void set_shown(const std::string& name, bool shown);
+  /// Shows or hides all rows but the first few.
+  void set_rest_shown(int first_rows, bool shown);
   /// The label of an option's editor in quotes, without its unit; nothing when it has no editor here.
   [[nodiscard]] std::optional<std::string> label_of(std::string_view name) const;
   [[nodiscard]] bool has_rejected_entry() const { return !rejected_.empty(); }

@@ -42,6 +42,16 @@ void ChartPlot::restyle(const Ink& ink) {
     curve->setSamples(series.x.data(), series.y.data(), int(series.x.size()));
     curve->attach(this);
   }
+  keep_square();
+}
+
+void ChartPlot::resizeEvent(QResizeEvent* event) {
+  ThemedPlot::resizeEvent(event);
+  keep_square();
+  if (chart_.square) replot();
+}
+
+void ChartPlot::keep_square() {
   if (!chart_.square) return;
   const double aspect = double(canvas()->width()) / std::max(1, canvas()->height());
   setAxisScale(xBottom, -1.6 * aspect, 1.6 * aspect);

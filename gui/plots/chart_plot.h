@@ -14,6 +14,8 @@ class ChartPlot final : public ThemedPlot {
 
  private:
   void restyle(const Ink& ink) override;
+  void resizeEvent(QResizeEvent* event) override;
+  void keep_square();
 
   Chart chart_;
 };

@@ -9,7 +9,7 @@
 
 namespace mpsense {
 
-/// The latest emissions, as boxes over frequency and time.
+/// The latest emissions, as boxes over frequency and time. A template's match has a bold one.
 class EmissionBoxes {
  public:
   static constexpr size_t most_kept = 20000;

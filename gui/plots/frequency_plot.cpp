@@ -46,7 +46,10 @@ FrequencyPlot::FrequencyPlot() {
   axisWidget(yLeft)->installEventFilter(this);
   canvas()->setMouseTracking(true);
   canvas()->setFocusPolicy(Qt::ClickFocus);
-  add_layer(100, [this](QPainter& painter, auto&, auto&, const QRectF& area) { draw_cursor(painter, area); });
+  add_layer(100, [this](QPainter& painter, auto&, auto&, const QRectF& area) {
+    draw_box(painter);
+    draw_cursor(painter, area);
+  });
 }
 
 void FrequencyPlot::set_view(Band view) {
@@ -77,6 +80,25 @@ void FrequencyPlot::draw_cursor(QPainter& painter, const QRectF& canvas) const {
              left ? Qt::BottomRightCorner : Qt::BottomLeftCorner, cursor_text());
 }
 
+void FrequencyPlot::draw_box(QPainter& painter) const {
+  if (!box_) return;
+  painter.setPen(QPen(Qt::white, 1.5, Qt::DashLine));
+  painter.setBrush(faded(Qt::white, 40));
+  painter.drawRect(*box_);
+}
+
+void FrequencyPlot::end_box(const QSinglePointEvent& pointer) {
+  drag_ = Drag::none;
+  on_box({invTransform(xBottom, box_->left()), invTransform(xBottom, box_->right())},
+         invTransform(yLeft, box_->bottom()), invTransform(yLeft, box_->top()),
+         pointer.globalPosition().toPoint());
+}
+
+void FrequencyPlot::drop_box() {
+  box_.reset();
+  canvas()->update();
+}
+
 void FrequencyPlot::turn_wheel(const QWheelEvent& wheel, bool on_axis) {
   const double notches = wheel.angleDelta().y() / double(QWheelEvent::DefaultDeltasPerStep);
   const double factor = std::pow(zoom_per_notch, notches);
@@ -98,9 +120,15 @@ void FrequencyPlot::drag_to(const QSinglePointEvent& pointer) {
   if (drag_ == Drag::none && step.manhattanLength() > click_slack_px) {
     drag_ = std::abs(step.x()) >= std::abs(step.y()) ? Drag::across : Drag::along;
     if (on_sweep && pointer.modifiers().testFlag(Qt::ControlModifier)) drag_ = Drag::sweep;
+    if (on_box && (wants_box_ || pointer.modifiers().testFlag(Qt::ShiftModifier))) {
+      drag_ = Drag::box;
+      on_box_begin();
+    }
     clicking_ = false;
   }
-  if (drag_ == Drag::across) {
+  if (drag_ == Drag::box) {
+    box_ = QRectF(press_, pointer.position()).normalized();
+  } else if (drag_ == Drag::across) {
     const double shift = -step.x() / canvas()->width() * press_view_.width_hz();
     on_view({press_view_.lo_hz + shift, press_view_.hi_hz + shift});
   } else if (drag_ == Drag::along) {
@@ -124,6 +152,11 @@ bool FrequencyPlot::eventFilter(QObject* object, QEvent* event) {
     cursor_.reset();
     canvas()->update();
   }
+  if (object == canvas() && type == QEvent::ContextMenu && on_menu) {
+    const auto& request = *static_cast<QContextMenuEvent*>(event);
+    on_menu(invTransform(xBottom, request.x()), invTransform(yLeft, request.y()), request.globalPos());
+    return true;
+  }
   if (object != canvas() || !event->isSinglePointEvent() || !on_view)
     return QwtPlot::eventFilter(object, event);
   const auto& pointer = *static_cast<QSinglePointEvent*>(event);
@@ -139,6 +172,8 @@ bool FrequencyPlot::eventFilter(QObject* object, QEvent* event) {
     cursor_ = pointer.position();
     if (pointer.buttons().testFlag(Qt::LeftButton)) drag_to(pointer);
     canvas()->update();
+  } else if (type == QEvent::MouseButtonRelease && drag_ == Drag::box && box_) {
+    end_box(pointer);
   } else if (type == QEvent::MouseButtonRelease && std::exchange(clicking_, false) && on_click) {
     on_click(hz, pointer.modifiers().testFlag(Qt::ShiftModifier));
   }

@@ -19,6 +19,14 @@ class FrequencyPlot : public ThemedPlot {
   std::function<void(double hz, double y)> on_double_click;
   /// While the mouse is dragged with Ctrl held.
   std::function<void(Band)> on_sweep;
+  /// A click with the right button, at a place on the screen.
+  std::function<void(double hz, double y, QPoint place)> on_menu;
+  /// A box is dragged with Shift held, or after ask_for_box(). It stays until drop_box().
+  std::function<void()> on_box_begin;
+  std::function<void(Band band, double low_y, double high_y, QPoint place)> on_box;
+
+  void ask_for_box(bool wanted) { wants_box_ = wanted; }
+  void drop_box();
 
   void set_view(Band view);
   [[nodiscard]] Band view() const { return view_; }
@@ -39,10 +47,12 @@ class FrequencyPlot : public ThemedPlot {
   virtual void pan_vertically(double /*share*/) {}
 
  private:
-  enum class Drag { none, across, along, sweep };
+  enum class Drag { none, across, along, sweep, box };
 
   void turn_wheel(const QWheelEvent& wheel, bool on_axis);
   void drag_to(const QSinglePointEvent& pointer);
+  void end_box(const QSinglePointEvent& pointer);
+  void draw_box(QPainter& painter) const;
   void draw_cursor(QPainter& painter, const QRectF& canvas) const;
 
   Band view_{0, 1};
@@ -51,6 +61,8 @@ class FrequencyPlot : public ThemedPlot {
   Band press_view_;
   Drag drag_ = Drag::none;
   bool clicking_ = false;
+  bool wants_box_ = false;
+  std::optional<QRectF> box_;  ///< On the canvas.
 };
 
 /// A factor below 1 zooms in; `shift` is in widths of the view.

@@ -254,6 +254,10 @@ QImage WaterfallPlot::overview(QSize size) const {
       .transformed(QTransform(0, -1, -1, 0, 0, 0));
 }
 
+const Emission* WaterfallPlot::emission_at(double hz, double utc) const {
+  return boxes_.at({transform(xBottom, hz), transform(yLeft, utc)}, canvasMap(xBottom), canvasMap(yLeft));
+}
+
 std::string WaterfallPlot::describe(double hz, double utc) const {
   const double line_s = time_.shown().length_s / canvas()->height();
   const double half_hz = view().width_hz() / canvas()->width() / 2;
@@ -262,14 +266,19 @@ std::string WaterfallPlot::describe(double hz, double utc) const {
   std::string text =
       fmt::format(", {}, {}", clock_text(utc, time_.whole() ? "%Y-%m-%d %H:%M:%S" : "%H:%M:%S", line_s),
                   level == 0 ? "not observed" : shown_level(WaterfallStore::dbfs_of(level), hz, presentation_));
-  const Emission* emission =
-      boxes_.at({transform(xBottom, hz), transform(yLeft, utc)}, canvasMap(xBottom), canvasMap(yLeft));
+  const Emission* emission = emission_at(hz, utc);
   if (emission == nullptr || !box_layer_->isVisible()) return text;
   if (emission->merged > 0) return text + fmt::format("\n{} brief emissions", emission->merged);
-  return text + fmt::format("\nEmitter {}: {}{}, {}{}", emission->emitter, format_seconds(emission->duration_s),
-                            emission->open ? " so far" : "",
-                            shown_level(emission->power_dbfs, emission->center_hz, presentation_),
-                            emission->standard.empty() ? "" : ", " + emission->standard);
+  text += fmt::format("\nEmitter {}: {}{}, {}", emission->emitter, format_seconds(emission->duration_s),
+                      emission->open ? " so far" : "",
+                      shown_level(emission->power_dbfs, emission->center_hz, presentation_));
+  for (const std::string& word :
+       {emission->name, emission->standard,
+        std::string(emission->modulation ? emission->modulation->name() : ""),
+        emission->template_name.empty() ? "" : "matches " + emission->template_name}) {
+    if (!word.empty()) text += ", " + word;
+  }
+  return text;
 }
 
 }  // namespace mpsense

@@ -49,6 +49,10 @@ class WaterfallPlot final : public FrequencyPlot {
   void show_boxes(bool shown);
 
   [[nodiscard]] const WaterfallStore& store() const { return store_; }
+  /// The one whose box lies there, or null.
+  [[nodiscard]] const Emission* emission_at(double hz, double utc) const;
+  /// The moment that the spectrum and the tables show.
+  [[nodiscard]] double present_utc() const { return playhead_utc_.value_or(now_utc_); }
   /// All of the extent, with time running to the right and frequency upwards.
   [[nodiscard]] QImage overview(QSize size) const;
 

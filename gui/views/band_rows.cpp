@@ -11,7 +11,8 @@
 namespace mpsense {
 namespace {
 
-constexpr bool when_filled = false;
+constexpr auto when_filled = BandTable::Shown::when_filled;
+constexpr auto in_tooltip = BandTable::Shown::in_tooltip;
 
 BandTable::Cell text_cell(std::string_view text) {
   return {std::string(text), NAN};
@@ -23,6 +24,10 @@ BandTable::Cell width_cell(double hz) {
 
 BandTable::Cell time_cell(double seconds) {
   return {format_seconds(seconds), seconds};
+}
+
+BandTable::Cell decibel_cell(double db) {
+  return {fmt::format("{} dB", std::lround(db)), rounded(db, 2)};
 }
 
 BandTable::Cell share_cell(double share) {
@@ -45,11 +50,26 @@ BandTable::Cell bearing_cell(const std::optional<Bearing>& bearing) {
           rounded(bearing->degrees, 2)};
 }
 
+/// Those of the words that are not empty.
+BandTable::Cell list_cell(std::vector<std::string> words, std::string_view between = ", ") {
+  std::erase(words, "");
+  return text_cell(join(words, between));
+}
+
+/// Of the strongest train, such as `1 us at 700/s`.
+std::string brief_pulses(std::span<const PulseTrain> trains) {
+  if (trains.empty()) return "";
+  const PulseTrain& train = *std::ranges::max_element(trains, {}, &PulseTrain::snr_db);
+  return format_seconds(train.width_s) +
+         (train.rate_hz > 0 ? fmt::format(" at {:.0f}/s", train.rate_hz) : " pulse");
+}
+
 Band only_at(double hz) {
   return {hz, hz};
 }
 
-/// CSV keeps the order in which the columns were made, and the screen shows them in this one.
+/// CSV keeps the order in which the columns were made, and the screen shows them in this one, as far as
+/// it has room.
 BandTable* in_order(BandTable* table, std::initializer_list<int> columns) {
   QHeaderView& header = *table->horizontalHeader();
   for (int place = 0; const int column : columns) header.moveSection(header.visualIndex(column), place++);
@@ -88,24 +108,63 @@ BandTable* make_signal_table() {
                                             {"SNR", "snr_db"},
                                             {"Duty", "duty"},
                                             {"Channel", "channel", when_filled},
-                                            {"Standard", "standard", when_filled},
+                                            {"Standard", "standard", in_tooltip},
                                             {"Width", "width_hz"},
                                             {"Power", "power_dbm", when_filled},
-                                            {"Bearing", "bearing_deg", when_filled}}),
-                  {0, 6, 5, 9, 7, 2, 8, 3, 4, 1});
+                                            {"Bearing", "bearing_deg", when_filled},
+                                            {"Age", "age_s", when_filled},
+                                            {"Cells", "cells", in_tooltip},
+                                            {"Pulses", "pulses", in_tooltip},
+                                            {"Kind", "", when_filled}}),
+                  {0, 10, 13, 5, 9, 7, 2, 8, 3, 4, 1});
 }
 
-BandRows::Cells BandRows::of(const Signal& signal) const {
+BandRows::Cells BandRows::of(const LastSeen::Entry& entry) const {
+  const Signal& signal = entry.signal;
+  std::vector<std::string> trains;
+  trains.reserve(signal.pulses.size());
+  for (const PulseTrain& train : signal.pulses) trains.push_back(train_text(train, presentation));
   return {frequency(signal.center_hz),
           width_cell(signal.bandwidth_hz),
           in_dbfs(signal.power_dbfs),
-          {fmt::format("{} dB", std::lround(signal.snr_db)), rounded(signal.snr_db, 2)},
+          decibel_cell(signal.snr_db),
           share_cell(signal.duty),
           text_cell(signal.label),
           text_cell(signal.standard),
           width_cell(signal.band.width_hz()),
           in_dbm(signal.power_dbfs, only_at(signal.center_hz)),
-          bearing_cell(signal.bearing)};
+          bearing_cell(signal.bearing),
+          entry.age_s > 0 ? time_cell(entry.age_s) : BandTable::Cell{"", 0},
+          text_cell(cells_text(signal.cells)),
+          list_cell(trains, "; "),
+          list_cell({signal.standard, cells_text(signal.cells), brief_pulses(signal.pulses)})};
+}
+
+BandTable* make_match_table() {
+  auto* table = new BandTable("matches", {{"Time", "unix_s"},
+                                          {"Template", "template"},
+                                          {"Found at", "center_hz"},
+                                          {"SNR", "snr_db"},
+                                          {"Peak over the noise", "peak_db"},
+                                          {"Power", "power_dbfs", when_filled},
+                                          {"Power", "power_dbm", when_filled},
+                                          {"Carrier offset", "carrier_offset_hz"},
+                                          {"Length", "duration_s"}});
+  table->sortByColumn(0, Qt::DescendingOrder);
+  return table;
+}
+
+BandRows::Cells BandRows::of(const TemplateMatch& match) const {
+  constexpr double millisecond_s = 1e-3;
+  return {{clock_text(match.utc, "%H:%M:%S", millisecond_s), match.utc},
+          text_cell(match.template_name),
+          frequency(match.center_hz),
+          decibel_cell(match.snr_db),
+          decibel_cell(match.peak_db),
+          in_dbfs(match.power_dbfs),
+          in_dbm(match.power_dbfs, only_at(match.center_hz)),
+          {fmt::format("{:+.0f} Hz", match.carrier_offset_hz), rounded(match.carrier_offset_hz, 1)},
+          time_cell(match.duration_s)};
 }
 
 BandTable* make_hole_table(const QString& name) {
@@ -119,8 +178,9 @@ BandTable* make_hole_table(const QString& name) {
                                        {"Sensitivity", "sensitivity_dbm", when_filled},
                                        {"Starting at", "start_unix_s", when_filled},
                                        {"Watched", "coverage", when_filled},
-                                       {"As of", "as_of", when_filled}}),
-                  {0, 1, 2, 3, 9, 8, 4, 7});
+                                       {"As of", "as_of", when_filled},
+                                       {"Bursts from", "shortest_burst_s", when_filled}}),
+                  {0, 1, 2, 3, 9, 8, 4, 7, 11});
 }
 
 BandRows::Cells BandRows::of(const FreeStretch& hole) const {
@@ -134,26 +194,37 @@ BandRows::Cells BandRows::of(const FreeStretch& hole) const {
           in_dbm(hole.sensitivity_dbfs, hole.band),
           dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc},
           watched_cell(hole.coverage),
-          dated ? moment(hole.end_utc) : text_cell("")};
+          dated ? moment(hole.end_utc) : text_cell(""),
+          hole.shortest_burst_s ? time_cell(*hole.shortest_burst_s) : text_cell("")};
 }
 
 BandTable* make_emitter_table(const QString& name) {
-  return new BandTable(name, {{"Emitter at", "center_hz"},
-                              {"Id", "emitter"},
-                              {"Standard", "standard", when_filled},
-                              {"Bearing", "bearing_deg", when_filled},
-                              {"99% width", "bandwidth_hz"},
-                              {"Power", "power_dbfs", when_filled},
-                              {"Power", "power_dbm", when_filled},
-                              {"Count", "count"},
-                              {"Duty", "duty"},
-                              {"Period", "period_s", when_filled},
-                              {"Last seen", "last_unix_s"},
-                              {"First seen", "first_unix_s"},
-                              {"Sensor", "sensor", when_filled}});
+  return in_order(new BandTable(name, {{"Emitter at", "center_hz"},
+                                       {"Id", "emitter"},
+                                       {"Standard", "standard", in_tooltip},
+                                       {"Bearing", "bearing_deg", when_filled},
+                                       {"99% width", "bandwidth_hz"},
+                                       {"Power", "power_dbfs", when_filled},
+                                       {"Power", "power_dbm", when_filled},
+                                       {"Count", "count"},
+                                       {"Duty", "duty"},
+                                       {"Period", "period_s", when_filled},
+                                       {"Last seen", "last_unix_s"},
+                                       {"First seen", "first_unix_s"},
+                                       {"Sensor", "sensor", when_filled},
+                                       {"Name", "name", when_filled},
+                                       {"Note", "note", in_tooltip},
+                                       {"Modulation", "modulation", in_tooltip},
+                                       {"Symbol rate", "symbol_rate_hz", in_tooltip},
+                                       {"Hops over", "channels", in_tooltip},
+                                       {"Kind", "", when_filled}}),
+                  {0, 1, 13, 18, 12, 3, 5, 6, 7, 10, 8, 9, 4});
 }
 
 BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const {
+  const std::string modulation(emitter.modulation ? emitter.modulation->name() : "");
+  const double symbol_rate_hz = emitter.modulation ? emitter.modulation->symbol_rate_hz : 0;
+  const size_t hops = emitter.channels_hz.size();
   return {frequency(emitter.center_hz),
           count_cell(emitter.id),
           text_cell(emitter.standard),
@@ -166,7 +237,13 @@ BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Be
           emitter.period_s ? time_cell(*emitter.period_s) : text_cell(""),
           moment(emitter.last_utc),
           moment(emitter.first_utc),
-          text_cell(emitter.sensor)};
+          text_cell(emitter.sensor),
+          text_cell(emitter.name),
+          text_cell(emitter.note),
+          text_cell(modulation),
+          symbol_rate_hz > 0 ? BandTable::Cell{format_hz(symbol_rate_hz, 4), symbol_rate_hz} : text_cell(""),
+          hops > 0 ? BandTable::Cell{fmt::format("{} channels", hops), double(hops)} : text_cell(""),
+          list_cell({emitter.standard, modulation, hops > 0 ? "hops" : "", emitter.template_name})};
 }
 
 BandTable* make_alert_table() {
@@ -179,18 +256,19 @@ BandTable* make_alert_table() {
                                                {"Power", "power_dbm", when_filled},
                                                {"Usually", "usual_dbfs", when_filled},
                                                {"Usually", "usual_dbm", when_filled},
-                                               {"Standard", "standard", when_filled}});
+                                               {"Standard", "standard", when_filled},
+                                               {"Name", "name", when_filled},
+                                               {"Capture", "capture", in_tooltip}});
   table->sortByColumn(0, Qt::DescendingOrder);
-  return table;
+  return in_order(table, {0, 1, 2, 3, 10, 5, 6, 7, 8, 9});
 }
 
 BandRows::Cells BandRows::of(const Alert& alert) const {
-  constexpr std::array kinds{"new", "gone", "back", "stronger"};
   const KnownEmitter& emitter = alert.emitter;
   const Band at = only_at(emitter.center_hz);
   const bool compares = alert.kind == Alert::Kind::stronger;
   return {moment(alert.utc),
-          text_cell(kinds.at(size_t(alert.kind))),
+          text_cell(alert_name(alert.kind)),
           frequency(emitter.center_hz),
           count_cell(emitter.id),
           width_cell(emitter.bandwidth_hz),
@@ -198,7 +276,9 @@ BandRows::Cells BandRows::of(const Alert& alert) const {
           in_dbm(emitter.power_dbfs, at),
           compares ? in_dbfs(alert.usual_dbfs) : text_cell(""),
           compares ? in_dbm(alert.usual_dbfs, at) : text_cell(""),
-          text_cell(emitter.standard)};
+          text_cell(emitter.standard),
+          text_cell(emitter.name),
+          text_cell(alert.emission ? alert.emission->capture : "")};
 }
 
 BandTable* make_verdict_table() {

@@ -3,8 +3,10 @@
 #include "core/events/alerter.h"
 #include "core/formats/report_table.h"
 #include "core/history/free_spans.h"
+#include "core/model/match.h"
 #include "core/planning/channel_verdict.h"
 #include "core/planning/free_channels.h"
+#include "core/scan/last_seen.h"
 #include "gui/views/band_table.h"
 
 namespace mpsense {
@@ -15,6 +17,7 @@ namespace mpsense {
 [[nodiscard]] BandTable* make_hole_table(const QString& name);
 [[nodiscard]] BandTable* make_emitter_table(const QString& name);
 [[nodiscard]] BandTable* make_alert_table();
+[[nodiscard]] BandTable* make_match_table();
 [[nodiscard]] BandTable* make_verdict_table();
 [[nodiscard]] BandTable* make_free_channel_table();
 
@@ -28,7 +31,8 @@ struct BandRows {
   bool dated = false;  ///< Times have their dates, and holes say when they began.
 
   using Cells = std::vector<BandTable::Cell>;
-  [[nodiscard]] Cells of(const Signal& signal) const;
+  [[nodiscard]] Cells of(const LastSeen::Entry& entry) const;
+  [[nodiscard]] Cells of(const TemplateMatch& match) const;
   [[nodiscard]] Cells of(const FreeStretch& hole) const;
   [[nodiscard]] Cells of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const;
   [[nodiscard]] Cells of(const Alert& alert) const;

@@ -117,12 +117,13 @@ void BandTable::measure_columns() {
     // Columns only grow, so that they do not twitch.
     need.width = std::max(need.width, metrics.horizontalAdvance(columns_[column].heading) + heading_padding_px +
                                           (sorted ? metrics.height() : 0));
-    if (longest != nullptr) {
+    const Shown shown = columns_[column].shown;
+    if (shown == Shown::in_tooltip || (shown == Shown::when_filled && longest == nullptr)) {
+      need.width = 0;
+    } else if (longest != nullptr) {
       need.words = std::isnan(longest->value);
       need.width =
           std::max(need.width, metrics.horizontalAdvance(qstring("  " + longest->text)) + cell_padding_px);
-    } else if (!columns_[column].always) {
-      need.width = 0;
     }
   }
   fit_columns();
@@ -158,7 +159,8 @@ QString BandTable::tooltip_of(const Row& row) const {
   QString html = "<table>";
   for (int place = 0; place < int(columns_.size()); ++place) {
     const int column = horizontalHeader()->logicalIndex(place);
-    if (const std::string& text = row.cells.at(column).text; !text.empty())
+    if (const std::string& text = row.cells.at(column).text;
+        !text.empty() && !columns_.at(column).csv_heading.empty())
       html += "<tr><td><b>" + columns_.at(column).heading + "&nbsp;</b></td><td>" +
               qstring(text).toHtmlEscaped() + "</td></tr>";
   }
@@ -208,12 +210,14 @@ uint64_t BandTable::id_for(Band band, const std::vector<Row>& taken) {
 }
 
 Table BandTable::as_table() const {
-  Table table(1);
-  for (const Column& column : columns_) table[0].push_back(column.csv_heading);
-  for (int row = 0; row < items_.rowCount(); ++row) {
-    table.emplace_back();
-    for (const Cell& cell : rows_.at(id_at(row)).cells)
-      table.back().push_back(std::isnan(cell.value) ? cell.text : fmt::format("{:.12g}", cell.value));
+  Table table(size_t(1 + items_.rowCount()));
+  for (size_t column = 0; column < columns_.size(); ++column) {
+    if (columns_[column].csv_heading.empty()) continue;
+    table[0].push_back(columns_[column].csv_heading);
+    for (int row = 0; row < items_.rowCount(); ++row) {
+      const Cell& cell = rows_.at(id_at(row)).cells.at(column);
+      table.at(1 + row).push_back(std::isnan(cell.value) ? cell.text : fmt::format("{:.12g}", cell.value));
+    }
   }
   return table;
 }

@@ -25,10 +25,11 @@ class BandTable final : public QTableView {
     std::vector<Cell> cells;
   };
 
+  enum class Shown { always, when_filled, in_tooltip };
   struct Column {
     QString heading;
-    std::string csv_heading;
-    bool always = true;  ///< Otherwise it is on the screen only while one of its cells has any text.
+    std::string csv_heading;  ///< Empty for one that only sums up others.
+    Shown shown = Shown::always;
   };
   /// Of more rows than this, the widest are shown.
   static constexpr size_t most_rows = 500;

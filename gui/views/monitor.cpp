@@ -13,13 +13,6 @@ namespace {
 constexpr double waveform_every_s = 0.2;
 constexpr double events_every_s = 0.5;
 
-std::string no_hole_text(const Report& report) {
-  if (report.unknown.empty()) return "No hole";
-  const Unknown widest =
-      std::ranges::max(report.unknown, {}, [](const Unknown& each) { return each.band.width_hz(); });
-  return fmt::format("No hole: {}", explain(widest.reason));
-}
-
 }  // namespace
 
 Monitor::Monitor(QAction* find_channels)
@@ -28,20 +21,27 @@ Monitor::Monitor(QAction* find_channels)
       explanation_(new ExplanationView),
       waveform_(new ChartPlot),
       bearings_(new BearingPlot),
-      headline_(plain_label("headline")),
+      headline_(new Headline),
+      alert_(new QToolButton),
+      box_action_(new QAction("Draw a box", this)),
       seek_bar_(new SeekBar(plots_->waterfall())),
       position_(plain_label("position-text")),
       loop_(new QCheckBox("Loop")),
       transport_(make_transport()) {
-  QFont large = font();
-  large.setBold(true);
-  large.setPointSizeF(large.pointSizeF() * 1.1);
-  headline_->setFont(large);
-  headline_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
-  headline_->setTextInteractionFlags(Qt::TextSelectableByMouse);
+  alert_->setObjectName("latest-alert");
+  alert_->setStyleSheet("color: white; border-radius: 3px; padding: 3px 6px; background: " +
+                        alarm_colour.name());
+  alert_->hide();
+  connect(alert_, &QToolButton::clicked, this, [this] {
+    tables_->open_alerts();
+    alert_->hide();
+  });
   auto* top = new QHBoxLayout;
   top->addWidget(headline_, 1);
+  top->addWidget(alert_);
+  top->addWidget(button_for(box_action_));
   top->addWidget(button_for(find_channels));
+  top->setSpacing(6);
 
   tables_->addWidget(explanation_);
   tables_->on_selection = [this] { show_selection(); };
@@ -70,6 +70,12 @@ Monitor::Monitor(QAction* find_channels)
   layout->setSpacing(0);
   layout->addLayout(top);
   layout->addWidget(panes, 1);
+  veil_ = new Veil(this, panes);
+  connect_menus();
+}
+
+void Monitor::add_strip(QWidget* strip) {
+  static_cast<QVBoxLayout*>(layout())->insertWidget(1, strip);
 }
 
 QWidget* Monitor::make_transport() {
@@ -91,6 +97,8 @@ void Monitor::begin(const HoleRules& rules, const Presentation& presentation, co
   at_once.min_duration_s = 0;
   tracker_ = HoleTracker(at_once);
   report_.reset();
+  seen_ = {};
+  offer_.reset();
   held_ = false;
   tables_->begin(presentation, channels);
   plots_->begin(presentation);
@@ -103,15 +111,31 @@ void Monitor::begin(const HoleRules& rules, const Presentation& presentation, co
 void Monitor::show_past(const Session::News& news) {
   plots_->waterfall().add(news.rows, news.emissions);
   tables_->add_events(news);
+  if (news.opened) alert_->hide();
+  if (!news.alerts.empty()) show_alert(news.alerts.back());
+}
+
+void Monitor::show_alert(const Alert& alert) {
+  constexpr int most_letters = 16;
+  const KnownEmitter& emitter = alert.emitter;
+  const QString who = qstring(emitter.name.empty() ? format_hz(emitter.center_hz, 5) : emitter.name);
+  alert_->setText((qstring(alert_name(alert.kind)) + ": " + who.left(most_letters)).replace('&', "&&"));
+  alert_->setToolTip(qstring("The latest alert, at " + clock_text(alert.utc) + ". Click to see them all."));
+  alert_->show();
 }
 
 void Monitor::show_news(Session::News& news, bool blind) {
   for (Report& report : news.reports) {
     tracker_.add(report);
+    seen_.add(report);
     plots_->occupancy().add(report);
     report_ = std::move(report);
   }
   if (held_) return;
+  const auto band_of = [](const std::optional<Session::Offer>& offer) {
+    return offer ? offer->band : std::nullopt;
+  };
+  if (band_of(std::exchange(offer_, news.offer)) != band_of(news.offer)) show_headline();
   if (news.spectrum) {
     show_waveform(*news.spectrum);
     plots_->show_spectrum(std::move(*news.spectrum));
@@ -127,6 +151,7 @@ void Monitor::show_news(Session::News& news, bool blind) {
 
 void Monitor::set_held(bool held) {
   held_ = held;
+  held_utc_ = plots_->waterfall().present_utc();
   if (!plots_->waterfall().time().whole())
     plots_->waterfall().change_time(held ? &TimeView::hold : &TimeView::go_home);
   if (!held && report_) show_report();
@@ -134,6 +159,18 @@ void Monitor::set_held(bool held) {
 
 void Monitor::mark_stale(const std::string& why) {
   if (std::exchange(stale_, why) != why) show_headline();
+}
+
+void Monitor::mark_lost(const std::string& why) {
+  const bool was_lost = !veil_->reason().isEmpty();
+  veil_->set_reason(why);
+  if (why.empty() == !was_lost) return;
+  if (!why.empty()) {
+    // Nobody watches meanwhile, so no hole carries on.
+    static_cast<void>(tracker_.finish());
+    tables_->withdraw_holes();
+  }
+  show_headline();
 }
 
 void Monitor::show_position(std::optional<double> utc) {
@@ -168,7 +205,8 @@ void Monitor::show_waveform(const Spectrum& spectrum) {
 
 void Monitor::show_report() {
   plots_->show_report(*report_);
-  tables_->show_report(*report_, tracker_.holes());
+  tables_->show_report(*report_, seen_,
+                       veil_->reason().isEmpty() ? tracker_.holes() : std::vector<TrackedHole>());
   explanation_->show_report(*report_, plots_->spectrum().presentation());
   next_waveform_s_ = 0;
   show_waveform(plots_->spectrum().spectrum());
@@ -185,27 +223,13 @@ void Monitor::explain_frequency(double hz) {
 }
 
 void Monitor::show_headline() {
-  headline_->setToolTip({});
-  if (!report_ || tracker_.holes().empty()) {
-    headline_->setText(qstring((stale_.empty() ? "" : stale_ + ". ") +
-                               (report_ ? no_hole_text(*report_) : "Nothing observed yet")));
+  if (!veil_->reason().isEmpty()) {
+    headline_->setText(qstring(stale_ + ". No hole is offered"));
+    headline_->setToolTip({});
     return;
   }
-  const FreeStretch& best = std::ranges::max_element(tracker_.holes(), {}, [](const TrackedHole& hole) {
-                              return hole.stretch.area();
-                            })->stretch;
-  const FrequencyColumn column(report_->span, std::max(report_->bin_hz, best.band.width_hz() / 100));
-  const std::string watched = watched_text(best.coverage);
-  const std::string text =
-      fmt::format("{}: {} to {} {}, {} wide, free for {}{}, nothing above {}",
-                  stale_.empty() ? "Best hole" : stale_ + ". Last best hole", column(best.band.lo_hz),
-                  column(best.band.hi_hz), column.unit(), format_hz(best.band.width_hz(), 3),
-                  format_seconds(best.duration_s), watched.empty() ? "" : " (watched " + watched + " of it)",
-                  shown_level(best.sensitivity_dbfs, best.band, plots_->spectrum().presentation()));
-  headline_->setText(qstring(text));
-  const std::string ruled_out = ruled_out_text(best.wideband_snr_db, best.signatures);
-  headline_->setToolTip(
-      "<p>" + qstring(text + (ruled_out.empty() ? "" : ". Ruled out, by SNR: " + ruled_out)).toHtmlEscaped());
+  headline_->show_facts({report_ ? &*report_ : nullptr, tracker_.holes(), tables_->emitters(), offer_,
+                         plots_->spectrum().presentation(), stale_});
 }
 
 void Monitor::show_selection() {

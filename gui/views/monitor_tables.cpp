@@ -11,9 +11,64 @@ MonitorTables::MonitorTables()
   setObjectName("tables");
   busy_side_ = add_side("busy-tables", {{signals_, "Signals"}, {emitters_, "Emitters"}, {alerts_, "Alerts"}});
   add_side("free-tables", {{holes_, "Holes"}, {verdicts_, "Channels"}});
-  verdicts_->set_placeholder(
-      "Choose a plan under Channels on the Scan page, to have a verdict on each of its channels.");
   setSizes({5000, 5000});
+  connect_menus();
+}
+
+void MonitorTables::connect_menus() {
+  signals_->on_menu = [this](const BandTable::Row& row, QPoint place) { on_menu(row.band, 0, nullptr, place); };
+  emitters_->on_menu = [this](const BandTable::Row& row, QPoint place) {
+    on_menu(row.band, row.id, latest_of(row.id), place);
+  };
+  alerts_->on_menu = [this](const BandTable::Row& row, QPoint place) {
+    if (alert_count_ - row.id >= raised_.size()) return;
+    const Alert& alert = raised_[alert_count_ - row.id];
+    const Emission* latest = latest_of(alert.emitter.id);
+    // An alert may have come before its emission's end.
+    const bool own =
+        alert.emission && (latest == nullptr || (latest->id != alert.emission->id && !alert.emission->open));
+    on_menu(row.band, alert.emitter.id, own ? &*alert.emission : latest, place);
+  };
+}
+
+const Emission* MonitorTables::latest_of(uint64_t emitter) const {
+  const auto entry = latest_.find(emitter);
+  return entry == latest_.end() ? nullptr : &entry->second;
+}
+
+const Emission* MonitorTables::latest_in(Band band) const {
+  const Emission* found = nullptr;
+  const auto order = [](const Emission& emission) { return std::pair(emission.open, emission.utc); };
+  for (const auto& [id, emission] : latest_) {
+    if (band.contains(emission.center_hz) && (found == nullptr || order(emission) > order(*found)))
+      found = &emission;
+  }
+  return found;
+}
+
+const KnownEmitter* MonitorTables::emitter(uint64_t id) const {
+  const auto entry = known_.find(id);
+  return entry == known_.end() ? nullptr : &entry->second;
+}
+
+std::vector<KnownEmitter> MonitorTables::emitters() const {
+  std::vector<KnownEmitter> all;
+  all.reserve(known_.size());
+  for (const auto& [id, known] : known_) all.push_back(known);
+  return all;
+}
+
+void MonitorTables::rename(uint64_t id, const std::string& name, const std::string& note) {
+  if (!known_.contains(id)) return;
+  known_[id].name = name;
+  known_[id].note = note;
+  events_changed_ = true;
+  show_events();
+}
+
+void MonitorTables::withdraw_holes() {
+  holes_->set_rows({});
+  verdicts_->set_rows({});
 }
 
 QTabWidget* MonitorTables::add_side(const QString& name,
@@ -47,16 +102,22 @@ std::optional<Band> MonitorTables::selected() const {
 void MonitorTables::begin(const Presentation& presentation, ChannelPlan channels) {
   presentation_ = presentation;
   channels_ = std::move(channels);
-  for (BandTable* table : {signals_, holes_, verdicts_}) table->set_rows({});
+  signals_->set_rows({});
+  withdraw_holes();
+  verdicts_->set_placeholder(
+      channels_.empty()
+          ? "Choose a plan under Channels on the Scan page, to have a verdict on each of its channels."
+          : "");
 }
 
-void MonitorTables::show_report(const Report& report, const std::vector<TrackedHole>& holes) {
+void MonitorTables::show_report(const Report& report, const LastSeen& seen,
+                                const std::vector<TrackedHole>& holes) {
   column_.emplace(report.span, report.bin_hz);
   const BandRows cells{*column_, presentation_};
   std::vector<BandTable::Row> rows;
-  rows.reserve(report.occupied.size());
-  for (const Signal& signal : report.occupied)
-    rows.push_back({signals_->id_for(signal.band, rows), signal.band, cells.of(signal)});
+  rows.reserve(seen.signals().size());
+  for (const LastSeen::Entry& entry : seen.signals())
+    rows.push_back({signals_->id_for(entry.signal.band, rows), entry.signal.band, cells.of(entry)});
   signals_->set_rows(std::exchange(rows, {}));
   for (const TrackedHole& hole : holes) {
     FreeStretch stretch = hole.stretch;
@@ -71,7 +132,7 @@ void MonitorTables::show_report(const Report& report, const std::vector<TrackedH
 
 void MonitorTables::begin_events(const QString& why_none, bool alerts) {
   known_.clear();
-  bearings_.clear();
+  latest_.clear();
   raised_.clear();
   alert_count_ = 0;
   emitters_->set_rows({});
@@ -84,16 +145,20 @@ void MonitorTables::begin_events(const QString& why_none, bool alerts) {
 }
 
 void MonitorTables::add_events(const Session::News& news) {
-  for (const KnownEmitter& emitter : news.emitters) known_[emitter.id] = emitter;
   for (const Emission& emission : news.emissions) {
-    if (emission.bearing && emission.emitter != 0) bearings_[emission.emitter] = *emission.bearing;
+    if (emission.emitter != 0) latest_[emission.emitter] = emission;
   }
-  while (known_.size() > BandTable::most_rows) {
-    const uint64_t oldest =
-        std::ranges::min_element(known_, {}, [](const auto& entry) { return entry.second.last_utc; })->first;
-    known_.erase(oldest);
-    bearings_.erase(oldest);
+  const auto forget = [this](uint64_t id) {
+    known_.erase(id);
+    latest_.erase(id);
+  };
+  for (const KnownEmitter& changed : news.emitters) {
+    known_[changed.id] = changed;
+    if (changed.joined_to != 0) forget(changed.id);
   }
+  while (known_.size() > BandTable::most_rows)
+    forget(
+        std::ranges::min_element(known_, {}, [](const auto& entry) { return entry.second.last_utc; })->first);
   for (const Alert& alert : news.alerts) raised_.push_front(alert);
   raised_.resize(std::min(raised_.size(), BandTable::most_rows));
   alert_count_ += news.alerts.size();
@@ -104,11 +169,9 @@ void MonitorTables::show_events() {
   if (!column_ || !std::exchange(events_changed_, false)) return;
   const BandRows cells{*column_, presentation_};
   std::vector<BandTable::Row> rows;
-  for (const auto& [id, emitter] : known_) {
-    const auto bearing = bearings_.find(id);
-    rows.push_back(
-        {id, emitter.band,
-         cells.of(emitter, bearing == bearings_.end() ? std::nullopt : std::optional(bearing->second))});
+  for (const auto& [id, known] : known_) {
+    const Emission* latest = latest_of(id);
+    rows.push_back({id, known.band, cells.of(known, latest == nullptr ? std::nullopt : latest->bearing)});
   }
   emitters_->set_rows(std::exchange(rows, {}));
   for (const Alert& alert : raised_)

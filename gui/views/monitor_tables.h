@@ -17,10 +17,14 @@ class MonitorTables final : public QSplitter {
   std::function<void()> on_selection;
   /// Is told the middle of a row that was clicked.
   std::function<void(double hz)> on_click;
+  /// A row was clicked with the right button. `emission` is the one that it stands for, if any.
+  std::function<void(Band band, uint64_t emitter, const Emission* emission, QPoint place)> on_menu;
 
   /// For a new scan.
   void begin(const Presentation& presentation, ChannelPlan channels);
-  void show_report(const Report& report, const std::vector<TrackedHole>& holes);
+  void show_report(const Report& report, const LastSeen& seen, const std::vector<TrackedHole>& holes);
+  /// Empties the lists of what is free.
+  void withdraw_holes();
 
   /// Forgets the emitters and the alerts. `why_none` is empty when the scan looks for them.
   void begin_events(const QString& why_none, bool alerts);
@@ -29,8 +33,18 @@ class MonitorTables final : public QSplitter {
   void show_events();
 
   [[nodiscard]] std::optional<Band> selected() const;
+  [[nodiscard]] std::vector<KnownEmitter> emitters() const;
+  /// Null when it is not listed.
+  [[nodiscard]] const KnownEmitter* emitter(uint64_t id) const;
+  /// The last emission that was centred in a band, or null.
+  [[nodiscard]] const Emission* latest_in(Band band) const;
+  /// Shows a name before the scan has told of it, which a scan that has ended never does.
+  void rename(uint64_t id, const std::string& name, const std::string& note);
+  void open_alerts() { busy_side_->setCurrentWidget(alerts_); }
 
  private:
+  void connect_menus();
+  [[nodiscard]] const Emission* latest_of(uint64_t emitter) const;
   QTabWidget* add_side(const QString& name, std::initializer_list<std::pair<BandTable*, QString>> tables);
 
   BandTable* signals_;
@@ -43,7 +57,7 @@ class MonitorTables final : public QSplitter {
   ChannelPlan channels_;
   std::optional<FrequencyColumn> column_;
   std::map<uint64_t, KnownEmitter> known_;
-  std::map<uint64_t, Bearing> bearings_;  ///< Of each emitter's latest emission.
+  std::map<uint64_t, Emission> latest_;  ///< Of each emitter.
   std::deque<Alert> raised_;
   uint64_t alert_count_ = 0;
   bool events_changed_ = false;
