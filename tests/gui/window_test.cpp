@@ -168,7 +168,7 @@ TEST_F(Window, ZoomsMarksSelectsAndExports) {
   answer_file_dialog(find<QAction>("Export the holes…"), folder_.path("holes.csv"));
   EXPECT_THAT(read_file(folder_.path("holes.csv")),
               testing::StartsWith("lo_hz,hi_hz,width_hz,free_s,sensitivity_dbfs,note,ruled_out,sensitivity_dbm,"
-                                  "start_unix_s,coverage,as_of\n-119"));
+                                  "start_unix_s,coverage,as_of,shortest_burst_s\n-119"));
 }
 
 TEST_F(Window, KeepsARejectedEntryAndMovesNothingForTheBanner) {
