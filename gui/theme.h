@@ -33,6 +33,11 @@ inline constexpr QColor match_colour(0xff, 0x5c, 0xf4);
   return QString::fromUtf8(text.data(), qsizetype(text.size()));
 }
 
+/// For a button or a menu, where `&` would mark a key.
+[[nodiscard]] inline QString verbatim(QString text) {
+  return text.replace('&', "&&");
+}
+
 /// Throws Error when it cannot.
 void save_png(QWidget& widget, const QString& path);
 

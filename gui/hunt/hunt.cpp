@@ -22,6 +22,10 @@ std::string typed_band(Band band) {
          typed_hz(step_hz * std::ceil(band.hi_hz / step_hz));
 }
 
+std::string middle_text(Band band) {
+  return format_hz(round_hz(band.center_hz(), std::max(1.0, band.width_hz() / 10)));
+}
+
 /// With a reason against it, it is disabled and says why.
 QAction* add_entry(QMenu& menu, const QString& text, const QString& against, const std::function<void()>& act) {
   QAction* action = menu.addAction(against.isEmpty() ? text : text + "\t" + against, act);
@@ -53,9 +57,7 @@ void Hunt::show_menu(const Target& target, QPoint place) {
       target.emitter == 0
           ? QString()
           : qstring(target.name.empty() ? fmt::format("Emitter {}", target.emitter) : target.name) + ", ";
-  menu->addAction(
-          (who + qstring(format_hz(round_hz(band.center_hz(), band.width_hz() / 10)))).replace('&', "&&"))
-      ->setEnabled(false);
+  menu->addAction(verbatim(who + qstring(middle_text(band))))->setEnabled(false);
   menu->addSeparator();
   add_sample_actions(*menu, target);
   menu->addSeparator();
@@ -111,8 +113,7 @@ void Hunt::inspect_samples(const Samples& samples) {
       [this, samples](const Inspection& inspection) {
         const Cutting& cutting = samples.get();
         const std::string title =
-            fmt::format("{} at {}", format_hz(round_hz(cutting.band.center_hz(), cutting.band.width_hz() / 10)),
-                        clock_text(cutting.utc, "%H:%M:%S", 1e-3));
+            fmt::format("{} at {}", middle_text(cutting.band), clock_text(cutting.utc, "%H:%M:%S", 1e-3));
         auto* inspector = new Inspector(&monitor_, qstring(title), inspection);
         inspector->add_button("Listen", [this, samples] { listen(samples); });
         inspector->add_button("Save…", [this, samples] { save(samples); });

@@ -119,7 +119,7 @@ void Monitor::show_alert(const Alert& alert) {
   constexpr int most_letters = 16;
   const KnownEmitter& emitter = alert.emitter;
   const QString who = qstring(emitter.name.empty() ? format_hz(emitter.center_hz, 5) : emitter.name);
-  alert_->setText((qstring(alert_name(alert.kind)) + ": " + who.left(most_letters)).replace('&', "&&"));
+  alert_->setText(verbatim(qstring(alert_name(alert.kind)) + ": " + who.left(most_letters)));
   alert_->setToolTip(qstring("The latest alert, at " + clock_text(alert.utc) + ". Click to see them all."));
   alert_->show();
 }
