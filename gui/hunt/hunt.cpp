@@ -111,6 +111,10 @@ void Hunt::inspect_samples(const Samples& samples) {
   with(
       samples, [](const Cutting& cutting) { return inspect(cutting.excerpt, cutting.band); },
       [this, samples](const Inspection& inspection) {
+        if (inspection.amplitude.empty()) {
+          on_message(inspection.reason);
+          return;
+        }
         const Cutting& cutting = samples.get();
         const std::string title =
             fmt::format("{} at {}", middle_text(cutting.band), clock_text(cutting.utc, "%H:%M:%S", 1e-3));

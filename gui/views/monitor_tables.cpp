@@ -11,7 +11,7 @@ MonitorTables::MonitorTables()
   setObjectName("tables");
   busy_side_ = add_side("busy-tables", {{signals_, "Signals"}, {emitters_, "Emitters"}, {alerts_, "Alerts"}});
   add_side("free-tables", {{holes_, "Holes"}, {verdicts_, "Channels"}});
-  setSizes({5000, 5000});
+  setSizes({4800, 5200});
   connect_menus();
 }
 

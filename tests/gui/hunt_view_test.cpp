@@ -75,7 +75,7 @@ TEST_F(Hunting, ABoxRoundABurstFindsItAgainUnderTheNoise) {
 }
 
 TEST_F(Hunting, AnEmitterIsInspectedSavedNamedWatchedAndIgnored) {
-  start(sender_scene(), {{"bins", "256"}, {"alerts", "true"}});
+  start(sender_scene(), {{"bins", "256"}, {"alerts", "true"}, {"signatures", "off"}});
   ASSERT_TRUE(soon([&] { return rows("emitters").size() == 2 && column("emitters", "count")[0] > 1; }));
   find<QTabWidget>("busy-tables").setCurrentIndex(1);
   pick_in("emitters", "Inspect…");
@@ -115,7 +115,8 @@ TEST_F(Hunting, TheBestHoleNeverSpansAnEmitterThatKeepsReturning) {
 }
 
 TEST_F(Hunting, ASlowSweepKeepsItsStationsGivesAdviceAndFitsALaptop) {
-  start("uhd:type=virtual", {{"band", "88M:94M"}, {"rate", "1M"}, {"interval", "0.1"}, {"plan", "fm"}});
+  start("uhd:type=virtual",
+        {{"band", "88M:94M"}, {"rate", "1M"}, {"interval", "0.1"}, {"plan", "fm"}, {"signatures", "off"}});
   window_->resize(1366, 700);
   EXPECT_TRUE(says("advice", "raise “Interval” or “Rate”"));
   ASSERT_TRUE(lists({88.9e6, 91.3e6, 93.5e6}, 20e3));
