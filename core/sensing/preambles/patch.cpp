@@ -6,7 +6,7 @@ namespace {
 /// The cost grows with the clock's error, so a preamble allows for less of it than a prefix does.
 constexpr double preamble_clock_error = 30e-6;
 /// At this many samples for each hertz of a template, a match between two lags loses 2.2 dB at the most.
-constexpr double template_oversampling = 1.3;
+constexpr double preamble_oversampling = 1.3;
 /// Between two offsets that differ by this many turns during a template, a match loses 1.3 dB.
 constexpr double offset_step_turns = 0.6;
 /// An offset mostly delays a chirp, and costs only the part of it that sticks out: here 1.6 dB.
@@ -91,7 +91,7 @@ class PatchPlanner {
         std::ranges::none_of(wanted_, [&](Band part) { return part.overlaps(band); }))
       return;
     patch.cut = plan_cut(band, patch.channel ? band.center_hz() : patch.center_hz,
-                         template_oversampling * std::min(width_hz, band.width_hz()), center_hz_, rate_hz_);
+                         preamble_oversampling * std::min(width_hz, band.width_hz()), center_hz_, rate_hz_);
     // Patches that are centred on their cuts can share their templates.
     if (!patch.channel) patch.center_hz = patch.cut.hz;
     patches.push_back(patch);
