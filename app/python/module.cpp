@@ -131,14 +131,15 @@ std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& 
   return keywords;
 }
 
-std::unique_ptr<Printed> ask(const std::string& place, const std::string& name, const Keywords& keywords) {
+std::unique_ptr<Printed> ask(const std::vector<std::string>& arguments, const std::string& name,
+                             const Keywords& keywords) {
   return std::make_unique<Printed>(SIZE_MAX, [=](const Printed::Giver& giver, const std::stop_token& stop) {
     const std::vector<Command> questions =
         history_commands([&](std::string_view text) { giver.give(std::string(text)); });
     const Command& question =
         questions.at(size_t(std::ranges::find(questions, name, &Command::name) - questions.begin()));
     apply_keywords(keywords, question.options);
-    question.arguments.at(0).set(place);
+    for (size_t i = 0; i < arguments.size(); ++i) question.arguments.at(i).set(arguments[i]);
     question.run(stop);
   });
 }

@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <thread>
 
@@ -26,6 +27,9 @@ constexpr double live_job_s = 0.02;
 constexpr double prompt_job_s = 0.004;
 /// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
 constexpr size_t jobs_in_a_search = 96;
+
+/// Jobs that wait for their searches keep their samples. These are a quarter of a second, and at most 128 MB.
+constexpr size_t most_left_jobs = 64;
 
 size_t usable_cores() {
   cpu_set_t cores;
@@ -65,6 +69,12 @@ void listen(std::span<const Listener::Search> searches, size_t thread, Analysis&
   analysis.busy_s += steady_seconds() - began;
 }
 
+bool is_prompt(const ScanObserver& observer) {
+  return observer.sighting && observer.looked;
+}
+
+/// Each job has a quick part, its frames, and a slow one, its searches and its collection. At most `threads`
+/// workers do slow parts at once, so a worker more than that is always free for the next frames.
 class Pipeline {
  public:
   Pipeline(Source& source, const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& signatures,
@@ -76,9 +86,9 @@ class Pipeline {
         feeder_(source, framing_),
         cutter_(info, plan, signatures, framing_.intervals),
         listeners_(listeners),
-        lookout_(observer.sighting && observer.looked ? std::make_unique<Lookout>(info, plan, shape, observer)
-                                                      : nullptr),
+        lookout_(is_prompt(observer) ? std::make_unique<Lookout>(info, plan, shape, observer) : nullptr),
         collector_(source, info, plan, signatures, listeners, shape, threads, observer, lookout_.get()),
+        most_finishing_(threads),
         max_waiting_(jobs_in_a_search * threads) {}
 
   void run(std::vector<std::unique_ptr<Analyzer>>& analyzers, const std::stop_token& stop) {
@@ -87,16 +97,18 @@ class Pipeline {
       std::jthread stall_watch;
       if (lookout_) stall_watch = std::jthread([this](const std::stop_token& over) { watch_for_stalls(over); });
       std::vector<std::jthread> helpers;
-      for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { work(*analyzers[i], i); });
-      work(*analyzers[0], 0);
+      for (size_t i = 1; i < analyzers.size(); ++i) helpers.emplace_back([&, i] { serve(*analyzers[i], i); });
+      serve(*analyzers[0], 0);
     }
     if (failure_) std::rethrow_exception(failure_);
     collector_.finish(stop.stop_requested());
   }
 
  private:
-  struct Done {
+  struct Work {
+    uint64_t number = 0;
     Job job;
+    std::vector<Listener::Search> searches;
     Analysis analysis;
   };
 
@@ -135,31 +147,30 @@ class Pipeline {
     room_.notify_all();
   }
 
-  void work(Analyzer& analyzer, size_t thread) {
+  [[nodiscard]] bool take_next(Work& work, Analyzer& analyzer) {
+    Job& job = work.job;
+    const std::lock_guard lock(feed_mutex_);
+    if (failed_ || !read_job(job)) return false;
+    cutter_.cut(job);
+    work.searches = listeners_.take(job);
+    work.number = fed_++;
+    if (plan_.mode == Mode::automatic && !job.starts.empty() &&
+        std::exchange(mode_interval_, job.interval) != job.interval)
+      choose_mode(work.number, job, analyzer);
+    job.compressive = compressive_;
+    return true;
+  }
+
+  void serve(Analyzer& analyzer, size_t thread) {
     try {
       for (decltype(Job::bytes) bytes;;) {
-        Job job{.bytes = std::move(bytes)};
-        uint64_t number = 0;
-        std::vector<Listener::Search> searches;
-        {
-          const std::lock_guard lock(feed_mutex_);
-          if (failed_ || !read_job(job)) return;
-          cutter_.cut(job);
-          searches = listeners_.take(job);
-          number = fed_++;
-          if (plan_.mode == Mode::automatic && !job.starts.empty() &&
-              std::exchange(mode_interval_, job.interval) != job.interval)
-            choose_mode(number, job, analyzer);
-          job.compressive = compressive_;
-        }
-        Analysis analysis = analyzer.analyze(job, halt_.get_token());
-        if (lookout_) lookout_->examine(job, analysis);
-        listen(searches, thread, analysis);
-        analyzer.search(job, analysis);
-        if (!job.starts.empty()) frame_cost_s_ = analysis.frames_s / double(job.starts.size());
-        job.looks.clear();
-        bytes = std::move(job.bytes);
-        collect(number, {std::move(job), std::move(analysis)});
+        Work work{.job = {.bytes = std::move(bytes)}};
+        if (!take_next(work, analyzer)) return;
+        const Job& job = work.job;
+        work.analysis = analyzer.analyze(job, halt_.get_token());
+        if (lookout_) lookout_->examine(job, work.analysis);
+        if (!job.starts.empty()) frame_cost_s_ = work.analysis.frames_s / double(job.starts.size());
+        bytes = finish_or_leave(std::move(work), analyzer, thread);
       }
     } catch (...) {
       fail();
@@ -175,9 +186,35 @@ class Pipeline {
     job.losses.clear();
   }
 
-  /// Whichever thread finishes the oldest job collects all that are ready, while the others work on.
-  void collect(uint64_t number, Done&& done) {
+  /// Does the slow part of a job and of those that were left, or leaves it to the workers that are doing so.
+  /// Returns a buffer to use again.
+  [[nodiscard]] decltype(Job::bytes) finish_or_leave(Work&& own, Analyzer& analyzer, size_t thread) {
+    decltype(Job::bytes) bytes;
     std::unique_lock lock(done_mutex_);
+    left_.push_back(std::move(own));
+    if (finishing_ < most_finishing_) {
+      ++finishing_;
+      while (!failed_ && !left_.empty()) {
+        Work work = std::move(left_.front());
+        left_.pop_front();
+        lock.unlock();
+        listen(std::exchange(work.searches, {}), thread, work.analysis);
+        analyzer.search(work.job, work.analysis);
+        work.job.looks.clear();
+        bytes = std::move(work.job.bytes);
+        lock.lock();
+        collect(std::move(work), lock);
+      }
+      --finishing_;
+    }
+    const size_t most = framing_.length > 8192 ? 2 : max_waiting_;
+    room_.wait(lock, [&] { return failed_ || (waiting_.size() < most && left_.size() < most_left_jobs); });
+    return bytes;
+  }
+
+  /// Whichever thread finishes the oldest job collects all that are ready, while the others work on.
+  void collect(Work&& done, std::unique_lock<std::mutex>& lock) {
+    const uint64_t number = done.number;
     waiting_.emplace(number, std::move(done));
     while (!failed_ && waiting_.contains(collected_)) {
       auto node = waiting_.extract(collected_);
@@ -187,8 +224,6 @@ class Pipeline {
       ++collected_;
       room_.notify_all();
     }
-    const size_t most = framing_.length > 8192 ? 2 : max_waiting_;
-    room_.wait(lock, [&] { return failed_ || waiting_.size() < most; });
   }
 
   const StreamInfo& info_;
@@ -208,9 +243,12 @@ class Pipeline {
 
   std::mutex done_mutex_;
   std::condition_variable room_;
-  std::map<uint64_t, Done> waiting_;
+  std::deque<Work> left_;  ///< Those whose slow part nobody has begun.
+  size_t finishing_ = 0;
+  std::map<uint64_t, Work> waiting_;
   const std::unique_ptr<Lookout> lookout_;
   Collector collector_;
+  size_t most_finishing_;
   size_t max_waiting_;
   uint64_t collected_ = 0;
   std::exception_ptr failure_;
@@ -226,7 +264,8 @@ void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const
              format_hz(source.info().rate_hz / double(shape.period()), 4));
   }
   const size_t threads = plan.threads > 0 ? plan.threads : std::min<size_t>(usable_cores(), 4);
-  while (correlators.size() < threads) {
+  const size_t spare = is_prompt(observer) && plan.threads == 0 ? 1 : 0;
+  while (correlators.size() < threads + spare) {
     auto twin = correlators[0]->clone();
     if (!twin) break;
     correlators.push_back(std::move(twin));
@@ -242,7 +281,8 @@ void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const
     analyzers.push_back(std::make_unique<Analyzer>(std::move(correlator), info, plan, signatures, observer));
   }
   Listeners listeners({source, info, plan, bands, of_threads, observer});
-  Pipeline(source, info, plan, signatures, listeners, shape, analyzers.size(), observer).run(analyzers, stop);
+  Pipeline(source, info, plan, signatures, listeners, shape, std::min(threads, analyzers.size()), observer)
+      .run(analyzers, stop);
 }
 
 }  // namespace

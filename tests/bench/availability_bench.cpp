@@ -31,9 +31,9 @@ class TimedScene final : public Source {
   SimSource scene_;
 };
 
-/// Tones 20 dB over the noise in a bin, in a TV channel, so that the searches for standards run too.
-Scene scene_of_bursts(double rate_hz) {
-  Scene scene{.rate_hz = rate_hz, .center_hz = 602e6};
+/// Tones 20 dB over the noise in a bin.
+Scene scene_of_bursts(double rate_hz, double center_hz) {
+  Scene scene{.rate_hz = rate_hz, .center_hz = center_hz};
   for (size_t i = 0; i < timed_bursts; ++i) {
     const double start_s = first_burst_s + double(i) * between_bursts_s;
     scene.emitters.push_back({.frequencies_hz = {scene.center_hz + rate_hz * 0.0125 * (double(i) - 29.5)},
@@ -44,8 +44,8 @@ Scene scene_of_bursts(double rate_hz) {
   return scene;
 }
 
-void time_closing(Table& table, double rate_hz) {
-  const Scene scene = scene_of_bursts(rate_hz);
+void time_closing(Table& table, double rate_hz, double center_hz) {
+  const Scene scene = scene_of_bursts(rate_hz, center_hz);
   auto source = std::make_unique<TimedScene>(scene);
   const std::atomic<double>& began_s = source->began_s;
   Sensor sensor({}, {}, std::move(source));
@@ -66,7 +66,8 @@ void time_closing(Table& table, double rate_hz) {
     delays_ms.push_back(1e3 * (steady_seconds() - onset_s));
   }
   std::ranges::sort(delays_ms);
-  const std::string what = fmt::format("From a signal to the closed answer at {:g} MS/s", rate_hz / 1e6);
+  const std::string what =
+      fmt::format("From a signal to the closed answer at {:g} MS/s, {:g} MHz", rate_hz / 1e6, center_hz / 1e6);
   const std::string details = fmt::format("{} of {} bands were open before; least coverage {:.0f}%",
                                           delays_ms.size(), timed_bursts, 100 * coverage);
   add_result(table, what + ": median, ms", delays_ms.empty() ? NAN : delays_ms[delays_ms.size() / 2],
@@ -77,7 +78,10 @@ void time_closing(Table& table, double rate_hz) {
 }  // namespace
 
 void bench_availability(Table& table) {
-  for (const double rate_hz : {2e6, 10e6}) time_closing(table, rate_hz);
+  time_closing(table, 2e6, 434e6);
+  time_closing(table, 10e6, 5500e6);
+  // Here the searches for TV run too, and each takes far longer than a job.
+  time_closing(table, 10e6, 602e6);
 }
 
 }  // namespace mpsense

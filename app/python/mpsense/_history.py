@@ -20,8 +20,8 @@ class History:
     def __init__(self, place: Path) -> None:
         self._place = os.fsencode(place)
 
-    def _printed(self, command: str, keywords: list[tuple[str, bytes]]) -> str:
-        question = _native.Question(self._place, command, keywords)
+    def _printed(self, command: str, keywords: list[tuple[str, bytes]], *arguments: str) -> str:
+        question = _native.Question([self._place, *map(os.fsencode, arguments)], command, keywords)
         parts = []
         try:
             while not question.ended():
@@ -45,6 +45,14 @@ class History:
     def emitters(self, **options: Any) -> list[Record]:
         """Who transmitted, when and how often."""
         return self._lines("emitters", options)
+
+    def emissions(self, **options: Any) -> list[Record]:
+        """The single transmissions that were kept."""
+        return self._lines("emissions", options)
+
+    def name(self, emitter: Union[int, str], name: str, **options: Any) -> None:
+        """Gives a name, and perhaps a `note`, to an emitter."""
+        self._printed("name", written("name", options), str(emitter), name)
 
     def occupancy(self, **options: Any) -> Record:
         """How busy each of its `channels` was."""
