@@ -5,6 +5,7 @@
 #include "core/correlator/engine/fft_correlator.h"
 #include "core/dsp/vectors.h"
 #include "core/dsp/window.h"
+#include "core/scan/pulse_listener.h"
 
 namespace mpsense {
 namespace {
@@ -60,6 +61,7 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
       windowed_(window_.size()),
       samples_(block_frames * window_.size()) {
   if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
+  if (hears_pulses(info, plan) && !shape_.real) sparks_.emplace(rate_hz_, window_);
   if (!plan.bearings.wanted) return;
   pair_sweep_.emplace(*correlator_,
                       dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
@@ -182,8 +184,12 @@ Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
-    const std::span<const float> frame = frame_of(job, i);
+    std::span<const float> frame = frame_of(job, i);
     FrameHealth health = window_frame(frame, shape_, window_, windowed_, rail_);
+    if (const auto clean = sparks_ ? sparks_->blank(frame, health) : frame.first(0); !clean.empty()) {
+      frame = clean;
+      health = window_frame(frame, shape_, window_, windowed_, rail_);
+    }
     if (health.usable() && health.clipped == 0) health.clipped = rails.clipped_share(frame, health.peak);
     health.clipped = std::max(health.clipped, job.clipped);
     analysis.broken_frames += size_t(!health.finite);

@@ -6,6 +6,7 @@
 #include "core/sensing/bearings/pair_sweep.h"
 #include "core/sensing/emissions/cells.h"
 #include "core/sensing/energy/integrator.h"
+#include "core/sensing/pulses/spark_blanker.h"
 #include "core/sensing/signatures/searcher.h"
 #include "core/sensing/sparse/sparse_tally.h"
 
@@ -71,6 +72,7 @@ class Analyzer {
   SampleExaminer examiner_;
   std::optional<SparseSensor> sensor_;
   std::optional<PairSweep> pair_sweep_;
+  std::optional<SparkBlanker> sparks_;
   uint64_t probe_correlations_ = 0;
   Floats window_;
   Floats windowed_;
