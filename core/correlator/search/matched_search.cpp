@@ -97,7 +97,8 @@ struct MatchedSearch::Work {
   }
 
   /// Leaves each lag's highest power in `best`, and the shift that gave it in `shifts`.
-  void slide(std::span<const Complex> conjugate, std::span<const long> all_shifts, size_t lags) {
+  void slide(std::span<const Complex> conjugate, std::span<const long> all_shifts, size_t lags,
+             float between_lags) {
     std::fill_n(best.begin(), lags, 0.F);
     const auto product = inverse.input();
     const auto size = std::ssize(product);
@@ -106,7 +107,13 @@ struct MatchedSearch::Work {
       const size_t rest = product.size() - wrapped;
       multiply_complex(spectrum.last(rest), conjugate.first(rest), product.first(rest));
       multiply_complex(spectrum.first(wrapped), conjugate.last(wrapped), product.last(wrapped));
-      hold_best(inverse.run().first(lags), float(shift), best, shifts);
+      const auto output = inverse.run().first(lags);
+      hold_best(output, float(shift), best, shifts);
+      if (between_lags == 0) continue;
+      const auto sums = product.first(lags - 1);
+      scale(as_floats(output.first(lags - 1)), std::sqrt(between_lags), as_floats(sums));
+      add_scaled(as_floats(output.subspan(1)), std::sqrt(between_lags), as_floats(sums));
+      hold_best(sums, float(shift), best, shifts);
     }
   }
 
@@ -131,7 +138,7 @@ std::vector<MatchedPeak> MatchedSearch::find(const MatchedBank& bank, std::span<
     if (!work.load(block, bank.length(), bank.cells_.get())) continue;
     const size_t lags = block.size() - bank.length() + 1;
     for (size_t index = 0; index < bank.size(); ++index) {
-      work.slide(bank.spectra_[index], bank.shifts_, lags);
+      work.slide(bank.spectra_[index], bank.shifts_, lags, rule.between_lags);
       for (size_t lag = 0; lag < lags; ++lag) {
         if (!(work.best[lag] > rule.least_figure * work.power[lag])) continue;
         keep_unless_hidden(

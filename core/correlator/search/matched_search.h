@@ -54,6 +54,10 @@ struct MatchedPeak {
 struct PeakRule {
   float least_figure = 20;
   size_t apart = 1;  ///< A peak hides the lower ones of its own template within this many lags.
+  /// With one sample to a hertz, a peak midway between two lags loses 3.9 dB. The power of their sum, times
+  /// this, then counts for the first of them too. A half suits a white template, and leaves a loss of 1.3 dB at
+  /// most.
+  float between_lags = 0;
 };
 
 /// Slides a bank's templates over samples by overlap-save. All templates and offsets share one forward

@@ -40,25 +40,34 @@ Channelizer::Channelizer(size_t frame, size_t points)
 }
 
 void Channelizer::take(const Reader& read, size_t samples, FrameBins kept) {
-  const auto input = forward_.input();
-  const size_t hop = input.size() / 2;
+  const size_t hop = forward_.size() / 2;
+  read_ = read;
+  samples_ = samples;
   kept_ = kept;
   frames_ = (samples + hop - 1) / hop + 1;
+  transformed_.assign(frames_, false);
   spectra_.resize(std::max(spectra_.size(), frames_ * kept.size()));
-  for (size_t frame = 0; frame < frames_; ++frame) {
-    const size_t skipped = frame == 0 ? hop : 0;
-    const size_t first = frame * hop + skipped - hop;
-    const size_t count = std::min(input.size() - skipped, samples - first);
-    if (count < input.size()) std::ranges::fill(input, Complex());
-    read(first, input.subspan(skipped, count));
-    if (!(multiply_and_measure(as_floats(input), frame_window_, as_floats(input)).energy < most_frame_energy))
-      std::ranges::fill(input, Complex());
-    const auto spectrum = forward_.run();
-    for_both_halves(kept, input.size(), [&](size_t from, size_t to, size_t bins) {
-      std::ranges::copy(spectrum.subspan(from, bins), &spectra_[frame * kept.size() + to]);
-    });
-  }
   measure_floor();
+}
+
+std::span<Complex> Channelizer::kept_of(size_t frame) {
+  const auto row = std::span(spectra_).subspan(frame * kept_.size(), kept_.size());
+  if (transformed_[frame]) return row;
+  transformed_[frame] = true;
+  const auto input = forward_.input();
+  const size_t hop = input.size() / 2;
+  const size_t skipped = frame == 0 ? hop : 0;
+  const size_t first = frame * hop + skipped - hop;
+  const size_t count = std::min(input.size() - skipped, samples_ - first);
+  if (count < input.size()) std::ranges::fill(input, Complex());
+  read_(first, input.subspan(skipped, count));
+  if (!(multiply_and_measure(as_floats(input), frame_window_, as_floats(input)).energy < most_frame_energy))
+    std::ranges::fill(input, Complex());
+  const auto spectrum = forward_.run();
+  for_both_halves(kept_, input.size(), [&](size_t from, size_t to, size_t bins) {
+    std::ranges::copy(spectrum.subspan(from, bins), row.subspan(to).begin());
+  });
+  return row;
 }
 
 void Channelizer::measure_floor() {
@@ -70,8 +79,7 @@ void Channelizer::measure_floor() {
   for (size_t i = 0; i <= rank; ++i) median_of_noise += 1 / double(floor_frames_ - i);
   const auto unit = float(2 * double(inverse_.size()) / squared(double(forward_.size())) / median_of_noise);
   std::array<const Complex*, most_floor_frames> rows{};
-  for (size_t i = 0; i < floor_frames_; ++i)
-    rows[i] = &spectra_[(1 + i * whole / floor_frames_) * kept_.size()];
+  for (size_t i = 0; i < floor_frames_; ++i) rows[i] = kept_of(1 + i * whole / floor_frames_).data();
   std::array<float, most_floor_frames> powers{};
   floor_.resize(kept_.size());
   for (size_t k = 0; k < floor_.size(); ++k) {
@@ -109,14 +117,23 @@ void Channelizer::cut(long middle, long reach, bool press, NarrowChannel& channe
   weigh(middle, bins, press, channel);
   const auto input = inverse_.input();
   const size_t hop = input.size() / 2;
-  channel.samples.assign((frames_ + 1) * hop, Complex());
+  channel.samples.resize((frames_ + 1) * hop);
+  const auto all = std::span(channel.samples);
+  if (input.size() == forward_.size() && bins.size() == input.size() && !channel.pressed) {
+    // The channel is the stream as it stands.
+    std::ranges::fill(all.first(hop), Complex());
+    std::ranges::fill(all.subspan(hop + samples_), Complex());
+    read_(0, all.subspan(hop, samples_));
+    if (measure(as_floats(all)).energy < most_frame_energy) return;
+  }
+  std::ranges::fill(all, Complex());
   if (bins.size() == 0) return;
   std::ranges::fill(input, Complex());
   Floats gains(2 * bins.size());
   for (size_t i = 0; i < gains.size(); ++i)
     gains[i] = channel.gains[size_t(long(hop) + bins.first - middle) + i / 2];
   for (size_t frame = 0; frame < frames_; ++frame) {
-    const auto row = std::span(spectra_).subspan(frame * kept_.size() + size_t(bins.first - kept_.first));
+    const auto row = kept_of(frame).subspan(size_t(bins.first - kept_.first));
     for_both_halves(
         {bins.first - middle, bins.end - middle}, input.size(), [&](size_t to, size_t from, size_t count) {
           multiply(as_floats(row.subspan(from, count)), std::span(gains).subspan(2 * from, 2 * count),
@@ -126,7 +143,7 @@ void Channelizer::cut(long middle, long reach, bool press, NarrowChannel& channe
     multiply(piece, points_window_, piece);
     // A shift by an odd number of bins turns by half a cycle from one frame to the next.
     add_scaled(piece, middle % 2 != 0 && frame % 2 != 0 ? -1 : 1,
-               as_floats(std::span(channel.samples).subspan(frame * hop, input.size())));
+               as_floats(all.subspan(frame * hop, input.size())));
   }
 }
 

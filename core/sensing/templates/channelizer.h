@@ -33,7 +33,7 @@ class Channelizer {
   /// Frames of `frame` samples become frames of `points`. Both are even.
   Channelizer(size_t frame, size_t points);
 
-  /// Keeps some bins of each frame. A frame with a value that is not finite counts as silence.
+  /// Keeps some bins of each frame, and the reader. A frame with a value that is not finite counts as silence.
   void take(const Reader& read, size_t samples, FrameBins kept);
   /// Makes a channel of the bins within `reach` of `middle`. With `press`, whatever lasts and stands above the
   /// channel's floor, such as a carrier or a neighbour's edge, is brought down to that floor.
@@ -42,6 +42,8 @@ class Channelizer {
   [[nodiscard]] double floor_looks() const;
 
  private:
+  /// A frame is transformed when it is first needed.
+  [[nodiscard]] std::span<Complex> kept_of(size_t frame);
   void measure_floor();
   void weigh(long middle, FrameBins bins, bool press, NarrowChannel& channel) const;
 
@@ -49,6 +51,9 @@ class Channelizer {
   Fft inverse_;
   Floats frame_window_;
   Floats points_window_;
+  Reader read_;
+  size_t samples_ = 0;
+  std::vector<bool> transformed_;
   FrameBins kept_;
   size_t frames_ = 0;
   size_t floor_frames_ = 0;

@@ -55,6 +55,11 @@ double lay_out_channels(TemplatePlan& plan, double span_hz) {
       std::clamp(plan.wanted.duration_s() * least_rate_hz / 2, fewest_channel_points, most_channel_points);
   plan.frame =
       std::bit_ceil(size_t(std::min(largest_channel_frame, points * plan.stream_rate_hz / least_rate_hz)));
+  if (plan.whole_stream) {
+    plan.points = plan.frame;
+    plan.reach = long(plan.frame / 2);
+    return span_hz;
+  }
   const double bin_hz = plan.stream_rate_hz / double(plan.frame);
   const double channels = std::max(1.0, std::ceil(span_hz / (offsets_in_a_channel * width_hz)));
   const double each_hz = channels > 1 ? std::ceil(span_hz / channels / bin_hz) * bin_hz : span_hz;
@@ -71,7 +76,7 @@ TemplatePlan::Tuning plan_tuning(const TemplatePlan& plan, Band middles, double 
   const double count = middles.width_hz() > each_hz ? std::ceil(middles.width_hz() / each_hz - 1e-6) : 1;
   const double first_hz = middles.center_hz() - (count - 1) / 2 * each_hz;
   std::vector<long> bins(static_cast<size_t>(count));
-  for (size_t i = 0; i < bins.size(); ++i)
+  for (size_t i = 0; i < bins.size() && !plan.whole_stream; ++i)
     bins[i] = std::lround(first_hz / bin_hz) + long(i) * std::lround(each_hz / bin_hz);
   const double rest = (first_hz - double(bins.front()) * bin_hz) / plan.channel_rate_hz();
   const double half = std::min(each_hz, middles.width_hz()) / 2 / plan.channel_rate_hz();
@@ -107,6 +112,10 @@ TemplatePlan::TemplatePlan(Template sought, Band middles, const StreamInfo& info
   wanted.cut_to(most_template_stream_samples / info.rate_hz);
   double span_hz = 0;
   for (const auto& [center_hz, share] : shares) span_hz = std::max(span_hz, share.width_hz());
+  const double filled = std::min(1.0, wanted.band.width_hz() / info.rate_hz);
+  whole_stream = !real && template_oversampling * filled > 1;
+  // The noise of two neighbouring lags adds up to this much more than that of one.
+  if (whole_stream) between_lags = float(1 / (2 + 2 * std::sin(pi * filled) / (pi * filled)));
   const double each_hz = lay_out_channels(*this, span_hz);
   replica = std::make_unique<Replica>(resampled(wanted.samples, wanted.rate_hz / channel_rate_hz(),
                                                 std::min(1.0, channel_rate_hz() / wanted.rate_hz)),

@@ -38,6 +38,8 @@ struct TemplatePlan {
   Template wanted;
   double stream_rate_hz;
   bool real;
+  bool whole_stream = false;  ///< The template is so wide that the stream is its one channel.
+  float between_lags = 0;     ///< See PeakRule.
   size_t frame = 0;
   size_t points = 0;
   long reach = 0;  ///< How many bins a channel has on each side of its centre.

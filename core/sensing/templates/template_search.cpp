@@ -57,8 +57,9 @@ std::vector<MatchedPeak> TemplateSearcher::peaks_in(const NarrowChannel& channel
   };
   const size_t first = lag_at(stretch.from);
   const size_t end = std::min(channel.samples.size(), lag_at(stretch.until) + bank.length() + 1);
-  std::vector<MatchedPeak> peaks = search_.find(bank, std::span(channel.samples).subspan(first, end - first),
-                                                {least_figure, bank.length() / peaks_in_a_template});
+  std::vector<MatchedPeak> peaks =
+      search_.find(bank, std::span(channel.samples).subspan(first, end - first),
+                   {least_figure, bank.length() / peaks_in_a_template, plan_.between_lags});
   for (MatchedPeak& peak : peaks) peak.lag += first;
   return peaks;
 }

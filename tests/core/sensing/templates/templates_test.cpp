@@ -110,6 +110,30 @@ TEST(Templates, PulsesThatEachHaveAPhaseOfTheirOwnMatchByTheirEnvelope) {
   EXPECT_NEAR(air.matches[0].power_dbfs, 36 + to_db(TemplateAir::noise_power / 2000), 1);
 }
 
+TEST(Templates, ACopyThatFillsTheStreamIsFoundBetweenTwoSamplesWithOrWithoutACarrier) {
+  // Tones at random phases can be delayed exactly.
+  const auto delayed = [](double samples) {
+    Random random(7);
+    TemplateAir::Wave wave(512);
+    for (int k = -250; k <= 250; ++k) {
+      const double phase = random.uniform();
+      for (size_t i = 0; i < wave.size(); ++i)
+        wave[i] += Complex(phasor(phase + k * (double(i) - samples) / 512));
+    }
+    return wave;
+  };
+  TemplateAir air(0.03);
+  air.seek(delayed(0));
+  air.add(delayed(0.5), 0.01, 1500, 20);
+  for (int pass = 0; pass < 2; ++pass) {
+    air.scan();
+    ASSERT_EQ(air.matches.size(), 1);
+    EXPECT_NEAR(air.matches[0].offset_s * TemplateAir::rate_hz, 5000.5, 0.15);
+    EXPECT_NEAR(air.matches[0].carrier_offset_hz, 1500, 150);
+    air.add(TemplateAir::Wave(air.samples.size(), 1), 0, 0, 65);
+  }
+}
+
 TEST(Templates, CopiesWithNoGapBetweenThemAreEachFound) {
   TemplateAir air(0.2);
   const auto wave = air.burst(AirKind::gmsk);
