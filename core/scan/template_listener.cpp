@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t most_templates = 64;
 /// Roughly how many lags a core tries in a second, counting each offset.
-constexpr double template_lags_a_second = 1.5e8;
+constexpr double template_lags_a_second = 7e7;
 /// A recording can wait, but its user should know if that is for this many times its length.
 constexpr double tedious_template_search = 10;
 /// So many runs in a row that are shorter than a template are no accident.
