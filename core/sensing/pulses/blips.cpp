@@ -23,6 +23,9 @@ constexpr float splatter_fall = 0.4F;
 constexpr float strongest_splatter = 0.5F;
 /// A noise-like signal's power seldom changes tenfold from one four rows to the next, unless it is keyed.
 constexpr float keying_step = 10;
+/// Four rows of noise are seldom this far above the floor, and a pulse's tail is far below its body.
+constexpr float loud_flank = 4;
+constexpr float fragment_share = 0.25F;
 /// A channel is lit by a tenth of the summit's energy. A pulse of 0.5 us lights 3 MHz, and a spark far more.
 constexpr float lit_share = 0.1F;
 constexpr double broad_blip_hz = 6e6;
@@ -148,6 +151,19 @@ bool is_key_click(const PulseGrid& grid, const Blip& blip) {
   return false;
 }
 
+/// Whether its channels are about as loud just before or after it, so that it is only a part of something.
+bool is_fragment(const PulseGrid& grid, const Blip& blip) {
+  const auto level = [&](long first, long last) {
+    float sum = 0;
+    for (long k = blip.low; k <= blip.high; ++k)
+      sum += grid.energy(first, last, k) / (float(last + 1 - first) * grid.floor(k));
+    return sum / float(blip.high + 1 - blip.low);
+  };
+  const float flank = std::max(level(blip.first_row - blip_spread_rows, blip.first_row - 1),
+                               level(blip.last_row + 1, blip.last_row + blip_spread_rows));
+  return flank > loud_flank && flank > fragment_share * level(blip.first_row, blip.last_row);
+}
+
 /// A weak impulse crosses the threshold in a few channels by chance, so all the others are looked at too.
 void find_breadth(const PulseGrid& grid, Blip& blip) {
   const long rows = blip.last_row + 1 - blip.first_row;
@@ -189,7 +205,7 @@ std::vector<Blip> find_blips(const PulseGrid& grid, float threshold) {
     Blip blip = grow_blip(grid, seed);
     const bool whole = blip.first_row > 0 && blip.last_row + 1 < grid.rows();
     if (whole && blip.last_row - blip.first_row <= most_rows && !is_known(blip) && !is_splatter(grid, blip) &&
-        !is_key_click(grid, blip)) {
+        !is_key_click(grid, blip) && !is_fragment(grid, blip)) {
       find_breadth(grid, blip);
       blip.overshadowed = is_overshadowed(grid, blip);
       pulses.push_back(blip);

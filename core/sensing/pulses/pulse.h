@@ -8,6 +8,8 @@ namespace mpsense {
 
 /// The radars of the test tables send for up to 100 us. Whatever lasts longer is left to the frames.
 inline constexpr double longest_pulse_s = 120e-6;
+/// A plain pulse that lasts longer cannot fill a receiver.
+inline constexpr double longest_broad_pulse_s = 3e-6;
 
 enum class PulseShape : uint8_t {
   plain,  ///< A carrier, perhaps with a short phase code. Any pulse that is too brief to tell is plain too.
@@ -26,7 +28,7 @@ struct Pulse {
   double snr = 0;    ///< In the reference bandwidth, as a ratio.
   PulseShape shape = PulseShape::plain;
   bool broad = false;         ///< It fills the receiver, or is as wide as ignition noise.
-  bool overshadowed = false;  ///< It may be the splatter of a stronger signal that was on.
+  bool overshadowed = false;  ///< It may be a stronger signal's splatter, or one of many sparks.
   bool sure = false;          ///< Noise makes none so strong, within the scan's chance of a false alarm.
 };
 

@@ -22,6 +22,8 @@ constexpr double most_code_spread = 25;
 /// the sweep is taken out.
 constexpr double least_chirp_spread = 6;
 constexpr double least_chirp_coherence = 0.6;
+/// Noise fills about half of its band, by the measure that is used here.
+constexpr double narrow_pulse_share = 0.2;
 /// A blip that reads below this SNR came from the other end of the band, or from noise.
 constexpr double least_pulse_snr = 4;
 
@@ -209,6 +211,10 @@ void PulseMeter::find_shape(std::span<const Complex> on, const Excerpt& excerpt,
   const bool uneven = pulse.width_s * excerpt.kept_hz >= least_kurtosis_looks &&
                       envelope_kurtosis(on, pulse.power, excerpt.noise) > most_even_kurtosis;
   pulse.shape = uneven || spread > most_code_spread ? PulseShape::noise : PulseShape::plain;
+  // A narrow receiver has so few channels that any pulse may light most of them.
+  if (pulse.width_s > longest_broad_pulse_s &&
+      plain.width * excerpt.rate_hz < narrow_pulse_share * excerpt.kept_hz)
+    pulse.broad = false;
   pulse.center_hz = plain.centroid * excerpt.rate_hz;
   double reach_hz = std::max(1 / pulse.width_s, 0.7 * plain.width * excerpt.rate_hz);
   const bool may_sweep = !uneven && pulse.width_s * excerpt.kept_hz >= least_chirp_spread &&
@@ -265,7 +271,7 @@ std::optional<Pulse> PulseMeter::measure(const PulseGrid& grid, const Blip& blip
   find_shape(on, excerpt, pulse);
   if (stray) pulse.shape = PulseShape::stray;
 
-  const bool wide = blip.broad || pulse.shape == PulseShape::noise;
+  const bool wide = pulse.broad || pulse.shape == PulseShape::noise;
   const double loudest_hz = wide ? grid.offset_hz(double(blip.summit)) - excerpt.middle_hz : pulse.center_hz;
   const std::vector<Complex> narrow = samples_near(excerpt, loudest_hz, pulse_reference_hz / 2);
   pulse.snr = peak_norm(std::span(narrow).subspan(within.first, within.size())) * blip.strength /
@@ -276,7 +282,7 @@ std::optional<Pulse> PulseMeter::measure(const PulseGrid& grid, const Blip& blip
   pulse.power *= blip.strength * (grid.format().real ? 4 : 1);
   pulse.center_hz += excerpt.middle_hz;
   pulse.band = {pulse.band.lo_hz + excerpt.middle_hz, pulse.band.hi_hz + excerpt.middle_hz};
-  if (blip.broad || (pulse.shape == PulseShape::chirp && pulse.band.width_hz() > pulse_reference_hz))
+  if (pulse.broad || (pulse.shape == PulseShape::chirp && pulse.band.width_hz() > pulse_reference_hz))
     pulse.band = pulse.band.hull(blip_extent(grid, blip));
   return pulse;
 }

@@ -20,6 +20,35 @@ constexpr long pulse_border_rows = 6;
 /// Nine bursts in ten are found when the mean strength of their pulses is this far above the threshold. It
 /// covers pulses that fall between rows and channels, and bursts of only two.
 constexpr double radar_level_margin = 1.25;
+/// Interference, such as a USB cable's 8,000 times a second, comes as sparks of all shapes, of which a few look
+/// narrow or even chirped by chance. So a pulse is in doubt when two of its neighbours are sparks, and not far
+/// weaker.
+constexpr long clutter_neighbours = 8;
+constexpr double clutter_reach_s = 8e-3;
+constexpr double clutter_snr_share = 0.25;
+constexpr double longest_clutter_s = 20e-6;
+/// Chance makes no chirp with this product of width and sweep.
+constexpr double least_clear_chirp_spread = 30;
+
+bool is_clear_chirp(const Pulse& pulse) {
+  return pulse.width_s * std::abs(pulse.chirp_hz) >= least_clear_chirp_spread;
+}
+
+void doubt_clutter(std::span<Pulse> pulses) {
+  for (long i = 0; i < std::ssize(pulses); ++i) {
+    Pulse& pulse = pulses[i];
+    const auto casts_doubt = [&](const Pulse& other) {
+      // The briefest pulses of a radar fill the receiver too, and do not count against each other.
+      const bool brief = pulse.broad && std::max(pulse.width_s, other.width_s) <= longest_broad_pulse_s;
+      return &other != &pulse && other.broad && !brief && other.shape != PulseShape::chirp &&
+             other.width_s <= longest_clutter_s && other.snr > clutter_snr_share * pulse.snr &&
+             std::abs(other.time_s - pulse.time_s) < clutter_reach_s;
+    };
+    const auto first = pulses.begin() + std::max(0L, i - clutter_neighbours);
+    const auto end = pulses.begin() + std::min(std::ssize(pulses), i + clutter_neighbours + 1);
+    if (!is_clear_chirp(pulse) && std::count_if(first, end, casts_doubt) >= 2) pulse.overshadowed = true;
+  }
+}
 
 }  // namespace
 
@@ -58,6 +87,7 @@ PulseCatch PulseSearch::run(const PulseStretch& stretch) {
     }
   }
   std::ranges::stable_sort(found.pulses, {}, &Pulse::time_s);
+  doubt_clutter(found.pulses);
   // The hardest pulse is an impulse. What a channel gets of it goes with the square of the channel's width.
   const double to_reference = squared(pulse_reference_hz) / (format.channel_hz() * grid_.noise_hz());
   for (double& level : found.levels) level *= radar_level_margin * to_reference * (format.real ? 4 : 1);

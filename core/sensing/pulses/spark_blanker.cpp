@@ -19,11 +19,15 @@ constexpr size_t longest_ringing = 24;
 constexpr size_t spark_flank = 8;
 constexpr float loudest_flank = 6;
 constexpr size_t frame_parts = 16;
-/// Neighbouring samples of a spark are less alike than those of the shortest radar pulse, of 0.5 us, and than
-/// those of any pulse that is narrower than the receiver.
-constexpr double spark_coherence_s = 0.4e-6;
-constexpr double white_likeness = 0.65;
+/// Neighbouring samples of a spark are less alike than those of a pulse of this length, and than those of any
+/// pulse that is much narrower than the receiver.
+constexpr double spark_coherence_s = 0.7e-6;
+constexpr double white_likeness = 0.75;
 
+/// A spark with less of a frame's noise energy does no harm. Stronger ones are turned down and not cut out,
+/// since a receiver may have weak ones in every frame, and frames with none would then set too low a floor.
+constexpr double harmful_spark_share = 1.2;
+constexpr double harmless_spark_share = 0.6;
 constexpr size_t spark_piece_samples = 512;
 
 float power_of_samples(std::span<const Complex> samples) {
@@ -45,9 +49,10 @@ std::span<const float> SparkBlanker::blank(std::span<const float> frame, const F
   float quiet = HUGE_VALF;
   for (size_t i = 0; i + part <= samples.size(); i += part)
     quiet = std::min(quiet, power_of_samples(samples.subspan(i, part)));
-  clean_.assign(samples.begin(), samples.end());
+  std::vector<std::pair<Run, Complex>> sparks;
   double likeness = 0;
   double energy = 0;
+  double largest = 0;
   const auto hot = [&](size_t i) { return std::norm(samples[i]) > hot_sample * quiet; };
   for (const Run run : find_runs({0, samples.size()}, hot, spark_flank)) {
     if (run.size() > longest_) return {};
@@ -61,12 +66,21 @@ std::span<const float> SparkBlanker::blank(std::span<const float> frame, const F
     std::complex<double> product;
     for (size_t i = 1; i < spark.size(); ++i) product += spark[i] * std::conj(spark[i - 1]);
     likeness += std::abs(product);
-    energy += power_of_samples(spark) * double(spark.size());
+    const double own = power_of_samples(spark) * double(spark.size());
+    energy += own;
+    largest = std::max(largest, own);
     // The mean of the flanks keeps a DC offset whole.
     const Complex sum = std::reduce(before.begin(), before.end()) + std::reduce(after.begin(), after.end());
-    std::fill_n(clean_.begin() + long(run.first), run.size(), sum / float(2 * spark_flank));
+    sparks.emplace_back(run, sum / float(2 * spark_flank));
   }
-  return likeness < most_likeness_ * energy ? as_const_floats(clean_) : std::span<const float>();
+  const double noise = double(quiet) * double(samples.size());
+  if (!(likeness < most_likeness_ * energy) || largest < harmful_spark_share * noise) return {};
+  const auto gain = float(std::sqrt(harmless_spark_share * noise / energy));
+  clean_.assign(samples.begin(), samples.end());
+  for (const auto& [run, offset] : sparks) {
+    for (size_t i = run.first; i < run.end; ++i) clean_[i] = offset + gain * (clean_[i] - offset);
+  }
+  return as_const_floats(clean_);
 }
 
 void blank_sparks(std::span<Complex> samples, double rate_hz) {

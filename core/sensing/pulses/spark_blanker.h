@@ -7,14 +7,16 @@
 
 namespace mpsense {
 
-/// Takes stray samples and sparks out of frames, where one would look like a signal in every bin. A radar's
-/// pulse may go with them, so only a scan that also listens for pulses may use it. One thread an object.
+/// Turns down the stray samples and sparks in frames, where one would look like a signal in every bin. A
+/// radar's pulse may go with them, so only a scan that also listens for pulses may use it. One thread an
+/// object.
 class SparkBlanker {
  public:
   /// The frames are complex, and `window` has a weight for each of their operands.
   SparkBlanker(double rate_hz, std::span<const float> window);
 
-  /// Returns the frame without its sparks, until the next call; nothing if it has none, or has more than that.
+  /// Returns the frame with harmless sparks, until the next call; nothing if it has none, or has more than
+  /// that.
   [[nodiscard]] std::span<const float> blank(std::span<const float> frame, const FrameHealth& health);
 
  private:

@@ -9,8 +9,8 @@ namespace mpsense {
 namespace {
 
 /// The test tables of the FCC, ETSI and CBRS have 200 to 6,667 pulses a second. Engines and mains are slower,
-/// and switching supplies quicker.
-constexpr double least_pulse_gap_s = 80e-6;
+/// and USB's frames and switching supplies quicker.
+constexpr double least_pulse_gap_s = 135e-6;
 constexpr double most_pulse_gap_s = 5.2e-3;
 /// Their longest pulse without a chirp is 52 us, and is on for 16% of the time. A keyed remote's is longer, or
 /// on for more. Chirps are on for up to 30%.
@@ -110,7 +110,7 @@ bool are_level(std::span<const Pulse> pulses) {
 }
 
 bool is_long_chirp(const Pulse& pulse) {
-  return pulse.shape == PulseShape::chirp && pulse.width_s >= least_long_chirp_s;
+  return pulse.shape == PulseShape::chirp && !pulse.overshadowed && pulse.width_s >= least_long_chirp_s;
 }
 
 bool are_radar_chirps(std::span<const Pulse> pulses) {
@@ -119,7 +119,8 @@ bool are_radar_chirps(std::span<const Pulse> pulses) {
   if (last.width_s * std::abs(last.chirp_hz) >= least_lone_chirp_spread) return true;
   if (pulses.size() < 2 || share_of_pulses(pulses, is_long_chirp) < 0.75) return false;
   const Pulse& before = pulses[pulses.size() - 2];
-  return std::abs(before.chirp_hz / last.chirp_hz - 1) < 0.25 &&
+  return last.time_s - before.time_s >= least_pulse_gap_s &&
+         std::abs(before.chirp_hz / last.chirp_hz - 1) < 0.25 &&
          last.width_s < most_chirp_duty * (last.time_s - before.time_s);
 }
 
@@ -138,6 +139,7 @@ bool sounds_like_radar(std::span<const Pulse> pulses) {
   if (width_s > (chirped ? most_chirp_duty * gap_s : std::min(longest_plain_pulse_s, most_plain_duty * gap_s)))
     return false;
   const bool broad = !chirped && share_of_pulses(pulses, &Pulse::broad) > 0.5;
+  if (broad && width_s > longest_broad_pulse_s) return false;
   if (share_of_pulses(pulses, &Pulse::overshadowed) > 0.5 && !are_level(pulses)) return false;
   return keeps_time(pulses, pulses.size() - 1, gap_s, timing_error_s(width_s), broad);
 }

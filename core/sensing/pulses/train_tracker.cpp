@@ -19,7 +19,7 @@ constexpr double least_sure_chirp_spread = 20;
 /// A weak pulse's figures scatter by this much, and a short one's centre by a part of its band.
 bool like_figures(double center_hz, double width_s, Band band, double other_hz, double other_s, Band other) {
   return std::abs(center_hz - other_hz) <=
-             std::max(250e3, 0.25 * std::max(band.width_hz(), other.width_hz())) &&
+             std::max(250e3, 0.25 * std::min(band.width_hz(), other.width_hz())) &&
          std::abs(width_s - other_s) <= 1e-6 + 0.35 * std::max(width_s, other_s);
 }
 

@@ -212,6 +212,24 @@ TEST(Pulses, StraySamplesAndSparksLeaveTheBandFree) {
   }
 }
 
+TEST(Pulses, TheInterferenceOfAUsbCableIsNoSignalAndHidesNoRadar) {
+  Scene scene = radar_scene({}, 0.1, 2.4e6);
+  const auto scan_with_cable = [&] {
+    Floats samples = render_scene(scene);
+    Random random(1);
+    const auto sigma = float(std::sqrt(from_db(megahertz_noise_dbfs + 14)));
+    for (size_t at = 100; at + 20 < samples.size() / 2; at += 300) {
+      for (Complex& sample : as_complex(samples).subspan(at, 20))
+        sample += sigma * Complex(random.normal(), random.normal());
+    }
+    return scan_samples(samples, scene, {.signatures = {.enabled = false}});
+  };
+  const Report report = scan_with_cable();
+  EXPECT_GT(share_in(report.holes, report.span), 0.9);
+  scene.emitters = {radar_at(0.5e6, 25, 5e-6, {1100})};
+  EXPECT_NEAR(radars_in(scan_with_cable()).at(0).rate_hz, 1100, 2);
+}
+
 TEST(Pulses, AChirpThatCrossesTheReceiverInAnInstantIsNoSparkHoweverStrong) {
   for (const double snr_db : {36, 65}) {
     const Report report = scan_scene(radar_scene({radar_at(1e6, snr_db, 3e-6, {700}, 100e6)}));
