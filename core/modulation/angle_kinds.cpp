@@ -73,7 +73,7 @@ bool test_fsk_and_fm(const Burst& burst, Inspection& inspection) {
   const std::vector<SymbolClock> clocks = find_clocks(frequency);
   if (!clocks.empty()) inspection.clues.push_back({"Clock line in its frequency, dB", to_db(clocks[0].height)});
   const bool constant = burst.flutter < most_constant_flutter;
-  if (const std::optional<Keying> keying = find_keying(frequency, clocks)) {
+  if (const std::optional<LevelKeying> keying = find_keying(frequency, clocks)) {
     inspection.clues.push_back({"Levels of frequency over their scatter, dB", keying->eye_db});
     const bool two = keying->levels == 2;
     return keying->holds && (two || constant) &&

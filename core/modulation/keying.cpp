@@ -201,7 +201,7 @@ class LevelFit {
   std::vector<char> judged_;
 };
 
-std::optional<Keying> read_keying(const Trail& trail, SymbolClock clock) {
+std::optional<LevelKeying> read_keying(const Trail& trail, SymbolClock clock) {
   const double cycles = clock.cycles;
   const size_t step = std::max<size_t>(1, size_t(1 / cycles / 8));
   const size_t stretch = step * size_t(std::lround(0.5 / cycles / double(step)));
@@ -235,7 +235,7 @@ std::optional<Keying> read_keying(const Trail& trail, SymbolClock clock) {
   if (glanced.eye_db() < (has_four ? least_four_level_eye_db : least_binary_eye_db) - glance_loss_db ||
       glanced.outer() > most_glance_gain * fit.outer())
     return {};
-  return Keying{has_four ? 4 : 2, cycles, fit.outer(), fit.eye_db(), fit.holds()};
+  return LevelKeying{has_four ? 4 : 2, cycles, fit.outer(), fit.eye_db(), fit.holds()};
 }
 
 }  // namespace
@@ -266,13 +266,13 @@ std::vector<SymbolClock> find_clocks(const Trail& trail) {
   return clocks;
 }
 
-std::optional<Keying> find_keying(const Trail& trail, std::span<const SymbolClock> clocks) {
-  std::optional<Keying> best;
+std::optional<LevelKeying> find_keying(const Trail& trail, std::span<const SymbolClock> clocks) {
+  std::optional<LevelKeying> best;
   for (const SymbolClock clock : clocks) {
     // A line code can put a line at a fraction of the true rate, and the symbols may fit there too.
     const double multiple = best ? clock.cycles / best->cycles : 2;
     if (multiple < 1.5 || std::abs(std::remainder(multiple, 1)) > 0.02) continue;
-    if (const std::optional<Keying> keying = read_keying(trail, clock)) best = keying;
+    if (const std::optional<LevelKeying> keying = read_keying(trail, clock)) best = keying;
   }
   return best;
 }

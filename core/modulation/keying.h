@@ -7,7 +7,7 @@
 namespace mpsense {
 
 /// A quantity that steps among a few levels, to the beat of a clock.
-struct Keying {
+struct LevelKeying {
   int levels = 2;
   double cycles = 0;   ///< Symbols a sample.
   double outer = 0;    ///< From the middle to the outermost level, as a long run of it would reach.
@@ -26,6 +26,6 @@ struct SymbolClock {
 [[nodiscard]] std::vector<SymbolClock> find_clocks(const Trail& trail);
 
 /// Reads the symbols at each clock, and returns the keying that explains them, if any does.
-[[nodiscard]] std::optional<Keying> find_keying(const Trail& trail, std::span<const SymbolClock> clocks);
+[[nodiscard]] std::optional<LevelKeying> find_keying(const Trail& trail, std::span<const SymbolClock> clocks);
 
 }  // namespace mpsense

@@ -70,13 +70,13 @@ double power_variance(std::span<const Complex> symbols) {
 }
 
 /// Symbols whose carrier has been taken out, by way of a power that maps all their points on to one.
-struct Locked {
+struct LockedSymbols {
   std::vector<Complex> symbols;
   double gathering = 0;
   double cycles = 0;  ///< Of the line in that power, a symbol.
 };
 
-Locked lock_carrier(std::vector<Complex> symbols, int order, size_t reach, bool ring) {
+LockedSymbols lock_carrier(std::vector<Complex> symbols, int order, size_t reach, bool ring) {
   std::vector<Complex> raised = symbols;
   for (Complex& value : raised) {
     if (ring) value /= std::sqrt(std::norm(value) + 1e-12F);
@@ -103,7 +103,7 @@ bool test_ring(const std::vector<Complex>& symbols, bool constant, Modulation mo
   // Chance gathers few symbols somewhat.
   const double least = least_ring_gathering + 1 / std::sqrt(double(symbols.size()));
   for (const int order : {1, 2, 4, 8}) {
-    Locked locked = lock_carrier(symbols, order, ring_reach, true);
+    LockedSymbols locked = lock_carrier(symbols, order, ring_reach, true);
     if (locked.gathering < least) continue;
     inspection.clues.push_back({"Gathering at " + std::to_string(order) + " phases", locked.gathering});
     // MSK gathers at two phases that turn a quarter each symbol, and other FSK can gather at one, four or
@@ -118,7 +118,7 @@ bool test_ring(const std::vector<Complex>& symbols, bool constant, Modulation mo
 }
 
 bool test_grid(const std::vector<Complex>& symbols, Modulation modulation, Inspection& inspection) {
-  Locked locked = lock_carrier(symbols, 4, grid_reach, false);
+  LockedSymbols locked = lock_carrier(symbols, 4, grid_reach, false);
   // Each grid's points lie at odd numbers, and have this mean power.
   for (const auto& [points, power] : {std::pair{16, 10.F}, {32, 20.F}, {64, 42.F}, {256, 170.F}}) {
     const float turn = float(pi) * std::sqrt(power);

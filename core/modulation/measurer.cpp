@@ -14,7 +14,7 @@ namespace {
 
 // Work is counted in the time that it takes to narrow one sample, which is about 4 ns.
 constexpr double work_for_an_emission = 5e4;
-constexpr double work_for_a_chip = 250;
+constexpr double work_for_a_chip = 350;
 /// About a fifth of a core, of which ten seconds' worth may be saved up.
 constexpr double work_a_second = 5e7;
 constexpr double most_saved_work = 10 * work_a_second;

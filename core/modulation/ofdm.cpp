@@ -19,8 +19,9 @@ constexpr double least_guard_of_lag = 1.0 / 40;
 constexpr double most_guard_of_lag = 0.52;
 /// The products are summed in this many cells to a lag, or fewer.
 constexpr size_t cells_a_lag = 128;
-/// A guard is a copy, so it matches well, and the rest of the symbol does not match at all.
-constexpr double least_match_in_guard = 0.45;
+/// A guard is a copy, so most of its power matches, apart from the noise. The rest of the symbol does not match
+/// at all.
+constexpr double least_match_in_guard = 0.72;
 constexpr double most_match_outside = 0.2;
 /// A keyed carrier matches itself only where it is on, whereas a guard is no stronger than the rest.
 constexpr double most_guard_power = 1.25;
@@ -127,7 +128,8 @@ bool test_ofdm(const Burst& burst, Inspection& inspection) {
   for (const auto& [lag, phase] :
        echo_lags(burst.part(burst.steady), size_t(least_subcarriers * burst.samples_a_chip()))) {
     const PrefixFit fit = fit_prefix(burst, lag, phase);
-    if (fit.sigmas < least_guard_sigmas || fit.power > most_guard_power || fit.inside < least_match_in_guard ||
+    if (fit.sigmas < least_guard_sigmas || fit.power > most_guard_power ||
+        fit.inside < least_match_in_guard * (fit.power - burst.noise) ||
         std::abs(fit.outside) > most_match_outside * fit.inside)
       continue;
     inspection.clues.push_back({"Match within its guard", fit.inside});

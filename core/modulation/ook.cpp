@@ -58,7 +58,10 @@ double pulse_coherence(std::span<const Complex> samples, std::span<const Run> pu
   return lowest;
 }
 
-bool starts_on_clock(std::span<const Run> pulses, double cycles) {
+/// Pulses may be stretched at the cost of their gaps, so the shortest of each are judged together, as
+/// `shortest_pair`.
+bool keeps_clock(std::span<const Run> pulses, double shortest_pair, double cycles) {
+  if (std::abs(std::remainder(shortest_pair * cycles, 1)) > most_start_error) return false;
   std::vector<double> errors;
   for (size_t i = 1; i < pulses.size(); ++i)
     errors.push_back(std::abs(std::remainder(double(pulses[i].first - pulses[i - 1].first) * cycles, 1)));
@@ -117,7 +120,9 @@ bool test_ook(const Burst& burst, const Excerpt& excerpt, Inspection& inspection
   const auto is_between = [&](float value) {
     return std::abs(value - (height + off) / 2) < (height - off) / 6;
   };
-  const double between = double(std::ranges::count_if(amplitude, is_between)) / double(amplitude.size());
+  // Long silences must not dilute it.
+  const double active = std::min(double(amplitude.size()), 3 * mean_of(lengths) * double(pulses.size()));
+  const double between = double(std::ranges::count_if(amplitude, is_between)) / active;
   const double spread = (quantile(heights, 0.85) - quantile(heights, 0.15)) / 2 / height;
   if (off > most_off_share * height || squared(off) - 1.3 * burst.noise > squared(most_leak_share * height) ||
       between > most_time_between || spread > most_height_spread)
@@ -136,15 +141,17 @@ bool test_ook(const Burst& burst, const Excerpt& excerpt, Inspection& inspection
       power_goes_elsewhere(burst, excerpt, pulses, height))
     return false;
   const Trail trail(amplitude);
-  const std::optional<Keying> keying = find_keying(trail, find_clocks(trail));
+  const std::optional<LevelKeying> keying = find_keying(trail, find_clocks(trail));
   if (keying && keying->levels != 2) return false;
-  return conclude(inspection,
-                  {.kind = Modulation::Kind::ook,
-                   .symbol_rate_hz =
-                       keying && starts_on_clock(pulses, keying->cycles) ? keying->cycles * burst.rate_hz() : 0,
-                   .pulse_s = pulse.shortest / burst.rate_hz(),
-                   .gap_s = gap.shortest / burst.rate_hz()},
-                  "It is a plain carrier that is switched on and off, for times of several lengths.");
+  return conclude(
+      inspection,
+      {.kind = Modulation::Kind::ook,
+       .symbol_rate_hz = keying && keeps_clock(pulses, pulse.shortest + gap.shortest, keying->cycles)
+                             ? keying->cycles * burst.rate_hz()
+                             : 0,
+       .pulse_s = pulse.shortest / burst.rate_hz(),
+       .gap_s = gap.shortest / burst.rate_hz()},
+      "It is a plain carrier that is switched on and off, for times of several lengths.");
 }
 
 }  // namespace mpsense
