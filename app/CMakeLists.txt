@@ -4,18 +4,11 @@ add_folder(api COLD USES base dsp model correlator sources availability formats 
 target_include_directories(mpsense_api PUBLIC api/include)
 add_folder(api_history COLD USES base model availability history planning fleet sensor api)
 add_folder(options COLD USES base model sources availability history fleet sensor LINKS CLI11::CLI11)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/serve/Serve.cmake)
-  include(serve/Serve.cmake)
-  set(serve serve)
-  set(mpsense_serve mpsense_serve)
-endif()
-add_folder(service COLD USES base dsp model sources modulation availability scan formats events history planning fleet
-           study instruments sensor options ${serve})
-if(NOT serve)
-  use_if_found(service HTTPLIB metrics_server.cpp)
-endif()
-add_folder(cli COLD USES base dsp model correlator sources sensing modulation availability scan formats events history
-           planning fleet study radio ic instruments sensor options ${serve} service)
+include(serve/Serve.cmake)
+add_folder(service COLD USES base dsp model sources modulation availability scan formats events locating history planning fleet
+           study instruments sensor options serve)
+add_folder(cli COLD USES base dsp model correlator sources sensing modulation availability scan formats events locating history
+           planning fleet study radio ic instruments sensor options serve service)
 
 # add_shared_library(TARGET FILE_NAME EXPORTED_NAME FOLDER...)
 function(add_shared_library target name exported)
@@ -35,14 +28,14 @@ endfunction()
 
 # The library is two files, so that a sensor with no history or fleet links neither SQLite, libpq nor Mosquitto.
 add_shared_library(libmpsense mpsense sensor base dsp model correlator sources sensing modulation availability
-                   scan formats events radio ic instruments sensor api)
+                   scan formats events locating radio ic instruments sensor api)
 add_shared_library(libmpsense_history mpsense-history mpsense history planning fleet api_history)
 target_link_libraries(libmpsense_history PUBLIC libmpsense)
 
 # What the command line, the window and Python share beside the library.
 add_library(mpsense_app STATIC)
 target_link_libraries(mpsense_app PUBLIC mpsense_common libmpsense_history PRIVATE mpsense_study mpsense_options
-                      ${mpsense_serve} mpsense_service)
+                      mpsense_serve mpsense_service)
 target_link_options(mpsense_app INTERFACE LINKER:--as-needed)
 
 add_executable(mpsense)
@@ -50,7 +43,7 @@ target_link_libraries(mpsense PRIVATE mpsense_cli mpsense_app)
 add_dependencies(programs mpsense)
 
 file(APPEND ${PROJECT_BINARY_DIR}/layout.txt "app/python core/base core/correlator core/history core/sources app/sensor "
-     "core/availability core/modulation app/api app/options app/service\n")
+     "core/availability core/modulation core/locating app/api app/options app/service\n")
 if(MPSENSE_PYTHON)
   add_subdirectory(python)
 endif()

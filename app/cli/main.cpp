@@ -26,9 +26,9 @@ std::vector<mpsense::Command> mpsense::all_commands() {
   std::vector<Command> commands = history_commands(write_out);
   commands.insert(commands.begin(), {scan_command(), devices_command(), collect_command()});
   commands.insert(commands.end(),
-                  {demodulate_command(), sync_command(), despread_command(), correlate_command(),
-                   characterize_command(), calibrate_command(), calibrate_bearing_command(), ic_command(),
-                   simulate_bench_command(), manual_command()});
+                  {demodulate_command(), locate_command(), sync_command(), despread_command(),
+                   correlate_command(), characterize_command(), calibrate_command(),
+                   calibrate_bearing_command(), ic_command(), simulate_bench_command(), manual_command()});
   return commands;
 }
 

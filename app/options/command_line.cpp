@@ -18,8 +18,10 @@ using Typed = std::map<const Option*, CLI::Option*>;
 void declare(CLI::App& parser, const Command& command, Typed& typed, bool& quiet) {
   parser.footer("Examples:\n  " + CLI::detail::find_and_replace(command.examples, "\n", "\n  "));
   parser.add_flag("-q,--quiet", quiet, "Log only warnings and errors");
-  for (const Option& argument : command.arguments)
+  for (const Option& argument : command.arguments) {
     typed[&argument] = parser.add_option(argument.value_name)->description(argument.help)->expected(1);
+    if (argument.repeats) typed[&argument]->expected(1, -1)->allow_extra_args();
+  }
   for (const Option& option : command.options) {
     const std::string names = (option.name == "output" ? "-o,--" : "--") + option.name;
     const std::string fallback = option.get();
@@ -52,7 +54,11 @@ void apply_all(const std::string& usage, const Command& command, const Typed& ty
   for (const Option& option : command.options) apply(option, "--" + option.name, typed);
   for (size_t i = 0; i < command.arguments.size(); ++i) {
     const Option& argument = command.arguments[i];
-    apply(argument, argument.value_name, typed);
+    if (argument.repeats) {
+      std::ranges::for_each(typed.at(&argument)->results(), argument.set);
+    } else {
+      apply(argument, argument.value_name, typed);
+    }
     if (i < command.required_arguments && argument.get().empty()) {
       throw UsageError("{} is missing ({}); see {} --help", argument.value_name, argument.help, usage);
     }

@@ -11,7 +11,7 @@ struct Command {
   std::string name;
   std::string summary;
   std::string examples;  ///< One a line.
-  Options arguments;
+  Options arguments;  ///< The last may repeat. Since paths may hold semicolons, it is then set once for each.
   size_t required_arguments = 0;
   Options options;
   std::function<void(const std::stop_token&)> run;  ///< Owns the variables that the options refer to.

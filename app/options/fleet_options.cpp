@@ -15,19 +15,6 @@ Option checked_text_option(std::string name, std::string value_name, std::string
   return {std::move(name), std::move(value_name), std::move(help), set, [&value] { return value; }};
 }
 
-Position parse_position(std::string_view text) {
-  // Semicolons leave the comma free to be a decimal one.
-  const auto parts = split(text, text.find(';') == std::string_view::npos ? "," : ";", true);
-  if (parts.size() != 2 && parts.size() != 3)
-    throw UsageError(
-        "'{}' is not a position; write degrees north and east, and metres if you like: 48.86,2.29,35",
-        excerpt(text));
-  constexpr double highest_m = 1e8;
-  return {Range{Unit::plain, -90, 90}.read(parts[0]), Range{Unit::plain, -180, 180}.read(parts[1]),
-          parts.size() == 3 ? std::optional(Range{Unit::plain, -highest_m, highest_m}.read(parts[2]))
-                            : std::nullopt};
-}
-
 Option position_option(std::optional<Position>& position) {
   const auto set = [&position](std::string_view text) {
     position = trim(text).empty() ? std::nullopt : std::optional(parse_position(text));
@@ -42,6 +29,19 @@ Option position_option(std::optional<Position>& position) {
 }
 
 }  // namespace
+
+Position parse_position(std::string_view text) {
+  // Semicolons leave the comma free to be a decimal one.
+  const auto parts = split(text, text.find(';') == std::string_view::npos ? "," : ";", true);
+  if (parts.size() != 2 && parts.size() != 3)
+    throw UsageError(
+        "'{}' is not a position; write degrees north and east, and metres if you like: 48.86,2.29,35",
+        excerpt(text));
+  constexpr double highest_m = 1e8;
+  return {Range{Unit::plain, -90, 90}.read(parts[0]), Range{Unit::plain, -180, 180}.read(parts[1]),
+          parts.size() == 3 ? std::optional(Range{Unit::plain, -highest_m, highest_m}.read(parts[2]))
+                            : std::nullopt};
+}
 
 Options broker_options(BrokerSettings& broker) {
   return {checked_text_option(

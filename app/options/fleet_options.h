@@ -4,6 +4,9 @@
 
 namespace mpsense {
 
+/// `LAT,LON[,M]`. Throws UsageError.
+[[nodiscard]] Position parse_position(std::string_view text);
+
 /// --mqtt and its TLS and password, for a sensor and a collector alike.
 [[nodiscard]] Options broker_options(BrokerSettings& broker);
 /// Those, --sensor and --position.

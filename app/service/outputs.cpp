@@ -109,6 +109,8 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
              (has(R"("type": "phase_calibration")") || has(R"("type":"phase_calibration")"));
     case OutputKind::simulated_bench:
       return head.starts_with(SimulatedBench::first_line);
+    case OutputKind::map:
+      return head.starts_with(R"({"type":"FeatureCollection","generator":"mpsense")");
     case OutputKind::scan_export:
       return is_own_export(head);
     case OutputKind::history:

@@ -24,6 +24,7 @@ enum class OutputKind {
   calibration,
   phase_calibration,
   simulated_bench,
+  map,         ///< GeoJSON.
   scan_export  ///< A scan for a frequency coordinator's program.
 };
 

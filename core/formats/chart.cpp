@@ -51,6 +51,9 @@ std::string draw_series(const Series& series, std::string_view colour, const Axi
     const double left = x.pixel(series.x[i]);
     const double top = y.pixel(series.y[i]);
     if (series.style == Series::Style::line) line += fmt::format("{:.1f},{:.1f} ", left, top);
+    if (i < series.labels.size())
+      marks += fmt::format(R"(<text x="{:.1f}" y="{:.1f}">{}</text>)", left + 7, top - 6,
+                           escape_html(series.labels[i]));
     if (series.style == Series::Style::bars) {
       const double half = 0.4 * (x.pixel(1) - x.pixel(0));
       marks += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"/>)", left - half, top,

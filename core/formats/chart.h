@@ -11,6 +11,7 @@ struct Series {
   Style style = Style::line;
   std::vector<double> x;
   std::vector<double> y;
+  std::vector<std::string> labels;  ///< Of the first points, in a picture.
 
   void add(double at, double value) {
     x.push_back(at);
