@@ -1,7 +1,5 @@
 #include "core/locating/common_grid.h"
 
-#include <numeric>
-
 #include "core/modulation/baseband.h"
 #include "core/sources/recording/file_source.h"
 
@@ -33,13 +31,18 @@ std::vector<Complex> read_narrowed(Source& source, size_t count, Narrower& narro
     block.resize(filled / format.sample_bytes());
     format.read_complex(bytes, block);
     std::ranges::replace_if(block, [](Complex value) { return !std::isfinite(std::norm(value)); }, Complex());
-    // Every site has a DC spike, and theirs would correlate.
-    const Complex mean = std::reduce(block.begin(), block.end()) / float(std::max<size_t>(block.size(), 1));
-    for (Complex& value : block) value -= mean;
     narrower.push(block, narrow);
   }
   narrower.finish(narrow);
   return narrow;
+}
+
+/// Every site has a DC spike, and theirs would correlate. `turns` is its frequency, in cycles a sample.
+void remove_line(double turns, std::span<Complex> samples) {
+  std::complex<double> mean;
+  for (size_t i = 0; i < samples.size(); ++i)
+    mean += std::complex<double>(samples[i]) * phasor(-turns * double(i)) / double(samples.size());
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] -= Complex(mean * phasor(turns * double(i)));
 }
 
 }  // namespace
@@ -55,14 +58,15 @@ double grid_kernel(double distance) {
 
 std::vector<Complex> samples_on(const CommonGrid& grid, Recording recording, const RecordingHints& hints,
                                 const RecordingClock& clock, const std::stop_token& stop) {
+  const double center_hz = *clock.segments[0].center_hz;
+  const double spike_hz = center_hz + recording.receiver.dc_offset_hz.value_or(0) - grid.band.center_hz();
   recording.segments = clock.segments;
   recording.segments[0].skipped = 0;
   FileSource source(std::move(recording), hints);
   const double at = grid.start.since(clock.start) * clock.rate_hz;
   const double first = std::max(0.0, std::floor(at));
   source.seek(int64_t(first));
-  Narrower narrower(clock.rate_hz, grid.band.center_hz() - source.info().centers_hz[0],
-                    grid.band.width_hz() / flat_share);
+  Narrower narrower(clock.rate_hz, grid.band.center_hz() - center_hz, grid.band.width_hz() / flat_share);
   const std::vector<Complex> narrow =
       read_narrowed(source, size_t(double(grid.samples) / grid.rate_hz() * clock.rate_hz) + 1, narrower, stop);
 
@@ -77,6 +81,7 @@ std::vector<Complex> samples_on(const CommonGrid& grid, Recording recording, con
     for (auto n = size_t(std::max(0.0, std::ceil((centre - CommonGrid::reach) / spacing))); n < end; ++n)
       out[m] += narrow[n] * kernel[size_t(std::abs(double(n) * spacing - centre) * kernel_steps)];
   }
+  if (std::abs(spike_hz) < grid.rate_hz() / 2) remove_line(spike_hz / grid.rate_hz(), out);
   return out;
 }
 

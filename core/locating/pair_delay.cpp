@@ -19,6 +19,10 @@ constexpr size_t coherence_bins = 512;
 constexpr double least_coherence_by_chance = 6;
 /// Above this, a frequency's phase errs by echoes and filters more than by noise.
 constexpr double most_coherence = 0.95;
+/// Further than 20 dB under the signal's top, what the sites share may be made by their filters or their gain
+/// controls, and is not lifted. The top is that of this many bins, which one carrier does not fill.
+constexpr double most_whitening = 100;
+constexpr double top_bins = 8;
 /// Phase is held only within each of this many spells, since the path may fade.
 constexpr size_t fading_spells = 8;
 /// The scatter is found by leaving out each of this many groups, which take turns in chunks of cells.
@@ -125,6 +129,9 @@ std::vector<float> coherence_weights(std::span<const Complex> x, std::span<const
       y_power[k] += std::norm(ys[k]);
     }
   }
+  std::vector<double> shared(coherence_bins);
+  std::ranges::transform(cross, shared.begin(), [](std::complex<double> value) { return std::abs(value); });
+  const double least_shared = quantile(shared, 1 - top_bins / coherence_bins) / most_whitening;
   std::vector<double> weights(coherence_bins);
   std::vector<double> all_alike(coherence_bins);
   for (size_t k = 0; k < coherence_bins; ++k) {
@@ -133,7 +140,7 @@ std::vector<float> coherence_weights(std::span<const Complex> x, std::span<const
     const double coherence = std::min(most_coherence, std::norm(cross[k]) / (x_power[k] * y_power[k]));
     all_alike[k] = 1;
     if (coherence * frames > least_coherence_by_chance)
-      weights[k] = coherence / (1 - coherence) / std::abs(cross[k]);
+      weights[k] = coherence / (1 - coherence) / std::max(shared[k], least_shared);
   }
   // A signal may be too weak to show in any one bin.
   const double top = std::ranges::max(weights);

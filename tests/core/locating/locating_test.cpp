@@ -133,7 +133,8 @@ class Locate : public testing::Test {
     return distance_m({line["lat_deg"], line["lon_deg"]}, truth);
   }
 
-  /// Twelve thousand samples a second of one sender, in blocks with GPS stamps, of which the first are stale.
+  /// A carrier with narrow sidebands far above the noise, in blocks with GPS stamps, of which the first are
+  /// stale.
   void record_kiwi(const std::string& name, double delay_s, double true_rate_hz, char fix_age) const {
     const auto little = [](uint32_t value) { return bytes_of(std::vector{value}); };
     std::string wav =
@@ -143,11 +144,11 @@ class Locate : public testing::Test {
       const double since_s = 1e-7 * true_rate_hz + block * 512 / true_rate_hz;
       std::vector<int16_t> values;
       for (int i = 0; i < 512; ++i) {
-        std::complex<double> value{noise.normal(), noise.normal()};
+        std::complex<double> value{10 + 0.01 * noise.normal(), 0.01 * noise.normal()};
         Random sent(3);
         for (int tone = 0; tone < 24; ++tone)
           value +=
-              phasor(sent.uniform(-3e3, 3e3) * (since_s + i / true_rate_hz - delay_s) + tone * tone / 48.0);
+              phasor(sent.uniform(-500, 500) * (since_s + i / true_rate_hz - delay_s) + tone * tone / 48.0);
         values.insert(values.end(), {int16_t(500 * value.real()), int16_t(500 * value.imag())});
       }
       wav += "kiwi" + little(10) + fix_age + '\0' + little(block < 2 ? 370'000 : 370'358) +
@@ -168,7 +169,7 @@ TEST_F(Locate, FindsASenderThroughOffsetsAndDcSpikesAndDrawsIt) {
   const Json features = Json::parse(read_file(folder_.path("m.geojson")))["features"];
   ASSERT_EQ(features.size(), 4 + 3 + 2);
   EXPECT_NEAR(features[7]["geometry"]["coordinates"][0], the_sender.longitude_deg, 1e-3);
-  EXPECT_THAT(read_file(folder_.path("m.svg")), HasSubstr("Sites 3 and 1"));
+  EXPECT_THAT(read_file(folder_.path("m.svg")), HasSubstr("Sites 2 and 1"));
   EXPECT_LT(miss_m(run_shell(folder_,
                              "mpsense locate *-meta --json --law relu --band 446M:446.3M --geojson m.geojson")),
             40);
