@@ -31,7 +31,8 @@ Command locate_command() {
               "mpsense locate a.wav b.wav c.wav --position 46.5,8.8 --position 51.5,12 --position 51.5,3.6",
           .arguments = {{.name = "recordings",
                          .value_name = "RECORDING",
-                         .help = "SigMF with an exact time, or a KiwiSDR's WAV file, from each site",
+                         .help = "SigMF with an exact time, or a KiwiSDR's WAV file, from each site; or, with "
+                                 "--heading, histories",
                          .set = [&recordings](std::string_view path) { recordings.emplace_back(path); },
                          .get = [&recordings] { return join(recordings, " "); },
                          .repeats = true}},

@@ -10,6 +10,8 @@ namespace mpsense {
 struct LocateSettings {
   TimeDifferenceSettings times;
   std::vector<Band> bands;
+  std::string headings;  ///< `[SENSOR=]DEGREES`, between semicolons. With any, the recordings are histories.
+  std::optional<double> last_s;
   EngineSettings engine;
   std::string geojson;
   std::string picture;

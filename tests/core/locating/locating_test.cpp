@@ -3,6 +3,7 @@
 
 #include "core/dsp/fft.h"
 #include "core/dsp/random.h"
+#include "core/locating/crossed_bearings.h"
 #include "core/locating/globe.h"
 #include "core/locating/time_differences.h"
 #include "tests/support/files.h"
@@ -81,6 +82,47 @@ TEST(PlaceFit, DelaysThatContradictEachOtherGetNoPlace) {
   std::vector<Site> sites = sites_hearing(the_sender, four_sites, 20e-9);
   *sites[1].delay_s += 3e-6;
   EXPECT_THAT(locate_from_delays(sites, 446e6).trouble, HasSubstr("no place fits"));
+}
+
+BearingSite array_at(Position position, double heading_deg) {
+  const double angle =
+      std::asin(std::sin((azimuth_deg(position, the_sender) - heading_deg) * pi / 180)) * 180 / pi;
+  return {"", position, heading_deg, {{.bearing = Bearing{angle, 0.5}}}};
+}
+
+TEST(CrossedBearings, TwoSitesLeaveTheMirrorsOpenAndAThirdPicksThePlace) {
+  std::vector sites{array_at(four_sites[0], 100), array_at(four_sites[1], 190)};
+  EXPECT_GT(cross_bearings(sites).places.size(), 1);
+  sites.push_back(array_at(four_sites[2], 10));
+  const Location location = cross_bearings(sites);
+  ASSERT_EQ(location.trouble, "");
+  EXPECT_LT(distance_m(location.places[0].position, the_sender), 5);
+  // Two degrees are about 110 m at these distances.
+  EXPECT_THAT(location.places[0].uncertainty_m, testing::AllOf(testing::Gt(120), testing::Lt(400)));
+  sites[2].emissions.push_back({.bearing = Bearing{-40, 0.5}});
+  EXPECT_THAT(cross_bearings(sites).sites[2].left_out, HasSubstr("scatter"));
+}
+
+TEST(CrossedBearings, ComeFromTheHistoriesOfScans) {
+  const TempFolder folder;
+  std::string command = "mpsense locate 0.db 1.db 2.db --json --band 868.05M:868.15M";
+  for (const auto& [i, heading_deg] : {std::pair{0, 140}, {1, 100}, {2, 10}}) {
+    folder.write("s.toml",
+                 fmt::format("rate='500k'\ncenter='868M'\nduration=0.2\nantenna_spacing=0.17\n[[signal]]\n"
+                             "frequency='868.1M'\npower_dbfs=-30\nangle={}\n",
+                             array_at(four_sites[i], heading_deg).emissions[0].bearing->degrees));
+    const Outcome scanned =
+        run_shell(folder, fmt::format("mpsense scan sim:s.toml --fast --signatures off --emissions "
+                                      "--bearing --antenna-spacing 0.17 --db {}.db",
+                                      i));
+    ASSERT_EQ(scanned.status, 0) << scanned.err;
+    command += fmt::format(" --heading {} --position {},{}", heading_deg, four_sites[i].latitude_deg,
+                           four_sites[i].longitude_deg);
+  }
+  const Outcome outcome = run_shell(folder, command);
+  ASSERT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+  const Json line = outcome.lines("location").at(0);
+  EXPECT_LT(distance_m({line["lat_deg"], line["lon_deg"]}, the_sender), 50);
 }
 
 /// Recordings of one sender, which is made in the frequency domain so that its delays are exact.
