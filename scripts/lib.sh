@@ -8,7 +8,7 @@ readonly root
 declare -ra build_packages=(g++ cmake ninja-build pkg-config libboost-dev libcli11-dev libeigen3-dev libfmt-dev
   libarchive-dev nlohmann-json3-dev libspdlog-dev libsqlite3-dev libtomlplusplus-dev libfftw3-dev libhwy-dev
   libliquid-dev libpng-dev libuhd-dev uhd-host libsoapysdr-dev libsndfile1-dev libftdi1-dev libcpp-httplib-dev
-  libmosquitto-dev libpq-dev)
+  libssl-dev libmosquitto-dev libpq-dev)
 # Installing these also sets up Debian's own services, on loopback. The tests and scripts/fleet never use those.
 declare -ra server_packages=(mosquitto mosquitto-clients postgresql)
 declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
@@ -19,6 +19,7 @@ declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchm
   sox flac gzip bzip2 xz-utils zstd zip libfaketime tzdata rtl-sdr soapysdr0.8-module-rtlsdr
   soapysdr0.8-module-hackrf soapysdr0.8-module-airspy soapysdr0.8-module-remote soapyremote-server librtlsdr-dev
   libhackrf-dev libairspy-dev iproute2 dbus-daemon libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py
+  chromium chromium-driver python3-selenium python3-jsonschema rtl-433
   sigrok-cli curl openssl python3-pytest python3-matplotlib python3-pandas python3-scipy "${python_packages[@]}" "${server_packages[@]}")
 declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck mypy git)
 

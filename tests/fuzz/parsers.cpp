@@ -7,6 +7,7 @@
 #include <cstring>
 #include <map>
 
+#include "core/availability/rule.h"
 #include "core/base/device_args.h"
 #include "core/base/json.h"
 #include "core/base/log.h"
@@ -24,10 +25,12 @@
 #include "core/sources/power_log/power_log.h"
 #include "core/sources/recording/file_name.h"
 #include "core/sources/recording/file_source.h"
+#include "core/sources/recording/recording_clock.h"
 #include "core/sources/sim/scene.h"
 #include "hw/ic/ic_calibration.h"
 #include "hw/ic/profile.h"
 #include "hw/instruments/bench_file.h"
+#include "tests/app/serve/fuzz_entries.h"
 
 namespace mpsense {
 
@@ -59,6 +62,7 @@ void play(const std::string& path, std::optional<InputStream> opened = {}) {
     source.info().format.convert(bytes, values);
     std::ignore = format_utc(source.utc_at(end));
   }
+  if (source.recording().data) std::ignore = clock_of(source.recording());
 }
 
 Parser recording(const std::string& name) {
@@ -161,7 +165,9 @@ const std::map<std::string, Parser>& parsers() {
       {"calibration",
        [](const auto& bytes) { std::ignore = read_ic_calibration(saved("x", bytes), {{"cells", 1024}}); }},
       {"code", [](const auto& bytes) { std::ignore = load_code(saved("x", bytes)); }},
+      {"feed", fuzz_feed},
       {"gnuradio", recording("x.dat")},
+      {"http", fuzz_http_request},
       {"iq_tar", beside("x.xml", "x.1ch.float32", "x.xml")},
       {"levels", read_levels},
       {"message", read_message},
@@ -172,6 +178,7 @@ const std::map<std::string, Parser>& parsers() {
       {"portapack", beside("x.TXT", "x.C16", "x.C16")},
       {"power_log", read_log},
       {"profile", [](const auto& bytes) { std::ignore = read_ic_profile(saved("x", bytes)); }},
+      {"rule", [](const auto& bytes) { std::ignore = parse_rule(read_toml(saved("x", bytes))); }},
       {"scene", [](const auto& bytes) { std::ignore = read_scene(saved("x", bytes)); }},
       {"sdriq", play_sdriq},
       {"sigmf", beside("x.sigmf-meta", "x.sigmf-data", "x.sigmf-meta")},

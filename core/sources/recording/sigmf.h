@@ -6,7 +6,7 @@
 namespace mpsense {
 
 /// The version of the `mpsense` extension in recordings that mpsense makes.
-inline constexpr std::string_view sigmf_extension_version = "1.1.0";
+inline constexpr std::string_view sigmf_extension_version = "1.2.0";
 
 inline constexpr size_t max_sigmf_meta_bytes = 256U << 20U;
 

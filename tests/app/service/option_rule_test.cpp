@@ -63,6 +63,11 @@ std::vector<OptionCase> option_cases() {
                                 {"free-below", "-200", every_kind},
                                 {"signatures", "off", sampled_kinds, "", false},
                                 {"signature-rate", "10k", sampled_kinds, "", false},
+                                {"pulses", "off", sampled_kinds},
+                                {"template", "x", sampled_kinds, "", false},
+                                {"template-offset", "1k", sampled_kinds, "template=x", false},
+                                {"stay-off", "5", every_kind, "events=true", false},
+                                {"capture-alerts", "true", every_kind, "capture=x", false},
                                 {"passband", "500k", sampled_kinds},
                                 {"threads", "2", sampled_kinds, "", false},
                                 {"backend", "fft", sampled_kinds, "", false},
@@ -96,6 +101,8 @@ std::vector<OptionCase> option_cases() {
     cases.push_back({name, "x", every_kind, "mqtt=mqtt://127.0.0.1", false});
   for (const char* name : {"capture-min-duration", "capture-min-snr"})
     cases.push_back({name, "5", every_kind, "capture=x", false});
+  for (const char* name : {"serve-token-file", "serve-cert", "serve-key", "serve-name"})
+    cases.push_back({name, "x", every_kind, "serve=127.0.0.1:1", false});
   return cases;
 }
 
@@ -111,6 +118,7 @@ const std::map<std::string, std::string>& options_that_fail_aloud() {
                                                          {"baseline", "/missing/x"},
                                                          {"capture", "/dev/null/x"},
                                                          {"bearing", "true"},
+                                                         {"rule", "/missing/x"},
                                                          {"retain", "1d"},
                                                          {"merge-after", "1d"},
                                                          {"max-size", "1G"},
@@ -123,7 +131,7 @@ const std::map<std::string, std::string>& options_that_fail_aloud() {
 /// These need samples, and are refused without.
 const std::map<std::string, std::string>& options_of_emissions() {
   static const std::map<std::string, std::string> values{
-      {"emissions", "true"}, {"alerts", "true"}, {"learn", "1"}, {"on-event", "true"}};
+      {"emissions", "true"}, {"alerts", "true"}, {"learn", "1"}, {"on-event", "true"}, {"watch", "100M:101M"}};
   return values;
 }
 
@@ -203,8 +211,8 @@ class OptionRule : public testing::Test {
 };
 
 TEST_F(OptionRule, EveryOptionHasACase) {
-  // The first is read before any source is opened, and the second serves on every kind.
-  std::set<std::string> covered{"config", "metrics"};
+  // The first is read before any source is opened, and the others serve on every kind.
+  std::set<std::string> covered{"config", "metrics", "serve"};
   for (const OptionCase& each : option_cases()) covered.insert(each.name);
   for (const auto& [name, value] : options_that_fail_aloud()) covered.insert(name);
   for (const auto& [name, value] : options_of_emissions()) covered.insert(name);
