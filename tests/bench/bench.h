@@ -36,6 +36,8 @@ void bench_pulses(Table& table);
 void bench_availability(Table& table);
 void bench_preambles(Table& table);
 void bench_serve(Table& table);
+void bench_modulation(Table& table);
+void bench_templates(Table& table);
 void bench_fleet(Table& table);
 
 }  // namespace mpsense

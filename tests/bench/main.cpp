@@ -67,13 +67,19 @@ int main(int argc, char** argv) {
   using namespace mpsense;
   set_log_level(LogLevel::error);
   // A child starts with this process's memory, so the scans, whose memory is measured, come first.
-  const std::vector<std::pair<std::string, void (*)(Table&)>> parts{
-      {"scan", bench_scan},           {"radio", bench_radio},
-      {"engine", bench_engine},       {"history", bench_history},
-      {"channels", bench_channels},   {"year", bench_year},
-      {"pulses", bench_pulses},       {"availability", bench_availability},
-      {"preambles", bench_preambles}, {"serve", bench_serve},
-      {"fleet", bench_fleet}};
+  const std::vector<std::pair<std::string, void (*)(Table&)>> parts{{"scan", bench_scan},
+                                                                    {"radio", bench_radio},
+                                                                    {"engine", bench_engine},
+                                                                    {"history", bench_history},
+                                                                    {"channels", bench_channels},
+                                                                    {"year", bench_year},
+                                                                    {"pulses", bench_pulses},
+                                                                    {"availability", bench_availability},
+                                                                    {"preambles", bench_preambles},
+                                                                    {"serve", bench_serve},
+                                                                    {"modulation", bench_modulation},
+                                                                    {"templates", bench_templates},
+                                                                    {"fleet", bench_fleet}};
   for (const auto& [name, run] : parts) {
     if (argc > 1 && std::count(argv + 1, argv + argc, name) == 0) continue;
     Table table{{name, "Measured", "Target", ""}};

@@ -35,6 +35,16 @@ constexpr double prefix_figure = 12;
 constexpr double most_outside_guard = 0.35;
 constexpr double least_symbols = 12;
 
+/// A keyed carrier matches itself only while it is on, so its power has the rhythm of its match. That of OFDM
+/// is steady, and swings by less than this share of the match.
+constexpr double most_power_swing = 0.4;
+
+/// A match that comes and goes.
+struct GuardRhythm {
+  double guard = 0;        ///< Its share of the period.
+  double power_swing = 0;  ///< The line at that period in the samples' power, as a share of that power.
+};
+
 struct Echo {
   double figure = 0;
   double lag = 0;  ///< In samples.
@@ -59,6 +69,18 @@ double share_in_guard(std::span<const Complex> products, std::complex<double> me
     best = std::max(best, sum);
   }
   return best / double(products.size());
+}
+
+double power_swing_of(std::span<const Complex> samples, double cycles_a_sample) {
+  const std::complex<double> step = phasor(cycles_a_sample);
+  std::complex<double> turn = 1;
+  std::complex<double> line;
+  double power = 1e-30;
+  for (const Complex sample : samples) {
+    line += double(std::norm(sample)) * (turn *= step);
+    power += std::norm(sample);
+  }
+  return std::abs(line) / power;
 }
 
 class BlindSearch {
@@ -166,7 +188,7 @@ class BlindSearch {
   }
 
   /// The guard's share of the period, if the match comes and goes as a cyclic prefix does.
-  std::optional<double> guard_share(const Echo& echo, const StreamCorrelator& correlator) {
+  std::optional<GuardRhythm> guard_share(const Echo& echo, const StreamCorrelator& correlator) {
     const size_t count = (echo.end_cell - echo.first_cell) * cell_bins_;
     const size_t points = std::min(size_, std::bit_ceil(2 * count));
     Fft& inverse = ffts_.get(points, Fft::Direction::inverse);
@@ -215,7 +237,8 @@ class BlindSearch {
     const bool in_guard =
         std::abs(share_in_guard(products, mean / double(cells), rate / double(points), guard) - 1) <
         most_outside_guard;
-    return in_guard && rate > 2 * least_symbols ? std::optional(guard) : std::nullopt;
+    if (!in_guard || rate <= 2 * least_symbols) return {};
+    return GuardRhythm{guard, power_swing_of(samples, rate / double(points * StreamCorrelator::cell))};
   }
 
   /// Leaves an echo's cells, and one more on each side, out of later searches.
@@ -281,7 +304,8 @@ std::vector<Recognition> search_blindly(const LookSamples& samples, Band view, d
     Echo echo = search.strongest();
     if (echo.figure < surprise + std::log(search.tries())) break;
     const double share = search.place(echo);
-    const auto guard = search.guard_share(echo, correlator);
+    const auto rhythm = search.guard_share(echo, correlator);
+    const auto guard = rhythm ? std::optional(rhythm->guard) : std::nullopt;
     search.set_aside(echo);
     if (!guard && (share < least_nameless_share || echo.lag < shortest_nameless_lag)) continue;
     const auto first = double(echo.first_cell);
@@ -292,8 +316,9 @@ std::vector<Recognition> search_blindly(const LookSamples& samples, Band view, d
                     end + doubt >= blind_cells ? view.hi_hz + view.width_hz() / 8 : search.hz(end + doubt)};
     const double inset = std::min(1.0, (end - first) / 3);
     const bool named = guard && share > least_named_share * *guard;
+    const bool keyed = named && rhythm->power_swing > most_power_swing * share;
     found.push_back({named ? State::occupied : State::no_floor,
-                     std::string(named ? blind_standard : ""),
+                     std::string(named && !keyed ? blind_standard : ""),
                      band,
                      {search.hz(first + inset), search.hz(end - inset)},
                      false,
