@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "core/modulation/keying.h"
 #include "core/modulation/kinds.h"
 #include "core/modulation/programme.h"
@@ -18,6 +20,27 @@ constexpr double least_chirp_coherence = 0.6;
 /// A sweep over the band takes this many chips at least, and a drifting carrier takes longer than this.
 constexpr double least_sweep_chips = 16;
 constexpr double longest_sweep_s = 0.25;
+
+/// A programme repeats when it matches itself this well, after this many chips or more.
+constexpr double least_repeat_match = 0.9;
+constexpr double least_repeat_chips = 64;
+
+/// One period of a frequency that repeats, or else all of it.
+std::span<const float> one_period(const Burst& burst) {
+  const std::span<const float> cycles = burst.cycles;
+  const auto mean = float(mean_of(cycles));
+  std::vector<Complex> centred(cycles.size());
+  std::ranges::transform(cycles, centred.begin(), [&](float value) { return value - mean; });
+  const size_t size = std::bit_ceil(cycles.size() * 3 / 2);
+  const std::vector<float> powers = powers_of(padded_spectrum(centred, size));
+  const auto matches = padded_spectrum(std::vector<Complex>(powers.begin(), powers.end()), size);
+  for (auto lag = size_t(least_repeat_chips * burst.samples_a_chip()); 2 * lag < cycles.size(); ++lag) {
+    if (matches[lag].real() >
+        least_repeat_match * matches[0].real() * (1 - double(lag) / double(cycles.size())))
+      return cycles.first(lag);
+  }
+  return cycles;
+}
 
 /// The mean of the phase's second difference over `lag` samples, as a phasor.
 std::complex<double> mean_bend(std::span<const Complex> samples, size_t lag) {
@@ -88,7 +111,9 @@ bool test_fsk_and_fm(const Burst& burst, Inspection& inspection) {
   const Programme programme = measure_programme(frequency, noise_in_frequency(burst.part(burst.steady)),
                                                 size_t(burst.samples_a_chip()), burst.rate_hz());
   programme.note("frequency", inspection);
-  return programme.is_sound(clocks) &&
+  // A looped programme makes lines at every multiple of its period, and those are no clock.
+  return programme.is_sound({}) &&
+         (programme.is_sound(clocks) || programme.is_sound(find_clocks(Trail(one_period(burst))))) &&
          conclude(inspection, {.kind = Modulation::Kind::fm, .deviation_hz = programme.peak * burst.rate_hz()},
                   "Its level is constant, and its frequency moves as sound does.");
 }

@@ -21,7 +21,7 @@ constexpr double most_saved_work = 10 * work_a_second;
 
 /// An open emission can vanish into another, with no end of its own.
 constexpr size_t most_followed_emissions = 4096;
-constexpr int measuring_niceness = 10;
+constexpr int measuring_niceness = 5;
 
 /// A carrier may be a pause in speech, or the start of a packet.
 bool is_final(const std::optional<Modulation>& modulation) {

@@ -57,11 +57,11 @@ TEST(Inspection, IsSilentOnAWeakOrAShortBurstAndSaysWhy) {
 }
 
 TEST(Inspection, GivesTheTimesOfPulsesThatKeepNoClock) {
-  // Pulses of 400 or 770 us, each followed by 610 us of nothing.
+  // Pulses of 400 us, or of anything from 700 to 1400 us, each followed by 610 us of nothing.
   double start_s = 0;
   uint64_t count = 0;
   const auto samples = noisy_burst(0.1, [&](double t) {
-    const double length_s = scramble(count) % 2 == 0 ? 400e-6 : 770e-6;
+    const double length_s = scramble(count) % 2 == 0 ? 400e-6 : 700e-6 + 1e-6 * double(scramble(count) % 701);
     const bool on = t < start_s + length_s;
     if (t >= start_s + length_s + 610e-6) std::tie(start_s, count) = std::pair(t, count + 1);
     return std::complex<double>(on ? 1 : 0);
