@@ -49,6 +49,8 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
   book_ = EmitterBook(recall.known, [this](uint64_t last) {
     return history_ != nullptr ? history_->new_emitter_id(last) : last + 1;
   });
+  borrows_names_ =
+      !settings.output.db.empty() && !settings_.baseline.empty() && settings_.baseline != settings.output.db;
   for (const std::string& word : settings_.watches) desk_->watch(word);
   if (alerts)
     alerter_.emplace(recall.usual, settings_.learn_s.value_or(recall.usual.empty() ? usual_learn_s : 0));
@@ -81,12 +83,7 @@ std::string EmissionWatch::hear(const Emission& emission) {
 
 std::string EmissionWatch::tell_placed() {
   std::string lines;
-  for (auto& [emission, emitter] : book_.take_placed()) {
-    // The name may have come from a baseline, which is another file.
-    if (history_ != nullptr && emitter.count == 1 && !emitter.name.empty() && !settings_.baseline.empty())
-      history_->name_emitter(emitter.id, emitter.name, emitter.note);
-    lines += tell(std::move(emission), emitter);
-  }
+  for (auto& [emission, emitter] : book_.take_placed()) lines += tell(std::move(emission), emitter);
   return lines;
 }
 
@@ -94,6 +91,8 @@ std::string EmissionWatch::tell(Emission emission, const KnownEmitter& emitter) 
   const auto [entry, fresh] = open_.try_emplace(emission.id);
   Open& state = entry->second;
   state.current = true;
+  if (fresh && emitter.count == 1 && borrows_names_ && !emitter.name.empty())
+    history_->name_emitter(emitter.id, emitter.name, emitter.note);
   std::vector<Alert> alerts;
   if (auto alert = alerter_ ? alerter_->hear(emission, emitter) : std::nullopt)
     alerts.push_back(std::move(*alert));

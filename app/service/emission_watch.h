@@ -62,6 +62,7 @@ class EmissionWatch {
   bool wanted_ = false;
   std::shared_ptr<EmitterDesk> desk_;
   HistoryWriter* history_ = nullptr;
+  bool borrows_names_ = false;  ///< From a baseline that is not its history.
   EmitterBook book_;
   std::optional<Alerter> alerter_;
   std::map<uint64_t, double> watched_s_;  ///< When each emitter last answered a watch.

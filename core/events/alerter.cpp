@@ -35,6 +35,11 @@ bool may_be_part_of(const KnownEmitter& heard, const KnownEmitter& usual) {
   return wide_hz <= 4 * narrow_hz && 2 * heard.band.shared_hz(usual.band) > narrow_hz;
 }
 
+bool is_at_usual_place(const KnownEmitter& usual, const Emission& emission) {
+  return is_on_channel(usual, emission) || is_same_noise(usual, emission) || has_drifted(usual, emission) ||
+         (is_within_hop(usual, emission) && usual.band.contains(emission.center_hz));
+}
+
 void take_names(KnownEmitter& usual, const KnownEmitter& emitter) {
   usual.id = emitter.id;
   usual.name = emitter.name;
@@ -82,9 +87,7 @@ Alerter::Norm* Alerter::norm_for(const Emission& emission, const KnownEmitter& h
   for (Norm& norm : norms_) {
     const KnownEmitter& usual = norm.usual;
     const bool own = usual.id == heard.id;
-    const bool like = is_on_channel(usual, emission) || is_same_noise(usual, emission) ||
-                      has_drifted(usual, emission) ||
-                      (is_within_hop(usual, emission) && usual.band.contains(emission.center_hz));
+    const bool like = is_at_usual_place(usual, emission);
     const int doubt =
         doubt_of_modulation(usual.modulation, emission.modulation) + doubt_of_length(usual, emission);
     // Where this scan's book has two emitters on one channel, neither stands for the other.
@@ -127,7 +130,7 @@ std::optional<Alert> Alerter::hear(const Emission& emission, const KnownEmitter&
     norm = &norms_.emplace_back(Norm{.usual = alert.emitter, .patience_s = HUGE_VAL});
   }
   norm->heard = true;
-  if (norm->usual.id == 0 || norm->usual.id == emitter.id) {
+  if (norm->usual.id == emitter.id || (norm->usual.id == 0 && is_at_usual_place(norm->usual, emission))) {
     take_own_traits(norm->usual, emitter);
     if (const double patience_s = patience_for(emitter); std::isfinite(patience_s))
       norm->patience_s = patience_s;

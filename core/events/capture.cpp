@@ -48,7 +48,7 @@ std::string comment_on(const Emission& emission) {
 
 }  // namespace
 
-Capture::Capture(Emission emission, const SampleMemory& memory, double rate_hz)
+Clip::Clip(Emission emission, const SampleMemory& memory, double rate_hz)
     : emission_(std::move(emission)),
       halvings_(unsigned(std::clamp(std::log2(rate_hz / (capture_oversampling * emission_.band.width_hz())),
                                     0.0, most_capture_halvings))) {
@@ -69,7 +69,7 @@ Capture::Capture(Emission emission, const SampleMemory& memory, double rate_hz)
   if (saved_bytes() == 0) excerpt_ = {};
 }
 
-Capture::Files Capture::narrowed(const CaptureFacts& facts) const {
+Clip::Files Clip::narrowed(const CaptureFacts& facts) const {
   // One that keeps the whole band keeps its centre too, so that no edge wraps around.
   const Baseband baseband = narrow(excerpt_, halvings_ > 0 ? emission_.band.center_hz() : emission_.tuning_hz,
                                    std::ldexp(excerpt_.rate_hz, -int(halvings_)));
@@ -94,14 +94,14 @@ Capture::Files Capture::narrowed(const CaptureFacts& facts) const {
           dump(meta, 2) + '\n'};
 }
 
-void write_capture(const std::filesystem::path& stem, const Capture::Files& files) {
+void write_capture(const std::filesystem::path& stem, const Clip::Files& files) {
   replace_file(stem.string() + ".sigmf-data", files.data);
   replace_file(stem.string() + ".sigmf-meta", files.meta);
 }
 
 void save_capture(const std::filesystem::path& stem, const Emission& emission, const SampleMemory& memory,
                   const CaptureFacts& facts) {
-  const Capture capture(emission, memory, facts.info.rate_hz);
+  const Clip capture(emission, memory, facts.info.rate_hz);
   if (capture.empty()) throw Error("the samples of that emission are no longer in memory");
   write_capture(stem, capture.narrowed(facts));
 }

@@ -20,9 +20,9 @@ struct CaptureFacts {
 };
 
 /// The samples around an emission, with no gap and no retune.
-class Capture {
+class Clip {
  public:
-  Capture(Emission emission, const SampleMemory& memory, double rate_hz);
+  Clip(Emission emission, const SampleMemory& memory, double rate_hz);
 
   /// The memory held none of the emission.
   [[nodiscard]] bool empty() const { return excerpt_.empty(); }
@@ -44,7 +44,7 @@ class Capture {
 };
 
 /// Writes `stem`.sigmf-data and then `stem`.sigmf-meta, in place of any that are there.
-void write_capture(const std::filesystem::path& stem, const Capture::Files& files);
+void write_capture(const std::filesystem::path& stem, const Clip::Files& files);
 /// Does it all at once. Throws Error when the samples are no longer in memory, or cannot be written.
 void save_capture(const std::filesystem::path& stem, const Emission& emission, const SampleMemory& memory,
                   const CaptureFacts& facts);

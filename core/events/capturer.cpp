@@ -52,7 +52,7 @@ bool Capturer::has_room() const {
   return queued_bytes_ < most_clip_bytes_queued && queue_.size() < most_clips_queued;
 }
 
-std::string_view Capturer::obstacle_to(const Capture& capture, double more_bytes) const {
+std::string_view Capturer::obstacle_to(const Clip& capture, double more_bytes) const {
   if (capture.empty()) return "its samples were no longer in memory";
   if (used_bytes_ + more_bytes > rules_.max_bytes) return "the folder has reached --capture-max-size";
   if (has_room()) return {};
@@ -74,7 +74,7 @@ std::string Capturer::free_stem(const Emission& emission) const {
 }
 
 bool Capturer::save(const Emission& emission, const SampleMemory& memory, Slot& slot) {
-  Capture capture(emission, memory, facts_.info.rate_hz);
+  Clip capture(emission, memory, facts_.info.rate_hz);
   const bool again = !slot.stem.empty();
   const double bytes = disk_block_bytes + room_for(capture.saved_bytes() + sizeof(Complex));
   // The memory may have lost its start since it was first saved.
@@ -112,7 +112,7 @@ void Capturer::serve(const std::stop_token& stop) {
     lock.unlock();
     const double began_s = steady_seconds();
     try {
-      const Capture::Files files = job.capture.narrowed(facts_);
+      const Clip::Files files = job.capture.narrowed(facts_);
       on_disk_since_s_ = steady_seconds();
       write_capture(job.stem, files);
       lock.lock();

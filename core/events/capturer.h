@@ -46,7 +46,7 @@ class Capturer {
 
  private:
   struct Job {
-    Capture capture;
+    Clip capture;
     std::string stem;
     bool again = false;
     std::vector<std::function<void()>> tasks;
@@ -56,7 +56,7 @@ class Capturer {
   [[nodiscard]] std::string free_stem(const Emission& emission) const;
   /// These need the lock.
   void miss(std::string_view why);
-  [[nodiscard]] std::string_view obstacle_to(const Capture& capture, double more_bytes) const;
+  [[nodiscard]] std::string_view obstacle_to(const Clip& capture, double more_bytes) const;
   [[nodiscard]] bool has_room() const;
 
   CaptureRules rules_;

@@ -21,6 +21,14 @@ bool ever_collide(const Sender& a, const Sender& b) {
   });
 }
 
+/// A hopper's many hops would outvote a stranger that is off their beat.
+bool may_be_hop_of(const Sender& hopper, const Sender& channel) {
+  const std::optional<double> period_s = hopper.emitter.period_s;
+  const double start_s = channel.hearings().back().start_s;
+  const auto next = std::ranges::lower_bound(hopper.hearings(), start_s, {}, &Hearing::start_s);
+  return !period_s || next == hopper.hearings().begin() || is_on_beat(*std::prev(next), start_s, *period_s);
+}
+
 }  // namespace
 
 EmitterBook::EmitterBook(const std::vector<KnownEmitter>& known, NewId new_id) : new_id_(std::move(new_id)) {
@@ -65,14 +73,16 @@ std::vector<EmitterBook::Entry*> EmitterBook::siblings_of(const Entry& entry) {
   for (Entry& other : entries_) {
     const KnownEmitter& its = other.emitter;
     if (&other != &entry && its.count > 0 && its.standard == own.standard &&
-        (!its.channels_hz.empty() || !its.band.contains(own.center_hz)) &&
-        are_siblings(own, its, entry.hearings().back().uncertainty_s) && !ever_collide(entry, other))
+
+        are_siblings(own, its, entry.hearings().back().uncertainty_s) && !ever_collide(entry, other) &&
+        (its.channels_hz.empty() ? !its.band.contains(own.center_hz) : may_be_hop_of(other, entry)))
       siblings.push_back(&other);
   }
   return siblings;
 }
 
 EmitterBook::Entry* EmitterBook::join_hops(std::vector<Entry*> channels) {
+  if (channels.size() < 2) return nullptr;
   // An id that the user or an earlier scan knows must last, so only one of those can be among them.
   const auto is_settled = [](const Entry* entry) {
     return entry->from_earlier_scan || !entry->emitter.name.empty();

@@ -86,11 +86,15 @@ void HistoryWriter::name_emitter(uint64_t id, std::string name, std::string note
 uint64_t HistoryWriter::new_emitter_id(uint64_t last) {
   uint64_t id = last + 1;
   if (!database_ || obstacle_ != Obstacle::none || database_->moved() || database_->lost_log()) return id;
-  const Obstacle obstacle = attempt([&] {
+  try {
     if (!retention_) database_->upgrade();
     database_->transact([&] { id = take_emitter_id(*database_, last); });
-  });
-  if (obstacle != Obstacle::none) tell_of(obstacle);
+  } catch (const Locked& error) {
+    trouble_ = error.what();
+    tell_of(Obstacle::lock);
+  } catch (const Error&) {
+    return last + 1;  // The next report meets the same trouble, and tells of it.
+  }
   return id;
 }
 

@@ -55,7 +55,7 @@ bool Follower::may_be_twins(const Track& fresh, const Track& track) const {
 bool Follower::is_one_with(const Track& track, const Track& other) const {
   if (&other == &track || other.frames == 0 || other.listed || !other.sharp) return false;
   // One tone of FSK, or a crest of clipped splatter, may start a track before the rest has spread over it.
-  if (2 * track.cells.shared(other.cells) > track.cells.size() && track.cells.size() <= other.cells.size() &&
+  if (4 * track.cells.shared(other.cells) > track.cells.size() && track.cells.size() <= other.cells.size() &&
       together(track.facts.offset_s, other.facts.offset_s) && track.peak < overpowering * other.peak)
     return true;
   const bool lasts = track.doubt == 0 && track.end_s - track.facts.offset_s > twin_wait_s;
