@@ -70,6 +70,12 @@ std::string duty_text(double duty) {
   return fmt::format("{:.3g}%", 100 * duty);
 }
 
+std::string time_on_text(const KnownEmitter& emitter) {
+  if (emitter.count <= 1) return "once, for " + format_seconds(emitter.on_s);
+  // If each scan heard it only once, no pause has been seen.
+  return emitter.span_s > emitter.on_s ? duty_text(emitter.duty()) : format_seconds(emitter.on_s) + " in all";
+}
+
 /// What an alert says beyond its emitter's figures.
 std::string alert_details(const Alert& alert, const Presentation& presentation) {
   using enum Alert::Kind;
@@ -155,13 +161,11 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
   if (of_fleet) table[0].emplace_back("Sensor");
   table[0].insert(table[0].end(), {"Signal", "Note"});
   for (const KnownEmitter& emitter : emitters) {
-    table.push_back(
-        {emitter.title(), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
-         format_level(emitter.power_dbfs, emitter.center_hz, presentation), format_utc(emitter.first_utc),
-         format_utc(emitter.last_utc), std::to_string(emitter.count),
-         emitter.count > 1 ? duty_text(emitter.duty()) : "once, for " + format_seconds(emitter.on_s),
-         emitter.period_s ? format_seconds(*emitter.period_s) : "", emitter.standard,
-         channel_of(channels, emitter)});
+    table.push_back({emitter.title(), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
+                     format_level(emitter.power_dbfs, emitter.center_hz, presentation),
+                     format_utc(emitter.first_utc), format_utc(emitter.last_utc), std::to_string(emitter.count),
+                     time_on_text(emitter), emitter.period_s ? format_seconds(*emitter.period_s) : "",
+                     emitter.standard, channel_of(channels, emitter)});
     if (of_fleet) table.back().push_back(emitter.sensor);
     table.back().insert(table.back().end(), {kind_text(emitter), emitter.note});
     Json line = json_line("emitter");

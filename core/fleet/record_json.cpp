@@ -84,8 +84,10 @@ Json lists_json(const Report& report) {
   for (const Hole& hole : report.holes) {
     Json& row = holes.emplace_back(band_row(hole.band));
     row.push_back(wire_number(hole.sensitivity_dbfs));
-    for (size_t k = 0; k < proof_figures.size(); ++k)
-      row[cell_of_figure(k)] = wire_number(hole.*proof_figures.at(k).in_hole);
+    for (size_t k = 0; k < proof_figures.size(); ++k) {
+      const std::optional<double> figure = hole.*proof_figures.at(k).in_hole;
+      if (figure || k == 0) row[cell_of_figure(k)] = wire_number(figure);
+    }
     if (hole.signatures.empty()) continue;
     if (last_search == nullptr || *last_search != hole.signatures) {
       Json& search = searches.emplace_back(Json::object());

@@ -19,6 +19,12 @@ constexpr float least_resolved_cells = 4;
 /// A signal whose cells average under 20 dB over the floor has no sidelobes that could fill a gap.
 constexpr float faint_ratio = 100;
 
+/// Noise is wide. The skirts of narrow pulses may meet too, but those are separate.
+bool either_is_wide(const Track& a, const Track& b) {
+  constexpr size_t least_noise_cells = 24;
+  return std::max(a.cells.size(), b.cells.size()) >= least_noise_cells;
+}
+
 /// Whether the valley between two lobes is as full as keying from one to the other would leave it. Keying a
 /// tone of power P at a rate W puts about 8 P W / (pi S)^2 into each cell midway to a tone S away. Two packets
 /// with shaped symbols leave a hundredth of that.
@@ -47,7 +53,7 @@ bool Follower::may_be_twins(const Track& fresh, const Track& track) const {
       !connected(fresh.cells, track.cells, twin_quiet_share))
     return false;
   // These are the crests of one pulse of noise.
-  if (is_faint(fresh) && is_faint(track)) return true;
+  if (is_faint(fresh) && is_faint(track) && either_is_wide(fresh, track)) return true;
   return fresh.cells.gap_to(track.cells).size() <= 2 * (fresh.cells.size() + track.cells.size()) &&
          twin_ratio * fresh.usual > track.usual && valley_fits_keying(level_, fresh, track);
 }
@@ -59,7 +65,7 @@ bool Follower::is_one_with(const Track& track, const Track& other) const {
       together(track.facts.offset_s, other.facts.offset_s) && track.peak < overpowering * other.peak)
     return true;
   const bool lasts = track.doubt == 0 && track.end_s - track.facts.offset_s > twin_wait_s;
-  const bool alike = (is_faint(track) && is_faint(other)) ||
+  const bool alike = (is_faint(track) && is_faint(other) && either_is_wide(track, other)) ||
                      (track.usual <= twin_ratio * other.usual && other.usual <= twin_ratio * track.usual);
   return track.twin != 0 && track.twin == other.twin && alike &&
          (lasts ? other.doubt == 0 : track.over && other.doubt > 0 && together(track.end_s, other.end_s));

@@ -70,7 +70,7 @@ TEST(HistorySize, EmissionsGoWithTheirReportsAndANamedEmitterStays) {
   const std::string path = folder.path("a.db");
   {
     HistoryWriter history(path, "test", Json::object(), {.max_bytes = 1e6});
-    KnownEmitter named = bursts_between(0, 1, 2, 0.2);
+    KnownEmitter named = bursts_between(0, 0.5, 2, 0.2);
     named.longest_s = 0.1;
     history.update({named});
     named.id = 2;

@@ -13,7 +13,7 @@ namespace {
 using testing::HasSubstr;
 
 /// A sender with its own clocks, recorded at 1 MS/s with a mean power of 1.
-struct Sender {
+struct CodeSender {
   std::string code = "mseq:9";
   std::string modulation = "qpsk";
   size_t symbols = 400;
@@ -79,7 +79,7 @@ struct Sender {
   }
 };
 
-Json expect_every_bit(const Sender& sender, const std::string& options = "") {
+Json expect_every_bit(const CodeSender& sender, const std::string& options = "") {
   const Outcome outcome = sender.decode(sender.clean(), options);
   EXPECT_THAT(outcome.err, testing::Not(HasSubstr("warning")));
   Json result = outcome.lines("despread").at(0);
@@ -154,7 +154,7 @@ TEST(Tracking, MakesItsSymbolsOnTheChosenBackend) {
 }
 
 TEST(Tracking, SaysWhenTheCodeIsLostAndFindsItAgain) {
-  const Sender sender{.symbols = 100};
+  const CodeSender sender{.symbols = 100};
   std::vector<Complex> samples = sender.clean();
   samples.resize(samples.size() + 20'000);
   const size_t second_start = samples.size();
@@ -171,7 +171,7 @@ TEST(Tracking, SaysWhenTheCodeIsLostAndFindsItAgain) {
 }
 
 TEST(Tracking, SaysWhenSamplesAreMissing) {
-  const Sender sender{.symbols = 120};
+  const CodeSender sender{.symbols = 120};
   std::vector<Complex> samples = sender.noisy(sender.clean());
   samples.erase(samples.begin() + 30'000, samples.begin() + 31'000);
   const TempFolder folder;
@@ -188,7 +188,7 @@ TEST(Tracking, SaysWhenSamplesAreMissing) {
 }
 
 TEST(Tracking, SaysWhenTheCarrierJumpsAndThatThePhaseIsThenUnknown) {
-  const Sender sender{.symbols = 300};
+  const CodeSender sender{.symbols = 300};
   std::vector<Complex> samples = sender.clean();
   // A quarter of a turn in each symbol, at which QPSK's points seem to stand still.
   for (size_t i = 75'000; i < samples.size(); ++i)
@@ -216,7 +216,7 @@ TEST(Tracking, ARepeatedPreambleMendsASlipThatTheLoopCannotSee) {
 }
 
 TEST(Tracking, LocksToNeitherNoiseNorAnotherCodeNorTheWrongModulation) {
-  const Sender sender{.code = "gold:9:1", .symbols = 100};
+  const CodeSender sender{.code = "gold:9:1", .symbols = 100};
   const auto expect_failure = [&](const std::vector<Complex>& samples, const std::string& cause) {
     const Outcome outcome = sender.despread(samples, "--modulation qpsk");
     EXPECT_EQ(outcome.status, 1);
@@ -224,15 +224,15 @@ TEST(Tracking, LocksToNeitherNoiseNorAnotherCodeNorTheWrongModulation) {
     EXPECT_THAT(outcome.err, HasSubstr(cause));
   };
   expect_failure(std::vector<Complex>(50'000), "the code was not found");
-  expect_failure(Sender{.code = "gold:9:2", .symbols = 100}.clean(), "the code was not found");
-  expect_failure(Sender{.code = sender.code, .modulation = "psk16", .symbols = 200}.clean(),
+  expect_failure(CodeSender{.code = "gold:9:2", .symbols = 100}.clean(), "the code was not found");
+  expect_failure(CodeSender{.code = sender.code, .modulation = "psk16", .symbols = 200}.clean(),
                  "check --modulation");
   expect_failure(std::vector<Complex>(900), "two code periods");
   expect_failure(std::vector<Complex>(5000, NAN), "NaN");
 }
 
 TEST(Tracking, PrintsEachLockAndNeedsNoModulation) {
-  const Sender sender{.symbols = 60};
+  const CodeSender sender{.symbols = 60};
   const std::string text = sender.despread(sender.clean(), "").out;
   EXPECT_THAT(text, HasSubstr("locked for symbols 0 to 59, from sample 137: carrier offset 3.2"));
   EXPECT_THAT(text, testing::EndsWith("60 symbols\n"));
@@ -266,7 +266,7 @@ TEST(Preamble, IsDoubtedWhenItIsItselfTurnedOver) {
 }
 
 TEST(Preamble, ResolvesThePhaseWithoutTrackingToo) {
-  const Sender sender{.symbols = 40, .ppm = 0, .offset_hz = 0, .delay = 0};
+  const CodeSender sender{.symbols = 40, .ppm = 0, .offset_hz = 0, .delay = 0};
   const TempFolder folder;
   folder.write("link.cf32", bytes_of(sender.clean()));
   const std::string command = "mpsense despread link.cf32 --rate 1M --code mseq:9 --json --modulation qpsk";
@@ -282,7 +282,7 @@ TEST(Preamble, EachMistakeIsNamed) {
   EXPECT_THAT(failure_of([&] { return parse_preamble("0x1F", qpsk); }), HasSubstr("takes bits"));
   EXPECT_THAT(failure_of([&] { return parse_preamble("010", qpsk); }), HasSubstr("2-bit symbols"));
   EXPECT_THAT(failure_of([&] { return parse_preamble(std::string(5000, '0'), qpsk); }), HasSubstr("4096"));
-  EXPECT_THAT(Sender().despread({}, "--preamble 01").err, HasSubstr("needs --modulation"));
+  EXPECT_THAT(CodeSender().despread({}, "--preamble 01").err, HasSubstr("needs --modulation"));
 }
 
 }  // namespace
