@@ -76,7 +76,8 @@ double Sender::doubt(const Emission& emission) const {
   // A listener knows its signal better than any likeness can.
   if (!emission.template_name.empty() || !emission.standard.empty()) {
     const bool same = !emission.template_name.empty() || emission.standard == emitter.standard;
-    return same && emitter.band.overlaps(emission.band) ? 0 : other_sender;
+    const double apart_db = std::abs(emission.power_dbfs - emitter.power_dbfs);
+    return same && emitter.band.overlaps(emission.band) ? apart_db / (odd_level_db + apart_db) : other_sender;
   }
   const int of_place = doubt_of_place(emission);
   if (of_place >= other_sender) return other_sender;

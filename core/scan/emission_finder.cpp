@@ -18,9 +18,11 @@ constexpr double longest_retune_s = 0.15;
 double listeners_lag_s(const ScanPlan& plan, double rate_hz) {
   constexpr double most_lagging_samples = 1U << 20U;
   constexpr double template_lag_s = 0.6;
-  constexpr double pulse_lag_s = 0.05;
-  if (plan.templates.files.empty()) return plan.pulses ? pulse_lag_s : 0;
-  return std::clamp(most_lagging_samples / rate_hz, pulse_lag_s, template_lag_s);
+  constexpr double pulse_lag_s = 0.15;
+  constexpr double least_lag_s = 0.05;
+  if (plan.templates.files.empty() && !plan.pulses) return 0;
+  return std::clamp(most_lagging_samples / rate_hz, least_lag_s,
+                    plan.templates.files.empty() ? pulse_lag_s : template_lag_s);
 }
 
 /// Whether one was on as the radio left it, and the other as the radio arrived just after.

@@ -30,13 +30,14 @@ bool is_burst_of(const Emission& match, const Emission& found) {
          weaker_db < same_burst_db + spread_db;
 }
 
-/// Whether it is the whole of the train, or one of its pulses.
+/// Whether it is the whole of the train, or some of its pulses.
 bool is_part_of_train(const Emission& train, const Emission& found) {
   const double slack_s = edge_frames * found.uncertainty_s;
+  const bool as_wide = 3 * train.band.shared_hz(found.band) > train.band.hull(found.band).width_hz();
   return train.template_name.empty() && train.band.overlaps(found.band) &&
          found.power_dbfs < train.power_dbfs && found.offset_s > train.offset_s - slack_s &&
          found.end_s() < train.end_s() + slack_s &&
-         (found.duration_s < slack_s || 2 * found.duration_s > train.duration_s);
+         (found.duration_s < slack_s || 2 * found.duration_s > train.duration_s || as_wide);
 }
 
 }  // namespace

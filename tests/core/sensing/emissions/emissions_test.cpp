@@ -117,8 +117,8 @@ TEST(Emissions, TwoPacketsSentAtOnceAreTwoThoughTheirSkirtsMeet) {
     Floats samples = render_scene(scene);
     for (const auto& [hz, dbfs] : {std::pair{100e3, -8.0}, {300e3, -8 - weaker_db}}) {
       double turns = 0;
-      const auto bit = [hz = hz](double symbol) {
-        return scramble(uint64_t(hz + symbol)) % 2 == 0 ? -1.0 : 1.0;
+      const auto bit = [seed = hz](double symbol) {
+        return scramble(uint64_t(seed + symbol)) % 2 == 0 ? -1.0 : 1.0;
       };
       for (auto i = size_t(0.05 * scene.rate_hz); i < size_t(0.056 * scene.rate_hz); ++i) {
         const double symbol = double(i) / scene.rate_hz * baud;
@@ -237,7 +237,7 @@ TEST(Emissions, ACrowdIsMergedAndCounted) {
   for (size_t i = 0; i < values.size(); ++i) values[i] += i % period < pulse.size() ? pulse[i % period] : 0;
   // Played faster, they all fall within a second.
   scene.rate_hz *= 100;
-  const auto found = emissions_in(samples, scene, {.bins = 128});
+  const auto found = emissions_in(samples, scene, {.bins = 128, .pulses = false});
   size_t listed = 0;
   size_t merged = 0;
   for (const Emission& one : found) {
