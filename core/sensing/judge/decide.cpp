@@ -15,6 +15,9 @@ constexpr Testimony left_out{"policy", Claim::objection, "--ignore leaves this b
 constexpr Testimony too_dull{"policy", Claim::objection, "a tone at the level of --free-below could be missed",
                              State::masked};
 
+/// A hole that falls short of a rule is tried again in pieces of this many bins.
+constexpr size_t vetted_bins = 16;
+
 /// A stretch with one verdict.
 struct Ruling {
   Band band;
@@ -115,6 +118,40 @@ std::vector<RuledOut> ruled_out(std::span<const Depth> depths, Band hole) {
   return standards;
 }
 
+using RulingVet = std::function<std::optional<Finding>(const Ruling&)>;
+
+/// Masks the pieces of each hole that fall short of a rule, so that its worst part does not cost all of it.
+std::vector<Ruling> vetted(std::span<const Ruling> rulings, const RulingVet& vet, Survey& survey,
+                           std::vector<Finding>& findings) {
+  std::vector<Ruling> all;
+  for (const Ruling& whole : rulings) {
+    if (whole.state != State::hole || !vet(whole)) {
+      all.push_back(whole);
+      continue;
+    }
+    const size_t before = all.size();
+    for (size_t k = whole.bins.first; k < whole.bins.end; k += vetted_bins) {
+      const Run bins{k, std::min(k + vetted_bins, whole.bins.end)};
+      const auto edge = [&](size_t bin) { return survey.hz(bin) - survey.bin_hz / 2; };
+      Ruling piece{whole.band.intersect({k == whole.bins.first ? -HUGE_VAL : edge(k),
+                                         bins.end == whole.bins.end ? HUGE_VAL : edge(bins.end)}),
+                   State::hole, bins};
+      if (piece.band.empty()) continue;
+      const std::optional<Finding> objection = vet(piece);
+      if (objection) piece.state = State::masked;
+      for (Bin& bin : std::span(survey.bins).subspan(k, objection ? bins.size() : 0)) bin.state = State::masked;
+      if (all.size() == before || all.back().state != piece.state) {
+        all.push_back(piece);
+        if (objection) findings.push_back(*objection);
+      }
+      all.back().band.hi_hz = piece.band.hi_hz;
+      all.back().bins.end = bins.end;
+      if (objection) findings.back().band = all.back().band;
+    }
+  }
+  return all;
+}
+
 void add_unknown(Band band, State reason, Report& report) {
   if (band.empty()) return;
   if (!report.unknown.empty() && report.unknown.back().reason == reason &&
@@ -135,26 +172,28 @@ void decide(std::span<const Evidence> parts, std::span<const Depth> depths, cons
                 report);
     std::ranges::copy(evidence.findings(), std::back_inserter(report.findings));
     Survey& survey = report.surveys.emplace_back(evidence.survey());
-    for (const auto& [band, state, run] : rule_on(evidence, policy, survey)) {
+    const auto hole_of = [&](const Ruling& ruling) {
+      const Run run = ruling.bins;
+      const size_t first = std::clamp(bin_nearest(survey, ruling.band.lo_hz), run.first, run.end - 1);
+      const size_t last = std::clamp(bin_nearest(survey, ruling.band.hi_hz), first, run.end - 1);
+      const auto bins = std::span(survey.bins).subspan(first, last + 1 - first);
+      Hole hole{ruling.band, to_db(std::ranges::max(bins, {}, &Bin::sensitivity).sensitivity)};
+      const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
+      if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
+      hole.signatures = ruled_out(depths, ruling.band);
+      return hole;
+    };
+    std::vector<Ruling> rulings = rule_on(evidence, policy, survey);
+    if (policy.vet) {
+      const auto vet = [&](const Ruling& ruling) { return policy.vet(hole_of(ruling), survey); };
+      rulings = vetted(rulings, vet, survey, report.findings);
+    }
+    for (const Ruling& ruling : rulings) {
+      const auto& [band, state, run] = ruling;
       if (state == State::occupied) {
         report.occupied.push_back(measure_signal(survey, run.first, run.end, band));
       } else if (state == State::hole) {
-        const size_t first = std::clamp(bin_nearest(survey, band.lo_hz), run.first, run.end - 1);
-        const size_t last = std::clamp(bin_nearest(survey, band.hi_hz), first, run.end - 1);
-        const auto bins = std::span(survey.bins).subspan(first, last + 1 - first);
-        Hole hole{band, to_db(std::ranges::max(bins, {}, &Bin::sensitivity).sensitivity)};
-        const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
-        if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
-        hole.signatures = ruled_out(depths, band);
-        if (std::optional<Finding> objection = policy.vet ? policy.vet(hole, survey) : std::nullopt) {
-          for (Bin& bin : bins) {
-            if (bin.state == State::hole) bin.state = State::masked;
-          }
-          add_unknown(band, State::masked, report);
-          report.findings.push_back(std::move(*objection));
-        } else {
-          report.holes.push_back(std::move(hole));
-        }
+        report.holes.push_back(hole_of(ruling));
       } else {
         add_unknown(band, state, report);
         if (state == State::ignored) report.findings.push_back({left_out, band});

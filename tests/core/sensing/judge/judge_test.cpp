@@ -183,6 +183,19 @@ TEST(Judge, HoldsAProofToTheUsersLevelInPlaceOfTheRuleOnMasking) {
   EXPECT_NEAR(judged({dull, proved_view(flat_survey(0, 10))}).holes.at(0).sensitivity_dbfs, 10, 1e-6);
 }
 
+TEST(Judge, KeepsThePartOfAHoleThatMeetsARule) {
+  Survey survey = flat_survey(0);
+  survey.bins[40].sensitivity = 100;
+  const auto vet = [](const Hole& hole, const Survey& /*survey*/) {
+    return hole.sensitivity_dbfs > 10 ? std::optional(Finding{a_doubt, hole.band}) : std::nullopt;
+  };
+  const Report report = judged({proved_view(survey)}, {0, 100}, {.vet = vet});
+  EXPECT_EQ(state_at(report, 40.5), State::masked);
+  ASSERT_EQ(report.holes.size(), 2);
+  EXPECT_GT(share_in(report.holes, {0, 100}), 0.8);
+  for (const Hole& hole : report.holes) EXPECT_EQ(hole.sensitivity_dbfs, 0);
+}
+
 TEST(Judge, CutsIgnoredBandsAndChannelsOutOfHolesAtTheirExactEdges) {
   View view = proved_view(flat_survey(0));
   view.evidence.add({a_signal, {50.7, 60.2}});
