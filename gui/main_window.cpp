@@ -63,7 +63,10 @@ MainWindow::MainWindow(Settings settings)
   layout->setContentsMargins(0, 0, 0, 0);
   layout->setSpacing(0);
   layout->addWidget(side_bar_);
-  layout->addWidget(tabs_, 1);
+  auto* views = new QVBoxLayout;
+  views->addWidget(tabs_, 1);
+  views->addWidget(advice_);
+  layout->addLayout(views, 1);
   monitor_->plots().setFocus();
   resize(usual_size.boundedTo(screen()->availableSize() - decoration_size));
 
@@ -97,7 +100,6 @@ void MainWindow::connect_scan() {
     restart(true);
   };
   advice_->spelling = [this](std::string_view name) { return controls_->form().label_of(name); };
-  monitor_->add_strip(advice_);
   driver_.on_state = [this] { show_state(); };
   driver_.on_open = [this](const StreamInfo& info) {
     status_->begin(info);

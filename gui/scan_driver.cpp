@@ -119,6 +119,7 @@ void ScanDriver::poll_reader() {
   const Session::News news = reader_.take();
   WaterfallPlot& waterfall = monitor_.plots().waterfall();
   if (news.opened) begin_events(news.finds_emissions);
+  if (settings_.engine.backend != Backend::ic) correlator_.matches().add(news.lags);
   const bool first_rows = waterfall.store().held().length_s == 0;
   show_past(news);
   for (const Report& report : news.reports) {

@@ -137,7 +137,9 @@ bool is_file_source(const std::string& name) {
 
 Settings reading_whole(Settings playing) {
   playing.source.playback = Playback{.paced = false};
-  playing.engine = {.backend = Backend::fft};
+  // A search shows the chosen backend's output, unless that is a chip, which serves one scan at a time.
+  if (playing.plan.templates.files.empty() || playing.engine.backend == Backend::ic)
+    playing.engine = {.backend = Backend::fft};
   playing.plan.mode = Mode::sweep;
   playing.plan.compressive = {};
   playing.plan.compare = false;
@@ -270,6 +272,7 @@ void Session::follow(const Settings& settings, const std::stop_token& stop) {
   observer.report = [&](Report& report) { post(stop, [&] { add_report(report, true, has_traces); }); };
   observer.trace = [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); };
   observer.emission = [&](const Emission& emission) { listener.note(emission); };
+  observer.match = [&](const TemplateMatch& match) { listener.match(match); };
   observer.alert = [&](const Alert& alert) { listener.alert(alert); };
   observer.emitters = [&](const std::vector<KnownEmitter>& emitters) { listener.update(emitters); };
   RemoteSensor({settings.source.name, settings.serve.token_file, settings.serve.cert_file})
@@ -324,10 +327,8 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   };
   observer.trace = [&](Trace&& trace) { post(stop, [&] { board_->add(std::move(trace)); }); };
   observer.match = [&](const TemplateMatch& match) { listener.match(match); };
-  if (samples) {
-    observer.lags = [&](LagCurve&& curve) { post(stop, [&] { queue_event(news_.lags, curve); }); };
-    observer.memory = samples->memory();
-  }
+  observer.lags = [&](LagCurve&& curve) { post(stop, [&] { queue_event(news_.lags, curve); }); };
+  if (samples) observer.memory = samples->memory();
   scan.run(observer, stop);
   post(stop, [&] {
     board_->close_row();

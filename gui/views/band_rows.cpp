@@ -163,7 +163,7 @@ BandRows::Cells BandRows::of(const TemplateMatch& match) const {
           decibel_cell(match.peak_db),
           in_dbfs(match.power_dbfs),
           in_dbm(match.power_dbfs, only_at(match.center_hz)),
-          {fmt::format("{:+.0f} Hz", match.carrier_offset_hz), rounded(match.carrier_offset_hz, 1)},
+          {fmt::format("{:+} Hz", std::lround(match.carrier_offset_hz)), rounded(match.carrier_offset_hz, 1)},
           time_cell(match.duration_s)};
 }
 

@@ -51,7 +51,8 @@ TEST_F(Hunting, ABoxRoundABurstFindsItAgainUnderTheNoise) {
     samples[2 * 51200 + i] += burst[i];
     samples[2 * 179200 + i] += 0.04F * burst[i];
   }
-  start(folder_.write("fob.cf32", bytes_of(samples)), {{"rate", "256k"}, {"center", "100M"}, {"bins", "256"}});
+  start(folder_.write("fob.cf32", bytes_of(samples)),
+        {{"rate", "256k"}, {"center", "100M"}, {"bins", "256"}, {"template-offset", "100"}});
   ASSERT_TRUE(soon([&] { return rows("emitters").size() > 1 && !window_->reads_recording(); }));
   const double begin_utc = waterfall().time().extent().begin_utc();
   find<QAction>("draw-box").trigger();
@@ -116,10 +117,10 @@ TEST_F(Hunting, TheBestHoleNeverSpansAnEmitterThatKeepsReturning) {
 
 TEST_F(Hunting, ASlowSweepKeepsItsStationsGivesAdviceAndFitsALaptop) {
   start("uhd:type=virtual",
-        {{"band", "88M:94M"}, {"rate", "1M"}, {"interval", "0.1"}, {"plan", "fm"}, {"signatures", "off"}});
+        {{"band", "88M:98M"}, {"rate", "1M"}, {"interval", "0.1"}, {"plan", "fm"}, {"signatures", "off"}});
   window_->resize(1366, 700);
   EXPECT_TRUE(says("advice", "raise “Interval” or “Rate”"));
-  ASSERT_TRUE(lists({88.9e6, 91.3e6, 93.5e6}, 20e3));
+  ASSERT_TRUE(lists({88.9e6, 91.3e6, 93.5e6, 96.7e6}, 20e3));
   EXPECT_GT(std::ranges::max(column("signals", "age_s")), 0);
   for (const QTableView* table : window_->findChildren<QTableView*>()) {
     if (table->isVisible()) {
