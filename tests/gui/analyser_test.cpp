@@ -116,7 +116,7 @@ TEST_F(Window, NamesAStandardAndGivesTheWidthThatTheCommandLineGives) {
     while (table.model()->headerData(place, Qt::Horizontal) != heading) ++place;
     return table.isColumnHidden(place) ? "" : table.model()->index(0, place).data().toString().toStdString();
   };
-  EXPECT_EQ(shown("Standard"), "atsc");
+  EXPECT_EQ(shown("Kind"), "atsc");
   EXPECT_EQ(shown("Width"), format_hz(reports.at(0).occupied.at(0).band.width_hz(), 3));
   EXPECT_NE(shown("Width"), shown("99% width"));
 }
@@ -294,7 +294,8 @@ TEST_F(Window, ShowsBearingsOnlyWhenThereAreAny) {
   ASSERT_TRUE(soon([&] { return dial.isVisible() && dial.rays().size() >= 2; }));
   EXPECT_NEAR(dial.rays().front().bearing_deg, -40, 2);
   EXPECT_NEAR(column("signals", "bearing_deg").back(), 60, 2);
-  const int bearing_column = int(rows("signals")[0].size()) - 1;
+  const auto headings = rows("signals")[0];
+  const int bearing_column = int(std::ranges::find(headings, "bearing_deg") - headings.begin());
   EXPECT_FALSE(find<QTableView>("signals").isColumnHidden(bearing_column));
   fill_in("antenna-spacing", "");
   find<QCheckBox>("bearing").click();
