@@ -84,12 +84,13 @@ void PlotStack::show_report(const Report& report) {
   occupancy_->update_bars();
   if (!report.surveys.empty() && std::exchange(fit_at_report_, false)) {
     fit_new_scan();
-    new_span_ = false;
+    // A slow sweep has drawn no row by its first report.
+    new_colours_ = std::exchange(new_span_, false);
   }
   if (fitting_ && report.revisit_s > 0 && waterfall_->store().span() == span_ &&
       std::exchange(fit_at_sweep_, false)) {
     waterfall_->make_room_for_sweeps(report.revisit_s);
-    fit_new_scan();
+    if (new_colours_) waterfall_->fit_colours();
   }
   align_canvases();
 }

@@ -55,6 +55,7 @@ class PlotStack final : public QSplitter {
   Band span_;
   bool fitting_ = true;
   bool new_span_ = true;
+  bool new_colours_ = true;
   bool fit_at_trace_ = true;
   bool fit_at_report_ = true;
   bool fit_at_sweep_ = true;

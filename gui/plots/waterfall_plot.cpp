@@ -120,7 +120,8 @@ void WaterfallPlot::add(const std::vector<PowerRow>& rows, const std::vector<Emi
 }
 
 void WaterfallPlot::pass(const Report& report) {
-  boxes_.close_before(report.utc);
+  // While hopping, an emission is known to be on only up to its last visit.
+  boxes_.close_before(report.utc - 2 * report.revisit_s);
   // The row of a sweep that is under way is still to come.
   if (report.revisit_s == 0 || report.coverage == 0 || store_.held().length_s == 0)
     now_utc_ = std::max(now_utc_, report.utc + report.duration_s);

@@ -174,7 +174,7 @@ BandTable* make_hole_table(const QString& name) {
                                        {"Free for", "free_s"},
                                        {"Sensitivity", "sensitivity_dbfs", when_filled},
                                        {"Channels", "note", when_filled},
-                                       {"Ruled out, by SNR", "ruled_out", when_filled},
+                                       {"Ruled out", "ruled_out", when_filled},
                                        {"Sensitivity", "sensitivity_dbm", when_filled},
                                        {"Starting at", "start_unix_s", when_filled},
                                        {"Watched", "coverage", when_filled},

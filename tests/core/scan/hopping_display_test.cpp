@@ -45,6 +45,11 @@ TEST(LastSeen, KeepsASignalWhileItsBandIsNotSeenAndNoLonger) {
   EXPECT_THAT(ages_after(heard), ElementsAre(0));
   EXPECT_THAT(ages_after(elsewhere), ElementsAre(1));
   EXPECT_THAT(ages_after(elsewhere), ElementsAre(2));
+  const Report sliver{.duration_s = 1,
+                      .occupied = {{.band = {19, 20}, .center_hz = 19.5}},
+                      .unknown = {{{0, 19}}},
+                      .revisit_s = 3};
+  EXPECT_THAT(ages_after(sliver), ElementsAre(3));
   EXPECT_THAT(ages_after(heard), ElementsAre(0));
   EXPECT_THAT(ages_after({.duration_s = 1, .holes = {recalled_hole({0, 50}, -90, {}, {})}}), ElementsAre());
 }
