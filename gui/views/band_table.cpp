@@ -17,7 +17,7 @@ namespace {
 constexpr int id_role = Qt::UserRole + 1;
 constexpr int sort_role = Qt::UserRole + 2;
 /// Words may be cut short to this many letters before another column has to go.
-constexpr int least_cell_letters = 14;
+constexpr int least_cell_letters = 24;
 constexpr int cell_padding_px = 8;
 constexpr int heading_padding_px = 14;
 
