@@ -11,7 +11,7 @@ declare -ra build_packages=(g++ cmake ninja-build pkg-config libboost-dev libcli
   libssl-dev libmosquitto-dev libpq-dev)
 # Installing these also sets up Debian's own services, on loopback. The tests and scripts/fleet never use those.
 declare -ra server_packages=(mosquitto mosquitto-clients postgresql)
-declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
+declare -ra gui_packages=(qt6-base-dev qt6-svg-dev qt6-multimedia-dev qt6-qpa-plugins libgl-dev fonts-dejavu-core dpkg-dev)
 declare -ra python_packages=(python3-dev pybind11-dev python3-numpy)
 # Debian's NumPy and GNU Radio are for Debian's Python, whichever other comes first on the path.
 declare -ra with_python=(-DMPSENSE_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3)

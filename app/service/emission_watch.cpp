@@ -113,7 +113,13 @@ std::string EmissionWatch::tell(Emission emission, const KnownEmitter& emitter) 
 }
 
 std::optional<Alert> EmissionWatch::watch_for(const Emission& emission, const KnownEmitter& emitter) {
+  if (desk_->watches().empty()) return {};
   std::optional<std::string> watch = desk_->watch_on(emission, emitter);
+  // A longer press or a colder night makes a new emitter of the same sender, and a missed return is the worse
+  // fault.
+  for (const KnownEmitter& older : watch ? std::vector<KnownEmitter>() : book_.lookalikes(emission)) {
+    if (!watch) watch = desk_->watch_on(emission, older);
+  }
   if (!watch) return {};
   const auto [last, first] = watched_s_.try_emplace(emitter.id, emission.offset_s);
   if (!first && std::abs(emission.offset_s - last->second) < 0.95 * least_watch_spacing_s) return {};

@@ -59,7 +59,6 @@ Alert alert_of(Alert::Kind kind, const Emission& emission, const KnownEmitter& e
   Alert alert{kind, emission.utc, emitter_of(emission), emitter.power_dbfs, emission};
   take_names(alert.emitter, emitter);
   alert.emitter.channels_hz = emitter.channels_hz;
-  if (!emission.modulation) alert.emitter.modulation = emitter.modulation;
   if (emission.open) alert.emitter.power_dbfs = emission.latest_dbfs;
   return alert;
 }

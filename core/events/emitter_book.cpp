@@ -73,7 +73,6 @@ std::vector<EmitterBook::Entry*> EmitterBook::siblings_of(const Entry& entry) {
   for (Entry& other : entries_) {
     const KnownEmitter& its = other.emitter;
     if (&other != &entry && its.count > 0 && its.standard == own.standard &&
-
         are_siblings(own, its, entry.hearings().back().uncertainty_s) && !ever_collide(entry, other) &&
         (its.channels_hz.empty() ? !its.band.contains(own.center_hz) : may_be_hop_of(other, entry)))
       siblings.push_back(&other);
@@ -199,6 +198,17 @@ std::vector<KnownEmitter> EmitterBook::take_changed() {
     if (std::exchange(entry.changed, false)) changed.push_back(entry.emitter);
   }
   return changed;
+}
+
+std::vector<KnownEmitter> EmitterBook::lookalikes(const Emission& emission) const {
+  std::vector<KnownEmitter> emitters;
+  for (const Entry& entry : entries_) {
+    const KnownEmitter& older = entry.emitter;
+    if (emission.name.empty() && older.id != 0 && older.id < emission.emitter && older.template_name.empty() &&
+        may_be_from(older, emission))
+      emitters.push_back(older);
+  }
+  return emitters;
 }
 
 std::vector<KnownEmitter> EmitterBook::all() const {

@@ -41,6 +41,8 @@ class EmitterBook {
   [[nodiscard]] std::vector<KnownEmitter> take_changed();
   /// All that have an id, heard or not.
   [[nodiscard]] std::vector<KnownEmitter> all() const;
+  /// The older emitters that a nameless one's emission may have come from after all.
+  [[nodiscard]] std::vector<KnownEmitter> lookalikes(const Emission& emission) const;
 
  private:
   struct Entry : Sender {

@@ -119,6 +119,15 @@ int doubt_of_length(const KnownEmitter& emitter, const Emission& emission) {
   return int(ratio > odd_length_ratio) + int(ratio > foreign_length_ratio);
 }
 
+bool may_be_from(const KnownEmitter& emitter, const Emission& emission) {
+  // A remote's resonator wanders this far, and speech is as narrow as a carrier in its pauses.
+  const double reach_hz = 50e-6 * std::abs(emitter.center_hz) + emitter.bandwidth_hz / 2;
+  const bool keyed_otherwise = emission.modulation && emission.modulation->kind != Modulation::Kind::carrier &&
+                               doubt_of_modulation(emitter.modulation, emission.modulation) >= other_sender;
+  return std::abs(emission.center_hz - emitter.center_hz) < reach_hz && !keyed_otherwise &&
+         emission.bandwidth_hz < 4 * emitter.band.width_hz();
+}
+
 bool are_siblings(const KnownEmitter& a, const KnownEmitter& b, double uncertainty_s) {
   const double longer_s = std::max(a.shortest_s, b.shortest_s);
   return std::abs(a.power_dbfs - b.power_dbfs) <= hop_level_db && longer_s < longest_telling_s &&

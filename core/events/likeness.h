@@ -28,6 +28,8 @@ inline constexpr double longest_telling_s = 1;
 [[nodiscard]] int doubt_of_modulation(const std::optional<Modulation>& known,
                                       const std::optional<Modulation>& heard);
 [[nodiscard]] int doubt_of_length(const KnownEmitter& emitter, const Emission& emission);
+/// Whether it may be the emitter in another mood: near its frequency, and not known to be modulated otherwise.
+[[nodiscard]] bool may_be_from(const KnownEmitter& emitter, const Emission& emission);
 /// Whether two emitters send the same bursts at the same level, at whatever frequency.
 [[nodiscard]] bool are_siblings(const KnownEmitter& a, const KnownEmitter& b, double uncertainty_s);
 

@@ -28,8 +28,8 @@ Json match_json(const TemplateMatch& match, const Presentation& presentation) {
 
 std::string match_text(const TemplateMatch& match, const Presentation& presentation) {
   return fmt::format("match     {} at {:.6f} s, {} ({:+.0f} Hz), {}, SNR {:.1f} dB, strength {:.2f}{}\n",
-                     printable(match.template_name), match.offset_s, format_hz(std::round(match.center_hz)),
-                     match.carrier_offset_hz,
+                     printable(match.template_name), match.start_s,
+                     format_hz(std::round(match.band.center_hz())), match.carrier_offset_hz,
                      format_level(match.power_dbfs, match.band.center_hz(), presentation), match.snr_db,
                      match.strength, match.by_envelope ? ", by its envelope" : "");
 }

@@ -29,6 +29,9 @@ constexpr double least_grid_gathering = 0.3;
 /// The carrier's phase is followed over this many symbols each way.
 constexpr size_t ring_reach = 64;
 constexpr size_t grid_reach = 400;
+/// Data leaves neighbouring symbols unrelated. More than this shows a rate that is too high, an echo or a
+/// carrier.
+constexpr double most_neighbour_likeness = 0.3;
 /// The carrier lies within this share of the symbol rate of the band's middle.
 constexpr double most_carrier_offset = 0.12;
 
@@ -67,6 +70,13 @@ double power_variance(std::span<const Complex> symbols) {
   double sum = 0;
   for (const Complex symbol : symbols) sum += squared(std::norm(symbol) - 1);
   return sum / double(symbols.size());
+}
+
+/// 1 when each symbol is the one before it, and near 0 for data.
+double neighbour_likeness(std::span<const Complex> symbols) {
+  Complex sum;
+  for (size_t k = 1; k < symbols.size(); ++k) sum += symbols[k] * std::conj(symbols[k - 1]);
+  return sum.real() / double(symbols.size());
 }
 
 /// Symbols whose carrier has been taken out, by way of a power that maps all their points on to one.
@@ -150,6 +160,9 @@ bool test_symbols(const Burst& burst, double cycles, Inspection& inspection) {
   std::vector<Complex> plain = symbols_of(samples, cycles);
   if (std::min(symbols.size(), plain.size()) < least_linear_symbols) return false;
   if (power_variance(plain) < power_variance(symbols)) symbols = std::move(plain);
+  // Square pulses are found at a multiple of their rate as well, where each symbol repeats.
+  const double likeness = neighbour_likeness(symbols);
+  if (likeness > most_neighbour_likeness + 1 / std::sqrt(double(symbols.size()))) return false;
   const double variance = power_variance(symbols);
   inspection.clues.push_back({"Variance of its symbols' power", variance});
   const Modulation modulation{.symbol_rate_hz = cycles * burst.rate_hz()};

@@ -19,7 +19,7 @@ class PulseListener final : public Listener {
   explicit PulseListener(const ListenerContext& context)
       : info_(context.info),
         observer_(context.observer),
-        format_{info_.rate_hz, info_.format.real, info_.format.step()},
+        format_{info_.rate_hz, info_.format.real, info_.format.step(), info_.receiver.dc_offset_hz.value_or(0)},
         pfa_(pulse_pfa_share * context.plan.pfa / std::max(1.0, context.plan.interval_s * info_.rate_hz)),
         searches_(std::max<size_t>(1, context.correlators.size())) {}
 

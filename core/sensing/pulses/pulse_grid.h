@@ -13,7 +13,8 @@ using PulseReader = std::function<void(size_t from, std::span<Complex> out)>;
 struct PulseFormat {
   double rate_hz = 1;
   bool real = false;
-  double step = 0;  ///< One count of an integer format.
+  double step = 0;      ///< One count of an integer format.
+  double spike_hz = 0;  ///< Where the receiver's DC spike lies, from the centre.
 
   /// Channels of 450 to 900 kHz, where the rate allows four. They suit the shortest pulses, of 0.5 us.
   [[nodiscard]] size_t channels() const;

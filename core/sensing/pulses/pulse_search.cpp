@@ -27,6 +27,9 @@ constexpr long clutter_neighbours = 8;
 constexpr double clutter_reach_s = 8e-3;
 constexpr double clutter_snr_share = 0.25;
 constexpr double longest_clutter_s = 20e-6;
+/// The spike is measured over this many samples. Further off than this share of the rate, filters remove it.
+constexpr size_t spike_samples = 1024;
+constexpr double furthest_spike_share = 0.7;
 /// Chance makes no chirp with this product of width and sweep.
 constexpr double least_clear_chirp_spread = 30;
 
@@ -50,6 +53,34 @@ void doubt_clutter(std::span<Pulse> pulses) {
   }
 }
 
+/// An offset oscillator's spike would deafen the channels around it. It is measured in three places, so that a
+/// pulse in one does no harm.
+PulseReader without_spike(const PulseStretch& stretch, double cycles) {
+  const size_t length = std::min(stretch.count, spike_samples);
+  std::vector<Complex> part(length);
+  std::vector<float> reals;
+  std::vector<float> imaginaries;
+  const std::complex<double> step = phasor(cycles);
+  for (size_t third = 0; third < 3; ++third) {
+    const size_t first = (stretch.count - length) * third / 2;
+    stretch.read(first, part);
+    std::complex<double> sum;
+    std::complex<double> turn = phasor(cycles * double(first));
+    for (size_t i = 0; i < length; ++i, turn *= step)
+      sum += std::complex<double>(part[i]) * std::conj(turn) *
+             (1 - std::abs(2 * (double(i) + 0.5) / double(length) - 1));
+    if (!std::isfinite(std::norm(sum))) sum = 0;
+    reals.push_back(float(2 * sum.real() / double(length)));
+    imaginaries.push_back(float(2 * sum.imag() / double(length)));
+  }
+  const std::complex<double> spike{quantile(reals, 0.5), quantile(imaginaries, 0.5)};
+  return [&stretch, spike, cycles, step](size_t from, std::span<Complex> out) {
+    stretch.read(from, out);
+    std::complex<double> value = spike * phasor(cycles * double(from));
+    for (size_t i = 0; i < out.size(); ++i, value *= step) out[i] -= Complex(value);
+  };
+}
+
 }  // namespace
 
 PulseSearch::PulseSearch(const PulseFormat& format, double pfa)
@@ -64,9 +95,12 @@ size_t PulseSearch::samples_before(const PulseFormat& format) {
 }
 
 PulseCatch PulseSearch::run(const PulseStretch& stretch) {
-  grid_.fill(stretch.read, stretch.count, stretch.from > 0);
-  if (grid_.blocks() < least_pulse_blocks) return {};
   const PulseFormat& format = grid_.format();
+  const double cycles = format.spike_hz / format.rate_hz;
+  const bool off_centre = stretch.count > 0 && cycles != 0 && std::abs(cycles) < furthest_spike_share;
+  const PulseReader read = off_centre ? without_spike(stretch, cycles) : stretch.read;
+  grid_.fill(read, stretch.count, stretch.from > 0);
+  if (grid_.blocks() < least_pulse_blocks) return {};
   PulseCatch found;
   for (long channel = 0; channel <= grid_.highest(); ++channel)
     found.levels.push_back(strength_needed(grid_, channel, sure_threshold_));
@@ -78,7 +112,7 @@ PulseCatch PulseSearch::run(const PulseStretch& stretch) {
     if (--allowed < 0) {
       for (long k = blip.low; k <= blip.high; ++k)
         found.levels[k] = std::max<double>(found.levels[k], blip.strength);
-    } else if (auto pulse = meter_.measure(grid_, blip, stretch.read, stretch.count)) {
+    } else if (auto pulse = meter_.measure(grid_, blip, read, stretch.count)) {
       pulse->sure = blip.strength > sure_threshold_ * blip.backgrounds[blip.summit];
       pulse->time_s += stretch.offset_s;
       pulse->center_hz += stretch.center_hz;

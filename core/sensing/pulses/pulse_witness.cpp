@@ -9,6 +9,10 @@ constexpr Testimony pulses_heard{"pulses", Claim::signal, "the band holds a puls
 /// Past this many in an interval, a burst joins any of its kind that it overlaps.
 constexpr size_t most_distinct_bursts = 64;
 constexpr size_t most_trains_a_signal = 8;
+/// This many sparks could have been the shortest burst of a radar, so none is ruled out until 3 dB above them.
+constexpr size_t sparks_like_a_burst = 5;
+constexpr double over_sparks = 2;
+constexpr size_t most_sparks_kept = 64;
 /// Neighbouring channels whose depths differ by less are stated together.
 constexpr double like_depths_db = 1;
 /// A signal's mean power is the pulses' when it is within this of theirs, or too far under the noise to show.
@@ -31,6 +35,18 @@ void PulseWitness::add_search(const PulseCatch& found, double duration_s) {
   for (size_t k = 0; k < level_sums_.size(); ++k) level_sums_[k] += found.levels[k] * duration_s;
   plain_snr_ = found.plain_snr;
   searched_s_ += duration_s;
+  std::ranges::copy_if(found.pulses, std::back_inserter(sparks_),
+                       [](const Pulse& pulse) { return pulse.sure && (pulse.broad || pulse.overshadowed); });
+  std::ranges::sort(sparks_, std::greater(), &Pulse::snr);
+  sparks_.resize(std::min(sparks_.size(), most_sparks_kept));
+}
+
+double PulseWitness::spark_snr(Band band) const {
+  size_t count = 0;
+  for (const Pulse& spark : sparks_) {
+    if (spark.band.overlaps(band) && ++count == sparks_like_a_burst) return over_sparks * spark.snr;
+  }
+  return 0;
 }
 
 void PulseWitness::add(const PulseBurst& burst) {
@@ -60,7 +76,7 @@ std::vector<Depth> PulseWitness::depths(const Survey& survey) const {
     for (size_t bin = bin_nearest(survey, band.lo_hz); bin <= bin_nearest(survey, band.hi_hz); ++bin)
       floor = std::max<double>(floor, survey.bins[bin].floor);
     const double noise = floor * pulse_reference_hz / (survey.noise_bins * survey.bin_hz);
-    const double snr_db = to_db(std::max(plain_snr_, level_sums_[k] / searched_s_ / noise));
+    const double snr_db = to_db(std::max({plain_snr_, level_sums_[k] / searched_s_ / noise, spark_snr(band)}));
     if (!std::isfinite(snr_db)) {
       all.push_back({std::string(radar_standard), band});
     } else if (!all.empty() && all.back().snr_db && std::abs(snr_db - first_db) < like_depths_db) {

@@ -25,12 +25,14 @@ class PulseWitness {
 
  private:
   [[nodiscard]] std::vector<Depth> depths(const Survey& survey) const;
+  [[nodiscard]] double spark_snr(Band band) const;
   void describe(const PulseBurst& burst, Signal& signal) const;
 
   PulseFormat format_;
   double center_hz_;
   Band heard_;
   std::vector<PulseBurst> bursts_;
+  std::vector<Pulse> sparks_;       ///< The strongest of those that close nothing by themselves, in that order.
   std::vector<double> level_sums_;  ///< Weighted by time.
   double plain_snr_ = 0;
   double searched_s_ = 0;

@@ -30,6 +30,9 @@ constexpr double least_broad_repeating_share = 0.7;
 constexpr double level_pulses_db = 2;
 constexpr double level_pulses_hz = 150e3;
 constexpr double level_pulses_share = 0.75;
+/// Of this many sparks, hardly ever do all but one lie within a decibel of their usual level.
+constexpr size_t least_equal_pulses = 8;
+constexpr double equal_pulses_db = 1;
 /// Only a radar sends a lone chirp that has this product of width and sweep, or two alike of this width.
 constexpr double least_lone_chirp_spread = 50;
 constexpr double least_long_chirp_s = 6e-6;
@@ -142,6 +145,15 @@ bool sounds_like_radar(std::span<const Pulse> pulses) {
   if (broad && width_s > longest_broad_pulse_s) return false;
   if (share_of_pulses(pulses, &Pulse::overshadowed) > 0.5 && !are_level(pulses)) return false;
   return keeps_time(pulses, pulses.size() - 1, gap_s, timing_error_s(width_s), broad);
+}
+
+bool are_one_senders(std::span<const Pulse> pulses) {
+  if (pulses.size() < least_equal_pulses || short_gap_s(pulses) < least_pulse_gap_s) return false;
+  if (share_shaped(pulses, PulseShape::noise) > 0.5 || share_shaped(pulses, PulseShape::stray) > 0.9)
+    return false;
+  const double snr = usual_of(pulses, &Pulse::snr);
+  const auto equal = [&](const Pulse& pulse) { return std::abs(to_db(pulse.snr / snr)) < equal_pulses_db; };
+  return share_of_pulses(pulses, equal) >= 1 - 1.0 / least_equal_pulses;
 }
 
 PulseTrain figures_of(std::span<const Pulse> pulses) {

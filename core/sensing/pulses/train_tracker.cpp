@@ -15,6 +15,8 @@ constexpr size_t most_recent_pulses = 32;
 constexpr size_t most_open_trains = 32;
 /// Sparks make no chirp with this product of width and sweep.
 constexpr double least_sure_chirp_spread = 20;
+/// A turning antenna moves the level far less from one pulse to the next. This parts a radar from weak sparks.
+constexpr double widest_train_step = 10;
 
 /// A weak pulse's figures scatter by this much, and a short one's centre by a part of its band.
 bool like_figures(double center_hz, double width_s, Band band, double other_hz, double other_s, Band other) {
@@ -25,7 +27,7 @@ bool like_figures(double center_hz, double width_s, Band band, double other_hz, 
 
 bool like_pulses(const Pulse& a, const Pulse& b) {
   return like_figures(a.center_hz, a.width_s, a.band, b.center_hz, b.width_s, b.band) &&
-         a.chirp_hz * b.chirp_hz >= 0;
+         a.chirp_hz * b.chirp_hz >= 0 && std::max(a.snr, b.snr) < widest_train_step * std::min(a.snr, b.snr);
 }
 
 bool closes_alone(const Pulse& pulse) {
@@ -87,7 +89,7 @@ std::vector<Band> TrainTracker::add(std::span<const Pulse> pulses) {
     train.radar = train.radar || sounds_like_radar(train.recent);
     // Now and then a spark seems narrow, so most of the train must agree.
     train.sure =
-        train.sure ||
+        train.sure || (pulse.sure && are_one_senders(train.recent)) ||
         (closes_alone(pulse) &&
          (pulse.broad || 2 * std::ranges::count_if(train.recent, &Pulse::broad) <= std::ssize(train.recent)));
     train.grew = true;

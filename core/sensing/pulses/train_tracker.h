@@ -21,7 +21,7 @@ struct PulseBurst {
 [[nodiscard]] bool alike(const PulseBurst& a, const PulseBurst& b);
 
 /// Sorts the pulses of one tuning into trains. A train closes its band when it is a radar's, or has a pulse
-/// that is sure and is no spark.
+/// that is sure and is no spark, or is too level for sparks.
 class TrainTracker {
  public:
   /// Takes pulses in order of time. Returns the bands that they close.

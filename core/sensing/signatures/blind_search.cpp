@@ -39,10 +39,15 @@ constexpr double least_symbols = 12;
 /// is steady, and swings by less than this share of the match.
 constexpr double most_power_swing = 0.4;
 
+/// Of its power p, mean(p^4) mean(p^2) / mean(p^3)^2 is 1 for a constant envelope however seldom it is on, and
+/// 1.33 for OFDM or for noise.
+constexpr double least_ofdm_crest = 1.15;
+
 /// A match that comes and goes.
 struct GuardRhythm {
   double guard = 0;        ///< Its share of the period.
   double power_swing = 0;  ///< The line at that period in the samples' power, as a share of that power.
+  bool level = false;      ///< While it is on, its envelope is constant.
 };
 
 struct Echo {
@@ -81,6 +86,19 @@ double power_swing_of(std::span<const Complex> samples, double cycles_a_sample) 
     power += std::norm(sample);
   }
   return std::abs(line) / power;
+}
+
+bool has_level_envelope(std::span<const Complex> samples) {
+  double second = 0;
+  double third = 0;
+  double fourth = 0;
+  for (const Complex sample : samples) {
+    const double power = std::norm(sample);
+    second += power * power;
+    third += power * power * power;
+    fourth += squared(power * power);
+  }
+  return fourth * second < least_ofdm_crest * squared(third);
 }
 
 class BlindSearch {
@@ -238,7 +256,8 @@ class BlindSearch {
         std::abs(share_in_guard(products, mean / double(cells), rate / double(points), guard) - 1) <
         most_outside_guard;
     if (!in_guard || rate <= 2 * least_symbols) return {};
-    return GuardRhythm{guard, power_swing_of(samples, rate / double(points * StreamCorrelator::cell))};
+    return GuardRhythm{guard, power_swing_of(samples, rate / double(points * StreamCorrelator::cell)),
+                       has_level_envelope(samples)};
   }
 
   /// Leaves an echo's cells, and one more on each side, out of later searches.
@@ -316,7 +335,7 @@ std::vector<Recognition> search_blindly(const LookSamples& samples, Band view, d
                     end + doubt >= blind_cells ? view.hi_hz + view.width_hz() / 8 : search.hz(end + doubt)};
     const double inset = std::min(1.0, (end - first) / 3);
     const bool named = guard && share > least_named_share * *guard;
-    const bool keyed = named && rhythm->power_swing > most_power_swing * share;
+    const bool keyed = named && (rhythm->level || rhythm->power_swing > most_power_swing * share);
     found.push_back({named ? State::occupied : State::no_floor,
                      std::string(named && !keyed ? blind_standard : ""),
                      band,

@@ -73,13 +73,13 @@ std::vector<Replica::Part> equal_parts(std::span<const double> energies, double 
 
 }  // namespace
 
-Replica::Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean)
+Replica::Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean, size_t bits)
     : copy(std::move(samples)) {
   if (without_mean) remove_mean(copy);
   taps = copy;
   press_lines(taps);
   if (without_mean) remove_mean(taps);
-  cells = independent_values(taps);
+  cells = std::min(independent_values(taps), bits > 0 ? double(bits) : HUGE_VAL);
   spectrum = energy_shares(taps, bins);
   spread_hz = spread_of_shares(spectrum) * rate_hz / double(bins);
   std::vector<double> energies(taps.size());

@@ -14,7 +14,9 @@ struct Replica {
   };
 
   /// `bins` is the size of the channel's spectrum. With `without_mean`, a steady level gives no output.
-  Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean = false);
+  /// However wide a sync word is, other data differs from it in no more ways than it has `bits`.
+  Replica(std::vector<Complex> samples, double rate_hz, size_t bins, bool without_mean = false,
+          size_t bits = 0);
 
   std::vector<Complex> copy;
   /// What the channel is correlated with, at unit energy. It is the template with its spectral lines pressed

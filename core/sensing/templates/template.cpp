@@ -131,7 +131,8 @@ Template read_word_template(std::string name, const TomlNode& root) {
                  .samples = word.render(rate_hz),
                  .rate_hz = rate_hz,
                  .center_hz = center_hz,
-                 .lead_s = 0.5 / rate_hz};
+                 .lead_s = 0.5 / rate_hz,
+                 .bits = word.bits.size()};
   normalise_template(burst);
   narrow_to_band(burst, false);
   return finished_template(std::move(burst));

@@ -21,6 +21,7 @@ struct Template {
   Band band;             ///< Holds 98% of its power.
   double center_hz = 0;  ///< Of the recording that it came from.
   double lead_s = 0;     ///< From that recording's first sample to its own.
+  size_t bits = 0;       ///< Of a sync word.
 
   [[nodiscard]] double duration_s() const { return double(samples.size()) / rate_hz; }
   /// Keeps its start, and warns if there was more.

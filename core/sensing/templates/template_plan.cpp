@@ -119,7 +119,7 @@ TemplatePlan::TemplatePlan(Template sought, Band middles, const StreamInfo& info
   const double each_hz = lay_out_channels(*this, span_hz);
   replica = std::make_unique<Replica>(resampled(wanted.samples, wanted.rate_hz / channel_rate_hz(),
                                                 std::min(1.0, channel_rate_hz() / wanted.rate_hz)),
-                                      channel_rate_hz(), points);
+                                      channel_rate_hz(), points, false, wanted.bits);
   if (!(replica->cells >= fewest_replica_cells))
     throw Error("template {}: is too short or too plain to be told from other signals", wanted.name);
   if (std::optional<Replica> keying = envelope_replica(*replica, channel_rate_hz()))

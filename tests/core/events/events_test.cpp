@@ -68,6 +68,22 @@ TEST_F(EmissionCommands, EmittersJoinAMigratedHistoryAndServeAsABaseline) {
   EXPECT_EQ(run("mpsense emitters h.db --json --band 433.9M:434M").lines("emitter").size(), 1);
 }
 
+TEST(WatchedEmitter, RaisesAnAlertWhenItReturnsWithFarLongerBurstsButAStrangerDoesNot) {
+  const TempFolder folder;
+  const auto alerts_of = [&](const std::string& sender, const std::string& options) {
+    folder.write("s.toml",
+                 "rate='500k'\ncenter='434M'\nduration=1\n[[signal]]\nfrequency='434.1M'\nbandwidth='20k'\n"
+                 "power_dbfs=-30\nstart=0.2\nperiod=5\n" +
+                     sender);
+    return run_shell(folder, "mpsense scan sim:s.toml --fast --json --db h.db " + options)
+        .lines("alert")
+        .size();
+  };
+  ASSERT_EQ(alerts_of("kind='psk'\non='40ms'", "--learn 0"), 1);
+  EXPECT_EQ(alerts_of("kind='psk'\non='600ms'", "--watch 1"), 1);
+  EXPECT_EQ(alerts_of("kind='fm'\non='300ms'", "--watch 1"), 0);
+}
+
 TEST_F(EmissionCommands, ANamedEmitterKeepsItsIdAndRaisesAWatchThoughItIsUsual) {
   const Json first = scan(
                          "--learn 0 --db h.db --duration 1.4 --capture c --capture-alerts --calibration-db -30 "

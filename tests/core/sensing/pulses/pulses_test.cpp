@@ -230,6 +230,42 @@ TEST(Pulses, TheInterferenceOfAUsbCableIsNoSignalAndHidesNoRadar) {
   EXPECT_NEAR(radars_in(scan_with_cable()).at(0).rate_hz, 1100, 2);
 }
 
+/// Short pulses that fill a receiver of 2 MS/s, at times that keep no beat.
+Report scan_of_jittered_pulses(double level_spread_db) {
+  const Scene scene = radar_scene({}, 0.1, 2e6);
+  Floats samples = render_scene(scene);
+  Random random(1);
+  for (size_t at = 5000; at + 5000 < samples.size() / 2; at += 2000 + random.below(400)) {
+    const double power = from_db(megahertz_noise_dbfs + 40 + random.uniform(0, level_spread_db));
+    for (Complex& sample : as_complex(samples).subspan(at, 2)) sample += float(std::sqrt(power));
+  }
+  return scan_samples(samples, scene, {.signatures = {.enabled = false}});
+}
+
+TEST(Pulses, EqualPulsesCloseTheBandThoughTheyKeepNoTime) {
+  EXPECT_EQ(share_in(scan_of_jittered_pulses(0).holes, {-0.4e6, 0.4e6}), 0);
+}
+
+TEST(Pulses, AHoleAmongSparksRulesOutNoRadarOfTheirStrength) {
+  for (const Hole& hole : scan_of_jittered_pulses(9).holes) {
+    const auto stated = std::ranges::find(hole.signatures, radar_standard, &RuledOut::standard);
+    ASSERT_NE(stated, hole.signatures.end());
+    if (hole.band.overlaps({-0.4e6, 0.4e6})) {
+      EXPECT_GT(stated->snr_db, 40);
+    }
+  }
+}
+
+TEST(Pulses, TheSpikeOfAnOffsetOscillatorHidesNoRadar) {
+  const TempFolder folder;
+  folder.write("s.toml",
+               "rate='10M'\ncenter='3600M'\nnoise_dbfs_hz=-140\n[[signal]]\nkind='radar'\nfrequency='3600M'\n"
+               "pulse_width='1us'\npulse_rate=1000\npower_dbfs=-54\n");
+  const Outcome outcome = run_shell(
+      folder, "mpsense scan uhd:type=virtual,scene=s.toml --band 3599M:3601M --duration 0.1 --fast --json");
+  EXPECT_EQ(outcome.lines().at(0)["occupied"].at(0)["standard"], "radar");
+}
+
 TEST(Pulses, AChirpThatCrossesTheReceiverInAnInstantIsNoSparkHoweverStrong) {
   for (const double snr_db : {36, 65}) {
     const Report report = scan_scene(radar_scene({radar_at(1e6, snr_db, 3e-6, {700}, 100e6)}));
