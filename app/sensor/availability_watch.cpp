@@ -22,6 +22,7 @@ AvailabilityPolicy policy_of(const Sensor& sensor, double listen_s, double guard
   AvailabilityPolicy policy{listen_s, settings.stay_off_s.value_or(0), guard_hz};
   if (sensor.traits().form != SourceForm::log)
     policy.stale_after_s += frames_between_looks * double(settings.plan.bins) / sensor.info().rate_hz;
+  policy.paced = sensor.traits().piped;
   if (settings.rule.empty()) return policy;
   const Rule& rule = policy.rule.emplace(rule_of(settings));
   if (policy.stay_off_s < rule.stay_off_s && settings.stay_off_s)

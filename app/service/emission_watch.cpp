@@ -42,7 +42,7 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
   if (settings_.capture.empty() && (settings_.capture_alerts || !settings_.capture_bands.empty()))
     throw UsageError("{} needs --capture DIR",
                      settings_.capture_alerts ? "--capture-alerts" : "--capture-band");
-  wanted_ = wanted_ || (possible && !settings.output.annotate.empty());
+  wanted_ = wanted_ || (possible && !(settings.output.annotate + settings.serve.address).empty());
   if (!settings_.on_event.empty()) command_.emplace(settings_.on_event);
   if (!wanted_) return;
   const EmitterRecall recall = recall_emitters(settings, *desk_);

@@ -19,6 +19,9 @@ constexpr double largest_date_slip = 0.25;
 /// Emitters past this many are kept only while they are expected back.
 constexpr size_t most_idle_emitters = 2000;
 
+/// A stream may run slower than the clock by this share, which is far more than any crystal's error.
+constexpr double slowest_pace_share = 0.005;
+
 bool carries_on(const Report& last, const Report& next) {
   const double slack_s = largest_date_slip * std::min(last.duration_s, next.duration_s);
   return std::abs(next.offset_s - last.offset_s - last.duration_s) < slack_s &&
@@ -76,8 +79,18 @@ void Availability::note_look(Band band, double offset_s) {
   now_s_ = std::max(now_s_, offset_s);
 }
 
+void Availability::keep_pace(double offset_s) {
+  const double lag_s = clock_() - offset_s * (1 + slowest_pace_share);
+  least_lag_s_ = std::min(least_lag_s_, lag_s);
+  if (lag_s - least_lag_s_ <= policy_.stale_after_s) return;
+  least_lag_s_ = lag_s;
+  lost_.mark(every_band, offset_s);
+  interrupt(every_band, offset_s);
+}
+
 void Availability::looked(Band band, double offset_s) {
   const std::lock_guard lock(mutex_);
+  if (policy_.paced) keep_pace(offset_s);
   note_look(band, offset_s);
   looking_ = true;
 }
@@ -128,6 +141,10 @@ void Availability::add(const Report& report) {
   if (!looking_) note_look(report.span, end_s);
   now_s_ = std::max(now_s_, end_s);
   for (const Signal& signal : report.occupied) found_.mark(signal.band, end_s);
+  // A signal that fills the tuning is never listed as one.
+  for (const Unknown& unknown : report.unknown) {
+    if (unknown.reason == State::no_floor && policy_.stay_off_s > 0) found_.mark(unknown.band, report.offset_s);
+  }
   extend_spans(report);
   interrupted_.forget_until(end_s);
   found_.forget_until(std::min(report.offset_s, now_s_ - policy_.stay_off_s));

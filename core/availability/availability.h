@@ -18,6 +18,7 @@ struct AvailabilityPolicy {
   double stay_off_s = 0;
   double guard_hz = 0;         ///< This much on each side of a band must be free too, as far as it is scanned.
   double stale_after_s = 0.7;  ///< With no look at any band for this long, the source has stalled.
+  bool paced = false;  ///< The source cannot tell when it has lost samples, so it must keep up with the clock.
   std::optional<Rule> rule;
   std::string obstacle;  ///< Why this sensor cannot meet the rule. Nothing is then offered.
 };
@@ -61,6 +62,8 @@ class Availability {
  private:
   /// Restarts the listening of a band, from a time that the reports may not have reached.
   void interrupt(Band band, double offset_s);
+  /// Takes samples that have fallen behind the clock for lost.
+  void keep_pace(double offset_s);
   void note_look(Band band, double offset_s);
   void extend_spans(const Report& report);
   [[nodiscard]] bool stalled() const;
@@ -80,6 +83,7 @@ class Availability {
   BandClock looks_;       ///< The last at each.
   bool looking_ = false;  ///< Looks are told of. Otherwise each report is one.
   bool over_ = false;
+  double least_lag_s_ = HUGE_VAL;  ///< Of the stream behind the clock.
 
   // By the stream's time.
   double now_s_ = 0;

@@ -14,6 +14,14 @@ void recall_signals(const HistoryReader& history, const Selection& selection, Av
       if (tile.seen == Seen::busy) availability.recall(tile.band, moment.timing.end_utc());
     }
   });
+  history.each_record(
+      selection, [](const Report& /*heading*/) { return true; },
+      [&](const ReportRecord& record) {
+        for (const Unknown& unknown : record.lists.unknown) {
+          if (unknown.reason == State::no_floor)
+            availability.recall(unknown.band, record.lists.utc + record.lists.duration_s);
+        }
+      });
 }
 
 }  // namespace

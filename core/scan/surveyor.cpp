@@ -45,13 +45,15 @@ Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan&
       plan_(plan),
       signatures_(signatures),
       listeners_(listeners),
-      detection_{.looks = {shape, plan.overlap},
-                 .rate_hz = info.rate_hz,
-                 .pfa = plan.pfa * (1 - standards_pfa_share - blind_pfa_share) / double(info.centers_hz.size()),
-                 .threshold_dbfs = plan.threshold_dbfs,
-                 .sample_step = info.format.step(),
-                 .receiver = info.receiver,
-                 .fixed_gain = info.gain ? !info.gain->automatic : info.receiver.dc_offset_hz.has_value()} {
+      detection_{
+          .looks = {shape, plan.overlap},
+          .rate_hz = info.rate_hz,
+          .pfa = plan.pfa * (1 - standards_pfa_share - blind_pfa_share) / double(info.centers_hz.size()),
+          .threshold_dbfs = plan.threshold_dbfs,
+          .sample_step = info.format.step(),
+          .receiver = info.receiver,
+          // A rule's levels in dBm rest on a gain that does not change.
+          .fixed_gain = info.gain ? !info.gain->automatic : info.receiver.dc_offset_hz || plan.vet_hole} {
   const Survey grid = blank_reading(detection_, {}, 0).survey;
   const auto& reference = plan.noise_reference;
   if (reference &&

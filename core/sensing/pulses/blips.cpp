@@ -207,7 +207,9 @@ std::vector<Blip> find_blips(const PulseGrid& grid, float threshold) {
     if (whole && blip.last_row - blip.first_row <= most_rows && !is_known(blip) && !is_splatter(grid, blip) &&
         !is_key_click(grid, blip) && !is_fragment(grid, blip)) {
       find_breadth(grid, blip);
-      blip.overshadowed = is_overshadowed(grid, blip);
+      // At half the rate, a filter's slope turns the swings of an FM station beyond it into pulses.
+      const bool on_slope = !blip.broad && (blip.summit == 0 || blip.summit == grid.highest());
+      blip.overshadowed = on_slope || is_overshadowed(grid, blip);
       pulses.push_back(blip);
     }
     all.push_back(std::move(blip));

@@ -76,7 +76,8 @@ std::vector<Depth> PulseWitness::depths(const Survey& survey) const {
     for (size_t bin = bin_nearest(survey, band.lo_hz); bin <= bin_nearest(survey, band.hi_hz); ++bin)
       floor = std::max<double>(floor, survey.bins[bin].floor);
     const double noise = floor * pulse_reference_hz / (survey.noise_bins * survey.bin_hz);
-    const double snr_db = to_db(std::max({plain_snr_, level_sums_[k] / searched_s_ / noise, spark_snr(band)}));
+    const double snr_db =
+        std::ceil(to_db(std::max({plain_snr_, level_sums_[k] / searched_s_ / noise, spark_snr(band)})));
     if (!std::isfinite(snr_db)) {
       all.push_back({std::string(radar_standard), band});
     } else if (!all.empty() && all.back().snr_db && std::abs(snr_db - first_db) < like_depths_db) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/dsp/vectors.h"
+#include "core/sensing/witnesses/witnesses.h"
 
 namespace mpsense {
 namespace {
@@ -226,6 +227,8 @@ void LevelWitness::choose_beacon(const Reading& reading, Run rows) {
 void LevelWitness::operator()(const Reading& reading, Findings& findings) {
   const bool given = reading.origin != FloorOrigin::own && reading.origin != FloorOrigin::neighbour;
   if (given || reading.settings->threshold_dbfs) return;
+  // An overloaded converter presses the noise down, so that is no level to learn. Its band is blind anyway.
+  if (is_ruined(*reading.exposure)) return;
   const bool fixed = reading.settings->fixed_gain;
   const bool first_report = age_s_ == 0;
   const std::vector<double>& levels = reading.floor.level;

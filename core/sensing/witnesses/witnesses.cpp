@@ -78,10 +78,14 @@ void testify_to_receiver(const Reading& reading, Findings& findings) {
   });
 }
 
+bool is_ruined(const Exposure& exposure) {
+  return double(exposure.ruined_frames) >= most_spoilt_share * double(exposure.frames);
+}
+
 void testify_to_health(const Reading& reading, Findings& findings) {
   const Exposure& exposure = *reading.exposure;
   const double ruined = double(exposure.ruined_frames) / double(exposure.frames);
-  bool sound = ruined < most_spoilt_share;
+  bool sound = !is_ruined(exposure);
   if (!sound) findings.add(splattered, {{"clipped_share", ruined}});
   for (size_t kind = 0; kind < sample_fault_kinds; ++kind) {
     const double share = double(exposure.faulty.at(kind)) / std::max(1.0, double(exposure.examined));

@@ -20,6 +20,9 @@ using Witness = std::function<void(const Reading&, Findings&)>;
 /// Adds blindness, or an objection, wherever a floor's estimate says that the view is not clear.
 void testify_to_sight(std::span<const Sight> sight, Findings& findings);
 
+/// Whether the converter clipped so often that a signal may hide anywhere.
+[[nodiscard]] bool is_ruined(const Exposure& exposure);
+
 /// Signals, and the proof that others would have shown.
 void testify_to_energy(const Reading& reading, Findings& findings);
 /// The receiver's DC spike, filter edges and spurs.

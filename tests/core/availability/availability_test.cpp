@@ -67,6 +67,29 @@ TEST(Availability, OpensABandOnceItHasBeenListenedTo) {
   EXPECT_EQ(sensor.reason({NAN, 100.5e6}), "outside");
 }
 
+TEST(Availability, APipeThatFallsBehindTheClockIsNeverListenedToForLongEnough) {
+  Watching sensor({.listen_s = 2, .paced = true});
+  sensor.listen(3);
+  EXPECT_EQ(sensor.reason(), "available");
+  for (int i = 0; i < 5; ++i) {
+    sensor.now_s += 1;
+    sensor.listen(1);
+    EXPECT_EQ(sensor.reason(), "lost");
+  }
+  sensor.listen(2);
+  EXPECT_EQ(sensor.reason(), "available");
+}
+
+TEST(Availability, AFloorThatMayBeASignalStartsTheTimeOff) {
+  Watching sensor({.listen_s = 2, .stay_off_s = 10});
+  Report filled = sensor.listen(3);
+  filled.holes.clear();
+  filled.unknown = {{watched_span, State::no_floor}};
+  sensor.availability.add(filled);
+  sensor.listen(5);
+  EXPECT_EQ(sensor.reason(), "stay_off");
+}
+
 TEST(Availability, ASightingClosesItsBandAloneEvenIfNoReportConfirmsIt) {
   Watching sensor({.listen_s = 2, .stay_off_s = 10});
   sensor.listen(3);

@@ -72,7 +72,8 @@ TEST(WatchedEmitter, RaisesAnAlertWhenItReturnsWithFarLongerBurstsButAStrangerDo
   const TempFolder folder;
   const auto alerts_of = [&](const std::string& sender, const std::string& options) {
     folder.write("s.toml",
-                 "rate='500k'\ncenter='434M'\nduration=1\n[[signal]]\nfrequency='434.1M'\nbandwidth='20k'\n"
+                 "noise_dbfs_hz=-120\nrate='500k'\ncenter='434M'\nduration=1\n[[signal]]\nfrequency='434.1M'"
+                 "\nbandwidth='20k'\n"
                  "power_dbfs=-30\nstart=0.2\nperiod=5\n" +
                      sender);
     return run_shell(folder, "mpsense scan sim:s.toml --fast --json --db h.db " + options)

@@ -107,10 +107,12 @@ TEST(CrossedBearings, ComeFromTheHistoriesOfScans) {
   const TempFolder folder;
   std::string command = "mpsense locate 0.db 1.db 2.db --json --band 868.05M:868.15M";
   for (const auto& [i, heading_deg] : {std::pair{0, 140}, {1, 100}, {2, 10}}) {
-    folder.write("s.toml",
-                 fmt::format("rate='500k'\ncenter='868M'\nduration=0.2\nantenna_spacing=0.17\n[[signal]]\n"
-                             "frequency='868.1M'\npower_dbfs=-30\nangle={}\n",
-                             array_at(four_sites[i], heading_deg).emissions[0].bearing->degrees));
+    folder.write(
+        "s.toml",
+        fmt::format(
+            "noise_dbfs_hz=-130\nrate='500k'\ncenter='868M'\nduration=0.2\nantenna_spacing=0.17\n[[signal]]\n"
+            "frequency='868.1M'\npower_dbfs=-30\nangle={}\n",
+            array_at(four_sites[i], heading_deg).emissions[0].bearing->degrees));
     const Outcome scanned =
         run_shell(folder, fmt::format("mpsense scan sim:s.toml --fast --signatures off --emissions "
                                       "--bearing --antenna-spacing 0.17 --db {}.db",

@@ -220,6 +220,17 @@ Floats keyed_tones(const Scene& scene, const std::vector<double>& tones_hz, size
   return samples;
 }
 
+TEST(Witnesses, ABandIsFreeAgainAfterAnOverload) {
+  Floats samples = render_scene(slow_scene(9));
+  const std::span<Complex> all = as_complex(samples);
+  for (auto i = size_t(3.3 * slow_rate_hz); i < size_t(5.3 * slow_rate_hz); ++i) {
+    const Complex sum = all[i] + Complex(4.0 * phasor(-0.23 * double(i)));
+    all[i] = {std::clamp(sum.real(), -1.F, 1.F), std::clamp(sum.imag(), -1.F, 1.F)};
+  }
+  for (const bool fixed_gain : {false, true})
+    EXPECT_EQ(share_in(scan_slowly(samples, fixed_gain).back().holes, slow_band), 1) << fixed_gain;
+}
+
 TEST(Witnesses, TheGapBetweenTheTonesOfOneTransmitterIsNoHole) {
   const Scene scene = quiet_scene(1);
   for (const std::vector<double>& tones_hz :
