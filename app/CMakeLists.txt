@@ -3,7 +3,7 @@ add_folder(sensor COLD USES base dsp model correlator sources sensing modulation
 add_folder(api COLD USES base dsp model correlator sources availability formats sensor)
 target_include_directories(mpsense_api PUBLIC api/include)
 add_folder(api_history COLD USES base model availability history planning fleet sensor api)
-add_folder(options COLD USES base model sources availability history fleet sensor LINKS CLI11::CLI11)
+add_folder(options COLD USES base model sources availability scan events history fleet sensor LINKS CLI11::CLI11)
 include(serve/Serve.cmake)
 add_folder(service COLD USES base dsp model sources modulation availability scan formats events locating history planning fleet
            study instruments sensor options serve)
