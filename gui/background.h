@@ -9,7 +9,7 @@ namespace mpsense {
 /// Runs `work` off the window's thread, and then `done` with its result or `failed` with its message, back on
 /// it. If `owner` goes first, it waits for the work and calls neither.
 template <class Work, class Done, class Failed>
-void run_in_background(QObject* owner, Work work, Done done, Failed failed) {
+void run_in_background(QObject* owner, Work work, const Done& done, const Failed& failed) {
   auto* timer = new QTimer(owner);
   QObject::connect(timer, &QTimer::timeout, owner,
                    [=, result = std::async(std::launch::async, std::move(work)).share()] {

@@ -219,7 +219,7 @@ std::optional<LevelKeying> read_keying(const Trail& trail, SymbolClock clock) {
     values.push_back(
         float(trail.mean(middle - symbol_read_share / 2 / cycles, middle + symbol_read_share / 2 / cycles)));
     glances.push_back(float(trail.mean(middle - glance / 2, middle + glance / 2)));
-    at_edges += changes[size_t(edges[k] + 0.5)];
+    at_edges += changes[size_t(std::lround(edges[k]))];
     at_middles += changes[size_t((edges[k] + edges[k + 1] + 1) / 2)];
   }
   if (!clock.by_crossings && at_edges < least_edge_contrast * at_middles) return {};

@@ -109,7 +109,7 @@ PrefixFit fit_prefix(const Burst& burst, size_t lag, Complex phase) {
     const double bin = first + double(step) / counted_teeth;
     double sum = 0;
     for (int tooth = 1; tooth <= counted_teeth; ++tooth)
-      sum += teeth[std::min(size_t(bin * tooth + 0.5), teeth.size() - 1)];
+      sum += teeth[std::min(size_t(std::lround(bin * tooth)), teeth.size() - 1)];
     if (sum > best_sum) best = bin;
     best_sum = std::max(best_sum, sum);
   }

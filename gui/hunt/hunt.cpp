@@ -101,7 +101,7 @@ void Hunt::add_emitter_actions(QMenu& menu, const Target& target) {
 }
 
 template <class Work, class Done>
-void Hunt::with(const Samples& samples, Work work, Done done) {
+void Hunt::with(const Samples& samples, const Work& work, const Done& done) {
   run_in_background(
       this, [samples, work] { return work(samples.get()); }, done,
       [this](const char* message) { on_message(message); });

@@ -36,7 +36,7 @@ class Hunt final : public QObject {
   void add_emitter_actions(QMenu& menu, const Target& target);
   /// Runs `work` on the samples in the background, and then `done` on its result.
   template <class Work, class Done>
-  void with(const Samples& samples, Work work, Done done);
+  void with(const Samples& samples, const Work& work, const Done& done);
   void inspect_samples(const Samples& samples);
   void listen(const Samples& samples);
   void listen_live(Band band);

@@ -9,6 +9,7 @@
 #ifdef MPSENSE_HAS_SOUND
 #include <QAudioSink>
 #include <QMediaDevices>
+#include <span>
 #endif
 
 namespace mpsense {
@@ -52,7 +53,7 @@ size_t Speaker::write(std::span<const float> samples, float volume) {
     return int16_t(INT16_MAX * std::clamp(volume * sample, -1.F, 1.F));
   });
   const qint64 bytes = device_->stream->write(reinterpret_cast<const char*>(words.data()),
-                                              qint64(words.size() * sizeof(int16_t)));
+                                              qint64(std::span(words).size_bytes()));
   const size_t taken = size_t(std::max<qint64>(0, bytes)) / sizeof(int16_t);
   device_->silent_from_s =
       std::max(device_->silent_from_s, steady_seconds()) + double(taken) / device_->sink.format().sampleRate();

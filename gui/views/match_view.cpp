@@ -93,6 +93,7 @@ void MatchView::show_curves() {
 void MatchView::show_matches() {
   constexpr double step_hz = 100;
   std::vector<BandTable::Row> rows;
+  rows.reserve(matches_.size());
   for (const TemplateMatch& match : matches_)
     rows.push_back(
         {count_ - rows.size(), match.band, BandRows{{match.band, step_hz}, presentation_}.of(match)});

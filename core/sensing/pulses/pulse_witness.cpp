@@ -9,9 +9,9 @@ constexpr Testimony pulses_heard{"pulses", Claim::signal, "the band holds a puls
 /// Past this many in an interval, a burst joins any of its kind that it overlaps.
 constexpr size_t most_distinct_bursts = 64;
 constexpr size_t most_trains_a_signal = 8;
-/// This many sparks could have been the shortest burst of a radar, so none is ruled out until 3 dB above them.
+/// This many sparks could have been the shortest burst of a radar, so none is ruled out until 6 dB above them.
 constexpr size_t sparks_like_a_burst = 5;
-constexpr double over_sparks = 2;
+constexpr double over_sparks = 4;
 constexpr size_t most_sparks_kept = 64;
 /// Neighbouring channels whose depths differ by less are stated together.
 constexpr double like_depths_db = 1;

@@ -35,6 +35,7 @@ std::vector<Site> sites_hearing(Position sender, const std::vector<Position>& po
                                 uint64_t seed = 1) {
   Random random(seed);
   std::vector<Site> sites;
+  sites.reserve(positions.size());
   for (const Position& position : positions) {
     sites.push_back({.position = position,
                      .delay_s = distance_m(sender, position) / light_m_s + error_s * random.normal(),
