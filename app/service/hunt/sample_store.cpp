@@ -67,7 +67,7 @@ void SampleStore::set_clock(const Report& report) {
 void SampleStore::keep(const Emission& emission) {
   if (recording_ || emission.open || emission.merged > 0) return;
   const double longest_s =
-      double(most_burst_bytes_ / least_bursts_kept / info_.format.sample_bytes()) / info_.rate_hz;
+      double(most_burst_bytes_) / double(least_bursts_kept * info_.format.sample_bytes()) / info_.rate_hz;
   const double to_s = emission.end_s() + burst_margin_s;
   double from_s = std::max(emission.offset_s - burst_margin_s, to_s - longest_s);
   const std::lock_guard lock(mutex_);
@@ -167,7 +167,7 @@ Cutting SampleStore::cut_recording(const Region& region) const {
 
 Cutting SampleStore::cut(Region region) const {
   const double most_s =
-      std::min(longest_cut_s, double(usual_recent_bytes / info_.format.sample_bytes()) / info_.rate_hz);
+      std::min(longest_cut_s, double(usual_recent_bytes) / double(info_.format.sample_bytes()) / info_.rate_hz);
   region.from_utc = std::max(region.from_utc, region.to_utc - most_s);
   Cutting cutting;
   if (recording_) {
@@ -184,7 +184,7 @@ Cutting SampleStore::cut(Region region) const {
     throw Error(
         "those samples are gone: memory holds the last {} of this scan, and each emitter's latest bursts. "
         "Pause keeps them for longer",
-        format_seconds(double(usual_recent_bytes / info_.format.sample_bytes()) / info_.rate_hz));
+        format_seconds(double(usual_recent_bytes) / double(info_.format.sample_bytes()) / info_.rate_hz));
   }
   cutting.band = region.band.intersect(info_.band_at(cutting.excerpt.center_hz));
   if (cutting.band.empty()) throw Error("that box has no width; draw it round the whole of a burst");
