@@ -159,6 +159,7 @@ Newsroom::Latest Newsroom::latest() const {
 std::vector<KnownEmitter> Newsroom::emitters() const {
   std::vector<KnownEmitter> all;
   const std::scoped_lock lock(mutex_);
+  all.reserve(emitters_.size());
   for (const auto& [id, emitter] : emitters_) all.push_back(emitter);
   return all;
 }

@@ -90,6 +90,7 @@ size_t Pictures::publish_spectrum() {
 
 size_t Pictures::publish_runs() {
   std::vector<TraceRun> runs;
+  runs.reserve(runs_.size());
   for (auto& [center_hz, run] : runs_) runs.push_back(std::move(run));
   runs_.clear();
   std::ranges::sort(runs, {}, [](const TraceRun& run) { return run.mean.offset_s; });
