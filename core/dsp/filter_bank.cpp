@@ -169,6 +169,17 @@ constexpr double bank_kaiser_beta = 7;
 constexpr double bank_cut_off = 0.55;
 constexpr size_t most_row_lanes = 8;
 
+/// From -1 to 1, by the series of I0. std::cyl_bessel_i writes a global, so threads may not share it.
+double kaiser_weight(double place) {
+  double sum = 1;
+  double term = 1;
+  for (int k = 1; term > 1e-12 * sum; ++k) {
+    term *= squared(bank_kaiser_beta / 2 / k) * (1 - squared(place));
+    sum += term;
+  }
+  return sum;
+}
+
 }  // namespace
 
 HWY_EXPORT(filter_block_lanes);
@@ -179,7 +190,7 @@ FilterBank::FilterBank(size_t channels) : offsets_(2 * channels), work_(2 * chan
   double total = 0;
   for (size_t i = 0; i < taps * channels; ++i) {
     const double rows = (double(i) + 0.5) / double(channels) - taps / 2.0;
-    const double window = std::cyl_bessel_i(0, bank_kaiser_beta * std::sqrt(1 - squared(2 * rows / taps)));
+    const double window = kaiser_weight(2 * rows / taps);
     total += filter.emplace_back(window * std::sin(2 * pi * bank_cut_off * rows) / rows);
   }
   for (const double value : filter) {
