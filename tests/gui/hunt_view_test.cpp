@@ -71,8 +71,10 @@ TEST_F(Hunting, ABoxRoundABurstFindsItAgainUnderTheNoise) {
   EXPECT_GT(*peak, chart("lags-found").series[1].y[0]);
 
   window_->show_view(0);
-  EXPECT_THAT(hover(waterfall(), point_on(waterfall(), 100.05e6, begin_utc + 0.72)),
-              HasSubstr("matches burst-1"));
+  EXPECT_TRUE(soon([&] {
+    return testing::Value(hover(waterfall(), point_on(waterfall(), 100.05e6, begin_utc + 0.72)),
+                          HasSubstr("matches burst-1"));
+  }));
 }
 
 TEST_F(Hunting, AnEmitterIsInspectedSavedNamedWatchedAndIgnored) {
@@ -95,9 +97,9 @@ TEST_F(Hunting, AnEmitterIsInspectedSavedNamedWatchedAndIgnored) {
   EXPECT_NE(text("naming-fault"), "") << "it could be taken for an id";
   type_into(find<QLineEdit>("emitter-name"), "<b>pager");
   pick_in("emitters", "Watch");
-  ASSERT_TRUE(soon([&] { return rows("alerts-table").size() > 1; }));
-  EXPECT_THAT(rows("alerts-table")[1], testing::IsSupersetOf({"watched", "<b>pager"}));
-  EXPECT_EQ(find<QToolButton>("latest-alert").text(), "watched: <b>pager");
+  // The name takes effect with the next report, so the first alert may lack it.
+  ASSERT_TRUE(soon([&] { return find<QToolButton>("latest-alert").text() == "watched: <b>pager"; }));
+  EXPECT_THAT(rows("alerts-table"), testing::Contains(testing::IsSupersetOf({"watched", "<b>pager"})));
 
   find<QToolButton>("latest-alert").click();
   pick_in("alerts-table", "Ignore this band");

@@ -75,6 +75,7 @@ TEST_F(Window, TheWaterfallZoomsAndScrollsInClockTimeAndRaisesAlerts) {
   ASSERT_TRUE(soon([&] { return time.extent().length_s > 1.6 && rows("alerts-table").size() == 2; }));
   EXPECT_EQ(rows("alerts-table")[1][1], "new");
   EXPECT_NEAR(column("alerts-table", "center_hz")[0], 250e3, 2e3);
+  ASSERT_TRUE(soon([&] { return column("emitters", "center_hz").size() == 2; }));
   EXPECT_THAT(column("emitters", "center_hz"), testing::Pointwise(testing::DoubleNear(2e3), {-250e3, 250e3}));
   EXPECT_NEAR(time.shown().end_utc, utc_now(), 5);
 
