@@ -5,7 +5,7 @@ set(patterns core/base/*.cpp core/model/*.cpp core/dsp/vectors.cpp core/dsp/rand
     core/sensing/preambles/preamble_file.cpp core/sensing/preambles/cell_code.cpp core/sensing/templates/keyed_word.cpp
     core/availability/rule.cpp core/availability/answer.cpp core/formats/level_table.cpp core/formats/report_json.cpp
     core/sensing/signatures/toml_lists.cpp core/history/modulation_columns.cpp core/history/database.cpp
-    core/history/schema.cpp core/history/emitter_table.cpp core/fleet/emitter_json.cpp
+    core/history/schema.cpp core/history/emitter_table.cpp core/history/emitter_joiner.cpp core/fleet/emitter_json.cpp
     app/serve/access.cpp app/serve/event_hub.cpp app/serve/routes.cpp app/serve/feed*.cpp app/serve/packed_levels.cpp
     app/serve/http/message.cpp tests/app/serve/fuzz_entries.cpp
     core/history/fold.cpp core/history/pack*.cpp core/history/proof.cpp core/history/tiles.cpp core/history/report_record.cpp
@@ -23,4 +23,4 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(mpsense_fuzz PRIVATE ${sanitizers} -gline-tables-only)
 target_compile_definitions(mpsense_fuzz PRIVATE _GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)
 target_link_options(mpsense_fuzz PRIVATE ${sanitizers})
-group_sources(mpsense_fuzz helpers "/(toml_lists|database|schema|emitter_table)\\.cpp$" -O1 parsers "." -O1)
+group_sources(mpsense_fuzz helpers "/(toml_lists|database|schema|emitter_table|emitter_joiner)\\.cpp$" -O1 parsers "." -O1)
