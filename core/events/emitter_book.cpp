@@ -176,6 +176,9 @@ void EmitterBook::pass(const Report& report) {
           !emitter.template_name.empty() || !emitter.channels_hz.empty() ||
           2 * signal.band.shared_hz(emitter.band) < signal.bandwidth_hz)
         continue;
+      // The search for unknown standards can take a repeated frame for OFDM. Its own samples tell better.
+      if (signal.standard == "ofdm" && emitter.modulation && emitter.modulation->kind != Modulation::Kind::ofdm)
+        continue;
       emitter.standard = signal.standard;
       entry.changed = emitter.id != 0;
     }
