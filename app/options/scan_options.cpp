@@ -197,6 +197,9 @@ Options scan_options(Settings& settings) {
   add_group(options, "Power logs", power_log_options(settings.source.log_hints));
   add_group(options, "Detection", detection_options(settings));
   add_engine_options(options, settings.engine);
+  add_group(options, "IC",
+            {count_option("ic-sweeps", "The frames that the chip sweeps in each interval of a long recording",
+                          1, 1'000'000'000, settings.engine.ic.sweeps)});
   add_group(options, "Engine", mode_options(settings.plan));
   add_group(options, "Output", output_options(settings));
   add_group(options, "Output", logging_options(settings.output));

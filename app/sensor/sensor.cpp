@@ -99,6 +99,7 @@ void Sensor::prepare_detection() {
   ScanPlan& plan = settings_.plan;
   plan.signatures.standards = choose_standards(settings_.signatures);
   plan.signatures.enabled = plan.signatures.standards.has_value();
+  if (settings_.engine.backend == Backend::ic) plan.device_sweeps = settings_.engine.ic.sweeps;
   prepare_bearings(plan, info_);
   if (!plan.bearings.calibration.empty()) files_.emplace_back(plan.bearings.calibration);
   if (settings_.noise_reference.empty()) return;

@@ -25,6 +25,7 @@ struct IcSettings {
   std::optional<double> sample_clock_hz;
   std::optional<double> spi_speed_hz;
   bool trace = false;
+  size_t sweeps = 16;  ///< In each interval of a stream that can wait.
 };
 
 struct EngineSettings {

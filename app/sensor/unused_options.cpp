@@ -31,6 +31,7 @@ void note_ic_options(UnusedOptions& unused, bool used, const std::string& why, c
                  {"ic-profile", ic.profile != usual.profile},
                  {"ic-calibration", !ic.calibration.empty()},
                  {"ic-length", ic.length != usual.length},
+                 {"ic-sweeps", ic.sweeps != usual.sweeps},
                  {"ic-sink", ic.sink_ohms.has_value()},
                  {"ic-compute-time", ic.compute_time_s.has_value()},
                  {"ic-sample-clock", ic.sample_clock_hz.has_value()},

@@ -45,6 +45,11 @@ struct StreamInfo {
     return {all.center_hz() - usable_share * all.width_hz(), all.center_hz() + usable_share * all.width_hz()};
   }
 
+  /// What a tuning is reported on: all of it, unless other tunings were planned to cover its edges.
+  [[nodiscard]] Band heard_at(double center_hz) const {
+    return bands.empty() ? band_at(center_hz) : usable_at(center_hz);
+  }
+
   /// The band of each tuning.
   [[nodiscard]] std::vector<Band> sampled() const {
     std::vector<Band> all(centers_hz.size());

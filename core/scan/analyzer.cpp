@@ -34,6 +34,12 @@ bool opens_with_burst(std::span<const std::vector<float>> powers, size_t frames,
   });
 }
 
+void count_frame(const FrameHealth& health, Exposure& exposure) {
+  ++exposure.frames;
+  exposure.clipped_frames += uint64_t(health.clipped > 0);
+  exposure.ruined_frames += uint64_t(health.ruined());
+}
+
 /// Keeps the rows and snapshots of all tunings under about 50 MB.
 size_t rows_for(size_t bins, size_t tunings) {
   return std::clamp<size_t>((2U << 20U) / (bins * std::max<size_t>(tunings, 1)), 4, 128);
@@ -44,7 +50,7 @@ size_t rows_for(size_t bins, size_t tunings) {
 Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& info, const ScanPlan& plan,
                    const SignaturePlans& signatures, const ScanObserver& observer)
     : correlator_(std::move(correlator)),
-      baseline_(observer.trace && (plan.compare || plan.mode != Mode::sweep)
+      baseline_(plan.device_sweeps || (observer.trace && (plan.compare || plan.mode != Mode::sweep))
                     ? make_fft_correlator(correlator_->shape())
                     : nullptr),
       signatures_(signatures),
@@ -62,10 +68,22 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
       samples_(block_frames * window_.size()) {
   if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
   if (hears_pulses(info, plan) && !shape_.real) sparks_.emplace(rate_hz_, window_);
+  if (plan.device_sweeps) {
+    pacer_.emplace(info, plan.interval_s, *plan.device_sweeps);
+    between_.emplace(*baseline_);
+  }
   if (!plan.bearings.wanted) return;
   pair_sweep_.emplace(*correlator_,
                       dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
   second_ = second_windowed_ = windowed_;
+}
+
+void Analyzer::sweep(const Job& job, size_t i, const FrameHealth& health, Integrator& integrator,
+                     Exposure& exposure, CellFrames& cells) const {
+  const auto power = integrator.add(windowed_, health, job.first_frame + i, exposure);
+  if (!emissions_) return;
+  cells.add(job.held.begin + int64_t(job.starts[i]), power, Looks{shape_}.lobe_bins(),
+            integrator.ghost_ratio(health.clipped > 0));
 }
 
 void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis) {
@@ -173,10 +191,13 @@ void Analyzer::finish_trace(Analysis& analysis, double weight) const {
 
 Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   const double began = steady_seconds();
-  Analysis analysis{.exposure = {.max_rows = max_rows_}};
+  Analysis analysis{.exposure = {.max_rows = max_rows_}, .between = {.max_rows = max_rows_}};
   Exposure& exposure = analysis.exposure;
   exposure.reach(job.first_frame + job.starts.size());
+  analysis.between.reach(job.first_frame + job.starts.size());
+  if (pacer_ && job.first_frame == 0) pacer_->begin_tuning();
   double weight = 0;
+  double device_s = 0;
   RailFinder rails(shape_.real, format_.step());
   const size_t glitch = glitch_frames(job);
   const size_t cell_bins = Looks{shape_}.lobe_bins();
@@ -199,27 +220,36 @@ Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
     if (emissions_ && health.finite && !health.usable())
       analysis.cells.add_silence(start, shape_.samples / cell_bins);
     if (!health.usable() || i < glitch) continue;
+    if (pacer_ && !pacer_->wants(start)) {
+      sweep(job, i, health, *between_, analysis.between, analysis.cells);
+      count_frame(health, analysis.between);
+      continue;
+    }
+    const double frame_began = pacer_ ? steady_seconds() : 0;
     if (job.compressive) {
       sensor_->add(windowed_, analysis.sparse);
     } else {
-      const auto power = integrator_.add(windowed_, health, job.first_frame + i, exposure);
-      if (emissions_) analysis.cells.add(start, power, cell_bins, integrator_.ghost_ratio(health.clipped > 0));
+      sweep(job, i, health, integrator_, exposure, analysis.cells);
       if (pair_sweep_) add_pair(job, i, health, analysis);
     }
     if (traces_ && (compare_ || job.compressive)) add_baseline(analysis.trace);
     weight += health.alive;
-    ++exposure.frames;
-    exposure.clipped_frames += uint64_t(health.clipped > 0);
-    exposure.ruined_frames += uint64_t(health.ruined());
+    count_frame(health, exposure);
+    if (!pacer_) continue;
+    const double took_s = steady_seconds() - frame_began;
+    pacer_->swept(start, took_s);
+    device_s += took_s;
   }
   integrator_.flush(exposure);
+  if (between_) between_->flush(analysis.between);
   analysis.rail = rails.rail();
   examine(job, exposure);
   if (weight > 0) analysis.observed_share = weight / double(job.starts.size());
   if (traces_ && weight > 0) finish_trace(analysis, weight);
   analysis.correlations = std::exchange(probe_correlations_, 0) +
                           exposure.frames * (job.compressive ? sensor_->correlations() : 2 * shape_.samples);
-  analysis.busy_s = analysis.frames_s = steady_seconds() - began;
+  analysis.busy_s = steady_seconds() - began;
+  analysis.frames_s = analysis.busy_s - device_s;
   return analysis;
 }
 

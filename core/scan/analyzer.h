@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/scan/device_pacer.h"
 #include "core/scan/feeder.h"
 #include "core/scan/listener.h"
 #include "core/scan/signature_plans.h"
@@ -15,6 +16,7 @@ namespace mpsense {
 /// What one job showed.
 struct Analysis {
   Exposure exposure;  ///< Of a compressive job, only the counts of frames.
+  Exposure between;   ///< The frames that a slow device had no time for, as the computer saw them.
   SparseTally sparse;
   std::vector<Glimpse> glimpses;
   std::vector<Listener::Account> accounts;
@@ -24,7 +26,7 @@ struct Analysis {
   size_t dead_frames = 0;      ///< Those, and the ones that never change.
   size_t unpaired_frames = 0;  ///< Of no use for bearings, since a channel clipped or was dead.
   std::optional<double> rail;  ///< Where the samples clipped, if that is not where they were expected to.
-  double frames_s = 0;         ///< The time that the frames took, and that the whole job did.
+  double frames_s = 0;         ///< The time that the frames took the computer, and that the whole job took.
   double busy_s = 0;
   Trace trace;
   CellFrames cells;    ///< Only when emissions are wanted.
@@ -49,6 +51,9 @@ class Analyzer {
   [[nodiscard]] std::span<const float> frame_of(const Job& job, size_t i);
   /// How many frames a start-up glitch takes, for the stream's first job.
   [[nodiscard]] size_t glitch_frames(const Job& job);
+  /// Sweeps frame `i`, which is in `windowed_`.
+  void sweep(const Job& job, size_t i, const FrameHealth& health, Integrator& integrator, Exposure& exposure,
+             CellFrames& cells) const;
   /// Adds frame `i` of both channels, of which the first is in `windowed_`.
   void add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis);
   /// Now and then, checks that a job's samples are what they claim to be.
@@ -73,6 +78,8 @@ class Analyzer {
   std::optional<SparseSensor> sensor_;
   std::optional<PairSweep> pair_sweep_;
   std::optional<SparkBlanker> sparks_;
+  std::optional<DevicePacer> pacer_;
+  std::optional<Integrator> between_;
   uint64_t probe_correlations_ = 0;
   Floats window_;
   Floats windowed_;

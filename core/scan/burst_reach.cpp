@@ -46,8 +46,7 @@ class BurstReach final : public Listener {
     std::vector<std::pair<Band, double>> reaches;
     for (auto& [center_hz, watch] : tunings_) {
       if (watch.block > 0) {
-        reaches.emplace_back(info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz),
-                             watch.shortest_burst(begin, end) / info_.rate_hz);
+        reaches.emplace_back(info_.heard_at(center_hz), watch.shortest_burst(begin, end) / info_.rate_hz);
       }
       watch = {.heard_until = watch.heard_until};
     }

@@ -114,8 +114,7 @@ void EmissionFinder::set_floor(Tuning& tuning, double center_hz, const Survey& s
     const double reach_hz = double(looks_.lobe_bins()) * survey.bin_hz;
     spike = {center_hz + *offset_hz - reach_hz, center_hz + *offset_hz + reach_hz};
   }
-  tuning.follower.set_floor(survey, info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz),
-                            spike);
+  tuning.follower.set_floor(survey, info_.heard_at(center_hz), spike);
   for (const CellFrames& cells : std::exchange(tuning.waiting, {})) {
     if (tuning.follower.has_floor()) feed(tuning.follower, cells);
   }

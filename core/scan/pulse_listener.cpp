@@ -88,7 +88,7 @@ class PulseListener final : public Listener {
     };
     if (!searches_[thread]) searches_[thread] = std::make_unique<PulseSearch>(format_, pfa_);
     PulseCatch found = searches_[thread]->run(stretch);
-    const Band heard = heard_at(passage.center_hz);
+    const Band heard = info_.heard_at(passage.center_hz);
     // What lies wholly in a radio's roll-off may be an alias, and is another tuning's to find.
     std::erase_if(found.pulses, [&](const Pulse& pulse) { return !pulse.band.overlaps(heard); });
     return found;
@@ -98,7 +98,7 @@ class PulseListener final : public Listener {
     witness_at(stretch.center_hz).add_search(found, double(stretch.until - stretch.from) / info_.rate_hz);
     for (const Band band : tracker_.add(found.pulses)) {
       if (observer_.sighting)
-        observer_.sighting({band.intersect(heard_at(stretch.center_hz)), found.pulses.back().time_s});
+        observer_.sighting({band.intersect(info_.heard_at(stretch.center_hz)), found.pulses.back().time_s});
     }
   }
 
@@ -109,7 +109,7 @@ class PulseListener final : public Listener {
       if (!burst.radar &&
           (train.width_s > longest_unframed_pulse_s || train.snr_db > strongest_unframed_pulse_db))
         continue;
-      const Band band = burst.band.intersect(heard_at(center_hz));
+      const Band band = burst.band.intersect(info_.heard_at(center_hz));
       ended.push_back({.offset_s = burst.start_s,
                        .duration_s = burst.end_s - burst.start_s,
                        .uncertainty_s = 1 / format_.channel_hz(),
@@ -125,12 +125,8 @@ class PulseListener final : public Listener {
     }
   }
 
-  [[nodiscard]] Band heard_at(double center_hz) const {
-    return info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz);
-  }
-
   PulseWitness& witness_at(double center_hz) {
-    return witnesses_.try_emplace(center_hz, format_, center_hz, heard_at(center_hz)).first->second;
+    return witnesses_.try_emplace(center_hz, format_, center_hz, info_.heard_at(center_hz)).first->second;
   }
 
   const StreamInfo& info_;

@@ -57,6 +57,8 @@ struct ScanPlan {
   BearingSettings bearings;
   ChannelPlan channels;  ///< They name the signals and the holes.
   bool pulses = true;    ///< Listen for short pulses, and name radars.
+  /// For a backend on a slow bus: how many frames of each interval it sweeps, where the source can wait.
+  std::optional<size_t> device_sweeps;
   /// Returns an objection to a hole that does not meet the user's rule. It may be empty.
   std::function<std::optional<Finding>(const Hole&, const Survey&)> vet_hole;
 };

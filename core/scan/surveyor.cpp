@@ -22,6 +22,10 @@ constexpr Testimony lent_in_doubt{"floor", Claim::objection,
                                   "the floor was taken from a neighbouring tuning, where it is in doubt",
                                   State::no_floor};
 
+constexpr Testimony seen_between{"device", Claim::objection,
+                                 "the computer saw something here in the frames that the chip had no time for",
+                                 State::no_samples};
+
 /// Whether `neighbour` sees a signal in the `shared` band that `own`, being filled by it, took for its floor.
 bool filled_by_signal(const Reading& own, const Reading& neighbour, Band shared) {
   const Run bins = bins_within(own.survey, shared);
@@ -81,6 +85,7 @@ void Surveyor::add(const Job& job, Analysis&& analysis) {
   for (Glimpse& glimpse : analysis.glimpses) tuning.ledger->add(std::move(glimpse));
   if (job.starts.empty()) return;
   tuning.exposure.merge(std::move(analysis.exposure));
+  tuning.between.merge(std::move(analysis.between));
   tuning.sparse.merge(std::move(analysis.sparse));
   correlations_ += analysis.correlations;
   tuning.observed_s += analysis.observed_share * double(job.time.end - job.time.begin) / info_.rate_hz;
@@ -138,14 +143,24 @@ std::vector<size_t> Surveyor::lend_floors(std::span<const double> centers_hz,
   return owners;
 }
 
+void Surveyor::testify_between(Tuning& tuning, double center_hz, Findings& findings) const {
+  Tuning skipped{.exposure = std::move(tuning.between)};
+  const Reading reading = read(skipped, center_hz);
+  Evidence seen(reading.survey, info_.band_at(center_hz));
+  for (const Witness& witness : usual_witnesses()) witness(reading, seen);
+  const auto standings = seen.standings();
+  findings.add_where(seen_between, [&](size_t k) {
+    return standings[k].signal || standings[k].objection || standings[k].blindness == State::clipped;
+  });
+}
+
 View Surveyor::view_of(const Reading& reading, double center_hz) {
-  const Tuning& tuning = tunings_.at(center_hz);
-  const Band usable = info_.usable_at(center_hz);
-  View view{Evidence(reading.survey, info_.band_at(center_hz), center_hz),
-            info_.bands.empty() ? info_.band_at(center_hz) : usable, usable,
-            center_hz + info_.receiver.dc_offset_hz.value_or(0)};
+  Tuning& tuning = tunings_.at(center_hz);
+  View view{Evidence(reading.survey, info_.band_at(center_hz), center_hz), info_.heard_at(center_hz),
+            info_.usable_at(center_hz), center_hz + info_.receiver.dc_offset_hz.value_or(0)};
   for (const Witness& witness : tuning.witnesses) witness(reading, view.evidence);
   for (const auto& listener : listeners_.all()) listener->testify(center_hz, reading, view.evidence);
+  if (tuning.between.frames > 0) testify_between(tuning, center_hz, view.evidence);
   if (tuning.sparse.frames > 0)
     testify_to_residual(tuning.sparse, plan_.noise_reference, reading, view.evidence);
   return view;
@@ -196,6 +211,7 @@ Hops Surveyor::survey_hops(Report& report) {
     listener->recognise(report.offset_s + report.duration_s, hops.signatures);
   for (auto& [center_hz, tuning] : tunings_) {
     tuning.exposure = {};
+    tuning.between = {};
     tuning.sparse = {};
     tuning.observed_s = 0;
   }

@@ -39,6 +39,7 @@ class Surveyor {
     std::unique_ptr<SignatureLedger> ledger;
     double lowest_level = 0;  ///< Of the last interval's floor.
     Exposure exposure;
+    Exposure between;
     SparseTally sparse;
     double observed_s = 0;
     std::optional<int64_t> last_visit;
@@ -49,6 +50,8 @@ class Surveyor {
   /// Returns, for each reading, the one whose own floor it was measured against.
   [[nodiscard]] std::vector<size_t> lend_floors(std::span<const double> centers_hz,
                                                 std::vector<Reading>& readings) const;
+  /// Only the backend proves a hole, but what the computer saw between its frames can deny one.
+  void testify_between(Tuning& tuning, double center_hz, Findings& findings) const;
   [[nodiscard]] View view_of(const Reading& reading, double center_hz);
 
   const Source& source_;

@@ -88,7 +88,7 @@ void TraceBoard::add(Trace&& trace) {
   if (all.live.empty()) make_cells(cells_across(all.span, trace.bin_hz));
   make_way_for(trace);
   all.baseline.resize(trace.baseline.empty() ? 0 : all.live.size());
-  const Band shown = info_.bands.empty() ? info_.band_at(trace.center_hz) : info_.usable_at(trace.center_hz);
+  const Band shown = info_.heard_at(trace.center_hz);
   const double cells_per_hz = double(all.live.size()) / all.span.width_hz();
   // When hopping, a neighbour shows what lies under the DC spike.
   const double spike_hz = info_.centers_hz.size() > 1 && info_.receiver.dc_offset_hz

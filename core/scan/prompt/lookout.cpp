@@ -28,10 +28,6 @@ Lookout::Lookout(const StreamInfo& info, const ScanPlan& plan, FrameShape shape,
   settings_.block_pfa = plan.pfa * quick_pfa_share * std::min(1.0, block_s / plan.interval_s);
 }
 
-Band Lookout::heard_at(double center_hz) const {
-  return info_.bands.empty() ? info_.band_at(center_hz) : info_.usable_at(center_hz);
-}
-
 void Lookout::learn(const Hops& hops) {
   for (size_t i = 0; i < hops.views.size() && sweeps_; ++i) {
     auto test = std::make_shared<const QuickTest>(hops.views[i], settings_);
@@ -63,17 +59,19 @@ void Lookout::take(const Job* read) {
 }
 
 void Lookout::examine(const Job& job, const Analysis& analysis) {
-  const Exposure& exposure = analysis.exposure;
   const double offset_s = seconds(job.time.end);
-  const Band heard = heard_at(job.center_hz);
+  const Band heard = info_.heard_at(job.center_hz);
   if (analysis.dead_frames > 0) observer_.sighting({heard, offset_s, State::outage});
-  if (2 * exposure.ruined_frames > exposure.frames) observer_.sighting({heard, offset_s, State::clipped});
-  if (!sweeps_ || exposure.frames == 0) return;
+  const uint64_t frames = analysis.exposure.frames + analysis.between.frames;
+  if (2 * (analysis.exposure.ruined_frames + analysis.between.ruined_frames) > frames)
+    observer_.sighting({heard, offset_s, State::clipped});
+  if (!sweeps_ || frames == 0) return;
   std::unique_lock lock(mutex_);
   const std::shared_ptr<const QuickTest> test = tests_[job.center_hz];
   lock.unlock();
-  if (test) {
-    for (const Sighting& sighting : test->sightings(exposure, offset_s)) observer_.sighting(sighting);
+  for (const Exposure* exposure : {&analysis.exposure, &analysis.between}) {
+    if (!test || exposure->frames == 0) continue;
+    for (const Sighting& sighting : test->sightings(*exposure, offset_s)) observer_.sighting(sighting);
   }
   observer_.looked(heard, offset_s);
 }

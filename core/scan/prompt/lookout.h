@@ -27,7 +27,6 @@ class Lookout {
 
  private:
   [[nodiscard]] double seconds(int64_t samples) const { return double(samples) / info_.rate_hz; }
-  [[nodiscard]] Band heard_at(double center_hz) const;
 
   const StreamInfo& info_;
   const ScanObserver& observer_;

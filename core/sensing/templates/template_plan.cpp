@@ -90,8 +90,7 @@ TemplatePlan::Tuning plan_tuning(const TemplatePlan& plan, Band middles, double 
 std::map<double, Band> shares_of_tunings(Band middles, const StreamInfo& info) {
   std::map<double, Band> shares;
   for (const double center_hz : info.centers_hz) {
-    const Band part =
-        middles.intersect(info.bands.empty() ? info.band_at(center_hz) : info.usable_at(center_hz));
+    const Band part = middles.intersect(info.heard_at(center_hz));
     if (part.width_hz() >= 0) shares[center_hz] = {part.lo_hz - center_hz, part.hi_hz - center_hz};
   }
   return shares;

@@ -91,8 +91,8 @@ std::vector<OptionCase> option_cases() {
                                 {"mqtt-no-verify", "true", every_kind, "mqtt=mqtt://127.0.0.1", false},
                                 {"position", "1,2", every_kind, "mqtt=mqtt://127.0.0.1", false},
                                 {"capture-max-size", "1M", every_kind, "capture=x", false}};
-  for (const char* name :
-       {"ic", "ic-profile", "ic-calibration", "ic-length", "ic-sink", "ic-sample-clock", "ic-spi-speed"})
+  for (const char* name : {"ic", "ic-profile", "ic-calibration", "ic-length", "ic-sweeps", "ic-sink",
+                           "ic-sample-clock", "ic-spi-speed"})
     cases.push_back({name, "1024", sampled_kinds, "backend=ic", false});
   cases.push_back({"ic-compute-time", "20ns", sampled_kinds, "backend=ic", false});
   for (const char* name : {"min-width", "min-duration", "guard", "hysteresis"})

@@ -153,6 +153,28 @@ TEST(IcCommand, FindsThePapersThreeTonesWithNoGhost) {
   expect_three_tones(run_shell(folder, three_tones + "--ic emulator --mode compressive"));
 }
 
+TEST(IcCommand, ABurstBetweenTheChipsFramesIsNoHole) {
+  const TempFolder folder;
+  // After its first 512 frames, which span 16 ms, the chip sweeps one in every 50 ms. The burst lies between.
+  folder.write("s.toml",
+               "rate = \"1M\"\ncenter = \"100M\"\nnoise_dbfs_hz = -120\n[[signal]]\nfrequency = \"100.2M\"\n"
+               "power_dbfs = -55\nstart = 0.12\nperiod = 10\non = \"5ms\"\n");
+  const Outcome outcome = run_shell(folder,
+                                    "mpsense scan sim:s.toml --fast --duration 0.2 --interval 0.1 --json "
+                                    "--backend ic --ic-length 128 --ic-sweeps 2 --no-pulses");
+  const auto reports = outcome.lines();
+  ASSERT_EQ(reports.size(), 2) << outcome.err;
+  const auto offers = [&](size_t report, double hz) {
+    return std::ranges::any_of(reports[report]["holes"], [&](const Json& hole) {
+      return hole["lo_hz"].get<double>() < hz && hz < hole["hi_hz"].get<double>();
+    });
+  };
+  EXPECT_TRUE(offers(0, 100.2e6));
+  EXPECT_FALSE(offers(1, 100.2e6));
+  EXPECT_TRUE(offers(1, 99.8e6));
+  EXPECT_NEAR(reports[1]["coverage"].get<double>(), 2 * 32 / 1e5, 3e-4);
+}
+
 TEST(IcCommand, SpidevGivesWhatTheEmulatorGivesInProcessAndWorksUncalibrated) {
   const TempFolder folder;
   const std::string device = " --ic " + folder.write("spidev0.0", "");
