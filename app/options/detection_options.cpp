@@ -1,5 +1,6 @@
 #include "app/options/detection_options.h"
 
+#include "app/options/level_options.h"
 #include "app/options/template_options.h"
 #include "core/base/units.h"
 
@@ -44,10 +45,10 @@ Options detection_options(SensorSettings& settings) {
                     {Unit::plain, 0, 0.95}, plan.overlap),
       number_option("pfa", "P", "Chance that noise alone puts a signal in a report", {Unit::plain, 1e-15, 0.5},
                     plan.pfa),
-      number_option("threshold", "DBFS", "A fixed level for each bin, in place of the noise floor's",
-                    {Unit::plain, -250, 250}, plan.threshold_dbfs),
-      number_option("free-below", "DBFS", "Offer a hole only where a tone of this level would have shown",
-                    {Unit::plain, -250, 250}, plan.free_below_dbfs),
+      level_option("threshold", "A fixed level for each bin, in place of the noise floor's",
+                   settings.threshold),
+      level_option("free-below", "Offer a hole only where a tone of this level would have shown",
+                   settings.free_below),
       number_option("explain", "HZ", "After each report, say what each witness found at this frequency",
                     {Unit::hz, -1e12, 1e12}, plan.explain_hz),
       text_option("signatures", "auto|off|NAME,...",

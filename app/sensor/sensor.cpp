@@ -56,6 +56,10 @@ Sensor::Sensor(SensorSettings settings, const std::stop_token& stop, std::unique
   unused_ = unused.list();
   settle_calibration(settings_, info_);
   show_own_dbm(settings_.presentation, traits_.log);
+  if (const auto level = settings_.threshold)
+    settings_.plan.threshold_dbfs = settings_.presentation.limit_of(*level, "--threshold");
+  if (const auto level = settings_.free_below)
+    settings_.plan.free_below_dbfs = settings_.presentation.limit_of(*level, "--free-below");
   for (const std::string& input : {settings_.channel_plan, settings_.engine.ic.profile,
                                    settings_.engine.ic.calibration, settings_.presentation.table_path}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/correlator/mp/sweep_solver.h"
+#include "core/model/position.h"
 #include "core/model/presentation.h"
 #include "core/scan/scan_plan.h"
 #include "core/sources/power_log/log_hints.h"
@@ -59,6 +60,8 @@ struct OptionUse {
 struct SensorSettings {
   SourceSettings source;
   ScanPlan plan;
+  std::optional<Level> threshold;  ///< These two become the plan's, once the calibration is known.
+  std::optional<Level> free_below;
   std::string signatures = "auto";
   std::string noise_reference;
   EngineSettings engine;
@@ -67,6 +70,7 @@ struct SensorSettings {
   std::string rule;          ///< A shipped one's name, or a file.
   std::optional<double> stay_off_s;
   Presentation presentation;
+  std::optional<Position> position;
   OptionUse options;
 };
 

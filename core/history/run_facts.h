@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/history/history_reader.h"
+#include "core/model/position.h"
 #include "core/model/presentation.h"
 
 namespace mpsense {
@@ -9,11 +10,13 @@ namespace mpsense {
 struct RunFacts {
   std::string receiver;  ///< The radio's name, or else the source as it was typed.
   std::optional<double> gain_db;
-  std::string antenna;
+  std::string antenna;  ///< The radio's port. The antenna itself is in `levels`.
   std::string site;
   std::string sensor;
   std::string calibration;                  ///< The option that it was given, such as `--calibration-db -40`.
   std::optional<double> own_dbm_offset_db;  ///< From dBFS to dBm, for an export that was in dBm already.
+  Presentation levels;                      ///< The calibration and the antenna that it was made with.
+  std::optional<Position> position;
 
   bool operator==(const RunFacts&) const = default;
 };

@@ -6,6 +6,9 @@
 #include <vector>
 
 #include "core/base/band.h"
+#include "core/model/instant.h"
+#include "core/model/position.h"
+#include "core/model/presentation.h"
 #include "core/model/receiver.h"
 #include "core/model/sample_format.h"
 
@@ -30,6 +33,9 @@ struct StreamInfo {
   Receiver receiver;
   std::vector<Band> bands;        ///< For a radio that was tuned to cover these, by its passband.
   std::optional<RadioGain> gain;  ///< For a radio, or a recording that mpsense made with one.
+  Presentation levels;            ///< The calibration and the antenna, as far as the source itself knows them.
+  std::optional<Position> position;
+  std::string time_doubt;  ///< Why its pieces have no stamps, although a time source was asked for.
 
   /// All that one tuning samples.
   [[nodiscard]] Band band_at(double center_hz) const {
@@ -68,6 +74,7 @@ struct Piece {
   bool late = false;  ///< The engine is too far behind to use it.
   std::string fault;  ///< The source is out of action: why, and the remedy.
   float clipped = 0;  ///< The share of its samples that clipped, where a filter has since hidden that.
+  std::optional<TimeStamp> stamp;  ///< Of its first sample.
 };
 
 /// A stream of samples. One thread at a time reads; the const functions are safe from any.

@@ -15,6 +15,7 @@ struct KeptLot {
   int64_t end = 0;
   double center_hz = 0;
   std::vector<char> bytes;
+  std::optional<TimeStamp> stamp;  ///< Of its first sample.
 };
 
 /// Samples of one tuning, with no gap. It shares its lots, so it is cheap to copy and outlives the memory.

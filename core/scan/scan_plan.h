@@ -7,6 +7,7 @@
 #include "core/correlator/engine/correlator.h"
 #include "core/model/channel_plan.h"
 #include "core/model/emission.h"
+#include "core/model/level.h"
 #include "core/model/report.h"
 #include "core/model/sighting.h"
 #include "core/sensing/signatures/standard.h"
@@ -41,8 +42,9 @@ struct ScanPlan {
   double interval_s = 1;
   std::optional<double> duration_s;
   double pfa = 1e-4;
-  std::optional<double> threshold_dbfs;
-  std::optional<double> free_below_dbfs;  ///< A hole must be this sensitive, in place of the rule on masking.
+  std::optional<LevelLimit> threshold_dbfs;
+  std::optional<LevelLimit>
+      free_below_dbfs;           ///< A hole must be this sensitive, in place of the rule on masking.
   std::optional<Band> passband;  ///< What the user knows of a recording's filter, as offsets from its centre.
   SignatureSettings signatures;
   TemplateSettings templates;

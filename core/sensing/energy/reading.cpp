@@ -35,9 +35,7 @@ std::pair<size_t, size_t> set_dc_aside(const DetectorSettings& settings, long be
 Reading with_signals(Reading reading) {
   const DetectorSettings& settings = *reading.settings;
   const Exposure& exposure = *reading.exposure;
-  TestSettings tests{settings.looks, settings.pfa};
-  if (settings.threshold_dbfs) tests.fixed_level = float(from_db(*settings.threshold_dbfs));
-  test_scales(tests, reading);
+  test_scales({settings.looks, settings.pfa, reading.fixed_levels()}, reading);
   close_detections(reading.above);
   std::vector<Bin>& bins = reading.survey.bins;
   for (const auto [begin, end] : reading.runs_of(Above::signal)) {
@@ -56,6 +54,15 @@ Reading with_signals(Reading reading) {
 }
 
 }  // namespace
+
+Floats Reading::fixed_levels() const {
+  Floats levels;
+  for (size_t k = 0; settings->threshold_dbfs && k < survey.bins.size(); ++k) {
+    const Band bin{survey.hz(k) - survey.bin_hz / 2, survey.hz(k) + survey.bin_hz / 2};
+    levels.push_back(float(from_db(settings->threshold_dbfs->dbfs_in(bin))));
+  }
+  return levels;
+}
 
 std::vector<Run> Reading::runs_of(Above what) const {
   return find_runs({0, above.size()}, [&](size_t k) { return above[k] == what; });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/dsp/runs.h"
+#include "core/model/level.h"
 #include "core/model/receiver.h"
 #include "core/model/report.h"
 #include "core/sensing/floor/noise_floor.h"
@@ -10,9 +11,9 @@ namespace mpsense {
 struct DetectorSettings {
   Looks looks;
   double rate_hz = 1;
-  double pfa = 1e-4;                     ///< The chance that noise alone puts a signal in a report.
-  std::optional<double> threshold_dbfs;  ///< A fixed level for each bin, in place of the noise's.
-  double sample_step = 0;                ///< One count of an integer sample format.
+  double pfa = 1e-4;                         ///< The chance that noise alone puts a signal in a report.
+  std::optional<LevelLimit> threshold_dbfs;  ///< A fixed level for each bin, in place of the noise's.
+  double sample_step = 0;                    ///< One count of an integer sample format.
   Receiver receiver;
   bool fixed_gain = false;  ///< The receiver's gain is known not to change.
 };
@@ -35,6 +36,8 @@ struct Reading {
   double duration_s = 0;  ///< Of the interval.
 
   [[nodiscard]] std::vector<Run> runs_of(Above what) const;
+  /// The user's threshold as a power in each bin. Empty when there is none.
+  [[nodiscard]] Floats fixed_levels() const;
   /// Whether the verdicts rest on the tuning's own floor being noise.
   [[nodiscard]] bool trusts_own_floor() const {
     return origin == FloorOrigin::own && !settings->threshold_dbfs;

@@ -95,7 +95,7 @@ class Tester {
     const auto allowance = float(row.allowance);
     for (size_t k = 0; k < ratio_.size(); ++k) ratio_[k] = (row.sum[k] - allowance) * per_frame * inverse_[k];
     mark(ratio_, inverse_, level, narrow, 1);
-    if (settings_.fixed_level) return;
+    if (!settings_.fixed_levels.empty()) return;
     // A strong line must not light up its whole cell.
     for (size_t k = 0; k < ratio_.size(); ++k) {
       ratio_[k] = 1 + counted_[k] * ((ratio_[k] > narrow.seed ? narrow.spread : ratio_[k]) - 1);
@@ -111,7 +111,7 @@ class Tester {
     multiply(row.peak, inverse_, ratio_);
     scale(ratio_, float(1 / level), ratio_);
     mark(ratio_, inverse_, level, narrow, 1);
-    if (settings_.fixed_level) return;
+    if (!settings_.fixed_levels.empty()) return;
     const Levels wide = levels(block_frames, wide_bins, all_blocks, blocks);
     for (size_t i = 0; i < wide_ratio_.size(); ++i) {
       wide_ratio_[i] = row.wide_peak[i] * wide_inverse_[i] / float(level);
@@ -131,8 +131,10 @@ class Tester {
   void mark(std::span<const float> ratio, std::span<const float> inverse, double level, Levels levels,
             size_t step) {
     if (measure(ratio).peak <= levels.seed) return;
-    const auto fixed = float(settings_.fixed_level.value_or(0) / level);
-    const auto above = [&](size_t i, float limit) { return ratio[i] > limit && ratio[i] > fixed * inverse[i]; };
+    const Floats& fixed = settings_.fixed_levels;
+    const auto above = [&](size_t i, float limit) {
+      return ratio[i] > limit && (fixed.empty() || ratio[i] * level > fixed[i] * inverse[i]);
+    };
     for (const Run run : find_runs({0, ratio.size()}, [&](size_t i) { return above(i, levels.spread); })) {
       if (find_runs(run, [&](size_t i) { return above(i, levels.seed); }).empty()) continue;
       const size_t end = step == 1 ? run.end : (run.end - 1) * step + wide_bins;
@@ -192,11 +194,12 @@ void test_scales(const TestSettings& settings, Reading& reading) {
   const double looks = settings.looks.of(whole.frames);
   const double lasting_ghosts = quantile(row_ghosts, 1 - least_deaf_rows);
   std::vector<Bin>& bins = reading.survey.bins;
+  const bool fixed = !settings.fixed_levels.empty();
   for (size_t k = 0; k < bins.size(); ++k) {
     const double noise = floor.shape[k] * noise_sum / frames;
     const double ghosts = whole.allowance / frames;
     const double adaptive = seed * tester.tested_floor(k) * noise_sum / frames;
-    const double threshold = (settings.fixed_level ? *settings.fixed_level : adaptive) + ghosts;
+    const double threshold = (fixed ? settings.fixed_levels[k] : adaptive) + ghosts;
     const double mean = whole.sum[k] / frames;
     // A tone must clear the threshold between two bins, against two sigma of noise and a ghost in antiphase.
     const auto needed = [&](double ghost) {
@@ -206,12 +209,11 @@ void test_scales(const TestSettings& settings, Reading& reading) {
     };
     const double sensitivity = needed(ghosts);
     reading.deafened[k] = needed(lasting_ghosts) > most_deafness * needed(0);
-    bins[k] = {
-        .mean = float(mean),
-        .floor = float(noise),
-        .threshold = float(threshold),
-        .sensitivity = float(sensitivity),
-        .wideband = float(settings.fixed_level ? sensitivity / noise : wide_needed + 2 * ghosts / noise)};
+    bins[k] = {.mean = float(mean),
+               .floor = float(noise),
+               .threshold = float(threshold),
+               .sensitivity = float(sensitivity),
+               .wideband = float(fixed ? sensitivity / noise : wide_needed + 2 * ghosts / noise)};
     if (tester.hit(k) || mean > threshold) reading.above[k] = Above::signal;
   }
 }

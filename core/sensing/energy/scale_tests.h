@@ -6,8 +6,9 @@ namespace mpsense {
 
 struct TestSettings {
   Looks looks;
-  double pfa = 1e-4;                 ///< Of any false alarm in the whole exposure.
-  std::optional<float> fixed_level;  ///< A mean above it is a signal, and so is a burst above it and the noise.
+  double pfa = 1e-4;  ///< Of any false alarm in the whole exposure.
+  /// One for each bin, or none. A mean above it is a signal, and so is a burst above it and the noise.
+  Floats fixed_levels;
 };
 
 /// Tests an exposure at six scales: a block, a row and the whole interval, each in single bins and in wide

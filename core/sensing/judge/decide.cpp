@@ -25,9 +25,15 @@ struct Ruling {
   Run bins;  ///< Empty for what a cut took from a hole.
 };
 
-State verdict_on(Standing standing, const Bin& bin, std::optional<double> free_below) {
-  if (free_below && standing.proved)
-    standing.weakness = bin.sensitivity > *free_below ? too_dull.reason : std::nullopt;
+bool is_too_dull(const Evidence& evidence, const Survey& survey, size_t k, const LevelLimit& free_below) {
+  return survey.bins[k].sensitivity > from_db(free_below.dbfs_in(evidence.band_of({k, k + 1})));
+}
+
+State verdict_on(const Evidence& evidence, const Survey& survey, size_t k, const HolePolicy& policy) {
+  Standing standing = evidence.standings()[k];
+  if (policy.free_below_dbfs && standing.proved)
+    standing.weakness =
+        is_too_dull(evidence, survey, k, *policy.free_below_dbfs) ? too_dull.reason : std::nullopt;
   return standing.state();
 }
 
@@ -75,10 +81,7 @@ void rejoin_empty_pieces(Survey& survey) {
 /// Sets the state of each bin of `survey`, which is a copy of the evidence's.
 std::vector<Ruling> rule_on(const Evidence& evidence, const HolePolicy& policy, Survey& survey) {
   std::vector<Bin>& bins = survey.bins;
-  const auto free_below =
-      policy.free_below_dbfs ? std::optional(from_db(*policy.free_below_dbfs)) : std::nullopt;
-  for (size_t k = 0; k < bins.size(); ++k)
-    bins[k].state = verdict_on(evidence.standings()[k], bins[k], free_below);
+  for (size_t k = 0; k < bins.size(); ++k) bins[k].state = verdict_on(evidence, survey, k, policy);
   rejoin_empty_pieces(survey);
   const auto joins = [&](size_t k) {
     return bins[k].state == bins[k - 1].state && !(bins[k].state == State::occupied && bins[k].starts);
@@ -200,11 +203,11 @@ void decide(std::span<const Evidence> parts, std::span<const Depth> depths, cons
       }
     }
     if (!policy.free_below_dbfs) continue;
-    const double level = from_db(*policy.free_below_dbfs);
-    for (const Run run :
-         find_runs({0, survey.bins.size()}, [&](size_t k) { return survey.bins[k].sensitivity > level; }))
-      report.findings.push_back(
-          {too_dull, evidence.band_of(run), {{"free_below_dbfs", *policy.free_below_dbfs}}});
+    const auto dull = [&](size_t k) { return is_too_dull(evidence, survey, k, *policy.free_below_dbfs); };
+    for (const Run run : find_runs({0, survey.bins.size()}, dull)) {
+      const Band band = evidence.band_of(run);
+      report.findings.push_back({too_dull, band, {{"free_below_dbfs", policy.free_below_dbfs->dbfs_in(band)}}});
+    }
   }
   add_unknown({listed_hz, report.span.hi_hz}, State::no_samples, report);
   if (const float noise = median_floor(report.surveys); noise > 0) report.noise_dbfs = to_db(noise);

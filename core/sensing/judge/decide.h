@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include "core/model/level.h"
 #include "core/sensing/judge/evidence.h"
 #include "core/sensing/signatures/recognition.h"
 
@@ -8,8 +9,8 @@ namespace mpsense {
 
 /// What the user asks of a hole, beyond its proof.
 struct HolePolicy {
-  std::optional<double> free_below_dbfs;  ///< It must be this sensitive, in place of the rule on masking.
-  std::vector<Band> ignored;              ///< It must lie outside these.
+  std::optional<LevelLimit> free_below_dbfs;  ///< It must be this sensitive, in place of the rule on masking.
+  std::vector<Band> ignored;                  ///< It must lie outside these.
   /// Returns an objection to a hole that falls short of a rule. It may be empty.
   std::function<std::optional<Finding>(const Hole&, const Survey&)> vet;
 };

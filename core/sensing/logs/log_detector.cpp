@@ -216,20 +216,24 @@ void LogDetector::testify(const Stretch& stretch, double duration_s, double chan
       to_db(stretch.noise(stretch.scatter.looks, chance / stretch.sweeps).limit()) + gain_wobble_db;
   std::vector<Bin> bins;
   std::vector<Above> above;
-  for (const RowSum* row : stretch.sums) {
-    for (const RowSum::Sums& sums : row->bins) {
+  for (size_t r = 0; r < stretch.sums.size(); ++r) {
+    const RowLayout& layout = stretch.layouts[r];
+    const size_t first = bins.size();
+    for (const RowSum::Sums& sums : stretch.sums[r]->bins) {
       const size_t k = bins.size();
       Bin& bin = bins.emplace_back();
       above.emplace_back();
       if (floor.sight[k] == Sight::none) continue;
       const double noise = from_db(floor.db[k]);
-      const double threshold = threshold_db_ ? from_db(*threshold_db_) : limit * noise;
+      const double lo_hz = layout.first_hz + (double(k - first) - 0.5) * layout.bin_hz;
+      const double fixed_db =
+          threshold_db_ ? threshold_db_->dbfs_in({lo_hz, lo_hz + layout.bin_hz}) : -HUGE_VAL;
+      const double threshold = threshold_db_ ? from_db(fixed_db) : limit * noise;
       bin = {.mean = float(sums.power / sums.count),
              .floor = float(noise),
              .threshold = float(threshold),
              .sensitivity = float(from_db(sure_above_db) * threshold)};
-      const bool burst =
-          sums.peak_db > std::max(floor.db[k] + peak_limit_db, threshold_db_.value_or(-HUGE_VAL));
+      const bool burst = sums.peak_db > std::max(floor.db[k] + peak_limit_db, fixed_db);
       if (burst || (threshold_db_ ? bin.mean > threshold : raised[k])) above[k] = Above::signal;
     }
   }

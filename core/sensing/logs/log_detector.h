@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/model/level.h"
 #include "core/sensing/judge/combine.h"
 #include "core/sensing/logs/scatter.h"
 
@@ -16,7 +17,8 @@ namespace mpsense {
 class LogDetector {
  public:
   /// `pfa` is the chance that noise alone puts a signal in a report. `threshold_db` replaces the floor.
-  LogDetector(double pfa, std::optional<double> threshold_db) : pfa_(pfa), threshold_db_(threshold_db) {}
+  LogDetector(double pfa, std::optional<LevelLimit> threshold_db)
+      : pfa_(pfa), threshold_db_(std::move(threshold_db)) {}
 
   /// Learns from all the intervals, which follow those of the last call, and returns a view of each of their
   /// rows.
@@ -44,7 +46,7 @@ class LogDetector {
   void testify_to_level(const Stretch& stretch, size_t row, Findings& findings) const;
 
   double pfa_;
-  std::optional<double> threshold_db_;
+  std::optional<LevelLimit> threshold_db_;
   std::map<RowLayout, Memory> memory_;
   bool told_of_fall_ = false;
 };

@@ -160,7 +160,8 @@ Reading read_sparse(const SparseTally& tally, const DetectorSettings& settings, 
   Survey& survey = reading.survey;
   auto& bins = survey.bins;
   const auto frames = double(tally.frames);
-  const double level = settings.threshold_dbfs ? from_db(*settings.threshold_dbfs) : 0;
+  Floats fixed = reading.fixed_levels();
+  fixed.resize(bins.size());
   const auto floor = float(tally.unexplained / frames * survey.noise_bins / double(bins.size()));
   for (size_t k = 0; k < bins.size(); ++k) {
     const bool edge = !settings.looks.shape.real &&
@@ -169,7 +170,7 @@ Reading read_sparse(const SparseTally& tally, const DetectorSettings& settings, 
     bins[k] = {.mean = floor + tally.power[k] / float(frames),
                .floor = floor,
                .threshold = float(tally.threshold / frames),
-               .sensitivity = float(from_db(1) * std::max(tally.most_hidden, level))};
+               .sensitivity = float(from_db(1) * std::max<double>(tally.most_hidden, fixed[k]))};
     // At the width of one line, which is the worst.
     bins[k].wideband = floor > 0 ? bins[k].sensitivity / floor : 0;
   }
@@ -177,7 +178,8 @@ Reading read_sparse(const SparseTally& tally, const DetectorSettings& settings, 
   const size_t skirt = settings.looks.lobe_bins() / 2;
   const float needed = hits_needed(frames, settings.pfa, bins.size());
   for (size_t k = 0; k < bins.size(); ++k) {
-    if ((tally.certain[k] == 0 && tally.hits[k] < needed) || tally.power[k] < level * tally.hits[k]) continue;
+    if ((tally.certain[k] == 0 && tally.hits[k] < needed) || tally.power[k] < fixed[k] * tally.hits[k])
+      continue;
     for (size_t j = k - std::min(k, skirt); j <= std::min(k + skirt, bins.size() - 1); ++j)
       reading.above[j] = Above::signal;
   }

@@ -10,6 +10,7 @@
 
 #include "core/base/error.h"
 #include "core/base/timebase.h"
+#include "core/model/instant.h"
 #include "core/model/receiver.h"
 #include "core/model/sample_format.h"
 
@@ -29,6 +30,7 @@ struct RadioSettings {
   std::string clock_source;
   std::string time_source;
   std::string wire_format;
+  bool power_reference = true;                       ///< Use the driver's own calibration, if it has one.
   std::map<std::string, std::string> driver;         ///< Values for DriverSettings, by their keys.
   std::shared_ptr<Timebase> timebase = real_time();  ///< Only the virtual radio can keep any other.
 };
@@ -63,12 +65,14 @@ struct RadioFacts {
   bool retunes_live = false;  ///< Its stream may run on through a retune.
   bool shifts = false;        ///< It has a digital shift, so its oscillator can move while the centre stays.
   bool hides_failed_tuning = false;  ///< When it cannot tune, it stays where it was and says nothing.
+  std::string time_doubt;            ///< Why its samples have no stamps, although a time source was asked for.
   Receiver receiver;  ///< Without the passband, the filter and the DC spike, which depend on the rate.
 };
 
 struct Tuned {
   double center_hz = 0;
-  double oscillator_hz = 0;  ///< Where the DC spike lies.
+  double oscillator_hz = 0;              ///< Where the DC spike lies.
+  std::optional<double> full_scale_dbm;  ///< What reads 0 dBFS there, by the driver's own calibration.
 };
 
 struct Received {
@@ -79,6 +83,7 @@ struct Received {
   size_t waiting = 0;               ///< Samples that arrived with these, and that the next calls return.
   std::optional<double> arrived_s;  ///< By the settings' timebase, if that was before this call.
   bool stale = false;               ///< The radio says that they were taken before its last retune was over.
+  std::optional<TimeStamp> stamp;   ///< Of the first sample.
 };
 
 /// A tuning failed, and the radio will hear nothing until it has been closed and opened again.

@@ -6,6 +6,8 @@
 #include "core/base/band.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
+#include "core/model/position.h"
+#include "core/model/presentation.h"
 #include "core/model/receiver.h"
 #include "core/model/sample_format.h"
 #include "core/sources/recording/sample_stream.h"
@@ -55,6 +57,10 @@ struct Recording {
   Receiver receiver;
   std::vector<Band> bands;
   std::optional<double> gain_db;
+
+  // From SigMF.
+  Presentation levels;
+  std::optional<Position> position;
 
   /// What one sample of every channel takes in the file.
   [[nodiscard]] size_t frame_bytes() const {

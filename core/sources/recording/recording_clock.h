@@ -1,19 +1,9 @@
 #pragma once
 
-#include "core/model/position.h"
+#include "core/model/instant.h"
 #include "core/sources/recording/recording.h"
 
 namespace mpsense {
-
-/// A moment, to well under a nanosecond, which one double of seconds since 1970 cannot hold.
-struct Instant {
-  double whole_s = 0;
-  double more_s = 0;
-
-  [[nodiscard]] double since(Instant other) const {
-    return (whole_s - other.whole_s) + (more_s - other.more_s);
-  }
-};
 
 /// When and where the longest unbroken stretch of a recording was sampled, as exactly as the file says.
 struct RecordingClock {
