@@ -159,34 +159,4 @@ void HistoryReader::each_record(const Selection& selection, const std::function<
   });
 }
 
-HeatMap HistoryReader::heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const {
-  HeatMap map{extent(selection), most_columns, most_rows, std::vector<float>(most_columns * most_rows, NAN)};
-  // The cells that lo..hi touches, of `count` that make up from..to.
-  const auto cells = [](double lo, double hi, double from, double to, size_t count) {
-    const double scale = double(count) / (to - from);
-    const auto first = size_t(std::clamp((lo - from) * scale + 1e-3, 0.0, double(count)));
-    return std::pair{first, size_t(std::clamp(std::ceil((hi - from) * scale - 1e-3), 0.0, double(count)))};
-  };
-  store_->each_report(map.extent, [&](const StoredReport& stored) {
-    const Report& report = stored.heading;
-    store_->read_spectrum(stored, [&](double top_db, std::string_view levels) {
-      const auto [top, bottom] =
-          cells(report.utc, report.utc + report.duration_s, map.extent.from_utc, map.extent.to_utc, map.rows);
-      const double cell_hz = report.span.width_hz() / double(levels.size());
-      for (size_t k = 0; k < levels.size(); ++k) {
-        if (levels[k] == 0) continue;
-        const auto level = float(top_db - 0.5 * (255 - uint8_t(levels[k])));
-        const double lo_hz = report.span.lo_hz + double(k) * cell_hz;
-        const auto [left, right] =
-            cells(lo_hz, lo_hz + cell_hz, map.extent.band.lo_hz, map.extent.band.hi_hz, map.columns);
-        for (size_t y = top; y < bottom; ++y) {
-          for (float& cell : std::span(map.dbfs).subspan(y * map.columns + left, right - left))
-            cell = cell > level ? cell : level;
-        }
-      }
-    });
-  });
-  return map;
-}
-
 }  // namespace mpsense

@@ -14,6 +14,9 @@ struct HeatMap {
   size_t columns = 0;
   size_t rows = 0;  ///< The oldest first.
   std::vector<float> dbfs;
+
+  /// Takes in a spectrum that has a level for each column.
+  void add(const Timing& timing, std::span<const float> levels);
 };
 
 /// Reads a history as it was when it was opened, while others may go on writing.
@@ -49,6 +52,12 @@ class HistoryReader {
   [[nodiscard]] Selection fresh_part(const Selection& selection, double max_age_s) const;
   /// Visits the selection's time in order, each instant once. Tiles may reach outside the selection's band.
   void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit) const;
+  /// `cell_hz` is the width of the stored cells, each of which holds the highest of its bins.
+  using VisitLevels = std::function<void(const StoredReport&, std::span<const float> dbfs, double cell_hz)>;
+  /// Visits each report's spectrum, in equal columns across the band of an extent(). A level is NaN where
+  /// nothing was seen, or where it may be the receiver's own work, as a DC spike is. A merged report has its
+  /// highest.
+  void each_spectrum(const Selection& extent, size_t columns, const VisitLevels& visit) const;
   [[nodiscard]] HeatMap heat_map(const Selection& selection, size_t most_columns, size_t most_rows) const;
   /// Visits whole reports in order of their start, and reads only those whose heading is wanted. Those of
   /// several runs or sensors come as they are, not laid over each other.

@@ -35,7 +35,7 @@ HistoryWriter::HistoryWriter(std::filesystem::path path, std::string source, con
                              size_t most_waiting_bytes)
     : path_(std::move(path)),
       source_(std::move(source)),
-      settings_(dump(settings)),
+      settings_(settings),
       limits_(limits),
       clock_(std::move(clock)),
       most_waiting_bytes_(most_waiting_bytes) {
@@ -50,7 +50,20 @@ HistoryWriter::~HistoryWriter() {
   }
 }
 
+void HistoryWriter::note_method(const Report& report) {
+  const auto raise = [&](const char* key, double value) {
+    // A hundredth more is not worth a write.
+    if (value <= 1.01 * settings_.value(key, 0.0)) return;
+    settings_[key] = rounded(value, 6);
+    settings_changed_ = true;
+  };
+  if (!settings_.is_object()) return;
+  if (!report.surveys.empty()) raise("rbw-hz", report.surveys[0].noise_bins * report.surveys[0].bin_hz);
+  raise("revisit-s", report.revisit_s);
+}
+
 void HistoryWriter::write(const Report& report) {
+  note_method(report);
   waiting_.push_back({ReportRecord(report), clock_()});
   waiting_bytes_ += waiting_.back().record.bytes();
   backlog_ = waiting_.size();
@@ -239,8 +252,10 @@ void HistoryWriter::commit_some() {
       run_id =
           database_
               ->prepare("INSERT INTO runs VALUES (NULL, ?, ?, 'mpsense " MPSENSE_VERSION "', ?) RETURNING id")
-              .with(waiting_.front().clock.utc, source_, settings_)
+              .with(waiting_.front().clock.utc, source_, dump(settings_))
               .only_value();
+    } else if (settings_changed_) {
+      database_->prepare("UPDATE runs SET settings = ? WHERE id = ?").with(dump(settings_), *run_id).step();
     }
     for (size_t bytes = 0; count < waiting_.size() && bytes < most_bytes_in_a_commit; ++count) {
       const auto& [record, clock] = waiting_[count];
@@ -254,6 +269,7 @@ void HistoryWriter::commit_some() {
     retention_->shrink_some();
   });
   run_id_ = run_id;
+  settings_changed_ = false;
   clear_notes();
   forgotten_events_.clear();
   for (; count > 0; --count) drop_oldest();

@@ -62,6 +62,8 @@ class HistoryWriter final : public Sink {
   /// Closes the file if it, or its log, is no longer where it was.
   void leave_if_moved();
   void open(double patience_s);
+  /// Adds to the run's settings what only its reports can tell: its resolution and its longest revisit time.
+  void note_method(const Report& report);
   void commit_some();
   void commit_notes(double run_id);
   [[nodiscard]] bool has_notes() const {
@@ -75,7 +77,8 @@ class HistoryWriter final : public Sink {
 
   std::filesystem::path path_;
   std::string source_;
-  std::string settings_;
+  Json settings_;
+  bool settings_changed_ = false;
   HistoryLimits limits_;
   std::function<ClockReading()> clock_;
   size_t most_waiting_bytes_;

@@ -14,6 +14,16 @@ constexpr double long_report_s = 4;
 constexpr double cells_of_short_report = 256;
 constexpr double cells_of_long_report = 1024;
 
+/// A cell may hold a weak signal beside a DC spike or a spur, and must then show the signal's level.
+Floats peaks_from_the_air(const Report& report, size_t cells) {
+  Report air{.span = report.span, .surveys = report.surveys};
+  for (Survey& survey : air.surveys) {
+    for (Bin& bin : survey.bins)
+      bin.mean = bin.state == State::dc || bin.state == State::spur ? 0 : bin.mean - bin.spike;
+  }
+  return spread_bins(air, &Bin::mean, cells);
+}
+
 }  // namespace
 
 ReportRecord::ReportRecord(const Report& report)
@@ -32,7 +42,7 @@ ReportRecord::ReportRecord(const Report& report)
             .effort = report.effort} {
   const double bins = std::round(report.span.width_hz() / report.bin_hz);
   const double most_cells = report.duration_s < long_report_s ? cells_of_short_report : cells_of_long_report;
-  const Floats peaks = spread_bins(report, &Bin::mean, size_t(std::clamp(bins, 1.0, most_cells)));
+  const Floats peaks = peaks_from_the_air(report, size_t(std::clamp(bins, 1.0, most_cells)));
   if (std::ranges::max(peaks) == 0) return;
   top_dbfs = std::ceil(to_db(std::ranges::max(peaks)));
   levels.resize(peaks.size());
