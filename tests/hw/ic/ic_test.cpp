@@ -161,7 +161,7 @@ TEST(IcCommand, ABurstBetweenTheChipsFramesIsNoHole) {
                "power_dbfs = -55\nstart = 0.12\nperiod = 10\non = \"5ms\"\n");
   const Outcome outcome = run_shell(folder,
                                     "mpsense scan sim:s.toml --fast --duration 0.2 --interval 0.1 --json "
-                                    "--backend ic --ic-length 128 --ic-sweeps 2 --no-pulses");
+                                    "--backend ic --ic-length 128 --ic-sweeps 2 --pulses off");
   const auto reports = outcome.lines();
   ASSERT_EQ(reports.size(), 2) << outcome.err;
   const auto offers = [&](size_t report, double hz) {
