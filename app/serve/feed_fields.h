@@ -50,7 +50,7 @@ MPSENSE_FEED(FindingFigure, name, value)
 MPSENSE_FEED(Finding, says, band, figures, standard, tuning_hz)
 MPSENSE_FEED(Effort, compressive, residual, correlations, sweep_correlations)
 MPSENSE_FEED(Report, utc, offset_s, duration_s, span, bin_hz, coverage, noise_dbfs, occupied, holes, unknown,
-             surveys, findings, gaps, clipped, revisit_s, load, fault, effort)
+             surveys, findings, gaps, clipped, revisit_s, sweep_s, load, fault, effort)
 
 MPSENSE_FEED(Trace, offset_s, duration_s, center_hz, first_hz, bin_hz, power)
 MPSENSE_FEED(TraceRun, mean, peak)

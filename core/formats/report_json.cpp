@@ -57,6 +57,7 @@ Json report_object(const Report& report, const Presentation& presentation) {
   line["gaps"] = report.gaps;
   line["clipped"] = rounded(report.clipped, 6);
   if (report.revisit_s > 0) line["revisit_s"] = rounded(report.revisit_s, 6);
+  if (report.sweep_s > 0) line["sweep_s"] = rounded(report.sweep_s, 6);
   if (!report.fault.empty()) line["fault"] = report.fault;
   line["mode"] = report.effort.compressive ? "compressive" : "sweep";
   line["residual"] = rounded(report.effort.residual, 6);

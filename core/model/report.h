@@ -120,6 +120,7 @@ struct Report {
   int gaps = 0;          ///< Overflows and other losses of samples.
   double clipped = 0;    ///< The share of frames in which the ADC clipped.
   double revisit_s = 0;  ///< When hopping, the longest time between two visits to a tuning.
+  double sweep_s = 0;    ///< The same for a frequency, from any tuning, unless it lies under a DC spike.
   double load = 0;       ///< The engine's time over the interval's, for each thread.
   std::string fault;     ///< What is wrong with the source, and the remedy.
   Effort effort;

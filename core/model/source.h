@@ -70,10 +70,11 @@ struct Piece {
   int64_t index = 0;
   size_t samples = 0;
   double center_hz = 0;
-  bool lost = false;  ///< The gap before it was a loss, and not a planned retune.
-  bool late = false;  ///< The engine is too far behind to use it.
-  std::string fault;  ///< The source is out of action: why, and the remedy.
-  float clipped = 0;  ///< The share of its samples that clipped, where a filter has since hidden that.
+  bool lost = false;   ///< The gap before it was a loss, and not a planned retune.
+  bool late = false;   ///< The engine is too far behind to use it.
+  std::string fault;   ///< The source is out of action: why, and the remedy.
+  float clipped = 0;   ///< The share of its samples that clipped, where a filter has since hidden that.
+  bool brief = false;  ///< It is of a hop that only looks for bursts. Its tuning gets long looks too.
   std::optional<TimeStamp> stamp;  ///< Of its first sample.
 };
 

@@ -49,11 +49,11 @@ void Advisor::note(const Report& report) {
           info_.name, fall_db, format_seconds(report.offset_s));
     }
   }
-  if (info_.live && report.fault.empty() && report.revisit_s > plan_.interval_s &&
+  if (info_.live && report.fault.empty() && report.sweep_s > plan_.interval_s &&
       std::ranges::count(report.unknown, State::no_samples, &Unknown::reason) > long(bands_) - 1 &&
       !std::exchange(warned_of_slow_sweep_, true)) {
     log_warning("a sweep takes {}, so each report misses part of the band; raise --interval or --rate",
-                format_seconds(report.revisit_s));
+                format_seconds(report.sweep_s));
   }
   remedies_.warn_of(report, info_.name);
 }

@@ -56,6 +56,7 @@ void Feeder::start_run(Job& job) {
   kept_.assign(breaker_bytes_.begin(), breaker_bytes_.begin() + long(bytes(end - begin)));
   held_ = {begin, end};
   center_hz_ = piece.center_hz;
+  brief_ = piece.brief;
   run_begin_ = next_frame_ = counted_until_ = job.done_until = begin;
   run_over_ = false;
   breaker_.reset();
@@ -98,6 +99,7 @@ bool Feeder::next(Job& job, size_t max_frames, const std::stop_token& stop) {
   const int64_t centre = next_frame_ + length / 2;
   job.interval = intervals.holding(centre);
   job.center_hz = center_hz_;
+  job.brief = brief_;
   const int64_t frames =
       std::min(int64_t(max_frames), (intervals.start(job.interval + 1) - centre + hop - 1) / hop);
   // Reading one frame ahead shows whether this job ends the run.

@@ -35,7 +35,8 @@ struct Job {
   Stretch time;              ///< What the frames stand for.
   int64_t done_until = 0;    ///< No later job has frames for an interval that ends by this time.
   std::vector<Loss> losses;
-  float clipped = 0;  ///< The share of samples that clipped before a filter hid it.
+  float clipped = 0;   ///< The share of samples that clipped before a filter hid it.
+  bool brief = false;  ///< As its pieces were.
   bool compressive = false;
   std::vector<Look> looks;  ///< Those that end within it.
 };
@@ -82,6 +83,7 @@ class Feeder {
   int64_t next_frame_ = 0;
   int64_t counted_until_ = 0;
   bool run_over_ = false;
+  bool brief_ = false;
   float clipped_ = 0;  ///< The worst piece that reaches past `held_.begin`, and where the last such ends.
   int64_t clipped_until_ = 0;
 

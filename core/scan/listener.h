@@ -16,6 +16,7 @@ struct Passage {
   double center_hz = 0;
   bool starts_run = false;     ///< A gap, a retune or the stream's start comes before it.
   bool ends_run = false;       ///< A gap, a retune or the end follows it.
+  bool brief = false;          ///< Its run is a hop that only looks for bursts.
   bool ends_interval = false;  ///< A report is made before the next passage is told of.
 
   [[nodiscard]] size_t size() const { return bytes.size() / format.sample_bytes(); }

@@ -34,6 +34,7 @@ std::vector<Listener::Search> Listeners::take(const Job& job) {
                         .center_hz = job.center_hz,
                         .starts_run = !std::exchange(in_run_, !job.ends_run),
                         .ends_run = job.ends_run,
+                        .brief = job.brief,
                         .ends_interval = ends_interval};
   std::vector<Listener::Search> searches;
   for (const auto& listener : all_) {

@@ -72,7 +72,7 @@ void LookCutter::hand_over(Job& job) {
 void LookCutter::cut(Job& job) {
   job.looks.clear();
   const SearchPlan* plan = plans_.of(job.center_hz);
-  if (plan == nullptr) return;
+  if (plan == nullptr || job.brief) return;
   const int64_t end = std::min(job.held.end, intervals_.start(job.interval + 1));
   for (next_ = std::max(next_, job.held.begin); next_ < end && (look_ || open(job, *plan));) {
     const int64_t until = std::min(end, look_end_);

@@ -264,7 +264,9 @@ void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const
              format_hz(source.info().rate_hz / double(shape.period()), 4));
   }
   const size_t threads = plan.threads > 0 ? plan.threads : std::min<size_t>(usable_cores(), 4);
-  const size_t spare = is_prompt(observer) && plan.threads == 0 ? 1 : 0;
+  // A hopping radio waits for its frames to be taken, so they must not queue behind the searches either.
+  const bool hops = source.info().live && source.info().centers_hz.size() > 1;
+  const size_t spare = (is_prompt(observer) || hops) && plan.threads == 0 ? 1 : 0;
   while (correlators.size() < threads + spare) {
     auto twin = correlators[0]->clone();
     if (!twin) break;

@@ -26,6 +26,8 @@ class BeatWalker {
   }
 
   void take(const Passage& passage, std::vector<PreambleErrand>& errands) {
+    // A station sends all the time, so its budget is kept for the long looks.
+    if (passage.brief && least_look() > 0) return;
     for (size_t done = 0; done < passage.size();) {
       const size_t count = std::min(passage.size() - done, beat_.look_samples - held());
       if (held() > 0 || beat_.unbroken || credit_ >= next_cost_) keep(passage, done, count);

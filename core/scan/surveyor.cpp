@@ -49,6 +49,7 @@ Surveyor::Surveyor(const Source& source, const StreamInfo& info, const ScanPlan&
       plan_(plan),
       signatures_(signatures),
       listeners_(listeners),
+      revisits_(info),
       detection_{
           .looks = {shape, plan.overlap},
           .rate_hz = info.rate_hz,
@@ -89,11 +90,7 @@ void Surveyor::add(const Job& job, Analysis&& analysis) {
   tuning.sparse.merge(std::move(analysis.sparse));
   correlations_ += analysis.correlations;
   tuning.observed_s += analysis.observed_share * double(job.time.end - job.time.begin) / info_.rate_hz;
-  if (std::exchange(last_center_hz_, job.center_hz) != job.center_hz) {
-    revisit_s_ = std::max(revisit_s_,
-                          double(job.time.begin - tuning.last_visit.value_or(job.time.begin)) / info_.rate_hz);
-    tuning.last_visit = job.time.begin;
-  }
+  revisits_.note(job.center_hz, job.time.begin);
 }
 
 bool Surveyor::empty() const {
@@ -192,7 +189,7 @@ Hops Surveyor::survey_hops(Report& report) {
     hops.observed_s.push_back(tuning.observed_s);
   }
   report.clipped /= std::max(frames, 1.0);
-  report.revisit_s = std::exchange(revisit_s_, 0);
+  revisits_.settle(report);
   report.effort = {energy > 0, energy > 0 ? unexplained / energy : 0, std::exchange(correlations_, 0),
                    uint64_t(frames) * 2 * detection_.looks.shape.samples};
 

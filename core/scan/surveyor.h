@@ -2,6 +2,7 @@
 
 #include "core/scan/analyzer.h"
 #include "core/scan/listeners.h"
+#include "core/scan/revisits.h"
 #include "core/sensing/judge/combine.h"
 #include "core/sensing/signatures/ledger.h"
 #include "core/sensing/witnesses/level.h"
@@ -42,7 +43,6 @@ class Surveyor {
     Exposure between;
     SparseTally sparse;
     double observed_s = 0;
-    std::optional<int64_t> last_visit;
   };
 
   [[nodiscard]] Tuning& tuning_at(double center_hz);
@@ -59,12 +59,11 @@ class Surveyor {
   const ScanPlan& plan_;
   const SignaturePlans& signatures_;
   const Listeners& listeners_;
+  Revisits revisits_;
   DetectorSettings detection_;
   std::map<double, Tuning> tunings_;
   std::shared_ptr<UsualLevels> usual_levels_ = std::make_shared<UsualLevels>();
-  std::optional<double> last_center_hz_;
   uint64_t correlations_ = 0;
-  double revisit_s_ = 0;
 };
 
 }  // namespace mpsense

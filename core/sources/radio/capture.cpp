@@ -13,11 +13,6 @@ namespace {
 constexpr double most_queue_bytes = 80e6;
 constexpr size_t failures_before_reopening = 3;
 
-/// Short hops make a short sweep. Two tunings both hold the band, so there only the cost of retuning counts.
-constexpr double hop_dwell_s = 0.05;
-constexpr double pair_dwell_s = 0.2;
-constexpr double least_dwell_frames = 8;
-
 /// Missing samples may be waiting in a queue instead. Before they are older than this, it is emptied.
 constexpr double longest_shortfall_s = 1;
 /// An oscillator moves in steps. It may move a filter's edge by this share of the rate, which is about a bin.
@@ -41,11 +36,11 @@ size_t slot_count(double seconds, double rate_hz, size_t slot_samples, SampleFor
 Capture::Capture(RadioOpener open, const RadioSettings& settings, const TuningRequest& request)
     : open_(std::move(open)),
       settings_(settings),
-      request_(request),
       time_(*settings_.timebase),
       first_radio_(with_teardown<Radio>(open_())),
       setup_(set_up(*first_radio_, settings, request)),
       rate_hz_(setup_.path.rate_hz),
+      schedule_(setup_, request),
       intake_(settings_, setup_),
       queue_(slot_count(2 * longest_backlog_s(), rate_hz_, intake_.most_samples(), setup_.facts.format),
              intake_.most_samples() * setup_.facts.format.sample_bytes()),
@@ -83,13 +78,8 @@ void Capture::try_tuning() {
   }
 }
 
-double Capture::longest_dwell_s() const {
-  return std::max(setup_.plan.kind == BandPlan::Kind::two_tunings ? pair_dwell_s : hop_dwell_s,
-                  least_dwell_frames * double(request_.bins) / rate_hz_);
-}
-
 double Capture::longest_backlog_s() const {
-  return setup_.hopping() ? 0.3 + 3 * longest_dwell_s() : 0.15 + intake_.timeout_s();
+  return setup_.hopping() ? 0.3 + 3 * schedule_.longest_dwell_s() : 0.15 + intake_.timeout_s();
 }
 
 void Capture::start() {
@@ -125,7 +115,7 @@ void Capture::run(const std::stop_token& stop) {
       if (!intake_.is_open()) reopen();
       if (wait_s > 0) log_info("{} is open again", setup_.facts.name);
       if (retune_check_ && (clock_.end() == 0 || retune_check_->in_doubt())) find_landmark(stop);
-      while (!stop.stop_requested()) sweep(stop);
+      while (!stop.stop_requested()) take_next_hop(stop);
     } catch (const std::exception& error) {
       if (clock_.end() > before) wait_s = 0;
       if (wait_s == 0)
@@ -188,40 +178,29 @@ void Capture::warn_if_unchecked() {
                     : "check that it finds a station that you know");
 }
 
-void Capture::sweep(const std::stop_token& stop) {
-  const std::vector<double>& centers = setup_.plan.centers_hz;
-  // Two sweeps in an interval leave every hop a visit in each report.
-  const double spare_s = request_.interval_s / double(2 * centers.size()) - hop_overhead_s_;
-  const double frames =
-      std::max(least_dwell_frames, std::min(spare_s, longest_dwell_s()) * rate_hz_ / double(request_.bins));
-  const int64_t dwell = setup_.hopping() ? int64_t(frames) * int64_t(request_.bins) : INT64_MAX;
-  for (size_t i = 0; i < centers.size(); ++i) {
-    // Every other hop covers the band already, so a slow radio takes those first. A USRP goes in order, since
-    // it recalibrates after a long jump.
-    const size_t half = (centers.size() + 1) / 2;
-    const double center = centers[!setup_.facts.retunes_live ? i : i < half ? 2 * i : 2 * (i - half) + 1];
-    // A slow engine stretches the sweep. Dropping samples instead could starve the same hop every time.
-    const double waits_from_s = time_.seconds();
-    while (setup_.hopping() && queue_.waiting() > 8 + visit_slots_ && !stop.stop_requested()) {
-      if (time_.seconds() > waits_from_s + intake_.timeout_s()) intake_.stop();
-      time_.pause(0.001, stop);
-    }
-    if (stop.stop_requested()) return;
-    const int64_t before = clock_.end();
-    const std::optional<std::string> refusal = try_visit(center, dwell, stop);
-    failed_visits_ = clock_.end() > before ? 0 : failed_visits_ + 1;
-    // When one hop cannot be tuned, the others may well work.
-    const size_t patience = std::max(failures_before_reopening, refusal ? centers.size() : 0);
-    if (failed_visits_ >= patience && !stop.stop_requested())
-      throw Error("{}", refusal.value_or("it sends no samples"));
+void Capture::take_next_hop(const std::stop_token& stop) {
+  // A slow engine stretches the sweep. Dropping samples instead could starve the same hop every time.
+  const double waits_from_s = time_.seconds();
+  while (setup_.hopping() && queue_.waiting() > 8 + look_slots_ && !stop.stop_requested()) {
+    if (time_.seconds() > waits_from_s + intake_.timeout_s()) intake_.stop();
+    time_.pause(0.001, stop);
   }
+  if (stop.stop_requested()) return;
+  const int64_t before = clock_.end();
+  const std::optional<std::string> refusal = try_visit(schedule_.next(), stop);
+  failed_visits_ = clock_.end() > before ? 0 : failed_visits_ + 1;
+  // When one hop cannot be tuned, the others may well work.
+  const size_t patience = std::max(failures_before_reopening, refusal ? setup_.plan.centers_hz.size() : 0);
+  if (failed_visits_ >= patience && !stop.stop_requested())
+    throw Error("{}", refusal.value_or("it sends no samples"));
 }
 
-std::optional<std::string> Capture::try_visit(double center_hz, int64_t samples, const std::stop_token& stop) {
+std::optional<std::string> Capture::try_visit(Hop hop, const std::stop_token& stop) {
+  const double center_hz = hop.center_hz;
   if (failed_tunings_.resting(center_hz, time_.seconds())) return "cannot tune to " + format_hz(center_hz);
   if (!intake_.is_open()) reopen();
   try {
-    visit(center_hz, samples, stop);
+    visit(hop, stop);
     failed_tunings_.note_success(center_hz);
     return {};
   } catch (const Error& error) {
@@ -233,15 +212,15 @@ std::optional<std::string> Capture::try_visit(double center_hz, int64_t samples,
   }
 }
 
-void Capture::visit(double center_hz, int64_t samples, const std::stop_token& stop) {
+void Capture::visit(Hop hop, const std::stop_token& stop) {
   using enum Received::Status;
   const double began_s = time_.seconds();
-  const std::optional<double> tuned_hz = arrive(center_hz, stop);
+  const std::optional<double> tuned_hz = arrive(hop.center_hz, stop);
   if (tuned_hz && !stop.stop_requested()) warn_if_unchecked();
   if (tuned_hz && clock_.end() == 0 && fault().empty() && double(clock_.now()) < longest_start_s * rate_hz_)
     clock_.restart_at_next_sample();
-  hop_overhead_s_ += 0.1 * (time_.seconds() - began_s - hop_overhead_s_);
-  if (!tuned_hz || !receive(samples, *tuned_hz, stop)) {
+  schedule_.note_retune(time_.seconds() - began_s);
+  if (!tuned_hz || !receive({*tuned_hz, hop.samples, hop.brief}, stop)) {
     log_warning("{}: the stream stalled; restarting it", setup_.facts.name);
     if (intake_.loss() == good) intake_.set_loss(timeout);
   } else if (intake_.loss() == good && (intake_.falls_short() || !setup_.hopping())) {
@@ -283,11 +262,12 @@ std::optional<std::vector<char>> Capture::take_glimpse() {
   return bytes;
 }
 
-bool Capture::receive(int64_t samples, double center_hz, const std::stop_token& stop) {
+bool Capture::receive(Hop hop, const std::stop_token& stop) {
   using enum Received::Status;
+  int64_t samples = hop.samples;
   // The rest of a block that has arrived is of this tuning too, so the visit ends where the block does.
   size_t waiting = 0;
-  visit_slots_ = 0;
+  if (!hop.brief) look_slots_ = 0;
   for (bool first = true; (samples > 0 || waiting > 0) && !stop.stop_requested();) {
     Slot& slot = queue_.claim();
     const std::optional<Received> received =
@@ -304,10 +284,11 @@ bool Capture::receive(int64_t samples, double center_hz, const std::stop_token& 
     slot.index = clock_.place(received->tick, int64_t(received->samples), first || !intact, int64_t(waiting));
     if (!first && intact && slot.index != expected) intake_.set_loss(dropped_packet);
     slot.samples = received->samples;
-    slot.center_hz = center_hz;
+    slot.center_hz = hop.center_hz;
+    slot.brief = hop.brief;
     slot.queued_s = time_.seconds();
     slot.loss = intake_.loss();
-    ++visit_slots_;
+    look_slots_ += size_t(!hop.brief);
     if (queue_.push(slot)) intake_.set_loss(good);
     if (std::exchange(first, false)) set_fault({});
     samples -= int64_t(received->samples);

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "core/sources/radio/failed_tunings.h"
+#include "core/sources/radio/hop_schedule.h"
 #include "core/sources/radio/intake.h"
 #include "core/sources/radio/retune_check.h"
 #include "core/sources/radio/sample_queue.h"
@@ -35,7 +36,6 @@ class Capture {
   [[nodiscard]] std::shared_ptr<void> hold_device() const;
 
  private:
-  [[nodiscard]] double longest_dwell_s() const;
   /// Tunes to the first planned centre that works, and notes where the radio really put it.
   void try_tuning();
   void run(const std::stop_token& stop);
@@ -43,11 +43,11 @@ class Capture {
   void set_fault(const std::string& fault);
   /// Glimpses tunings until the check of retunes has its landmark, or there is none.
   void find_landmark(const std::stop_token& stop);
-  /// Visits every tuning once, or stays on the only one. Throws when the radio is lost.
-  void sweep(const std::stop_token& stop);
-  /// Listens at one centre for `samples`. Returns why, when the radio cannot tune there.
-  std::optional<std::string> try_visit(double center_hz, int64_t samples, const std::stop_token& stop);
-  void visit(double center_hz, int64_t samples, const std::stop_token& stop);
+  /// Visits the next tuning, or stays on the only one. Throws when the radio is lost.
+  void take_next_hop(const std::stop_token& stop);
+  /// Returns why, when the radio cannot tune there.
+  std::optional<std::string> try_visit(Hop hop, const std::stop_token& stop);
+  void visit(Hop hop, const std::stop_token& stop);
   /// Tunes, so that the next samples are of that tuning, and returns its centre. Returns nothing when the
   /// stream stalls. Throws Error unless the radio hears there what the plan needs.
   std::optional<double> arrive(double center_hz, const std::stop_token& stop);
@@ -56,23 +56,22 @@ class Capture {
   /// Says once that a failed retune would not be noticed.
   void warn_if_unchecked();
   /// The receive loop. False when the stream stalls.
-  bool receive(int64_t samples, double center_hz, const std::stop_token& stop);
+  bool receive(Hop hop, const std::stop_token& stop);
 
   RadioOpener open_;
   RadioSettings settings_;
-  TuningRequest request_;
   Timebase& time_;
   std::shared_ptr<Radio> first_radio_;  ///< Until the intake takes it over.
   RadioSetup setup_;
   double rate_hz_;
+  HopSchedule schedule_;
   Intake intake_;
   SampleQueue queue_;
   StreamClock clock_;
   std::optional<RetuneCheck> retune_check_;
   bool warned_unchecked_ = false;
 
-  double hop_overhead_s_ = 0.02;
-  size_t visit_slots_ = 0;  ///< How many the last visit filled.
+  size_t look_slots_ = 0;  ///< How many the last long visit filled.
   size_t failed_visits_ = 0;
   FailedTunings failed_tunings_;
 

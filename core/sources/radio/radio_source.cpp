@@ -67,7 +67,8 @@ std::optional<Piece> RadioSource::take(std::span<char> bytes) {
               .samples = std::min(slot->samples - taken_, bytes.size() / size),
               .center_hz = slot->center_hz,
               .lost = taken_ == 0 && slot->loss != Received::Status::good,
-              .late = catching_up_};
+              .late = catching_up_,
+              .brief = slot->brief};
   std::memcpy(bytes.data(), &slot->bytes[taken_ * size], piece.samples * size);
   if (piece.lost) log_loss(slot->loss);
   taken_ = (taken_ + piece.samples) % slot->samples;

@@ -13,6 +13,7 @@ struct Slot {
   int64_t index = 0;
   size_t samples = 0;
   double center_hz = 0;
+  bool brief = false;
   double queued_s = 0;                             ///< By the radio's timebase.
   Received::Status loss = Received::Status::good;  ///< Why samples are missing before it.
 };
