@@ -4,7 +4,6 @@
 #include <string>
 
 #include "core/correlator/mp/sweep_solver.h"
-#include "core/model/position.h"
 #include "core/model/presentation.h"
 #include "core/scan/scan_plan.h"
 #include "core/sources/power_log/log_hints.h"
@@ -70,7 +69,6 @@ struct SensorSettings {
   std::string rule;          ///< A shipped one's name, or a file.
   std::optional<double> stay_off_s;
   Presentation presentation;
-  std::optional<Position> position;
   OptionUse options;
 };
 

@@ -35,7 +35,7 @@ MPSENSE_FEED(StreamInfo, name, format, rate_hz, centers_hz, start_utc, live, rec
 MPSENSE_FEED(Channel, name, band)
 MPSENSE_FEED(CalibrationPoint, hz, offset_db)
 MPSENSE_FEED(Antenna, name, factor, cable_loss)
-MPSENSE_FEED(Presentation, calibration_db, curve, antenna, origin)
+MPSENSE_FEED(Presentation, calibration_db, curve, antenna, origin, rbw_hz)
 MPSENSE_FEED(ServedScan, info, bands, channels, presentation, interval_s, finds_emissions, site)
 
 MPSENSE_FEED(PulseTrain, center_hz, count, width_s, rate_hz, chirp_hz, peak_dbfs, snr_db, pattern)

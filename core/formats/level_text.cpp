@@ -24,7 +24,12 @@ std::string field_text(double dbfs, double hz, double bandwidth_hz, const Presen
 std::string field_text(double dbfs, Band band, double bandwidth_hz, const Presentation& presentation) {
   if (!presentation.gives_field()) return "";
   return fmt::format("{:.1f} dBµV/m in {}", dbfs + presentation.field_offset_db(band),
-                     format_hz(bandwidth_hz, 3));
+                     bandwidth_hz > 0 ? format_hz(bandwidth_hz, 3) : "one bin");
+}
+
+Presentation with_rbw_of(const Report& report, Presentation presentation) {
+  if (!report.surveys.empty()) presentation.rbw_hz = report.surveys[0].noise_bins * report.surveys[0].bin_hz;
+  return presentation;
 }
 
 std::string calibration_text(const Presentation& presentation) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/model/presentation.h"
+#include "core/model/report.h"
 
 namespace mpsense {
 
@@ -11,6 +12,9 @@ namespace mpsense {
 /// The same for a limit that holds throughout a band.
 [[nodiscard]] std::string field_text(double dbfs, Band band, double bandwidth_hz,
                                      const Presentation& presentation);
+
+/// The presentation with the bandwidth of a report's bins, which a log of spectra does not tell beforehand.
+[[nodiscard]] Presentation with_rbw_of(const Report& report, Presentation presentation);
 
 /// What the levels in dBm rest on, such as `the table bench.csv`. Empty when there is no calibration.
 [[nodiscard]] std::string calibration_text(const Presentation& presentation);

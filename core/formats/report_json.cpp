@@ -2,6 +2,7 @@
 
 #include "core/base/json.h"
 #include "core/base/utc.h"
+#include "core/formats/level_text.h"
 
 namespace mpsense {
 namespace {
@@ -36,6 +37,9 @@ void add_level(Json& object, const std::string& name, std::optional<double> dbfs
   object[name + "_dbfs"] = dbfs ? Json(rounded(*dbfs, 2)) : Json();
   if (presentation.calibrated())
     object[name + "_dbm"] = dbfs ? Json(rounded(*dbfs + presentation.offset_db(band), 2)) : Json();
+  if (!presentation.gives_field()) return;
+  object[name + "_dbuv_m"] = dbfs ? Json(rounded(*dbfs + presentation.field_offset_db(band), 2)) : Json();
+  if (!band.empty() && presentation.rbw_hz > 0) object["rbw_hz"] = rounded(presentation.rbw_hz, 3);
 }
 
 void add_bearing(Json& object, const std::optional<Bearing>& bearing) {
@@ -45,13 +49,15 @@ void add_bearing(Json& object, const std::optional<Bearing>& bearing) {
   object["coherence"] = rounded(bearing->coherence, 3);
 }
 
-Json report_object(const Report& report, const Presentation& presentation) {
+Json report_object(const Report& report, const Presentation& of_scan) {
+  const Presentation presentation = with_rbw_of(report, of_scan);
   Json line = json_line("report");
   line["time"] = format_utc(report.utc);
   line["offset_s"] = report.offset_s;
   line["duration_s"] = report.duration_s;
   line.update(band_json(report.span));
   line["bin_hz"] = report.bin_hz;
+  if (presentation.gives_field() && presentation.rbw_hz > 0) line["rbw_hz"] = rounded(presentation.rbw_hz, 3);
   line["coverage"] = rounded(report.coverage, 6);
   add_level(line, "noise", report.noise_dbfs, report.span.center_hz(), presentation);
   line["gaps"] = report.gaps;

@@ -10,6 +10,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
+#include "core/formats/level_text.h"
 
 namespace mpsense {
 namespace {
@@ -19,11 +20,24 @@ double in_tenths(double value) {
   return double(std::lround(10 * value)) / 10;
 }
 
+std::string level_in_band(double dbfs, Band band, const Presentation& presentation) {
+  const std::string shown =
+      fmt::format("{:.1f} {}", in_tenths(dbfs + presentation.offset_db(band)), presentation.unit());
+  if (!presentation.calibration_db || !presentation.curve.empty()) return shown;
+  return fmt::format("{:.1f} dBFS ({})", in_tenths(dbfs), shown);
+}
+
+std::string with_field(double dbfs, Band band, double bandwidth_hz, const Presentation& presentation) {
+  const std::string field = field_text(dbfs, band, bandwidth_hz, presentation);
+  return level_in_band(dbfs, band, presentation) + (field.empty() ? "" : ", " + field);
+}
+
 std::string heading(const Report& report, const Presentation& presentation) {
   std::string text = fmt::format("{}  {}  {}", format_utc(report.utc), format_seconds(report.duration_s),
                                  format_band(report.span));
   if (report.noise_dbfs)
-    text += "  noise " + format_level(*report.noise_dbfs, report.span.center_hz(), presentation);
+    text += "  noise " +
+            format_power(*report.noise_dbfs, report.span.center_hz(), presentation.rbw_hz, presentation);
   text += fmt::format("  coverage {:.3g}%", 100 * report.coverage);
   if (report.revisit_s > 0) text += "  revisit " + format_seconds(report.revisit_s);
   if (report.gaps > 0) text += fmt::format("  gaps {}", report.gaps);
@@ -45,19 +59,16 @@ std::string FrequencyColumn::operator()(double hz) const {
   return fmt::format("{:.{}f}", hz / unit_hz_, decimals_);
 }
 
-std::string format_level(double dbfs, const Presentation& presentation) {
-  if (!presentation.calibration_db) return fmt::format("{:.1f} dBFS", in_tenths(dbfs));
-  return fmt::format("{:.1f} dBFS ({:.1f} dBm)", in_tenths(dbfs),
-                     in_tenths(dbfs + *presentation.calibration_db));
+std::string format_level(double dbfs, double hz, const Presentation& presentation) {
+  return level_in_band(dbfs, {hz, hz}, presentation);
 }
 
 std::string format_level(double dbfs, Band band, const Presentation& presentation) {
-  if (presentation.curve.empty()) return format_level(dbfs, presentation);
-  return fmt::format("{:.1f} dBm", in_tenths(dbfs + presentation.offset_db(band)));
+  return with_field(dbfs, band, presentation.rbw_hz, presentation);
 }
 
-std::string format_level(double dbfs, double hz, const Presentation& presentation) {
-  return format_level(dbfs, Band{hz, hz}, presentation);
+std::string format_power(double dbfs, double hz, double bandwidth_hz, const Presentation& presentation) {
+  return with_field(dbfs, {hz, hz}, bandwidth_hz, presentation);
 }
 
 std::string bearing_text(const std::optional<Bearing>& bearing) {
@@ -86,10 +97,13 @@ std::string train_text(const PulseTrain& train, const Presentation& presentation
       fmt::format("{} pulse{} of {}", train.count, train.count == 1 ? "" : "s", format_seconds(train.width_s));
   if (train.rate_hz > 0) text += fmt::format(", {:.0f} a second, {}", train.rate_hz, train.pattern);
   if (train.chirp_hz != 0) text += ", chirp " + format_hz(train.chirp_hz, 2);
-  return text + ", peak " + format_level(train.peak_dbfs, train.center_hz, presentation);
+  return text + ", peak " +
+         format_power(train.peak_dbfs, train.center_hz, std::max(std::abs(train.chirp_hz), 1 / train.width_s),
+                      presentation);
 }
 
-std::string report_table(const Report& report, const Presentation& presentation) {
+std::string report_table(const Report& report, const Presentation& of_scan) {
+  const Presentation presentation = with_rbw_of(report, of_scan);
   const FrequencyColumn column(report.span, report.bin_hz);
   std::map<double, std::string> rows;
   const auto add = [&](Band band, std::string_view state, const std::string& details,
@@ -105,8 +119,9 @@ std::string report_table(const Report& report, const Presentation& presentation)
     add(signal.band, "SIGNAL",
         fmt::format("{}{} at {}, SNR {} dB, on {:.3g}%{}",
                     signal.standard.empty() ? "" : signal.standard + ", ",
-                    format_level(signal.power_dbfs, signal.center_hz, presentation), column(signal.center_hz),
-                    std::lround(signal.snr_db), 100 * signal.duty, bearing_text(signal.bearing)),
+                    format_power(signal.power_dbfs, signal.center_hz, signal.bandwidth_hz, presentation),
+                    column(signal.center_hz), std::lround(signal.snr_db), 100 * signal.duty,
+                    bearing_text(signal.bearing)),
         signal.label);
     add_below(signal.band, cells_text(signal.cells));
     for (const PulseTrain& train : signal.pulses) add_below(signal.band, train_text(train, presentation));

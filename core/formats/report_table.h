@@ -6,7 +6,7 @@
 namespace mpsense {
 
 /// A heading, and a row for each band in rising frequency.
-[[nodiscard]] std::string report_table(const Report& report, const Presentation& presentation);
+[[nodiscard]] std::string report_table(const Report& report, const Presentation& of_scan);
 
 /// Formats the edges of bands in one unit, with just enough decimals to tell bins apart.
 class FrequencyColumn {
@@ -22,10 +22,12 @@ class FrequencyColumn {
 
 /// `-60.0 dBFS`. A single calibration puts dBm beside it, and a table puts dBm in its place.
 [[nodiscard]] std::string format_level(double dbfs, double hz, const Presentation& presentation);
-/// The same for a limit that holds throughout a band.
+/// The same for a limit that holds throughout a band, and after it the field strength in a bin, if that is
+/// known.
 [[nodiscard]] std::string format_level(double dbfs, Band band, const Presentation& presentation);
-/// The same for a level whose frequency is not known, to which no table applies.
-[[nodiscard]] std::string format_level(double dbfs, const Presentation& presentation);
+/// The same for a signal's power, with its field strength in its own bandwidth.
+[[nodiscard]] std::string format_power(double dbfs, double hz, double bandwidth_hz,
+                                       const Presentation& presentation);
 
 /// What follows a signal's other figures; empty without a bearing.
 [[nodiscard]] std::string bearing_text(const std::optional<Bearing>& bearing);

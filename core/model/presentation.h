@@ -38,6 +38,7 @@ struct Presentation {
   DbCurve noise_figure;  ///< The receiver's, where the table gives it.
   Antenna antenna;
   std::string origin;  ///< Of the curve, in words, such as `UHD's power reference`. It may hold a file's name.
+  double rbw_hz = 0;   ///< The noise bandwidth of a bin, which goes with a field strength. 0 if not known.
 
   [[nodiscard]] bool calibrated() const { return calibration_db || !curve.empty(); }
   [[nodiscard]] bool gives_field() const { return calibrated() && !antenna.factor.empty(); }

@@ -113,6 +113,12 @@ class Radio {
   [[nodiscard]] virtual std::optional<bool> locked() { return {}; }
   /// The radio's clock in samples, or nothing when it stamps no samples.
   [[nodiscard]] virtual std::optional<int64_t> tick_now() { return {}; }
+  /// Sets its clock on a PPS edge, if a time source was asked for, after which its samples have stamps. Call it
+  /// once the rate is final. Returns why they have none, if that fails.
+  virtual std::string set_time() { return {}; }
+  /// Whether the PPS edges still agree with that clock. While they do not, samples have no stamps. Nothing when
+  /// the clock was not set.
+  virtual std::optional<bool> check_time() { return {}; }
   virtual void start() = 0;
   /// Nothing of this stream is left to disturb the next.
   virtual void stop() = 0;

@@ -27,6 +27,8 @@ class Renderer {
   using FrontEnd = std::function<Passage(double offset_hz, double reach_hz)>;
 
   void set_front_end(FrontEnd front_end) { front_end_ = std::move(front_end); }
+  /// Gives it noise of its own, and leaves the signals as they are.
+  void seed_noise(uint64_t seed) { noise_ = Random(seed); }
   /// Builds a tuning's waveforms now, so that rendering keeps pace from its first sample.
   void prepare(double center_hz);
   /// Writes the samples from number `index` on: one float each for a real scene, and two otherwise.
