@@ -91,7 +91,6 @@ void characterize(const CharacterizeRequest& request, const std::stop_token& sto
       throw Error("{}: cannot make the folder: {}", request.output, error.message());
     Outputs().claim(folder / "index.html", OutputKind::page, "--output");
   }
-  ProgressBar bar;
   std::vector<Study> studies;
   for (size_t i = 0; i < experiments.size(); ++i) {
     const std::string& name = experiments[i].name;
@@ -102,9 +101,12 @@ void characterize(const CharacterizeRequest& request, const std::stop_token& sto
     lab.standards = shipped_standards();
     lab.bits = request.bits;
     lab.energy_pj = request.energy_pj;
+    // The experiments differ a hundredfold in length, so each has a bar of its own.
+    ProgressBar bar(true);
+    const std::string title = all ? fmt::format("{} ({} of {})", name, i + 1, experiments.size()) : name;
     lab.progress = [&](double share) {
       if (stop.stop_requested()) throw Error("interrupted");
-      bar.show(all ? (double(i) + share) / double(experiments.size()) : share, name);
+      bar.show(share, title);
     };
     if (experiments[i].always_modelled && !lower(request.engine.ic.device).starts_with("emulator"))
       log_warning("{} runs on the emulator, and not on {}", name, request.engine.ic.device);

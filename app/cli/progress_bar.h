@@ -7,7 +7,8 @@ namespace mpsense {
 /// A bar on standard error. It shows only on a terminal, and only once the work has taken half a second.
 class ProgressBar {
  public:
-  ProgressBar();
+  /// With `logs`, a line in the log every ten seconds stands in for it where there is no terminal.
+  explicit ProgressBar(bool logs = false);
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar() { clear(); }
@@ -17,6 +18,7 @@ class ProgressBar {
   void clear();
 
  private:
+  bool terminal_;
   double began_s_;
   double next_s_;
   bool shown_ = false;

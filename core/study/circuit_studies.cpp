@@ -29,6 +29,7 @@ constexpr std::array read_out_times_ns{0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 20.
 Series range_against_time(const Lab& lab) {
   Series series{"Chip"};
   for (const double ns : read_out_times_ns) {
+    lab.progress(0.5 * double(series.x.size()) / read_out_times_ns.size());
     try {
       series.add(ns, dynamic_range_db(*lab.chip_at(ns * 1e-9)));
     } catch (const Error&) {
@@ -61,6 +62,7 @@ Chart order_chart(const Lab& lab, const PaperSweeps& paper) {
   for (const bool chip : {true, false}) {
     const auto correlator = chip ? lab.chip_at(lab.compute_time_s)
                                  : make_mp_correlator({1024, true}, default_mp_settings(Law::relu));
+    lab.progress(chip ? 0.7 : 0.9);
     Series& series = orders.series.emplace_back(Series{chip ? "Chip" : "relu"});
     for (int order = 1; order <= highest_order; ++order)
       series.add(order, -dynamic_range_db(*correlator, order));
@@ -164,6 +166,7 @@ Study study_pvt(const Lab& lab) {
                 false,
                 {{"Calibrated there"}, {"Nominal calibration"}}};
     for (const double value : values) {
+      lab.progress((double(study.charts.size()) + double(chart.series[0].x.size()) / double(values.size())) / 3);
       ChipModel model = lab.model;
       change(model, value);
       const auto chip = lab.emulate(model);

@@ -105,6 +105,7 @@ Study study_transient(const Lab& lab) {
   const Chart first_order = transient_chart(lab, 0);
   Chart curves{"transfer", "Output against correlation", "Correlation R", "Vout (mV)"};
   for (const double inductance_h : {0.0, 2e-9}) {
+    lab.progress(double(curves.series.size()) / 9);
     DrivenChip chip(lab, inductance_h);
     for (const double ns : {2.0, 20.0, 128.0})
       curves.series.push_back(chip.curve(fmt::format("{} ns{}", ns, inductance_h > 0 ? ", 2 nH" : ""), ns));

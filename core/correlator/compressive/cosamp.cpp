@@ -103,6 +103,29 @@ double freedom(const Measurement& measurement, const Recovery& recovery) {
   return double(measurement.rows() - recovery.lines.size());
 }
 
+/// For an information criterion: a line must earn more than the best of N noise lines would.
+double price_of_a_line(const Measurement& measurement) {
+  return std::log(double(measurement.lines())) + 2;
+}
+
+size_t most_lines(const Measurement& measurement, size_t most) {
+  return most == 0 ? measurement.rows() / 3 : std::min(most * measurement.twins(), measurement.rows() / 2);
+}
+
+/// Drops the lines that do not stand out of the residual.
+Recovery pruned(const Measurement& measurement, LineFit& fit, std::span<const Complex> y, Recovery best) {
+  const double energy = measure(as_const_floats(y)).energy;
+  while (true) {
+    const double least = std::max(best.noise_line(measurement, 0.01), 1e-7 * energy);
+    std::vector<size_t> kept;
+    for (size_t i = 0; i < best.lines.size(); ++i) {
+      if (std::norm(best.amplitudes[i]) > least) kept.push_back(best.lines[i]);
+    }
+    if (kept.size() == best.lines.size()) return best;
+    best = kept.empty() ? nothing_explained(y) : fit.strongest(kept, kept.size());
+  }
+}
+
 }  // namespace
 
 double Recovery::unexplained(const Measurement& measurement) const {
@@ -126,11 +149,10 @@ Recovery cosamp(Measurement& measurement, std::span<const Complex> y, size_t spa
 
 Recovery recover(Measurement& measurement, std::span<const Complex> y, size_t most) {
   const size_t rows = y.size();
-  most = most == 0 ? rows / 3 : std::min(most * measurement.twins(), rows / 2);
+  most = most_lines(measurement, most);
   Recovery best = nothing_explained(y);
   const double energy = best.residual_energy;
-  // An information criterion: a line must earn more than the best of N noise lines would.
-  const auto score = [&, price = std::log(double(measurement.lines())) + 2](const Recovery& recovery) {
+  const auto score = [&, price = price_of_a_line(measurement)](const Recovery& recovery) {
     return double(rows) * std::log(recovery.residual_energy / energy + 1e-7) +
            price * double(recovery.lines.size());
   };
@@ -146,15 +168,28 @@ Recovery recover(Measurement& measurement, std::span<const Complex> y, size_t mo
       break;
     }
   }
-  while (true) {
-    const double least = std::max(best.noise_line(measurement, 0.01), 1e-7 * energy);
-    std::vector<size_t> kept;
-    for (size_t i = 0; i < best.lines.size(); ++i) {
-      if (std::norm(best.amplitudes[i]) > least) kept.push_back(best.lines[i]);
+  return pruned(measurement, fit, y, std::move(best));
+}
+
+std::optional<Recovery> follow(Measurement& measurement, std::span<const Complex> y, const Recovery& last,
+                               size_t most) {
+  // The residual of noise changes by less from frame to frame. One that grew by less hides too few lines to
+  // keep all of them from standing out.
+  constexpr double most_residual_rise = 1.6;
+  LineFit fit(measurement, y);
+  Recovery now = last.lines.empty() ? nothing_explained(y) : fit.strongest(last.lines, last.lines.size());
+  const double least_share = -std::expm1(-price_of_a_line(measurement) / double(y.size()));
+  const std::span<const float> proxy = measurement.proxy(now.residual);
+  std::vector<size_t> lines = now.lines;
+  if (const auto least = float(least_share * now.residual_energy); measure(proxy).peak > least) {
+    for (size_t line = 0; line < proxy.size(); ++line) {
+      if (proxy[line] > least && std::ranges::count(now.lines, line) == 0) lines.push_back(line);
     }
-    if (kept.size() == best.lines.size()) return best;
-    best = kept.empty() ? nothing_explained(y) : fit.strongest(kept, kept.size());
+    if (lines.size() > most_lines(measurement, most)) return {};
+    now = fit.strongest(lines, lines.size());
   }
+  if (!(now.residual_energy < most_residual_rise * last.residual_energy)) return {};
+  return pruned(measurement, fit, y, std::move(now));
 }
 
 }  // namespace mpsense

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/correlator/compressive/measurement.h"
 
 namespace mpsense {
@@ -25,5 +27,10 @@ struct Recovery {
 /// third of the measurements), and keeps the lines that stand out. Noise and dense spectra give few lines or
 /// none.
 [[nodiscard]] Recovery recover(Measurement& measurement, std::span<const Complex> y, size_t most = 0);
+
+/// The same in one iteration, from the lines of the frame before. Nothing when the spectrum has changed by more
+/// than that can follow.
+[[nodiscard]] std::optional<Recovery> follow(Measurement& measurement, std::span<const Complex> y,
+                                             const Recovery& last, size_t most = 0);
 
 }  // namespace mpsense

@@ -64,7 +64,10 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
 void LineSearch::take(std::span<const Slice> slices) {
   slices_ = slices;
   spectra_.resize(slices.size());
-  for (Spectrum& spectrum : spectra_) spectrum.made = false;
+}
+
+void LineSearch::release(size_t slice) {
+  if (spectra_[slice].made) spare_.push_back(std::exchange(spectra_[slice], {}));
 }
 
 bool LineSearch::stands(double surprise, std::span<const Complex> x, std::span<const Complex> t) const {
@@ -79,6 +82,10 @@ double LineSearch::look_s(const Search& search) const {
 LineSearch::Spectrum& LineSearch::spectrum(size_t index) {
   Spectrum& spectrum = spectra_[index];
   if (spectrum.made) return spectrum;
+  if (!spare_.empty()) {
+    spectrum = std::move(spare_.back());
+    spare_.pop_back();
+  }
   const Slice& slice = slices_[index];
   // Few sizes are used, since each is planned afresh.
   const auto least = size_t(bins_a_resolution * double(slice.size()));
@@ -131,6 +138,7 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
   }
   if (lines.size() < least_pilots || word_power <= 0) return 0;
   const double middle_s = look_s(search) / 2;
+  const double lead_s = slices_[search.parts[0].members[0].slice].lead_s;
   // The phase of each line is taken at the middle of the look, where it does not depend on the bin that was
   // read.
   const auto read = [&](const Line& line, double clock) {
@@ -143,7 +151,7 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
     // A spur may lie on a line, as the DC spike does when the radio is tuned to the channel's centre.
     const float limit = std::sqrt(std::min(1.F, largest_line_power / (std::norm(spectrum.bins[bin]) + 1e-9F)));
     return limit * spectrum.bins[bin] *
-           Complex(phasor(from_zero_hz * middle_s + (zero_hz - pilot_hz) * (middle_s + slices_[0].lead_s)));
+           Complex(phasor(from_zero_hz * middle_s + (zero_hz - pilot_hz) * (middle_s + lead_s)));
   };
   const auto clocks = line_clocks(double(lines.back().harmonic) * spacing_hz, lines[0].spectrum->bin_hz);
   Fft& timings = ffts_.get(quick_fft_size(sync.period, 64), Fft::Direction::inverse);

@@ -14,6 +14,8 @@ class LineSearch {
 
   /// Starts on a look, whose slices must outlive the searches.
   void take(std::span<const Slice> slices);
+  /// No later search of this look needs that slice, so the memory of its spectrum can serve another.
+  void release(size_t slice);
 
   /// Finds a vestigial-sideband signal's pilot, and then correlates the lines counted from it with the sync
   /// word, which tells it from a spur. Nothing when the pilot is out of view.
@@ -44,6 +46,7 @@ class LineSearch {
   FftCache& ffts_;
   std::span<const Slice> slices_;
   std::vector<Spectrum> spectra_;
+  std::vector<Spectrum> spare_;
 };
 
 }  // namespace mpsense

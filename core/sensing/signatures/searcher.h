@@ -36,12 +36,15 @@ class Searcher {
                                std::optional<double> blind_surprise);
 
  private:
+  [[nodiscard]] Glimpse::OfSearch search_one(const Search& search, const Look& look);
+
   std::unique_ptr<StreamCorrelator> correlator_;
   FftCache ffts_;
   Slicer slicer_;
   Folder folder_;
   LineSearch lines_;
-  std::vector<Slice> slices_;
+  std::vector<Slice> slices_;  ///< Empty but for those that the searches in hand need.
+  std::vector<Slice> spare_;
 };
 
 }  // namespace mpsense

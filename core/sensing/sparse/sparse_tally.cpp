@@ -9,6 +9,10 @@ namespace {
 constexpr double hit_chance = 3e-4;
 constexpr double certain_chance = 1e-13;
 
+/// Recovery starts afresh this often, so that a poor start does not last. A tally's first frame always does,
+/// so the result does not depend on which thread had the frame before.
+constexpr uint64_t frames_from_one_start = 32;
+
 /// A windowed frame has this many times the power that it had.
 constexpr double window_power_gain = Looks{}.noise_bins();
 
@@ -101,7 +105,9 @@ void SparseSensor::add(std::span<const float> windowed, SparseTally& tally) {
   const size_t n = measurement_.lines();
   const auto twins = double(measurement_.twins());
   const double frame_power = measure(windowed).energy / double(n);
-  last_ = recover(measurement_, measurement_.measure(correlator_, windowed), sparsity_);
+  const std::vector<Complex> y = measurement_.measure(correlator_, windowed);
+  auto followed = tally.frames % frames_from_one_start == 0 ? std::nullopt : follow(measurement_, y, last_, sparsity_);
+  last_ = followed ? std::move(*followed) : recover(measurement_, y, sparsity_);
 
   double explained = 0;
   double peak = 0;

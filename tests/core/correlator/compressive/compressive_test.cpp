@@ -45,6 +45,29 @@ TEST(Cosamp, MeasuresAlikeWithOneSweepAndWithEachTemplate) {
   EXPECT_LT(to_db(error / energy), -80);
 }
 
+TEST(Cosamp, FollowsASteadySpectrumAndOneNewLineButNotANewSpectrum) {
+  const auto correlator = make_backend({})({});
+  Measurement measurement({}, {});
+  Random random(3);
+  const auto measured = [&](const std::vector<size_t>& lines) {
+    Floats frame(2048);
+    random.fill_normal(frame, 0.1F);
+    for (const size_t line : lines) {
+      for (size_t i = 0; i < 1024; ++i) as_complex(frame)[i] += Complex(phasor(double(line * i) / 1024));
+    }
+    return measurement.measure(*correlator, frame);
+  };
+  const Recovery first = recover(measurement, measured({7, 300, 811}));
+  for (const std::vector<size_t>& lines : {std::vector<size_t>{7, 300, 811}, {7, 300, 555, 811}, {7, 811}}) {
+    Recovery next = follow(measurement, measured(lines), first).value_or(Recovery());
+    std::ranges::sort(next.lines);
+    EXPECT_EQ(next.lines, lines);
+  }
+  std::vector<size_t> many;
+  for (size_t line = 20; line < 1000; line += 45) many.push_back(line);
+  EXPECT_FALSE(follow(measurement, measured(many), first));
+}
+
 TEST(Cosamp, FailsWithMoreTonesThanItsMeasurementsAllow) {
   EXPECT_EQ(exact_recovery_rate(*make_backend({})({}), {.tones = 24, .measurements = 48}, 20), 0);
 }
