@@ -13,7 +13,6 @@ namespace mpsense {
 [[nodiscard]] Command simulate_bench_command();
 [[nodiscard]] Command characterize_command();
 [[nodiscard]] Command demodulate_command();
-[[nodiscard]] Command locate_command();
 [[nodiscard]] Command sync_command();
 [[nodiscard]] Command despread_command();
 [[nodiscard]] Command collect_command();

@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
 #include "app/sensor/interrupt.h"
 #include "app/service/history_commands.h"
+#include "app/service/locate_command.h"
 #include "core/base/file.h"
 #include "core/history/history_place.h"
 #include "hw/radio/uhd_radio.h"
@@ -26,7 +27,7 @@ std::vector<mpsense::Command> mpsense::all_commands() {
   std::vector<Command> commands = history_commands(write_out);
   commands.insert(commands.begin(), {scan_command(), devices_command(), collect_command()});
   commands.insert(commands.end(),
-                  {demodulate_command(), locate_command(), sync_command(), despread_command(),
+                  {demodulate_command(), locate_command(write_out), sync_command(), despread_command(),
                    correlate_command(), characterize_command(), calibrate_command(),
                    calibrate_bearing_command(), ic_command(), simulate_bench_command(), manual_command()});
   return commands;

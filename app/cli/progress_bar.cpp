@@ -23,7 +23,9 @@ constexpr double between_progress_lines_s = 10;
 ProgressBar::ProgressBar(bool logs)
     : terminal_(isatty(STDERR_FILENO) != 0),
       began_s_(steady_seconds()),
-      next_s_(began_s_ + (terminal_ ? 0.5 : logs ? between_progress_lines_s : HUGE_VAL)) {}
+      next_s_(began_s_ + (terminal_ ? 0.5
+                          : logs    ? between_progress_lines_s
+                                    : HUGE_VAL)) {}
 
 void ProgressBar::show(double share, const std::string& what) {
   constexpr size_t width = 24;

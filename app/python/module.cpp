@@ -14,6 +14,7 @@
 #include "app/python/sound_binding.h"
 #include "app/sensor/backends.h"
 #include "app/service/history_commands.h"
+#include "app/service/locate_command.h"
 #include "app/service/sound.h"
 #include "core/base/log_handler.h"
 #include "core/history/history_place.h"
@@ -115,6 +116,12 @@ EngineSettings engine_of(const Keywords& keywords) {
   return engine;
 }
 
+std::vector<Command> printing_commands(const std::function<void(std::string_view)>& print) {
+  std::vector<Command> commands = history_commands(print);
+  commands.push_back(locate_command(print));
+  return commands;
+}
+
 /// The keywords of `scan`, of a correlator, or of a question to a history, each with its help.
 std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& what) {
   Settings settings;
@@ -123,7 +130,7 @@ std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& 
   if (what == "demodulate") options = sound_options(sound);
   if (what == "scan") options = scan_options(settings);
   if (what == "engine") add_engine_options(options, settings.engine);
-  const std::vector<Command> questions = history_commands({});
+  const std::vector<Command> questions = printing_commands({});
   const auto question = std::ranges::find(questions, what, &Command::name);
   std::vector<std::pair<std::string, std::string>> keywords;
   for (const Option& option : question == questions.end() ? options : question->options)
@@ -135,11 +142,13 @@ std::unique_ptr<Printed> ask(const std::vector<std::string>& arguments, const st
                              const Keywords& keywords) {
   return std::make_unique<Printed>(SIZE_MAX, [=](const Printed::Giver& giver, const std::stop_token& stop) {
     const std::vector<Command> questions =
-        history_commands([&](std::string_view text) { giver.give(std::string(text)); });
+        printing_commands([&](std::string_view text) { giver.give(std::string(text)); });
     const Command& question =
         questions.at(size_t(std::ranges::find(questions, name, &Command::name) - questions.begin()));
     apply_keywords(keywords, question.options);
-    for (size_t i = 0; i < arguments.size(); ++i) question.arguments.at(i).set(arguments[i]);
+    // The last argument may repeat.
+    for (size_t i = 0; i < arguments.size(); ++i)
+      question.arguments.at(std::min(i, question.arguments.size() - 1)).set(arguments[i]);
     question.run(stop);
   });
 }

@@ -166,7 +166,8 @@ Study study_pvt(const Lab& lab) {
                 false,
                 {{"Calibrated there"}, {"Nominal calibration"}}};
     for (const double value : values) {
-      lab.progress((double(study.charts.size()) + double(chart.series[0].x.size()) / double(values.size())) / 3);
+      lab.progress((double(study.charts.size()) + double(chart.series[0].x.size()) / double(values.size())) /
+                   3);
       ChipModel model = lab.model;
       change(model, value);
       const auto chip = lab.emulate(model);

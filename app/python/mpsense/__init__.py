@@ -11,6 +11,7 @@ from ._correlator import Correlator, Potentials, Recovery, potentials
 from ._errors import Error, UsageError
 from ._history import History
 from ._keywords import keywords
+from ._locate import locate
 from ._records import Hole, Record, Report, Signal, Spectrum, Unknown
 from ._scan import Scan, Stream, scan
 from ._sound import Sound, demodulate
@@ -34,6 +35,7 @@ __all__ = [
     "UsageError",
     "demodulate",
     "keywords",
+    "locate",
     "potentials",
     "scan",
 ]

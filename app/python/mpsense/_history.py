@@ -3,12 +3,9 @@
 import os
 from typing import Any, Union
 
-from . import _native
-from ._errors import PATIENCE_S, log_messages
 from ._keywords import written
+from ._printed import Path, printed
 from ._records import Record, parse_lines
-
-Path = Union[str, "os.PathLike[str]"]
 
 
 class History:
@@ -21,15 +18,7 @@ class History:
         self._place = os.fsencode(place)
 
     def _printed(self, command: str, keywords: list[tuple[str, bytes]], *arguments: str) -> str:
-        question = _native.Question([self._place, *map(os.fsencode, arguments)], command, keywords)
-        parts = []
-        try:
-            while not question.ended():
-                parts.append(question.next(PATIENCE_S) or "")
-        finally:
-            question.stop()
-            log_messages()
-        return "".join(parts)
+        return printed(command, [self._place, *arguments], keywords)
 
     def _lines(self, command: str, options: dict[str, Any]) -> list[Record]:
         return parse_lines(self._printed(command, [*written(command, options), ("json", b"true")]))

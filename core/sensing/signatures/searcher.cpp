@@ -61,7 +61,8 @@ Glimpse::OfSearch Searcher::search_one(const Search& search, const Look& look) {
   Glimpse::OfSearch found{.folds = folder_.fold(search, slices_, look.first)};
   if (search.standard->sync) found.sync = lines_.match_sync(search);
   if (!look.opens_span) return found;
-  for (const PrefixMode& mode : search.standard->modes) found.pilots.push_back(lines_.match_pilots(search, mode));
+  for (const PrefixMode& mode : search.standard->modes)
+    found.pilots.push_back(lines_.match_pilots(search, mode));
   return found;
 }
 

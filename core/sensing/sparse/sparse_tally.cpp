@@ -106,7 +106,8 @@ void SparseSensor::add(std::span<const float> windowed, SparseTally& tally) {
   const auto twins = double(measurement_.twins());
   const double frame_power = measure(windowed).energy / double(n);
   const std::vector<Complex> y = measurement_.measure(correlator_, windowed);
-  auto followed = tally.frames % frames_from_one_start == 0 ? std::nullopt : follow(measurement_, y, last_, sparsity_);
+  auto followed =
+      tally.frames % frames_from_one_start == 0 ? std::nullopt : follow(measurement_, y, last_, sparsity_);
   last_ = followed ? std::move(*followed) : recover(measurement_, y, sparsity_);
 
   double explained = 0;

@@ -1,4 +1,5 @@
-#include "app/cli/commands.h"
+#include "app/service/locate_command.h"
+
 #include "app/options/scan_options.h"
 #include "app/service/locating.h"
 #include "core/locating/location_text.h"
@@ -9,18 +10,19 @@ namespace {
 struct LocateRequest {
   LocateSettings settings;
   bool json = false;
+  std::function<void(std::string_view)> print;
 };
 
 void run_locate(const LocateRequest& request, const std::stop_token& stop) {
   const Location location = locate(request.settings, stop);
-  write_out(request.json ? location_json(location) : location_table(location));
+  request.print(request.json ? location_json(location) : location_table(location));
   if (!location.trouble.empty()) throw Error("{}", location.trouble);
 }
 
 }  // namespace
 
-Command locate_command() {
-  const auto request = std::make_shared<LocateRequest>();
+Command locate_command(const std::function<void(std::string_view)>& print) {
+  const auto request = std::make_shared<LocateRequest>(LocateRequest{.print = print});
   std::vector<std::string>& recordings = request->settings.times.recordings;
   Options options = locate_options(request->settings);
   options.insert(options.begin(), json_option(request->json));
