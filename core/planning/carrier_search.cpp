@@ -117,8 +117,8 @@ class CarrierSearch {
 }  // namespace
 
 std::vector<size_t> search_carriers(std::span<const Band> places, std::span<const size_t> ranking, size_t count,
-                                    const Margins& margins, std::span<const double> fixed_hz) {
-  CarrierSet set(places, margins, fixed_hz);
+                                    const Margins& margins, std::span<const Carrier> fixed) {
+  CarrierSet set(places, margins, fixed);
   CarrierSearch search(set, std::min(count, places.size()));
   search.fill(ranking);
   if (search.done()) return set.chosen();

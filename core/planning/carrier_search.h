@@ -9,6 +9,6 @@ namespace mpsense {
 /// gives the same answer every time.
 [[nodiscard]] std::vector<size_t> search_carriers(std::span<const Band> places, std::span<const size_t> ranking,
                                                   size_t count, const Margins& margins,
-                                                  std::span<const double> fixed_hz);
+                                                  std::span<const Carrier> fixed);
 
 }  // namespace mpsense

@@ -17,7 +17,7 @@ double summable(double hz) {
 
 }  // namespace
 
-CarrierSet::CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const double> fixed_hz)
+CarrierSet::CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const Carrier> fixed)
     : places_(places),
       margins_(margins),
       centers_hz_(places.size()),
@@ -31,32 +31,37 @@ CarrierSet::CarrierSet(std::span<const Band> places, const Margins& margins, std
   for (const double hz : centers_hz_) ++buckets_[size_t((hz - centers_hz_.front()) * buckets_per_hz_) + 1];
   std::partial_sum(buckets_.begin(), buckets_.end(), buckets_.begin());
   Band all{HUGE_VAL, -HUGE_VAL};
-  for (const std::span<const double> list : {std::span<const double>(centers_hz_), fixed_hz}) {
-    for (const double hz : list) all = all.hull({hz, hz});
+  for (const double hz : centers_hz_) all = all.hull({hz, hz});
+  double reach_hz = std::max(margins.two_tone_hz, margins.three_tone_hz);
+  has_three_tone_ = margins.three_tone_hz > 0;
+  for (const Carrier& carrier : fixed) {
+    has_three_tone_ = has_three_tone_ || carrier.margins.three_tone_hz > 0;
+    all = all.hull(carrier.band);
+    reach_hz = std::max({reach_hz, carrier.margins.two_tone_hz, carrier.margins.three_tone_hz});
   }
   // Frequencies around zero are offsets from a centre that is not known, so their sums mean nothing.
-  has_sums_ = all.lo_hz > 0 && 3 * all.lo_hz < all.hi_hz + std::max(margins.two_tone_hz, margins.three_tone_hz);
-  for (const double typed_hz : fixed_hz) {
-    const double hz = summable(typed_hz);
-    object_for(hz, 1);
-    object_to_overlaps({hz - margin_rounding_hz * 2, hz + margin_rounding_hz * 2}, 1);
-    carriers_hz_.push_back(hz);
+  has_sums_ = all.lo_hz > 0 && 3 * all.lo_hz < all.hi_hz + reach_hz;
+  for (const Carrier& carrier : fixed) {
+    const Member member{summable(carrier.band.center_hz()), carrier.margins};
+    object_for(member, 1);
+    object_to_overlaps(carrier.band.hull({member.hz - margin_rounding_hz * 2, member.hz + margin_rounding_hz * 2}), 1);
+    members_.push_back(member);
   }
   settle_objections();
 }
 
 void CarrierSet::add(size_t place) {
-  object_for(centers_hz_[place], 1);
+  object_for({centers_hz_[place], margins_}, 1);
   object_to_overlaps(places_[place], 1);
-  carriers_hz_.push_back(centers_hz_[place]);
+  members_.push_back({centers_hz_[place], margins_});
   chosen_.push_back(place);
   settle_objections();
 }
 
 void CarrierSet::remove(size_t place) {
   std::erase(chosen_, place);
-  carriers_hz_.erase(std::ranges::find(carriers_hz_, centers_hz_[place]));
-  object_for(centers_hz_[place], -1);
+  members_.erase(std::ranges::find(members_, centers_hz_[place], &Member::hz));
+  object_for({centers_hz_[place], margins_}, -1);
   object_to_overlaps(places_[place], -1);
   settle_objections();
 }
@@ -70,8 +75,8 @@ size_t CarrierSet::centers_below(double hz) const {
 }
 
 void CarrierSet::object_near(double hz, double margin_hz, int count) {
-  ++work_;
   if (margin_hz <= margin_rounding_hz) return;
+  ++work_;
   steps_[centers_below(hz - margin_hz + margin_rounding_hz)] += count;
   steps_[centers_below(hz + margin_hz - margin_rounding_hz)] -= count;
 }
@@ -90,43 +95,43 @@ void CarrierSet::settle_objections() {
   steps_.back() = 0;
 }
 
-// Each line solves one rule for the newcomer, as the product's victim or as one of its causes.
-void CarrierSet::object_for(double x, int count) {
-  const auto& [spacing, two_tone, three_tone, fifth] = margins_;
-  object_near(x, spacing, count);
-  for (size_t i = 0; i < carriers_hz_.size(); ++i) {
-    const double a = carriers_hz_[i];
-    for (const auto& [p, q] : {std::pair{x, a}, std::pair{a, x}}) {
-      if (two_tone > 0) object_near(2 * p - q, two_tone, count);
-      if (fifth == 0) continue;
-      object_near(3 * p - 2 * q, fifth, count);
-      object_near((2 * p + q) / 3, fifth / 3, count);
-      object_near((3 * p - q) / 2, fifth / 2, count);
+// Each line solves one rule for the newcomer, as the product's victim or as one of its causes. The margin is the
+// victim's, and where several victims give one place, it is the widest of theirs.
+void CarrierSet::object_for(const Member& x, int count) {
+  object_near(x.hz, std::max(margins_.spacing_hz, x.margins.spacing_hz), count);
+  for (size_t i = 0; i < members_.size(); ++i) {
+    const Member& a = members_[i];
+    for (const auto& [p, q] : {std::pair{&x, &a}, std::pair{&a, &x}}) {
+      object_near(2 * p->hz - q->hz, std::max(margins_.two_tone_hz, q->margins.two_tone_hz), count);
+      object_near(3 * p->hz - 2 * q->hz, margins_.fifth_hz, count);
+      object_near((2 * p->hz + q->hz) / 3, q->margins.fifth_hz / 3, count);
+      object_near((3 * p->hz - q->hz) / 2, q->margins.fifth_hz / 2, count);
     }
-    if (two_tone > 0) object_near((x + a) / 2, two_tone / 2, count);
-    for (size_t k = 0; k < i && three_tone > 0; ++k) {
-      const double b = carriers_hz_[k];
-      for (const double hz : {x + a - b, x + b - a, a + b - x}) object_near(hz, three_tone, count);
+    object_near((x.hz + a.hz) / 2, std::max(x.margins.two_tone_hz, a.margins.two_tone_hz) / 2, count);
+    if (!has_three_tone_) continue;
+    const double three_tone = std::max({margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz});
+    for (const Member& b : std::span(members_).first(i)) {
+      for (const double hz : {x.hz + a.hz - b.hz, x.hz + b.hz - a.hz, a.hz + b.hz - x.hz})
+        object_near(hz, std::max(three_tone, b.margins.three_tone_hz), count);
     }
   }
   if (has_sums_) object_for_sums(x, count);
 }
 
-void CarrierSet::object_for_sums(double x, int count) {
-  const double two_tone = margins_.two_tone_hz;
-  object_near(3 * x, two_tone, count);
-  object_near(x / 3, two_tone / 3, count);
-  for (size_t i = 0; i < carriers_hz_.size(); ++i) {
-    const double a = carriers_hz_[i];
-    for (const auto& [p, q] : {std::pair{x, a}, std::pair{a, x}}) {
-      object_near(2 * p + q, two_tone, count);
-      object_near(p - 2 * q, two_tone, count);
-      object_near((p - q) / 2, two_tone / 2, count);
+void CarrierSet::object_for_sums(const Member& x, int count) {
+  object_near(3 * x.hz, margins_.two_tone_hz, count);
+  object_near(x.hz / 3, x.margins.two_tone_hz / 3, count);
+  for (size_t i = 0; i < members_.size(); ++i) {
+    const Member& a = members_[i];
+    for (const auto& [p, q] : {std::pair{&x, &a}, std::pair{&a, &x}}) {
+      object_near(2 * p->hz + q->hz, margins_.two_tone_hz, count);
+      object_near(p->hz - 2 * q->hz, p->margins.two_tone_hz, count);
+      object_near((p->hz - q->hz) / 2, p->margins.two_tone_hz / 2, count);
     }
-    for (size_t k = 0; k < i; ++k) {
-      const double b = carriers_hz_[k];
-      for (const double hz : {x + a + b, x - a - b, a - x - b, b - x - a})
-        object_near(hz, margins_.three_tone_hz, count);
+    for (const Member& b : std::span(members_).first(i)) {
+      const double sum_hz = x.hz + a.hz + b.hz;
+      object_near(sum_hz, margins_.three_tone_hz, count);
+      for (const Member* victim : {&x, &a, &b}) object_near(2 * victim->hz - sum_hz, victim->margins.three_tone_hz, count);
     }
   }
 }

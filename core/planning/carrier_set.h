@@ -16,11 +16,17 @@ struct Margins {
   double fifth_hz = 0;       ///< To 3a - 2b.
 };
 
+/// A transmitter that is on the air already, with the margins that its own receiver needs.
+struct Carrier {
+  Band band;
+  Margins margins;
+};
+
 /// Carriers that keep their margins from each other, and the places at which one more could join them.
 class CarrierSet {
  public:
-  /// `places` must rise by their centres, and outlive the set. Nothing is asked of the `fixed` carriers.
-  CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const double> fixed_hz);
+  /// `places` must rise by their centres, and outlive the set. The `fixed` carriers may break each other's margins, but no other breaks theirs.
+  CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const Carrier> fixed);
 
   /// Whether a carrier there would overlap no other, suffer no product and cause none.
   [[nodiscard]] bool is_open(size_t place) const { return objections_[place] == 0; }
@@ -32,9 +38,14 @@ class CarrierSet {
   [[nodiscard]] uint64_t work() const { return work_; }
 
  private:
+  struct Member {
+    double hz = 0;
+    Margins margins;
+  };
+
   /// Adds `count` objections to each place that the carrier, together with those in the set, rules out.
-  void object_for(double x, int count);
-  void object_for_sums(double x, int count);
+  void object_for(const Member& x, int count);
+  void object_for_sums(const Member& x, int count);
   void object_to_overlaps(Band band, int count);
   void object_near(double hz, double margin_hz, int count);
   /// How many centres lie below a frequency.
@@ -44,6 +55,7 @@ class CarrierSet {
   std::span<const Band> places_;
   Margins margins_;
   bool has_sums_ = false;  ///< The carriers lie so far apart that sums of three can fall among them.
+  bool has_three_tone_ = false;  ///< Some carrier minds the products of three, which are most of the work.
   std::vector<double> centers_hz_;
   double widest_hz_ = 0;
   double buckets_per_hz_ = 0;
@@ -51,7 +63,7 @@ class CarrierSet {
   std::vector<int> objections_;
   std::vector<int> steps_;  ///< The objections that are yet to be settled, as changes from place to place.
   std::vector<size_t> chosen_;
-  std::vector<double> carriers_hz_;  ///< The fixed and the chosen.
+  std::vector<Member> members_;  ///< The fixed and the chosen.
   uint64_t work_ = 0;
 };
 

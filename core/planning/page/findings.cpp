@@ -2,13 +2,13 @@
 
 #include <map>
 
+#include "core/planning/report_sample.h"
+
 namespace mpsense {
 namespace {
 
 /// The band is judged in about this many slices, which places an edge to a twentieth of a pixel.
 constexpr int finding_slices = 20000;
-/// This many reports, spread over the time, are read whole to name what a band held.
-constexpr double sampled_reports = 300;
 /// A signal is new if its band was first free for this share of the time, or for a day.
 constexpr double settling_share = 0.1;
 constexpr double longest_settling_s = 86400;
@@ -78,21 +78,6 @@ void sort_slices(PageFindings& findings, std::vector<Band> slices, std::span<con
   std::erase_if(findings.fresh, [](const BandFinding& each) {
     return each.record.held_s == 0 || each.record.widest_signal_hz > 1.5 * each.band.width_hz();
   });
-}
-
-std::vector<Report> sample_reports(const HistoryReader& history, const Selection& extent) {
-  const double step_s = (extent.to_utc - extent.from_utc) / sampled_reports;
-  // Runs that watch different bands at one time each get their turn.
-  std::map<Band, double> next_utc;
-  const auto wanted = [&](const Report& heading) {
-    double& next = next_utc[heading.span];
-    if (heading.utc < next) return false;
-    next = heading.utc + step_s;
-    return true;
-  };
-  std::vector<Report> reports;
-  history.each_record(extent, wanted, [&](const ReportRecord& record) { reports.push_back(record.lists); });
-  return reports;
 }
 
 void name_content(BandFinding& finding, const std::vector<Report>& reports) {
