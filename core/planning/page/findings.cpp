@@ -12,8 +12,6 @@ constexpr int finding_slices = 20000;
 /// A signal is new if its band was first free for this share of the time, or for a day.
 constexpr double settling_share = 0.1;
 constexpr double longest_settling_s = 86400;
-constexpr size_t map_columns = 880;
-constexpr size_t map_rows = 320;
 
 /// Their edges are round numbers, so that those of the findings are too.
 std::vector<Band> slices_of(Band band) {
@@ -122,7 +120,8 @@ PageFindings gather_findings(const HistoryReader& history, const Question& quest
                         .has_plan = !question.plan.empty(),
                         .emitters = history.emitters(question.selection),
                         .holes = answer_holes(history, question),
-                        .map = history.heat_map(extent, map_columns, map_rows)};
+                        .levels = trace_levels(history, extent),
+.method = method_of(history, extent)};
   const std::vector<Band> slices = slices_of(extent.band);
   std::vector<Band> bands = slices;
   for (const ChannelOccupancy& each : findings.occupancy.channels) {

@@ -4,6 +4,9 @@
 #include "core/history/run_facts.h"
 #include "core/planning/band_record.h"
 #include "core/planning/channel_verdict.h"
+#include "core/planning/page/level_traces.h"
+#include "core/planning/page/scan_method.h"
+#include "core/planning/sheet/coordination.h"
 
 namespace mpsense {
 
@@ -51,7 +54,9 @@ struct PageFindings {
   double least_seen = 1;           ///< The least share of the time for which any of that was seen.
   std::vector<KnownEmitter> emitters;
   std::vector<FreeStretch> holes;
-  HeatMap map;
+  LevelTraces levels;
+  ScanMethod method;
+  std::optional<CoordinationSheet> sheet;  ///< The caller adds it, if there are devices.
 };
 
 /// `occupancy` is the answer to the same question.

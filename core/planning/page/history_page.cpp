@@ -6,9 +6,13 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/history/history_text.h"
+#include "core/planning/page/emitter_section.h"
+#include "core/planning/page/hole_section.h"
+#include "core/planning/page/method_section.h"
 #include "core/planning/page/page_plots.h"
 #include "core/planning/page/page_tables.h"
 #include "core/planning/page/page_words.h"
+#include "core/planning/sheet/sheet_text.h"
 
 namespace mpsense {
 namespace {
@@ -45,16 +49,29 @@ std::string page_subtitle(const PageFindings& findings) {
                                              local_stamp(to), zone, receiver_sentence(findings.runs))));
 }
 
-std::string emitter_section(const PageFindings& findings, const Presentation& presentation) {
-  std::string html = findings.busy.empty() ? "<p>No band was in use for 1% of the time or more.</p>"
-                                           : busy_bands_html(findings, presentation);
-  html +=
-      findings.emitters.empty()
-          ? "<p class=\"note\">A scan with --emissions also keeps each transmitter, with its count, duty and "
-            "period.</p>"
-          : "<h3>Each transmitter</h3><p>These figures cover the whole of each scan that heard it.</p>" +
-                emitters_html(findings.emitters, presentation);
-  return page_section("Emitters", "", html);
+std::string sheet_section(const PageFindings& findings, const Presentation& presentation) {
+  if (!findings.sheet) return "";
+  return page_section("Frequencies to use",
+                      sheet_summary(*findings.sheet) +
+                          " Each that is not fixed was seen to be free, and keeps clear of the false signals that the others "
+                          "make together (intermodulation). A spare serves any device of its group, with all the rest switched on.",
+                      sheet_html(*findings.sheet, presentation));
+}
+
+std::string trace_caption(const PageFindings& findings) {
+  const LevelTraces& levels = findings.levels;
+  std::string caption = levels.single_s > 0 ? "The highest level that any report had, and the median: the level was above that for half of the time."
+                                            : "The highest level that any report had.";
+  if (levels.merged_s > 0) {
+    caption += levels.single_s > 0
+                   ? fmt::format(" The median is of the {} that have not been merged, since the other {} kept only their highest levels.",
+                                 format_seconds(levels.single_s), format_seconds(levels.merged_s))
+                   : " There is no median, since these reports have been merged, and kept only their highest levels.";
+  }
+  caption += fmt::format(" A report's level is the mean power in the RBW{}, at the strongest place in each {}.",
+                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "", format_hz(levels.cell_hz, 3));
+  if (findings.sensors.size() > 1) caption += " The reports of all the sensors count alike.";
+  return caption + " The strip says what was found, which includes broadcasters that lie under the noise.";
 }
 
 std::string channel_section(const PageFindings& findings, const Presentation& presentation, bool hourly) {
@@ -68,16 +85,6 @@ std::string channel_section(const PageFindings& findings, const Presentation& pr
       "on.";
   std::string html = page_section("Channels", explanation, channels_html(findings, presentation));
   return hourly ? html + hourly_html(findings.occupancy) : html;
-}
-
-std::string hole_section(const PageFindings& findings, const Presentation& presentation) {
-  return page_section(
-      "The largest holes",
-      "A hole is a band that was seen to be free without a break. These are the largest, by width times "
-      "duration. A signal under the level given would have been missed. The last column, if there is one, says "
-      "how far "
-      "under the noise a wide signal or a broadcast standard would still have been found.",
-      findings.holes.empty() ? "<p>There were none.</p>" : holes_html(findings.holes, presentation));
 }
 
 std::string figures_section(const Occupancy& occupancy, bool hourly) {
@@ -112,21 +119,18 @@ std::string history_page(const PageFindings& findings, const Presentation& prese
   const Occupancy& occupancy = findings.occupancy;
   const bool hourly = occupancy.extent.to_utc - occupancy.extent.from_utc >= least_hourly_s;
   std::string plots =
-      page_figure(
-          spectrum_svg(findings, presentation),
-          "The highest and the median level over time, in one bin of the analysis. The strip says what was "
-          "found at each frequency, which includes broadcasters that lie under the noise.") +
-      page_figure(
-          heat_map_svg(findings.map, presentation),
-          "Time runs downwards. Each point shows the strongest report that fell in it. Grey was not observed.");
+      page_figure(spectrum_svg(findings, presentation), trace_caption(findings)) +
+      page_figure(heat_map_svg(findings.levels.map, presentation),
+                  "Time runs downwards. Each point shows the strongest report that fell in it. Grey was not observed, or "
+                  "is left out of both figures because the receiver itself may have made the level, as at its DC spike.");
   if (hourly)
     plots += page_figure(hours_svg(occupancy),
                          "The share of the band that was in use in each hour. Grey was not observed.");
 
   std::string body = page_subtitle(findings) + conclusion_html(findings, presentation) +
-                     page_section("Spectrum", "", plots) + emitter_section(findings, presentation) +
-                     channel_section(findings, presentation, hourly) + hole_section(findings, presentation) +
-                     page_section("How it was measured", "", setup_html(findings, presentation));
+                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) + page_section("Emitters", "", emitters_html(findings, presentation)) +
+                     channel_section(findings, presentation, hourly) + page_section("The largest holes", "", holes_html(findings, presentation)) +
+                     page_section("How it was measured", "", method_html(findings, presentation));
   if (!findings.sensors.empty()) {
     body += page_section("Sensors", "A band counts as free only while every one of these sensors saw it free.",
                          sensors_html(findings.sensors));

@@ -140,7 +140,19 @@ std::string verdict_strip(const PageFindings& findings, double y) {
   return svg;
 }
 
-std::string spectrum_legend() {
+/// Over the strip, a mark for each frequency of the sheet.
+std::string sheet_marks(const CoordinationSheet& sheet, Band band, double y) {
+  std::string svg;
+  for (const Assignment& row : sheet.rows) {
+    const double hz = row.channel.band.center_hz();
+    if (row.placing == Placing::unplaced || !band.contains(hz)) continue;
+    svg += fmt::format(R"(<path d="M{:.1f} {}l-4 -9h8z" fill="{}" stroke="#222"><title>{}</title></path>)",
+                       across(hz, band.lo_hz, band.hi_hz), y, row.spare ? "#fff" : "#222", escape_html(row.device));
+  }
+  return svg;
+}
+
+std::string spectrum_legend(const PageFindings& findings) {
   std::string svg;
   double x = plot_left;
   const auto add = [&](const std::string& words, std::string_view colour, double height, double width) {
@@ -148,7 +160,9 @@ std::string spectrum_legend() {
     x += width;
   };
   add("Highest", "#e69f00", 2, 105);
-  add("Typical", "#0b4f8a", 2, 375);
+  if (findings.levels.single_s > 0) add("Median", "#0b4f8a", 2, 105);
+  if (findings.sheet) svg += svg_text(x, 11, "start", "▼ Device   ▽ Spare");
+  x = plot_left + 480;
   add("Free", "var(--free)", 12, 75);
   add("Rarely used", "var(--rare)", 12, 130);
   add("Busy", "var(--busy)", 12, 80);
@@ -160,36 +174,39 @@ std::string spectrum_legend() {
 
 std::string spectrum_svg(const PageFindings& findings, const Presentation& presentation) {
   constexpr double height = 230;
-  const HeatMap map = shown_map(findings.map, presentation);
+  const HeatMap map = shown_map(findings.levels.map, presentation);
   const auto [least, most] = colour_range(map);
-  const double low = 10 * std::floor((least - 3) / 10);
+  const Band band = map.extent.band;
+  const LevelTraces& traces = findings.levels;
+  const auto shown = [&](const std::vector<float>& trace, size_t x) {
+    return trace[x] + presentation.offset_db(band.lo_hz + band.width_hz() * (double(x) + 0.5) / double(trace.size()));
+  };
+  double lowest = least;
+  for (size_t x = 0; x < traces.median_dbfs.size(); ++x) lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
+  const double low = 10 * std::floor((lowest - 3) / 10);
   const double high = 10 * std::ceil((most + 1) / 10);
   const auto down = [&](double level) {
     return plot_top + height * (high - std::max(level, low)) / (high - low);
   };
-  std::string svg = spectrum_legend() + svg_text(plot_left - 8, 8, "end", presentation.unit());
+  std::string svg = spectrum_legend(findings) + svg_text(plot_left - 8, 8, "end", presentation.unit());
   for (const double level : round_ticks(low, high, 6)) {
     svg += svg_box(plot_left, down(level) - 0.5, plot_width, 1, "#e2e4e8") +
            svg_text(plot_left - 8, down(level), "end", fmt::format("{:g}", level));
   }
-  for (const auto& [share, colour] : {std::pair{1.0, "#e69f00"}, std::pair{0.5, "#0b4f8a"}}) {
+  for (const auto& [trace, colour] :
+       {std::pair{&traces.highest_dbfs, "#e69f00"}, std::pair{&traces.median_dbfs, "#0b4f8a"}}) {
     std::string line;
-    bool drawing = false;
-    for (size_t x = 0; x < map.columns; ++x) {
-      std::vector<float> levels;
-      for (size_t y = 0; y < map.rows; ++y) {
-        if (const float level = map.dbfs[y * map.columns + x]; !std::isnan(level)) levels.push_back(level);
-      }
-      if (!levels.empty()) {
-        line +=
-            fmt::format("{}{:.1f} {:.1f}", drawing ? 'L' : 'M', across(double(x) + 0.5, 0, double(map.columns)),
-                        down(share == 1 ? std::ranges::max(levels) : quantile(levels, share)));
-      }
-      drawing = !levels.empty();
+    for (size_t x = 0; x < trace->size(); ++x) {
+      if (std::isnan((*trace)[x])) continue;
+      // A point that stands alone is drawn too, by its round cap.
+      const bool starts = x == 0 || std::isnan((*trace)[x - 1]);
+      line += fmt::format("{}{:.1f} {:.1f}{}", starts ? 'M' : 'L', across(double(x) + 0.5, 0, double(trace->size())),
+                          down(shown(*trace, x)), starts ? "h0" : "");
     }
-    svg += fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.3"/>)", line, colour);
+    svg += fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.3" stroke-linecap="round"/>)", line, colour);
   }
   const double strip_y = plot_top + height + 4;
+  if (findings.sheet) svg += sheet_marks(*findings.sheet, band, strip_y - 1);
   svg += verdict_strip(findings, strip_y) + frequency_axis(map.extent.band, strip_y + 14);
   return svg_figure("Level by frequency", strip_y + 62, svg);
 }

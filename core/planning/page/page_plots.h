@@ -6,7 +6,7 @@ namespace mpsense {
 
 // The page's figures, as SVG. Times are local.
 
-/// The highest and the typical level at each frequency, over a strip that shows what was free.
+/// The highest and the median level at each frequency, over a strip that shows what was free.
 [[nodiscard]] std::string spectrum_svg(const PageFindings& findings, const Presentation& presentation);
 /// Levels over time and frequency, on the same axis of frequency.
 [[nodiscard]] std::string heat_map_svg(const HeatMap& map, const Presentation& presentation);

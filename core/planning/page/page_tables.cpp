@@ -2,31 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
-#include "core/events/emission_text.h"
 #include "core/formats/colour_map.h"
 #include "core/formats/report_table.h"
-#include "core/history/history_text.h"
 #include "core/planning/channel_text.h"
 #include "core/planning/page/page_words.h"
+#include "core/planning/sheet/sheet_text.h"
 
 namespace mpsense {
 namespace {
-
-/// About a printed page.
-constexpr size_t most_page_rows = 50;
-
-/// Keeps the items with the highest weights, in their order. Returns a note if it left any out.
-template <class Item, class Weight>
-std::string keep_heaviest(std::vector<Item>& items, const Weight& weight, std::string_view which) {
-  if (items.size() <= most_page_rows) return "";
-  const size_t all = items.size();
-  std::ranges::stable_sort(items, std::greater(), weight);
-  items.resize(most_page_rows);
-  std::ranges::stable_sort(items, {}, &Item::band);
-  return fmt::format("<p class=\"note\">These are the {} of {} that {}.</p>", items.size(), all, which);
-}
 
 std::string tidy_table_html(Table table) {
   drop_empty_columns(table);
@@ -68,36 +54,6 @@ std::string channel_content(const BandFinding& channel, const Presentation& pres
 }
 
 }  // namespace
-
-std::string busy_bands_html(const PageFindings& findings, const Presentation& presentation) {
-  std::vector<BandFinding> bands = findings.busy;
-  const std::string note = keep_heaviest(
-      bands, [](const BandFinding& each) { return each.band.width_hz() * each.busy_share(); },
-      "took the most room");
-  Table table{{"Band", "Width", "In use", "Strongest", "Standard", "First heard", "Last heard"}};
-  for (const BandFinding& each : bands) {
-    table.push_back({format_band(each.band), format_hz(each.band.width_hz(), 3),
-                     page_percent(each.busy_share()) + (each.in_bursts() ? ", in bursts" : ""),
-                     each.power_dbfs ? format_level(*each.power_dbfs, each.band.center_hz(), presentation) : "",
-                     each.standard, local_stamp(each.record.first_busy_utc),
-                     local_stamp(each.record.last_busy_utc)});
-  }
-  return tidy_table_html(table) + note;
-}
-
-std::string emitters_html(std::vector<KnownEmitter> emitters, const Presentation& presentation) {
-  const std::string note = keep_heaviest(emitters, &KnownEmitter::on_s, "were on for longest");
-  Table table{{"Centre", "99% width", "Level", "Count", "Duty", "Period", "Standard", "First heard",
-               "Last heard", "Name", "Signal"}};
-  for (const KnownEmitter& each : emitters) {
-    table.push_back({centre_text(each), format_hz(each.bandwidth_hz, 3),
-                     format_level(each.power_dbfs, each.center_hz, presentation), std::to_string(each.count),
-                     each.count > 1 ? page_percent(each.duty()) : "once, for " + format_seconds(each.on_s),
-                     each.period_s ? format_seconds(*each.period_s) : "", each.standard,
-                     local_stamp(each.first_utc), local_stamp(each.last_utc), each.name, kind_text(each)});
-  }
-  return tidy_table_html(table) + note;
-}
 
 std::string channels_html(const PageFindings& findings, const Presentation& presentation) {
   Table table{{"Channel", "Band", "Verdict", "What was found", "Occupancy", "Airtime"}};
@@ -151,43 +107,15 @@ std::string hourly_html(const Occupancy& occupancy) {
       escape_html(local_zone_name(occupancy.extent.to_utc)), heading, rows);
 }
 
-std::string holes_html(const std::vector<FreeStretch>& holes, const Presentation& presentation) {
-  Table table{{"Band", "Width", "From", "Free for", "Nothing above", "Ruled out at an SNR of"}};
-  for (const FreeStretch& hole : holes) {
-    table.push_back({edge_text(hole.band.lo_hz, hole.band) + " to " + edge_text(hole.band.hi_hz, hole.band),
-                     format_hz(hole.band.width_hz(), 3), local_stamp(hole.start_utc),
-                     format_seconds(hole.duration_s),
-                     format_level(hole.sensitivity_dbfs, hole.band, presentation),
-                     ruled_out_text(hole.wideband_snr_db, hole.signatures)});
-  }
-  return tidy_table_html(table);
-}
-
-std::string setup_html(const PageFindings& findings, const Presentation& presentation) {
-  Table table{{"Sensor", "Radio or source", "Gain", "Antenna port", "Site"}};
-  for (const RunFacts& run : findings.runs) {
-    table.push_back({run.sensor, run.receiver,
-                     run.gain_db ? fmt::format("{:g} dB", *run.gain_db) : "not stated", run.antenna,
-                     run.site.empty() ? "not stated" : run.site});
-  }
-  std::string levels =
-      "Levels are in dBFS, which is relative to the receiver's full scale, since no calibration was given.";
-  if (!findings.runs.empty() && !findings.runs.back().calibration.empty())
-    levels +=
-        fmt::format(" The scan had {}; give the report the same for dBm.", findings.runs.back().calibration);
-  if (presentation.calibration_db)
-    levels = fmt::format("Levels in dBm take 0 dBFS to be {:g} dBm.", *presentation.calibration_db);
-  if (!presentation.curve.empty()) {
-    levels = fmt::format("Levels are in dBm, by the calibration table {}.", presentation.table_path);
-    if (const Band reach{presentation.curve.front().hz, presentation.curve.back().hz};
-        !reach.covers(findings.occupancy.extent.band))
-      levels += fmt::format(" It covers only {}, and its nearest end serves beyond that.", format_band(reach));
-  }
-  return tidy_table_html(table) +
-         fmt::format("<p>{} Times are local, in {}. The history is {}, and mpsense " MPSENSE_VERSION
-                     " made this page.</p>\n",
-                     escape_html(levels), escape_html(local_zone_name(findings.occupancy.extent.to_utc)),
-                     escape_html(findings.name));
+std::string sheet_html(const CoordinationSheet& sheet, const Presentation& presentation) {
+  std::vector<std::string> kinds;
+  for (const Assignment& row : sheet.rows)
+    kinds.emplace_back(row.placing == Placing::unplaced ? "busy" : (row.remark.empty() ? "free" : "partly"));
+  std::string html = table_html(sheet_table(sheet, presentation), kinds);
+  for (const std::string& caution : sheet_cautions(sheet)) html += fmt::format("<p><b>{}</b></p>\n", escape_html(caution));
+  std::vector<std::string> rules(sheet.rules.size());
+  std::ranges::transform(sheet.rules, rules.begin(), escape_html);
+  return html + fmt::format("<p class=\"note\">{}</p>\n", join(rules, "<br>"));
 }
 
 std::string sensors_html(const std::vector<SensorHealth>& sensors) {

@@ -8,8 +8,10 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/dsp/runs.h"
+#include "core/formats/level_text.h"
 #include "core/formats/markup.h"
 #include "core/formats/report_table.h"
+#include "core/planning/restricted_bands.h"
 
 namespace mpsense {
 namespace {
@@ -76,18 +78,22 @@ std::string free_words(const PageFindings& findings, const Presentation& present
     const BandFinding& worst = *std::ranges::max_element(findings.free, {}, [&](const BandFinding& each) {
       return each.record.sensitivity_dbfs + presentation.offset_db(each.band);
     });
-    text += fmt::format("No signal was ever found in {}, where a steady tone of {} would have shown. ",
+    const std::string field = field_text(worst.record.sensitivity_dbfs, worst.band, findings.method.rbw_hz(), presentation);
+    text += fmt::format("No signal was ever found in {}, though one weaker than {}{} could have been missed. ",
                         amount_text(findings.free, findings),
-                        format_level(worst.record.sensitivity_dbfs, worst.band, presentation));
+                        format_level(worst.record.sensitivity_dbfs, worst.band, presentation),
+                        field.empty() ? "" : ", or " + field + ",");
     text +=
         fmt::format("{} {}. ", findings.free.size() == 1 ? "That is" : "Widest first, that is",
                     widest_text(findings.free, [](const BandFinding& each) { return format_band(each.band); }));
   }
   if (total_hz(findings.rare) > rare_share * total_hz(findings.free)) {
-    text += fmt::format("A further {} was in use for under {:g}% of the time.",
+    text += fmt::format("A further {} was in use for under {:g}% of the time. ",
                         amount_text(findings.rare, findings), 100 * rare_share);
   }
-  return text;
+  std::vector<Band> bands(findings.free.size());
+  std::ranges::transform(findings.free, bands.begin(), &BandFinding::band);
+  return text + join(restriction_cautions(bands), " ");
 }
 
 std::string busy_words(const PageFindings& findings) {
@@ -153,6 +159,13 @@ std::string unseen_words(const PageFindings& findings) {
 
 std::string local_stamp(double utc) {
   return format_time(utc, "%Y-%m-%d %H:%M:%S", Zone::local);
+}
+
+std::string local_span(double from_utc, double to_utc) {
+  const std::string from = local_stamp(from_utc);
+  const std::string to = local_stamp(to_utc);
+  const size_t clock = to.find(' ') + 1;
+  return fmt::format("{} to {}", from, to.substr(from.starts_with(to.substr(0, clock)) ? clock : 0));
 }
 
 double local_offset_s(double utc) {

@@ -6,6 +6,8 @@ namespace mpsense {
 
 /// `2026-01-05 22:00:00`, on this machine's clock.
 [[nodiscard]] std::string local_stamp(double utc);
+/// Two of those, without a second date that is the same.
+[[nodiscard]] std::string local_span(double from_utc, double to_utc);
 /// `CET (UTC+01:00)`, or `UTC`.
 [[nodiscard]] std::string local_zone_name(double utc);
 /// Seconds that local time is ahead of UTC.
