@@ -1,4 +1,4 @@
-#include "app/service/history_request.h"
+#include "app/service/history_exports.h"
 #include "app/service/outputs.h"
 #include "core/base/file.h"
 #include "core/base/log.h"
@@ -6,7 +6,7 @@
 #include "core/history/ages.h"
 #include "core/history/run_facts.h"
 #include "core/planning/channel_text.h"
-#include "core/planning/scan_export.h"
+#include "core/planning/sheet/sheet_text.h"
 
 namespace mpsense {
 namespace {
@@ -100,28 +100,42 @@ void list_channels(const HistoryRequest& request, ChannelRequest wanted) {
     log_info("more may fit, but {} is the most that are listed", most_free_channels);
 }
 
-struct ExportRequest {
-  std::string format;
-  ExportRules rules;
-};
+void list_sheet(const HistoryRequest& request) {
+  if (!request.output.empty()) Outputs(inputs_of(request)).claim(request.output, OutputKind::table, "--output");
+  const DeviceList list = read_device_list(request.devices);
+  const auto& [history, question, presentation] = OpenHistory(request);
+  const CoordinationSheet sheet = coordinate(history, question, list);
+  mention_unobserved(request, history.extent(question.selection));
+  if (!request.output.empty()) replace_file(request.output, sheet_csv(sheet, presentation));
+  if (request.output != "-") {
+    const double as_of_utc = std::min(history.extent(question.selection).to_utc, history.latest_utc());
+    request.print(request.json ? sheet_json(sheet, presentation)
+                               : fmt::format("{}\n{} The scan ended {}.\n{}\n", table_text(sheet_table(sheet, presentation)),
+                                             sheet_summary(sheet), age_text(as_of_utc, history.now_utc()), printable(join(sheet.rules, "\n"))));
+  }
+  for (const std::string& caution : sheet_cautions(sheet)) log_warning("{}", caution);
+}
 
-void mention_blocked(const std::vector<Band>& bands, std::string_view why, double dbm) {
+/// Empty if there are no such bands.
+std::string blocked_text(const std::vector<Band>& bands, std::string_view why, double dbm) {
   constexpr size_t most_named = 5;
   std::vector<std::string> names;
   for (const Band band : std::span(bands).first(std::min(bands.size(), most_named)))
     names.push_back(format_band(band));
   if (bands.size() > most_named) names.push_back(fmt::format("and {} more", bands.size() - most_named));
-  if (!names.empty()) log_warning("written as {:.1f} dBm, since {}: {}", dbm, why, join(names, ", "));
+  return names.empty() ? "" : fmt::format("written as {:.1f} dBm, since {}: {}", dbm, why, join(names, ", "));
 }
 
-void mention_uncalibrated(const HistoryReader& history, const Selection& selection) {
+std::string uncalibrated_text(const HistoryReader& history, const Selection& selection) {
   const std::vector<RunFacts> runs = run_facts(history, selection);
   const std::string earlier = runs.empty() ? "" : runs.back().calibration;
-  log_warning("the levels are uncalibrated dBFS, but will be read as dBm; give {}",
+  return fmt::format("the levels are uncalibrated dBFS, but will be read as dBm; give {}",
               earlier.empty() ? "--calibration or --calibration-db" : earlier + ", as the scan had");
 }
 
-void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
+}  // namespace
+
+std::vector<std::string> write_export(const HistoryRequest& request, const ExportRequest& wanted) {
   if (wanted.format.empty())
     throw UsageError(
         "say which program it is for: --as wwb (Shure's Wireless Workbench) or --as wsm (Sennheiser's)");
@@ -141,23 +155,39 @@ void write_export(const HistoryRequest& request, const ExportRequest& wanted) {
            format_seconds(scan.extent.to_utc - scan.extent.from_utc), format_hz(scan.bin_hz, 3),
            age_text(scan.extent.to_utc, history.now_utc()));
   mention_unobserved(request, scan.extent);
-  mention_blocked(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end",
-                  scan.blocked_dbm);
-  mention_blocked(scan.buried, "a wide signal lies there in or under the noise", scan.blocked_dbm);
-  if (!presentation.calibrated()) mention_uncalibrated(history, selection);
+  std::vector<std::string> warnings{
+      blocked_text(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end", scan.blocked_dbm),
+      blocked_text(scan.buried, "a wide signal lies there in or under the noise", scan.blocked_dbm),
+      presentation.calibrated() ? "" : uncalibrated_text(history, selection)};
+  std::erase(warnings, "");
+  return warnings;
 }
-
-}  // namespace
 
 Command channels_command(const std::shared_ptr<HistoryRequest>& request) {
   const auto wanted = std::make_shared<ChannelRequest>();
   Command command{"channels", "Find free channels that are clear of each other's intermodulation",
                   "mpsense channels hall.db --count 6 --width 200k\n"
                   "mpsense channels hall.db --count 4 --width 200k --fixed 501.2M --fifth-clearance 50k\n"
+                  "mpsense channels hall.db --devices show.toml -o show.csv\n"
                   "mpsense channels roof.db --plan uhf-tv-us --clearance 0 --last 12h"};
-  add_group(command.options, "Channels", channel_options(*wanted));
-  return history_command(std::move(command), request, "max-age calibration-db calibration gain json",
-                         [wanted](const HistoryRequest& asked) { list_channels(asked, *wanted); });
+  command.options = {text_option("output", "FILE.csv", "With --devices, also write the sheet as CSV", request->output)};
+  // A sheet takes these from its file alone, so that the report's is the same.
+  const auto given = std::make_shared<std::string>();
+  Options options = channel_options(*wanted);
+  for (Option& option : options) {
+    option.set = [given, name = option.name, set = option.set](std::string_view text) {
+      set(text);
+      *given = name;
+    };
+  }
+  add_group(command.options, "Channels", std::move(options));
+  const auto run = [wanted, given](const HistoryRequest& asked) {
+    if (asked.devices.empty() && !asked.output.empty()) throw UsageError("--output needs --devices");
+    if (!asked.devices.empty() && !given->empty())
+      throw UsageError("--{} has no effect with --devices; set it in {}", *given, asked.devices);
+    asked.devices.empty() ? list_channels(asked, *wanted) : list_sheet(asked);
+  };
+  return history_command(std::move(command), request, "max-age calibration-db calibration gain devices json", run);
 }
 
 Command export_command(const std::shared_ptr<HistoryRequest>& request) {
@@ -182,7 +212,9 @@ Command export_command(const std::shared_ptr<HistoryRequest>& request) {
                    text_option("output", "FILE.csv", "The file to write; - is standard output",
                                request->output)}},
       request, "max-age calibration-db calibration gain",
-      [wanted](const HistoryRequest& asked) { write_export(asked, *wanted); });
+      [wanted](const HistoryRequest& asked) {
+for (const std::string& warning : write_export(asked, *wanted)) log_warning("{}", warning);
+});
 }
 
 }  // namespace mpsense

@@ -32,7 +32,7 @@ std::string narrow_signals_text(const ChannelVerdict& each, const Presentation& 
   const std::string what = microphones ? "microphone-sized signal" : "signal";
   return fmt::format("{} {}{} at {}, {}; {} of it is free", each.signals.size(), what,
                      one ? "" : "s, the strongest", format_hz(strongest.center_hz, 6),
-                     format_level(strongest.power_dbfs, strongest.center_hz, presentation),
+                     format_power(strongest.power_dbfs, strongest.center_hz, strongest.bandwidth_hz, presentation),
                      floor_percent(each.free_share));
 }
 
@@ -50,7 +50,7 @@ std::string verdict_details(const ChannelVerdict& each, const Presentation& pres
     case Verdict::busy:
       if (each.signals.empty()) return "the skirt of a neighbour covers half of it or more";
       return fmt::format("{}, {}", filling_signals_text(each.signals),
-                         format_level(each.signals[0].power_dbfs, each.signals[0].center_hz, presentation));
+                         format_power(each.signals[0].power_dbfs, each.signals[0].center_hz, each.signals[0].bandwidth_hz, presentation));
     case Verdict::partly:
       return narrow_signals_text(each, presentation);
     case Verdict::skirt:

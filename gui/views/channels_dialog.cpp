@@ -11,6 +11,7 @@
 #include "core/fleet/open_history.h"
 #include "core/history/ages.h"
 #include "core/history/run_facts.h"
+#include "core/planning/sheet/sheet_text.h"
 #include "gui/background.h"
 #include "gui/theme.h"
 #include "gui/views/band_rows.h"
@@ -40,18 +41,35 @@ struct ChannelsDialog::Found {
   double as_of_utc = 0;
   Presentation presentation;
   std::vector<std::string> cautions;
+  std::vector<std::string> names;  ///< Of a sheet's devices, one for each channel.
 
-  static Found in(const Subject& subject, ChannelRequest request, const std::string& plan) {
+  /// Lists the devices that were placed, each under its name. The others are in the cautions.
+  void take(const CoordinationSheet& sheet) {
+    answer = {.shortfall = sheet_summary(sheet), .cautions = sheet_cautions(sheet)};
+    for (const Assignment& row : sheet.rows) {
+      if (row.channel.record.free_s == 0) continue;
+      answer.channels.push_back(row.channel);
+      answer.channels.back().label = fmt::format("{}: {}", row.group, row.device);
+      names.push_back(row.device);
+    }
+  }
+
+  static Found in(const Subject& subject, ChannelRequest request, const std::string& plan, const std::string& devices) {
     Found found{.presentation = subject.presentation};
     request.plan = load_plan(plan);
     const auto ask = [&](const HistoryReader& history) {
       if (subject.history) request.selection = subject.history->selection_in(history);
-      if (!subject.view.empty()) request.selection.band = subject.view;
+      // A sheet has its own ranges, and must be the same as the report's.
+      if (!subject.view.empty() && devices.empty()) request.selection.band = subject.view;
       if (subject.history) found.presentation = calibrated_for(history, request.selection, found.presentation);
       found.extent = history.extent(request.selection);
       found.as_of_utc = std::min(found.extent.to_utc, history.latest_utc());
       found.cautions = history.cautions(request.selection);
-      found.answer = find_free_channels(history, request, found.presentation);
+      if (devices.empty()) {
+        found.answer = find_free_channels(history, request, found.presentation);
+      } else {
+        found.take(coordinate(history, {request.selection}, read_device_list(devices)));
+      }
     };
     if (subject.history && subject.history->place.empty()) throw Error("no history is open on the History tab");
     subject.history ? ask(open_history(subject.history->place, subject.history->sensors))
@@ -73,6 +91,11 @@ ChannelsDialog::ChannelsDialog(QWidget* parent, QAction* export_table)
   among_->addItems({"this scan", "the History tab"});
   form_->on_error = [this](const std::string& message) { note_->setText(qstring(message)); };
   form_->add_row("Look in", among_);
+  form_->add("devices", "File of devices", "none");
+  form_->on_change = [this](const std::string& /*name*/) {
+    constexpr int rows_of_a_sheet = 2;
+    form_->set_rest_shown(rows_of_a_sheet, devices_.empty());
+  };
   form_->add("count", "Channels");
   form_->add("width", "Width", "the plan's");
   form_->add("within", "Plan", "none");
@@ -131,7 +154,8 @@ Options ChannelsDialog::request_options() {
                     request_.fifth_clearance_hz),
       number_option("margin", "HZ", "This much must be free on each side of a channel too", distance,
                     request_.guard_hz),
-      fixed_carriers_option(request_.fixed_hz)};
+      fixed_carriers_option(request_.fixed_hz),
+      text_option("devices", "FILE", "A TOML file of groups of named devices, each with its own range and margins", devices_)};
 }
 
 void ChannelsDialog::ask(bool history) {
@@ -164,8 +188,8 @@ void ChannelsDialog::search() {
   note_->setText("Searching…");
   run_in_background(
       this,
-      [asked = subject(of_history_), request = request_, plan = plan_] {
-        return Found::in(asked, request, plan);
+      [asked = subject(of_history_), request = request_, plan = plan_, devices = devices_] {
+        return Found::in(asked, request, plan, devices);
       },
       [this, number = searches_](const Found& found) {
         if (number == searches_) show_found(found);
@@ -187,7 +211,7 @@ void ChannelsDialog::show_found(const Found& found) {
   ChannelPlan marks;
   for (const FreeChannel& channel : found.answer.channels) {
     rows.push_back({rows.size(), channel.band, cells.of(channel, rows.size() + 1)});
-    marks.push_back({std::to_string(rows.size()), channel.band});
+    marks.push_back({found.names.empty() ? std::to_string(rows.size()) : found.names[marks.size()], channel.band});
   }
   table_->set_rows(std::move(rows));
   std::vector<std::string> lines{

@@ -27,7 +27,7 @@ class ChannelsDialog final : public QDialog {
   ChannelsDialog(QWidget* parent, QAction* export_table);
 
   std::function<Subject(bool history)> subject;
-  /// Gets the channels to mark, each named by its rank.
+  /// Gets the channels to mark, each named by its rank or its device.
   std::function<void(const ChannelPlan&)> on_answer;
 
   /// Shows the dialog, set to ask the History tab's history or else the scan.
@@ -36,6 +36,8 @@ class ChannelsDialog final : public QDialog {
   void clear();
   /// Whether the last question was put to a history.
   [[nodiscard]] bool asks_history() const { return of_history_; }
+  /// The file of devices that the user has named, if any.
+  [[nodiscard]] const std::string& devices() const { return devices_; }
 
  private:
   struct Found;
@@ -46,6 +48,7 @@ class ChannelsDialog final : public QDialog {
 
   ChannelRequest request_{.count = 6, .width_hz = 200e3};
   std::string plan_;
+  std::string devices_;
   uint64_t searches_ = 0;  ///< An answer to an earlier search is dropped.
   bool of_history_ = false;
   OptionForm* form_;

@@ -5,6 +5,7 @@
 #include <QSplitter>
 #include <QTabWidget>
 
+#include "app/service/history_exports.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -134,6 +135,43 @@ void HistoryView::set_style(const Presentation& presentation, const std::string&
 
 void HistoryView::move_view(double factor, double shift) {
   if (!span_.empty()) map_->on_view(moved_view(map_->view(), factor, shift));
+}
+
+HistoryRequest HistoryView::request_to_write(const std::string& path) const {
+  const HistoryChoice chosen = choice();
+  if (chosen.place.empty()) throw Error("no history is open on the History tab");
+  HistoryRequest request{.place = chosen.place, .sensors = chosen.sensors, .last_s = chosen.last_s};
+  if (!chosen.last_s) request.selection = chosen.dates;
+  request.plan = plan_;
+  request.presentation = presentation_;
+  request.output = path;
+  return request;
+}
+
+void HistoryView::export_report(const std::string& path, const std::string& devices) {
+  HistoryRequest request = request_to_write(path);
+  request.query.limit = holes_on_a_page;
+  request.devices = devices;
+  say("Writing " + path);
+  run_in_background(
+      this,
+      [request] {
+        write_page(request);
+        return fmt::format("Wrote {}{}.", request.output, request.devices.empty() ? "" : ", with the sheet of " + request.devices);
+      },
+      say, say);
+}
+
+void HistoryView::export_for_workbench(const std::string& path) {
+  const HistoryRequest request = request_to_write(path);
+  say("Writing " + path);
+  run_in_background(
+      this,
+      [request] {
+        const std::vector<std::string> warnings = write_export(request, {"wwb"});
+        return fmt::format("Wrote {}{}{}.", request.output, warnings.empty() ? "" : ". Note: ", join(warnings, ". Note: "));
+      },
+      say, say);
 }
 
 void HistoryView::showEvent(QShowEvent* /*event*/) {

@@ -9,6 +9,8 @@
 
 namespace mpsense {
 
+struct HistoryRequest;
+
 /// A history's heat map, its summary, its best holes and its emitters. It reads in the background, and again
 /// as the history grows.
 class HistoryView final : public QWidget {
@@ -22,6 +24,12 @@ class HistoryView final : public QWidget {
   void set_style(const Presentation& presentation, const std::string& plan);
 
   [[nodiscard]] HistoryChoice choice() const { return bar_->choice(); }
+  /// Each writes a file from the history and the dates that are chosen, in the background, and then tells
+  /// `say` how that went. The report gets the sheet of a file of `devices`, unless that is empty.
+  void export_report(const std::string& path, const std::string& devices);
+  void export_for_workbench(const std::string& path);
+  std::function<void(const std::string&)> say;
+
   [[nodiscard]] bool reading() const { return reading_; }
   /// What the map shows, for an export.
   [[nodiscard]] const std::string& caption() const { return caption_; }
@@ -38,6 +46,7 @@ class HistoryView final : public QWidget {
   [[nodiscard]] QWidget* make_tables();
   void choose_anew(bool other_history);
   void read();
+  [[nodiscard]] HistoryRequest request_to_write(const std::string& path) const;
   void show_answers(const Answers& answers);
   void show_tables(const Answers& answers);
   void show_age();

@@ -5,7 +5,6 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/events/emission_text.h"
-#include "core/formats/level_text.h"
 #include "core/formats/report_table.h"
 #include "core/planning/channel_text.h"
 #include "core/planning/page/page_words.h"
@@ -37,8 +36,7 @@ EmitterRow row_of(const KnownEmitter& each, const Presentation& presentation) {
                                                          page_percent(each.duty()))
                                            : "once, for " + format_seconds(each.on_s);
   return {each.center_hz, each.on_s,
-          {centre_text(each), format_hz(each.bandwidth_hz, 3), format_level(each.power_dbfs, each.center_hz, presentation),
-           field_text(each.power_dbfs, each.center_hz, each.bandwidth_hz, presentation),
+          {centre_text(each), format_hz(each.bandwidth_hz, 3), format_power(each.power_dbfs, each.center_hz, each.bandwidth_hz, presentation),
            content_words({each.name, kind_text(each)}, each.standard), often, local_span(each.first_utc, each.last_utc)}};
 }
 
@@ -46,8 +44,7 @@ EmitterRow row_of(const BandFinding& each, const Presentation& presentation) {
   const double hz = each.band.center_hz();
   const std::optional<double> dbfs = each.power_dbfs;
   return {hz, each.record.busy_s * each.duty.value_or(1),
-          {format_hz(hz, 6), format_hz(each.band.width_hz(), 3), dbfs ? format_level(*dbfs, hz, presentation) : "",
-           dbfs ? field_text(*dbfs, hz, each.bandwidth_hz.value_or(each.band.width_hz()), presentation) : "",
+          {format_hz(hz, 6), format_hz(each.band.width_hz(), 3), dbfs ? format_power(*dbfs, hz, each.bandwidth_hz.value_or(each.band.width_hz()), presentation) : "",
            content_words({}, each.standard),
            page_percent(each.busy_share()) + " of the time" + (each.in_bursts() ? ", in bursts" : ""),
            local_span(each.record.first_busy_utc, each.record.last_busy_utc)}};
@@ -105,7 +102,7 @@ std::string emitters_html(const PageFindings& findings, const Presentation& pres
     rows.resize(most_emitter_rows);
   }
   std::ranges::stable_sort(rows, {}, &EmitterRow::center_hz);
-  Table table{{"Centre", "Width", "Level", "Field strength", "What it is", "On the air", "Heard"}};
+  Table table{{"Centre", "Width", "Level", "What it is", "On the air", "Heard"}};
   for (EmitterRow& row : rows) table.push_back(std::move(row.cells));
   drop_empty_columns(table);
   return fmt::format("{}<p class=\"note\">{}</p>\n", table_html(table), note);

@@ -5,7 +5,6 @@
 #include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/formats/level_text.h"
 #include "core/formats/report_table.h"
 #include "core/history/history_text.h"
 #include "core/planning/page/page_words.h"
@@ -58,13 +57,12 @@ std::string plain_proof(const PageFindings& findings, const Presentation& presen
 std::string holes_html(const PageFindings& findings, const Presentation& presentation) {
   constexpr std::string_view meaning = "A hole is a band that was seen to be free without a break.";
   if (findings.holes.empty()) return fmt::format("<p>{} There were none.</p>", meaning);
-  Table table{{"Band", "Width", "From", "Free for", "Nothing above", "Field strength", "Bursts from", "Ruled out at an SNR of"}};
+  Table table{{"Band", "Width", "From", "Free for", "Nothing above", "Bursts from", "Ruled out at an SNR of"}};
   for (const FreeStretch& hole : findings.holes) {
     table.push_back({edge_text(hole.band.lo_hz, hole.band) + " to " + edge_text(hole.band.hi_hz, hole.band),
                      format_hz(hole.band.width_hz(), 3), local_stamp(hole.start_utc), format_seconds(hole.duration_s),
                      format_level(hole.sensitivity_dbfs, hole.band, presentation),
-                     field_text(hole.sensitivity_dbfs, hole.band, findings.method.rbw_hz(), presentation),
-                     hole.shortest_burst_s ? format_seconds(*hole.shortest_burst_s) : "",
+                                          hole.shortest_burst_s ? format_seconds(*hole.shortest_burst_s) : "",
                      ruled_out_text(hole.wideband_snr_db, hole.signatures)});
   }
   drop_empty_columns(table);

@@ -8,7 +8,6 @@
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/dsp/runs.h"
-#include "core/formats/level_text.h"
 #include "core/formats/markup.h"
 #include "core/formats/report_table.h"
 #include "core/planning/restricted_bands.h"
@@ -78,11 +77,9 @@ std::string free_words(const PageFindings& findings, const Presentation& present
     const BandFinding& worst = *std::ranges::max_element(findings.free, {}, [&](const BandFinding& each) {
       return each.record.sensitivity_dbfs + presentation.offset_db(each.band);
     });
-    const std::string field = field_text(worst.record.sensitivity_dbfs, worst.band, findings.method.rbw_hz(), presentation);
-    text += fmt::format("No signal was ever found in {}, though one weaker than {}{} could have been missed. ",
+    text += fmt::format("No signal was ever found in {}, though one weaker than {} could have been missed. ",
                         amount_text(findings.free, findings),
-                        format_level(worst.record.sensitivity_dbfs, worst.band, presentation),
-                        field.empty() ? "" : ", or " + field + ",");
+                        format_level(worst.record.sensitivity_dbfs, worst.band, presentation));
     text +=
         fmt::format("{} {}. ", findings.free.size() == 1 ? "That is" : "Widest first, that is",
                     widest_text(findings.free, [](const BandFinding& each) { return format_band(each.band); }));

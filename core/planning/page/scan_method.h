@@ -10,9 +10,6 @@ struct ScanMethod {
   double bin_hz = 0;                    ///< The widest.
   double revisit_s = 0;                 ///< The longest, if a radio hopped.
   std::vector<std::string> thresholds;  ///< Each rule for telling a signal from the noise, in words.
-
-  /// The bandwidth of a level in one bin. Without the runs' word, it is that of the usual window.
-  [[nodiscard]] double rbw_hz() const { return rbws_hz.empty() ? 2 * bin_hz : rbws_hz.back(); }
 };
 
 [[nodiscard]] ScanMethod method_of(const HistoryReader& history, const Selection& extent);

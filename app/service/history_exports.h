@@ -1,0 +1,16 @@
+#pragma once
+
+#include "app/service/history_request.h"
+#include "core/planning/scan_export.h"
+
+namespace mpsense {
+
+struct ExportRequest {
+  std::string format;  ///< `wwb` or `wsm`.
+  ExportRules rules;
+};
+
+/// Writes `request.output` as `mpsense export` does. Returns what whoever imports the file must be warned of.
+[[nodiscard]] std::vector<std::string> write_export(const HistoryRequest& request, const ExportRequest& wanted);
+
+}  // namespace mpsense
