@@ -152,26 +152,26 @@ void HistoryView::export_report(const std::string& path, const std::string& devi
   HistoryRequest request = request_to_write(path);
   request.query.limit = holes_on_a_page;
   request.devices = devices;
-  say("Writing " + path);
-  run_in_background(
-      this,
-      [request] {
-        write_page(request);
-        return fmt::format("Wrote {}{}.", request.output, request.devices.empty() ? "" : ", with the sheet of " + request.devices);
-      },
-      say, say);
+  write_in_background([request] {
+    write_page(request);
+    return std::string();
+  });
 }
 
 void HistoryView::export_for_workbench(const std::string& path) {
-  const HistoryRequest request = request_to_write(path);
-  say("Writing " + path);
-  run_in_background(
-      this,
-      [request] {
-        const std::vector<std::string> warnings = write_export(request, {"wwb"});
-        return fmt::format("Wrote {}{}{}.", request.output, warnings.empty() ? "" : ". Note: ", join(warnings, ". Note: "));
-      },
-      say, say);
+  write_in_background([request = request_to_write(path)] {
+    const std::vector<std::string> warnings = write_export(request, {"wwb"});
+    return warnings.empty() ? "" : fmt::format("{} was written, but note: {}", request.output, join(warnings, ". Also: "));
+  });
+}
+
+void HistoryView::write_in_background(const std::function<std::string()>& write) {
+  window()->setCursor(Qt::BusyCursor);
+  const auto ended = [this](const std::string& warning) {
+    window()->unsetCursor();
+    if (!warning.empty()) warn(warning);
+  };
+  run_in_background(this, write, ended, ended);
 }
 
 void HistoryView::showEvent(QShowEvent* /*event*/) {

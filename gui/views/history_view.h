@@ -24,11 +24,11 @@ class HistoryView final : public QWidget {
   void set_style(const Presentation& presentation, const std::string& plan);
 
   [[nodiscard]] HistoryChoice choice() const { return bar_->choice(); }
-  /// Each writes a file from the history and the dates that are chosen, in the background, and then tells
-  /// `say` how that went. The report gets the sheet of a file of `devices`, unless that is empty.
+  /// Each writes a file from the history and the dates that are chosen, in the background, and tells `warn` of
+  /// any trouble. The report gets the sheet of a file of `devices`, unless that is empty.
   void export_report(const std::string& path, const std::string& devices);
   void export_for_workbench(const std::string& path);
-  std::function<void(const std::string&)> say;
+  std::function<void(const std::string&)> warn;
 
   [[nodiscard]] bool reading() const { return reading_; }
   /// What the map shows, for an export.
@@ -47,6 +47,8 @@ class HistoryView final : public QWidget {
   void choose_anew(bool other_history);
   void read();
   [[nodiscard]] HistoryRequest request_to_write(const std::string& path) const;
+  /// `write` returns a warning, or nothing.
+  void write_in_background(const std::function<std::string()>& write);
   void show_answers(const Answers& answers);
   void show_tables(const Answers& answers);
   void show_age();

@@ -1,5 +1,5 @@
 #include "core/dsp/random.h"
-#include "core/planning/carrier_set.h"
+#include "tests/core/planning/brute_margins.h"
 #include "tests/core/planning/made_spectra.h"
 
 namespace mpsense {
@@ -9,33 +9,6 @@ using testing::AllOf;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::UnorderedElementsAre;
-
-/// Tries every product of the other carriers against each carrier, straight from the definitions.
-bool keeps_margins(const std::vector<double>& hz, const Margins& margins) {
-  const size_t n = hz.size();
-  for (size_t victim = 0; victim < n; ++victim) {
-    const auto hits = [&](double product, double margin) {
-      return std::abs(std::abs(product) - hz[victim]) < margin - 0.1;
-    };
-    for (size_t a = 0; a < n; ++a) {
-      if (a == victim) continue;
-      if (hits(hz[a], std::max(1.0, margins.spacing_hz)) || hits(3 * hz[a], margins.two_tone_hz)) return false;
-      for (size_t b = 0; b < n; ++b) {
-        if (b == victim || b == a) continue;
-        if (hits(2 * hz[a] - hz[b], margins.two_tone_hz) || hits(2 * hz[a] + hz[b], margins.two_tone_hz) ||
-            hits(std::max(0.0, 3 * hz[a] - 2 * hz[b]), margins.fifth_hz))
-          return false;
-        for (size_t c = 0; c < n; ++c) {
-          if (c != victim && c != a && c != b &&
-              (hits(hz[a] + hz[b] - hz[c], margins.three_tone_hz) ||
-               hits(hz[a] + hz[b] + hz[c], margins.three_tone_hz)))
-            return false;
-        }
-      }
-    }
-  }
-  return true;
-}
 
 TEST(CarrierSet, APlaceIsOpenJustWhenBruteForceFindsNoProductInTheWay) {
   Random random(1);
@@ -50,16 +23,24 @@ TEST(CarrierSet, APlaceIsOpenJustWhenBruteForceFindsNoProductInTheWay) {
     }
     const auto margin = [&] { return 50e3 * double(random.below(4)); };
     const Margins margins{2 * margin(), margin(), margin(), margin()};
-    const std::vector<double> fixed_hz{places[random.below(places.size())].center_hz() + 10e3};
-    CarrierSet set(places, margins, fixed_hz);
+    // Two fixed carriers, far enough apart, each with margins of its own.
+    std::vector<double> fixed_hz;
+    std::vector<Carrier> fixed;
+    for (const size_t first : {20, 80}) {
+      const double hz = fixed_hz.emplace_back(places[first + random.below(10)].center_hz() + 10e3);
+      fixed.push_back({{hz, hz}, {2 * margin(), margin(), margin(), margin()}});
+    }
+    CarrierSet set(places, margins, fixed);
     for (int step = 0; step < 7; ++step) {
       std::vector<double> hz = fixed_hz;
       for (const size_t place : set.chosen()) hz.push_back(places[place].center_hz());
       hz.push_back(0);
+      std::vector<Margins> own{fixed[0].margins, fixed[1].margins};
+      own.resize(hz.size(), margins);
       std::vector<size_t> open;
       for (size_t place = 0; place < places.size(); ++place) {
         hz.back() = places[place].center_hz();
-        ASSERT_EQ(set.is_open(place), keeps_margins(hz, margins)) << trial << ' ' << step << ' ' << hz.back();
+        ASSERT_EQ(set.is_open(place), keeps_margins(hz, own)) << trial << ' ' << step << ' ' << hz.back();
         ++outcomes.at(size_t(set.is_open(place)));
         if (set.is_open(place)) open.push_back(place);
       }
@@ -108,7 +89,7 @@ TEST_F(FreeChannels, ThirtyLieInHolesAndClearOfEveryProduct) {
   log({{3, air}, {1, burst}, {3, air}});
   std::vector<double> centres = centres_in_holes("--count 30 --width 200k");
   EXPECT_EQ(centres.size(), 30);
-  EXPECT_TRUE(keeps_margins(centres, {350e3, 100e3, 100e3}));
+  EXPECT_TRUE(all_keep_margins(centres, {350e3, 100e3, 100e3}));
   for (const double hz : centres) EXPECT_EQ(std::fmod(hz, 25e3), 0);
 
   centres = centres_in_holes(
@@ -117,7 +98,7 @@ TEST_F(FreeChannels, ThirtyLieInHolesAndClearOfEveryProduct) {
   EXPECT_EQ(centres.size(), 10);
   for (const double hz : centres) EXPECT_EQ(std::fmod(hz, 125e3), 0);
   centres.insert(centres.end(), {501.2e6, 475.5e6, 478.2e6});
-  EXPECT_TRUE(keeps_margins(centres, {1e6, 275e3, 60e3, 90e3}));
+  EXPECT_TRUE(all_keep_margins(centres, {1e6, 275e3, 60e3, 90e3}));
 }
 
 TEST_F(FreeChannels, AsManyFitAsTheShortestGolombRulerHasMarks) {
@@ -126,7 +107,7 @@ TEST_F(FreeChannels, AsManyFitAsTheShortestGolombRulerHasMarks) {
   const std::string options = "--count 7 --width 200k --raster 200k --spacing 200k";
   const std::vector<double> centres = centres_in_holes(options);
   EXPECT_EQ(centres.size(), 6);
-  EXPECT_TRUE(keeps_margins(centres, {200e3, 100e3, 100e3}));
+  EXPECT_TRUE(all_keep_margins(centres, {200e3, 100e3, 100e3}));
   const Outcome outcome = run("channels h.db " + options);
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.err, AllOf(HasSubstr("Only 6 of the 7"), HasSubstr("18 free"), HasSubstr("--clearance")));
@@ -148,6 +129,24 @@ TEST_F(FreeChannels, TheLongestAndThenTheSurestComeFirst) {
               HasSubstr("1 of these channels could not be seen for up to 30% of the time"));
   EXPECT_THAT(labels("--min-seen 99%"), UnorderedElementsAre("TV 15", "TV 17", "TV 18"));
   EXPECT_THAT(labels("--min-duration 8"), UnorderedElementsAre("TV 15", "TV 17", "TV 18"));
+}
+
+TEST_F(FreeChannels, EmptySpectrumComesBeforeAGapBetweenStrongSignals) {
+  log({{1, {.signals = {made_signal({470e6, 476e6}, -30), made_signal({478e6, 482e6}, -30)}}}});
+  // The signals stand 60 dB above the sensitivity, and so count for 30 widths.
+  const std::vector<double> centres = centres_in_holes("--count 5 --width 200k");
+  ASSERT_EQ(centres.size(), 5);
+  EXPECT_GT(std::ranges::min(centres), 487.5e6);
+  EXPECT_NEAR(centres_in_holes("--count 1 --width 200k --band 470M:482M").at(0), 477e6, 0.6e6);
+}
+
+TEST_F(FreeChannels, ABandWhereNobodyMaySendComesLastAndIsPointedOut) {
+  log({{1, {.span = {608e6, 616e6}}}});
+  EXPECT_GT(centres_in_holes("--count 1 --width 200k").at(0), 614e6);
+  EXPECT_EQ(run("channels h.db --count 1 --width 200k").err, "");
+  const auto rule = AllOf(HasSubstr("Nobody may send in 608 to 614 MHz in the US"), HasSubstr("US246"));
+  EXPECT_THAT(run("channels h.db --count 8 --width 200k").err, rule);
+  EXPECT_THAT(run("report h.db -o -").out, rule);
 }
 
 TEST_F(FreeChannels, ARareSignalRulesAChannelOutUnlessThatIsAllowed) {
