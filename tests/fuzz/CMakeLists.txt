@@ -9,7 +9,7 @@ set(patterns core/base/*.cpp core/model/*.cpp core/dsp/vectors.cpp core/dsp/rand
     app/serve/access.cpp app/serve/event_hub.cpp app/serve/routes.cpp app/serve/feed*.cpp app/serve/packed_levels.cpp
     app/serve/http/message.cpp tests/app/serve/fuzz_entries.cpp
     core/history/fold.cpp core/history/pack*.cpp core/history/proof.cpp core/history/tiles.cpp core/history/report_record.cpp
-    core/fleet/messages.cpp core/fleet/record_json.cpp core/fleet/wire_values.cpp
+    core/fleet/messages.cpp core/fleet/record_json.cpp core/fleet/wire_values.cpp core/planning/sheet/device_list.cpp
     hw/ic/profile.cpp hw/ic/ic_calibration.cpp hw/instruments/bench_file.cpp tests/fuzz/*.cpp)
 list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})

@@ -20,6 +20,7 @@
 #include "core/history/fold.h"
 #include "core/history/packed_lists.h"
 #include "core/model/channel_plan.h"
+#include "core/planning/sheet/device_list.h"
 #include "core/sensing/signatures/standard.h"
 #include "core/sources/power_log/log_timeline.h"
 #include "core/sources/power_log/power_log.h"
@@ -165,6 +166,7 @@ const std::map<std::string, Parser>& parsers() {
       {"calibration",
        [](const auto& bytes) { std::ignore = read_ic_calibration(saved("x", bytes), {{"cells", 1024}}); }},
       {"code", [](const auto& bytes) { std::ignore = load_code(saved("x", bytes)); }},
+      {"devices", [](const auto& bytes) { std::ignore = read_device_list(saved("x", bytes)); }},
       {"feed", fuzz_feed},
       {"gnuradio", recording("x.dat")},
       {"http", fuzz_http_request},

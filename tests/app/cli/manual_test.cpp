@@ -29,6 +29,18 @@ std::vector<ShownCommand> commands_shown_in(const std::string& page) {
   return shown;
 }
 
+/// The reader saves each block of TOML that begins with a file's name, as a comment.
+void save_files_shown_in(const std::string& page, const TempFolder& folder) {
+  constexpr std::string_view opening = "```toml\n# ";
+  const std::string text = read_file(MPSENSE_TEST_DATA "/../../docs/" + page);
+  for (size_t at = text.find(opening); at != std::string::npos; at = text.find(opening, at)) {
+    at += opening.size();
+    const size_t end = text.find('\n', at);
+    if (const std::string name = text.substr(at, end - at); name.ends_with(".toml"))
+      folder.write(name, text.substr(end, text.find("```", end) - end));
+  }
+}
+
 /// Figures differ from run to run, and the widths of columns with them.
 std::string letters_of(std::string_view line) {
   std::string letters;
@@ -40,6 +52,7 @@ std::string letters_of(std::string_view line) {
 /// need only succeed and print some of what is shown.
 void follow_page(const std::string& page, size_t least_commands) {
   const TempFolder folder;
+  save_files_shown_in(page, folder);
   const std::vector<ShownCommand> shown = commands_shown_in(page);
   ASSERT_GE(shown.size(), least_commands);
   constexpr std::string_view radio = "uhd:type=virtual";
