@@ -1,6 +1,6 @@
 #include "app/service/history_commands.h"
 
-#include "app/service/history_request.h"
+#include "app/service/history_exports.h"
 #include "app/service/outputs.h"
 #include "core/base/error.h"
 #include "core/base/file.h"
@@ -56,22 +56,6 @@ void list_occupancy(const HistoryRequest& request) {
                           table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)));
 }
 
-void write_page(const HistoryRequest& request) {
-  if (request.output.empty()) throw UsageError("name the page to write, as in -o report.html");
-  Outputs(inputs_of(request)).claim(request.output, OutputKind::page, "--output");
-  const std::string extension = lower(std::filesystem::path(request.output).extension().string());
-  if (std::ranges::count(split(".pdf .ps .png .jpg .jpeg .svg .doc .docx .odt .rtf .xls .xlsx .csv .json", " "),
-                         extension) > 0) {
-    throw UsageError(
-        "{}: the report is an HTML page, not a {} file; write {}, and print that from a browser to get a PDF",
-        request.output, extension, std::filesystem::path(request.output).replace_extension(".html").string());
-  }
-  const auto& [history, question, presentation] = OpenHistory(request);
-  PageFindings findings = gather_findings(history, question, occupancy_of(request, history, question));
-  if (!is_database_url(request.place)) findings.name = std::filesystem::path(request.place).filename();
-  replace_file(request.output, history_page(findings, presentation));
-}
-
 Command holes_command(const std::shared_ptr<HistoryRequest>& request) {
   return history_command({"holes", "List the stretches of time and frequency that stayed free, best first",
                           "mpsense holes roof.db --min-width 6M --from 2026-01-05T22:00 --to "
@@ -88,14 +72,34 @@ Command occupancy_command(const std::shared_ptr<HistoryRequest>& request) {
 }
 
 Command report_command(const std::shared_ptr<HistoryRequest>& request) {
-  request->query.limit = 10;
+  request->query.limit = holes_on_a_page;
   return history_command({"report", "Write what was free, busy, new and unseen as one HTML page",
                           "mpsense report roof.db -o roof.html --plan fm"},
-                         request, "raster min-width min-duration limit calibration-db calibration gain output",
+                         request,
+                         "raster min-width min-duration limit calibration-db calibration gain devices output",
                          write_page);
 }
 
 }  // namespace
+
+void write_page(const HistoryRequest& request) {
+  if (request.output.empty()) throw UsageError("name the page to write, as in -o report.html");
+  Outputs(inputs_of(request)).claim(request.output, OutputKind::page, "--output");
+  const std::string extension = lower(std::filesystem::path(request.output).extension().string());
+  if (std::ranges::count(split(".pdf .ps .png .jpg .jpeg .svg .doc .docx .odt .rtf .xls .xlsx .csv .json", " "),
+                         extension) > 0) {
+    throw UsageError(
+        "{}: the report is an HTML page, not a {} file; write {}, and print that from a browser to get a PDF",
+        request.output, extension, std::filesystem::path(request.output).replace_extension(".html").string());
+  }
+  const std::optional<DeviceList> devices =
+      request.devices.empty() ? std::nullopt : std::optional(read_device_list(request.devices));
+  const auto& [history, question, presentation] = OpenHistory(request);
+  PageFindings findings = gather_findings(history, question, occupancy_of(request, history, question));
+  if (!is_database_url(request.place)) findings.name = std::filesystem::path(request.place).filename();
+  if (devices) findings.sheet = coordinate(history, question, *devices);
+  replace_file(request.output, history_page(findings, presentation));
+}
 
 std::vector<Command> history_commands(const std::function<void(std::string_view)>& print) {
   std::vector<Command> commands;

@@ -57,7 +57,8 @@ OpenHistory::OpenHistory(const HistoryRequest& request)
 }
 
 std::vector<std::filesystem::path> inputs_of(const HistoryRequest& request) {
-  return {is_database_url(request.place) ? "" : request.place, request.plan, request.presentation.table_path};
+  return {is_database_url(request.place) ? "" : request.place, request.plan, request.presentation.table_path,
+          request.devices};
 }
 
 void mention_unobserved(const HistoryRequest& request, const Selection& held) {
@@ -95,6 +96,8 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
       calibration_table_option(request->presentation),
       number_option("gain", "DB", "For --calibration, the gain of runs that do not state theirs",
                     {Unit::plain, -100, 200}, request->gain_db),
+      text_option("devices", "FILE", "A TOML file of devices, for which to make a coordination sheet",
+                  request->devices),
       flag_option("hourly", "Show each channel by hour of the day", request->hourly),
       text_option("output", "FILE.html", "The page to write", request->output),
       json_option(request->json)};

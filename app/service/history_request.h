@@ -21,6 +21,7 @@ struct HistoryRequest {
   std::optional<double> raster_hz;
   Presentation presentation;
   std::optional<double> gain_db;
+  std::string devices;  ///< The file for a coordination sheet.
   std::string output;
   bool hourly = false;
   bool json = false;
