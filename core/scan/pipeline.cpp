@@ -31,9 +31,12 @@ constexpr size_t jobs_in_a_search = 96;
 /// Jobs that wait for their searches keep their samples. These are a quarter of a second, and at most 128 MB.
 constexpr size_t most_left_jobs = 64;
 
-size_t usable_cores() {
+/// A thread holds its own searches' buffers, so there are four, and more only as a fast stream needs them.
+size_t usual_threads(double rate_hz) {
+  constexpr double rate_for_a_thread_hz = 14e6;
   cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+  const double usable = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+  return size_t(std::min(usable, std::max(4.0, std::ceil(rate_hz / rate_for_a_thread_hz))));
 }
 
 Framing framing_for(const StreamInfo& info, const ScanPlan& plan, FrameShape shape) {
@@ -263,7 +266,7 @@ void scan_tapped(Source& source, const CorrelatorFactory& make_correlator, const
     log_info("the backend holds {} samples a frame, so bins are {} apart", shape.samples,
              format_hz(source.info().rate_hz / double(shape.period()), 4));
   }
-  const size_t threads = plan.threads > 0 ? plan.threads : std::min<size_t>(usable_cores(), 4);
+  const size_t threads = plan.threads > 0 ? plan.threads : usual_threads(source.info().rate_hz);
   // A hopping radio waits for its frames to be taken, so they must not queue behind the searches either.
   const bool hops = source.info().live && source.info().centers_hz.size() > 1;
   const size_t spare = (is_prompt(observer) || hops) && plan.threads == 0 ? 1 : 0;

@@ -50,7 +50,7 @@ struct ScanPlan {
   TemplateSettings templates;
   std::vector<Band> bands;                ///< Empty for all that the source samples.
   std::optional<Survey> noise_reference;  ///< Made with the antenna terminated.
-  size_t threads = 0;                     ///< 0 for one on each core, up to four.
+  size_t threads = 0;                     ///< 0 to follow the cores and the sample rate.
   bool compare = false;                   ///< Traces carry the FFT baseline too.
   Mode mode = Mode::sweep;
   CompressiveSettings compressive;

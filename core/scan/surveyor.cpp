@@ -197,6 +197,9 @@ Hops Surveyor::survey_hops(Report& report) {
   for (size_t i = 0; i < readings.size(); ++i) {
     readings[i].duration_s = report.duration_s;
     hops.views.push_back(view_of(readings[i], hops.centers_hz[i]));
+    // A wide sweep has hundreds of tunings, so each view takes the place of what it was made from.
+    readings[i] = {};
+    tunings_.at(hops.centers_hz[i]).exposure = {};
   }
   for (size_t i = 0; i < readings.size(); ++i) {
     if (owners[i] == i) continue;

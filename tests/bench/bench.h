@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "core/formats/markup.h"
@@ -22,6 +23,9 @@ struct ProgramCost {
 /// A figure, its target, and what lies behind it.
 void add_result(Table& table, const std::string& what, double value, const std::string& target,
                 const std::string& details = "");
+
+/// The path of release 0.2.0's program. Where scripts/bench has not built it, it adds a row that says so.
+[[nodiscard]] std::optional<std::string> release_program(Table& table);
 
 /// liquid-dsp's spgramcf, in seconds for one frame.
 [[nodiscard]] double spgram_seconds();

@@ -55,6 +55,12 @@ ProgramCost cost_of(const std::string& command, int runs, const std::string& out
   return best;
 }
 
+std::optional<std::string> release_program(Table& table) {
+  if (const char* path = std::getenv("MPSENSE_BENCH_RELEASE")) return path;
+  table.push_back({"Against release 0.2.0", "not run", "", "scripts/bench builds it from the git history"});
+  return {};
+}
+
 void add_result(Table& table, const std::string& what, double value, const std::string& target,
                 const std::string& details) {
   table.push_back(

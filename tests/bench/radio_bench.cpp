@@ -1,3 +1,4 @@
+#include <map>
 #include <set>
 
 #include "core/base/file.h"
@@ -46,20 +47,24 @@ void bench_sweep(Table& table) {
 struct LiveRun {
   double least_coverage = 1;
   double revisit_s = 0;
+  double sweep_s = 0;
   double megabytes = 0;
+  Json last;
 };
 
-LiveRun run_live(const std::string& options, const std::string& environment = "") {
+LiveRun run_live(const std::string& options, const std::string& environment = "",
+                 const std::string& program = program_folder() / "mpsense") {
   const TempFolder folder;
   const std::string reports = folder.path("reports");
-  const std::string command =
-      fmt::format("env {} {}/mpsense scan {} -q --json", environment, program_folder().string(), options);
+  const std::string command = fmt::format("env {} {} scan {} -q --json", environment, program, options);
   LiveRun run{.megabytes = cost_of(command, 1, reports).megabytes};
   // The first report holds the start-up.
   for (const Json& report : Outcome{.out = read_file(reports)}.lines()) {
     if (report["offset_s"] == 0) continue;
     run.least_coverage = std::min<double>(run.least_coverage, report["coverage"]);
-    run.revisit_s = report.value("revisit_s", 0.0);
+    run.revisit_s = std::max(run.revisit_s, report.value("revisit_s", 0.0));
+    run.sweep_s = report.value("sweep_s", run.revisit_s);
+    run.last = report;
   }
   return run;
 }
@@ -67,6 +72,45 @@ LiveRun run_live(const std::string& options, const std::string& environment = ""
 void add_coverage(Table& table, const std::string& what, const LiveRun& run, const std::string& target) {
   add_result(table, what + ": lowest coverage", run.least_coverage, target,
              fmt::format("{:.0f} MB", run.megabytes));
+}
+
+/// For each standard, the SNR down to which the median hole rules it out.
+std::map<std::string, float> depths_in(const Json& report) {
+  std::map<std::string, std::vector<float>> all;
+  for (const Json& hole : report["holes"]) {
+    if (!hole.contains("signatures")) continue;
+    for (const auto& [standard, snr_db] : hole["signatures"].items()) all[standard].push_back(snr_db);
+  }
+  std::map<std::string, float> medians;
+  for (const auto& [standard, depths] : all) medians[standard] = quantile(depths, 0.5);
+  return medians;
+}
+
+void bench_hopping(Table& table) {
+  // Tunings are 3/8 of the rate apart. The virtual USRP locks in 2 ms, and is given 1 ms more to settle.
+  constexpr double rate_hz = 25e6;
+  constexpr double step_hz = 0.375 * rate_hz;
+  constexpr double retune_s = 0.003;
+  const std::string sweep = "uhd:type=virtual,replay=1 --rate 25M --interval 2 --duration 12 --band 100M:";
+  const LiveRun narrow = run_live(sweep + "690M");
+  const LiveRun wide = run_live(sweep + "6000M");
+  add_result(table, "100 MHz to 6 GHz: a sweep's time over the sum of its lock and settling times",
+             wide.sweep_s / (retune_s * 5900e6 / step_hz / 2), "", format_seconds(wide.sweep_s));
+  add_result(table, "The same: memory for each tuning (kB)",
+             1e3 * (wide.megabytes - narrow.megabytes) / (5310e6 / step_hz), "<= 50",
+             fmt::format("{:.0f} MB in all", wide.megabytes));
+  const auto release = release_program(table);
+  if (!release) return;
+  const LiveRun before = run_live(sweep + "6000M", "", *release);
+  add_result(table, "The same: a sweep's time over release 0.2.0's", wide.sweep_s / before.sweep_s, "<= 0.5",
+             fmt::format("each tuning is revisited in {}, against {}", format_seconds(wide.revisit_s),
+                         format_seconds(before.revisit_s)));
+  const std::string tv = "uhd:type=virtual,replay=1 --band 470M:608M --duration 5";
+  const auto now = depths_in(run_live(tv).last);
+  for (const auto& [standard, then_db] : depths_in(run_live(tv, "", *release).last)) {
+    add_result(table, fmt::format("After 5 s over the TV band, {}: depth less release 0.2.0's (dB)", standard),
+               now.contains(standard) ? now.at(standard) - then_db : HUGE_VAL, "<= 0");
+  }
 }
 
 }  // namespace
@@ -84,13 +128,7 @@ void bench_radio(Table& table) {
                run_live("soapy:driver=rtlsdr --center 98M --rate 2.4M --mode compressive --duration 8",
                         with_dongle(find_resource(scene_files, "bands"))),
                "1");
-  const std::string hopping = "uhd:type=virtual,replay=1 --rate 20M --interval 4 --duration 12 --band 1000M:";
-  const LiveRun narrow = run_live(hopping + "1100M");
-  const LiveRun wide = run_live(hopping + "2000M");
-  add_result(table, "A band ten times as wide: time for a sweep", wide.revisit_s / narrow.revisit_s, "<= 10",
-             fmt::format("{} against {}", format_seconds(wide.revisit_s), format_seconds(narrow.revisit_s)));
-  add_result(table, "A band ten times as wide: memory", wide.megabytes / narrow.megabytes, "<= 10",
-             fmt::format("{:.0f} MB", wide.megabytes));
+  bench_hopping(table);
 }
 
 }  // namespace mpsense

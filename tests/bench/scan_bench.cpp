@@ -10,18 +10,18 @@
 namespace mpsense {
 namespace {
 
-/// The demo scene, as cs16, in lots of 2^24 samples.
-std::string write_capture(const TempFolder& folder, const std::string& name, size_t lots,
-                          size_t lot_samples = 1U << 24U) {
+/// A shipped scene, as cs16.
+std::string write_capture(const TempFolder& folder, const std::string& name, size_t samples,
+                          const std::string& scene_name = "demo") {
   constexpr size_t part = 1U << 16U;
-  const Scene scene = read_scene(find_resource(scene_files, "demo"));
+  const Scene scene = read_scene(find_resource(scene_files, scene_name));
   Renderer renderer(scene);
-  Floats samples(2 * part);
-  std::vector<int16_t> counts(samples.size());
+  Floats values(2 * part);
+  std::vector<int16_t> counts(values.size());
   OutputFile file(folder.path(name));
-  for (size_t index = 0; index < lots * lot_samples; index += part) {
-    renderer.render(scene.center_hz, int64_t(index), samples);
-    std::ranges::transform(samples, counts.begin(),
+  for (size_t index = 0; index < samples; index += part) {
+    renderer.render(scene.center_hz, int64_t(index), values);
+    std::ranges::transform(values, counts.begin(),
                            [](float value) { return int16_t(std::lround(32767 * value)); });
     file.write(bytes_of(counts));
   }
@@ -34,23 +34,19 @@ ProgramCost cost_of_scan(const std::string& options, int runs = 5,
   return cost_of(fmt::format("{} scan {} -q --json", program, options), runs);
 }
 
-/// The two programs take turns, so that both meet the same load. Release 0.1.0 had no signatures to turn off.
-void compare_with_release(Table& table, const std::string& what, const std::string& target, double samples,
-                          const std::string& options, const std::string& new_options = "") {
-  const char* release = std::getenv("MPSENSE_BENCH_RELEASE");
-  const std::string title = what + ": speed over release 0.1.0";
-  if (release == nullptr) {
-    table.push_back({title, "not run", target, "scripts/bench builds that release from the git history"});
-    return;
-  }
+/// The two programs take turns, so that both meet the same load.
+void compare_with(const std::string& release, Table& table, const std::string& what, const std::string& target,
+                  double samples, const std::string& options) {
   double then_s = HUGE_VAL;
-  double now_s = HUGE_VAL;
+  ProgramCost now{HUGE_VAL};
   for (int turn = 0; turn < 3; ++turn) {
     then_s = std::min(then_s, cost_of_scan(options, 1, release).seconds);
-    now_s = std::min(now_s, cost_of_scan(fmt::format("{} {}", options, new_options), 1).seconds);
+    const ProgramCost cost = cost_of_scan(options, 1);
+    now = {std::min(now.seconds, cost.seconds), std::max(now.megabytes, cost.megabytes)};
   }
-  add_result(table, title, then_s / now_s, target,
-             fmt::format("{:.3g} against {:.3g} MS/s", samples / now_s / 1e6, samples / then_s / 1e6));
+  add_result(table, what + ": speed over release 0.2.0", then_s / now.seconds, target,
+             fmt::format("{:.3g} against {:.3g} MS/s, in {:.0f} MB", samples / now.seconds / 1e6,
+                         samples / then_s / 1e6, now.megabytes));
 }
 
 void compare_array_with_file(Table& table, const TempFolder& folder, const std::string& file) {
@@ -66,32 +62,31 @@ void compare_array_with_file(Table& table, const TempFolder& folder, const std::
 }  // namespace
 
 void bench_scan(Table& table) {
-  constexpr size_t lots = 40;
-  constexpr double samples = lots * (1U << 24U);
+  constexpr double samples = 200e6;
+  constexpr size_t sparse_samples = 1U << 22U;
   const TempFolder folder;
-  const std::string small = write_capture(folder, "small.cs16", 1, 1U << 18U);
-  const std::string tenth = write_capture(folder, "tenth.cs16", lots / 10);
-  const std::string whole = write_capture(folder, "whole.cs16", lots);
-  const std::string brief = write_capture(folder, "brief.cs16", 1, 1U << 22U);
+  const std::string small = write_capture(folder, "small.cs16", 1U << 18U);
+  const std::string tenth = write_capture(folder, "tenth.cs16", size_t(samples / 10));
+  const std::string whole = write_capture(folder, "whole.cs16", size_t(samples));
   sync();
-  const auto scan = [](const std::string& file, const std::string& options, int runs = 5) {
+  const auto scan = [](const std::string& file, const std::string& options, int runs = 3) {
     return cost_of_scan(file + " --center 915M " + options, runs);
   };
   const auto speed = [&](double seconds) { return fmt::format("{:.0f} MS/s", samples / seconds / 1e6); };
-  const std::string plain = "--rate 10M --overlap 0 --signatures off";
+  const std::string plain = "--rate 56M --overlap 0 --signatures off --pulses off";
   const ProgramCost start = scan(small, plain);
   const ProgramCost short_file = scan(tenth, plain);
   const ProgramCost long_file = scan(whole, plain);
   const ProgramCost one_core = scan(whole, plain + " --threads 1", 3);
 
   const Outcome flowgraph = run_shell(folder, "/usr/bin/python3 " MPSENSE_BENCH "/flowgraph.py " + whole);
-  if (flowgraph.status == 0) {
-    const double gnu_radio_s = std::stod(flowgraph.out);
-    add_result(table, "Whole scan: speed over GNU Radio's spectrum alone", gnu_radio_s / long_file.seconds,
-               ">= 6", speed(long_file.seconds) + " against " + speed(gnu_radio_s));
-  } else {
-    table.push_back(
-        {"Whole scan: speed over GNU Radio's spectrum alone", "not run", ">= 6", "install gnuradio"});
+  if (flowgraph.status != 0) throw Error("GNU Radio failed: {}", flowgraph.err);
+  const double gnu_radio_s = std::stod(flowgraph.out);
+  for (const auto& [options, target] : {std::pair{"", ">= 4"}, std::pair{" --signatures off", ">= 6"},
+                                        std::pair{" --signatures off --pulses off", ""}}) {
+    const double scan_s = cost_of_scan(whole + " --center 2440M --rate 56M --overlap 0" + options, 3).seconds;
+    add_result(table, fmt::format("2.4 GHz, --overlap 0{}: speed over GNU Radio's spectrum alone", options),
+               gnu_radio_s / scan_s, target, speed(scan_s) + " against " + speed(gnu_radio_s));
   }
   const double spgram_s = spgram_seconds() * samples / 1024;
   add_result(table, "Whole scan, one core: speed over spgramcf", spgram_s / one_core.seconds, "> 1",
@@ -115,13 +110,15 @@ void bench_scan(Table& table) {
   add_result(table, "Whole scan with the square law (MS/s)",
              samples / 1e6 / scan(whole, "--rate 56M --law square --signatures off", 2).seconds, "");
 
-  const std::string tv = " --center 530M --rate 56M";
-  compare_with_release(table, "Whole scan, --signatures off", ">= 1.4", samples, whole + tv,
-                       "--signatures off");
-  compare_with_release(table, "Whole scan, all defaults, 56 MS/s in the TV band", ">= 1", samples, whole + tv);
-  const std::string ism = " --center 915M --rate 10M";
-  compare_with_release(table, "relu", ">= 2", samples / 10, tenth + ism + " --law relu");
-  compare_with_release(table, "Compressive mode", ">= 5", 1U << 22U, brief + ism + " --mode compressive");
+  const auto release = release_program(table);
+  if (!release) return;
+  const std::string tv = whole + " --center 530M --rate 56M";
+  compare_with(*release, table, "All defaults, 56 MS/s in the TV band", ">= 1.8, in 150 MB", samples, tv);
+  compare_with(*release, table, "The same with --signatures off", "", samples, tv + " --signatures off");
+  compare_with(*release, table, "relu", ">= 1.5", samples / 10, tenth + " --center 915M --rate 10M --law relu");
+  compare_with(*release, table, "Compressive mode on four tones", ">= 3", sparse_samples,
+               write_capture(folder, "sparse.cs16", sparse_samples, "sparse") +
+                   " --center 433.92M --rate 250k --mode compressive");
 }
 
 }  // namespace mpsense
