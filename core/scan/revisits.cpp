@@ -12,13 +12,15 @@ void Revisits::note(double center_hz, int64_t begin) {
   const Band usable = info_.usable_at(center_hz);
   const auto below = own == last_visits_.begin() ? own : std::prev(own);
   const auto above = std::next(own) == last_visits_.end() ? own : std::next(own);
-  for (const auto& [neighbour, half] : {std::pair{below, Band{usable.lo_hz, usable.center_hz()}},
-                                        std::pair{above, Band{usable.center_hz(), usable.hi_hz}}}) {
+  for (const Band half : {Band{usable.lo_hz, usable.center_hz()}, Band{usable.center_hz(), usable.hi_hz}}) {
     for (const Band band : info_.bands.empty() ? std::span(&usable, 1) : std::span(info_.bands)) {
       if (!band.overlaps(half)) continue;
-      const bool shared = info_.usable_at(neighbour->first).contains(band.intersect(half).center_hz());
-      const int64_t seen = shared ? std::max(is_new ? 0 : own->second, neighbour->second) : own->second;
-      longest_sweep_ = std::max(longest_sweep_, begin - seen);
+      std::optional<int64_t> seen = is_new ? std::nullopt : std::optional(own->second);
+      for (const auto neighbour : {below, above}) {
+        if (neighbour != own && info_.usable_at(neighbour->first).contains(band.intersect(half).center_hz()))
+          seen = std::max(seen.value_or(0), neighbour->second);
+      }
+      longest_sweep_ = std::max(longest_sweep_, begin - seen.value_or(begin));
     }
   }
   own->second = begin;

@@ -91,13 +91,13 @@ void bench_hopping(Table& table) {
   constexpr double rate_hz = 25e6;
   constexpr double step_hz = 0.375 * rate_hz;
   constexpr double retune_s = 0.003;
-  const std::string sweep = "uhd:type=virtual,replay=1 --rate 25M --interval 2 --duration 12 --band 100M:";
-  const LiveRun narrow = run_live(sweep + "690M");
+  const std::string sweep = "uhd:type=virtual --rate 25M --interval 2 --duration 12 --band 100M:";
+  const LiveRun narrow = run_live(sweep + "3050M");
   const LiveRun wide = run_live(sweep + "6000M");
   add_result(table, "100 MHz to 6 GHz: a sweep's time over the sum of its lock and settling times",
              wide.sweep_s / (retune_s * 5900e6 / step_hz / 2), "", format_seconds(wide.sweep_s));
   add_result(table, "The same: memory for each tuning (kB)",
-             1e3 * (wide.megabytes - narrow.megabytes) / (5310e6 / step_hz), "<= 50",
+             1e3 * (wide.megabytes - narrow.megabytes) / (2950e6 / step_hz), "<= 50",
              fmt::format("{:.0f} MB in all", wide.megabytes));
   const auto release = release_program(table);
   if (!release) return;
@@ -105,7 +105,7 @@ void bench_hopping(Table& table) {
   add_result(table, "The same: a sweep's time over release 0.2.0's", wide.sweep_s / before.sweep_s, "<= 0.5",
              fmt::format("each tuning is revisited in {}, against {}", format_seconds(wide.revisit_s),
                          format_seconds(before.revisit_s)));
-  const std::string tv = "uhd:type=virtual,replay=1 --band 470M:608M --duration 5";
+  const std::string tv = "uhd:type=virtual --band 470M:608M --duration 5";
   const auto now = depths_in(run_live(tv).last);
   for (const auto& [standard, then_db] : depths_in(run_live(tv, "", *release).last)) {
     add_result(table, fmt::format("After 5 s over the TV band, {}: depth less release 0.2.0's (dB)", standard),

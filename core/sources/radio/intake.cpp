@@ -72,7 +72,8 @@ bool Intake::drop_stale(int retunes, const std::stop_token& stop) {
   const double settle_s = retunes * settings_.settle_s.value_or(radio_->facts().receiver.settle_s);
   const int64_t settle = std::max<int64_t>(256, std::llround(settle_s * rate_hz_));
   const std::optional<int64_t> tuned_tick = radio_->tick_now();
-  if (!streaming_) {
+  const bool starts = !streaming_;
+  if (starts) {
     const double started_s = time_.seconds();
     radio_->start();
     streaming_ = true;
@@ -95,7 +96,9 @@ bool Intake::drop_stale(int retunes, const std::stop_token& stop) {
     // Stamps that never catch up are on another clock, and say nothing.
     const bool by_stamp = tuned_tick && received->tick && elapsed_s < settle_s + lock_deadline_s;
     const bool stamped_early = by_stamp && *received->tick + int64_t(received->samples) < *tuned_tick + settle;
-    const double early_s = arrivals_.steady() ? tuned_s + settle_s - arrivals_.next_taken_s() : fetch_s;
+    // A new stream can hold nothing old but what its stamps show. Any other is judged by when it arrives.
+    const double by_arrival_s = arrivals_.steady() ? tuned_s + settle_s - arrivals_.next_taken_s() : fetch_s;
+    const double early_s = starts && by_stamp ? 0 : by_arrival_s;
     wanted = std::max<int64_t>({to_drop, std::llround(early_s * rate_hz_), stamped_early ? settle : 0});
   } while (wanted > 0 && !stop.stop_requested());
   return true;

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "app/sensor/backends.h"
+#include "core/correlator/compressive/cosamp.h"
 #include "core/correlator/compressive/recovery_trials.h"
 #include "core/sources/sim/sim_source.h"
 #include "tests/support/scans.h"

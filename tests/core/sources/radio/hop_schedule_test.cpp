@@ -42,7 +42,7 @@ Report revisits_of(const std::vector<TimedHop>& hops, const RadioSetup& setup, d
   const StreamInfo info{.rate_hz = hopping_rate_hz,
                         .centers_hz = centers,
                         .receiver = {Band{-8e6, 8e6}, 0},
-                        .bands = {{centers.front(), centers.back()}}};
+                        .bands = {{centers.front() - 1e5, centers.back() + 1e5}}};
   Revisits revisits(info);
   Report report;
   for (const auto& [hop, at_s] : hops) {
