@@ -60,7 +60,8 @@ Options detection_options(SensorSettings& settings) {
       passband_option(plan.passband),
       text_option("noise-reference", "FILE", "A capture with the antenna terminated, at the same rate and gain",
                   settings.noise_reference),
-      count_option("threads", "Engine threads; 0 is one on each core, up to four, or more above 56 MS/s", 0, 64, plan.threads)};
+      count_option("threads", "Engine threads; 0 is one on each core, up to four, or more above 56 MS/s", 0, 64,
+                   plan.threads)};
   std::ranges::move(template_options(plan.templates), std::back_inserter(options));
   std::ranges::move(bearing_options(plan.bearings), std::back_inserter(options));
   return options;

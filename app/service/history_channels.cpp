@@ -110,8 +110,10 @@ void list_sheet(const HistoryRequest& request) {
   if (request.output != "-") {
     const double as_of_utc = std::min(history.extent(question.selection).to_utc, history.latest_utc());
     request.print(request.json ? sheet_json(sheet, presentation)
-                               : fmt::format("{}\n{} The scan ended {}.\n{}\n", table_text(sheet_table(sheet, presentation)),
-                                             sheet_summary(sheet), age_text(as_of_utc, history.now_utc()), printable(join(sheet.rules, "\n"))));
+                               : fmt::format("{}\n{} The scan ended {}.\n{}\n",
+                                             table_text(sheet_table(sheet, presentation)), sheet_summary(sheet),
+                                             age_text(as_of_utc, history.now_utc()),
+                                             printable(join(sheet.rules, "\n"))));
   }
   for (const std::string& caution : sheet_cautions(sheet)) log_warning("{}", caution);
 }
@@ -130,7 +132,7 @@ std::string uncalibrated_text(const HistoryReader& history, const Selection& sel
   const std::vector<RunFacts> runs = run_facts(history, selection);
   const std::string earlier = runs.empty() ? "" : runs.back().calibration;
   return fmt::format("the levels are uncalibrated dBFS, but will be read as dBm; give {}",
-              earlier.empty() ? "--calibration or --calibration-db" : earlier + ", as the scan had");
+                     earlier.empty() ? "--calibration or --calibration-db" : earlier + ", as the scan had");
 }
 
 }  // namespace
@@ -156,7 +158,8 @@ std::vector<std::string> write_export(const HistoryRequest& request, const Expor
            age_text(scan.extent.to_utc, history.now_utc()));
   mention_unobserved(request, scan.extent);
   std::vector<std::string> warnings{
-      blocked_text(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end", scan.blocked_dbm),
+      blocked_text(scan.unseen, "they were not seen, or too seldom for --min-seen, or not at the end",
+                   scan.blocked_dbm),
       blocked_text(scan.buried, "a wide signal lies there in or under the noise", scan.blocked_dbm),
       presentation.calibrated() ? "" : uncalibrated_text(history, selection)};
   std::erase(warnings, "");
@@ -170,7 +173,8 @@ Command channels_command(const std::shared_ptr<HistoryRequest>& request) {
                   "mpsense channels hall.db --count 4 --width 200k --fixed 501.2M --fifth-clearance 50k\n"
                   "mpsense channels hall.db --devices show.toml -o show.csv\n"
                   "mpsense channels roof.db --plan uhf-tv-us --clearance 0 --last 12h"};
-  command.options = {text_option("output", "FILE.csv", "With --devices, also write the sheet as CSV", request->output)};
+  command.options = {
+      text_option("output", "FILE.csv", "With --devices, also write the sheet as CSV", request->output)};
   // A sheet takes these from its file alone, so that the report's is the same.
   const auto given = std::make_shared<std::string>();
   Options options = channel_options(*wanted);
@@ -187,7 +191,8 @@ Command channels_command(const std::shared_ptr<HistoryRequest>& request) {
       throw UsageError("--{} has no effect with --devices; set it in {}", *given, asked.devices);
     asked.devices.empty() ? list_channels(asked, *wanted) : list_sheet(asked);
   };
-  return history_command(std::move(command), request, "max-age calibration-db calibration gain devices json", run);
+  return history_command(std::move(command), request, "max-age calibration-db calibration gain devices json",
+                         run);
 }
 
 Command export_command(const std::shared_ptr<HistoryRequest>& request) {
@@ -211,10 +216,9 @@ Command export_command(const std::shared_ptr<HistoryRequest>& request) {
                                   wanted->rules.min_seen_percent),
                    text_option("output", "FILE.csv", "The file to write; - is standard output",
                                request->output)}},
-      request, "max-age calibration-db calibration gain",
-      [wanted](const HistoryRequest& asked) {
-for (const std::string& warning : write_export(asked, *wanted)) log_warning("{}", warning);
-});
+      request, "max-age calibration-db calibration gain", [wanted](const HistoryRequest& asked) {
+        for (const std::string& warning : write_export(asked, *wanted)) log_warning("{}", warning);
+      });
 }
 
 }  // namespace mpsense

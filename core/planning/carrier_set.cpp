@@ -44,7 +44,8 @@ CarrierSet::CarrierSet(std::span<const Band> places, const Margins& margins, std
   for (const Carrier& carrier : fixed) {
     const Member member{summable(carrier.band.center_hz()), carrier.margins};
     object_for(member, 1);
-    object_to_overlaps(carrier.band.hull({member.hz - margin_rounding_hz * 2, member.hz + margin_rounding_hz * 2}), 1);
+    object_to_overlaps(
+        carrier.band.hull({member.hz - margin_rounding_hz * 2, member.hz + margin_rounding_hz * 2}), 1);
     members_.push_back(member);
   }
   settle_objections();
@@ -95,8 +96,8 @@ void CarrierSet::settle_objections() {
   steps_.back() = 0;
 }
 
-// Each line solves one rule for the newcomer, as the product's victim or as one of its causes. The margin is the
-// victim's, and where several victims give one place, it is the widest of theirs.
+// Each line solves one rule for the newcomer, as the product's victim or as one of its causes. The margin is
+// the victim's, and where several victims give one place, it is the widest of theirs.
 void CarrierSet::object_for(const Member& x, int count) {
   object_near(x.hz, std::max(margins_.spacing_hz, x.margins.spacing_hz), count);
   for (size_t i = 0; i < members_.size(); ++i) {
@@ -109,7 +110,8 @@ void CarrierSet::object_for(const Member& x, int count) {
     }
     object_near((x.hz + a.hz) / 2, std::max(x.margins.two_tone_hz, a.margins.two_tone_hz) / 2, count);
     if (!has_three_tone_) continue;
-    const double three_tone = std::max({margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz});
+    const double three_tone =
+        std::max({margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz});
     for (const Member& b : std::span(members_).first(i)) {
       for (const double hz : {x.hz + a.hz - b.hz, x.hz + b.hz - a.hz, a.hz + b.hz - x.hz})
         object_near(hz, std::max(three_tone, b.margins.three_tone_hz), count);
@@ -131,7 +133,8 @@ void CarrierSet::object_for_sums(const Member& x, int count) {
     for (const Member& b : std::span(members_).first(i)) {
       const double sum_hz = x.hz + a.hz + b.hz;
       object_near(sum_hz, margins_.three_tone_hz, count);
-      for (const Member* victim : {&x, &a, &b}) object_near(2 * victim->hz - sum_hz, victim->margins.three_tone_hz, count);
+      for (const Member* victim : {&x, &a, &b})
+        object_near(2 * victim->hz - sum_hz, victim->margins.three_tone_hz, count);
     }
   }
 }

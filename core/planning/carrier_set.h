@@ -25,7 +25,8 @@ struct Carrier {
 /// Carriers that keep their margins from each other, and the places at which one more could join them.
 class CarrierSet {
  public:
-  /// `places` must rise by their centres, and outlive the set. The `fixed` carriers may break each other's margins, but no other breaks theirs.
+  /// `places` must rise by their centres, and outlive the set. The `fixed` carriers may break each other's
+  /// margins, but no other breaks theirs.
   CarrierSet(std::span<const Band> places, const Margins& margins, std::span<const Carrier> fixed);
 
   /// Whether a carrier there would overlap no other, suffer no product and cause none.
@@ -54,7 +55,7 @@ class CarrierSet {
 
   std::span<const Band> places_;
   Margins margins_;
-  bool has_sums_ = false;  ///< The carriers lie so far apart that sums of three can fall among them.
+  bool has_sums_ = false;        ///< The carriers lie so far apart that sums of three can fall among them.
   bool has_three_tone_ = false;  ///< Some carrier minds the products of three, which are most of the work.
   std::vector<double> centers_hz_;
   double widest_hz_ = 0;

@@ -30,10 +30,11 @@ std::string narrow_signals_text(const ChannelVerdict& each, const Presentation& 
   });
   const bool one = each.signals.size() == 1;
   const std::string what = microphones ? "microphone-sized signal" : "signal";
-  return fmt::format("{} {}{} at {}, {}; {} of it is free", each.signals.size(), what,
-                     one ? "" : "s, the strongest", format_hz(strongest.center_hz, 6),
-                     format_power(strongest.power_dbfs, strongest.center_hz, strongest.bandwidth_hz, presentation),
-                     floor_percent(each.free_share));
+  return fmt::format(
+      "{} {}{} at {}, {}; {} of it is free", each.signals.size(), what, one ? "" : "s, the strongest",
+      format_hz(strongest.center_hz, 6),
+      format_power(strongest.power_dbfs, strongest.center_hz, strongest.bandwidth_hz, presentation),
+      floor_percent(each.free_share));
 }
 
 std::string filling_signals_text(const std::vector<Signal>& signals) {
@@ -50,7 +51,8 @@ std::string verdict_details(const ChannelVerdict& each, const Presentation& pres
     case Verdict::busy:
       if (each.signals.empty()) return "the skirt of a neighbour covers half of it or more";
       return fmt::format("{}, {}", filling_signals_text(each.signals),
-                         format_power(each.signals[0].power_dbfs, each.signals[0].center_hz, each.signals[0].bandwidth_hz, presentation));
+                         format_power(each.signals[0].power_dbfs, each.signals[0].center_hz,
+                                      each.signals[0].bandwidth_hz, presentation));
     case Verdict::partly:
       return narrow_signals_text(each, presentation);
     case Verdict::skirt:

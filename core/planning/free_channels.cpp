@@ -79,10 +79,12 @@ ChannelAnswer find_free_channels(const HistoryReader& history, const ChannelRequ
   Candidates candidates{possible_channels(request, band), request.guard_hz};
   const Margins margins = margins_of(request, candidates.channels);
   std::vector<Carrier> fixed;
-  for (const double hz : std::set(request.fixed_hz.begin(), request.fixed_hz.end())) fixed.push_back({{hz, hz}, margins});
+  for (const double hz : std::set(request.fixed_hz.begin(), request.fixed_hz.end()))
+    fixed.push_back({{hz, hz}, margins});
   ChannelAnswer answer{.cautions = fixed_cautions(fixed, band), .rules = rules_text(margins)};
 
-  std::erase_if(candidates.channels, [&](const FreeChannel& each) { return !request.selection.band.covers(each.band); });
+  std::erase_if(candidates.channels,
+                [&](const FreeChannel& each) { return !request.selection.band.covers(each.band); });
   const FreePlaces places = find_free_places(history, request, {&candidates, 1}, presentation)[0];
   if (!places.grazed.empty() && !request.width_hz) {
     answer.cautions.push_back(fmt::format(

@@ -99,11 +99,13 @@ std::vector<FreePlaces> find_free_places(const HistoryReader& history, const Cha
   const Selection extent = history.extent(request.selection);
   std::vector<Band> bands;
   for (const auto& [channels, guard_hz] : lists) {
-    for (const FreeChannel& each : channels) bands.push_back({each.band.lo_hz - guard_hz, each.band.hi_hz + guard_hz});
+    for (const FreeChannel& each : channels)
+      bands.push_back({each.band.lo_hz - guard_hz, each.band.hi_hz + guard_hz});
   }
   const std::vector<BandRecord> records = record_bands(history, request.selection, bands);
   std::vector<Signal> signals;
-  for (Report& report : sample_reports(history, extent)) std::ranges::move(report.occupied, std::back_inserter(signals));
+  for (Report& report : sample_reports(history, extent))
+    std::ranges::move(report.occupied, std::back_inserter(signals));
 
   std::vector<FreePlaces> all;
   auto record = records.begin();
@@ -127,7 +129,8 @@ std::vector<FreePlaces> find_free_places(const HistoryReader& history, const Cha
   return all;
 }
 
-std::vector<FreeChannel> FreePlaces::choose(size_t count, const Margins& margins, std::span<const Carrier> fixed) const {
+std::vector<FreeChannel> FreePlaces::choose(size_t count, const Margins& margins,
+                                            std::span<const Carrier> fixed) const {
   std::vector<Band> bands(channels.size());
   std::ranges::transform(channels, bands.begin(), &FreeChannel::band);
   std::vector<size_t> chosen = search_carriers(bands, ranking, count, margins, fixed);

@@ -19,8 +19,8 @@ enum class Unfitness : uint8_t { none, busy, unseen, brief, stale };
 
 /// The candidates that were seen to be free.
 struct FreePlaces {
-  std::vector<FreeChannel> channels;  ///< By rising centre.
-  std::vector<size_t> ranking;        ///< Their numbers, the best first.
+  std::vector<FreeChannel> channels;                          ///< By rising centre.
+  std::vector<size_t> ranking;                                ///< Their numbers, the best first.
   std::array<size_t, size_t(Unfitness::stale) + 1> counts{};  ///< Of all the candidates.
   std::vector<std::string> grazed;  ///< The labels of those that only the skirt of a signal spoilt.
 
@@ -38,7 +38,8 @@ struct FreePlaces {
 [[nodiscard]] std::string rules_text(const Margins& margins);
 
 /// Judges all the lists in one reading of the history, by the request's selection and its limits on time.
-[[nodiscard]] std::vector<FreePlaces> find_free_places(const HistoryReader& history, const ChannelRequest& request,
+[[nodiscard]] std::vector<FreePlaces> find_free_places(const HistoryReader& history,
+                                                       const ChannelRequest& request,
                                                        std::span<const Candidates> lists,
                                                        const Presentation& presentation);
 

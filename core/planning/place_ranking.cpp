@@ -20,7 +20,8 @@ constexpr double fading_db_per_width = 2;
 
 /// For each channel, how far the worst signal on one side stands above its sensitivity, once it has faded with
 /// the distance. `side` is 1 for those below, and -1 for those above.
-std::vector<double> pressure_db(std::span<const FreeChannel> channels, std::span<const Signal> signals, int side) {
+std::vector<double> pressure_db(std::span<const FreeChannel> channels, std::span<const Signal> signals,
+                                int side) {
   const double fading_db_per_hz = fading_db_per_width / channels.front().band.width_hz();
   const auto along = [&](Band band) { return side > 0 ? band : Band{-band.hi_hz, -band.lo_hz}; };
   std::vector<std::pair<double, double>> edges;
@@ -35,7 +36,8 @@ std::vector<double> pressure_db(std::span<const FreeChannel> channels, std::span
     const Band band = along(channels[i].band);
     for (; next != edges.end() && next->first <= band.center_hz(); ++next)
       worst_db = std::max(worst_db, next->second + fading_db_per_hz * next->first);
-    pressures[i] = std::max(0.0, worst_db - fading_db_per_hz * band.lo_hz - channels[i].record.sensitivity_dbfs);
+    pressures[i] =
+        std::max(0.0, worst_db - fading_db_per_hz * band.lo_hz - channels[i].record.sensitivity_dbfs);
   }
   return pressures;
 }

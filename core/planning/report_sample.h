@@ -4,8 +4,8 @@
 
 namespace mpsense {
 
-/// A few hundred whole reports, spread over the time of an extent. They show what a band held, and how strongly,
-/// but prove nothing free.
+/// A few hundred whole reports, spread over the time of an extent. They show what a band held, and how
+/// strongly, but prove nothing free.
 [[nodiscard]] std::vector<Report> sample_reports(const HistoryReader& history, const Selection& extent);
 
 }  // namespace mpsense

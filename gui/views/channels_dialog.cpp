@@ -54,7 +54,8 @@ struct ChannelsDialog::Found {
     }
   }
 
-  static Found in(const Subject& subject, ChannelRequest request, const std::string& plan, const std::string& devices) {
+  static Found in(const Subject& subject, ChannelRequest request, const std::string& plan,
+                  const std::string& devices) {
     Found found{.presentation = subject.presentation};
     request.plan = load_plan(plan);
     const auto ask = [&](const HistoryReader& history) {
@@ -155,7 +156,8 @@ Options ChannelsDialog::request_options() {
       number_option("margin", "HZ", "This much must be free on each side of a channel too", distance,
                     request_.guard_hz),
       fixed_carriers_option(request_.fixed_hz),
-      text_option("devices", "FILE", "A TOML file of groups of named devices, each with its own range and margins", devices_)};
+      text_option("devices", "FILE",
+                  "A TOML file of groups of named devices, each with its own range and margins", devices_)};
 }
 
 void ChannelsDialog::ask(bool history) {
@@ -211,7 +213,8 @@ void ChannelsDialog::show_found(const Found& found) {
   ChannelPlan marks;
   for (const FreeChannel& channel : found.answer.channels) {
     rows.push_back({rows.size(), channel.band, cells.of(channel, rows.size() + 1)});
-    marks.push_back({found.names.empty() ? std::to_string(rows.size()) : found.names[marks.size()], channel.band});
+    marks.push_back(
+        {found.names.empty() ? std::to_string(rows.size()) : found.names[marks.size()], channel.band});
   }
   table_->set_rows(std::move(rows));
   std::vector<std::string> lines{

@@ -161,7 +161,9 @@ void HistoryView::export_report(const std::string& path, const std::string& devi
 void HistoryView::export_for_workbench(const std::string& path) {
   write_in_background([request = request_to_write(path)] {
     const std::vector<std::string> warnings = write_export(request, {"wwb"});
-    return warnings.empty() ? "" : fmt::format("{} was written, but note: {}", request.output, join(warnings, ". Also: "));
+    return warnings.empty()
+               ? ""
+               : fmt::format("{} was written, but note: {}", request.output, join(warnings, ". Also: "));
   });
 }
 

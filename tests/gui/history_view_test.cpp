@@ -33,19 +33,24 @@ TEST(HistoryView, ShowsTheFiguresThatTheCommandsPrint) {
 
 TEST_F(Window, ExportsTheReportWithItsSheetAndTheWorkbenchFile) {
   start("sim:sparse");
-  ASSERT_EQ(run_shell(folder_, "mpsense scan sim:bands --center 501M --rate 2M --duration 0.2 --fast --db h.db").status, 0);
+  ASSERT_EQ(run_shell(folder_, "mpsense scan sim:bands --center 501M --rate 2M --duration 0.2 --fast --db h.db")
+                .status,
+            0);
   folder_.write("show.toml", "[[group]]\nname = 'Vocals'\ndevices = ['<b>Lead']\n");
   window_->open_file(folder_.path("h.db"));
   ASSERT_TRUE(says("history-summary", "Observed"));
   find<QAction>("find-channels").trigger();
   type_into(find<QLineEdit>("devices"), qstring(folder_.path("show.toml")));
   ASSERT_TRUE(says("channels-note", "1 of 1 device"));
-  const double hz = run_shell(folder_, "mpsense channels h.db --devices show.toml --json").lines("assignment").at(0)["center_hz"];
+  const double hz = run_shell(folder_, "mpsense channels h.db --devices show.toml --json")
+                        .lines("assignment")
+                        .at(0)["center_hz"];
   EXPECT_THAT(column("free-channels", "center_hz"), testing::ElementsAre(hz));
 
   answer_file_dialog(find<QAction>("Export the history's report…"), folder_.path("h.html"));
   ASSERT_TRUE(soon([&] { return std::filesystem::exists(folder_.path("h.html")); }));
-  EXPECT_THAT(read_file(folder_.path("h.html")), testing::HasSubstr(fmt::format("&lt;b&gt;Lead</td><td>{:.3f} MHz", hz / 1e6)));
+  EXPECT_THAT(read_file(folder_.path("h.html")),
+              testing::HasSubstr(fmt::format("&lt;b&gt;Lead</td><td>{:.3f} MHz", hz / 1e6)));
   answer_file_dialog(find<QAction>("Export the history for Wireless Workbench…"), folder_.path("h.csv"));
   ASSERT_TRUE(says("banner", "uncalibrated"));
   EXPECT_EQ(read_file(folder_.path("h.csv")), run_shell(folder_, "mpsense export h.db --as wwb -o -").out);

@@ -31,20 +31,26 @@ std::string content_words(std::vector<std::string> parts, const std::string& sta
 }
 
 EmitterRow row_of(const KnownEmitter& each, const Presentation& presentation) {
-  const std::string often = each.count > 1 ? fmt::format("{} times{}, on for {}", each.count,
-                                                         each.period_s ? ", every " + format_seconds(*each.period_s) : "",
-                                                         page_percent(each.duty()))
-                                           : "once, for " + format_seconds(each.on_s);
-  return {each.center_hz, each.on_s,
-          {centre_text(each), format_hz(each.bandwidth_hz, 3), format_power(each.power_dbfs, each.center_hz, each.bandwidth_hz, presentation),
-           content_words({each.name, kind_text(each)}, each.standard), often, local_span(each.first_utc, each.last_utc)}};
+  const std::string often = each.count > 1
+                                ? fmt::format("{} times{}, on for {}", each.count,
+                                              each.period_s ? ", every " + format_seconds(*each.period_s) : "",
+                                              page_percent(each.duty()))
+                                : "once, for " + format_seconds(each.on_s);
+  return {each.center_hz,
+          each.on_s,
+          {centre_text(each), format_hz(each.bandwidth_hz, 3),
+           format_power(each.power_dbfs, each.center_hz, each.bandwidth_hz, presentation),
+           content_words({each.name, kind_text(each)}, each.standard), often,
+           local_span(each.first_utc, each.last_utc)}};
 }
 
 EmitterRow row_of(const BandFinding& each, const Presentation& presentation) {
   const double hz = each.band.center_hz();
   const std::optional<double> dbfs = each.power_dbfs;
-  return {hz, each.record.busy_s * each.duty.value_or(1),
-          {format_hz(hz, 6), format_hz(each.band.width_hz(), 3), dbfs ? format_power(*dbfs, hz, each.bandwidth_hz.value_or(each.band.width_hz()), presentation) : "",
+  return {hz,
+          each.record.busy_s * each.duty.value_or(1),
+          {format_hz(hz, 6), format_hz(each.band.width_hz(), 3),
+           dbfs ? format_power(*dbfs, hz, each.bandwidth_hz.value_or(each.band.width_hz()), presentation) : "",
            content_words({}, each.standard),
            page_percent(each.busy_share()) + " of the time" + (each.in_bursts() ? ", in bursts" : ""),
            local_span(each.record.first_busy_utc, each.record.last_busy_utc)}};
@@ -62,7 +68,8 @@ std::vector<Band> accounted_bands(std::span<const KnownEmitter> emitters) {
   return unite(std::move(bands));
 }
 
-/// The parts of a busy band that are left. Its level and its standard may be those of the emitter, so a part has neither.
+/// The parts of a busy band that are left. Its level and its standard may be those of the emitter, so a part
+/// has neither.
 std::vector<BandFinding> unaccounted(const BandFinding& busy, std::span<const Band> accounted) {
   std::vector<BandFinding> parts;
   double from_hz = busy.band.lo_hz;
@@ -91,11 +98,13 @@ std::string emitters_html(const PageFindings& findings, const Presentation& pres
   }
   if (rows.empty()) return "<p>No band was in use for 1% of the time or more.</p>";
 
-  std::string note = findings.emitters.empty()
-                         ? "Each row is a band that was in use for 1% of the time or more, with its strongest signal. It may "
-                           "hold several transmitters, which a scan with --emissions tells apart."
-                         : "A row that counts transmissions is one transmitter, over the whole of each scan that heard it. Any "
-                           "other is a band in use, in which none could be told apart.";
+  std::string note =
+      findings.emitters.empty()
+          ? "Each row is a band that was in use for 1% of the time or more, with its strongest signal. It may "
+            "hold several transmitters, which a scan with --emissions tells apart."
+          : "A row that counts transmissions is one transmitter, over the whole of each scan that heard it. "
+            "Any "
+            "other is a band in use, in which none could be told apart.";
   if (rows.size() > most_emitter_rows) {
     note += fmt::format(" These are the {} of {} that were on for longest.", most_emitter_rows, rows.size());
     std::ranges::stable_sort(rows, std::greater(), &EmitterRow::on_s);

@@ -51,25 +51,32 @@ std::string page_subtitle(const PageFindings& findings) {
 
 std::string sheet_section(const PageFindings& findings, const Presentation& presentation) {
   if (!findings.sheet) return "";
-  return page_section("Frequencies to use",
-                      sheet_summary(*findings.sheet) +
-                          " Each that is not fixed was seen to be free, and keeps clear of the false signals that the others "
-                          "make together (intermodulation). A spare serves any device of its group, with all the rest switched on.",
-                      sheet_html(*findings.sheet, presentation));
+  return page_section(
+      "Frequencies to use",
+      sheet_summary(*findings.sheet) +
+          " Each that is not fixed was seen to be free, and keeps clear of the false signals that the others "
+          "make together (intermodulation). A spare serves any device of its group, with all the rest switched "
+          "on.",
+      sheet_html(*findings.sheet, presentation));
 }
 
 std::string trace_caption(const PageFindings& findings) {
   const LevelTraces& levels = findings.levels;
-  std::string caption = levels.single_s > 0 ? "The highest level that any report had, and the median: the level was above that for half of the time."
+  std::string caption = levels.single_s > 0 ? "The highest level that any report had, and the median: the "
+                                              "level was above that for half of the time."
                                             : "The highest level that any report had.";
   if (levels.merged_s > 0) {
-    caption += levels.single_s > 0
-                   ? fmt::format(" The median is of the {} that have not been merged, since the other {} kept only their highest levels.",
-                                 format_seconds(levels.single_s), format_seconds(levels.merged_s))
-                   : " There is no median, since these reports have been merged, and kept only their highest levels.";
+    caption +=
+        levels.single_s > 0
+            ? fmt::format(
+                  " The median is of the {} that have not been merged, since the other {} kept only their "
+                  "highest levels.",
+                  format_seconds(levels.single_s), format_seconds(levels.merged_s))
+            : " There is no median, since these reports have been merged, and kept only their highest levels.";
   }
   caption += fmt::format(" A report's level is the mean power in the RBW{}, at the strongest place in each {}.",
-                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "", format_hz(levels.cell_hz, 3));
+                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "",
+                         format_hz(levels.cell_hz, 3));
   if (findings.sensors.size() > 1) caption += " The reports of all the sensors count alike.";
   return caption + " The strip says what was found, which includes broadcasters that lie under the noise.";
 }
@@ -118,18 +125,21 @@ std::pair<double, double> colour_range(const HeatMap& map) {
 std::string history_page(const PageFindings& findings, const Presentation& presentation) {
   const Occupancy& occupancy = findings.occupancy;
   const bool hourly = occupancy.extent.to_utc - occupancy.extent.from_utc >= least_hourly_s;
-  std::string plots =
-      page_figure(spectrum_svg(findings, presentation), trace_caption(findings)) +
-      page_figure(heat_map_svg(findings.levels.map, presentation),
-                  "Time runs downwards. Each point shows the strongest report that fell in it. Grey was not observed, or "
-                  "is left out of both figures because the receiver itself may have made the level, as at its DC spike.");
+  std::string plots = page_figure(spectrum_svg(findings, presentation), trace_caption(findings)) +
+                      page_figure(heat_map_svg(findings.levels.map, presentation),
+                                  "Time runs downwards. Each point shows the strongest report that fell in it. "
+                                  "Grey was not observed, or "
+                                  "is left out of both figures because the receiver itself may have made the "
+                                  "level, as at its DC spike.");
   if (hourly)
     plots += page_figure(hours_svg(occupancy),
                          "The share of the band that was in use in each hour. Grey was not observed.");
 
   std::string body = page_subtitle(findings) + conclusion_html(findings, presentation) +
-                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) + page_section("Emitters", "", emitters_html(findings, presentation)) +
-                     channel_section(findings, presentation, hourly) + page_section("The largest holes", "", holes_html(findings, presentation)) +
+                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) +
+                     page_section("Emitters", "", emitters_html(findings, presentation)) +
+                     channel_section(findings, presentation, hourly) +
+                     page_section("The largest holes", "", holes_html(findings, presentation)) +
                      page_section("How it was measured", "", method_html(findings, presentation));
   if (!findings.sensors.empty()) {
     body += page_section("Sensors", "A band counts as free only while every one of these sensors saw it free.",

@@ -38,15 +38,17 @@ std::string plain_proof(const PageFindings& findings, const Presentation& presen
   if (!standards.empty()) {
     std::vector<std::string> names(standards.size());
     std::ranges::transform(standards, names.begin(), &RuledOut::standard);
-    points.push_back(fmt::format("These known kinds of signal were searched for, and would have been found nine times in ten "
-                                 "if they were {}: {}.",
-                                 against_noise(std::ranges::max(standards, {}, &RuledOut::snr_db).snr_db), join(names, ", ")));
+    points.push_back(fmt::format(
+        "These known kinds of signal were searched for, and would have been found nine times in ten "
+        "if they were {}: {}.",
+        against_noise(std::ranges::max(standards, {}, &RuledOut::snr_db).snr_db), join(names, ", ")));
   }
-  points.push_back(all.shortest_burst_s
-                       ? fmt::format("A transmission shorter than {} may have been missed.", format_seconds(*all.shortest_burst_s))
-                       : "A brief transmission may have been missed.");
-  points.emplace_back("Anything weaker may be there, and so may a transmitter that was switched off or is screened from this "
-                      "antenna. A hole is no permission to send.");
+  points.push_back(all.shortest_burst_s ? fmt::format("A transmission shorter than {} may have been missed.",
+                                                      format_seconds(*all.shortest_burst_s))
+                                        : "A brief transmission may have been missed.");
+  points.emplace_back(
+      "Anything weaker may be there, and so may a transmitter that was switched off or is screened from this "
+      "antenna. A hole is no permission to send.");
   std::string html = "<ul style=\"max-width:54em;margin:.4em 0\">";
   for (const std::string& point : points) html += fmt::format("<li>{}</li>\n", escape_html(point));
   return html + "</ul>";
@@ -60,16 +62,19 @@ std::string holes_html(const PageFindings& findings, const Presentation& present
   Table table{{"Band", "Width", "From", "Free for", "Nothing above", "Bursts from", "Ruled out at an SNR of"}};
   for (const FreeStretch& hole : findings.holes) {
     table.push_back({edge_text(hole.band.lo_hz, hole.band) + " to " + edge_text(hole.band.hi_hz, hole.band),
-                     format_hz(hole.band.width_hz(), 3), local_stamp(hole.start_utc), format_seconds(hole.duration_s),
+                     format_hz(hole.band.width_hz(), 3), local_stamp(hole.start_utc),
+                     format_seconds(hole.duration_s),
                      format_level(hole.sensitivity_dbfs, hole.band, presentation),
-                                          hole.shortest_burst_s ? format_seconds(*hole.shortest_burst_s) : "",
+                     hole.shortest_burst_s ? format_seconds(*hole.shortest_burst_s) : "",
                      ruled_out_text(hole.wideband_snr_db, hole.signatures)});
   }
   drop_empty_columns(table);
   return fmt::format(
       "<p>{} No receiver can prove that a band is empty, so this is what those below rule out:</p>{}{}"
-      "<p class=\"note\">These are the largest holes, by width times duration. The level is that of the weakest steady tone "
-      "that would have shown; a signal wider than the RBW must be stronger. An SNR compares a signal with the noise in its own "
+      "<p class=\"note\">These are the largest holes, by width times duration. The level is that of the "
+      "weakest steady tone "
+      "that would have shown; a signal wider than the RBW must be stronger. An SNR compares a signal with the "
+      "noise in its own "
       "bandwidth.</p>\n",
       meaning, plain_proof(findings, presentation), table_html(table));
 }

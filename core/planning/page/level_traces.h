@@ -4,7 +4,8 @@
 
 namespace mpsense {
 
-/// The levels of a history over frequency, in equal columns across its band. A level is NaN where none was seen.
+/// The levels of a history over frequency, in equal columns across its band. A level is NaN where none was
+/// seen.
 struct LevelTraces {
   HeatMap map;
   std::vector<float> highest_dbfs;

@@ -17,7 +17,8 @@ std::string of_each_run(const PageFindings& findings, const Describe& describe) 
   std::vector<std::string> texts;
   for (const RunFacts& run : findings.runs) {
     const std::string words = describe(run);
-    const std::string text = (run.sensor.empty() ? "" : run.sensor + ": ") + (words.empty() ? "not stated" : words);
+    const std::string text =
+        (run.sensor.empty() ? "" : run.sensor + ": ") + (words.empty() ? "not stated" : words);
     if (std::ranges::count(texts, text) == 0) texts.push_back(text);
   }
   return join(texts, "; ");
@@ -37,7 +38,8 @@ std::string position_words(const RunFacts& run) {
 
 std::string resolution_words(const ScanMethod& method) {
   if (method.rbws_hz.empty())
-    return fmt::format("not stated; bins were up to {} apart, and a radio's RBW is two bins", format_hz(method.bin_hz, 3));
+    return fmt::format("not stated; bins were up to {} apart, and a radio's RBW is two bins",
+                       format_hz(method.bin_hz, 3));
   std::vector<std::string> each(method.rbws_hz.size());
   std::ranges::transform(method.rbws_hz, each.begin(), [](double hz) { return format_hz(hz, 3); });
   return join(each, ", ") + (each.size() > 1 ? ", in different scans" : "");
@@ -46,7 +48,8 @@ std::string resolution_words(const ScanMethod& method) {
 std::string revisit_words(const PageFindings& findings) {
   const LevelTraces& levels = findings.levels;
   if (findings.method.revisit_s > 0)
-    return fmt::format("up to {}, as the radio stepped across the band", format_seconds(findings.method.revisit_s));
+    return fmt::format("up to {}, as the radio stepped across the band",
+                       format_seconds(findings.method.revisit_s));
   const Occupancy& occupancy = findings.occupancy;
   const double examined = occupancy.observed_s / (occupancy.extent.to_utc - occupancy.extent.from_utc);
   const std::string reports = levels.stride_s > 0 ? "a report every " + format_seconds(levels.stride_s) : "";
@@ -59,7 +62,8 @@ std::string level_words(const PageFindings& findings, const Presentation& presen
   if (!presentation.calibrated()) {
     const std::string earlier = findings.runs.empty() ? "" : findings.runs.back().calibration;
     return "in dBFS, which is relative to the receiver's full scale, since no calibration was given" +
-           (earlier.empty() ? "" : fmt::format("; the scan had {}, so give the report the same for dBm", earlier));
+           (earlier.empty() ? ""
+                            : fmt::format("; the scan had {}, so give the report the same for dBm", earlier));
   }
   const std::string origin = calibration_text(presentation);
   std::string words = origin.empty() ? "in dBm" : "in dBm, by " + origin;
@@ -77,20 +81,20 @@ std::string method_html(const PageFindings& findings, const Presentation& presen
   const Selection& extent = findings.occupancy.extent;
   const std::string antenna = antenna_text(presentation.antenna, extent.band);
   const auto own_antenna = [&](const RunFacts& run) { return antenna_text(run.levels.antenna, extent.band); };
-  const Table facts{
-      {"Receiver", of_each_run(findings, receiver_words)},
-      {"Antenna", antenna.empty() ? of_each_run(findings, own_antenna) : antenna},
-      {"Site", of_each_run(findings, [](const RunFacts& run) { return run.site; })},
-      {"Position", of_each_run(findings, position_words)},
-      {"Resolution (RBW)", resolution_words(findings.method)},
-      {"Threshold", join(findings.method.thresholds, "; ")},
-      {"Revisit time", revisit_words(findings)},
-      {"Levels", level_words(findings, presentation)},
-      {"Times", "local, in " + local_zone_name(extent.to_utc)},
-      {"Made", "by mpsense " MPSENSE_VERSION ", from the history " + findings.name}};
+  const Table facts{{"Receiver", of_each_run(findings, receiver_words)},
+                    {"Antenna", antenna.empty() ? of_each_run(findings, own_antenna) : antenna},
+                    {"Site", of_each_run(findings, [](const RunFacts& run) { return run.site; })},
+                    {"Position", of_each_run(findings, position_words)},
+                    {"Resolution (RBW)", resolution_words(findings.method)},
+                    {"Threshold", join(findings.method.thresholds, "; ")},
+                    {"Revisit time", revisit_words(findings)},
+                    {"Levels", level_words(findings, presentation)},
+                    {"Times", "local, in " + local_zone_name(extent.to_utc)},
+                    {"Made", "by mpsense " MPSENSE_VERSION ", from the history " + findings.name}};
   std::string rows;
   for (const auto& fact : facts)
-    rows += fmt::format("<tr><td><b>{}</b></td><td class=\"long\">{}</td></tr>\n", fact[0], escape_html(fact[1]));
+    rows +=
+        fmt::format("<tr><td><b>{}</b></td><td class=\"long\">{}</td></tr>\n", fact[0], escape_html(fact[1]));
   return "<table style=\"break-inside:avoid\">" + rows + "</table>\n";
 }
 

@@ -147,7 +147,8 @@ std::string sheet_marks(const CoordinationSheet& sheet, Band band, double y) {
     const double hz = row.channel.band.center_hz();
     if (row.placing == Placing::unplaced || !band.contains(hz)) continue;
     svg += fmt::format(R"(<path d="M{:.1f} {}l-4 -9h8z" fill="{}" stroke="#222"><title>{}</title></path>)",
-                       across(hz, band.lo_hz, band.hi_hz), y, row.spare ? "#fff" : "#222", escape_html(row.device));
+                       across(hz, band.lo_hz, band.hi_hz), y, row.spare ? "#fff" : "#222",
+                       escape_html(row.device));
   }
   return svg;
 }
@@ -179,10 +180,12 @@ std::string spectrum_svg(const PageFindings& findings, const Presentation& prese
   const Band band = map.extent.band;
   const LevelTraces& traces = findings.levels;
   const auto shown = [&](const std::vector<float>& trace, size_t x) {
-    return trace[x] + presentation.offset_db(band.lo_hz + band.width_hz() * (double(x) + 0.5) / double(trace.size()));
+    return trace[x] +
+           presentation.offset_db(band.lo_hz + band.width_hz() * (double(x) + 0.5) / double(trace.size()));
   };
   double lowest = least;
-  for (size_t x = 0; x < traces.median_dbfs.size(); ++x) lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
+  for (size_t x = 0; x < traces.median_dbfs.size(); ++x)
+    lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
   const double low = 10 * std::floor((lowest - 3) / 10);
   const double high = 10 * std::ceil((most + 1) / 10);
   const auto down = [&](double level) {
@@ -200,10 +203,12 @@ std::string spectrum_svg(const PageFindings& findings, const Presentation& prese
       if (std::isnan((*trace)[x])) continue;
       // A point that stands alone is drawn too, by its round cap.
       const bool starts = x == 0 || std::isnan((*trace)[x - 1]);
-      line += fmt::format("{}{:.1f} {:.1f}{}", starts ? 'M' : 'L', across(double(x) + 0.5, 0, double(trace->size())),
-                          down(shown(*trace, x)), starts ? "h0" : "");
+      line += fmt::format("{}{:.1f} {:.1f}{}", starts ? 'M' : 'L',
+                          across(double(x) + 0.5, 0, double(trace->size())), down(shown(*trace, x)),
+                          starts ? "h0" : "");
     }
-    svg += fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.3" stroke-linecap="round"/>)", line, colour);
+    svg += fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.3" stroke-linecap="round"/>)",
+                       line, colour);
   }
   const double strip_y = plot_top + height + 4;
   if (findings.sheet) svg += sheet_marks(*findings.sheet, band, strip_y - 1);

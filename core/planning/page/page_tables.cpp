@@ -112,7 +112,8 @@ std::string sheet_html(const CoordinationSheet& sheet, const Presentation& prese
   for (const Assignment& row : sheet.rows)
     kinds.emplace_back(row.placing == Placing::unplaced ? "busy" : (row.remark.empty() ? "free" : "partly"));
   std::string html = table_html(sheet_table(sheet, presentation), kinds);
-  for (const std::string& caution : sheet_cautions(sheet)) html += fmt::format("<p><b>{}</b></p>\n", escape_html(caution));
+  for (const std::string& caution : sheet_cautions(sheet))
+    html += fmt::format("<p><b>{}</b></p>\n", escape_html(caution));
   std::vector<std::string> rules(sheet.rules.size());
   std::ranges::transform(sheet.rules, rules.begin(), escape_html);
   return html + fmt::format("<p class=\"note\">{}</p>\n", join(rules, "<br>"));

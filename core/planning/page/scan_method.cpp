@@ -27,7 +27,8 @@ std::string threshold_words(const Json& settings) {
   if (!pfa || *pfa <= 0) return "not stated";
   const std::string reference = text("noise-reference");
   return fmt::format("just above {}, so that noise alone passes for a signal in about 1 report of {:.6g}",
-                     reference.empty() ? "the noise floor, which it follows" : "the noise of " + reference, 1 / *pfa);
+                     reference.empty() ? "the noise floor, which it follows" : "the noise of " + reference,
+                     1 / *pfa);
 }
 
 }  // namespace

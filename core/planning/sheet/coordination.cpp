@@ -36,7 +36,8 @@ Candidates candidates_of(const DeviceGroup& group, Band observed, std::span<cons
 std::string why_unplaced(const DeviceGroup& group, const FreePlaces& places, Band observed) {
   const auto [usable, busy, unseen, brief, stale] = places.counts;
   if (usable > 0)
-    return "No free place was found that is clear of the other devices and their products; smaller margins may fit it.";
+    return "No free place was found that is clear of the other devices and their products; smaller margins may "
+           "fit it.";
   if (!group.ranges.empty() && !touches_any(observed, group.ranges))
     return fmt::format("Its range was not scanned; the scan covers {}.", format_band(observed));
   std::vector<std::string> reasons;
@@ -53,7 +54,8 @@ void add_remark(Assignment& row, const std::string& sentence) {
 }
 
 /// `seen` has this device's channel as its one candidate, and `earlier` are the fixed devices before it.
-void vet_fixed(Assignment& row, const FreePlaces& seen, const Margins& margins, std::span<const Carrier> earlier) {
+void vet_fixed(Assignment& row, const FreePlaces& seen, const Margins& margins,
+               std::span<const Carrier> earlier) {
   if (!seen.channels.empty()) {
     row.channel = seen.channels[0];
   } else {
@@ -68,11 +70,13 @@ void vet_fixed(Assignment& row, const FreePlaces& seen, const Margins& margins, 
 /// What is said of any row that has a frequency.
 void annotate_row(Assignment& row, const ChannelPlan& plan) {
   const Band band = row.channel.band;
-  const auto home = std::ranges::find_if(plan, [&](const Channel& each) { return each.band.contains(band.center_hz()); });
+  const auto home =
+      std::ranges::find_if(plan, [&](const Channel& each) { return each.band.contains(band.center_hz()); });
   if (home != plan.end()) row.channel.label = home->name;
   for (const std::string& caution : restriction_cautions({&band, 1})) add_remark(row, caution);
   const BandRecord& record = row.channel.record;
-  if (record.busy_s > 0) add_remark(row, fmt::format("It held a signal for {}.", format_seconds(record.busy_s)));
+  if (record.busy_s > 0)
+    add_remark(row, fmt::format("It held a signal for {}.", format_seconds(record.busy_s)));
   if (record.free_s > 0 && record.seen() < always_seen_time_share) {
     add_remark(row, fmt::format("It could not be seen for {:.0f}% of the time.",
                                 std::ceil(100 * (1 - record.seen()) - 1e-6)));
@@ -112,7 +116,8 @@ void fill_rows(std::vector<Assignment>& rows, std::vector<FreeChannel> chosen, s
 std::vector<std::string> sheet_rules(const DeviceList& list) {
   std::vector<std::string> rules;
   for (const DeviceGroup& group : list.groups) {
-    rules.push_back(fmt::format("{}{}: {}", group.name, group.ranges.empty() ? "" : ", in " + bands_text(group.ranges),
+    rules.push_back(fmt::format("{}{}: {}", group.name,
+                                group.ranges.empty() ? "" : ", in " + bands_text(group.ranges),
                                 rules_text(margins_of(group.kind))));
   }
   if (!list.exclusions.empty()) rules.push_back(fmt::format("Excluded: {}.", bands_text(list.exclusions)));

@@ -30,7 +30,8 @@ std::vector<Band> bands_under(const TomlNode& table, std::string_view key) {
     const Band band = node.read(parse_band);
     // An exclusion that was read as hertz would exclude nothing.
     if (band.lo_hz < 10 * least_plausible_hz)
-      node.fail(fmt::format("starts at {}; give each edge its unit, as in \"470M:534M\"", format_hz(band.lo_hz)));
+      node.fail(
+          fmt::format("starts at {}; give each edge its unit, as in \"470M:534M\"", format_hz(band.lo_hz)));
     bands.push_back(band);
   }
   return unite(std::move(bands));
@@ -76,7 +77,8 @@ Device parse_device(const TomlNode& node) {
 DeviceGroup parse_device_group(const TomlNode& table) {
   if (table.kind != TomlNode::Kind::table) table.fail("must be a table, headed [[group]]");
   table.allow_only(
-      "name devices count spares range width raster spacing clearance three-tone-clearance fifth-clearance guard");
+      "name devices count spares range width raster spacing clearance three-tone-clearance fifth-clearance "
+      "guard");
   DeviceGroup group{.name = table.at("name").read(parse_device_name),
                     .spares = count_under(table, "spares"),
                     .ranges = bands_under(table, "range"),

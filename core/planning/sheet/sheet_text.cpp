@@ -30,11 +30,12 @@ Table sheet_table(const CoordinationSheet& sheet, const Presentation& presentati
     const auto& [band, label, record] = row.channel;
     const bool unplaced = row.placing == Placing::unplaced;
     const bool seen = record.free_s > 0;
-    table.push_back({row.group, row.device,
-                     unplaced ? "not placed" : dial_mhz(band) + (row.placing == Placing::fixed ? " MHz, fixed" : " MHz"),
-                     unplaced ? "" : format_hz(band.width_hz(), 6), label,
-                     seen ? format_seconds(record.free_s) : (unplaced ? "" : "not seen free"),
-                     seen ? format_level(record.sensitivity_dbfs, band, presentation) : ""});
+    table.push_back(
+        {row.group, row.device,
+         unplaced ? "not placed" : dial_mhz(band) + (row.placing == Placing::fixed ? " MHz, fixed" : " MHz"),
+         unplaced ? "" : format_hz(band.width_hz(), 6), label,
+         seen ? format_seconds(record.free_s) : (unplaced ? "" : "not seen free"),
+         seen ? format_level(record.sensitivity_dbfs, band, presentation) : ""});
   }
   drop_empty_columns(table);
   return table;
@@ -49,8 +50,9 @@ std::string sheet_csv(const CoordinationSheet& sheet, const Presentation& presen
     const bool seen = record.free_s > 0;
     const auto cell = [](bool known, const std::string& text) { return known ? text : std::string(); };
     table.push_back({row.group, row.device, row.spare ? "yes" : "no", placing_name(row.placing),
-                     cell(tuned, dial_mhz(band)), cell(tuned, fmt::format("{:g}", band.width_hz() / 1e3)), label,
-                     cell(seen, fmt::format("{:.1f}", record.free_s)), cell(seen, format_utc(record.last_free_utc)),
+                     cell(tuned, dial_mhz(band)), cell(tuned, fmt::format("{:g}", band.width_hz() / 1e3)),
+                     label, cell(seen, fmt::format("{:.1f}", record.free_s)),
+                     cell(seen, format_utc(record.last_free_utc)),
                      cell(seen, fmt::format("{:.1f}", record.sensitivity_dbfs)),
                      cell(seen && presentation.calibrated(),
                           fmt::format("{:.1f}", record.sensitivity_dbfs + presentation.offset_db(band))),
@@ -64,7 +66,10 @@ std::string sheet_json(const CoordinationSheet& sheet, const Presentation& prese
   for (const Assignment& row : sheet.rows) {
     const auto& [band, label, record] = row.channel;
     Json line = json_line("assignment");
-    line.update({{"group", row.group}, {"device", row.device}, {"spare", row.spare}, {"status", placing_name(row.placing)}});
+    line.update({{"group", row.group},
+                 {"device", row.device},
+                 {"spare", row.spare},
+                 {"status", placing_name(row.placing)}});
     if (row.placing != Placing::unplaced) {
       line["center_hz"] = rounded(band.center_hz(), 6);
       line.update(band_json(band, label));
@@ -83,9 +88,12 @@ std::string sheet_summary(const CoordinationSheet& sheet) {
   std::vector<std::string> parts;
   for (const bool spare : {false, true}) {
     const auto all = std::ranges::count(sheet.rows, spare, &Assignment::spare);
-    const auto tuned = std::ranges::count_if(
-        sheet.rows, [&](const Assignment& row) { return row.spare == spare && row.placing != Placing::unplaced; });
-    if (all > 0) parts.push_back(fmt::format("{} of {} {}{}", tuned, all, spare ? "spare" : "device", all == 1 ? "" : "s"));
+    const auto tuned = std::ranges::count_if(sheet.rows, [&](const Assignment& row) {
+      return row.spare == spare && row.placing != Placing::unplaced;
+    });
+    if (all > 0)
+      parts.push_back(
+          fmt::format("{} of {} {}{}", tuned, all, spare ? "spare" : "device", all == 1 ? "" : "s"));
   }
   return fmt::format("There is a frequency for {}.", join(parts, " and "));
 }

@@ -6,7 +6,8 @@
 
 namespace mpsense {
 
-/// Tries every product of the other carriers against each carrier and its own margins, straight from the definitions.
+/// Tries every product of the other carriers against each carrier and its own margins, straight from the
+/// definitions.
 inline bool keeps_margins(const std::vector<double>& hz, const std::vector<Margins>& own) {
   const size_t n = hz.size();
   for (size_t victim = 0; victim < n; ++victim) {

@@ -20,7 +20,10 @@ class Coordination : public MadeHistory {
 };
 
 TEST_F(Coordination, EveryDeviceKeepsItsOwnRangeAndMarginsAgainstAllGroups) {
-  log({{2, {.span = {470e6, 530e6}, .signals = {made_signal({482e6, 488e6})}, .unknown = {{{500e6, 503e6}, State::masked}}}}});
+  log({{2,
+        {.span = {470e6, 530e6},
+         .signals = {made_signal({482e6, 488e6})},
+         .unknown = {{{500e6, 503e6}, State::masked}}}}});
   const std::vector<Json> rows = sheet(R"(
     exclude = ["512M:518M"]
     [[group]]
@@ -48,7 +51,9 @@ TEST_F(Coordination, EveryDeviceKeepsItsOwnRangeAndMarginsAgainstAllGroups) {
     ASSERT_EQ(row["status"], row["device"] == "Lectern" ? "fixed" : "placed") << row;
     const Band band{row["lo_hz"], row["hi_hz"]};
     const bool ears = row["group"] == "Ears";
-    EXPECT_TRUE(std::ranges::any_of(reports_[0].holes, [&](const Hole& hole) { return hole.band.covers(band); })) << row;
+    EXPECT_TRUE(std::ranges::any_of(reports_[0].holes, [&](const Hole& hole) {
+      return hole.band.covers(band);
+    })) << row;
     EXPECT_FALSE(band.overlaps({512e6, 518e6})) << row;
     EXPECT_TRUE(ears ? Band({490e6, 520e6}).covers(band) : !band.overlaps({494e6, 500e6})) << row;
     EXPECT_EQ(band.width_hz(), ears ? 300e3 : 200e3);
@@ -67,8 +72,9 @@ TEST_F(Coordination, ADeviceWithNoFreePlaceGetsNoFrequencyAndAReason) {
     {name = "Far", range = "600M:606M", count = 1},
     {name = "Tight", range = "470M:470.4M", count = 2},
     {name = "Stuck", devices = [{name = "A", fixed = "478M"}, {name = "B", fixed = "478.1M"}, {name = "C", fixed = "490M"}]}])");
-  const std::vector<std::string> remarks{"held a signal", "could not be seen", "was not scanned", "", "clear of the other",
-                                         "A signal was heard", "breaks a margin", "not seen to be free"};
+  const std::vector<std::string> remarks{
+      "held a signal",      "could not be seen",  "was not scanned", "",
+      "clear of the other", "A signal was heard", "breaks a margin", "not seen to be free"};
   ASSERT_EQ(rows.size(), remarks.size());
   for (size_t i = 0; i < rows.size(); ++i) {
     EXPECT_THAT(rows[i].value("remark", ""), HasSubstr(remarks[i]));
@@ -114,10 +120,12 @@ TEST(DeviceFile, AMistakeIsNamedWithItsLine) {
            {"colour = 'red'", "colour"},
            {"devices = ['A', 'a']", "comes twice"},
            {"devices = [{name = 'A', fixed = 501.2}]", "did you mean 501.2 MHz"}}) {
-    EXPECT_THAT([&text = line] { std::ignore = parse_device_list(parse_toml("[[group]]\nname = 'G'\n" + text, "f")); },
-                testing::ThrowsMessage<UsageError>(AllOf(HasSubstr("f:3"), HasSubstr(cause))));
+    EXPECT_THAT(
+        [&text = line] { std::ignore = parse_device_list(parse_toml("[[group]]\nname = 'G'\n" + text, "f")); },
+        testing::ThrowsMessage<UsageError>(AllOf(HasSubstr("f:3"), HasSubstr(cause))));
   }
-  for (const char* text : {"", "version = 2", "[[group]]\nname = 'G'", "[[group]]\nname = 'G'\ncount = 200\nspares = 1"})
+  for (const char* text :
+       {"", "version = 2", "[[group]]\nname = 'G'", "[[group]]\nname = 'G'\ncount = 200\nspares = 1"})
     EXPECT_THROW(std::ignore = parse_device_list(parse_toml(text, "f")), UsageError) << text;
 }
 

@@ -133,8 +133,8 @@ double drawn_level(const std::string& html, const std::string& colour, double sh
   return NAN;
 }
 
-/// Three channels, which are on for 1, 4 and 6 seconds in every 10. There are more reports than the heat map has
-/// rows, as in any real log.
+/// Three channels, which are on for 1, 4 and 6 seconds in every 10. There are more reports than the heat map
+/// has rows, as in any real log.
 std::vector<Report> keyed_channels(int seconds) {
   std::vector<Report> reports;
   for (int second = 0; second < seconds; ++second) {
@@ -165,12 +165,14 @@ TEST_F(ReportPage, MergedReportsGiveNoMedianAndTheCaptionSaysSo) {
   const std::string html = page();
   EXPECT_THAT(html, HasSubstr("that have not been merged"));
   EXPECT_NEAR(drawn_level(html, "#0b4f8a", 0.25), -100, 0.5);
-  EXPECT_THAT(page("h.db --to 2026-01-05T00:01Z"), AllOf(HasSubstr("There is no median"), Not(HasSubstr(">Median<"))));
+  EXPECT_THAT(page("h.db --to 2026-01-05T00:01Z"),
+              AllOf(HasSubstr("There is no median"), Not(HasSubstr(">Median<"))));
 }
 
 TEST_F(ReportPage, WhatTheReceiverMadeItselfIsNotDrawn) {
   // The bins are not marked, as a release that stored its spikes would have left them.
-  Report report = second_of({.unknown = {{{476e6, 476.1e6}, State::dc}, {{482e6, 482.1e6}, State::masked},
+  Report report = second_of({.unknown = {{{476e6, 476.1e6}, State::dc},
+                                         {{482e6, 482.1e6}, State::masked},
                                          {{488e6, 488.1e6}, State::no_floor}}});
   for (const size_t bin : {241, 481, 721}) report.surveys[0].bins[bin].mean = 1e-4F;
   write_run(folder_.path("h.db"), {report});
@@ -183,7 +185,8 @@ TEST_F(ReportPage, WhatTheReceiverMadeItselfIsNotDrawn) {
 }
 
 TEST_F(ReportPage, AWeakSignalBesideASpikeKeepsItsOwnLevel) {
-  Report report = second_of({.signals = {made_signal({476.025e6, 476.05e6}, -80)}, .unknown = {{{476e6, 476.025e6}, State::dc}}});
+  Report report = second_of(
+      {.signals = {made_signal({476.025e6, 476.05e6}, -80)}, .unknown = {{{476e6, 476.025e6}, State::dc}}});
   report.surveys[0].bins[240] = {.state = State::dc, .mean = 1e-4F};
   write_run(folder_.path("h.db"), {report});
   EXPECT_NEAR(drawn_level(page(), "#e69f00", 0.252), -80, 0.5);
@@ -193,11 +196,20 @@ TEST_F(ReportPage, AWeakSignalBesideASpikeKeepsItsOwnLevel) {
 TEST_F(ReportPage, EachEmitterHasOneRowAndTheMethodIsStated) {
   {
     HistoryWriter writer(folder_.path("h.db"), "test", {{"threshold", "-70"}});
-    writer.update({{.id = 1, .band = {476e6, 476.2e6}, .center_hz = 476.1e6, .bandwidth_hz = 180e3, .resolution_hz = 25e3,
-                    .first_utc = midnight_utc, .last_utc = midnight_utc + 2, .count = 1, .on_s = 2, .span_s = 2}});
+    writer.update({{.id = 1,
+                    .band = {476e6, 476.2e6},
+                    .center_hz = 476.1e6,
+                    .bandwidth_hz = 180e3,
+                    .resolution_hz = 25e3,
+                    .first_utc = midnight_utc,
+                    .last_utc = midnight_utc + 2,
+                    .count = 1,
+                    .on_s = 2,
+                    .span_s = 2}});
     for (const double revisit_s : {0.2, 0.5}) {
-      Report report = second_of({.signals = {made_signal({476e6, 476.2e6}), made_signal({482e6, 488e6}, -99, "dvb-t")}},
-                                revisit_s > 0.2 ? 1 : 0);
+      Report report =
+          second_of({.signals = {made_signal({476e6, 476.2e6}), made_signal({482e6, 488e6}, -99, "dvb-t")}},
+                    revisit_s > 0.2 ? 1 : 0);
       report.revisit_s = revisit_s;
       report.surveys[0].noise_bins = 2;
       for (Hole& hole : report.holes) hole.signatures = {{"atsc", -13}};
@@ -207,7 +219,9 @@ TEST_F(ReportPage, EachEmitterHasOneRowAndTheMethodIsStated) {
   const std::string html = page();
   const size_t start = html.find("<h2>Emitters");
   const std::string section = html.substr(start, html.find("<h2>", start + 1) - start);
-  EXPECT_EQ(std::ranges::count_if(split(section, "\n"), [](std::string_view line) { return line.starts_with("<tr>"); }), 2);
+  EXPECT_EQ(std::ranges::count_if(split(section, "\n"),
+                                  [](std::string_view line) { return line.starts_with("<tr>"); }),
+            2);
   EXPECT_THAT(section, AllOf(HasSubstr("once, for 2 s"), HasSubstr("a broadcaster (dvb-t)")));
   EXPECT_THAT(html, AllOf(HasSubstr(">50 kHz<"), HasSubstr("fixed, at -70 dBFS"), HasSubstr("up to 500 ms"),
                           HasSubstr("19 times weaker than the receiver"), HasSubstr("atsc -13 dB")));
