@@ -120,21 +120,21 @@ void CarrierSet::object_for(const Member& x, int count) {
   if (has_sums_) object_for_sums(x, count);
 }
 
+// Where c = 2a + b, the product 2a - c falls on b too. Where d = a + b + c, a product falls on each of the four.
 void CarrierSet::object_for_sums(const Member& x, int count) {
   object_near(3 * x.hz, margins_.two_tone_hz, count);
   object_near(x.hz / 3, x.margins.two_tone_hz / 3, count);
   for (size_t i = 0; i < members_.size(); ++i) {
     const Member& a = members_[i];
     for (const auto& [p, q] : {std::pair{&x, &a}, std::pair{&a, &x}}) {
-      object_near(2 * p->hz + q->hz, margins_.two_tone_hz, count);
-      object_near(p->hz - 2 * q->hz, p->margins.two_tone_hz, count);
-      object_near((p->hz - q->hz) / 2, p->margins.two_tone_hz / 2, count);
+      object_near(2 * p->hz + q->hz, std::max(margins_.two_tone_hz, q->margins.two_tone_hz), count);
+      object_near(p->hz - 2 * q->hz, std::max(margins_.two_tone_hz, p->margins.two_tone_hz), count);
+      object_near((p->hz - q->hz) / 2, std::max(p->margins.two_tone_hz, q->margins.two_tone_hz) / 2, count);
     }
     for (const Member& b : std::span(members_).first(i)) {
       const double sum_hz = x.hz + a.hz + b.hz;
-      object_near(sum_hz, margins_.three_tone_hz, count);
-      for (const Member* victim : {&x, &a, &b})
-        object_near(2 * victim->hz - sum_hz, victim->margins.three_tone_hz, count);
+      const double margin_hz = std::max({margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz, b.margins.three_tone_hz});
+      for (const double hz : {sum_hz, 2 * x.hz - sum_hz, 2 * a.hz - sum_hz, 2 * b.hz - sum_hz}) object_near(hz, margin_hz, count);
     }
   }
 }

@@ -77,8 +77,7 @@ Device parse_device(const TomlNode& node) {
 DeviceGroup parse_device_group(const TomlNode& table) {
   if (table.kind != TomlNode::Kind::table) table.fail("must be a table, headed [[group]]");
   table.allow_only(
-      "name devices count spares range width raster spacing clearance three-tone-clearance fifth-clearance "
-      "guard");
+      "name devices count spares range width raster spacing clearance three_tone_clearance fifth_clearance guard");
   DeviceGroup group{.name = table.at("name").read(parse_device_name),
                     .spares = count_under(table, "spares"),
                     .ranges = bands_under(table, "range"),
@@ -106,7 +105,7 @@ DeviceGroup parse_device_group(const TomlNode& table) {
 
 DeviceList parse_device_list(const TomlNode& file) {
   file.check_version(device_list_version);
-  file.allow_only("version group exclude min-duration min-seen max-busy");
+  file.allow_only("version group exclude min_duration min_seen max_busy");
   DeviceList list{.exclusions = bands_under(file, "exclude")};
   ChannelRequest& standard = list.standard;
   standard.min_free_s = file.number("min-duration", parse_seconds, 0, 1e9, standard.min_free_s);
