@@ -10,11 +10,15 @@ void hold_core_in(ChannelView& view, double duty) {
   view.core_duty = std::max(view.core_duty, duty);
 }
 
+/// Most signals keep well inside their channel, and their edges need not be unpacked.
+bool always_reaches(const Fold::Track& signal, Band channel) {
+  return std::max(signal.lo_hz.most, signal.core_lo_hz.most) < channel.hi_hz &&
+         std::min(signal.hi_hz.least, signal.core_hi_hz.least) > channel.lo_hz;
+}
+
 void view_signal(const Fold::Track& track, Band channel, std::span<ChannelView> views) {
   const auto hold_core = [&](size_t sighting, size_t part) { hold_core_in(views[part], track.duty(sighting)); };
-  // Most signals keep well inside their channel, and their edges need not be unpacked.
-  if (std::max(track.lo_hz.most, track.core_lo_hz.most) < channel.hi_hz &&
-      std::min(track.hi_hz.least, track.core_hi_hz.least) > channel.lo_hz) {
+  if (always_reaches(track, channel)) {
     if (track.idle.step > 0) {
       track.each_sighting(hold_core);
       return;
@@ -54,17 +58,32 @@ ChannelView view_channel(std::span<const Tile> tiles, Band channel, double& cove
   return view;
 }
 
-void view_channel(const Fold& fold, Band channel, std::vector<ChannelView>& views) {
-  views.assign(fold.parts().size(), {});
+// What is the same in every part is viewed once, and a signal that is always on leaves the others nothing to add.
+[[gnu::flatten]] void view_channel(const Fold& fold, Band channel, std::vector<ChannelView>& views) {
+  const auto is_steady = [&](const Fold::Track& track) {
+    return track.sightings == fold.parts().size() &&
+           (track.seen != Seen::busy || (track.idle.step == 0 && always_reaches(track, channel)));
+  };
+  const auto seen_hz = [&](const Fold::Track& ground) {
+    return ground.seen == Seen::quiet ? ground.hull().shared_hz(channel) : 0;
+  };
+  ChannelView steady;
   fold.each_track_in(channel, [&](const Fold::Track& track) {
+    if (!is_steady(track)) return;
+    steady.in_sight = true;
+    steady.seen_hz += seen_hz(track);
+    if (track.seen == Seen::busy) hold_core_in(steady, track.duty(0));
+  });
+  views.assign(fold.parts().size(), steady);
+  fold.each_track_in(channel, [&](const Fold::Track& track) {
+    if (is_steady(track)) return;
     if (track.seen == Seen::busy) {
-      view_signal(track, channel, views);
+      if (steady.core_duty < 1) view_signal(track, channel, views);
       return;
     }
-    const double seen_hz = track.seen == Seen::quiet ? track.hull().shared_hz(channel) : 0;
-    track.each_sighting([&](size_t /*sighting*/, size_t part) {
+    track.each_sighting([&, hz = seen_hz(track)](size_t /*sighting*/, size_t part) {
       views[part].in_sight = true;
-      views[part].seen_hz += seen_hz;
+      views[part].seen_hz += hz;
     });
   });
 }

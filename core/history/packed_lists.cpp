@@ -78,7 +78,8 @@ std::string pack_rows(std::span<const HoleRow> rows) {
   return out.bytes();
 }
 
-void unpack_rows(const std::string& bytes, std::vector<HoleRow>& rows) {
+// Left to itself, GCC calls a function for each figure, and takes twice as long.
+[[gnu::flatten]] void unpack_rows(const std::string& bytes, std::vector<HoleRow>& rows) {
   rows.clear();
   double edge = 0;
   double level = 0;
@@ -110,7 +111,7 @@ std::string pack_rows(std::span<const SignalRow> rows) {
   return out.bytes();
 }
 
-void unpack_rows(const std::string& bytes, std::vector<SignalRow>& rows) {
+[[gnu::flatten]] void unpack_rows(const std::string& bytes, std::vector<SignalRow>& rows) {
   rows.clear();
   double edge = 0;
   double width = 0;

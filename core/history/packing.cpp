@@ -43,6 +43,24 @@ void PackWriter::bits(std::span<const uint32_t> values, unsigned width) {
   if (held_bits > 0) bytes_ += char(held);
 }
 
+uint64_t PackedBits::sum(size_t count) const {
+  if (width == 0) return 0;
+  constexpr size_t group = 8;  // So many values fill whole bytes.
+  uint64_t total = 0;
+  size_t index = 0;
+  if (width <= group) {
+    const uint64_t mask = (1U << width) - 1;
+    for (; index + group <= count; index += group) {
+      const char* const first = bytes + index / group * width;
+      uint64_t word = 0;
+      for (unsigned k = 0; k < width; ++k) word |= uint64_t(uint8_t(first[k])) << (8 * k);
+      for (size_t k = 0; k < group; ++k) total += word >> (k * width) & mask;
+    }
+  }
+  for (; index < count; ++index) total += (*this)[index];
+  return total;
+}
+
 void PackReader::refuse() {
   throw Error("a report's packed figures are damaged");
 }

@@ -39,6 +39,8 @@ struct PackedBits {
     const uint32_t pair = uint8_t(bytes[bit / 8]) | uint32_t(uint8_t(bytes[bit / 8 + 1])) << 8U;
     return pair >> (bit % 8) & ((1U << width) - 1);
   }
+  /// Of the first `count` values, several times as fast as one by one.
+  [[nodiscard]] uint64_t sum(size_t count) const;
 };
 
 /// Reads what a PackWriter wrote. Every call throws Error if the bytes end too soon or hold too large a value.
@@ -54,7 +56,7 @@ class PackReader {
   [[nodiscard]] PackedBits bits(size_t values, unsigned width);
   [[nodiscard]] bool done() const { return left_.empty(); }
 
-  [[noreturn]] static void refuse();
+  [[noreturn, gnu::noinline]] static void refuse();
 
  private:
   [[nodiscard]] std::string_view take(size_t size);
