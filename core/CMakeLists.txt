@@ -18,7 +18,7 @@ add_folder(formats USES base model sources LINKS PNG::PNG)
 add_folder(events USES base dsp model sources modulation formats FAST "clip" LINKS ${LIQUID_LIBRARY})
 add_folder(locating USES base dsp model correlator sources modulation formats FAST "grid|delay" LINKS Boost::headers)
 add_folder(history USES base dsp model formats LINKS SQLite::SQLite3
-           FAST "/(channel_view|fold|free_spans|moments|occupancy|pack|proof|report_rows|spectra|tiles|timeline)")
+           FAST "/(busy_hour|channel_|fold|free_spans|level_sieve|moments|occupancy[.]|pack|proof|report_rows|samples|spectra|tiles|timeline)")
 add_folder(planning USES base dsp model availability formats events history)
 add_folder(fleet USES base dsp model formats events history)
 use_if_found(fleet MOSQUITTO mqtt_link.cpp)

@@ -55,7 +55,7 @@ MainWindow::MainWindow(Settings settings)
   connect_scan();
   connect_channels();
   connect_hunt();
-  history_->set_style(settings_.presentation, settings_.channel_plan);
+  history_->set_style(settings_.presentation, settings_.channel_plan, settings_.emissions.mask);
   show_state();
 
   setCentralWidget(new QWidget);
@@ -177,7 +177,7 @@ void MainWindow::restart(bool from_start) {
   status_->begin({});
   if (!channels_->asks_history()) channels_->clear();
   driver_.restart(from_start);
-  history_->set_style(settings_.presentation, settings_.channel_plan);
+  history_->set_style(settings_.presentation, settings_.channel_plan, settings_.emissions.mask);
   if (std::exchange(followed_log_, output.db) != output.db && !output.db.empty()) history_->open(output.db);
 }
 

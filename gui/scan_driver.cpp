@@ -94,6 +94,7 @@ void ScanDriver::begin(const Session::News& news) {
   report_due_s_ = HUGE_VAL;
   session_.set_paused(false);
   monitor_.begin(settings_.output.hole_rules, news.presentation, news.channels);
+  monitor_.plots().spectrum().set_mask(news.mask);
   WaterfallPlot& waterfall = monitor_.plots().waterfall();
   if (!plays_ || !info_.duration_s) {
     info_.centers_hz.empty() ? waterfall.begin_whole({}) : waterfall.begin_live();

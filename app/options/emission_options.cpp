@@ -37,6 +37,7 @@ Options emission_options(EmissionSettings& settings, std::string& ignored) {
       flag_option("alerts", "Print emitters that are new, gone, back, much stronger, busier or quieter",
                   settings.alerts),
       watch_option(settings.watches),
+      text_option("mask", "FILE", "Alert when a signal exceeds the limit line in this CSV file", settings.mask),
       number_option("learn", "S", "What starts in this time is usual; by default 30 s, or 0 with --baseline",
                     {Unit::seconds, 0, 1e9}, settings.learn_s),
       text_option("baseline", "DB", "A history whose emitters are usual", settings.baseline),

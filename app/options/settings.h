@@ -37,6 +37,7 @@ struct EmissionSettings {
   std::optional<double> capture_max_bytes;
   std::vector<std::string> watches;   ///< Emitters, by name or id, and bands.
   bool capture_alerts = false;        ///< Capture only what raises an alert.
+  std::string mask;                   ///< The file of a limit line.
   std::shared_ptr<EmitterDesk> desk;  ///< For a caller that names and watches emitters while scans run.
 };
 

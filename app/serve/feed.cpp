@@ -39,7 +39,10 @@ constexpr Claim last_of(Claim /*any*/) {
   return Claim::note;
 }
 constexpr Alert::Kind last_of(Alert::Kind /*any*/) {
-  return Alert::Kind::quieter;
+  return Alert::Kind::mask;
+}
+constexpr Level::Scale last_of(Level::Scale /*any*/) {
+  return Level::Scale::dbuv_m;
 }
 constexpr Modulation::Kind last_of(Modulation::Kind /*any*/) {
   return Modulation::Kind::chirp;

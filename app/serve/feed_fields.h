@@ -36,7 +36,9 @@ MPSENSE_FEED(Channel, name, band)
 MPSENSE_FEED(CalibrationPoint, hz, offset_db)
 MPSENSE_FEED(Antenna, name, factor, cable_loss)
 MPSENSE_FEED(Presentation, calibration_db, curve, antenna, origin, rbw_hz)
-MPSENSE_FEED(ServedScan, info, bands, channels, presentation, interval_s, finds_emissions, site)
+MPSENSE_FEED(MaskSegment, band, lo_db, hi_db, bandwidth_hz)
+MPSENSE_FEED(Mask, name, scale, segments)
+MPSENSE_FEED(ServedScan, info, bands, channels, presentation, interval_s, finds_emissions, site, mask)
 
 MPSENSE_FEED(PulseTrain, center_hz, count, width_s, rate_hz, chirp_hz, peak_dbfs, snr_db, pattern)
 MPSENSE_FEED(Signal, band, center_hz, bandwidth_hz, power_dbfs, snr_db, duty, label, standard, cells, pulses,
@@ -61,7 +63,8 @@ MPSENSE_FEED(Emission, id, utc, offset_s, duration_s, uncertainty_s, band, cente
 MPSENSE_FEED(KnownEmitter, id, band, center_hz, bandwidth_hz, resolution_hz, first_utc, last_utc, count, on_s,
              span_s, power_dbfs, snr_db, period_s, standard, name, note, template_name, modulation, shortest_s,
              longest_s, channels_hz, joined_to)
-MPSENSE_FEED(Alert, kind, utc, emitter, usual_dbfs, emission, duty, usual_duty, watch)
+MPSENSE_FEED(Exceedance, hz, level_dbfs, limit_dbfs, bandwidth_hz)
+MPSENSE_FEED(Alert, kind, utc, emitter, usual_dbfs, emission, duty, usual_duty, watch, exceedance)
 MPSENSE_FEED(TemplateMatch, template_name, utc, offset_s, center_hz, carrier_offset_hz, start_s, duration_s,
              band, power_dbfs, snr_db, peak_db, strength, by_envelope)
 

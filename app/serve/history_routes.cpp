@@ -47,7 +47,7 @@ Routes history_routes(const Settings& settings, const HistoryCommands& commands,
        {"channels",
         "max_age count width raster fixed spacing clearance three_tone_clearance fifth_clearance guard "
         "min_duration min_seen max_busy"},
-       {"occupancy", "max_age raster"},
+       {"occupancy", "max_age raster threshold"},
        {"emitters", "min_width min_duration limit"},
        {"emissions", "emitter limit"}}};
   Routes routes;

@@ -5,6 +5,7 @@
 
 #include "core/base/json.h"
 #include "core/events/alerter.h"
+#include "core/model/mask.h"
 #include "core/model/presentation.h"
 #include "core/model/source.h"
 #include "core/scan/scan_plan.h"
@@ -30,6 +31,7 @@ struct ServedScan {
   double interval_s = 1;
   bool finds_emissions = false;
   std::string site;
+  Mask mask;
 };
 
 /// Whether what was last heard from a sensor still holds.

@@ -15,7 +15,7 @@ constexpr double least_watch_spacing_s = 0.2;
 /// something else to serve.
 bool asks_for_news(const Settings& settings, bool possible) {
   const EmissionSettings& own = settings.emissions;
-  const bool implied = own.capture_alerts || (!own.on_event.empty() && (possible || !settings.output.events));
+  const bool implied = own.capture_alerts || (!own.on_event.empty() && own.mask.empty() && (possible || !settings.output.events));
   return own.alerts || own.learn_s || !own.baseline.empty() || (implied && own.watches.empty());
 }
 
@@ -23,7 +23,7 @@ bool asks_for_news(const Settings& settings, bool possible) {
 
 bool prints_alerts(const EmissionSettings& settings) {
   return settings.alerts || settings.learn_s || !settings.baseline.empty() || !settings.watches.empty() ||
-         settings.capture_alerts || !settings.on_event.empty();
+         settings.capture_alerts || !settings.on_event.empty() || !settings.mask.empty();
 }
 
 EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channels,
@@ -37,13 +37,15 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
   if (wanted_ && !possible)
     throw UsageError("emissions, alerts and captures need {}",
                      source ? "--mode sweep" : "samples, not a log of spectra");
-  if (settings.output.csv == "-" && (settings_.list || settings_.alerts || !settings_.watches.empty()))
+  if (settings.output.csv == "-" && (settings_.list || settings_.alerts || !settings_.watches.empty() || !settings_.mask.empty()))
     throw UsageError("--csv - would share standard output with the emissions or alerts; give --csv a file");
   if (settings_.capture.empty() && (settings_.capture_alerts || !settings_.capture_bands.empty()))
     throw UsageError("{} needs --capture DIR",
                      settings_.capture_alerts ? "--capture-alerts" : "--capture-band");
   wanted_ = wanted_ || (possible && !(settings.output.annotate + settings.serve.address).empty());
   if (!settings_.on_event.empty()) command_.emplace(settings_.on_event);
+  if (!settings_.mask.empty())
+    mask_.emplace(LimitLine(load_mask(settings_.mask), settings.presentation), settings.plan.ignored);
   if (!wanted_) return;
   const EmitterRecall recall = recall_emitters(settings, *desk_);
   book_ = EmitterBook(recall.known, [this](uint64_t last) {
@@ -154,6 +156,7 @@ std::string EmissionWatch::pass(const Report& report) {
   for (auto& [id, state] : open_) state.current = false;
   std::erase_if(watched_s_,
                 [&](const auto& last) { return last.second < report.offset_s - least_watch_spacing_s; });
+  for (Alert& alert : mask_ ? mask_->pass(report) : std::vector<Alert>()) lines += raise(std::move(alert));
   if (!alerter_) return lines;
   for (Alert& alert : alerter_->pass(report)) lines += raise(std::move(alert));
   return lines;

@@ -8,6 +8,7 @@
 #include "core/events/emission_text.h"
 #include "core/events/emitter_book.h"
 #include "core/events/event_command.h"
+#include "core/events/mask_watch.h"
 
 namespace mpsense {
 
@@ -24,6 +25,8 @@ class EmissionWatch {
 
   /// Whether anything needs the emissions to be found.
   [[nodiscard]] bool wanted() const { return wanted_; }
+  /// It has no segments unless the settings name one.
+  [[nodiscard]] Mask mask() const { return mask_ ? mask_->mask() : Mask(); }
   /// Gives the observer a memory if captures need one. `history` may be null.
   void start(ScanObserver& observer, HistoryWriter* history);
   /// These return the lines to print. The last is for the scan's end.
@@ -65,6 +68,7 @@ class EmissionWatch {
   bool borrows_names_ = false;  ///< From a baseline that is not its history.
   EmitterBook book_;
   std::optional<Alerter> alerter_;
+  std::optional<MaskWatch> mask_;
   std::map<uint64_t, double> watched_s_;  ///< When each emitter last answered a watch.
   std::vector<Emission> told_;
   std::vector<Alert> raised_;

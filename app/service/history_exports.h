@@ -12,6 +12,8 @@ struct ExportRequest {
 
 inline constexpr size_t holes_on_a_page = 10;
 
+/// Writes `request.output` as `mpsense occupancy --csv` does.
+void write_survey(const HistoryRequest& request);
 /// Writes `request.output` as `mpsense report` does.
 void write_page(const HistoryRequest& request);
 

@@ -1,5 +1,6 @@
 #include "app/service/history_request.h"
 
+#include "app/options/level_options.h"
 #include "app/options/scan_options.h"
 #include "core/base/log.h"
 #include "core/base/resources.h"
@@ -44,7 +45,7 @@ Question question_of(const HistoryRequest& request, const HistoryReader& history
   if (!request.bands.empty()) selection.band = request.bands[0];
   if (request.last_s) selection = history.last(*request.last_s, selection);
   if (selection.from_utc >= selection.to_utc) throw UsageError("--from must be before --to");
-  return {selection, load_plan(request.plan), request.raster_hz, request.query, request.max_age_s};
+  return {selection, load_plan(request.plan), request.raster_hz, request.query, request.max_age_s, {.threshold = request.threshold, .step_s = request.step_s}, load_mask(request.mask)};
 }
 
 }  // namespace
@@ -53,12 +54,13 @@ OpenHistory::OpenHistory(const HistoryRequest& request)
     : history(open_history(request.place, request.sensors)),
       question(question_of(request, history)),
       presentation(calibrated_for(history, question.selection, request.presentation, request.gain_db)) {
+  question.survey.presentation = presentation;
   for (const std::string& caution : history.cautions(question.selection)) log_warning("{}", caution);
 }
 
 std::vector<std::filesystem::path> inputs_of(const HistoryRequest& request) {
   return {is_database_url(request.place) ? "" : request.place, request.plan, request.presentation.table_path,
-          request.devices};
+          request.devices, request.mask};
 }
 
 void mention_unobserved(const HistoryRequest& request, const Selection& held) {
@@ -98,6 +100,10 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
                     {Unit::plain, -100, 200}, request->gain_db),
       text_option("devices", "FILE", "A TOML file of devices, for which to make a coordination sheet",
                   request->devices),
+      level_option("threshold", "Count only signals that reach this power", request->threshold),
+      number_option("step", "S", "Give each channel's occupancy in steps of this time, such as 15m", time_range, request->step_s),
+      text_option("mask", "FILE", "A limit line, in CSV, against which to hold the signals", request->mask),
+      text_option("csv", "FILE", "Write a row for each channel, or for each of its steps; - is standard output", request->csv),
       flag_option("hourly", "Show each channel by hour of the day", request->hourly),
       text_option("output", "FILE.html", "The page to write", request->output),
       json_option(request->json)};

@@ -22,6 +22,10 @@ struct HistoryRequest {
   Presentation presentation;
   std::optional<double> gain_db;
   std::string devices;  ///< The file for a coordination sheet.
+  std::optional<Level> threshold;
+  std::optional<double> step_s;
+  std::string mask;
+  std::string csv;
   std::string output;
   bool hourly = false;
   bool json = false;

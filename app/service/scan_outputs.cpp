@@ -43,7 +43,7 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
   const BrokerSettings& broker = output.uplink.broker;
   std::vector<std::filesystem::path> inputs = sensor.files();
   for (const std::string& input :
-       {settings_.config, settings_.rule, broker.password_file, broker.ca_file, broker.cert_file,
+       {settings_.config, settings_.rule, settings_.emissions.mask, broker.password_file, broker.ca_file, broker.cert_file,
         broker.key_file, settings_.serve.token_file, settings_.serve.cert_file, settings_.serve.key_file}) {
     if (std::filesystem::is_regular_file(input)) inputs.emplace_back(input);
   }
@@ -86,7 +86,7 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
     }));
     troubles_.emplace(sinks_.back().get(), OutputTrouble(output.csv == "-", !any()));
   }
-  if (server_) server_->open(served_scan(settings_, sensor, watch_->wanted()), availability());
+  if (server_) server_->open(served_scan(settings_, sensor, watch_->wanted(), watch_->mask()), availability());
   opened_ = true;
 }
 

@@ -10,14 +10,15 @@ std::unique_ptr<SensorServer> start_server(const Settings& settings,
   return std::make_unique<SensorServer>(settings, history_commands, metrics);
 }
 
-ServedScan served_scan(const Settings& settings, const Sensor& sensor, bool finds_emissions) {
+ServedScan served_scan(const Settings& settings, const Sensor& sensor, bool finds_emissions, Mask mask) {
   return {.info = sensor.info(),
           .bands = settings.plan.bands,
           .channels = sensor.channels(),
           .presentation = sensor.presentation(),
           .interval_s = settings.plan.interval_s,
           .finds_emissions = finds_emissions,
-          .site = settings.output.site};
+          .site = settings.output.site,
+ .mask = std::move(mask)};
 }
 
 ScanObserver with_served_traces(ScanObserver observer, SensorServer& server) {

@@ -148,6 +148,7 @@ Settings reading_whole(Settings playing) {
   const EmissionSettings emissions = playing.emissions;
   playing.emissions = {emissions.list, emissions.alerts, emissions.learn_s, emissions.baseline};
   playing.emissions.watches = emissions.watches;
+  playing.emissions.mask = emissions.mask;
   return playing;
 }
 
@@ -257,6 +258,7 @@ void Session::follow(const Settings& settings, const std::stop_token& stop) {
                .opened = served.info,
                .channels = served.channels,
                .presentation = served.presentation,
+.mask = served.mask,
                .finds_emissions = served.finds_emissions};
       board_.emplace(served.info, served.bands);
       board_->set_averaging(averaging_s_);
@@ -305,12 +307,14 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   if (samples && played) samples->cut_from(settings.source);
   Listener listener(*this, stop, played ? std::optional(info.start_utc) : std::nullopt, samples);
   scan.add_sink(std::make_unique<Listener>(listener));
+  const Mask mask = load_mask(emissions.mask);
   const auto availability = settings.rule.empty() && !settings.stay_off_s ? nullptr : scan.availability();
   post(stop, [&] {
     news_ = {.phase = Phase::running,
              .opened = info,
              .channels = scan.channels(),
              .presentation = scan.presentation(),
+.mask = mask,
              .finds_emissions = emissions.list || emissions.alerts || !emissions.watches.empty(),
              .samples = samples};
     availability_ = availability;

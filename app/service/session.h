@@ -7,6 +7,7 @@
 #include "app/options/settings.h"
 #include "core/events/alerter.h"
 #include "core/model/channel_plan.h"
+#include "core/model/mask.h"
 #include "core/model/match.h"
 #include "core/scan/trace_board.h"
 
@@ -36,6 +37,7 @@ class Session {
     std::optional<StreamInfo> opened;      ///< Once for each scan.
     ChannelPlan channels;                  ///< With `opened`.
     Presentation presentation;             ///< With `opened`, and calibrated at its gain.
+    Mask mask;                             ///< With `opened`.
     bool finds_emissions = false;          ///< With `opened`.
     std::shared_ptr<SampleStore> samples;  ///< With `opened`, unless there are none or they are not kept.
     std::optional<Spectrum> spectrum;

@@ -64,7 +64,7 @@ Alert alert_of(Alert::Kind kind, const Emission& emission, const KnownEmitter& e
 }
 
 std::string_view alert_name(Alert::Kind kind) {
-  constexpr std::array names{"new", "gone", "back", "stronger", "watched", "busier", "quieter"};
+  constexpr std::array names{"new", "gone", "back", "stronger", "watched", "busier", "quieter", "mask"};
   return names.at(size_t(kind));
 }
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "core/events/duty_meter.h"
+#include "core/model/exceedance.h"
 #include "core/model/known_emitter.h"
 #include "core/model/report.h"
 
 namespace mpsense {
 
 struct Alert {
-  enum class Kind { fresh, gone, back, stronger, watched, busier, quieter };
+  enum class Kind { fresh, gone, back, stronger, watched, busier, quieter, mask };
   Kind kind = Kind::fresh;
   double utc = 0;
   KnownEmitter emitter;  ///< As it was last heard.
@@ -16,6 +17,8 @@ struct Alert {
   double duty = 0;                   ///< Lately and before, when it is busier or quieter.
   double usual_duty = 0;
   std::string watch;  ///< The one that it answers, as the user gave it.
+  /// With `mask`, whose `emitter` stands for a signal of a report and has no id.
+  std::optional<Exceedance> exceedance;
 };
 
 /// Its `event` in JSON.

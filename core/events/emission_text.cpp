@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/base/local_time.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
@@ -80,6 +81,10 @@ std::string time_on_text(const KnownEmitter& emitter) {
 std::string alert_details(const Alert& alert, const Presentation& presentation) {
   using enum Alert::Kind;
   if (alert.kind == gone) return "";
+  if (const std::optional<Exceedance>& over = alert.exceedance) {
+    return fmt::format("; {:.1f} dB over the limit of {}", over->excess_db(),
+                       format_power(over->limit_dbfs, over->hz, over->bandwidth_hz, presentation));
+  }
   if (alert.kind == busier || alert.kind == quieter)
     return fmt::format("; on for {} of the time, usually {}", duty_text(alert.duty),
                        duty_text(alert.usual_duty));
@@ -102,6 +107,14 @@ std::string figures_text(const KnownEmitter& emitter, const EmissionText& style)
 }
 
 }  // namespace
+
+void add_exceedance(Json& line, const Exceedance& exceedance, const Presentation& presentation) {
+  line["excess_db"] = rounded(exceedance.excess_db(), 2);
+  line["worst_hz"] = rounded(exceedance.hz, 2);
+  add_level(line, "level", exceedance.level_dbfs, exceedance.hz, presentation);
+  add_level(line, "limit", exceedance.limit_dbfs, exceedance.hz, presentation);
+  line["limit_bandwidth_hz"] = rounded(exceedance.bandwidth_hz, 2);
+}
 
 std::string centre_text(const KnownEmitter& emitter) {
   return format_hz(emitter.center_hz,
@@ -135,8 +148,8 @@ std::string EmissionText::of(const Emission& emission) const {
 std::string EmissionText::of(const Alert& alert) const {
   using enum Alert::Kind;
   if (!json) {
-    return fmt::format("{}  ALERT {:<8}  emitter {}: {}{}\n", format_utc(alert.utc), alert_name(alert.kind),
-                       alert.emitter.title(), figures_text(alert.emitter, *this),
+    return fmt::format("{}  ALERT {:<8}  {}{}{}\n", format_utc(alert.utc), alert_name(alert.kind),
+                       alert.kind == mask ? "" : "emitter " + alert.emitter.title() + ": ", figures_text(alert.emitter, *this),
                        alert_details(alert, presentation));
   }
   Json line = json_line("alert");
@@ -144,6 +157,10 @@ std::string EmissionText::of(const Alert& alert) const {
   line["time"] = format_utc(alert.utc);
   add_figures(line, alert.emitter, *this);
   if (alert.kind == stronger) add_level(line, "usual", alert.usual_dbfs, alert.emitter.center_hz, presentation);
+  if (alert.exceedance) {
+    line.erase("emitter");
+    add_exceedance(line, *alert.exceedance, presentation);
+  }
   if (alert.kind == gone) line["last_seen"] = format_utc(alert.emitter.last_utc);
   if (alert.kind == watched) line["watch"] = alert.watch;
   if (alert.kind == busier || alert.kind == quieter)
@@ -163,7 +180,7 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
   for (const KnownEmitter& emitter : emitters) {
     table.push_back({emitter.title(), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
                      format_level(emitter.power_dbfs, emitter.center_hz, presentation),
-                     format_utc(emitter.first_utc), format_utc(emitter.last_utc), std::to_string(emitter.count),
+                     format_local(emitter.first_utc), format_local(emitter.last_utc), std::to_string(emitter.count),
                      time_on_text(emitter), emitter.period_s ? format_seconds(*emitter.period_s) : "",
                      emitter.standard, channel_of(channels, emitter)});
     if (of_fleet) table.back().push_back(emitter.sensor);

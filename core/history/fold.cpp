@@ -37,7 +37,7 @@ std::vector<Fold::Part> unpack_parts(PackReader& in) {
   return parts;
 }
 
-Fold::Track unpack_track(PackReader& in, size_t parts, double unit_hz, double& lowest_hz) {
+[[gnu::flatten]] Fold::Track unpack_track(PackReader& in, size_t parts, double unit_hz, double& lowest_hz) {
   // The kind and the first part share a number, and the two counts are packed by what they lack.
   const uint64_t start = in.count(fold_kinds * parts - 1);
   Fold::Track track{.seen = Seen(start % fold_kinds), .first_part = start / fold_kinds};
@@ -101,6 +101,33 @@ Fold::Fold(const Report& heading, std::string bytes) : bytes_(std::move(bytes)) 
     widest_hz_ = std::max(widest_hz_, width_hz);
   }
   if (!in.done()) PackReader::refuse();
+}
+
+void Fold::drop_signals(const std::function<bool(Band)>& unwanted) {
+  for (std::vector<Track>* list : {&tracks_, &wide_tracks_})
+    std::erase_if(*list, [&](const Track& track) { return track.seen == Seen::busy && unwanted(track.hull()); });
+}
+
+void Fold::blur(Band band) {
+  std::vector<Track> pieces;
+  const auto cut = [&](const Track& track) {
+    const Band whole = track.hull();
+    if (track.seen != Seen::quiet || !whole.overlaps(band)) return false;
+    for (const auto& [piece, seen] : {std::pair{Band{whole.lo_hz, band.lo_hz}, Seen::quiet},
+                                      {whole.intersect(band), Seen::glimpsed},
+                                      {Band{band.hi_hz, whole.hi_hz}, Seen::quiet}}) {
+      if (piece.empty()) continue;
+      Track& part = pieces.emplace_back(track);
+      part.seen = seen;
+      part.lo_hz = {piece.lo_hz, piece.lo_hz};
+      part.hi_hz = {piece.hi_hz, piece.hi_hz};
+    }
+    return true;
+  };
+  std::erase_if(tracks_, cut);
+  std::erase_if(wide_tracks_, cut);
+  // That list needs no order.
+  wide_tracks_.insert(wide_tracks_.end(), pieces.begin(), pieces.end());
 }
 
 std::vector<Tiles> Fold::unfold() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 
 #include "core/history/packing.h"
 #include "core/history/tiles.h"
@@ -31,6 +32,7 @@ class Fold {
     PackedBits levels;
 
     [[nodiscard]] double operator[](size_t sighting) const { return least + step * levels[sighting]; }
+    [[nodiscard]] double sum(size_t sightings) const { return least * double(sightings) + step * double(levels.sum(sightings)); }
   };
 
   struct Track {
@@ -86,6 +88,11 @@ class Fold {
   }
   /// The tiles of each part. Its holes are `quiet`: only the merged report's own holes are claims.
   [[nodiscard]] std::vector<Tiles> unfold() const;
+
+  /// Forgets the signals for whose bands `unwanted` is true, and so leaves those bands `quiet`.
+  void drop_signals(const std::function<bool(Band)>& unwanted);
+  /// Makes what was `quiet` in a band `glimpsed`.
+  void blur(Band band);
 
  private:
   std::string bytes_;

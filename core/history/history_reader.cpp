@@ -144,8 +144,8 @@ std::string HistoryReader::not_observed() const {
 }
 
 void HistoryReader::each_moment(const Selection& selection, Detail detail,
-                                const MomentMaker::Visit& visit) const {
-  MomentMaker moments(*store_, detail, visit);
+                                const MomentMaker::Visit& visit, LevelSieve* sieve) const {
+  MomentMaker moments(*store_, detail, visit, sieve);
   Timeline timeline(selection.from_utc, selection.to_utc,
                     [&](const Timeline::Step& step) { moments.add(step); });
   store_->each_report(selection, [&](StoredReport&& report) { timeline.add(std::move(report)); });

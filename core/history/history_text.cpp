@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/json.h"
+#include "core/base/local_time.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
@@ -14,18 +15,6 @@ namespace mpsense {
 namespace {
 
 constexpr std::array event_names{"opened", "changed", "closed"};
-
-std::string percent(std::optional<double> share) {
-  return share ? fmt::format("{:.1f}%", 100 * *share) : "not observed";
-}
-
-Json share_json(std::optional<double> share) {
-  return share ? Json(rounded(*share, 6)) : Json();
-}
-
-std::string whole_seconds(double utc) {
-  return format_time(utc, "%Y-%m-%dT%H:%M:%SZ", Zone::utc);
-}
 
 void add_stretch(Json& line, const FreeStretch& stretch, const Presentation& presentation) {
   line.update(band_json(stretch.band, stretch.label));
@@ -57,10 +46,10 @@ Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentatio
                "Ruled out at an SNR of"}};
   for (const FreeStretch& stretch : stretches) {
     table.push_back({edge_text(stretch.band.lo_hz, stretch.band), edge_text(stretch.band.hi_hz, stretch.band),
-                     format_hz(stretch.band.width_hz(), 3), whole_seconds(stretch.start_utc),
+                     format_hz(stretch.band.width_hz(), 3), format_local(stretch.start_utc),
                      format_seconds(stretch.duration_s), age_text(stretch.end_utc, now_utc),
                      format_level(stretch.sensitivity_dbfs, stretch.band, presentation),
-                     percent(stretch.coverage), stretch.label,
+                     fmt::format("{:.1f}%", 100 * stretch.coverage), stretch.label,
                      ruled_out_text(stretch.wideband_snr_db, stretch.signatures)});
   }
   drop_empty_columns(table);
@@ -104,70 +93,6 @@ std::string event_json(const HoleEvent& event, const Presentation& presentation)
     object["bandwidth_hz"] = rounded(signal->bandwidth_hz, 2);
     add_level(object, "power", signal->power_dbfs, signal->center_hz, presentation);
     if (!signal->standard.empty()) object["standard"] = signal->standard;
-  }
-  return dump(line) + '\n';
-}
-
-Table occupancy_summary(const Occupancy& occupancy) {
-  const auto& [from, to, band] = occupancy.extent;
-  const auto hour = occupancy.busy_hour_utc();
-  return {
-      {format_band(band), whole_seconds(from) + " to " + whole_seconds(to)},
-      {"Observed", fmt::format("{}, which is {} of that time; gaps: {}", format_seconds(occupancy.observed_s),
-                               percent(occupancy.observed_s / (to - from)), occupancy.gaps)},
-      {"Band occupancy (FBO)", percent(occupancy.band.value())},
-      {"Resource occupancy (SRO)", percent(occupancy.resource())},
-      {"Busy hour", hour ? fmt::format("from {}, at {}", whole_seconds(*hour),
-                                       percent(occupancy.hours.at(int64_t(*hour / 3600)).busy()))
-                         : "not observed"}};
-}
-
-Table channel_table(const Occupancy& occupancy) {
-  Table table{{"Channel", "Band", "Occupancy (FCO)", "Airtime", "Observed", "Width seen"}};
-  for (const ChannelOccupancy& each : occupancy.channels)
-    table.push_back({each.channel.name, format_band(each.channel.band), percent(each.visits.value()),
-                     percent(each.airtime.value()), format_seconds(each.visits.observed),
-                     each.seen.value() ? percent(each.seen.value()) : ""});
-  return table;
-}
-
-Table hourly_table(const Occupancy& occupancy) {
-  Table table{{"% busy, by hour UTC"}};
-  for (const ChannelOccupancy& each : occupancy.channels) table.push_back({each.channel.name});
-  for (size_t hour = 0; hour < 24; ++hour) {
-    if (std::ranges::none_of(occupancy.channels,
-                             [&](const ChannelOccupancy& each) { return each.by_hour.at(hour).observed > 0; }))
-      continue;
-    table[0].push_back(fmt::format("{:02}", hour));
-    for (size_t i = 0; i < occupancy.channels.size(); ++i) {
-      const auto share = occupancy.channels[i].by_hour.at(hour).value();
-      // Only a channel that was never busy reads 0.
-      table[i + 1].push_back(share ? std::to_string(int(std::ceil(100 * *share - 1e-9))) : "-");
-    }
-  }
-  return table;
-}
-
-std::string occupancy_json(const Occupancy& occupancy) {
-  const auto hour = occupancy.busy_hour_utc();
-  Json line = json_line("occupancy");
-  line.update(band_json(occupancy.extent.band));
-  line.update({{"start", format_utc(occupancy.extent.from_utc)},
-               {"end", format_utc(occupancy.extent.to_utc)},
-               {"as_of", format_utc(occupancy.extent.to_utc)},
-               {"observed_s", occupancy.observed_s},
-               {"gaps", occupancy.gaps},
-               {"fbo", share_json(occupancy.band.value())},
-               {"sro", share_json(occupancy.resource())},
-               {"busy_hour", hour ? Json(format_utc(*hour)) : Json()}});
-  line["channels"] = Json::array();
-  for (const ChannelOccupancy& each : occupancy.channels) {
-    Json& channel = line["channels"].emplace_back(band_json(each.channel.band, each.channel.name));
-    channel.update({{"fco", share_json(each.visits.value())},
-                    {"airtime", share_json(each.airtime.value())},
-                    {"observed_s", each.visits.observed},
-                    {"seen", share_json(each.seen.value())}});
-    for (const Share& share : each.by_hour) channel["by_hour"].push_back(share_json(share.value()));
   }
   return dump(line) + '\n';
 }

@@ -3,7 +3,7 @@
 #include "core/base/json.h"
 #include "core/formats/markup.h"
 #include "core/history/hole_tracker.h"
-#include "core/history/occupancy.h"
+#include "core/history/occupancy_text.h"
 #include "core/model/presentation.h"
 
 namespace mpsense {
@@ -23,11 +23,5 @@ void add_proof(Json& line, const Proof& proof, Band band, const Presentation& pr
 
 [[nodiscard]] std::string event_text(const HoleEvent& event, const Presentation& presentation);
 [[nodiscard]] std::string event_json(const HoleEvent& event, const Presentation& presentation);
-
-[[nodiscard]] Table occupancy_summary(const Occupancy& occupancy);
-[[nodiscard]] Table channel_table(const Occupancy& occupancy);
-/// A row for each channel, and a column for each hour of the day that was observed.
-[[nodiscard]] Table hourly_table(const Occupancy& occupancy);
-[[nodiscard]] std::string occupancy_json(const Occupancy& occupancy);
 
 }  // namespace mpsense

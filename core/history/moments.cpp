@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/history/level_sieve.h"
+
 namespace mpsense {
 namespace {
 
@@ -18,10 +20,21 @@ double end_of_part(const Timeline::Placed& placed, const Fold& fold, size_t inde
 
 }  // namespace
 
-MomentMaker::OpenFold& MomentMaker::open(const StoredReport& report) {
+MomentMaker::OpenFold& MomentMaker::open(StoredReport& report) {
   const std::pair key{report.run, report.id};
   if (const auto known = folds_.find(key); known != folds_.end()) return known->second;
-  return folds_.try_emplace(key, report.heading, store_.read_fold(report)).first->second;
+  OpenFold& opened = folds_.try_emplace(key, report.heading, store_.read_fold(report)).first->second;
+  if (sieve_ != nullptr) {
+    store_.read_tiles(report, StoredReport::Read::levels);
+    sieve_->sift(report, opened.fold);
+  }
+  return opened;
+}
+
+void MomentMaker::read(StoredReport& report, StoredReport::Read wanted) {
+  if (report.read >= wanted) return;
+  store_.read_tiles(report, sieve_ != nullptr ? StoredReport::Read::levels : wanted);
+  if (sieve_ != nullptr) sieve_->sift(report);
 }
 
 void MomentMaker::add(const Timeline::Step& step) {
@@ -40,7 +53,7 @@ void MomentMaker::add(const Timeline::Step& step) {
 }
 
 void MomentMaker::add_fold(const Timeline::Step& step) {
-  const Timeline::Placed& placed = *step.reports[0];
+  Timeline::Placed& placed = *step.reports[0];
   OpenFold& opened = open(placed.report);
   const Fold& fold = opened.fold;
   const double pace = pace_of(placed, fold);
@@ -86,12 +99,13 @@ double MomentMaker::add_tiles(const Timeline::Step& step, double from_s) {
   const double done_s = from_s - step.timing.offset_s;
   const double step_end_s = step.timing.offset_s + step.timing.duration_s;
   double end_s = step_end_s;
-  Moment moment{.continues = step.continues || done_s > 0};
+  Moment moment{.continues = step.continues || done_s > 0, .report_s = HUGE_VAL};
   for (Sight& sight : sights_) sight = {};
   for (Timeline::Placed* placed : step.reports) {
     StoredReport& report = placed->report;
     if (!unfolds(report)) {
-      if (report.read < wanted) store_.read_tiles(report, wanted);
+      read(report, wanted);
+      moment.report_s = std::min(moment.report_s, placed->end_s - placed->start_s);
       moment.gaps += std::exchange(placed->counted, true) ? 0 : report.heading.gaps;
       sights_.at(report.sensor).lay(report.heading.span, report.tiles, report.outage);
       continue;
@@ -101,6 +115,7 @@ double MomentMaker::add_tiles(const Timeline::Step& step, double from_s) {
     while (end_of_part(*placed, opened.fold, opened.part) <= from_s + same_time_s) ++opened.part;
     end_s = std::min(end_s, end_of_part(*placed, opened.fold, opened.part));
     const Fold::Part& part = opened.fold.parts()[opened.part];
+    moment.report_s = std::min(moment.report_s, part.duration_s);
     moment.gaps += std::exchange(opened.counted, opened.part + 1) > opened.part ? 0 : part.gaps;
     sights_.at(report.sensor).lay(report.heading.span, opened.tiles[opened.part], part.outage);
   }

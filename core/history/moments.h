@@ -6,6 +6,17 @@
 
 namespace mpsense {
 
+class LevelSieve;
+
+/// The part of a moment that lies in one minute or hour of the clock. Times count from the moment's start.
+struct MomentSlice {
+  int64_t number = 0;  ///< Of the minute or hour, since 1970.
+  double from_s = 0;
+  double until_s = 0;
+
+  [[nodiscard]] double seconds() const { return until_s - from_s; }
+};
+
 /// What all runs together saw, for a time in which no report began or ended.
 struct Moment {
   Timing timing;
@@ -16,11 +27,31 @@ struct Moment {
   /// silent.
   bool outage = false;
   int gaps = 0;  ///< Each report's losses count in its first moment.
+  double report_s = 0;  ///< The length of its shortest report, when it comes as tiles.
 
   /// With Detail::shares, a merged report that overlaps no other comes as its fold, in place of tiles.
   const Fold* fold = nullptr;
   double fold_start_s = 0;  ///< The moment's start, in the time of the fold's parts.
   double fold_pace = 1;     ///< Their seconds in one of the moment's, which differ if the stamps drifted.
+
+  /// Cuts it wherever the clock reaches a multiple of `period_s`.
+  template <class Visit>
+  void each_slice(double period_s, const Visit& visit) const {
+    MomentSlice slice{int64_t(std::floor((timing.utc + same_time_s) / period_s))};
+    for (; slice.until_s < timing.duration_s; ++slice.number) {
+      slice.from_s = slice.until_s;
+      slice.until_s = double(slice.number + 1) * period_s - timing.utc;
+      if (slice.until_s > timing.duration_s - same_time_s) slice.until_s = timing.duration_s;
+      visit(slice);
+    }
+  }
+  /// How much of a part of its fold lies in a slice.
+  [[nodiscard]] double seconds_of(const Fold::Part& part, const MomentSlice& slice) const {
+    const double start_s = (part.start_s - fold_start_s) / fold_pace;
+    const double inside_s =
+        std::min(start_s + part.duration_s / fold_pace, slice.until_s) - std::max(start_s, slice.from_s);
+    return inside_s > same_time_s ? inside_s : 0;
+  }
 };
 
 /// How much of each moment is read.
@@ -36,8 +67,9 @@ class MomentMaker {
  public:
   using Visit = std::function<void(const Moment&)>;
 
-  MomentMaker(ReportStore& store, Detail detail, const Visit& visit)
-      : store_(store), detail_(detail), visit_(visit), sights_(store.sensor_count()) {}
+  /// The sieve, if there is one, sifts each report before any is laid over another.
+  MomentMaker(ReportStore& store, Detail detail, const Visit& visit, LevelSieve* sieve = nullptr)
+      : store_(store), detail_(detail), visit_(visit), sieve_(sieve), sights_(store.sensor_count()) {}
   void add(const Timeline::Step& step);
 
  private:
@@ -63,7 +95,8 @@ class MomentMaker {
   [[nodiscard]] bool unfolds(const StoredReport& report) const {
     return detail_ == Detail::shares && report.merged;
   }
-  [[nodiscard]] OpenFold& open(const StoredReport& report);
+  [[nodiscard]] OpenFold& open(StoredReport& report);
+  void read(StoredReport& report, StoredReport::Read wanted);
   void add_fold(const Timeline::Step& step);
   /// Visits the step from `from_s` until it or a part ends, and returns that time.
   double add_tiles(const Timeline::Step& step, double from_s);
@@ -73,6 +106,7 @@ class MomentMaker {
   ReportStore& store_;
   Detail detail_;
   const Visit& visit_;
+  LevelSieve* sieve_;
   std::map<std::pair<int64_t, int64_t>, OpenFold> folds_;  ///< Those of the present step, by run and id.
   std::vector<Sight> sights_;
   Tiles agreed_;

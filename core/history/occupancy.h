@@ -3,8 +3,10 @@
 #include <array>
 #include <map>
 
+#include "core/history/busy_hour.h"
 #include "core/history/history_reader.h"
 #include "core/model/channel_plan.h"
+#include "core/model/presentation.h"
 
 namespace mpsense {
 
@@ -27,16 +29,17 @@ struct Share {
   }
 };
 
-/// Weighed in observed seconds.
-struct ChannelShares {
-  Share visits;                   ///< FCO: a report with any signal in the channel counts as busy.
-  Share airtime;                  ///< The same, by the signals' duty.
-  Share seen;                     ///< How much of the channel's width was known to be free or in use.
-  std::array<Share, 24> by_hour;  ///< Of the day, in UTC.
-};
-
-struct ChannelOccupancy : ChannelShares {
+/// Shares are weighed in observed seconds.
+struct ChannelOccupancy {
   Channel channel;
+  Share visits;                         ///< FCO: a report with any signal in the channel counts as busy.
+  Share airtime;                        ///< The same, by the signals' duty.
+  Share seen;                           ///< How much of the channel's width was known to be free or in use.
+  std::array<Share, 24> by_hour;        ///< Of the day, in UTC.
+  std::array<Share, 24> by_local_hour;  ///< The same by this machine's clock, with its summer time.
+  ChannelSamples samples;
+  std::optional<BusyHour> busy_hour;
+  std::vector<ChannelSamples> steps;  ///< One for each of the occupancy's, observed or not.
 };
 
 struct HourOccupancy {
@@ -57,6 +60,11 @@ struct Occupancy {
   std::map<int64_t, HourOccupancy> hours;  ///< By hours since 1970.
   double observed_s = 0;
   int64_t gaps = 0;
+  std::optional<BusyHour> busy_hour;  ///< Of all the channels together.
+  double step_s = 0;                  ///< 0 when there are no steps.
+  double first_step_utc = 0;
+  std::optional<Level> threshold;
+  std::vector<std::string> cautions;  ///< On what the history cannot tell at that threshold.
 
   /// SRO: the mean FCO of the channels that were observed.
   [[nodiscard]] std::optional<double> resource() const;
@@ -64,9 +72,20 @@ struct Occupancy {
   [[nodiscard]] std::optional<double> busy_hour_utc() const;
 };
 
+/// The step that ITU-R SM.1880 takes for usual.
+inline constexpr double usual_survey_step_s = 900;
+
+/// How a survey counts.
+struct SurveyRules {
+  std::optional<Level> threshold;  ///< A signal counts only if its whole power reaches this while it is on.
+  Presentation presentation;       ///< For a level in dBm or dBµV/m.
+  std::optional<double> step_s;    ///< Whole minutes. Steps start on round times of the local clock.
+  bool charted = false;            ///< With no `step_s`, take steps that suit a chart.
+};
+
 /// Each instant counts once, however many runs saw it. Channels outside the history's band are left out.
-/// Throws Error when the history holds nothing of the selection.
+/// Throws Error when the history holds nothing of the selection, or cannot answer at the threshold.
 [[nodiscard]] Occupancy measure_occupancy(const HistoryReader& history, const Selection& selection,
-                                          const ChannelPlan& plan);
+                                          const ChannelPlan& plan, const SurveyRules& rules = {});
 
 }  // namespace mpsense

@@ -2,6 +2,7 @@
 
 #include "core/history/best_holes.h"
 #include "core/history/occupancy.h"
+#include "core/model/mask.h"
 
 namespace mpsense {
 
@@ -14,6 +15,8 @@ struct Question {
   /// With this, an answer that would be older is refused with an Error, and holes that ended earlier are left
   /// out.
   std::optional<double> max_age_s;
+  SurveyRules survey;
+  Mask mask;
 };
 
 /// The best holes, labelled with the plan's channels.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <tuple>
 
 #include "core/history/schema.h"
 
@@ -66,7 +67,7 @@ const SignatureList& Searches::search(int64_t id) {
 TileReader::TileReader(const Database& database)
     : gaps_(database, "SELECT report_id, count FROM gaps WHERE report_id >= ? ORDER BY report_id"),
       holes_(rows_of(database, "holes", "lo_hz, hi_hz, sensitivity_dbfs")),
-      signals_(rows_of(database, "signals", "lo_hz, hi_hz, center_hz, bandwidth_hz, duty")),
+      signals_(rows_of(database, "signals", "lo_hz, hi_hz, center_hz, bandwidth_hz, duty, power_dbfs")),
       unknown_(rows_of(database, "unknown", "lo_hz, hi_hz, reason")) {
   if (database.version() < 2) return;
   limits_ = rows_of(database, "hole_limits", "lo_hz, " + limit_columns(database.version()));
@@ -80,7 +81,7 @@ void TileReader::read(StoredReport& report, StoredReport::Read wanted) {
   using enum StoredReport::Read;
   if (report.read >= wanted) return;
   if (report.read == heading) read_holes(report);
-  if (wanted == everything) read_rest(report);
+  if (wanted >= everything) read_rest(report, wanted == levels);
   report.read = wanted;
   usual_tiles_ = std::bit_ceil(report.tiles.size());
 }
@@ -96,7 +97,7 @@ bool TileReader::unpack(std::optional<RowsByReport>& packed, int64_t id, std::ve
   return found;
 }
 
-void TileReader::read_holes(StoredReport& report) {
+[[gnu::flatten]] void TileReader::read_holes(StoredReport& report) {
   report.tiles.reserve(usual_tiles_);
   gaps_.each_of(report.id, [&](const Statement& row) { report.heading.gaps = int(row.number(1)); });
   if (unpack(packed_holes_, report.id, hole_rows_)) {
@@ -108,7 +109,7 @@ void TileReader::read_holes(StoredReport& report) {
   report.outage = report.heading.gaps > 0 && report.tiles.empty();
 }
 
-void TileReader::read_hole_rows(StoredReport& report) {
+[[gnu::noinline]] void TileReader::read_hole_rows(StoredReport& report) {
   Tiles& tiles = report.tiles;
   holes_.each_of(report.id, [&](const Statement& row) {
     tiles.push_back(hole_tile(report.heading, {row.number(1), row.number(2)}, {row.number(3)}));
@@ -130,19 +131,30 @@ void TileReader::read_hole_rows(StoredReport& report) {
   apply_below(HUGE_VAL);
 }
 
-void TileReader::read_rest(StoredReport& report) {
+[[gnu::flatten]] void TileReader::read_signals(StoredReport& report, bool with_levels) {
+  // The packed copy has no levels.
+  if (!with_levels && unpack(packed_signals_, report.id, signal_rows_)) {
+    Signal signal;
+    for (const SignalRow& row : signal_rows_) {
+      std::tie(signal.band, signal.center_hz, signal.bandwidth_hz, signal.duty) =
+          std::tie(row.band, row.center_hz, row.bandwidth_hz, row.duty);
+      report.tiles.push_back(signal_tile(report.heading, signal));
+    }
+    return;
+  }
+  signals_.each_of(report.id, [&](const Statement& row) {
+    report.tiles.push_back(signal_tile(report.heading, {.band = {row.number(1), row.number(2)},
+                                                        .center_hz = row.number(3),
+                                                        .bandwidth_hz = row.number(4),
+                                                        .power_dbfs = row.number(6),
+                                                        .duty = row.number(5)}));
+  });
+}
+
+void TileReader::read_rest(StoredReport& report, bool with_levels) {
   Tiles& tiles = report.tiles;
   const auto holes = std::ssize(tiles);
-  if (!unpack(packed_signals_, report.id, signal_rows_)) {
-    signal_rows_.clear();
-    signals_.each_of(report.id, [&](const Statement& row) {
-      signal_rows_.push_back({{row.number(1), row.number(2)}, row.number(3), row.number(4), row.number(5)});
-    });
-  }
-  for (const auto& [band, center_hz, bandwidth_hz, duty] : signal_rows_) {
-    tiles.push_back(signal_tile(
-        report.heading, {.band = band, .center_hz = center_hz, .bandwidth_hz = bandwidth_hz, .duty = duty}));
-  }
+  read_signals(report, with_levels);
   const auto signals_end = std::ssize(tiles);
   unknown_.each_of(report.id, [&](const Statement& row) {
     if (auto tile = unknown_tile(report.heading, {row.number(1), row.number(2)}, row.bytes(3)))

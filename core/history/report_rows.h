@@ -63,7 +63,8 @@ class TileReader {
   static bool unpack(std::optional<RowsByReport>& packed, int64_t id, std::vector<Row>& rows);
   void read_holes(StoredReport& report);
   void read_hole_rows(StoredReport& report);
-  void read_rest(StoredReport& report);
+  void read_signals(StoredReport& report, bool with_levels);
+  void read_rest(StoredReport& report, bool with_levels);
 
   RowsByReport gaps_;
   RowsByReport holes_;

@@ -36,7 +36,7 @@ struct RunInfo {
 
 /// A report as a history holds it. Its lists are read only when they are needed.
 struct StoredReport {
-  enum class Read : uint8_t { heading, holes, everything };
+  enum class Read : uint8_t { heading, holes, everything, levels };
 
   int64_t id = 0;
   int64_t run = 0;

@@ -9,7 +9,7 @@ namespace mpsense {
 /// What was seen in a band. Where two receivers differ, the later value stands.
 enum class Seen : uint8_t {
   glimpsed,  ///< No signal was listed, though one could have been. It was not seen well enough for a hole.
-  quiet,     ///< A hole in a part of a merged report. It counts for occupancy, but is no claim.
+  quiet,     ///< A hole in a part of a merged report, or a signal below a threshold. It is no claim.
   free,
   busy
 };
@@ -22,6 +22,7 @@ struct Tile {
   Proof proof;          ///< When free.
   Band core;            ///< When busy: the signal without the skirts that the analysis gave it.
   double duty = 0;      ///< When busy.
+  double power_dbfs = 0;  ///< When busy, if its report was read with its levels.
 };
 using Tiles = std::vector<Tile>;
 

@@ -25,6 +25,7 @@ struct Layout {
   Column hi{2};
   Column center;
   Column width;
+  Column licensee;
 };
 
 std::string unit_in(const std::string& heading) {
@@ -41,7 +42,8 @@ std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
       {" lo low lower start from min ", &layout.lo},
       {" hi high upper stop end to max ", &layout.hi},
       {" center centre frequency freq ", &layout.center},
-      {" width bandwidth bw ", &layout.width}};
+      {" width bandwidth bw ", &layout.width},
+      {" licensee licensed licenced licence license holder ", &layout.licensee}};
   for (size_t i = 0; i < fields.size(); ++i) {
     const std::string heading = lower(fields[i]);
     const std::string word = heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
@@ -53,6 +55,15 @@ std::optional<Layout> read_heading(const std::vector<std::string>& fields) {
   return (layout.lo.index && layout.hi.index) || (layout.center.index && layout.width.index)
              ? std::optional(layout)
              : std::nullopt;
+}
+
+std::optional<std::string> licensee_in(const std::vector<std::string>& fields, const Layout& layout) {
+  if (!layout.licensee.index) return {};
+  std::string licensee = *layout.licensee.index < fields.size() ? fields[*layout.licensee.index] : "";
+  std::ranges::replace(licensee, '\n', ' ');
+  const bool nobody =
+      std::ranges::count(split("no n none nobody false 0 - – — n/a unlicensed vacant unassigned", " "), lower(licensee)) > 0;
+  return nobody ? "" : licensee;
 }
 
 Channel read_channel(const std::vector<std::string>& fields, const Layout& layout, bool decimal_comma) {
@@ -74,7 +85,7 @@ Channel read_channel(const std::vector<std::string>& fields, const Layout& layou
   // A spreadsheet's cell may be wrapped, but a label is one line.
   std::string name = named ? fields[*layout.name.index] : format_hz(band.center_hz());
   std::ranges::replace(name, '\n', ' ');
-  return {name, band};
+  return {name, band, licensee_in(fields, layout)};
 }
 
 /// The channel in a line that starts with `#`, if it is numbered, as `#1 Vocal` is. Any other such line is a

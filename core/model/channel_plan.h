@@ -9,6 +9,8 @@ namespace mpsense {
 struct Channel {
   std::string name;
   Band band;
+  /// Who may send there. It is empty if nobody may, and missing if the plan does not say.
+  std::optional<std::string> licensee;
 };
 
 /// In rising frequency. Channels may overlap.

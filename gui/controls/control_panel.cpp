@@ -116,6 +116,7 @@ void ControlPanel::add_detection_controls() {
   form_->add("plan", "Channels", "none");
   form_->add("emissions", "Find emissions");
   form_->add("alerts", "Raise alerts");
+  form_->add("mask", "Mask", "a limit line, in CSV");
   form_->add("ignore", "Ignore", "LOW:HIGH");
   form_->add("template", "Look for", "a recording");
   form_->add("template-offset", "Within");

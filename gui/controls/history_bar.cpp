@@ -3,6 +3,7 @@
 #include <QBoxLayout>
 #include <cmath>
 
+#include "core/base/error.h"
 #include "core/history/history_place.h"
 #include "gui/controls/option_form.h"
 #include "gui/theme.h"
@@ -63,11 +64,32 @@ HistoryBar::HistoryBar(const QList<QAction*>& actions)
     when->addWidget(widget);
   for (QAction* action : actions) (action == actions.front() ? where : when)->addWidget(button_for(action));
   when->addStretch();
+  where->addWidget(new QLabel("Threshold"));
+  where->addWidget(make_threshold_field());
   where->addWidget(follow_);
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins(0, 0, 0, 0);
   layout->addLayout(where);
   layout->addLayout(when);
+}
+
+QWidget* HistoryBar::make_threshold_field() {
+  auto* field = new QLineEdit;
+  field->setObjectName("history-threshold");
+  field->setPlaceholderText("any signal");
+  field->setToolTip("Count only signals that reach this power; in dBFS, or such as -78dBm or 40dBuV/m");
+  field->setMaximumWidth(fontMetrics().horizontalAdvance(" -188.8 dBuV/m "));
+  connect(field, &QLineEdit::editingFinished, this, [this, field] {
+    const std::string text = field->text().trimmed().toStdString();
+    try {
+      const std::optional<Level> level = text.empty() ? std::nullopt : std::optional(parse_level(text));
+      mark_rejected(*field, false);
+      if (std::exchange(threshold_, level) != level) on_change(false);
+    } catch (const UsageError&) {
+      mark_rejected(*field, true);
+    }
+  });
+  return field;
 }
 
 void HistoryBar::set_place(const std::string& place) {
@@ -102,7 +124,7 @@ void HistoryBar::show_extent(const Selection& extent) {
 }
 
 HistoryChoice HistoryBar::choice() const {
-  HistoryChoice choice{place_};
+  HistoryChoice choice{.place = place_, .threshold = threshold_};
   for (const QString& name : is_database_url(place_) ? sensors_->text().split(',') : QStringList()) {
     if (!name.trimmed().isEmpty()) choice.sensors.push_back(name.trimmed().toStdString());
   }

@@ -6,6 +6,7 @@
 #include <QLineEdit>
 
 #include "core/history/history_reader.h"
+#include "core/model/level.h"
 #include "gui/clock_text.h"
 
 namespace mpsense {
@@ -16,6 +17,7 @@ struct HistoryChoice {
   std::vector<std::string> sensors;
   Selection dates;
   std::optional<double> last_s;  ///< In place of the dates: this long, up to the history's latest report.
+  std::optional<Level> threshold;  ///< For occupancy.
 
   [[nodiscard]] Selection selection_in(const HistoryReader& history) const;
 };
@@ -38,6 +40,7 @@ class HistoryBar final : public QWidget {
  private:
   void show_dates(double from_utc, double to_utc);
   void use_dates();
+  [[nodiscard]] QWidget* make_threshold_field();
 
   std::string place_;
   QLineEdit* place_field_;
@@ -46,6 +49,7 @@ class HistoryBar final : public QWidget {
   QDateTimeEdit* from_;
   QDateTimeEdit* to_;
   QCheckBox* follow_;
+  std::optional<Level> threshold_;
 };
 
 }  // namespace mpsense

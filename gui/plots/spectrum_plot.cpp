@@ -7,12 +7,13 @@
 #include <qwt_text.h>
 #include <QPainter>
 
+#include "core/base/error.h"
 #include "gui/plots/broken_curve.h"
 
 namespace mpsense {
 namespace {
 
-enum CurveName { live_curve, average_curve, max_hold_curve, floor_curve, threshold_curve, baseline_curve };
+enum CurveName { live_curve, average_curve, max_hold_curve, floor_curve, threshold_curve, baseline_curve, mask_curve };
 
 template <class List>
 std::vector<Band> bands_of(const List& list) {
@@ -40,7 +41,7 @@ SpectrumPlot::SpectrumPlot()
     : plan_(new ChannelMarks("Channels", ChannelMarks::Look::plan)),
       chosen_channels_(new ChannelMarks("Chosen", ChannelMarks::Look::chosen)) {
   add_legend();
-  const std::array titles{"Live", "Average", "Max hold", "Floor", "Threshold", "FFT"};
+  const std::array titles{"Live", "Average", "Max hold", "Floor", "Threshold", "FFT", "Mask"};
   for (size_t i = 0; i < curves_.size(); ++i) {
     QwtPlotCurve* curve = curves_.at(i) = new BrokenCurve(titles.at(i));
     curve->setLegendAttribute(QwtPlotCurve::LegendShowLine);
@@ -62,6 +63,7 @@ SpectrumPlot::SpectrumPlot()
     draw_markers(painter, x, y, area);
   });
   set_presentation({});
+  set_mask({});
   set_scale({-120, 0});
 }
 
@@ -88,6 +90,7 @@ void SpectrumPlot::restyle(const Ink& ink) {
   curves_[floor_curve]->setPen(ink.floor, 0, Qt::DotLine);
   curves_[threshold_curve]->setPen(ink.threshold, 0, Qt::DashLine);
   curves_[baseline_curve]->setPen(ink.baseline, 0);
+  curves_[mask_curve]->setPen(ink.threshold, 2);
   shadings_[0]->set_colour(ink.occupied);
   shadings_[1]->set_colour(ink.hole);
   shadings_[2]->set_colour(ink.unknown);
@@ -127,6 +130,24 @@ void SpectrumPlot::set_report(const Report& report) {
 void SpectrumPlot::set_presentation(const Presentation& presentation) {
   presentation_ = presentation;
   set_axis_title(yLeft, QString("Power (%1)").arg(presentation.unit()));
+}
+
+void SpectrumPlot::set_mask(const Mask& mask) {
+  try {
+    limit_ = mask.segments.empty() ? std::nullopt : std::optional(LimitLine(mask, presentation_));
+  } catch (const UsageError&) {
+    limit_.reset();
+  }
+  curves_[mask_curve]->setItemAttribute(QwtPlotItem::Legend, limit_.has_value());
+  update_mask();
+}
+
+void SpectrumPlot::update_mask() {
+  QPolygonF points;
+  if (limit_) {
+    for (const auto& [hz, level] : limit_->outline(view(), presentation_)) points.append({hz, level});
+  }
+  curves_[mask_curve]->setSamples(points);
 }
 
 void SpectrumPlot::set_markers(const Markers& markers, size_t chosen) {
@@ -169,6 +190,7 @@ void SpectrumPlot::update_traces() {
 void SpectrumPlot::refresh() {
   persistence_.clear();
   update_traces();
+  update_mask();
   curves_[floor_curve]->setSamples(points_of(floor_, report_span_));
   curves_[threshold_curve]->setSamples(points_of(threshold_, report_span_));
 }
@@ -187,7 +209,8 @@ void SpectrumPlot::autoscale(bool if_outside) {
   const std::vector<double> highest = seen_heights(points_of(spectrum_.max_hold, spectrum_.span), view());
   if (usual.empty() || highest.empty()) return;
   const double noise_db = quantile(usual, 0.1);
-  const double top_db = std::ranges::max(highest);
+  double top_db = std::ranges::max(highest);
+  for (int i = 0; i < int(curves_[mask_curve]->dataSize()); ++i) top_db = std::fmax(top_db, curves_[mask_curve]->sample(i).y());
   if (if_outside && noise_db > scale_.low_db && top_db < scale_.high_db) return;
   // There is room for the ribbon below, and for the channels' names above.
   constexpr double step_db = 5;

@@ -2,6 +2,7 @@
 
 #include <qwt_plot_curve.h>
 
+#include "core/model/limit_line.h"
 #include "gui/plots/band_shading.h"
 #include "gui/plots/channel_marks.h"
 #include "gui/plots/frequency_plot.h"
@@ -24,6 +25,8 @@ class SpectrumPlot final : public FrequencyPlot {
   void set_spectrum(Spectrum spectrum);
   void set_report(const Report& report);
   void set_presentation(const Presentation& presentation);
+  /// Call it after set_presentation(). A mask whose unit that does not reach is not drawn.
+  void set_mask(const Mask& mask);
   void set_markers(const Markers& markers, size_t chosen);
   void set_persistence(double seconds);
   void clear_persistence() { persistence_.clear(); }
@@ -51,6 +54,7 @@ class SpectrumPlot final : public FrequencyPlot {
   [[nodiscard]] QPolygonF points_of(std::span<const float> cells, Band span) const;
   [[nodiscard]] MarkerMeter meter() const { return {spectrum_, presentation_, rbw_hz_, bin_hz_}; }
   void update_traces();
+  void update_mask();
   void draw_markers(QPainter& painter, const QwtScaleMap& x, const QwtScaleMap& y, const QRectF& area) const;
 
   Spectrum spectrum_;
@@ -61,10 +65,11 @@ class SpectrumPlot final : public FrequencyPlot {
   Band report_span_;
   Floats floor_;
   Floats threshold_;
+  std::optional<LimitLine> limit_;
   Markers markers_;
   size_t chosen_marker_ = 0;
   Persistence persistence_;
-  std::array<QwtPlotCurve*, 6> curves_{};
+  std::array<QwtPlotCurve*, 7> curves_{};
   std::array<BandShading*, 3> shadings_{};
   ChannelMarks* plan_;
   ChannelMarks* chosen_channels_;

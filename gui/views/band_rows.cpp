@@ -5,6 +5,8 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/history/occupancy_text.h"
+#include "core/planning/infringement_text.h"
 #include "gui/clock_text.h"
 #include "gui/levels.h"
 
@@ -258,9 +260,10 @@ BandTable* make_alert_table() {
                                                {"Usually", "usual_dbm", when_filled},
                                                {"Standard", "standard", when_filled},
                                                {"Name", "name", when_filled},
-                                               {"Capture", "capture", in_tooltip}});
+                                               {"Capture", "capture", in_tooltip},
+{"Over by", "excess_db", when_filled}});
   table->sortByColumn(0, Qt::DescendingOrder);
-  return in_order(table, {0, 1, 2, 3, 10, 5, 6, 7, 8, 9});
+  return in_order(table, {0, 1, 2, 12, 3, 10, 5, 6, 7, 8, 9});
 }
 
 BandRows::Cells BandRows::of(const Alert& alert) const {
@@ -270,7 +273,7 @@ BandRows::Cells BandRows::of(const Alert& alert) const {
   return {moment(alert.utc),
           text_cell(alert_name(alert.kind)),
           frequency(emitter.center_hz),
-          count_cell(emitter.id),
+          alert.exceedance ? text_cell("") : count_cell(emitter.id),
           width_cell(emitter.bandwidth_hz),
           in_dbfs(emitter.power_dbfs),
           in_dbm(emitter.power_dbfs, at),
@@ -278,7 +281,51 @@ BandRows::Cells BandRows::of(const Alert& alert) const {
           compares ? in_dbm(alert.usual_dbfs, at) : text_cell(""),
           text_cell(emitter.standard),
           text_cell(emitter.name),
-          text_cell(alert.emission ? alert.emission->capture : "")};
+          text_cell(alert.emission ? alert.emission->capture : ""),
+          alert.exceedance ? BandTable::Cell{fmt::format("{:.1f} dB", alert.exceedance->excess_db()), rounded(alert.exceedance->excess_db(), 2)} : text_cell("")};
+}
+
+BandTable* make_occupancy_table() {
+  return new BandTable("history-occupancy", {{"Centre", "center_hz"},
+                                             {"Channel", "channel", when_filled},
+                                             {"Licensee", "licensee", when_filled},
+                                             {"Occupancy", "fco"},
+                                             {"95% interval", ""},
+                                             {"Samples", "samples"},
+                                             {"Busy hour", "busy_hour_fco", when_filled},
+                                             {"Starting", "busy_hour_unix_s", when_filled}});
+}
+
+BandRows::Cells BandRows::of(const ChannelOccupancy& each) const {
+  const std::optional<double> fco = each.samples.fco();
+  const std::optional<BusyHour>& hour = each.busy_hour;
+  return {frequency(each.channel.band.center_hz()),
+          text_cell(each.channel.name),
+          text_cell(each.channel.licensee.value_or("")),
+          fco ? share_cell(*fco) : text_cell("not observed"),
+          text_cell(interval_text(each.samples)),
+          count_cell(uint64_t(sample_count(each.samples))),
+          hour ? share_cell(hour->samples.fco().value_or(0)) : text_cell(""),
+          hour && hour->samples.busy_s > 0 ? moment(hour->start_utc) : text_cell("")};
+}
+
+BandTable* make_infringement_table() {
+  return new BandTable("history-infringements", {{"Centre", "center_hz"},
+                                                 {"99% width", "bandwidth_hz"},
+                                                 {"Power", "power_dbfs", when_filled},
+                                                 {"Power", "power_dbm", when_filled},
+                                                 {"Why it is listed", "reason"},
+                                                 {"Channel", "channel", when_filled},
+                                                 {"For", "on_s"},
+                                                 {"First", "first_unix_s"},
+                                                 {"Last", "last_unix_s"}});
+}
+
+BandRows::Cells BandRows::of(const Infringement& one) const {
+  const Signal& signal = one.signal;
+  return {frequency(signal.center_hz), width_cell(signal.bandwidth_hz), in_dbfs(signal.power_dbfs),
+          in_dbm(signal.power_dbfs, only_at(signal.center_hz)), text_cell(infringement_words(one)), text_cell(signal.label),
+          time_cell(one.on_s), moment(one.first_utc), moment(one.last_utc)};
 }
 
 BandTable* make_verdict_table() {

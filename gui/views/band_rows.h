@@ -11,12 +11,17 @@
 
 namespace mpsense {
 
+struct ChannelOccupancy;
+struct Infringement;
+
 // The columns of the window's tables. "Width" is from edge to edge, as on the command line.
 
 [[nodiscard]] BandTable* make_signal_table();
 [[nodiscard]] BandTable* make_hole_table(const QString& name);
 [[nodiscard]] BandTable* make_emitter_table(const QString& name);
 [[nodiscard]] BandTable* make_alert_table();
+[[nodiscard]] BandTable* make_occupancy_table();
+[[nodiscard]] BandTable* make_infringement_table();
 [[nodiscard]] BandTable* make_match_table();
 [[nodiscard]] BandTable* make_verdict_table();
 [[nodiscard]] BandTable* make_free_channel_table();
@@ -36,6 +41,8 @@ struct BandRows {
   [[nodiscard]] Cells of(const FreeStretch& hole) const;
   [[nodiscard]] Cells of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const;
   [[nodiscard]] Cells of(const Alert& alert) const;
+  [[nodiscard]] Cells of(const ChannelOccupancy& each) const;
+  [[nodiscard]] Cells of(const Infringement& one) const;
   [[nodiscard]] Cells of(const ChannelVerdict& verdict) const;
   [[nodiscard]] Cells of(const FreeChannel& channel, size_t rank) const;
 

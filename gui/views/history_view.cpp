@@ -16,6 +16,7 @@
 #include "core/history/history_text.h"
 #include "core/history/questions.h"
 #include "core/history/run_facts.h"
+#include "core/planning/infringement_text.h"
 #include "gui/background.h"
 #include "gui/plots/band_shading.h"
 #include "gui/views/band_rows.h"
@@ -38,27 +39,37 @@ struct HistoryView::Answers {
   Occupancy occupancy;
   std::vector<FreeStretch> holes;
   std::vector<KnownEmitter> emitters;
+  Infringements infringements;
   Presentation presentation;
   std::vector<std::string> notes;
 
   /// Nothing when the history still ends at `known_end_utc`.
   static std::optional<Answers> read(const HistoryChoice& choice, const Presentation& presentation,
-                                     const std::string& plan, std::optional<double> known_end_utc) {
+                                     const std::string& plan, const std::string& mask, std::optional<double> known_end_utc) {
     const HistoryReader history = open_history(choice.place, choice.sensors);
     // Another sensor of a fleet may have filled in the past.
     if (history.latest_utc() == known_end_utc && !is_database_url(choice.place)) return {};
-    const Question question{choice.selection_in(history), load_plan(plan)};
-    Answers answers{.end_utc = history.latest_utc(), .occupancy = answer_occupancy(history, question)};
-    answers.as_of_utc = std::min(answers.occupancy.extent.to_utc, history.latest_utc());
-    answers.map = history.heat_map(answers.occupancy.extent, map_columns, map_rows);
-    answers.holes = answer_holes(history, question);
-    answers.emitters = history.emitters(question.selection);
-    answers.notes = history.cautions(question.selection);
+    Question question{choice.selection_in(history), load_plan(plan)};
+    Answers answers{.end_utc = history.latest_utc(), .notes = history.cautions(question.selection)};
     try {
       answers.presentation = calibrated_for(history, question.selection, presentation);
     } catch (const Error& error) {
       answers.notes.push_back(fmt::format("Levels are in dBFS: {}.", error.what()));
     }
+    question.survey = {choice.threshold, answers.presentation};
+    answers.occupancy = answer_occupancy(history, question);
+    for (const std::string& caution : answers.occupancy.cautions) answers.notes.push_back("Note that " + caution + '.');
+    answers.as_of_utc = std::min(answers.occupancy.extent.to_utc, history.latest_utc());
+    answers.map = history.heat_map(answers.occupancy.extent, map_columns, map_rows);
+    answers.holes = answer_holes(history, question);
+    answers.emitters = history.emitters(question.selection);
+    try {
+      question.mask = load_mask(mask);
+      answers.infringements = find_infringements(history, question);
+    } catch (const Error& error) {
+      answers.infringements.cautions = {fmt::format("Infringements were not checked: {}.", error.what())};
+    }
+    std::ranges::copy(answers.infringements.cautions, std::back_inserter(answers.notes));
     return answers;
   }
 };
@@ -69,7 +80,9 @@ HistoryView::HistoryView(QAction* open, QAction* find_channels)
       map_(new WaterfallPlot),
       chosen_channels_(new ChannelMarks({}, ChannelMarks::Look::chosen)),
       holes_(make_hole_table("history-holes")),
-      emitters_(make_emitter_table("history-emitters")) {
+      emitters_(make_emitter_table("history-emitters")),
+occupancy_(make_occupancy_table()),
+infringements_(make_infringement_table()) {
   auto* from_view = new QAction("Dates of the view", this);
   from_view->setObjectName("history-from-view");
   from_view->setToolTip("Read only the time that is in view, in finer detail");
@@ -114,8 +127,9 @@ QWidget* HistoryView::make_tables() {
   selection->attach(map_);
   auto* tables = new QTabWidget;
   tables->setDocumentMode(true);
-  for (BandTable* table : {holes_, emitters_}) {
-    tables->addTab(table, table == holes_ ? "Best holes" : "Emitters");
+  for (const auto& tab : {std::pair{holes_, "Best holes"}, {emitters_, "Emitters"}, {occupancy_, "Occupancy"}, {infringements_, "Infringements"}}) {
+    BandTable* table = tab.first;
+    tables->addTab(table, tab.second);
     table->on_selection = [this, table, selection] {
       selection->set_bands(table->selected() ? std::vector{*table->selected()} : std::vector<Band>());
       map_->replot();
@@ -125,11 +139,12 @@ QWidget* HistoryView::make_tables() {
   return tables;
 }
 
-void HistoryView::set_style(const Presentation& presentation, const std::string& plan) {
-  const bool same = plan == plan_ && presentation.calibration_db == presentation_.calibration_db &&
+void HistoryView::set_style(const Presentation& presentation, const std::string& plan, const std::string& mask) {
+  const bool same = plan == plan_ && mask == mask_ && presentation.calibration_db == presentation_.calibration_db &&
                     presentation.table_path == presentation_.table_path;
   presentation_ = presentation;
   plan_ = plan;
+  mask_ = mask;
   if (!same) choose_anew(false);
 }
 
@@ -143,6 +158,7 @@ HistoryRequest HistoryView::request_to_write(const std::string& path) const {
   HistoryRequest request{.place = chosen.place, .sensors = chosen.sensors, .last_s = chosen.last_s};
   if (!chosen.last_s) request.selection = chosen.dates;
   request.plan = plan_;
+  request.threshold = chosen.threshold;
   request.presentation = presentation_;
   request.output = path;
   return request;
@@ -152,8 +168,18 @@ void HistoryView::export_report(const std::string& path, const std::string& devi
   HistoryRequest request = request_to_write(path);
   request.query.limit = holes_on_a_page;
   request.devices = devices;
+  request.mask = mask_;
   write_in_background([request] {
     write_page(request);
+    return std::string();
+  });
+}
+
+void HistoryView::export_survey(const std::string& path) {
+  HistoryRequest request = request_to_write(path);
+  request.step_s = usual_survey_step_s;
+  write_in_background([request] {
+    write_survey(request);
     return std::string();
   });
 }
@@ -204,8 +230,8 @@ void HistoryView::read() {
   };
   run_in_background(
       this,
-      [choice, presentation = presentation_, plan = plan_, end_utc = end_utc_] {
-        return Answers::read(choice, presentation, plan, end_utc);
+      [choice, presentation = presentation_, plan = plan_, mask = mask_, end_utc = end_utc_] {
+        return Answers::read(choice, presentation, plan, mask, end_utc);
       },
       [this, still_wanted](const std::optional<Answers>& answers) {
         if (still_wanted() && answers) show_answers(*answers);
@@ -226,7 +252,7 @@ void HistoryView::show_nothing(const std::string& why) {
   show_age();
   span_ = {};
   map_->hide();
-  for (BandTable* table : {holes_, emitters_}) {
+  for (BandTable* table : {holes_, emitters_, occupancy_, infringements_}) {
     table->set_rows({});
     table->set_placeholder({});
   }
@@ -238,7 +264,7 @@ void HistoryView::show_answers(const Answers& answers) {
   const std::string when = fmt::format("{}, from {} to {}", format_band(extent.band),
                                        dated_text(extent.from_utc), dated_text(extent.to_utc));
   caption_ = fmt::format("{}: {}", without_password(bar_->choice().place), when);
-  // The summary's own first row has the same in UTC.
+  // The summary's own first row says the same.
   std::vector<std::string> facts{when};
   const Table summary = occupancy_summary(answers.occupancy);
   for (const auto& row : std::span(summary).subspan(1)) facts.push_back(join(row, ": "));
@@ -269,9 +295,20 @@ void HistoryView::show_tables(const Answers& answers) {
   holes_->set_placeholder("No band was seen to be free in this time.");
   for (const KnownEmitter& emitter : answers.emitters)
     rows.push_back({qHashMulti(0, emitter.id, emitter.first_utc), emitter.band, cells.of(emitter, {})});
-  emitters_->set_rows(std::move(rows));
+  emitters_->set_rows(std::exchange(rows, {}));
   emitters_->set_placeholder(
       "The history holds no emitter of this time. A scan keeps them while it finds emissions.");
+  for (const ChannelOccupancy& each : answers.occupancy.channels) rows.push_back({rows.size() + 1, each.channel.band, cells.of(each)});
+  occupancy_->set_rows(std::exchange(rows, {}));
+  occupancy_->set_placeholder("No channel of the plan lies in this band.");
+  const Infringements& found = answers.infringements;
+  for (const auto* list : {&found.exceedances, &found.unlicensed}) {
+    for (const Infringement& one : *list) rows.push_back({rows.size() + 1, one.signal.band, cells.of(one)});
+  }
+  infringements_->set_rows(std::move(rows));
+  infringements_->set_placeholder(found.line || found.lists_licensees
+          ? qstring(exceedance_summary(found) + ' ' + unlicensed_summary(found)).trimmed()
+          : "Give a mask, or a plan that lists licensees, on the Scan page.");
 }
 
 }  // namespace mpsense

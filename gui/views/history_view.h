@@ -11,7 +11,7 @@ namespace mpsense {
 
 struct HistoryRequest;
 
-/// A history's heat map, its summary, its best holes and its emitters. It reads in the background, and again
+/// A history's heat map, its summary, and tables of its holes, emitters, channels and infringements. It reads in the background, and again
 /// as the history grows.
 class HistoryView final : public QWidget {
  public:
@@ -20,14 +20,16 @@ class HistoryView final : public QWidget {
 
   /// `place` is a path or a URL.
   void open(const std::string& place) { bar_->set_place(place); }
-  /// A change of the calibration or of the plan reads the history again.
-  void set_style(const Presentation& presentation, const std::string& plan);
+  /// A change of the calibration, the plan or the mask reads the history again.
+  void set_style(const Presentation& presentation, const std::string& plan, const std::string& mask);
 
   [[nodiscard]] HistoryChoice choice() const { return bar_->choice(); }
   /// Each writes a file from the history and the dates that are chosen, in the background, and tells `warn` of
   /// any trouble. The report gets the sheet of a file of `devices`, unless that is empty.
   void export_report(const std::string& path, const std::string& devices);
   void export_for_workbench(const std::string& path);
+  /// In steps of 15 minutes.
+  void export_survey(const std::string& path);
   std::function<void(const std::string&)> warn;
 
   [[nodiscard]] bool reading() const { return reading_; }
@@ -61,8 +63,11 @@ class HistoryView final : public QWidget {
   ChannelMarks* chosen_channels_;
   BandTable* holes_;
   BandTable* emitters_;
+  BandTable* occupancy_;
+  BandTable* infringements_;
   Presentation presentation_;
   std::string plan_;
+  std::string mask_;
   std::string caption_;
   Band span_;
   uint64_t choices_ = 0;           ///< An answer to an earlier choice is dropped.

@@ -102,6 +102,7 @@ void Monitor::begin(const HoleRules& rules, const Presentation& presentation, co
   held_ = false;
   tables_->begin(presentation, channels);
   plots_->begin(presentation);
+  plots_->spectrum().set_mask({});
   plots_->spectrum().plan().set_channels(channels);
   stale_.clear();
   show_headline();

@@ -20,6 +20,7 @@
 #include "core/history/fold.h"
 #include "core/history/packed_lists.h"
 #include "core/model/channel_plan.h"
+#include "core/model/mask.h"
 #include "core/planning/sheet/device_list.h"
 #include "core/sensing/signatures/standard.h"
 #include "core/sources/power_log/log_timeline.h"
@@ -172,6 +173,7 @@ const std::map<std::string, Parser>& parsers() {
       {"http", fuzz_http_request},
       {"iq_tar", beside("x.xml", "x.1ch.float32", "x.xml")},
       {"levels", read_levels},
+      {"mask", [](const auto& bytes) { std::ignore = load_mask(saved("x", bytes)); }},
       {"message", read_message},
       {"npy", recording("x.npy")},
       {"packed", read_packed},

@@ -56,6 +56,32 @@ TEST_F(Window, ExportsTheReportWithItsSheetAndTheWorkbenchFile) {
   EXPECT_EQ(read_file(folder_.path("h.csv")), run_shell(folder_, "mpsense export h.db --as wwb -o -").out);
 }
 
+TEST_F(Window, DrawsAMaskAlertsOnItAndSurveysAHistory) {
+  const std::string mask = folder_.write("m.csv", "0,1G,-100dBm\n");
+  start("sim:sparse", {{"mask", mask}, {"calibration-db", "-30"}});
+  ASSERT_TRUE(soon([&] { return rows("alerts-table").size() > 1; }));
+  EXPECT_THAT(column("alerts-table", "excess_db"), testing::Each(testing::Gt(0)));
+  const QwtPlotItemList curves = spectrum().itemList(QwtPlotItem::Rtti_PlotCurve);
+  const auto line = std::ranges::find(curves, QString("Mask"), [](const QwtPlotItem* item) { return item->title().text(); });
+  ASSERT_GT(static_cast<QwtPlotCurve*>(*line)->dataSize(), 1);
+  EXPECT_EQ(static_cast<QwtPlotCurve*>(*line)->sample(1).y(), -100);
+
+  std::vector<Report> reports = seconds_with(0, 4, {{11e3, 12e3}});
+  for (Report& report : std::span(reports).first(3)) report.occupied[0].power_dbfs = -75;
+  write_run(folder_.path("h.db"), reports);
+  window_->open_file(folder_.path("h.db"));
+  ASSERT_TRUE(says("history-summary", "Observed"));
+  EXPECT_THAT(column("history-infringements", "on_s"), testing::ElementsAre(1));
+  EXPECT_THAT(column("history-occupancy", "fco"), testing::Contains(1));
+  fill_in("history-threshold", "-90dBm");
+  ASSERT_TRUE(says("history-summary", "Threshold: -90 dBm"));
+  EXPECT_THAT(column("history-occupancy", "fco"), testing::Contains(0.25));
+  answer_file_dialog(find<QAction>("Export the history's occupancy…"), folder_.path("s.csv"));
+  ASSERT_TRUE(soon([&] { return std::filesystem::exists(folder_.path("s.csv")); }));
+  EXPECT_EQ(read_file(folder_.path("s.csv")),
+            run_shell(folder_, "mpsense occupancy h.db --calibration-db -30 --threshold -90dBm --step 15m --csv -").out);
+}
+
 TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {
   start("sim:sparse");
   answer_file_dialog(find<QAction>("Log to history…"), folder_.path("h.db"));

@@ -47,6 +47,10 @@ class History:
         """How busy each of its `channels` was."""
         return self._lines("occupancy", options)[0]
 
+    def infringements(self, **options: Any) -> list[Record]:
+        """The signals that exceeded a `mask`, and those that have no licence in the `plan`."""
+        return self._lines("infringements", options)
+
     def report(self, output: Path, **options: Any) -> None:
         """Writes what was free, busy, new and unseen as one HTML page."""
         self._printed("report", written("report", {**options, "output": output}))

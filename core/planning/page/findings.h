@@ -4,6 +4,7 @@
 #include "core/history/run_facts.h"
 #include "core/planning/band_record.h"
 #include "core/planning/channel_verdict.h"
+#include "core/planning/infringements.h"
 #include "core/planning/page/level_traces.h"
 #include "core/planning/page/scan_method.h"
 #include "core/planning/sheet/coordination.h"
@@ -56,6 +57,7 @@ struct PageFindings {
   std::vector<FreeStretch> holes;
   LevelTraces levels;
   ScanMethod method;
+  Infringements infringements;
   std::optional<CoordinationSheet> sheet;  ///< The caller adds it, if there are devices.
 };
 

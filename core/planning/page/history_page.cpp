@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/history/history_text.h"
+#include "core/planning/infringement_text.h"
 #include "core/planning/page/emitter_section.h"
 #include "core/planning/page/hole_section.h"
 #include "core/planning/page/method_section.h"
@@ -41,8 +42,8 @@ std::string receiver_sentence(const std::vector<RunFacts>& runs) {
 
 std::string page_subtitle(const PageFindings& findings) {
   const auto& [from, to, band] = findings.occupancy.extent;
-  const std::string zone = local_zone_name(to);
-  const std::string first_zone = local_zone_name(from) == zone ? "" : " " + local_zone_name(from);
+  const std::string zone = zone_name(to);
+  const std::string first_zone = zone_name(from) == zone ? "" : " " + zone_name(from);
   return fmt::format("<p class=\"lead\">{}</p>\n",
                      escape_html(fmt::format("{}, over {} from {}{} to {} {}.{}", format_band(band),
                                              format_seconds(to - from), local_stamp(from), first_zone,
@@ -75,26 +76,80 @@ std::string trace_caption(const PageFindings& findings) {
             : " There is no median, since these reports have been merged, and kept only their highest levels.";
   }
   caption += fmt::format(" A report's level is the mean power in the RBW{}, at the strongest place in each {}.",
-                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "",
-                         format_hz(levels.cell_hz, 3));
+                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "", format_hz(levels.cell_hz, 3));
+  if (findings.infringements.line)
+    caption += " The mask limits a signal's power in its own or the mask's bandwidth, which may lie above the traces; a ring marks that power for each exceedance.";
   if (findings.sensors.size() > 1) caption += " The reports of all the sensors count alike.";
   return caption + " The strip says what was found, which includes broadcasters that lie under the noise.";
 }
 
-std::string channel_section(const PageFindings& findings, const Presentation& presentation, bool hourly) {
+std::string channel_section(const PageFindings& findings, const Presentation& presentation) {
   if (findings.channels.empty())
     return page_section("Channels", "No channel of the plan lies in this band.", "");
-  const std::string explanation =
+  std::string explanation =
       std::string(findings.has_plan ? ""
                                     : "No channel plan was given, so the band is cut into equal channels. ") +
       "A channel is free only if all of it was seen and it never held a signal. Occupancy is the share of the "
       "observed reports that had a signal in the channel, and airtime weighs each by how long its signal was "
       "on.";
-  std::string html = page_section("Channels", explanation, channels_html(findings, presentation));
-  return hourly ? html + hourly_html(findings.occupancy) : html;
+  if (findings.occupancy.threshold) {
+    explanation += fmt::format(" Those two count only signals that reached {}. A weaker one still keeps its channel from being called free.",
+                               threshold_text(findings.occupancy));
+  }
+  return page_section("Channels", explanation, channels_html(findings, presentation));
 }
 
-std::string figures_section(const Occupancy& occupancy, bool hourly) {
+std::string caution_paragraphs(const std::vector<std::string>& cautions, std::string_view lead, std::string_view end) {
+  std::string html;
+  for (const std::string& caution : cautions) html += fmt::format("<p><b>{}{}{}</b></p>\n", lead, escape_html(caution), end);
+  return html;
+}
+
+std::string survey_section(const Occupancy& occupancy, bool hourly) {
+  std::string html = survey_html(occupancy);
+  if (!html.empty()) {
+    html += "<p class=\"note\">These are the channels that were ever in use. A sample is one report. The interval holds the occupancy of "
+            "such traffic 19 times in 20, and is wider where a few long transmissions make up the figure. The busy hour is the "
+            "channel's busiest 60 minutes, wherever they start.</p>\n";
+  }
+  html += caution_paragraphs(occupancy.cautions, "Note that ", ".");
+  if (const std::string svg = steps_svg(occupancy); !svg.empty()) {
+    html += page_figure(svg, fmt::format("The occupancy of each channel that was ever in use, in steps of {}. Grey was not observed.",
+                                         step_text(occupancy)));
+  }
+  if (hourly) html += hourly_html(occupancy);
+  return html.empty() ? "" : page_section("Occupancy over time", "", html);
+}
+
+/// The rows that a page has room for, with a sentence if they are not all.
+template <class Tabulate>
+std::string infringement_rows(std::vector<Infringement> list, const Tabulate& tabulate) {
+  constexpr size_t most_rows = 100;
+  if (list.size() <= most_rows) return list.empty() ? "" : table_html(tabulate(list));
+  const size_t count = list.size();
+  std::ranges::stable_sort(list, std::greater(), &Infringement::severity_db);
+  list.resize(most_rows);
+  std::ranges::stable_sort(list, {}, [](const Infringement& one) { return one.signal.center_hz; });
+  return fmt::format("{}<p>These are the worst {} of {}; mpsense infringements lists them all.</p>\n", table_html(tabulate(list)), most_rows, count);
+}
+
+std::string infringement_sections(const Infringements& found, const Presentation& presentation) {
+  std::string html;
+  if (const std::optional<LimitLine>& line = found.line) {
+    html = page_section("Exceedances", escape_html(exceedance_summary(found)),
+                        infringement_rows(found.exceedances, [&](const auto& list) { return exceedance_table(list, *line); }) +
+                        "<p class=\"note\">A level is a signal's power while it was on, in the bandwidth beside it. Where that is narrower "
+                        "than the signal, the power is taken to be spread evenly.</p>\n");
+  }
+  html += caution_paragraphs(found.cautions, "", "");
+  if (!found.lists_licensees) return html;
+  return html + page_section("Signals without a licence",
+                             unlicensed_summary(found) + " A signal in a licensed channel is taken for its licensee's. One that is listed "
+                             "may be exempt, or be made by an overloaded receiver, so confirm it before you act.",
+                             infringement_rows(found.unlicensed, [&](const auto& list) { return unlicensed_table(list, presentation); }));
+}
+
+std::string figures_section(const Occupancy& occupancy) {
   const auto text = [](std::optional<double> share) { return share ? page_percent(*share) : "unknown"; };
   Table table{{"Figure", "Value", "Meaning"},
               {"Frequency band occupancy (FBO)", text(occupancy.band.value()),
@@ -102,13 +157,12 @@ std::string figures_section(const Occupancy& occupancy, bool hourly) {
               {"Spectrum resource occupancy (SRO)", text(occupancy.resource()),
                "The mean occupancy of the channels. A narrow signal makes its whole channel count, so this is "
                "usually higher than FBO."}};
-  if (const auto hour = occupancy.busy_hour_utc(); hour && hourly) {
-    table.push_back(
-        {"Busy hour", text(occupancy.hours.at(int64_t(*hour / 3600)).busy()),
-         "The channels' occupancy in the busiest hour, which began at " + local_stamp(*hour) + "."});
+  if (const std::optional<BusyHour>& hour = occupancy.busy_hour; hour && hour->samples.busy_s > 0) {
+    table.push_back({"Busy hour", text(hour->samples.fco()),
+                     "The channels' occupancy in the busiest 60 minutes, which began at " + local_stamp(hour->start_utc) + "."});
   }
   return page_section("Occupancy in figures",
-                      "These borrow the terms of ITU-R SM.2256, and claim no conformance to it.",
+                      "These borrow the terms of ITU-R SM.1880 and SM.2256, and claim no conformance to them.",
                       table_html(table));
 }
 
@@ -136,10 +190,8 @@ std::string history_page(const PageFindings& findings, const Presentation& prese
                          "The share of the band that was in use in each hour. Grey was not observed.");
 
   std::string body = page_subtitle(findings) + conclusion_html(findings, presentation) +
-                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) +
-                     page_section("Emitters", "", emitters_html(findings, presentation)) +
-                     channel_section(findings, presentation, hourly) +
-                     page_section("The largest holes", "", holes_html(findings, presentation)) +
+                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) + infringement_sections(findings.infringements, presentation) + page_section("Emitters", "", emitters_html(findings, presentation)) +
+                     channel_section(findings, presentation) + survey_section(occupancy, hourly) + page_section("The largest holes", "", holes_html(findings, presentation)) +
                      page_section("How it was measured", "", method_html(findings, presentation));
   if (!findings.sensors.empty()) {
     body += page_section("Sensors", "A band counts as free only while every one of these sensors saw it free.",
@@ -149,7 +201,7 @@ std::string history_page(const PageFindings& findings, const Presentation& prese
   const bool one_site =
       !site.empty() && std::ranges::count(findings.runs, site, &RunFacts::site) == std::ssize(findings.runs);
   return html_page("Spectrum report: " + (one_site ? site : findings.name),
-                   body + figures_section(occupancy, hourly));
+                   body + figures_section(occupancy));
 }
 
 }  // namespace mpsense

@@ -18,6 +18,7 @@ namespace mpsense {
 namespace {
 
 constexpr uint32_t unseen_colour = 0xC9CDD2;
+constexpr std::string_view mask_colour = "#c4004f";
 constexpr double plot_left = 84;
 constexpr double plot_width = 880;
 constexpr double plot_top = 26;
@@ -80,6 +81,17 @@ std::string frequency_axis(Band band, double y) {
          svg_text(plot_left + plot_width / 2, y + 36, "middle", fmt::format("Frequency ({})", column.unit()));
 }
 
+/// The scale of a picture's colours, on its right.
+std::string colour_bar(double low, double high, double height, const std::string& unit) {
+  std::vector<uint32_t> bar(100);
+  for (size_t i = 0; i < bar.size(); ++i) bar[i] = viridis(1 - double(i) / 99);
+  const double x = plot_left + plot_width + 14;
+  std::string svg = svg_image(bar, 1, x, 14, height) + svg_text(x, 8, "start", unit);
+  for (const double level : round_ticks(low, high, height < 150 ? 2 : 6))
+    svg += svg_text(x + 18, plot_top + height * (high - level) / (high - low), "start", fmt::format("{:g}", level));
+  return svg;
+}
+
 struct TimeAxis {
   std::string title = "Local time";
   std::vector<std::pair<double, std::string>> ticks;
@@ -99,11 +111,11 @@ TimeAxis time_axis(double from, double to, int most_ticks) {
   for (const double shorter :
        {43200, 21600, 10800, 7200, 3600, 1800, 900, 600, 300, 120, 60, 30, 15, 10, 5, 2, 1})
     step = (to - from) / shorter <= most_ticks ? shorter : step;
-  const double offset_s = local_offset_s(from);
+  const double offset_s = zone_offset_s(from);
   for (auto k = int64_t(std::ceil((from + offset_s) / step)); double(k) * step - offset_s <= to; ++k) {
     const double clock = double(k) * step;
     // Long steps keep to the clock when summer time begins or ends.
-    const double utc = clock - (step > 3600 ? local_offset_s(clock - offset_s) : offset_s);
+    const double utc = clock - (step > 3600 ? zone_offset_s(clock - offset_s) : offset_s);
     const bool midnight = format_time(utc, "%T", Zone::local) == "00:00:00";
     const char* pattern = step < 60 ? "%T" : (midnight || step >= day_s ? "%b %-d" : "%R");
     axis.ticks.emplace_back(utc, format_time(utc, pattern, Zone::local));
@@ -162,6 +174,7 @@ std::string spectrum_legend(const PageFindings& findings) {
   };
   add("Highest", "#e69f00", 2, 105);
   if (findings.levels.single_s > 0) add("Median", "#0b4f8a", 2, 105);
+  if (findings.infringements.line) add("Mask", mask_colour, 3, 85);
   if (findings.sheet) svg += svg_text(x, 11, "start", "▼ Device   ▽ Spare");
   x = plot_left + 480;
   add("Free", "var(--free)", 12, 75);
@@ -171,7 +184,70 @@ std::string spectrum_legend(const PageFindings& findings) {
   return svg;
 }
 
+using PlotPoints = std::vector<std::pair<double, double>>;
+
+/// Where each exceedance was worst, and its level there.
+PlotPoints exceedance_points(const Infringements& found, const Presentation& presentation) {
+  PlotPoints points;
+  for (const Infringement& one : found.exceedances) {
+    if (const auto& worst = one.exceedance) points.emplace_back(worst->hz, worst->level_dbfs + presentation.offset_db(worst->hz));
+  }
+  return points;
+}
+
+template <class Down>
+std::string mask_marks(const PlotPoints& outline, const PlotPoints& rings, Band band, const Down& down) {
+  std::string path;
+  for (size_t i = 0; i < outline.size(); ++i) {
+    const auto [hz, level] = outline[i];
+    if (std::isnan(level)) continue;
+    path += fmt::format("{}{:.1f} {:.1f}", i == 0 || std::isnan(outline[i - 1].second) ? 'M' : 'L', across(hz, band.lo_hz, band.hi_hz), down(level));
+  }
+  for (const auto& [hz, level] : rings)
+    path += fmt::format("M{:.1f} {:.1f}a5 5 0 0 0 0 10a5 5 0 0 0 0 -10", across(hz, band.lo_hz, band.hi_hz), down(level) - 5);
+  return path.empty() ? "" : fmt::format(R"(<path class="mask" d="{}" fill="none" stroke="{}" stroke-width="2"/>)", path, mask_colour);
+}
+
+std::string time_ticks(double from, double to, double y) {
+  std::string svg;
+  for (const auto& [utc, words] : time_axis(from, to, 10).ticks)
+    svg += svg_box(across(utc, from, to) - 0.5, y, 1, 5, "#222") + svg_text(across(utc, from, to), y + 15, "middle", words);
+  return svg;
+}
+
+/// As much of a name as fits left of a plot, cut between two letters.
+std::string short_label(std::string name) {
+  constexpr size_t most_bytes = 13;
+  if (name.size() <= most_bytes) return name;
+  size_t end = most_bytes - 1;
+  while (end > 0 && (uint8_t(name[end]) & 0xC0U) == 0x80) --end;
+  return name.erase(end) + "…";
+}
+
 }  // namespace
+
+std::string steps_svg(const Occupancy& occupancy) {
+  constexpr double row_height = 16;
+  constexpr double most_height = 560;  // About half of a printed page.
+  std::vector<const ChannelOccupancy*> rows;
+  std::vector<uint32_t> colours;
+  for (const ChannelOccupancy& each : occupancy.channels) {
+    if (each.visits.busy == 0 || each.steps.size() < 2) continue;
+    rows.push_back(&each);
+    for (const ChannelSamples& step : each.steps) colours.push_back(step.fco() ? viridis(step.fco().value_or(0)) : unseen_colour);
+  }
+  if (rows.empty()) return "";
+  const size_t steps = rows[0]->steps.size();
+  const double height = std::clamp(row_height * double(rows.size()), 4 * row_height, most_height);
+  const double pitch = height / double(rows.size());
+  std::string labels;
+  for (size_t i = 0; i < rows.size(); i += size_t(std::ceil(row_height / pitch)))
+    labels += svg_text(plot_left - 4, plot_top + pitch * (double(i) + 0.5) - 1, "end", short_label(rows[i]->channel.name));
+  const double from = occupancy.first_step_utc;
+  const std::string svg = svg_image(colours, steps, plot_left, plot_width, height) + R"(<g font-size="11">)" + labels + "</g>" +
+      colour_bar(0, 100, height, "Busy %") + time_ticks(from, from + occupancy.step_s * double(steps), plot_top + height);
+  return svg_figure("Occupancy by channel and time", plot_top + height + 28, svg);
+}
 
 std::string spectrum_svg(const PageFindings& findings, const Presentation& presentation) {
   constexpr double height = 230;
@@ -184,10 +260,19 @@ std::string spectrum_svg(const PageFindings& findings, const Presentation& prese
            presentation.offset_db(band.lo_hz + band.width_hz() * (double(x) + 0.5) / double(trace.size()));
   };
   double lowest = least;
-  for (size_t x = 0; x < traces.median_dbfs.size(); ++x)
-    lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
+  for (size_t x = 0; x < traces.median_dbfs.size(); ++x) lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
+  const Infringements& found = findings.infringements;
+  const PlotPoints outline = found.line ? found.line->outline(band, presentation) : PlotPoints();
+  const PlotPoints rings = exceedance_points(found, presentation);
+  double highest = most;
+  for (const PlotPoints* points : {&outline, &rings}) {
+    for (const auto& [hz, level] : *points) {
+      lowest = std::fmin(lowest, level);
+      highest = std::fmax(highest, level + 2);
+    }
+  }
   const double low = 10 * std::floor((lowest - 3) / 10);
-  const double high = 10 * std::ceil((most + 1) / 10);
+  const double high = 10 * std::ceil((highest + 1) / 10);
   const auto down = [&](double level) {
     return plot_top + height * (high - std::max(level, low)) / (high - low);
   };
@@ -210,6 +295,7 @@ std::string spectrum_svg(const PageFindings& findings, const Presentation& prese
     svg += fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.3" stroke-linecap="round"/>)",
                        line, colour);
   }
+  svg += mask_marks(outline, rings, band, down);
   const double strip_y = plot_top + height + 4;
   if (findings.sheet) svg += sheet_marks(*findings.sheet, band, strip_y - 1);
   svg += verdict_strip(findings, strip_y) + frequency_axis(map.extent.band, strip_y + 14);
@@ -225,21 +311,14 @@ std::string heat_map_svg(const HeatMap& map, const Presentation& presentation) {
   colours.reserve(map.dbfs.size());
   for (const float level : shown.dbfs)
     colours.push_back(std::isnan(level) ? unseen_colour : viridis((level - low) / (high - low)));
-  std::vector<uint32_t> bar(100);
-  for (size_t i = 0; i < bar.size(); ++i) bar[i] = viridis(1 - double(i) / 99);
-
-  const double bar_x = plot_left + plot_width + 14;
   std::string svg = svg_image(colours, map.columns, plot_left, plot_width, height) +
-                    svg_image(bar, 1, bar_x, 14, height) + frequency_axis(band, plot_top + height);
+                    colour_bar(low, high, height, presentation.unit()) + frequency_axis(band, plot_top + height);
   const TimeAxis axis = time_axis(from, to, 9);
   for (const auto& [utc, words] : axis.ticks) {
     const double y = plot_top + height * (utc - from) / (to - from);
     svg += svg_box(plot_left - 5, y - 0.5, 5, 1, "#222") + svg_text(plot_left - 8, y, "end", words);
   }
-  for (const double level : round_ticks(low, high, 6))
-    svg += svg_text(bar_x + 18, plot_top + height * (high - level) / (high - low), "start",
-                    fmt::format("{:g}", level));
-  svg += svg_text(plot_left - 8, 8, "end", axis.title) + svg_text(bar_x, 8, "start", presentation.unit());
+  svg += svg_text(plot_left - 8, 8, "end", axis.title);
   return svg_figure("Level by time and frequency", plot_top + height + 48, svg);
 }
 
@@ -264,10 +343,7 @@ std::string hours_svg(const Occupancy& occupancy) {
   for (const double percent : round_ticks(0, 100 * top, 4))
     svg += svg_text(plot_left - 8, plot_top + height * (1 - percent / 100 / top), "end",
                     fmt::format("{:g}%", percent));
-  for (const auto& [utc, words] : time_axis(from, to, 10).ticks) {
-    svg += svg_box(across(utc, from, to) - 0.5, plot_top + height, 1, 5, "#222") +
-           svg_text(across(utc, from, to), plot_top + height + 15, "middle", words);
-  }
+  svg += time_ticks(from, to, plot_top + height);
   return svg_figure("The share of the band in use, by hour", plot_top + height + 28, svg);
 }
 

@@ -7,6 +7,7 @@
 #include "core/base/utc.h"
 #include "core/formats/colour_map.h"
 #include "core/formats/report_table.h"
+#include "core/history/occupancy_text.h"
 #include "core/planning/channel_text.h"
 #include "core/planning/page/page_words.h"
 #include "core/planning/sheet/sheet_text.h"
@@ -74,24 +75,33 @@ std::string channels_html(const PageFindings& findings, const Presentation& pres
   return table_html(table, kinds);
 }
 
+std::string survey_html(const Occupancy& occupancy) {
+  Table table{{"Channel", "Licensee", "Occupancy", "95% interval", "Samples", "Busy hour", "Starting"}};
+  for (const ChannelOccupancy& each : occupancy.channels) {
+    if (each.visits.busy == 0) continue;
+    const std::optional<BusyHour>& hour = each.busy_hour;
+    table.push_back({each.channel.name, each.channel.licensee.value_or(""), page_percent(each.samples.fco().value_or(0)), interval_text(each.samples),
+                     std::to_string(sample_count(each.samples)), hour ? page_percent(hour->samples.fco().value_or(0)) : "",
+                     hour ? format_time(hour->start_utc, "%F %R", Zone::local) : ""});
+  }
+  return table.size() > 1 ? tidy_table_html(table) : "";
+}
+
 std::string hourly_html(const Occupancy& occupancy) {
-  constexpr double hour_s = 3600;
-  constexpr double day_s = 24 * hour_s;
-  const double offset_s = local_offset_s(occupancy.extent.to_utc);
-  // The history counts by the hour of UTC, each of which begins at some local time of day.
-  std::map<double, size_t> hours;
-  for (const auto& [number, hour] : occupancy.hours)
-    hours[std::fmod(double(number % 24) * hour_s + offset_s + day_s, day_s)] = size_t(number % 24);
+  std::vector<size_t> hours;
   std::string heading;
-  for (const auto& [local_s, hour] : hours)
-    heading += fmt::format(
-        "<th>{}</th>", format_time(local_s, std::fmod(offset_s, hour_s) == 0 ? "%H" : "%H<br>%M", Zone::utc));
+  for (size_t hour = 0; hour < 24; ++hour) {
+    const auto observed = [&](const ChannelOccupancy& each) { return each.by_local_hour.at(hour).observed > 0; };
+    if (std::ranges::none_of(occupancy.channels, observed)) continue;
+    hours.push_back(hour);
+    heading += fmt::format("<th>{:02}</th>", hour);
+  }
   std::string rows;
   for (const ChannelOccupancy& each : occupancy.channels) {
     if (each.visits.busy == 0) continue;
     rows += fmt::format("<tr><td>{}</td>", escape_html(each.channel.name));
-    for (const auto& [local_s, hour] : hours) {
-      const std::optional<double> share = each.by_hour.at(hour).value();
+    for (const size_t hour : hours) {
+      const std::optional<double> share = each.by_local_hour.at(hour).value();
       rows += share ? fmt::format(R"(<td style="background:#{:06x};color:{}">{}</td>)", viridis(*share),
                                   *share < 0.55 ? "#fff" : "#000", int(std::ceil(100 * *share - 1e-9)))
                     : "<td>-</td>";
@@ -104,7 +114,7 @@ std::string hourly_html(const Occupancy& occupancy) {
       "in {}, "
       "and a dash was not observed.</p><table "
       "class=\"hours\"><thead><tr><th>Channel</th>{}</tr></thead>{}</table>\n",
-      escape_html(local_zone_name(occupancy.extent.to_utc)), heading, rows);
+      escape_html(zone_name(occupancy.extent.from_utc, occupancy.extent.to_utc)), heading, rows);
 }
 
 std::string sheet_html(const CoordinationSheet& sheet, const Presentation& presentation) {

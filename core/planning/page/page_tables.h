@@ -7,6 +7,8 @@ namespace mpsense {
 // The page's tables, as HTML. Times are local.
 
 [[nodiscard]] std::string channels_html(const PageFindings& findings, const Presentation& presentation);
+/// The samples, the interval and the busy hour of the channels that were ever in use. Empty if there are none.
+[[nodiscard]] std::string survey_html(const Occupancy& occupancy);
 /// The occupancy of the channels that were ever in use, by hour of the day. Empty if there are none.
 [[nodiscard]] std::string hourly_html(const Occupancy& occupancy);
 /// With its cautions and its margins.

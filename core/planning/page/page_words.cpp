@@ -2,14 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <ctime>
-
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/base/utc.h"
 #include "core/dsp/runs.h"
 #include "core/formats/markup.h"
 #include "core/formats/report_table.h"
+#include "core/planning/infringement_text.h"
 #include "core/planning/restricted_bands.h"
 
 namespace mpsense {
@@ -154,29 +152,6 @@ std::string unseen_words(const PageFindings& findings) {
 
 }  // namespace
 
-std::string local_stamp(double utc) {
-  return format_time(utc, "%Y-%m-%d %H:%M:%S", Zone::local);
-}
-
-std::string local_span(double from_utc, double to_utc) {
-  const std::string from = local_stamp(from_utc);
-  const std::string to = local_stamp(to_utc);
-  const size_t clock = to.find(' ') + 1;
-  return fmt::format("{} to {}", from, to.substr(from.starts_with(to.substr(0, clock)) ? clock : 0));
-}
-
-double local_offset_s(double utc) {
-  const auto whole = static_cast<std::time_t>(utc);
-  std::tm fields{};
-  return localtime_r(&whole, &fields) == nullptr ? 0 : double(fields.tm_gmtoff);
-}
-
-std::string local_zone_name(double utc) {
-  std::string name = format_time(utc, "%Z", Zone::local);
-  if (name == "UTC") return name;
-  return fmt::format("{} (UTC{})", name, format_time(utc, "%z", Zone::local).insert(3, ":"));
-}
-
 std::string page_percent(double share) {
   if (share > 0 && share < 0.0005) return "under 0.1%";
   if (share > 0.9995) return share > 1 - 1e-6 ? "100%" : "99.9%";
@@ -200,6 +175,10 @@ std::string conclusion_html(const PageFindings& findings, const Presentation& pr
   };
   add("free", "Free", free_words(findings, presentation));
   add("busy", "Busy", busy_words(findings));
+  if (const Infringements& found = findings.infringements; found.line || found.lists_licensees) {
+    add(found.exceedances.empty() && found.unlicensed.empty() ? "unknown" : "busy", "Limits",
+        fmt::format("{} {} {}", exceedance_summary(found), unlicensed_summary(found), join(found.cautions, " ")));
+  }
   add("new", "New", fresh_words(findings));
   add("unknown", "Not seen", unseen_words(findings));
   return html + "</dl>\n";

@@ -1,17 +1,10 @@
 #pragma once
 
+#include "core/base/local_time.h"
 #include "core/planning/page/findings.h"
 
 namespace mpsense {
 
-/// `2026-01-05 22:00:00`, on this machine's clock.
-[[nodiscard]] std::string local_stamp(double utc);
-/// Two of those, without a second date that is the same.
-[[nodiscard]] std::string local_span(double from_utc, double to_utc);
-/// `CET (UTC+01:00)`, or `UTC`.
-[[nodiscard]] std::string local_zone_name(double utc);
-/// Seconds that local time is ahead of UTC.
-[[nodiscard]] double local_offset_s(double utc);
 /// `12.5%`. It reads 0% only for none, and 100% only for all.
 [[nodiscard]] std::string page_percent(double share);
 /// `1 band`, `2 bands`.

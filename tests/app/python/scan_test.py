@@ -174,6 +174,18 @@ def test_errors_and_warnings_name_keywords_and_no_flags(air, tmp_path, caplog):
     assert "give `center`" in caplog.text
 
 
+def test_a_mask_raises_alerts_and_a_survey_takes_a_threshold(air, command, tmp_path):
+    db, mask = tmp_path / "h.db", tmp_path / "mask.csv"
+    mask.write_text("99M,101M,-70dBFS\n")
+    reports = list(mpsense.scan(air, db=db, mask=mask, start=1.7e9, **TUNED))
+    assert any(event.type == "alert" and event.event == "mask" for report in reports for event in report.events)
+    history = mpsense.History(db)
+    assert history.infringements(mask=mask) == command("infringements", db, "--mask", mask) != []
+    survey = history.occupancy(threshold="0dBFS", step=datetime.timedelta(minutes=15))
+    assert {channel.steps[0].fco for channel in survey.channels} <= {0, None}
+    assert any(channel.fco for channel in history.occupancy().channels)
+
+
 def test_a_history_answers_as_the_commands_do(air, command, tmp_path):
     db = tmp_path / "h.db"
     list(mpsense.scan(air, db=db, emissions=True, start=1.7e9, **TUNED))
