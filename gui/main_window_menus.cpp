@@ -99,9 +99,11 @@ void MainWindow::add_export_actions(QMenu* menu) {
   add_export("Export the plots as SVG…", "Ctrl+Shift+E", "svg",
              [this](const QString& path) { export_plots(path); });
   history_->warn = [this](const std::string& message) { banner_->say(message); };
-  add_export("Export the history's report…", "", "html",
-             [this](const QString& path) { history_->export_report(path.toStdString(), channels_->devices()); });
-  add_export("Export the history's occupancy…", "", "csv", [this](const QString& path) { history_->export_survey(path.toStdString()); });
+  add_export("Export the history's report…", "", "html", [this](const QString& path) {
+    history_->export_report(path.toStdString(), channels_->devices());
+  });
+  add_export("Export the history's occupancy…", "", "csv",
+             [this](const QString& path) { history_->export_survey(path.toStdString()); });
   add_export("Export the history for Wireless Workbench…", "", "csv",
              [this](const QString& path) { history_->export_for_workbench(path.toStdString()); });
   // The names of the table on each of the three tabs.

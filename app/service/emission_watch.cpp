@@ -15,7 +15,8 @@ constexpr double least_watch_spacing_s = 0.2;
 /// something else to serve.
 bool asks_for_news(const Settings& settings, bool possible) {
   const EmissionSettings& own = settings.emissions;
-  const bool implied = own.capture_alerts || (!own.on_event.empty() && own.mask.empty() && (possible || !settings.output.events));
+  const bool implied = own.capture_alerts ||
+                       (!own.on_event.empty() && own.mask.empty() && (possible || !settings.output.events));
   return own.alerts || own.learn_s || !own.baseline.empty() || (implied && own.watches.empty());
 }
 
@@ -37,7 +38,8 @@ EmissionWatch::EmissionWatch(const Settings& settings, const ChannelPlan& channe
   if (wanted_ && !possible)
     throw UsageError("emissions, alerts and captures need {}",
                      source ? "--mode sweep" : "samples, not a log of spectra");
-  if (settings.output.csv == "-" && (settings_.list || settings_.alerts || !settings_.watches.empty() || !settings_.mask.empty()))
+  if (settings.output.csv == "-" &&
+      (settings_.list || settings_.alerts || !settings_.watches.empty() || !settings_.mask.empty()))
     throw UsageError("--csv - would share standard output with the emissions or alerts; give --csv a file");
   if (settings_.capture.empty() && (settings_.capture_alerts || !settings_.capture_bands.empty()))
     throw UsageError("{} needs --capture DIR",

@@ -63,7 +63,8 @@ void list_occupancy(const HistoryRequest& request) {
   }
   Table summary = occupancy_summary(occupancy);
   summary.insert(summary.begin() + 1, {"As of", age_text(occupancy.extent.to_utc, opened.history.now_utc())});
-  request.print(table_text(summary) + '\n' + table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)) +
+  request.print(table_text(summary) + '\n' +
+                table_text(request.hourly ? hourly_table(occupancy) : channel_table(occupancy)) +
                 (request.step_s && request.csv.empty() ? '\n' + table_text(step_table(occupancy)) : ""));
 }
 
@@ -81,8 +82,9 @@ void list_infringements(const HistoryRequest& request) {
     request.print(infringements_json(found, presentation));
     return;
   }
-  std::string text = fmt::format("{}, from {}. Times are in {}.\n", format_band(extent.band), local_span(extent.from_utc, extent.to_utc),
-                                 zone_name(extent.from_utc, extent.to_utc));
+  std::string text =
+      fmt::format("{}, from {}. Times are in {}.\n", format_band(extent.band),
+                  local_span(extent.from_utc, extent.to_utc), zone_name(extent.from_utc, extent.to_utc));
   const auto add = [&](const std::string& summary, const Table& table) {
     text += fmt::format("\n{}\n{}", printable(summary), table.size() > 1 ? table_text(table) : "");
   };
@@ -100,10 +102,12 @@ Command holes_command(const std::shared_ptr<HistoryRequest>& request) {
 }
 
 Command occupancy_command(const std::shared_ptr<HistoryRequest>& request) {
-  return history_command({"occupancy", "Say how busy each channel was",
-                          "mpsense occupancy roof.db --plan wifi-2.4 --hourly\nmpsense occupancy roof.db "
-                          "--band 88M:108M --raster 200k --json\nmpsense occupancy roof.db --raster 25k --threshold -95dBm --step 15m --csv survey.csv"},
-                         request, "max-age raster threshold step hourly csv calibration-db calibration gain json", list_occupancy);
+  return history_command(
+      {"occupancy", "Say how busy each channel was",
+       "mpsense occupancy roof.db --plan wifi-2.4 --hourly\nmpsense occupancy roof.db "
+       "--band 88M:108M --raster 200k --json\nmpsense occupancy roof.db --raster 25k --threshold -95dBm --step "
+       "15m --csv survey.csv"},
+      request, "max-age raster threshold step hourly csv calibration-db calibration gain json", list_occupancy);
 }
 
 Command infringements_command(const std::shared_ptr<HistoryRequest>& request) {
@@ -114,11 +118,12 @@ Command infringements_command(const std::shared_ptr<HistoryRequest>& request) {
 
 Command report_command(const std::shared_ptr<HistoryRequest>& request) {
   request->query.limit = holes_on_a_page;
-  return history_command({"report", "Write what was free, busy, new and unseen as one HTML page",
-                          "mpsense report roof.db -o roof.html --plan fm"},
-                         request,
-                         "raster threshold step mask min-width min-duration limit calibration-db calibration gain devices output",
-                         write_page);
+  return history_command(
+      {"report", "Write what was free, busy, new and unseen as one HTML page",
+       "mpsense report roof.db -o roof.html --plan fm"},
+      request,
+      "raster threshold step mask min-width min-duration limit calibration-db calibration gain devices output",
+      write_page);
 }
 
 }  // namespace
@@ -151,8 +156,8 @@ void write_page(const HistoryRequest& request) {
 
 std::vector<Command> history_commands(const std::function<void(std::string_view)>& print) {
   std::vector<Command> commands;
-  for (const auto make : {holes_command, emitters_command, emissions_command, name_command, occupancy_command, infringements_command,
-                          channels_command, export_command, report_command})
+  for (const auto make : {holes_command, emitters_command, emissions_command, name_command, occupancy_command,
+                          infringements_command, channels_command, export_command, report_command})
     commands.push_back(make(std::make_shared<HistoryRequest>(HistoryRequest{.print = print})));
   return commands;
 }

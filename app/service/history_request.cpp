@@ -45,7 +45,13 @@ Question question_of(const HistoryRequest& request, const HistoryReader& history
   if (!request.bands.empty()) selection.band = request.bands[0];
   if (request.last_s) selection = history.last(*request.last_s, selection);
   if (selection.from_utc >= selection.to_utc) throw UsageError("--from must be before --to");
-  return {selection, load_plan(request.plan), request.raster_hz, request.query, request.max_age_s, {.threshold = request.threshold, .step_s = request.step_s}, load_mask(request.mask)};
+  return {selection,
+          load_plan(request.plan),
+          request.raster_hz,
+          request.query,
+          request.max_age_s,
+          {.threshold = request.threshold, .step_s = request.step_s},
+          load_mask(request.mask)};
 }
 
 }  // namespace
@@ -101,9 +107,11 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
       text_option("devices", "FILE", "A TOML file of devices, for which to make a coordination sheet",
                   request->devices),
       level_option("threshold", "Count only signals that reach this power", request->threshold),
-      number_option("step", "S", "Give each channel's occupancy in steps of this time, such as 15m", time_range, request->step_s),
+      number_option("step", "S", "Give each channel's occupancy in steps of this time, such as 15m", time_range,
+                    request->step_s),
       text_option("mask", "FILE", "A limit line, in CSV, against which to hold the signals", request->mask),
-      text_option("csv", "FILE", "Write a row for each channel, or for each of its steps; - is standard output", request->csv),
+      text_option("csv", "FILE", "Write a row for each channel, or for each of its steps; - is standard output",
+                  request->csv),
       flag_option("hourly", "Show each channel by hour of the day", request->hourly),
       text_option("output", "FILE.html", "The page to write", request->output),
       json_option(request->json)};

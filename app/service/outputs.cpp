@@ -101,7 +101,8 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
       return head.starts_with("series,");
     case OutputKind::table:
       return head.starts_with("center_hz,bandwidth_hz,power_dbfs,") ||
-             head.starts_with("lo_hz,hi_hz,width_hz,") || head.starts_with("group,device,spare,") || head.starts_with("channel,lo_hz,hi_hz,");
+             head.starts_with("lo_hz,hi_hz,width_hz,") || head.starts_with("group,device,spare,") ||
+             head.starts_with("channel,lo_hz,hi_hz,");
     case OutputKind::calibration:
       return head.starts_with('{') && has(R"("calibration")") && has(R"("operating_point")");
     case OutputKind::phase_calibration:

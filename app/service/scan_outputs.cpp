@@ -43,8 +43,9 @@ void ScanOutputs::claim_files(const Sensor& sensor) const {
   const BrokerSettings& broker = output.uplink.broker;
   std::vector<std::filesystem::path> inputs = sensor.files();
   for (const std::string& input :
-       {settings_.config, settings_.rule, settings_.emissions.mask, broker.password_file, broker.ca_file, broker.cert_file,
-        broker.key_file, settings_.serve.token_file, settings_.serve.cert_file, settings_.serve.key_file}) {
+       {settings_.config, settings_.rule, settings_.emissions.mask, broker.password_file, broker.ca_file,
+        broker.cert_file, broker.key_file, settings_.serve.token_file, settings_.serve.cert_file,
+        settings_.serve.key_file}) {
     if (std::filesystem::is_regular_file(input)) inputs.emplace_back(input);
   }
   std::ranges::copy_if(settings_.plan.templates.files, std::back_inserter(inputs),

@@ -18,7 +18,7 @@ ServedScan served_scan(const Settings& settings, const Sensor& sensor, bool find
           .interval_s = settings.plan.interval_s,
           .finds_emissions = finds_emissions,
           .site = settings.output.site,
- .mask = std::move(mask)};
+          .mask = std::move(mask)};
 }
 
 ScanObserver with_served_traces(ScanObserver observer, SensorServer& server) {

@@ -258,7 +258,7 @@ void Session::follow(const Settings& settings, const std::stop_token& stop) {
                .opened = served.info,
                .channels = served.channels,
                .presentation = served.presentation,
-.mask = served.mask,
+               .mask = served.mask,
                .finds_emissions = served.finds_emissions};
       board_.emplace(served.info, served.bands);
       board_->set_averaging(averaging_s_);
@@ -314,7 +314,7 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
              .opened = info,
              .channels = scan.channels(),
              .presentation = scan.presentation(),
-.mask = mask,
+             .mask = mask,
              .finds_emissions = emissions.list || emissions.alerts || !emissions.watches.empty(),
              .samples = samples};
     availability_ = availability;

@@ -149,8 +149,8 @@ std::string EmissionText::of(const Alert& alert) const {
   using enum Alert::Kind;
   if (!json) {
     return fmt::format("{}  ALERT {:<8}  {}{}{}\n", format_utc(alert.utc), alert_name(alert.kind),
-                       alert.kind == mask ? "" : "emitter " + alert.emitter.title() + ": ", figures_text(alert.emitter, *this),
-                       alert_details(alert, presentation));
+                       alert.kind == mask ? "" : "emitter " + alert.emitter.title() + ": ",
+                       figures_text(alert.emitter, *this), alert_details(alert, presentation));
   }
   Json line = json_line("alert");
   line["event"] = alert_name(alert.kind);
@@ -180,9 +180,10 @@ std::string EmissionText::of(const std::vector<KnownEmitter>& emitters) const {
   for (const KnownEmitter& emitter : emitters) {
     table.push_back({emitter.title(), centre_text(emitter), format_hz(emitter.bandwidth_hz, 3),
                      format_level(emitter.power_dbfs, emitter.center_hz, presentation),
-                     format_local(emitter.first_utc), format_local(emitter.last_utc), std::to_string(emitter.count),
-                     time_on_text(emitter), emitter.period_s ? format_seconds(*emitter.period_s) : "",
-                     emitter.standard, channel_of(channels, emitter)});
+                     format_local(emitter.first_utc), format_local(emitter.last_utc),
+                     std::to_string(emitter.count), time_on_text(emitter),
+                     emitter.period_s ? format_seconds(*emitter.period_s) : "", emitter.standard,
+                     channel_of(channels, emitter)});
     if (of_fleet) table.back().push_back(emitter.sensor);
     table.back().insert(table.back().end(), {kind_text(emitter), emitter.note});
     Json line = json_line("emitter");

@@ -34,12 +34,15 @@ Alert mask_alert(const Report& report, const Signal& signal, const Exceedance& e
 
 void MaskWatch::warn_of_reach(const Report& report) {
   if (std::exchange(watched_, report.span).empty() && line_.segments_in(report.span).empty())
-    log_warning("{}: has no limit in {}, which is the band that is scanned", mask().name, format_band(report.span));
+    log_warning("{}: has no limit in {}, which is the band that is scanned", mask().name,
+                format_band(report.span));
   for (const Hole& hole : report.holes) {
     if (warned_of_depth_ || line_.too_deep_hz(hole) == 0) continue;
     warned_of_depth_ = true;
-    log_warning("{}: lies below what the scan can detect within {}, so a signal may exceed it unseen; raise --gain, --bins or --interval",
-                mask().name, format_band(hole.band));
+    log_warning(
+        "{}: lies below what the scan can detect within {}, so a signal may exceed it unseen; raise --gain, "
+        "--bins or --interval",
+        mask().name, format_band(hole.band));
   }
 }
 
@@ -54,7 +57,8 @@ std::vector<Alert> MaskWatch::pass(const Report& report) {
       return each.band.contains(signal.center_hz) && signal.band.contains(each.band.center_hz());
     });
     if (known == known_.end()) {
-      if (known_.size() == most_known_exceedances) known_.erase(std::ranges::min_element(known_, {}, &Known::last_s));
+      if (known_.size() == most_known_exceedances)
+        known_.erase(std::ranges::min_element(known_, {}, &Known::last_s));
       known = known_.insert(known_.end(), {.excess_db = -HUGE_VAL});
     }
     known->band = signal.band;

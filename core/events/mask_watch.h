@@ -7,7 +7,8 @@
 
 namespace mpsense {
 
-/// Holds each report's signals against a limit line. It needs no samples, so it serves for a log of spectra too.
+/// Holds each report's signals against a limit line. It needs no samples, so it serves for a log of spectra
+/// too.
 class MaskWatch {
  public:
   /// A signal that is centred in an `ignored` band raises no alert.

@@ -112,7 +112,8 @@ void ChannelTally::add_fold(const Moment& moment) {
     for (size_t i = 0; i < parts.size(); ++i) {
       const double seconds = moment.seconds_of(parts[i], minute);
       if (seconds > 0)
-        shares_.push_back({i, seconds * parts[i].coverage, seconds * moment.fold_pace / parts[i].duration_s, next});
+        shares_.push_back(
+            {i, seconds * parts[i].coverage, seconds * moment.fold_pace / parts[i].duration_s, next});
     }
     if (next) {
       add_shares(*moment.fold);

@@ -58,7 +58,8 @@ ChannelView view_channel(std::span<const Tile> tiles, Band channel, double& cove
   return view;
 }
 
-// What is the same in every part is viewed once, and a signal that is always on leaves the others nothing to add.
+// What is the same in every part is viewed once, and a signal that is always on leaves the others nothing to
+// add.
 [[gnu::flatten]] void view_channel(const Fold& fold, Band channel, std::vector<ChannelView>& views) {
   const auto is_steady = [&](const Fold::Track& track) {
     return track.sightings == fold.parts().size() &&

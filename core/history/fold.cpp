@@ -105,7 +105,8 @@ Fold::Fold(const Report& heading, std::string bytes) : bytes_(std::move(bytes)) 
 
 void Fold::drop_signals(const std::function<bool(Band)>& unwanted) {
   for (std::vector<Track>* list : {&tracks_, &wide_tracks_})
-    std::erase_if(*list, [&](const Track& track) { return track.seen == Seen::busy && unwanted(track.hull()); });
+    std::erase_if(*list,
+                  [&](const Track& track) { return track.seen == Seen::busy && unwanted(track.hull()); });
 }
 
 void Fold::blur(Band band) {

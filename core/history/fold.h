@@ -32,7 +32,9 @@ class Fold {
     PackedBits levels;
 
     [[nodiscard]] double operator[](size_t sighting) const { return least + step * levels[sighting]; }
-    [[nodiscard]] double sum(size_t sightings) const { return least * double(sightings) + step * double(levels.sum(sightings)); }
+    [[nodiscard]] double sum(size_t sightings) const {
+      return least * double(sightings) + step * double(levels.sum(sightings));
+    }
   };
 
   struct Track {

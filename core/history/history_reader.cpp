@@ -143,8 +143,8 @@ std::string HistoryReader::not_observed() const {
                      name_, format_band(all->band), format_utc(all->from_utc), format_utc(all->to_utc));
 }
 
-void HistoryReader::each_moment(const Selection& selection, Detail detail,
-                                const MomentMaker::Visit& visit, LevelSieve* sieve) const {
+void HistoryReader::each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit,
+                                LevelSieve* sieve) const {
   MomentMaker moments(*store_, detail, visit, sieve);
   Timeline timeline(selection.from_utc, selection.to_utc,
                     [&](const Timeline::Step& step) { moments.add(step); });

@@ -51,7 +51,8 @@ class HistoryReader {
   /// sensor has been silent throughout it, or if the newest report is dated so that its age cannot be told.
   [[nodiscard]] Selection fresh_part(const Selection& selection, double max_age_s) const;
   /// Visits the selection's time in order, each instant once. Tiles may reach outside the selection's band.
-  void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit, LevelSieve* sieve = nullptr) const;
+  void each_moment(const Selection& selection, Detail detail, const MomentMaker::Visit& visit,
+                   LevelSieve* sieve = nullptr) const;
   /// `cell_hz` is the width of the stored cells, each of which holds the highest of its bins.
   using VisitLevels = std::function<void(const StoredReport&, std::span<const float> dbfs, double cell_hz)>;
   /// Visits each report's spectrum, in equal columns across the band of an extent(). A level is NaN where

@@ -43,8 +43,8 @@ void LevelSieve::require_depth(Level threshold) const {
   throw UsageError(
       "--threshold {} is below what the scan could detect in {:.0f}% of the quiet spectrum, so a signal of "
       "that level may have gone unseen; it reached down to about {:.0f} {}",
-      typed_level(threshold), 100 * deaf_holes_ / holes_, std::ceil(threshold.db + shortfalls_db_ / deaf_holes_),
-      scale_name(threshold.scale));
+      typed_level(threshold), 100 * deaf_holes_ / holes_,
+      std::ceil(threshold.db + shortfalls_db_ / deaf_holes_), scale_name(threshold.scale));
 }
 
 std::vector<std::string> LevelSieve::cautions(double channel_hz) const {

@@ -26,7 +26,7 @@ struct Moment {
   /// Every report of it, or of one of its sensors, lost so many samples that it lists no hole; or a sensor is
   /// silent.
   bool outage = false;
-  int gaps = 0;  ///< Each report's losses count in its first moment.
+  int gaps = 0;         ///< Each report's losses count in its first moment.
   double report_s = 0;  ///< The length of its shortest report, when it comes as tiles.
 
   /// With Detail::shares, a merged report that overlaps no other comes as its fold, in place of tiles.

@@ -55,7 +55,9 @@ void add_band_of_fold(Occupancy& occupancy, const Moment& moment, const MomentSl
     const Fold::Part& part = fold.parts()[i];
     observed_s[i] = part.outage ? 0 : moment.seconds_of(part, hour) * part.coverage;
   }
-  const bool even = std::ranges::all_of(observed_s, [&](double each_s) { return std::abs(each_s - observed_s[0]) <= same_time_s * observed_s[0]; });
+  const bool even = std::ranges::all_of(observed_s, [&](double each_s) {
+    return std::abs(each_s - observed_s[0]) <= same_time_s * observed_s[0];
+  });
   const Band whole = occupancy.extent.band;
   Share band;
   std::vector<double> counted_s(observed_s.size());

@@ -106,7 +106,8 @@ Table occupancy_summary(const Occupancy& occupancy) {
       {"Band occupancy (FBO)", percent(occupancy.band.value())},
       {"Resource occupancy (SRO)", percent(occupancy.resource())}};
   if (const std::string start = busy_hour_start_text(occupancy.busy_hour); !start.empty())
-    table.push_back({"Busy hour", fmt::format("from {}, at {}", start, percent(occupancy.busy_hour->samples.fco()))});
+    table.push_back(
+        {"Busy hour", fmt::format("from {}, at {}", start, percent(occupancy.busy_hour->samples.fco()))});
   return table;
 }
 
@@ -114,12 +115,11 @@ Table channel_table(const Occupancy& occupancy) {
   Table table{{"Channel", "Band", "Occupancy (FCO)", "95% interval", "Samples", "Airtime", "Observed",
                "Width seen", "Busy hour", "Starting"}};
   for (const ChannelOccupancy& each : occupancy.channels) {
-    table.push_back({each.channel.name, format_band(each.channel.band), percent(each.visits.value()),
-                     interval_text(each.samples), std::to_string(sample_count(each.samples)),
-                     percent(each.airtime.value()), format_seconds(each.visits.observed),
-                     each.seen.value() ? percent(each.seen.value()) : "",
-                     each.busy_hour ? percent(each.busy_hour->samples.fco()) : "",
-                     busy_hour_start_text(each.busy_hour)});
+    table.push_back(
+        {each.channel.name, format_band(each.channel.band), percent(each.visits.value()),
+         interval_text(each.samples), std::to_string(sample_count(each.samples)), percent(each.airtime.value()),
+         format_seconds(each.visits.observed), each.seen.value() ? percent(each.seen.value()) : "",
+         each.busy_hour ? percent(each.busy_hour->samples.fco()) : "", busy_hour_start_text(each.busy_hour)});
   }
   if (table.size() > 1) drop_empty_columns(table);
   return table;
@@ -129,8 +129,9 @@ Table hourly_table(const Occupancy& occupancy) {
   Table table{{"% busy, by hour " + zone_name(occupancy.extent.from_utc, occupancy.extent.to_utc)}};
   for (const ChannelOccupancy& each : occupancy.channels) table.push_back({each.channel.name});
   for (size_t hour = 0; hour < 24; ++hour) {
-    if (std::ranges::none_of(occupancy.channels,
-                             [&](const ChannelOccupancy& each) { return each.by_local_hour.at(hour).observed > 0; }))
+    if (std::ranges::none_of(occupancy.channels, [&](const ChannelOccupancy& each) {
+          return each.by_local_hour.at(hour).observed > 0;
+        }))
       continue;
     table[0].push_back(fmt::format("{:02}", hour));
     for (size_t i = 0; i < occupancy.channels.size(); ++i) {
@@ -143,12 +144,13 @@ Table hourly_table(const Occupancy& occupancy) {
 }
 
 Table step_table(const Occupancy& occupancy) {
-  Table table{{"Channel", step_text(occupancy) + " from", "Occupancy (FCO)", "95% interval", "Samples",
-               "Observed"}};
+  Table table{
+      {"Channel", step_text(occupancy) + " from", "Occupancy (FCO)", "95% interval", "Samples", "Observed"}};
   for (const ChannelOccupancy& each : occupancy.channels) {
     for (size_t i = 0; const ChannelSamples& step : each.steps) {
       table.push_back({each.channel.name, format_local(step_start_utc(occupancy, i++)), percent(step.fco()),
-                       interval_text(step), std::to_string(sample_count(step)), format_seconds(step.observed_s)});
+                       interval_text(step), std::to_string(sample_count(step)),
+                       format_seconds(step.observed_s)});
     }
   }
   return table;
@@ -169,7 +171,8 @@ std::string occupancy_csv(const Occupancy& occupancy) {
       csv += fmt::format("{},{:.12g},{:.12g},{},{}", escape_csv(each.channel.name), each.channel.band.lo_hz,
                          each.channel.band.hi_hz, format_local(from_utc), format_local(to_utc));
       for (const Json& figure : sample_figures(samples)) csv += ',' + csv_figure(figure);
-      csv += fmt::format(",{},{},{}\n", each.busy_hour ? csv_figure(share_json(each.busy_hour->samples.fco())) : "",
+      csv += fmt::format(",{},{},{}\n",
+                         each.busy_hour ? csv_figure(share_json(each.busy_hour->samples.fco())) : "",
                          busy_hour_start_text(each.busy_hour), threshold);
     };
     if (each.steps.empty()) add_row(occupancy.extent.from_utc, occupancy.extent.to_utc, each.samples);
@@ -192,7 +195,8 @@ std::string occupancy_json(const Occupancy& occupancy) {
                {"sro", share_json(occupancy.resource())},
                {"busy_hour", clock_hour ? Json(format_utc(*clock_hour)) : Json()}});
   if (const std::optional<BusyHour>& hour = occupancy.busy_hour)
-    line.update({{"busy_hour_sro", share_json(hour->samples.fco())}, {"busy_hour_start", format_utc(hour->start_utc)}});
+    line.update(
+        {{"busy_hour_sro", share_json(hour->samples.fco())}, {"busy_hour_start", format_utc(hour->start_utc)}});
   if (const std::optional<Level>& level = occupancy.threshold) {
     constexpr std::array names{"threshold_dbfs", "threshold_dbm", "threshold_dbuv_m"};
     line[names.at(size_t(level->scale))] = level->db;

@@ -36,7 +36,8 @@ std::vector<FreeStretch> answer_holes(const HistoryReader& history, const Questi
 Occupancy answer_occupancy(const HistoryReader& history, const Question& question) {
   if (question.max_age_s) std::ignore = history.fresh_part(question.selection, *question.max_age_s);
   return measure_occupancy(history, question.selection,
-                           question.plan.empty() ? raster_for(history, question) : question.plan, question.survey);
+                           question.plan.empty() ? raster_for(history, question) : question.plan,
+                           question.survey);
 }
 
 }  // namespace mpsense

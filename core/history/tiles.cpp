@@ -87,7 +87,8 @@ Tile hole_tile(const Report& report, Band band, Proof proof) {
 }
 
 Tile signal_tile(const Report& report, const Signal& signal) {
-  return {signal.band, Seen::busy, report.coverage, {}, core_of(signal, report.bin_hz), signal.duty, signal.power_dbfs};
+  return {signal.band, Seen::busy,       report.coverage, {}, core_of(signal, report.bin_hz),
+          signal.duty, signal.power_dbfs};
 }
 
 std::optional<Tile> unknown_tile(const Report& report, Band band, std::string_view reason) {

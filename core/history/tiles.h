@@ -18,10 +18,10 @@ enum class Seen : uint8_t {
 struct Tile {
   Band band;
   Seen seen = Seen::glimpsed;
-  double coverage = 0;  ///< The share of the time that was examined.
-  Proof proof;          ///< When free.
-  Band core;            ///< When busy: the signal without the skirts that the analysis gave it.
-  double duty = 0;      ///< When busy.
+  double coverage = 0;    ///< The share of the time that was examined.
+  Proof proof;            ///< When free.
+  Band core;              ///< When busy: the signal without the skirts that the analysis gave it.
+  double duty = 0;        ///< When busy.
   double power_dbfs = 0;  ///< When busy, if its report was read with its levels.
 };
 using Tiles = std::vector<Tile>;

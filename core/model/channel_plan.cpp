@@ -62,7 +62,8 @@ std::optional<std::string> licensee_in(const std::vector<std::string>& fields, c
   std::string licensee = *layout.licensee.index < fields.size() ? fields[*layout.licensee.index] : "";
   std::ranges::replace(licensee, '\n', ' ');
   const bool nobody =
-      std::ranges::count(split("no n none nobody false 0 - – — n/a unlicensed vacant unassigned", " "), lower(licensee)) > 0;
+      std::ranges::count(split("no n none nobody false 0 - – — n/a unlicensed vacant unassigned", " "),
+                         lower(licensee)) > 0;
   return nobody ? "" : licensee;
 }
 

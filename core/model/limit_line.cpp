@@ -30,12 +30,14 @@ struct SignalBins {
 SignalBins bins_of_signal(const Report& report, const Signal& signal) {
   for (const Survey& survey : report.surveys) {
     const auto bin_at = [&](double hz) {
-      return size_t(std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(survey.bins.size())));
+      return size_t(
+          std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(survey.bins.size())));
     };
     SignalBins bins{&survey, bin_at(signal.band.lo_hz)};
     for (size_t k = bins.first; k < bin_at(signal.band.hi_hz); ++k) {
       const Bin& bin = survey.bins[k];
-      bins.sums.push_back(bins.sums.back() + std::max(0.0, double(bin.mean) - bin.spike - bin.floor) / bin.duty);
+      bins.sums.push_back(bins.sums.back() +
+                          std::max(0.0, double(bin.mean) - bin.spike - bin.floor) / bin.duty);
     }
     if (bins.sums.back() > 0) return bins;
   }
@@ -94,7 +96,8 @@ std::optional<Exceedance> LimitLine::estimate(const Signal& signal, double bin_h
   for (const MaskSegment& segment : segments_in(band)) {
     const Band part = segment.band.intersect(band);
     const double bandwidth_hz = segment.bandwidth_hz > 0 ? segment.bandwidth_hz : signal.bandwidth_hz;
-    const double share = own_width_hz(signal, bin_hz) > 0 ? std::min(1.0, bandwidth_hz / signal.bandwidth_hz) : 1;
+    const double share =
+        own_width_hz(signal, bin_hz) > 0 ? std::min(1.0, bandwidth_hz / signal.bandwidth_hz) : 1;
     for (const double hz : {std::clamp(signal.center_hz, part.lo_hz, part.hi_hz), part.lo_hz, part.hi_hz})
       keep_worse(worst, {hz, signal.power_dbfs + to_db(share), dbfs_at(segment, hz), bandwidth_hz});
   }
@@ -105,13 +108,15 @@ std::optional<Exceedance> LimitLine::measure(const Report& report, const Signal&
   const std::span<const MaskSegment> segments = segments_in(signal.band);
   if (segments.empty()) return {};
   const SignalBins bins = bins_of_signal(report, signal);
-  if (bins.survey == nullptr || own_width_hz(signal, report.bin_hz) == 0) return estimate(signal, report.bin_hz);
+  if (bins.survey == nullptr || own_width_hz(signal, report.bin_hz) == 0)
+    return estimate(signal, report.bin_hz);
   const Survey& survey = *bins.survey;
   std::optional<Exceedance> worst;
   for (const MaskSegment& segment : segments) {
     if (segment.bandwidth_hz == 0) {
       const std::optional<Exceedance> whole = estimate(signal, report.bin_hz);
-      if (whole && segment.band.lo_hz <= whole->hz && whole->hz <= segment.band.hi_hz) keep_worse(worst, *whole);
+      if (whole && segment.band.lo_hz <= whole->hz && whole->hz <= segment.band.hi_hz)
+        keep_worse(worst, *whole);
       continue;
     }
     const double half_bins = segment.bandwidth_hz / survey.bin_hz / 2;
@@ -120,8 +125,9 @@ std::optional<Exceedance> LimitLine::measure(const Report& report, const Signal&
       if (!segment.band.contains(hz)) continue;
       // One bin already holds all that lies in its own noise bandwidth.
       const double place = double(k) + 0.5;
-      const double power = std::max(bins.below(place + half_bins) - bins.below(place - half_bins),
-                                    (bins.sums[k + 1] - bins.sums[k]) * std::min(survey.noise_bins, 2 * half_bins));
+      const double power =
+          std::max(bins.below(place + half_bins) - bins.below(place - half_bins),
+                   (bins.sums[k + 1] - bins.sums[k]) * std::min(survey.noise_bins, 2 * half_bins));
       if (power <= 0) continue;
       keep_worse(worst, {hz, signal.power_dbfs + to_db(std::min(1.0, power / bins.sums.back())),
                          dbfs_at(segment, hz), segment.bandwidth_hz});

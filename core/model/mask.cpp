@@ -64,7 +64,8 @@ std::optional<MaskLayout> read_mask_heading(const std::vector<std::string>& fiel
       if (layout.limit && column.unit.starts_with("db") && layout.limit->unit.starts_with("db"))
         throw UsageError("has two columns of levels; keep only the limit");
       if (!layout.limit || column.unit.starts_with("db")) layout.limit = column;
-    } else if (among(" bandwidth bw rbw reference ref measurement ") || heading.find("bandwidth") != std::string::npos) {
+    } else if (among(" bandwidth bw rbw reference ref measurement ") ||
+               heading.find("bandwidth") != std::string::npos) {
       layout.bandwidth = column;
     } else if (among(" hi high upper stop end to max ")) {
       layout.to = column;
@@ -79,7 +80,8 @@ std::optional<MaskLayout> read_mask_heading(const std::vector<std::string>& fiel
 MaskLayout layout_of_mask_row(const std::vector<std::string>& fields) {
   for (const size_t at : {1U, 2U}) {
     if (at >= fields.size() || lower(fields[at]).find("db") == std::string::npos) continue;
-    return {MaskColumn{0}, at == 2 ? std::optional(MaskColumn{1}) : std::nullopt, MaskColumn{at}, MaskColumn{at + 1}};
+    return {MaskColumn{0}, at == 2 ? std::optional(MaskColumn{1}) : std::nullopt, MaskColumn{at},
+            MaskColumn{at + 1}};
   }
   throw UsageError("cannot tell the limit or its unit; start the file with a heading such as {}", mask_example);
 }
@@ -112,7 +114,8 @@ MaskRow read_mask_row(const CsvRow& row, const MaskLayout& layout, bool decimal_
     throw UsageError("the limit has no unit; head its column `limit (dBm)`, or with dBFS or dBuV/m");
   // A density, such as dBm/MHz or dBm/100kHz, holds its bandwidth.
   if (const size_t slash = limit.rfind('/'); slash != std::string::npos && limit.ends_with("hz")) {
-    if (!bandwidth.empty()) throw UsageError("the bandwidth is given twice, in the limit's unit and in a column");
+    if (!bandwidth.empty())
+      throw UsageError("the bandwidth is given twice, in the limit's unit and in a column");
     bandwidth = trim(std::string_view(limit).substr(slash + 1));
     if (!starts_as_number(bandwidth)) bandwidth.insert(0, "1");
     limit.erase(slash);
@@ -161,19 +164,22 @@ Mask parse_mask(std::string_view text, const std::string& name) {
       if (!layout) {
         layout = read_mask_heading(row.fields);
         // Any other line of words is a title.
-        if (layout || row.fields.size() < 2 || !starts_as_number(row.fields[0]) || !starts_as_number(row.fields[1]))
+        if (layout || row.fields.size() < 2 || !starts_as_number(row.fields[0]) ||
+            !starts_as_number(row.fields[1]))
           continue;
         layout = layout_of_mask_row(row.fields);
       }
       rows.push_back(read_mask_row(row, *layout, csv.separator == ';'));
       if (rows.back().limit.scale != rows[0].limit.scale)
-        throw UsageError("all limits must have one unit, and the first is in {}", scale_name(rows[0].limit.scale));
+        throw UsageError("all limits must have one unit, and the first is in {}",
+                         scale_name(rows[0].limit.scale));
       if (rows.size() > most_mask_rows) throw UsageError("a mask may have {} rows at most", most_mask_rows);
     } catch (const Error& error) {
       throw Error("{}:{}: {}", name, row.line, error.what());
     }
   }
-  std::vector<MaskSegment> segments = layout && layout->to ? segments_over(rows, name) : segments_between(rows, name);
+  std::vector<MaskSegment> segments =
+      layout && layout->to ? segments_over(rows, name) : segments_between(rows, name);
   if (segments.empty())
     throw Error("{}: holds no limit line; give bands under a heading such as {}", name, mask_example);
   return {std::filesystem::path(name).filename(), rows[0].limit.scale, std::move(segments)};

@@ -120,7 +120,8 @@ void CarrierSet::object_for(const Member& x, int count) {
   if (has_sums_) object_for_sums(x, count);
 }
 
-// Where c = 2a + b, the product 2a - c falls on b too. Where d = a + b + c, a product falls on each of the four.
+// Where c = 2a + b, the product 2a - c falls on b too. Where d = a + b + c, a product falls on each of the
+// four.
 void CarrierSet::object_for_sums(const Member& x, int count) {
   object_near(3 * x.hz, margins_.two_tone_hz, count);
   object_near(x.hz / 3, x.margins.two_tone_hz / 3, count);
@@ -133,8 +134,10 @@ void CarrierSet::object_for_sums(const Member& x, int count) {
     }
     for (const Member& b : std::span(members_).first(i)) {
       const double sum_hz = x.hz + a.hz + b.hz;
-      const double margin_hz = std::max({margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz, b.margins.three_tone_hz});
-      for (const double hz : {sum_hz, 2 * x.hz - sum_hz, 2 * a.hz - sum_hz, 2 * b.hz - sum_hz}) object_near(hz, margin_hz, count);
+      const double margin_hz = std::max(
+          {margins_.three_tone_hz, x.margins.three_tone_hz, a.margins.three_tone_hz, b.margins.three_tone_hz});
+      for (const double hz : {sum_hz, 2 * x.hz - sum_hz, 2 * a.hz - sum_hz, 2 * b.hz - sum_hz})
+        object_near(hz, margin_hz, count);
     }
   }
 }

@@ -28,15 +28,17 @@ std::string signals_text(size_t count) {
 }  // namespace
 
 Table exceedance_table(std::span<const Infringement> list, const LimitLine& line) {
-  Table table{{"Centre", "Width", "Channel", "Licensee", "Highest", "Limit", "Both in", "Over by", "Over for", "When"}};
+  Table table{
+      {"Centre", "Width", "Channel", "Licensee", "Highest", "Limit", "Both in", "Over by", "Over for", "When"}};
   for (const Infringement& one : list) {
     const Exceedance worst = one.exceedance.value_or(Exceedance());
     const auto level = [&](double dbfs) {
       return fmt::format("{:.1f} {}", line.in_unit(dbfs, worst.hz), scale_name(line.mask().scale));
     };
-    table.push_back({place_text(one.signal.center_hz, one.signal), format_hz(one.signal.bandwidth_hz, 3), one.signal.label, one.licensee,
-                     level(worst.level_dbfs), level(worst.limit_dbfs), format_hz(worst.bandwidth_hz, 3),
-                     fmt::format("{:.1f} dB", worst.excess_db()), format_seconds(one.on_s), local_span(one.first_utc, one.last_utc)});
+    table.push_back({place_text(one.signal.center_hz, one.signal), format_hz(one.signal.bandwidth_hz, 3),
+                     one.signal.label, one.licensee, level(worst.level_dbfs), level(worst.limit_dbfs),
+                     format_hz(worst.bandwidth_hz, 3), fmt::format("{:.1f} dB", worst.excess_db()),
+                     format_seconds(one.on_s), local_span(one.first_utc, one.last_utc)});
   }
   return without_bare_columns(std::move(table));
 }
@@ -45,9 +47,10 @@ Table unlicensed_table(std::span<const Infringement> list, const Presentation& p
   Table table{{"Centre", "Width", "Channel", "Why it is listed", "Highest", "Standard", "On for", "When"}};
   for (const Infringement& one : list) {
     const Signal& signal = one.signal;
-    table.push_back({place_text(signal.center_hz, signal), format_hz(signal.bandwidth_hz, 3), signal.label, infringement_words(one),
-                     format_power(signal.power_dbfs, signal.center_hz, signal.bandwidth_hz, presentation), signal.standard,
-                     format_seconds(one.on_s), local_span(one.first_utc, one.last_utc)});
+    table.push_back({place_text(signal.center_hz, signal), format_hz(signal.bandwidth_hz, 3), signal.label,
+                     infringement_words(one),
+                     format_power(signal.power_dbfs, signal.center_hz, signal.bandwidth_hz, presentation),
+                     signal.standard, format_seconds(one.on_s), local_span(one.first_utc, one.last_utc)});
   }
   return without_bare_columns(std::move(table));
 }
@@ -63,8 +66,9 @@ std::string exceedance_summary(const Infringements& found) {
   const std::string& name = found.line->mask().name;
   if (found.exceedances.empty()) return fmt::format("No signal was found over the mask {}.", name);
   const Infringement& worst = *std::ranges::max_element(found.exceedances, {}, &Infringement::severity_db);
-  return fmt::format("{} exceeded the mask {}, {}by {:.1f} dB at {}.", signals_text(found.exceedances.size()), name,
-                     found.exceedances.size() > 1 ? "the worst " : "", worst.severity_db(), place_text(worst.signal.center_hz, worst.signal));
+  return fmt::format("{} exceeded the mask {}, {}by {:.1f} dB at {}.", signals_text(found.exceedances.size()),
+                     name, found.exceedances.size() > 1 ? "the worst " : "", worst.severity_db(),
+                     place_text(worst.signal.center_hz, worst.signal));
 }
 
 std::string unlicensed_summary(const Infringements& found) {
@@ -79,12 +83,15 @@ std::string infringements_json(const Infringements& found, const Presentation& p
     for (const auto& [signal, first_utc, last_utc, on_s, exceedance, licensee] : *list) {
       Json line = json_line(exceedance ? "exceedance" : "unlicensed");
       line.update(band_json(signal.band, signal.label));
-      line.update({{"center_hz", rounded(signal.center_hz, 2)}, {"bandwidth_hz", rounded(signal.bandwidth_hz, 2)}});
+      line.update(
+          {{"center_hz", rounded(signal.center_hz, 2)}, {"bandwidth_hz", rounded(signal.bandwidth_hz, 2)}});
       add_level(line, "power", signal.power_dbfs, signal.center_hz, presentation);
       if (exceedance) add_exceedance(line, *exceedance, presentation);
       if (!signal.standard.empty()) line["standard"] = signal.standard;
       if (!licensee.empty()) line["licensee"] = licensee;
-      line.update({{"first_seen", format_utc(first_utc)}, {"last_seen", format_utc(last_utc)}, {"on_s", rounded(on_s, 6)}});
+      line.update({{"first_seen", format_utc(first_utc)},
+                   {"last_seen", format_utc(last_utc)},
+                   {"on_s", rounded(on_s, 6)}});
       lines += dump(line) + '\n';
     }
   }

@@ -23,8 +23,10 @@ class InfringementBook {
       return;
     }
     // Where runs or sensors overlap, the time counts once.
-    const double new_share = std::clamp((seen.last_utc - known->last_utc) / (seen.last_utc - seen.first_utc), 0.0, 1.0);
-    const std::tuple times{known->first_utc, std::max(known->last_utc, seen.last_utc), known->on_s + new_share * seen.on_s};
+    const double new_share =
+        std::clamp((seen.last_utc - known->last_utc) / (seen.last_utc - seen.first_utc), 0.0, 1.0);
+    const std::tuple times{known->first_utc, std::max(known->last_utc, seen.last_utc),
+                           known->on_s + new_share * seen.on_s};
     if (seen.severity_db() > known->severity_db()) *known = std::move(seen);
     std::tie(known->first_utc, known->last_utc, known->on_s) = times;
   }
@@ -49,10 +51,12 @@ class InfringementBook {
   /// Each of two signals must hold the other's centre to be the same.
   Infringement* find(const Signal& signal, double bin_hz) {
     auto near = by_hz_.lower_bound(signal.center_hz);
-    if (near != by_hz_.begin() && (near == by_hz_.end() || signal.center_hz - std::prev(near)->first < near->first - signal.center_hz))
+    if (near != by_hz_.begin() &&
+        (near == by_hz_.end() || signal.center_hz - std::prev(near)->first < near->first - signal.center_hz))
       --near;
     if (near == by_hz_.end()) return nullptr;
-    const double reach_hz = std::max(2 * bin_hz, std::min(signal.bandwidth_hz, near->second.signal.bandwidth_hz) / 2);
+    const double reach_hz =
+        std::max(2 * bin_hz, std::min(signal.bandwidth_hz, near->second.signal.bandwidth_hz) / 2);
     return std::abs(near->first - signal.center_hz) <= reach_hz ? &near->second : nullptr;
   }
 
@@ -85,7 +89,8 @@ struct Blindness {
     const Report& report = record.lists;
     const auto weight = [&](Band band) {
       double hz = 0;
-      for (const MaskSegment& segment : line.segments_in(band)) hz += segment.band.intersect(band).shared_hz(asked);
+      for (const MaskSegment& segment : line.segments_in(band))
+        hz += segment.band.intersect(band).shared_hz(asked);
       return hz * report.duration_s;
     };
     limited += weight(report.span);
@@ -98,16 +103,25 @@ struct Blindness {
   }
 
   [[nodiscard]] std::vector<std::string> sentences() const {
-    if (limited == 0) return {"The mask has no limit in the band that was observed, so nothing was held against it."};
+    if (limited == 0)
+      return {"The mask has no limit in the band that was observed, so nothing was held against it."};
     std::vector<std::string> all;
     if (too_deep > 0) {
-      all.push_back(fmt::format("In {:.3g}% of the band and time, the mask lies below what the scan could detect, so a signal may have exceeded it unseen.", 100 * too_deep / limited));
+      all.push_back(
+          fmt::format("In {:.3g}% of the band and time, the mask lies below what the scan could detect, so a "
+                      "signal may have exceeded it unseen.",
+                      100 * too_deep / limited));
     }
     // Less than this is the usual DC spike, and the edges of signals that have just gone.
     constexpr double notable_share = 0.01;
-    if (unknown >= notable_share * limited) all.push_back(fmt::format("{:.3g}% of the band and time under the mask could not be seen.", 100 * unknown / limited));
+    if (unknown >= notable_share * limited)
+      all.push_back(fmt::format("{:.3g}% of the band and time under the mask could not be seen.",
+                                100 * unknown / limited));
     if (merged_s > 0) {
-      all.push_back(fmt::format("{} of the history is merged, and has only each signal's mean level over a minute, so a briefer exceedance may be missing.", format_seconds(merged_s)));
+      all.push_back(
+          fmt::format("{} of the history is merged, and has only each signal's mean level over a minute, so a "
+                      "briefer exceedance may be missing.",
+                      format_seconds(merged_s)));
     }
     return all;
   }
@@ -126,7 +140,8 @@ Infringements find_infringements(const HistoryReader& history, const Question& q
   }
   if (!found.line && !found.lists_licensees) return found;
   licensed = unite(std::move(licensed));
-  const LevelLimit threshold = rules.threshold ? rules.presentation.limit_of(*rules.threshold, "--threshold") : -HUGE_VAL;
+  const LevelLimit threshold =
+      rules.threshold ? rules.presentation.limit_of(*rules.threshold, "--threshold") : -HUGE_VAL;
   const Selection extent = history.extent(question.selection);
   InfringementBook over;
   InfringementBook unlicensed;
@@ -142,7 +157,8 @@ Infringements find_infringements(const HistoryReader& history, const Question& q
       const double on_s = signal.duty * (to_utc - from_utc);
       const auto worst = found.line ? found.line->estimate(signal, report.bin_hz) : std::nullopt;
       if (worst && worst->excess_db() > 0) over.add({signal, from_utc, to_utc, on_s, worst}, report.bin_hz);
-      if (found.lists_licensees && signal.power_dbfs >= threshold.dbfs_at(signal.center_hz) && !is_licensed(signal, report.bin_hz, licensed))
+      if (found.lists_licensees && signal.power_dbfs >= threshold.dbfs_at(signal.center_hz) &&
+          !is_licensed(signal, report.bin_hz, licensed))
         unlicensed.add({signal, from_utc, to_utc, on_s}, report.bin_hz);
     }
   };
@@ -151,7 +167,9 @@ Infringements find_infringements(const HistoryReader& history, const Question& q
   found.unlicensed = unlicensed.list(question.plan);
   if (found.line) found.cautions = blindness.sentences();
   if (over.overflowed() || unlicensed.overflowed()) {
-    found.cautions.push_back(fmt::format("Only the first {} frequencies of a list were kept; narrow the band or the time for the rest.", Infringements::most));
+    found.cautions.push_back(fmt::format(
+        "Only the first {} frequencies of a list were kept; narrow the band or the time for the rest.",
+        Infringements::most));
   }
   return found;
 }

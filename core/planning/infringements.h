@@ -12,7 +12,8 @@ struct Infringement {
   double last_utc = 0;
   double on_s = 0;  ///< While it infringed, by its duty.
   std::optional<Exceedance> exceedance;
-  std::string licensee;  ///< Of the channel that holds its centre. Without an exceedance, it is too wide for that.
+  std::string
+      licensee;  ///< Of the channel that holds its centre. Without an exceedance, it is too wide for that.
 
   [[nodiscard]] double severity_db() const { return exceedance ? exceedance->excess_db() : signal.power_dbfs; }
 };
@@ -29,8 +30,8 @@ struct Infringements {
 };
 
 /// Holds the stored signals against the question's mask, and against its plan if that lists licensees. A signal
-/// below the survey's threshold needs no licence. With nothing to check, it reads nothing. Throws Error when the
-/// history holds nothing of the selection, or the calibration does not reach the mask's unit.
+/// below the survey's threshold needs no licence. With nothing to check, it reads nothing. Throws Error when
+/// the history holds nothing of the selection, or the calibration does not reach the mask's unit.
 [[nodiscard]] Infringements find_infringements(const HistoryReader& history, const Question& question);
 
 }  // namespace mpsense

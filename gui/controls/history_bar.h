@@ -16,7 +16,7 @@ struct HistoryChoice {
   std::string place;  ///< A URL may hold a password, so show only without_password() of it.
   std::vector<std::string> sensors;
   Selection dates;
-  std::optional<double> last_s;  ///< In place of the dates: this long, up to the history's latest report.
+  std::optional<double> last_s;    ///< In place of the dates: this long, up to the history's latest report.
   std::optional<Level> threshold;  ///< For occupancy.
 
   [[nodiscard]] Selection selection_in(const HistoryReader& history) const;

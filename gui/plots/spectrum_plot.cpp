@@ -13,7 +13,15 @@
 namespace mpsense {
 namespace {
 
-enum CurveName { live_curve, average_curve, max_hold_curve, floor_curve, threshold_curve, baseline_curve, mask_curve };
+enum CurveName {
+  live_curve,
+  average_curve,
+  max_hold_curve,
+  floor_curve,
+  threshold_curve,
+  baseline_curve,
+  mask_curve
+};
 
 template <class List>
 std::vector<Band> bands_of(const List& list) {
@@ -210,7 +218,8 @@ void SpectrumPlot::autoscale(bool if_outside) {
   if (usual.empty() || highest.empty()) return;
   const double noise_db = quantile(usual, 0.1);
   double top_db = std::ranges::max(highest);
-  for (int i = 0; i < int(curves_[mask_curve]->dataSize()); ++i) top_db = std::fmax(top_db, curves_[mask_curve]->sample(i).y());
+  for (int i = 0; i < int(curves_[mask_curve]->dataSize()); ++i)
+    top_db = std::fmax(top_db, curves_[mask_curve]->sample(i).y());
   if (if_outside && noise_db > scale_.low_db && top_db < scale_.high_db) return;
   // There is room for the ribbon below, and for the channels' names above.
   constexpr double step_db = 5;

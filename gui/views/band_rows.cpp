@@ -261,7 +261,7 @@ BandTable* make_alert_table() {
                                                {"Standard", "standard", when_filled},
                                                {"Name", "name", when_filled},
                                                {"Capture", "capture", in_tooltip},
-{"Over by", "excess_db", when_filled}});
+                                               {"Over by", "excess_db", when_filled}});
   table->sortByColumn(0, Qt::DescendingOrder);
   return in_order(table, {0, 1, 2, 12, 3, 10, 5, 6, 7, 8, 9});
 }
@@ -282,7 +282,9 @@ BandRows::Cells BandRows::of(const Alert& alert) const {
           text_cell(emitter.standard),
           text_cell(emitter.name),
           text_cell(alert.emission ? alert.emission->capture : ""),
-          alert.exceedance ? BandTable::Cell{fmt::format("{:.1f} dB", alert.exceedance->excess_db()), rounded(alert.exceedance->excess_db(), 2)} : text_cell("")};
+          alert.exceedance ? BandTable::Cell{fmt::format("{:.1f} dB", alert.exceedance->excess_db()),
+                                             rounded(alert.exceedance->excess_db(), 2)}
+                           : text_cell("")};
 }
 
 BandTable* make_occupancy_table() {
@@ -323,9 +325,15 @@ BandTable* make_infringement_table() {
 
 BandRows::Cells BandRows::of(const Infringement& one) const {
   const Signal& signal = one.signal;
-  return {frequency(signal.center_hz), width_cell(signal.bandwidth_hz), in_dbfs(signal.power_dbfs),
-          in_dbm(signal.power_dbfs, only_at(signal.center_hz)), text_cell(infringement_words(one)), text_cell(signal.label),
-          time_cell(one.on_s), moment(one.first_utc), moment(one.last_utc)};
+  return {frequency(signal.center_hz),
+          width_cell(signal.bandwidth_hz),
+          in_dbfs(signal.power_dbfs),
+          in_dbm(signal.power_dbfs, only_at(signal.center_hz)),
+          text_cell(infringement_words(one)),
+          text_cell(signal.label),
+          time_cell(one.on_s),
+          moment(one.first_utc),
+          moment(one.last_utc)};
 }
 
 BandTable* make_verdict_table() {

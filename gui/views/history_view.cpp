@@ -45,7 +45,8 @@ struct HistoryView::Answers {
 
   /// Nothing when the history still ends at `known_end_utc`.
   static std::optional<Answers> read(const HistoryChoice& choice, const Presentation& presentation,
-                                     const std::string& plan, const std::string& mask, std::optional<double> known_end_utc) {
+                                     const std::string& plan, const std::string& mask,
+                                     std::optional<double> known_end_utc) {
     const HistoryReader history = open_history(choice.place, choice.sensors);
     // Another sensor of a fleet may have filled in the past.
     if (history.latest_utc() == known_end_utc && !is_database_url(choice.place)) return {};
@@ -58,7 +59,8 @@ struct HistoryView::Answers {
     }
     question.survey = {choice.threshold, answers.presentation};
     answers.occupancy = answer_occupancy(history, question);
-    for (const std::string& caution : answers.occupancy.cautions) answers.notes.push_back("Note that " + caution + '.');
+    for (const std::string& caution : answers.occupancy.cautions)
+      answers.notes.push_back("Note that " + caution + '.');
     answers.as_of_utc = std::min(answers.occupancy.extent.to_utc, history.latest_utc());
     answers.map = history.heat_map(answers.occupancy.extent, map_columns, map_rows);
     answers.holes = answer_holes(history, question);
@@ -81,8 +83,8 @@ HistoryView::HistoryView(QAction* open, QAction* find_channels)
       chosen_channels_(new ChannelMarks({}, ChannelMarks::Look::chosen)),
       holes_(make_hole_table("history-holes")),
       emitters_(make_emitter_table("history-emitters")),
-occupancy_(make_occupancy_table()),
-infringements_(make_infringement_table()) {
+      occupancy_(make_occupancy_table()),
+      infringements_(make_infringement_table()) {
   auto* from_view = new QAction("Dates of the view", this);
   from_view->setObjectName("history-from-view");
   from_view->setToolTip("Read only the time that is in view, in finer detail");
@@ -127,7 +129,10 @@ QWidget* HistoryView::make_tables() {
   selection->attach(map_);
   auto* tables = new QTabWidget;
   tables->setDocumentMode(true);
-  for (const auto& tab : {std::pair{holes_, "Best holes"}, {emitters_, "Emitters"}, {occupancy_, "Occupancy"}, {infringements_, "Infringements"}}) {
+  for (const auto& tab : {std::pair{holes_, "Best holes"},
+                          {emitters_, "Emitters"},
+                          {occupancy_, "Occupancy"},
+                          {infringements_, "Infringements"}}) {
     BandTable* table = tab.first;
     tables->addTab(table, tab.second);
     table->on_selection = [this, table, selection] {
@@ -139,8 +144,10 @@ QWidget* HistoryView::make_tables() {
   return tables;
 }
 
-void HistoryView::set_style(const Presentation& presentation, const std::string& plan, const std::string& mask) {
-  const bool same = plan == plan_ && mask == mask_ && presentation.calibration_db == presentation_.calibration_db &&
+void HistoryView::set_style(const Presentation& presentation, const std::string& plan,
+                            const std::string& mask) {
+  const bool same = plan == plan_ && mask == mask_ &&
+                    presentation.calibration_db == presentation_.calibration_db &&
                     presentation.table_path == presentation_.table_path;
   presentation_ = presentation;
   plan_ = plan;
@@ -298,7 +305,8 @@ void HistoryView::show_tables(const Answers& answers) {
   emitters_->set_rows(std::exchange(rows, {}));
   emitters_->set_placeholder(
       "The history holds no emitter of this time. A scan keeps them while it finds emissions.");
-  for (const ChannelOccupancy& each : answers.occupancy.channels) rows.push_back({rows.size() + 1, each.channel.band, cells.of(each)});
+  for (const ChannelOccupancy& each : answers.occupancy.channels)
+    rows.push_back({rows.size() + 1, each.channel.band, cells.of(each)});
   occupancy_->set_rows(std::exchange(rows, {}));
   occupancy_->set_placeholder("No channel of the plan lies in this band.");
   const Infringements& found = answers.infringements;
@@ -306,7 +314,8 @@ void HistoryView::show_tables(const Answers& answers) {
     for (const Infringement& one : *list) rows.push_back({rows.size() + 1, one.signal.band, cells.of(one)});
   }
   infringements_->set_rows(std::move(rows));
-  infringements_->set_placeholder(found.line || found.lists_licensees
+  infringements_->set_placeholder(
+      found.line || found.lists_licensees
           ? qstring(exceedance_summary(found) + ' ' + unlicensed_summary(found)).trimmed()
           : "Give a mask, or a plan that lists licensees, on the Scan page.");
 }

@@ -11,8 +11,8 @@ namespace mpsense {
 
 struct HistoryRequest;
 
-/// A history's heat map, its summary, and tables of its holes, emitters, channels and infringements. It reads in the background, and again
-/// as the history grows.
+/// A history's heat map, its summary, and tables of its holes, emitters, channels and infringements. It reads
+/// in the background, and again as the history grows.
 class HistoryView final : public QWidget {
  public:
   /// The actions become buttons.

@@ -62,7 +62,8 @@ TEST_F(Window, DrawsAMaskAlertsOnItAndSurveysAHistory) {
   ASSERT_TRUE(soon([&] { return rows("alerts-table").size() > 1; }));
   EXPECT_THAT(column("alerts-table", "excess_db"), testing::Each(testing::Gt(0)));
   const QwtPlotItemList curves = spectrum().itemList(QwtPlotItem::Rtti_PlotCurve);
-  const auto line = std::ranges::find(curves, QString("Mask"), [](const QwtPlotItem* item) { return item->title().text(); });
+  const auto line =
+      std::ranges::find(curves, QString("Mask"), [](const QwtPlotItem* item) { return item->title().text(); });
   ASSERT_GT(static_cast<QwtPlotCurve*>(*line)->dataSize(), 1);
   EXPECT_EQ(static_cast<QwtPlotCurve*>(*line)->sample(1).y(), -100);
 
@@ -78,8 +79,10 @@ TEST_F(Window, DrawsAMaskAlertsOnItAndSurveysAHistory) {
   EXPECT_THAT(column("history-occupancy", "fco"), testing::Contains(0.25));
   answer_file_dialog(find<QAction>("Export the history's occupancy…"), folder_.path("s.csv"));
   ASSERT_TRUE(soon([&] { return std::filesystem::exists(folder_.path("s.csv")); }));
-  EXPECT_EQ(read_file(folder_.path("s.csv")),
-            run_shell(folder_, "mpsense occupancy h.db --calibration-db -30 --threshold -90dBm --step 15m --csv -").out);
+  EXPECT_EQ(
+      read_file(folder_.path("s.csv")),
+      run_shell(folder_, "mpsense occupancy h.db --calibration-db -30 --threshold -90dBm --step 15m --csv -")
+          .out);
 }
 
 TEST_F(Window, HistoryFollowsTheLogThatIsBeingWrittenAndExportsItsOwnPlot) {

@@ -121,8 +121,8 @@ PageFindings gather_findings(const HistoryReader& history, const Question& quest
                         .emitters = history.emitters(question.selection),
                         .holes = answer_holes(history, question),
                         .levels = trace_levels(history, extent),
-.method = method_of(history, extent),
-.infringements = find_infringements(history, question)};
+                        .method = method_of(history, extent),
+                        .infringements = find_infringements(history, question)};
   const std::vector<Band> slices = slices_of(extent.band);
   std::vector<Band> bands = slices;
   for (const ChannelOccupancy& each : findings.occupancy.channels) {

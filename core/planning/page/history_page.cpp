@@ -76,9 +76,12 @@ std::string trace_caption(const PageFindings& findings) {
             : " There is no median, since these reports have been merged, and kept only their highest levels.";
   }
   caption += fmt::format(" A report's level is the mean power in the RBW{}, at the strongest place in each {}.",
-                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "", format_hz(levels.cell_hz, 3));
+                         levels.report_s > 0 ? " over " + format_seconds(levels.report_s) : "",
+                         format_hz(levels.cell_hz, 3));
   if (findings.infringements.line)
-    caption += " The mask limits a signal's power in its own or the mask's bandwidth, which may lie above the traces; a ring marks that power for each exceedance.";
+    caption +=
+        " The mask limits a signal's power in its own or the mask's bandwidth, which may lie above the traces; "
+        "a ring marks that power for each exceedance.";
   if (findings.sensors.size() > 1) caption += " The reports of all the sensors count alike.";
   return caption + " The strip says what was found, which includes broadcasters that lie under the noise.";
 }
@@ -93,29 +96,38 @@ std::string channel_section(const PageFindings& findings, const Presentation& pr
       "observed reports that had a signal in the channel, and airtime weighs each by how long its signal was "
       "on.";
   if (findings.occupancy.threshold) {
-    explanation += fmt::format(" Those two count only signals that reached {}. A weaker one still keeps its channel from being called free.",
-                               threshold_text(findings.occupancy));
+    explanation += fmt::format(
+        " Those two count only signals that reached {}. A weaker one still keeps its channel from being called "
+        "free.",
+        threshold_text(findings.occupancy));
   }
   return page_section("Channels", explanation, channels_html(findings, presentation));
 }
 
-std::string caution_paragraphs(const std::vector<std::string>& cautions, std::string_view lead, std::string_view end) {
+std::string caution_paragraphs(const std::vector<std::string>& cautions, std::string_view lead,
+                               std::string_view end) {
   std::string html;
-  for (const std::string& caution : cautions) html += fmt::format("<p><b>{}{}{}</b></p>\n", lead, escape_html(caution), end);
+  for (const std::string& caution : cautions)
+    html += fmt::format("<p><b>{}{}{}</b></p>\n", lead, escape_html(caution), end);
   return html;
 }
 
 std::string survey_section(const Occupancy& occupancy, bool hourly) {
   std::string html = survey_html(occupancy);
   if (!html.empty()) {
-    html += "<p class=\"note\">These are the channels that were ever in use. A sample is one report. The interval holds the occupancy of "
-            "such traffic 19 times in 20, and is wider where a few long transmissions make up the figure. The busy hour is the "
-            "channel's busiest 60 minutes, wherever they start.</p>\n";
+    html +=
+        "<p class=\"note\">These are the channels that were ever in use. A sample is one report. The interval "
+        "holds the occupancy of "
+        "such traffic 19 times in 20, and is wider where a few long transmissions make up the figure. The busy "
+        "hour is the "
+        "channel's busiest 60 minutes, wherever they start.</p>\n";
   }
   html += caution_paragraphs(occupancy.cautions, "Note that ", ".");
   if (const std::string svg = steps_svg(occupancy); !svg.empty()) {
-    html += page_figure(svg, fmt::format("The occupancy of each channel that was ever in use, in steps of {}. Grey was not observed.",
-                                         step_text(occupancy)));
+    html += page_figure(
+        svg, fmt::format(
+                 "The occupancy of each channel that was ever in use, in steps of {}. Grey was not observed.",
+                 step_text(occupancy)));
   }
   if (hourly) html += hourly_html(occupancy);
   return html.empty() ? "" : page_section("Occupancy over time", "", html);
@@ -130,23 +142,29 @@ std::string infringement_rows(std::vector<Infringement> list, const Tabulate& ta
   std::ranges::stable_sort(list, std::greater(), &Infringement::severity_db);
   list.resize(most_rows);
   std::ranges::stable_sort(list, {}, [](const Infringement& one) { return one.signal.center_hz; });
-  return fmt::format("{}<p>These are the worst {} of {}; mpsense infringements lists them all.</p>\n", table_html(tabulate(list)), most_rows, count);
+  return fmt::format("{}<p>These are the worst {} of {}; mpsense infringements lists them all.</p>\n",
+                     table_html(tabulate(list)), most_rows, count);
 }
 
 std::string infringement_sections(const Infringements& found, const Presentation& presentation) {
   std::string html;
   if (const std::optional<LimitLine>& line = found.line) {
-    html = page_section("Exceedances", escape_html(exceedance_summary(found)),
-                        infringement_rows(found.exceedances, [&](const auto& list) { return exceedance_table(list, *line); }) +
-                        "<p class=\"note\">A level is a signal's power while it was on, in the bandwidth beside it. Where that is narrower "
-                        "than the signal, the power is taken to be spread evenly.</p>\n");
+    html = page_section(
+        "Exceedances", escape_html(exceedance_summary(found)),
+        infringement_rows(found.exceedances, [&](const auto& list) { return exceedance_table(list, *line); }) +
+            "<p class=\"note\">A level is a signal's power while it was on, in the bandwidth beside it. Where "
+            "that is narrower "
+            "than the signal, the power is taken to be spread evenly.</p>\n");
   }
   html += caution_paragraphs(found.cautions, "", "");
   if (!found.lists_licensees) return html;
-  return html + page_section("Signals without a licence",
-                             unlicensed_summary(found) + " A signal in a licensed channel is taken for its licensee's. One that is listed "
-                             "may be exempt, or be made by an overloaded receiver, so confirm it before you act.",
-                             infringement_rows(found.unlicensed, [&](const auto& list) { return unlicensed_table(list, presentation); }));
+  return html + page_section(
+                    "Signals without a licence",
+                    unlicensed_summary(found) +
+                        " A signal in a licensed channel is taken for its licensee's. One that is listed "
+                        "may be exempt, or be made by an overloaded receiver, so confirm it before you act.",
+                    infringement_rows(found.unlicensed,
+                                      [&](const auto& list) { return unlicensed_table(list, presentation); }));
 }
 
 std::string figures_section(const Occupancy& occupancy) {
@@ -159,7 +177,8 @@ std::string figures_section(const Occupancy& occupancy) {
                "usually higher than FBO."}};
   if (const std::optional<BusyHour>& hour = occupancy.busy_hour; hour && hour->samples.busy_s > 0) {
     table.push_back({"Busy hour", text(hour->samples.fco()),
-                     "The channels' occupancy in the busiest 60 minutes, which began at " + local_stamp(hour->start_utc) + "."});
+                     "The channels' occupancy in the busiest 60 minutes, which began at " +
+                         local_stamp(hour->start_utc) + "."});
   }
   return page_section("Occupancy in figures",
                       "These borrow the terms of ITU-R SM.1880 and SM.2256, and claim no conformance to them.",
@@ -190,8 +209,11 @@ std::string history_page(const PageFindings& findings, const Presentation& prese
                          "The share of the band that was in use in each hour. Grey was not observed.");
 
   std::string body = page_subtitle(findings) + conclusion_html(findings, presentation) +
-                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) + infringement_sections(findings.infringements, presentation) + page_section("Emitters", "", emitters_html(findings, presentation)) +
-                     channel_section(findings, presentation) + survey_section(occupancy, hourly) + page_section("The largest holes", "", holes_html(findings, presentation)) +
+                     sheet_section(findings, presentation) + page_section("Spectrum", "", plots) +
+                     infringement_sections(findings.infringements, presentation) +
+                     page_section("Emitters", "", emitters_html(findings, presentation)) +
+                     channel_section(findings, presentation) + survey_section(occupancy, hourly) +
+                     page_section("The largest holes", "", holes_html(findings, presentation)) +
                      page_section("How it was measured", "", method_html(findings, presentation));
   if (!findings.sensors.empty()) {
     body += page_section("Sensors", "A band counts as free only while every one of these sensors saw it free.",
@@ -200,8 +222,7 @@ std::string history_page(const PageFindings& findings, const Presentation& prese
   const std::string site = findings.runs.empty() ? "" : findings.runs[0].site;
   const bool one_site =
       !site.empty() && std::ranges::count(findings.runs, site, &RunFacts::site) == std::ssize(findings.runs);
-  return html_page("Spectrum report: " + (one_site ? site : findings.name),
-                   body + figures_section(occupancy));
+  return html_page("Spectrum report: " + (one_site ? site : findings.name), body + figures_section(occupancy));
 }
 
 }  // namespace mpsense

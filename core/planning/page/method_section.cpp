@@ -82,18 +82,17 @@ std::string method_html(const PageFindings& findings, const Presentation& presen
   const Selection& extent = findings.occupancy.extent;
   const std::string antenna = antenna_text(presentation.antenna, extent.band);
   const auto own_antenna = [&](const RunFacts& run) { return antenna_text(run.levels.antenna, extent.band); };
-  const Table facts{
-      {"Receiver", of_each_run(findings, receiver_words)},
-      {"Antenna", antenna.empty() ? of_each_run(findings, own_antenna) : antenna},
-      {"Site", of_each_run(findings, [](const RunFacts& run) { return run.site; })},
-      {"Position", of_each_run(findings, position_words)},
-      {"Resolution (RBW)", resolution_words(findings.method)},
-      {"Threshold", join(findings.method.thresholds, "; ")},
-      {"Counted as occupancy", threshold_text(findings.occupancy)},
-      {"Revisit time", revisit_words(findings)},
-      {"Levels", level_words(findings, presentation)},
-      {"Times", "local, in " + zone_name(extent.from_utc, extent.to_utc)},
-      {"Made", "by mpsense " MPSENSE_VERSION ", from the history " + findings.name}};
+  const Table facts{{"Receiver", of_each_run(findings, receiver_words)},
+                    {"Antenna", antenna.empty() ? of_each_run(findings, own_antenna) : antenna},
+                    {"Site", of_each_run(findings, [](const RunFacts& run) { return run.site; })},
+                    {"Position", of_each_run(findings, position_words)},
+                    {"Resolution (RBW)", resolution_words(findings.method)},
+                    {"Threshold", join(findings.method.thresholds, "; ")},
+                    {"Counted as occupancy", threshold_text(findings.occupancy)},
+                    {"Revisit time", revisit_words(findings)},
+                    {"Levels", level_words(findings, presentation)},
+                    {"Times", "local, in " + zone_name(extent.from_utc, extent.to_utc)},
+                    {"Made", "by mpsense " MPSENSE_VERSION ", from the history " + findings.name}};
   std::string rows;
   for (const auto& fact : facts)
     rows +=

@@ -88,7 +88,8 @@ std::string colour_bar(double low, double high, double height, const std::string
   const double x = plot_left + plot_width + 14;
   std::string svg = svg_image(bar, 1, x, 14, height) + svg_text(x, 8, "start", unit);
   for (const double level : round_ticks(low, high, height < 150 ? 2 : 6))
-    svg += svg_text(x + 18, plot_top + height * (high - level) / (high - low), "start", fmt::format("{:g}", level));
+    svg += svg_text(x + 18, plot_top + height * (high - level) / (high - low), "start",
+                    fmt::format("{:g}", level));
   return svg;
 }
 
@@ -190,7 +191,8 @@ using PlotPoints = std::vector<std::pair<double, double>>;
 PlotPoints exceedance_points(const Infringements& found, const Presentation& presentation) {
   PlotPoints points;
   for (const Infringement& one : found.exceedances) {
-    if (const auto& worst = one.exceedance) points.emplace_back(worst->hz, worst->level_dbfs + presentation.offset_db(worst->hz));
+    if (const auto& worst = one.exceedance)
+      points.emplace_back(worst->hz, worst->level_dbfs + presentation.offset_db(worst->hz));
   }
   return points;
 }
@@ -201,17 +203,22 @@ std::string mask_marks(const PlotPoints& outline, const PlotPoints& rings, Band 
   for (size_t i = 0; i < outline.size(); ++i) {
     const auto [hz, level] = outline[i];
     if (std::isnan(level)) continue;
-    path += fmt::format("{}{:.1f} {:.1f}", i == 0 || std::isnan(outline[i - 1].second) ? 'M' : 'L', across(hz, band.lo_hz, band.hi_hz), down(level));
+    path += fmt::format("{}{:.1f} {:.1f}", i == 0 || std::isnan(outline[i - 1].second) ? 'M' : 'L',
+                        across(hz, band.lo_hz, band.hi_hz), down(level));
   }
   for (const auto& [hz, level] : rings)
-    path += fmt::format("M{:.1f} {:.1f}a5 5 0 0 0 0 10a5 5 0 0 0 0 -10", across(hz, band.lo_hz, band.hi_hz), down(level) - 5);
-  return path.empty() ? "" : fmt::format(R"(<path class="mask" d="{}" fill="none" stroke="{}" stroke-width="2"/>)", path, mask_colour);
+    path += fmt::format("M{:.1f} {:.1f}a5 5 0 0 0 0 10a5 5 0 0 0 0 -10", across(hz, band.lo_hz, band.hi_hz),
+                        down(level) - 5);
+  return path.empty() ? ""
+                      : fmt::format(R"(<path class="mask" d="{}" fill="none" stroke="{}" stroke-width="2"/>)",
+                                    path, mask_colour);
 }
 
 std::string time_ticks(double from, double to, double y) {
   std::string svg;
   for (const auto& [utc, words] : time_axis(from, to, 10).ticks)
-    svg += svg_box(across(utc, from, to) - 0.5, y, 1, 5, "#222") + svg_text(across(utc, from, to), y + 15, "middle", words);
+    svg += svg_box(across(utc, from, to) - 0.5, y, 1, 5, "#222") +
+           svg_text(across(utc, from, to), y + 15, "middle", words);
   return svg;
 }
 
@@ -234,7 +241,8 @@ std::string steps_svg(const Occupancy& occupancy) {
   for (const ChannelOccupancy& each : occupancy.channels) {
     if (each.visits.busy == 0 || each.steps.size() < 2) continue;
     rows.push_back(&each);
-    for (const ChannelSamples& step : each.steps) colours.push_back(step.fco() ? viridis(step.fco().value_or(0)) : unseen_colour);
+    for (const ChannelSamples& step : each.steps)
+      colours.push_back(step.fco() ? viridis(step.fco().value_or(0)) : unseen_colour);
   }
   if (rows.empty()) return "";
   const size_t steps = rows[0]->steps.size();
@@ -242,10 +250,12 @@ std::string steps_svg(const Occupancy& occupancy) {
   const double pitch = height / double(rows.size());
   std::string labels;
   for (size_t i = 0; i < rows.size(); i += size_t(std::ceil(row_height / pitch)))
-    labels += svg_text(plot_left - 4, plot_top + pitch * (double(i) + 0.5) - 1, "end", short_label(rows[i]->channel.name));
+    labels += svg_text(plot_left - 4, plot_top + pitch * (double(i) + 0.5) - 1, "end",
+                       short_label(rows[i]->channel.name));
   const double from = occupancy.first_step_utc;
-  const std::string svg = svg_image(colours, steps, plot_left, plot_width, height) + R"(<g font-size="11">)" + labels + "</g>" +
-      colour_bar(0, 100, height, "Busy %") + time_ticks(from, from + occupancy.step_s * double(steps), plot_top + height);
+  const std::string svg = svg_image(colours, steps, plot_left, plot_width, height) + R"(<g font-size="11">)" +
+                          labels + "</g>" + colour_bar(0, 100, height, "Busy %") +
+                          time_ticks(from, from + occupancy.step_s * double(steps), plot_top + height);
   return svg_figure("Occupancy by channel and time", plot_top + height + 28, svg);
 }
 
@@ -260,7 +270,8 @@ std::string spectrum_svg(const PageFindings& findings, const Presentation& prese
            presentation.offset_db(band.lo_hz + band.width_hz() * (double(x) + 0.5) / double(trace.size()));
   };
   double lowest = least;
-  for (size_t x = 0; x < traces.median_dbfs.size(); ++x) lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
+  for (size_t x = 0; x < traces.median_dbfs.size(); ++x)
+    lowest = std::fmin(lowest, shown(traces.median_dbfs, x));
   const Infringements& found = findings.infringements;
   const PlotPoints outline = found.line ? found.line->outline(band, presentation) : PlotPoints();
   const PlotPoints rings = exceedance_points(found, presentation);
@@ -312,7 +323,8 @@ std::string heat_map_svg(const HeatMap& map, const Presentation& presentation) {
   for (const float level : shown.dbfs)
     colours.push_back(std::isnan(level) ? unseen_colour : viridis((level - low) / (high - low)));
   std::string svg = svg_image(colours, map.columns, plot_left, plot_width, height) +
-                    colour_bar(low, high, height, presentation.unit()) + frequency_axis(band, plot_top + height);
+                    colour_bar(low, high, height, presentation.unit()) +
+                    frequency_axis(band, plot_top + height);
   const TimeAxis axis = time_axis(from, to, 9);
   for (const auto& [utc, words] : axis.ticks) {
     const double y = plot_top + height * (utc - from) / (to - from);

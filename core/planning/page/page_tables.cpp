@@ -80,8 +80,10 @@ std::string survey_html(const Occupancy& occupancy) {
   for (const ChannelOccupancy& each : occupancy.channels) {
     if (each.visits.busy == 0) continue;
     const std::optional<BusyHour>& hour = each.busy_hour;
-    table.push_back({each.channel.name, each.channel.licensee.value_or(""), page_percent(each.samples.fco().value_or(0)), interval_text(each.samples),
-                     std::to_string(sample_count(each.samples)), hour ? page_percent(hour->samples.fco().value_or(0)) : "",
+    table.push_back({each.channel.name, each.channel.licensee.value_or(""),
+                     page_percent(each.samples.fco().value_or(0)), interval_text(each.samples),
+                     std::to_string(sample_count(each.samples)),
+                     hour ? page_percent(hour->samples.fco().value_or(0)) : "",
                      hour ? format_time(hour->start_utc, "%F %R", Zone::local) : ""});
   }
   return table.size() > 1 ? tidy_table_html(table) : "";
@@ -91,7 +93,9 @@ std::string hourly_html(const Occupancy& occupancy) {
   std::vector<size_t> hours;
   std::string heading;
   for (size_t hour = 0; hour < 24; ++hour) {
-    const auto observed = [&](const ChannelOccupancy& each) { return each.by_local_hour.at(hour).observed > 0; };
+    const auto observed = [&](const ChannelOccupancy& each) {
+      return each.by_local_hour.at(hour).observed > 0;
+    };
     if (std::ranges::none_of(occupancy.channels, observed)) continue;
     hours.push_back(hour);
     heading += fmt::format("<th>{:02}</th>", hour);

@@ -177,7 +177,8 @@ std::string conclusion_html(const PageFindings& findings, const Presentation& pr
   add("busy", "Busy", busy_words(findings));
   if (const Infringements& found = findings.infringements; found.line || found.lists_licensees) {
     add(found.exceedances.empty() && found.unlicensed.empty() ? "unknown" : "busy", "Limits",
-        fmt::format("{} {} {}", exceedance_summary(found), unlicensed_summary(found), join(found.cautions, " ")));
+        fmt::format("{} {} {}", exceedance_summary(found), unlicensed_summary(found),
+                    join(found.cautions, " ")));
   }
   add("new", "New", fresh_words(findings));
   add("unknown", "Not seen", unseen_words(findings));

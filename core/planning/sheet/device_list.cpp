@@ -77,7 +77,8 @@ Device parse_device(const TomlNode& node) {
 DeviceGroup parse_device_group(const TomlNode& table) {
   if (table.kind != TomlNode::Kind::table) table.fail("must be a table, headed [[group]]");
   table.allow_only(
-      "name devices count spares range width raster spacing clearance three_tone_clearance fifth_clearance guard");
+      "name devices count spares range width raster spacing clearance three_tone_clearance fifth_clearance "
+      "guard");
   DeviceGroup group{.name = table.at("name").read(parse_device_name),
                     .spares = count_under(table, "spares"),
                     .ranges = bands_under(table, "range"),

@@ -119,7 +119,7 @@ const std::map<std::string, std::string>& options_that_fail_aloud() {
                                                          {"capture", "/dev/null/x"},
                                                          {"bearing", "true"},
                                                          {"rule", "/missing/x"},
-{"mask", "/missing/x"},
+                                                         {"mask", "/missing/x"},
                                                          {"retain", "1d"},
                                                          {"merge-after", "1d"},
                                                          {"max-size", "1G"},

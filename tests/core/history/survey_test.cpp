@@ -19,7 +19,8 @@ class SurveyOfABand : public testing::Test {
     for (int second = 0; second < 60 * minutes; second += length_s) {
       const double dbfs = dbfs_at(second / 60.0);
       if (std::isinf(dbfs)) continue;
-      Report& report = reports.emplace_back(second_with(second, std::isnan(dbfs) ? std::vector<Band>() : std::vector<Band>{{14.9e3, 15.1e3}}));
+      Report& report = reports.emplace_back(
+          second_with(second, std::isnan(dbfs) ? std::vector<Band>() : std::vector<Band>{{14.9e3, 15.1e3}}));
       report.duration_s = length_s;
       for (Signal& signal : report.occupied) signal.power_dbfs = dbfs;
     }
@@ -56,7 +57,9 @@ TEST_F(SurveyOfABand, TheBusyHourStartsWhereTheTrafficDoesAndEveryOutputKeepsOne
 }
 
 TEST_F(SurveyOfABand, StepsLieOnQuarterHoursAndOneThatWasNotObservedIsNotFree) {
-  log(60, [](double minute) { return minute < 10 || (minute >= 30 && minute < 45) ? HUGE_VAL : (minute < 18 ? -50 : NAN); });
+  log(60, [](double minute) {
+    return minute < 10 || (minute >= 30 && minute < 45) ? HUGE_VAL : (minute < 18 ? -50 : NAN);
+  });
   for (int time = 0; time < 2; ++time) ASSERT_EQ(ask("occupancy h.db --step 15m --csv s.csv").status, 0);
   const Csv csv = parse_csv(read_file(folder_.path("s.csv")));
   ASSERT_EQ(csv.rows.size(), 9);
@@ -66,7 +69,8 @@ TEST_F(SurveyOfABand, StepsLieOnQuarterHoursAndOneThatWasNotObservedIsNotFree) {
     for (size_t row = 1; row <= 4; ++row) cells += csv.rows[row].fields.at(place) + '|';
     return cells;
   };
-  EXPECT_EQ(column("start"), "2026-01-05T00:00:00Z|2026-01-05T00:15:00Z|2026-01-05T00:30:00Z|2026-01-05T00:45:00Z|");
+  EXPECT_EQ(column("start"),
+            "2026-01-05T00:00:00Z|2026-01-05T00:15:00Z|2026-01-05T00:30:00Z|2026-01-05T00:45:00Z|");
   EXPECT_EQ(column("fco"), "1|0.2||0|");
   EXPECT_EQ(column("samples"), "5|15|0|15|");
   EXPECT_THAT(ask("occupancy h.db --step 90s").err, HasSubstr("whole number of minutes"));
@@ -95,7 +99,8 @@ TEST(BusyHourSearch, FindsWhatTryingEveryStartFinds) {
     BusyHourSearch search;
     std::vector<ChannelSamples> minutes(400);
     for (size_t i = 0; i < minutes.size(); ++i) {
-      if (i > 0 && i + 1 < minutes.size() && (random() % 5 == 0 || (i > 100 && i < 100 + 6 * size_t(trial)))) continue;
+      if (i > 0 && i + 1 < minutes.size() && (random() % 5 == 0 || (i > 100 && i < 100 + 6 * size_t(trial))))
+        continue;
       minutes[i] = {.observed_s = 60, .busy_s = double(random() % 61)};
       search.add(int64_t(i), {minutes[i]});
     }
@@ -111,7 +116,8 @@ TEST(BusyHourSearch, FindsWhatTryingEveryStartFinds) {
 
 TEST(OccupancyInterval, IsWilsonsForIndependentSamples) {
   // The roots of (p - k/n)^2 = 1.96^2 p (1 - p) / n, for 81 of 263 and for 0 of 20.
-  const ShareInterval some = ChannelSamples{.observed_s = 263, .busy_s = 81, .count = 263, .changes = 120}.interval();
+  const ShareInterval some =
+      ChannelSamples{.observed_s = 263, .busy_s = 81, .count = 263, .changes = 120}.interval();
   EXPECT_NEAR(some.low, 0.2553, 1e-4);
   EXPECT_NEAR(some.high, 0.3662, 1e-4);
   EXPECT_NEAR((ChannelSamples{.observed_s = 20, .count = 20}.interval().high), 0.1611, 1e-4);

@@ -15,7 +15,8 @@ TEST(MaskFile, ReadsBandsAsUsersSaveThem) {
   for (const std::string& text : std::vector<std::string>{
            "from (MHz),to (MHz),limit (dBm),bandwidth (kHz)\n88,108,-60.5,100\n",
            as_utf16("Site limits\nStart MHz;Stop MHz;Limit [dBm];RBW\n88;108;-60,5;100k\n"),
-           "# A comment\n88M,108M,-60.5dBm/100kHz\n", "lo_hz\thi_hz\tlimit_dbm\tbandwidth_hz\n88e6\t108e6\t-60.5\t1e5"}) {
+           "# A comment\n88M,108M,-60.5dBm/100kHz\n",
+           "lo_hz\thi_hz\tlimit_dbm\tbandwidth_hz\n88e6\t108e6\t-60.5\t1e5"}) {
     const Mask mask = load_mask(folder.write("m.csv", text));
     ASSERT_EQ(mask.segments.size(), 1);
     EXPECT_EQ(mask.scale, Level::Scale::dbm);
@@ -70,8 +71,12 @@ TEST(MaskedScan, MeasuresATonesPowerAndTheShareOfAWideSignalAsItsHistoryDoes) {
                "[[signal]]\nkind='noise'\nfrequency='100.2M'\nbandwidth='200k'\npower_dbfs=-30\n");
   folder.write("m.csv", "from (MHz),to (MHz),limit (dBm),bandwidth (kHz)\n99,101,-80,20\n");
   const std::string options = " --mask m.csv --calibration-db -30 --json";
-  const Outcome scan = run_shell(folder, "mpsense scan sim:s.toml --fast --duration 0.4 --interval 0.2 --db h.db --on-event 'cat >> told'" + options);
-  for (const std::vector<Json>& lines : {scan.lines("alert"), run_shell(folder, "mpsense infringements h.db" + options).lines("exceedance")}) {
+  const Outcome scan = run_shell(
+      folder,
+      "mpsense scan sim:s.toml --fast --duration 0.4 --interval 0.2 --db h.db --on-event 'cat >> told'" +
+          options);
+  for (const std::vector<Json>& lines :
+       {scan.lines("alert"), run_shell(folder, "mpsense infringements h.db" + options).lines("exceedance")}) {
     ASSERT_EQ(lines.size(), 2) << scan.err;
     EXPECT_NEAR(lines[0]["center_hz"], 99.7e6, 1e3);
     EXPECT_EQ(lines[0]["limit_dbm"], -80);
@@ -80,7 +85,8 @@ TEST(MaskedScan, MeasuresATonesPowerAndTheShareOfAWideSignalAsItsHistoryDoes) {
     EXPECT_NEAR(lines[1]["level_dbm"], -70, 0.7);
   }
   EXPECT_THAT(read_file(folder.path("told")), HasSubstr(R"("event":"mask")"));
-  EXPECT_THAT(run_shell(folder, "mpsense scan sim:s.toml --mask m.csv --duration 0.1").err, HasSubstr("--mask: a level in dBm needs a calibration"));
+  EXPECT_THAT(run_shell(folder, "mpsense scan sim:s.toml --mask m.csv --duration 0.1").err,
+              HasSubstr("--mask: a level in dBm needs a calibration"));
 }
 
 using InfringementList = MadeHistory;
@@ -94,26 +100,30 @@ TEST_F(InfringementList, GivesEachExceedanceOneRowAndSaysWhereTheScanWasTooDeaf)
   ASSERT_EQ(lines.size(), 1);
   EXPECT_EQ(lines[0]["excess_db"], 12);
   EXPECT_EQ(lines[0]["on_s"], 6);
-  EXPECT_THAT(run("report h.db --mask '<m>.csv' -o -").out,
-              AllOf(HasSubstr("<dd>1 signal exceeded the mask &lt;m&gt;.csv, by 12.0 dB at 475.1 MHz."),
-                    HasSubstr("<td>-48.0 dBFS</td><td>-60.0 dBFS</td><td>200 kHz</td><td>12.0 dB</td><td>6 s</td>"),
-                    HasSubstr("2026-01-05 00:00:03 to 00:00:09"), HasSubstr(R"(<path class="mask")"),
-                    HasSubstr("In 25% of the band and time, the mask lies below"), Not(HasSubstr("<m>"))));
+  EXPECT_THAT(
+      run("report h.db --mask '<m>.csv' -o -").out,
+      AllOf(HasSubstr("<dd>1 signal exceeded the mask &lt;m&gt;.csv, by 12.0 dB at 475.1 MHz."),
+            HasSubstr("<td>-48.0 dBFS</td><td>-60.0 dBFS</td><td>200 kHz</td><td>12.0 dB</td><td>6 s</td>"),
+            HasSubstr("2026-01-05 00:00:03 to 00:00:09"), HasSubstr(R"(<path class="mask")"),
+            HasSubstr("In 25% of the band and time, the mask lies below"), Not(HasSubstr("<m>"))));
   EXPECT_THAT(run("infringements h.db --plan uhf-tv-us").err, HasSubstr("nothing to check"));
 }
 
 TEST_F(InfringementList, NamesWhoeverSendsOutsideTheLicensedChannels) {
-  log({{2, {.signals = {made_signal({470.2e6, 471.8e6}), made_signal({472.5e6, 473e6}), made_signal({475e6, 480e6}),
-                        made_signal({490e6, 490.2e6}, -80)}}}});
-  folder_.write("p.csv", "name,lo (MHz),hi (MHz),Licensee\nA,470,472,Radio One\nB,472,474,\nC,476,478,<b>Taxis\n");
+  log({{2,
+        {.signals = {made_signal({470.2e6, 471.8e6}), made_signal({472.5e6, 473e6}),
+                     made_signal({475e6, 480e6}), made_signal({490e6, 490.2e6}, -80)}}}});
+  folder_.write("p.csv",
+                "name,lo (MHz),hi (MHz),Licensee\nA,470,472,Radio One\nB,472,474,\nC,476,478,<b>Taxis\n");
   const std::vector<Json> lines = run("infringements h.db --plan p.csv --json").lines("unlicensed");
   ASSERT_EQ(lines.size(), 3);
   EXPECT_EQ(lines[0]["label"], "B");
   EXPECT_EQ(lines[1]["licensee"], "<b>Taxis");
   EXPECT_EQ(lines[2]["center_hz"], 490.1e6);
-  EXPECT_THAT(run("report h.db --plan p.csv --threshold -70 -o -").out,
-              AllOf(HasSubstr("2 signals had no licence"), HasSubstr("nobody is licensed"),
-                    HasSubstr("reaches beyond the channel of &lt;b&gt;Taxis"), Not(HasSubstr("outside the plan"))));
+  EXPECT_THAT(
+      run("report h.db --plan p.csv --threshold -70 -o -").out,
+      AllOf(HasSubstr("2 signals had no licence"), HasSubstr("nobody is licensed"),
+            HasSubstr("reaches beyond the channel of &lt;b&gt;Taxis"), Not(HasSubstr("outside the plan"))));
 }
 
 }  // namespace
