@@ -1,16 +1,28 @@
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
+#include <span>
 #include <vector>
 
 namespace mpsense {
 
-/// Neighbouring bins, from `first` up to but not including `end`.
+/// Neighbouring bins or cells, from `first` up to but not including `end`.
 struct Run {
   size_t first = 0;
   size_t end = 0;
 
   [[nodiscard]] size_t size() const { return end - first; }
+  [[nodiscard]] size_t shared(Run other) const {
+    return std::max(std::min(end, other.end), std::max(first, other.first)) - std::max(first, other.first);
+  }
+  /// What lies between the two; empty when they touch.
+  [[nodiscard]] Run gap_to(Run other) const {
+    const size_t from = std::min(end, other.end);
+    return {from, std::max({from, first, other.first})};
+  }
+  [[nodiscard]] std::span<const float> of(std::span<const float> values) const {
+    return values.subspan(first, size());
+  }
   bool operator==(const Run&) const = default;
 };
 

@@ -11,7 +11,8 @@ namespace mpsense {
 namespace {
 
 constexpr int watching_browsers = 20;
-constexpr double serve_settling_s = 5;
+/// A scan's buffers take this long to reach their size, with or without clients.
+constexpr double serve_settling_s = 60;
 
 struct ServedRun {
   double least_coverage = 1;
@@ -65,7 +66,7 @@ ServedRun run_served(int browsers, double duration_s) {
       pause_for(12, stop);
     }
   });
-  pause_for(serve_settling_s);
+  pause_for(browsers > 0 ? serve_settling_s : duration_s);
   const double megabytes = scan.resident_megabytes();
   const double processor_s = scan.processor_seconds();
   for (auto& count : events) count = 0;

@@ -44,7 +44,7 @@ void Follower::set_floor(const Survey& survey, Band usable, Band spike) {
   for (Track& track : tracks_) {
     size_t explained = 0;
     for (size_t i = 0; i < track.under.size(); ++i) {
-      const size_t c = track.cells.begin + i;
+      const size_t c = track.cells.first + i;
       explained += size_t(backdrop_.floor[c] > Backdrop::faintest * track.under[i] &&
                           backdrop_.recent[c] < Backdrop::faintest * backdrop_.floor[c]);
       track.under[i] = std::max(track.under[i], backdrop_.floor[c]);
@@ -83,7 +83,7 @@ void Follower::remember_block() {
   // What has surely ended must not hide what follows it.
   for (const Track& track : tracks_) {
     for (size_t i = 0; track.doubt >= sure_doubt && i < track.under.size(); ++i) {
-      const size_t c = track.cells.begin + i;
+      const size_t c = track.cells.first + i;
       backdrop_.recent[c] = std::min(backdrop_.recent[c], std::max(track.under[i], now_.mean[c]));
     }
   }
@@ -115,7 +115,7 @@ void Follower::step() {
 
 bool Follower::drowned(const Track& track, size_t i) const {
   const float under = track.under[i];
-  const size_t c = track.cells.begin + i;
+  const size_t c = track.cells.first + i;
   return backdrop_.least[c] >= Backdrop::blind_level ||
          (track.cells.size() > 3 && under > track.peak && under > shallowest_valley * backdrop_.floor[c]);
 }
@@ -124,24 +124,24 @@ Follower::Sums Follower::sums(const Track& track, std::span<const float> cells) 
   Sums sum;
   for (size_t i = 0; i < track.under.size(); ++i) {
     if (drowned(track, i)) continue;
-    sum.power += cells[track.cells.begin + i];
+    sum.power += cells[track.cells.first + i];
     sum.under += track.under[i];
   }
   return sum.under > 0 ? sum : Sums{sum_of(track.cells.of(cells)), sum_of(track.under)};
 }
 
-Track Follower::new_track(BinRange cells, float power, float peak) {
+Track Follower::new_track(Run cells, float power, float peak) {
   Track track{.facts = {.id = ++last_id_, .uncertainty_s = hop_s_},
-              .cells = {cells.begin, cells.begin},
+              .cells = {cells.first, cells.first},
               .usual = power,
               .peak = peak};
   widen(track, cells);
   return track;
 }
 
-void Follower::widen(Track& track, BinRange cells) const {
-  while (track.cells.begin > cells.begin) {
-    track.under.insert(track.under.begin(), backdrop_.under(--track.cells.begin));
+void Follower::widen(Track& track, Run cells) const {
+  while (track.cells.first > cells.first) {
+    track.under.insert(track.under.begin(), backdrop_.under(--track.cells.first));
     track.energy.insert(track.energy.begin(), 0);
   }
   while (track.cells.end < cells.end) track.under.push_back(backdrop_.under(track.cells.end++));
@@ -213,7 +213,7 @@ void Follower::follow(Track& track) const {
       track.energy[i] += drowned(track, i) ? 0 : (cells[i] - track.under[i]) * float(now_.count);
   }
   if (track.doubt == 0 && bearings_.wanted) {
-    for (size_t c = track.cells.begin; c < track.cells.end; ++c) track.pair += now_.pairs[c];
+    for (size_t c = track.cells.first; c < track.cells.end; ++c) track.pair += now_.pairs[c];
     track.pair_looks += looks_.of(double(now_.count), double(cells.size() * cell_bins_));
   }
   if (track.doubt == 0) {
@@ -224,7 +224,7 @@ void Follower::follow(Track& track) const {
     const float speed = 1 / std::min(float(track.blocks), usual_blocks);
     float peak = 0;
     for (size_t i = 0; i < cells.size(); ++i) {
-      const size_t c = track.cells.begin + i;
+      const size_t c = track.cells.first + i;
       if (!drowned(track, i)) {
         peak = std::max(peak, cells[i] - track.under[i]);
       } else if (backdrop_.least[c] < Backdrop::blind_level &&
@@ -252,13 +252,13 @@ void Follower::follow_drift(Track& track) const {
     return c < cells_ && backdrop_.recent[c] > shallowest_valley * backdrop_.least[c] &&
            drifting_edge * backdrop_.recent[c] > track.peak && backdrop_.recent[c] < drifting_edge * track.peak;
   };
-  const BinRange own = track.cells;
-  for (const auto& [edge, beyond] : {std::pair{own.begin, own.begin - 1}, {own.end - 1, own.end}}) {
-    const BinRange cell{beyond, beyond + 1};
+  const Run own = track.cells;
+  for (const auto& [edge, beyond] : {std::pair{own.first, own.first - 1}, {own.end - 1, own.end}}) {
+    const Run cell{beyond, beyond + 1};
     const auto claims = [&](const Track& other) { return other.cells.shared(cell) > 0; };
     if (!holds_it(edge) || !holds_it(beyond) || std::ranges::any_of(tracks_, claims)) continue;
     widen(track, cell);
-    track.under[beyond - track.cells.begin] = (backdrop_.least[beyond] + backdrop_.floor[beyond]) / 2;
+    track.under[beyond - track.cells.first] = (backdrop_.least[beyond] + backdrop_.floor[beyond]) / 2;
   }
 }
 
@@ -281,7 +281,7 @@ void Follower::close_tracks() {
     const bool click = track.splatter && track.end_s - track.facts.offset_s < splatter_frames * hop_s_;
     if (track.frames == 0 || (click && !track.listed)) continue;
     ended_.push_back(describe(track, backdrop_, looks_, hop_s_, bearings_));
-    for (size_t c = track.cells.begin; c < track.cells.end; ++c) heard_until_s_[c] = track.end_s;
+    for (size_t c = track.cells.first; c < track.cells.end; ++c) heard_until_s_[c] = track.end_s;
   }
   std::erase_if(tracks_, [](const Track& track) { return track.over; });
 }

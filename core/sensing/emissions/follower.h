@@ -83,14 +83,14 @@ class Follower {
   /// Makes one emission of neighbours that started together, and have ended together or are both still on.
   void join_twins();
   /// Tells a steady emission how far its row of a report reaches.
-  void join_row(BinRange row, float power, double since_s);
+  void join_row(Run row, float power, double since_s);
   /// Whether a rise is too wide for a sidelobe, and lacks the match that one has on the other side.
   [[nodiscard]] bool stands_alone(const Rise& rise, const Track& track) const;
   [[nodiscard]] bool is_skirt_of(const Rise& rise, const Track& track) const;
   /// Whether at most that share of the cells between them is down at the noise.
-  [[nodiscard]] bool connected(BinRange a, BinRange b, float quiet_share = 0.2F) const;
-  [[nodiscard]] Track new_track(BinRange cells, float power, float peak);
-  void widen(Track& track, BinRange cells) const;
+  [[nodiscard]] bool connected(Run a, Run b, float quiet_share = 0.2F) const;
+  [[nodiscard]] Track new_track(Run cells, float power, float peak);
+  void widen(Track& track, Run cells) const;
   void time_start(Track& track) const;
   /// Returns whether the block's last frame was on.
   bool time_end(Track& track, const Block& block) const;

@@ -15,24 +15,24 @@ constexpr size_t most_cells_between = 6;
 /// A start spreads over two blocks.
 constexpr size_t starting_blocks = 2;
 /// No sidelobe is this much wider than its signal.
-bool far_wider(BinRange cells, BinRange than) {
+bool far_wider(Run cells, Run than) {
   return cells.size() > 4 * than.size() + most_cells_between;
 }
 
 }  // namespace
 
-bool Follower::connected(BinRange a, BinRange b, float quiet_share) const {
-  const BinRange gap = a.gap_to(b);
+bool Follower::connected(Run a, Run b, float quiet_share) const {
+  const Run gap = a.gap_to(b);
   size_t quiet = 0;
-  for (size_t c = gap.begin; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * backdrop_.floor[c]);
+  for (size_t c = gap.first; c < gap.end; ++c) quiet += size_t(level_[c] < 2 * backdrop_.floor[c]);
   return float(quiet) <= quiet_share * float(gap.size());
 }
 
 bool Follower::no_valley_between(const Rise& rise, const Track& track) const {
   const auto own = rise.cells.of(level_);
-  const size_t top = rise.cells.begin + size_t(std::ranges::max_element(own) - own.begin());
-  const size_t edge = std::clamp(top, track.cells.begin, track.cells.end - 1);
-  const BinRange way{std::min(top, edge), std::max(top, edge) + 1};
+  const size_t top = rise.cells.first + size_t(std::ranges::max_element(own) - own.begin());
+  const size_t edge = std::clamp(top, track.cells.first, track.cells.end - 1);
+  const Run way{std::min(top, edge), std::max(top, edge) + 1};
   return way.size() <= rise.cells.size() + most_cells_between &&
          shallowest_valley * std::ranges::min(way.of(level_)) > level_[top];
 }
@@ -63,12 +63,12 @@ Follower::Kinship Follower::kinship(const Rise& rise, const Track& track) const 
 }
 
 bool Follower::stands_alone(const Rise& rise, const Track& track) const {
-  const size_t twice_middle = track.cells.begin + track.cells.end;
+  const size_t twice_middle = track.cells.first + track.cells.end;
   if (rise.cells.size() < most_cells_between || 2 * rise.cells.size() < track.cells.size() ||
       spur_ratio * now_.ghosts > track.peak || rise.cells.end > twice_middle ||
-      twice_middle - rise.cells.begin > cells_)
+      twice_middle - rise.cells.first > cells_)
     return false;
-  const BinRange mirror{twice_middle - rise.cells.end, twice_middle - rise.cells.begin};
+  const Run mirror{twice_middle - rise.cells.end, twice_middle - rise.cells.first};
   return sidelobe_ratio * (sum_of(mirror.of(level_)) - sum_of(mirror.of(backdrop_.floor))) < rise.power;
 }
 
@@ -104,7 +104,7 @@ void Follower::place(const Rise& rise) {
     if (float(track.blocks) > usual_blocks && far_wider(track.cells, rise.cells)) {
       // It drowns these cells, and the rest of the wide signal can still be followed.
       for (size_t i = 0; i < track.under.size(); ++i) {
-        const size_t c = track.cells.begin + i;
+        const size_t c = track.cells.first + i;
         if (level_[c] > shallowest_valley * track.peak && rise.cells.gap_to({c, c + 1}).size() <= 1)
           track.under[i] = level_[c];
       }

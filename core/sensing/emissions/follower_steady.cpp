@@ -10,12 +10,12 @@ constexpr float least_steady_duty = 0.7F;
 
 }  // namespace
 
-void Follower::join_row(BinRange row, float power, double since_s) {
+void Follower::join_row(Run row, float power, double since_s) {
   const auto is_main = [&](const Track& track) {
     return track.cells.shared(row) > 0 && track.facts.offset_s <= since_s && 2 * track.usual > power;
   };
   const auto main = std::ranges::find_if(tracks_, is_main);
-  if (main != tracks_.end()) main->row = {row.begin - std::min<size_t>(row.begin, 1), row.end + 1};
+  if (main != tracks_.end()) main->row = {row.first - std::min<size_t>(row.first, 1), row.end + 1};
 }
 
 void Follower::adopt_steady(const Survey& survey, double since_s, double observed_s) {
@@ -28,15 +28,15 @@ void Follower::adopt_steady(const Survey& survey, double since_s, double observe
     const size_t begin = run.first;
     const size_t end = std::min(run.end, cells_ * cell_bins_);
     if (begin >= end) continue;
-    const BinRange cells = core_of(excess, {begin / cell_bins_, (end - 1) / cell_bins_ + 1});
+    const Run cells = core_of(excess, {begin / cell_bins_, (end - 1) / cell_bins_ + 1});
     const float power = sum_of(cells.of(excess));
     float noise = 0;
-    for (size_t c = cells.begin; c < cells.end; ++c)
+    for (size_t c = cells.first; c < cells.end; ++c)
       noise += backdrop_.least[c] < Backdrop::blind_level ? backdrop_.least[c] : backdrop_.floor[c];
     if (bins[(begin + end) / 2].duty >= least_steady_duty) join_row(cells, power, since_s);
     float followed = 0;
     for (const Track& track : tracks_) followed += track.cells.shared(cells) > 0 ? track.usual : 0;
-    const auto heard_s = std::ranges::max(std::span(heard_until_s_).subspan(cells.begin, cells.size()));
+    const auto heard_s = std::ranges::max(std::span(heard_until_s_).subspan(cells.first, cells.size()));
     if (bins[(begin + end) / 2].duty < least_steady_duty || power < (Backdrop::faintest - 1) * noise ||
         2 * followed > power || heard_s > since_s || sum_of(cells.of(backdrop_.recent)) - noise < power / 2)
       continue;
@@ -48,10 +48,10 @@ void Follower::adopt_steady(const Survey& survey, double since_s, double observe
     steady.frames = observed_s / hop_s_;
     steady.blocks = size_t(usual_blocks);
     for (size_t i = 0; i < cells.size(); ++i) {
-      steady.under[i] = backdrop_.least[cells.begin + i] < Backdrop::blind_level
-                            ? backdrop_.least[cells.begin + i]
-                            : backdrop_.floor[cells.begin + i];
-      steady.energy[i] = excess[cells.begin + i] * steady.frames;
+      steady.under[i] = backdrop_.least[cells.first + i] < Backdrop::blind_level
+                            ? backdrop_.least[cells.first + i]
+                            : backdrop_.floor[cells.first + i];
+      steady.energy[i] = excess[cells.first + i] * steady.frames;
     }
     // Pieces of it may have started by chance.
     for (Track& piece : tracks_) {

@@ -32,8 +32,8 @@ bool valley_fits_keying(std::span<const float> level, const Track& a, const Trac
   constexpr double least_share = 1.0 / 16;
   const double width = std::min(a.usual / a.peak, b.usual / b.peak);
   if (width < least_resolved_cells) return true;
-  const auto [low, high] = std::minmax({(a.cells.begin + a.cells.end) / 2, (b.cells.begin + b.cells.end) / 2});
-  const BinRange middle{low + (high - low) / 3, high - (high - low) / 3 + 1};
+  const auto [low, high] = std::minmax({(a.cells.first + a.cells.end) / 2, (b.cells.first + b.cells.end) / 2});
+  const Run middle{low + (high - low) / 3, high - (high - low) / 3 + 1};
   const double expected = 8 * std::min(a.usual, b.usual) * width / squared(pi * double(high - low));
   return sum_of(middle.of(level)) / double(middle.size()) > least_share * expected;
 }
@@ -72,7 +72,7 @@ bool Follower::is_one_with(const Track& track, const Track& other) const {
 }
 
 bool Follower::is_alias_of(const Track& track, const Track& other) const {
-  const auto wraps = [&](BinRange low, BinRange high) { return low.begin <= 1 && high.end + 1 >= cells_; };
+  const auto wraps = [&](Run low, Run high) { return low.first <= 1 && high.end + 1 >= cells_; };
   return track.over && other.frames > 0 && other.usual > track.usual && other.doubt > 0 &&
          (wraps(track.cells, other.cells) || wraps(other.cells, track.cells)) &&
          together(track.facts.offset_s, other.facts.offset_s) && together(track.end_s, other.end_s);
@@ -95,10 +95,10 @@ void Follower::join_twins() {
 }
 
 void Follower::take_in(Track& whole, const Track& part) const {
-  const BinRange own = whole.cells;
+  const Run own = whole.cells;
   widen(whole, part.cells);
   for (size_t i = 0; i < part.under.size(); ++i) {
-    const size_t place = part.cells.begin + i - whole.cells.begin;
+    const size_t place = part.cells.first + i - whole.cells.first;
     whole.under[place] = part.under[i];
     whole.energy[place] = std::max(whole.energy[place], part.energy[i] * whole.frames / part.frames);
   }

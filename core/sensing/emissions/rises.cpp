@@ -36,19 +36,19 @@ std::vector<Rise> find_rises(std::span<const float> now, std::span<const float> 
   const auto is_seed = [&](size_t c) { return now[c] > seed * background[c]; };
   for (size_t next = 0, done = 0; next < now.size(); next = std::max(next + 1, done)) {
     if (!is_seed(next)) continue;
-    const BinRange whole{size_t(spread_from(level, background, long(next), -1, long(done) - 1)),
+    const Run whole{size_t(spread_from(level, background, long(next), -1, long(done) - 1)),
                          size_t(spread_from(level, background, long(next), 1, std::ssize(now))) + 1};
     done = whole.end;
-    for (size_t c = whole.begin; c < whole.end; ++c) {
+    for (size_t c = whole.first; c < whole.end; ++c) {
       excess[c] = std::max(0.F, level[c] - background[c]);
       const float beside = std::min(level[c - size_t(c > 0)], level[std::min(c + 1, level.size() - 1)]);
       valleys[c] = std::clamp(beside, level[c], lone_dip * level[c]);
     }
-    for (const BinRange part : cut_at_valleys(level, valleys, whole, clear_valley)) {
+    for (const Run part : cut_at_valleys(level, valleys, whole, clear_valley)) {
       bool seeded = false;
-      for (size_t c = part.begin; c < part.end; ++c) seeded = seeded || is_seed(c);
+      for (size_t c = part.first; c < part.end; ++c) seeded = seeded || is_seed(c);
       if (!seeded) continue;
-      const BinRange core = core_of(excess, part);
+      const Run core = core_of(excess, part);
       rises.push_back({core, sum_of(core.of(excess)), std::ranges::max(core.of(excess))});
     }
   }

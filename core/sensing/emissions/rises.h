@@ -6,7 +6,7 @@ namespace mpsense {
 
 /// Neighbouring cells whose power has just risen, with no clear valley among them.
 struct Rise {
-  BinRange cells;
+  Run cells;
   float power = 0;  ///< Above the background.
   float peak = 0;   ///< The same, in its strongest cell.
 };

@@ -29,7 +29,7 @@ Emission describe(const Track& track, const Backdrop& backdrop, const Looks& loo
   const double lo = place_of_share(power, (1 - band_share) / 2);
   const double hi = place_of_share(power, (1 + band_share) / 2);
   const auto hz = [&](double place) {
-    return backdrop.lowest_hz + (double(track.cells.begin) + place) * backdrop.cell_hz;
+    return backdrop.lowest_hz + (double(track.cells.first) + place) * backdrop.cell_hz;
   };
   emission.band = {hz(std::floor(lo)), hz(std::ceil(hi))};
   emission.center_hz = hz(moment / total);

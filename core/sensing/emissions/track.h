@@ -10,8 +10,8 @@ namespace mpsense {
 /// What is known of one emission while it is followed.
 struct Track {
   Emission facts;  ///< Those that are known before it is measured.
-  BinRange cells;
-  BinRange row;                ///< All that a report has seen it reach, if it is steady.
+  Run cells;
+  Run row;                ///< All that a report has seen it reach, if it is steady.
   std::vector<float> under;    ///< Each cell's background when it joined.
   std::vector<double> energy;  ///< Above that, summed over `frames`.
   double frames = 0;

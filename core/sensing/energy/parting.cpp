@@ -38,9 +38,8 @@ class Parter {
 
   void run() {
     set_spike_apart();
-    std::vector<BinRange> runs;
-    for (const Run run : reading_.runs_of(Above::signal)) runs.push_back({run.first, run.end});
-    for (const BinRange whole : runs) part(whole);
+    std::vector<Run> runs = reading_.runs_of(Above::signal);
+    for (const Run whole : runs) part(whole);
     for (size_t i = 1; i < runs.size(); ++i) join_sidelobe(runs[i - 1], runs[i]);
     for (const Run tones : find_tone_pairs(reading_)) {
       join({tones.first, tones.end});
@@ -52,14 +51,14 @@ class Parter {
   using Course = std::vector<double>;
 
   /// The power of some bins in each row, without the DC spike.
-  [[nodiscard]] Course course_of(BinRange reach) const {
-    const BinRange spike{std::clamp(spike_.begin, reach.begin, reach.end),
-                         std::clamp(spike_.end, reach.begin, reach.end)};
+  [[nodiscard]] Course course_of(Run reach) const {
+    const Run spike{std::clamp(spike_.first, reach.first, reach.end),
+                         std::clamp(spike_.end, reach.first, reach.end)};
     Course course;
     for (const Row& row : exposure_.rows) {
       if (row.frames < 2) continue;
-      course.push_back((sum_of(BinRange{reach.begin, spike.begin}.of(row.sum)) +
-                        sum_of(BinRange{spike.end, reach.end}.of(row.sum))) /
+      course.push_back((sum_of(Run{reach.first, spike.first}.of(row.sum)) +
+                        sum_of(Run{spike.end, reach.end}.of(row.sum))) /
                        row.frames);
     }
     return course;
@@ -69,110 +68,110 @@ class Parter {
     return !course.empty() && std::ranges::max(course) > keyed_ratio * quantile(course, 0.1);
   }
 
-  [[nodiscard]] float peak_of(BinRange reach) const { return std::ranges::max(reach.of(mean_)); }
+  [[nodiscard]] float peak_of(Run reach) const { return std::ranges::max(reach.of(mean_)); }
 
   /// A steady line at DC, among signals that come and go, is the receiver's own.
   void set_spike_apart() {
     const size_t lobe = settings_.looks.lobe_bins();
     const auto dc = size_t(std::max(0L, dc_bin(settings_)));
     if (settings_.looks.shape.real || dc <= lobe || dc + lobe + 1 >= bins_.size()) return;
-    const BinRange line{dc - lobe, dc + lobe + 1};
-    const float beside = std::max(mean_[line.begin - 1], mean_[line.end]);
+    const Run line{dc - lobe, dc + lobe + 1};
+    const float beside = std::max(mean_[line.first - 1], mean_[line.end]);
     if (reading_.above[dc] != Above::signal || mean_[dc] < spike_height * beside || mean_[dc] < peak_of(line))
       return;
     const Course own = course_of(line);
     if (own.empty() || std::ranges::min(own) < spike_steadiness * quantile(own, 0.5)) return;
-    BinRange whole = line;
+    Run whole = line;
     for (const Run run : reading_.runs_of(Above::signal)) {
-      if (run.first <= line.end && run.end >= line.begin)
-        whole = {std::min(whole.begin, run.first), std::max(whole.end, run.end)};
+      if (run.first <= line.end && run.end >= line.first)
+        whole = {std::min(whole.first, run.first), std::max(whole.end, run.end)};
     }
     spike_ = line;
     if (!keyed(course_of(whole))) {
       spike_ = {};
       return;
     }
-    for (size_t k = line.begin; k < line.end; ++k) {
+    for (size_t k = line.first; k < line.end; ++k) {
       bins_[k].spike = std::max(0.F, mean_[k] - beside);
       mean_[k] -= bins_[k].spike;
     }
   }
 
   /// Whether part `i` is a sidelobe of the part that is reached by climbing from it in the direction of `step`.
-  [[nodiscard]] bool is_sidelobe(const std::vector<BinRange>& parts, long i, long step) const {
+  [[nodiscard]] bool is_sidelobe(const std::vector<Run>& parts, long i, long step) const {
     long top = i;
     while (top + step >= 0 && top + step < std::ssize(parts) &&
            peak_of(parts[top + step]) > peak_of(parts[top]))
       top += step;
     if (peak_of(parts[top]) < least_sidelobe_drop * peak_of(parts[i])) return false;
     const long twice_centre =
-        2 * long(parts[top].begin) + std::lround(2 * place_of_share(parts[top].of(mean_), 0.5));
+        2 * long(parts[top].first) + std::lround(2 * place_of_share(parts[top].of(mean_), 0.5));
     const auto mirrored = [&](size_t k) {
       return size_t(std::clamp(twice_centre - long(k), 0L, std::ssize(bins_)));
     };
-    const BinRange twin{mirrored(parts[i].end), mirrored(parts[i].begin)};
+    const Run twin{mirrored(parts[i].end), mirrored(parts[i].first)};
     if (twin.size() == 0) return false;
     const float ratio = peak_of(twin) / peak_of(parts[i]);
     return ratio < twin_mismatch && ratio * twin_mismatch > 1;
   }
 
-  [[nodiscard]] bool are_two(BinRange left, BinRange right) const {
+  [[nodiscard]] bool are_two(Run left, Run right) const {
     const Course a = course_of(left);
     const Course b = course_of(right);
     const double together = keyed(a) || keyed(b) ? correlation_of(a, b) : NAN;
     if (together > in_step) return false;
     return std::abs(together) < unrelated ||
-           deep_valley * mean_[right.begin] < std::min(peak_of(left), peak_of(right));
+           deep_valley * mean_[right.first] < std::min(peak_of(left), peak_of(right));
   }
 
-  void part(BinRange whole) {
-    const std::vector<BinRange> parts = cut_at_valleys(mean_, mean_, whole, shallow_valley);
-    std::vector<BinRange> rows{parts[0]};
+  void part(Run whole) {
+    const std::vector<Run> parts = cut_at_valleys(mean_, mean_, whole, shallow_valley);
+    std::vector<Run> rows{parts[0]};
     for (long i = 1; i < std::ssize(parts); ++i) {
       if (is_sidelobe(parts, i, -1) || is_sidelobe(parts, i - 1, 1) || !are_two(rows.back(), parts[i])) {
         rows.back().end = parts[i].end;
       } else {
         rows.push_back(parts[i]);
-        bins_[parts[i].begin].starts = true;
+        bins_[parts[i].first].starts = true;
       }
     }
     if (rows.size() == 1 && whole.shared(spike_) == 0) return;
-    for (const BinRange row : rows) {
+    for (const Run row : rows) {
       measure_duty(row);
-      mark_if_dc_spike({row.begin, row.end}, reading_);
+      mark_if_dc_spike(row, reading_);
     }
   }
 
-  void measure_duty(BinRange reach) {
+  void measure_duty(Run reach) {
     if (floor_.level.empty()) {
       for (const Bin& bin : bins_) floor_.shape.push_back(bin.floor);
       floor_.level.assign(exposure_.rows.size(), 1);
     }
-    const float duty = estimate_duty(exposure_.rows, exposure_.snapshots, floor_, settings_.looks, reach.begin,
-                                     reach.end, std::clamp(spike_.begin, reach.begin, reach.end),
-                                     std::clamp(spike_.end, reach.begin, reach.end));
-    for (size_t k = reach.begin; k < reach.end; ++k) bins_[k].duty = duty;
+    const float duty = estimate_duty(exposure_.rows, exposure_.snapshots, floor_, settings_.looks, reach.first,
+                                     reach.end, std::clamp(spike_.first, reach.first, reach.end),
+                                     std::clamp(spike_.end, reach.first, reach.end));
+    for (size_t k = reach.first; k < reach.end; ++k) bins_[k].duty = duty;
   }
 
   /// A burst's outer sidelobes stand apart from it, but come and go with it.
-  void join_sidelobe(BinRange left, BinRange& right) {
-    const BinRange gap = left.gap_to(right);
+  void join_sidelobe(Run left, Run& right) {
+    const Run gap = left.gap_to(right);
     const auto [weaker, stronger] = std::minmax({peak_of(left), peak_of(right)});
-    const float duty = bins_[stronger == peak_of(left) ? left.end - 1 : right.begin].duty;
+    const float duty = bins_[stronger == peak_of(left) ? left.end - 1 : right.first].duty;
     if (gap.size() > widest_join || stronger < deep_valley * weaker || duty > 0.5F) return;
     if (!(correlation_of(course_of(left), course_of(right)) > in_step)) return;
     join(gap);
-    for (size_t k = gap.begin; k < gap.end; ++k) bins_[k].duty = duty;
-    right.begin = left.begin;
+    for (size_t k = gap.first; k < gap.end; ++k) bins_[k].duty = duty;
+    right.first = left.first;
   }
 
   /// Makes some bins part of one signal.
-  void join(BinRange reach) {
-    for (size_t k = reach.begin; k < reach.end; ++k) {
+  void join(Run reach) {
+    for (size_t k = reach.first; k < reach.end; ++k) {
       if (reading_.above[k] == Above::dc_spike)
-        spike_ = {spike_.size() > 0 ? std::min(spike_.begin, k) : k, std::max(spike_.end, k + 1)};
+        spike_ = {spike_.size() > 0 ? std::min(spike_.first, k) : k, std::max(spike_.end, k + 1)};
       reading_.above[k] = Above::signal;
-      bins_[k].starts = bins_[k].starts && k == reach.begin;
+      bins_[k].starts = bins_[k].starts && k == reach.first;
     }
   }
 
@@ -181,7 +180,7 @@ class Parter {
   const DetectorSettings& settings_;
   std::vector<Bin>& bins_;
   std::vector<float> mean_;  ///< Without the DC spike.
-  BinRange spike_;
+  Run spike_;
   NoiseFloor floor_;
 };
 
