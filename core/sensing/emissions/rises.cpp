@@ -37,7 +37,7 @@ std::vector<Rise> find_rises(std::span<const float> now, std::span<const float> 
   for (size_t next = 0, done = 0; next < now.size(); next = std::max(next + 1, done)) {
     if (!is_seed(next)) continue;
     const Run whole{size_t(spread_from(level, background, long(next), -1, long(done) - 1)),
-                         size_t(spread_from(level, background, long(next), 1, std::ssize(now))) + 1};
+                    size_t(spread_from(level, background, long(next), 1, std::ssize(now))) + 1};
     done = whole.end;
     for (size_t c = whole.first; c < whole.end; ++c) {
       excess[c] = std::max(0.F, level[c] - background[c]);

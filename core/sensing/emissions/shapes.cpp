@@ -9,8 +9,8 @@ float sum_of(std::span<const float> values) {
   return std::reduce(values.begin(), values.end());
 }
 
-std::vector<Run> cut_at_valleys(std::span<const float> peaks, std::span<const float> valleys,
-                                     Run whole, float depth) {
+std::vector<Run> cut_at_valleys(std::span<const float> peaks, std::span<const float> valleys, Run whole,
+                                float depth) {
   std::vector<Run> parts{whole};
   float top = peaks[whole.first];
   size_t bottom = whole.first;

@@ -13,7 +13,7 @@ namespace mpsense {
 
 /// Cuts `whole` at each valley whose bottom, in `valleys`, lies `depth` times below the `peaks` on both sides.
 [[nodiscard]] std::vector<Run> cut_at_valleys(std::span<const float> peaks, std::span<const float> valleys,
-                                                   Run whole, float depth);
+                                              Run whole, float depth);
 
 /// The place below which `share` of the power lies, from 0 to the size. No power may be negative.
 [[nodiscard]] double place_of_share(std::span<const float> power, double share);

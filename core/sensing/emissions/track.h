@@ -11,7 +11,7 @@ namespace mpsense {
 struct Track {
   Emission facts;  ///< Those that are known before it is measured.
   Run cells;
-  Run row;                ///< All that a report has seen it reach, if it is steady.
+  Run row;                     ///< All that a report has seen it reach, if it is steady.
   std::vector<float> under;    ///< Each cell's background when it joined.
   std::vector<double> energy;  ///< Above that, summed over `frames`.
   double frames = 0;

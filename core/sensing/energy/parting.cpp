@@ -42,8 +42,8 @@ class Parter {
     for (const Run whole : runs) part(whole);
     for (size_t i = 1; i < runs.size(); ++i) join_sidelobe(runs[i - 1], runs[i]);
     for (const Run tones : find_tone_pairs(reading_)) {
-      join({tones.first, tones.end});
-      measure_duty({tones.first, tones.end});
+      join(tones);
+      measure_duty(tones);
     }
   }
 
@@ -53,13 +53,13 @@ class Parter {
   /// The power of some bins in each row, without the DC spike.
   [[nodiscard]] Course course_of(Run reach) const {
     const Run spike{std::clamp(spike_.first, reach.first, reach.end),
-                         std::clamp(spike_.end, reach.first, reach.end)};
+                    std::clamp(spike_.end, reach.first, reach.end)};
     Course course;
     for (const Row& row : exposure_.rows) {
       if (row.frames < 2) continue;
-      course.push_back((sum_of(Run{reach.first, spike.first}.of(row.sum)) +
-                        sum_of(Run{spike.end, reach.end}.of(row.sum))) /
-                       row.frames);
+      course.push_back(
+          (sum_of(Run{reach.first, spike.first}.of(row.sum)) + sum_of(Run{spike.end, reach.end}.of(row.sum))) /
+          row.frames);
     }
     return course;
   }

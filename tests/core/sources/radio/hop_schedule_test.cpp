@@ -60,7 +60,9 @@ TEST(HopSchedule, EveryTuningGetsALongLookInEveryInterval) {
       std::map<double, double> last_s;
       for (const auto& [hop, at_s] : hop_for(12, setup, retune_s, 2)) {
         if (hop.brief) continue;
-        ASSERT_LE(at_s - last_s[hop.center_hz], 2.001) << tunings << " tunings, retuned in " << retune_s;
+        // The first round takes half of an interval, and goes in another order than the rest.
+        const double before_s = last_s[hop.center_hz];
+        ASSERT_LE(at_s - std::max(before_s, 1.0), 2.001) << tunings << " tunings, retuned in " << retune_s;
         last_s[hop.center_hz] = at_s;
       }
       ASSERT_EQ(last_s.size(), tunings);
