@@ -39,6 +39,14 @@ bool starts_as_number(std::string_view field) {
   return field.find_first_of("0123456789+-") == 0 || field.starts_with("−");
 }
 
+/// A row that starts with a spreadsheet's error, such as `#REF!`, is none: its band would lose its limit
+/// unnoticed.
+bool is_mask_comment(const CsvRow& row) {
+  if (!row.hashed || row.fields.size() < 2 || !starts_as_number(row.fields[1])) return row.hashed;
+  const std::string& first = row.fields[0];
+  return !first.ends_with('!') && !first.ends_with('?') && first != "#N/A";
+}
+
 std::string mask_unit_in(const std::string& heading) {
   if (const size_t at = heading.find("db"); at != std::string::npos) {
     std::string unit = heading.substr(at, heading.find_first_of(")]", at) - at);
@@ -156,10 +164,11 @@ std::vector<MaskSegment> segments_over(std::vector<MaskRow> bands, const std::st
 }  // namespace
 
 Mask parse_mask(std::string_view text, const std::string& name) {
-  const Csv csv = parse_csv(text);
+  const Csv csv = parse_csv(text, Hashes::kept);
   std::optional<MaskLayout> layout;
   std::vector<MaskRow> rows;
   for (const CsvRow& row : csv.rows) {
+    if (is_mask_comment(row)) continue;
     try {
       if (!layout) {
         layout = read_mask_heading(row.fields);

@@ -123,6 +123,7 @@ std::string hourly_html(const Occupancy& occupancy) {
 
 std::string sheet_html(const CoordinationSheet& sheet, const Presentation& presentation) {
   std::vector<std::string> kinds;
+  kinds.reserve(sheet.rows.size());
   for (const Assignment& row : sheet.rows)
     kinds.emplace_back(row.placing == Placing::unplaced ? "busy" : (row.remark.empty() ? "free" : "partly"));
   std::string html = table_html(sheet_table(sheet, presentation), kinds);

@@ -42,6 +42,7 @@ TEST(MaskFile, AMistakeIsNamedWithItsLine) {
            {"88M,108M,-60dBm\n110M,120M,-50dBFS\n", "m:2: all limits must have one unit"},
            {"108M,88M,-60dBm\n", "m:1: the upper edge must lie above"},
            {"108M,-60dBm\n88M,-60dBm\n", "m:2: the frequencies must rise"},
+           {"from,to,limit\n#REF!,108M,-60dBm\n", "m:2: '#REF!' is not a frequency"},
            {"Nothing here\n", "holds no limit line"}})
     EXPECT_THAT(failure_of([&] { return parse_mask(mistake.first, "m"); }), HasSubstr(mistake.second));
 }
