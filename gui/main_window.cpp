@@ -11,6 +11,7 @@
 #include "app/serve/remote_sensor.h"
 #include "core/history/database.h"
 #include "core/history/history_place.h"
+#include "gui/controls/calibration_dialog.h"
 #include "gui/controls/display_panel.h"
 #include "gui/controls/facts_dialog.h"
 #include "gui/help.h"
@@ -95,6 +96,7 @@ void MainWindow::add_side_bar() {
 
 void MainWindow::connect_scan() {
   controls_->on_change = [this] { restart(); };
+  controls_->on_calibrate = [this] { calibrate_levels(); };
   controls_->on_new_source = [this] {
     hunt_.begin_source();
     restart(true);
@@ -179,6 +181,20 @@ void MainWindow::restart(bool from_start) {
   driver_.restart(from_start);
   history_->set_style(settings_.presentation, settings_.channel_plan, settings_.emissions.mask);
   if (std::exchange(followed_log_, output.db) != output.db && !output.db.empty()) history_->open(output.db);
+}
+
+void MainWindow::calibrate_levels() {
+  driver_.stop();
+  auto* dialog = new CalibrationDialog(this, settings_);
+  dialog->on_saved = [this](const std::string& path) {
+    settings_.presentation.calibration_db.reset();
+    settings_.presentation.table_path = path;
+    controls_->refresh();
+  };
+  // By then the dialog has let go of the radio.
+  connect(dialog, &QDialog::finished, this,
+          [this] { QTimer::singleShot(frame_ms, this, [this] { restart(); }); });
+  dialog->open();
 }
 
 void MainWindow::tune(double hz) {

@@ -57,6 +57,7 @@ class MainWindow final : public QMainWindow {
   /// Starts or stops writing the file that `path` holds.
   void toggle_output(QAction* action, std::string& path, const QString& filter, const QString& suffix);
   void export_plots(const QString& path);
+  void calibrate_levels();
   void tune(double hz);
   void show_state();
   [[nodiscard]] bool on_history_tab() const { return tabs_->currentWidget() == history_; }

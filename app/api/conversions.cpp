@@ -79,7 +79,9 @@ SensorSettings own_settings(const v1::Source& source, const v1::ScanConfig& conf
           .ignore = join(ignored, ";"),
           .rule = config.rule,
           .stay_off_s = if_given("stay-off", config.stay_off_s, 0, 1e9),
-          .presentation = {if_given("calibration-db", config.calibration_db, -300, 300), config.calibration}};
+          .presentation = {if_given("calibration-db", config.calibration_db, -300, 300),
+                           config.calibration,
+                           {"", config.antenna_factor, config.antenna_gain, config.cable_loss}}};
 }
 
 v1::Band public_band(Band band) {

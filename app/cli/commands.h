@@ -9,6 +9,7 @@ namespace mpsense {
 [[nodiscard]] Command correlate_command();
 [[nodiscard]] Command calibrate_command();
 [[nodiscard]] Command calibrate_bearing_command();
+[[nodiscard]] Command calibrate_levels_command();
 [[nodiscard]] Command ic_command();
 [[nodiscard]] Command simulate_bench_command();
 [[nodiscard]] Command characterize_command();

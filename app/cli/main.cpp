@@ -26,10 +26,10 @@ std::vector<std::string> take_words(std::span<char*> arguments) {
 std::vector<mpsense::Command> mpsense::all_commands() {
   std::vector<Command> commands = history_commands(write_out);
   commands.insert(commands.begin(), {scan_command(), devices_command(), collect_command()});
-  commands.insert(commands.end(),
-                  {demodulate_command(), locate_command(write_out), sync_command(), despread_command(),
-                   correlate_command(), characterize_command(), calibrate_command(),
-                   calibrate_bearing_command(), ic_command(), simulate_bench_command(), manual_command()});
+  commands.insert(commands.end(), {demodulate_command(), locate_command(write_out), sync_command(),
+                                   despread_command(), correlate_command(), characterize_command(),
+                                   calibrate_command(), calibrate_bearing_command(), calibrate_levels_command(),
+                                   ic_command(), simulate_bench_command(), manual_command()});
   return commands;
 }
 

@@ -3,6 +3,7 @@
 #include "app/options/availability_options.h"
 #include "app/options/detection_options.h"
 #include "app/options/emission_options.h"
+#include "app/options/level_options.h"
 #include "app/options/logging_options.h"
 #include "app/options/power_log_options.h"
 #include "app/options/radio_options.h"
@@ -49,9 +50,7 @@ Options output_options(Settings& settings) {
                   output.annotate),
       text_option("db", "FILE", "Append the reports to a history, an SQLite file", output.db),
       text_option("site", "TEXT", "Where the scan is made; the history keeps it for the report", output.site),
-      plan_option(settings.channel_plan),
-      calibration_option(settings.presentation),
-      calibration_table_option(settings.presentation)};
+      plan_option(settings.channel_plan)};
 }
 
 Options event_options(OutputSettings& output) {
@@ -203,6 +202,9 @@ Options scan_options(Settings& settings) {
   add_group(options, "Engine", mode_options(settings.plan));
   add_group(options, "Output", output_options(settings));
   add_group(options, "Output", logging_options(settings.output));
+  add_group(options, "Levels",
+            {calibration_option(settings.presentation), calibration_table_option(settings.presentation)});
+  add_group(options, "Levels", antenna_options(settings.presentation.asked_antenna));
   add_group(options, "Hole events", event_options(settings.output));
   add_group(options, "Availability", availability_options(settings));
   add_group(options, "Emissions", emission_options(settings.emissions, settings.ignore));

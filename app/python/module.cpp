@@ -14,6 +14,7 @@
 #include "app/python/sound_binding.h"
 #include "app/sensor/backends.h"
 #include "app/service/history_commands.h"
+#include "app/service/level_calibration.h"
 #include "app/service/locate_command.h"
 #include "app/service/sound.h"
 #include "core/base/log_handler.h"
@@ -126,7 +127,9 @@ std::vector<Command> printing_commands(const std::function<void(std::string_view
 std::vector<std::pair<std::string, std::string>> keywords_of(const std::string& what) {
   Settings settings;
   SoundSettings sound;
+  LevelCalibrationSettings levels;
   Options options;
+  if (what == "calibrate_levels") options = level_calibration_options(levels);
   if (what == "demodulate") options = sound_options(sound);
   if (what == "scan") options = scan_options(settings);
   if (what == "engine") add_engine_options(options, settings.engine);
@@ -266,6 +269,23 @@ void bind_history(py::module_& module) {
       .def("stop", &Printed::stop);
 }
 
+void bind_levels(py::module_& module) {
+  py::class_<LevelCalibration, std::shared_ptr<LevelCalibration>>(module, "LevelCalibration")
+      .def(py::init([](const std::string& radio, const Keywords& keywords) {
+        LevelCalibrationSettings settings{.source = {radio}};
+        apply_keywords(keywords, level_calibration_options(settings));
+        return std::make_shared<LevelCalibration>(settings);
+      }))
+      .def("wants_source_on", &LevelCalibration::wants_source_on)
+      .def("measure", [](const std::shared_ptr<LevelCalibration>& self) {
+        return std::make_unique<Printed>(SIZE_MAX,
+                                         [self](const Printed::Giver& giver, const std::stop_token& stop) {
+                                           self->measure(stop);
+                                           if (self->done()) giver.give(self->json());
+                                         });
+      });
+}
+
 }  // namespace
 }  // namespace mpsense
 
@@ -280,5 +300,6 @@ PYBIND11_MODULE(_native, module) {
   bind_scan(module);
   bind_correlator(module);
   bind_history(module);
+  bind_levels(module);
   bind_sound(module);
 }

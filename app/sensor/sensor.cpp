@@ -4,6 +4,7 @@
 #include "app/sensor/bearings.h"
 #include "app/sensor/power_logs.h"
 #include "core/base/error.h"
+#include "core/dsp/statistics.h"
 #include "core/formats/level_table.h"
 #include "core/scan/ignored_bands.h"
 #include "core/scan/log_scan.h"
@@ -25,7 +26,9 @@ void imply_band(SensorSettings& settings) {
 }
 
 /// Reads the calibration table at the radio's gain. --gain states that of a recording that does not.
-void settle_calibration(SensorSettings& settings, const StreamInfo& info) {
+void settle_calibration(SensorSettings& settings, const StreamInfo& info, const LogFacts& log) {
+  Presentation own = info.levels;
+  if (log.dbm_offset_db) own = {.curve = {{0, *log.dbm_offset_db}}, .origin = "the log's own levels"};
   std::vector<Band> bands = settings.plan.bands;
   if (bands.empty()) {
     for (const double center_hz : info.centers_hz) bands.push_back(info.usable_at(center_hz));
@@ -33,14 +36,15 @@ void settle_calibration(SensorSettings& settings, const StreamInfo& info) {
   // A log of spectra does not say what it spans until it has been read.
   Band hull = bands.empty() ? Band{-HUGE_VAL, HUGE_VAL} : bands[0];
   for (const Band band : bands) hull = hull.hull(band);
-  load_level_table(settings.presentation, info.gain ? info.gain->db : settings.source.radio.gain_db, hull);
+  load_level_table(settings.presentation, info.gain ? info.gain->db : settings.source.radio.gain_db, hull, own);
+  // A chip's frames have a length of their own.
+  if (!info.centers_hz.empty() && settings.engine.backend != Backend::ic)
+    settings.presentation.rbw_hz = Looks{}.noise_bins() * info.rate_hz / double(settings.plan.bins);
 }
 
-/// A log that is in dBm, or in a unit that converts to it, is shown in dBm alone. The user's calibration comes
-/// first.
+/// A log that is in dBm, or in a unit that converts to it, is shown in dBm alone.
 void show_own_dbm(Presentation& presentation, const LogFacts& log) {
-  if (log.dbm_offset_db && presentation.curve.empty())
-    presentation.curve = {{0, presentation.calibration_db.value_or(*log.dbm_offset_db)}};
+  if (log.dbm_offset_db) presentation.curve = presentation.receiver_curve();
 }
 
 }  // namespace
@@ -49,19 +53,23 @@ Sensor::Sensor(SensorSettings settings, const std::stop_token& stop, std::unique
     : settings_(std::move(settings)) {
   settings_.plan.channels = load_plan(settings_.channel_plan);
   if (!given) imply_band(settings_);
+  settings_.source.radio.power_reference =
+      settings_.presentation.table_path.empty() && !settings_.presentation.calibration_db;
   open_input(stop, std::move(given));
   UnusedOptions unused(settings_.options);
   unused.look_at(settings_, traits_);
   unused.warn();
   unused_ = unused.list();
-  settle_calibration(settings_, info_);
+  settle_calibration(settings_, info_, traits_.log);
   show_own_dbm(settings_.presentation, traits_.log);
   if (const auto level = settings_.threshold)
     settings_.plan.threshold_dbfs = settings_.presentation.limit_of(*level, "--threshold");
   if (const auto level = settings_.free_below)
     settings_.plan.free_below_dbfs = settings_.presentation.limit_of(*level, "--free-below");
-  for (const std::string& input : {settings_.channel_plan, settings_.engine.ic.profile,
-                                   settings_.engine.ic.calibration, settings_.presentation.table_path}) {
+  const AntennaSettings& antenna = settings_.presentation.asked_antenna;
+  for (const std::string& input :
+       {antenna.factor, antenna.gain, antenna.cable_loss, settings_.channel_plan, settings_.engine.ic.profile,
+        settings_.engine.ic.calibration, settings_.presentation.table_path}) {
     if (std::filesystem::is_regular_file(input)) files_.emplace_back(input);
   }
   if (source_) prepare_detection();

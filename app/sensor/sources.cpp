@@ -71,6 +71,7 @@ OpenedSource open_file(const SourceSettings& settings, bool paired, const std::s
   const double offset_hz = settings.frequency_offset_hz;
   for (Segment& segment : recording.segments) *segment.center_hz += offset_hz;
   for (Band& band : recording.bands) band = {band.lo_hz + offset_hz, band.hi_hz + offset_hz};
+  recording.levels = shifted_levels(std::move(recording.levels), offset_hz);
   OpenedSource opened{.inputs = recording.paths,
                       .traits = {.piped = recording.stream && recording.stream->input.live()}};
   auto file = std::make_unique<FileSource>(std::move(recording), hints);

@@ -65,8 +65,15 @@ OpenHistory::OpenHistory(const HistoryRequest& request)
 }
 
 std::vector<std::filesystem::path> inputs_of(const HistoryRequest& request) {
-  return {is_database_url(request.place) ? "" : request.place, request.plan, request.presentation.table_path,
-          request.devices, request.mask};
+  const AntennaSettings& antenna = request.presentation.asked_antenna;
+  return {is_database_url(request.place) ? "" : request.place,
+          request.plan,
+          request.presentation.table_path,
+          request.devices,
+          request.mask,
+          antenna.factor,
+          antenna.gain,
+          antenna.cable_loss};
 }
 
 void mention_unobserved(const HistoryRequest& request, const Selection& held) {
@@ -118,6 +125,8 @@ Command history_command(Command command, const std::shared_ptr<HistoryRequest>& 
   const std::string chosen = fmt::format("band from to last sensor plan {}", names);
   Options shared;
   for (const std::string_view name : split(chosen, " ")) shared.push_back(*find_option(all, name));
+  if (find_option(shared, "calibration") != nullptr)
+    std::ranges::move(antenna_options(request->presentation.asked_antenna), std::back_inserter(shared));
   command.options.insert(command.options.begin(), shared.begin(), shared.end());
   command.arguments = {text_option(
       "db", "DB", "A history from mpsense scan --db, or the postgresql:// URL of a fleet's", request->place)};

@@ -7,6 +7,7 @@
 #include "core/fleet/uplink.h"
 #include "core/history/history_place.h"
 #include "core/history/history_writer.h"
+#include "core/model/stored_levels.h"
 
 namespace mpsense {
 namespace {
@@ -67,6 +68,8 @@ Keeping::Keeping(const Settings& settings, const Sensor& sensor, Json options,
   if (!output.db.empty()) {
     options["receiver"] = sensor.info().name;
     if (const auto gain = sensor.info().gain) options["receiver-gain"] = fmt::format("{:g}", gain->db);
+    if (Json levels = stored_levels_json(sensor.presentation(), stored_band(sensor.info())); !levels.is_null())
+      options["levels"] = std::move(levels);
     auto history = std::make_unique<HistoryWriter>(output.db, settings.source.name, options, output.limits);
     history_ = history.get();
     sinks.push_back(std::move(history));

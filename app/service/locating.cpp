@@ -6,6 +6,7 @@
 #include "core/base/units.h"
 #include "core/fleet/open_history.h"
 #include "core/history/history_place.h"
+#include "core/history/run_facts.h"
 #include "core/locating/crossed_bearings.h"
 #include "core/locating/location_text.h"
 
@@ -53,6 +54,10 @@ BearingSite bearing_site(const LocateSettings& settings, std::string_view headin
   std::erase_if(site.emissions, [&](const Emission& one) { return !selection.band.contains(one.center_hz); });
   const std::vector<SensorHealth> sensors = history.sensors(selection);
   std::optional<Position> position = sensors.empty() ? std::nullopt : sensors[0].position;
+  if (const std::vector<RunFacts> runs = run_facts(history, selection);
+      !position && !runs.empty() &&
+      std::ranges::count(runs, runs[0].position, &RunFacts::position) == std::ssize(runs))
+    position = runs[0].position;
   if (!settings.times.positions.empty()) position = settings.times.positions[i];
   if (!position)
     throw UsageError("{}: does not say where it stands; give --position once for each site", site.name);

@@ -108,6 +108,8 @@ bool is_earlier_output(const fs::path& path, OutputKind kind) {
     case OutputKind::phase_calibration:
       return head.starts_with('{') &&
              (has(R"("type": "phase_calibration")") || has(R"("type":"phase_calibration")"));
+    case OutputKind::level_table:
+      return head.starts_with(level_table_title);
     case OutputKind::simulated_bench:
       return head.starts_with(SimulatedBench::first_line);
     case OutputKind::map:

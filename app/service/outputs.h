@@ -23,10 +23,14 @@ enum class OutputKind {
   table,    ///< The window's signals or holes.
   calibration,
   phase_calibration,
+  level_table,
   simulated_bench,
   map,         ///< GeoJSON.
   scan_export  ///< A scan for a frequency coordinator's program.
 };
+
+/// How a table from a noise source begins.
+inline constexpr std::string_view level_table_title = "Measured with a noise source by mpsense";
 
 /// The rule for every file that mpsense writes. A command claims all its outputs before it touches any.
 class Outputs {

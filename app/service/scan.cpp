@@ -27,9 +27,11 @@ Scan::Scan(Settings settings, const std::stop_token& stop, std::unique_ptr<Sourc
     : settings_(settled(std::move(settings))), outputs_(settings_) {
   sensor_.emplace(settings_, stop, std::move(given));
   static_cast<SensorSettings&>(settings_) = sensor_->settings();
-  outputs_.open(*sensor_, options_json(settings_));
   UnusedOptions of_outputs(settings_.options);
   look_at_outputs(settings_, of_outputs);
+  if (std::optional<Position>& position = settings_.output.uplink.position; !position)
+    position = sensor_->info().position;
+  outputs_.open(*sensor_, options_json(settings_));
   of_outputs.warn();
   unused_ = sensor_->unused();
   unused_.insert(unused_.end(), of_outputs.list().begin(), of_outputs.list().end());

@@ -79,7 +79,9 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
   availability_wanted_ = !settings_.rule.empty() || !output.uplink.broker.url.empty();
   watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
   keeping_.emplace(settings_, sensor, std::move(options), sinks_);
-  if (!output.record.empty()) source = std::make_unique<Recorder>(std::move(source), output.record);
+  if (!output.record.empty())
+    source = std::make_unique<Recorder>(std::move(source), output.record, sensor.presentation(),
+                                        output.uplink.position);
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
   if (!output.csv.empty()) {
     sinks_.push_back(open_at_first_report([this] {

@@ -290,8 +290,8 @@ void Session::scan(Settings settings, const std::stop_token& stop) {
   std::optional<Playback>& playback = settings.source.playback;
   if (playback) playback->paused = paused_;
   // A display sets every option when it restores them, and acts on some itself.
-  settings.options = {
-      .callers = {"fast", "site", "min-width", "min-duration", "guard", "hysteresis", "template-offset"}};
+  settings.options = {.callers = {"fast", "site", "position", "min-width", "min-duration", "guard",
+                                  "hysteresis", "template-offset"}};
   // A radio refuses this, but here it is left over from a recording.
   if (parse_source_name(settings.source.name).radio() && std::exchange(settings.source.hints.swap_iq, false))
     log_warning("--swap-iq has no effect on a radio");

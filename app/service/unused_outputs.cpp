@@ -10,7 +10,8 @@ void look_at_outputs(const Settings& settings, UnusedOptions& unused) {
   const bool fleet = !broker.url.empty();
   unused.unless(!output.db.empty() || !settings.serve.address.empty(), "without --db or --serve",
                 {{"site", !output.site.empty()}});
-  unused.unless(fleet || !emissions.capture.empty(), "without --mqtt or --capture",
+  unused.unless(fleet || !(output.db + output.record + emissions.capture).empty(),
+                "without --db, --record, --capture or --mqtt",
                 {{"position", output.uplink.position.has_value()}});
   unused.unless(fleet, "without --mqtt",
                 {{"mqtt-password-file", !broker.password_file.empty()},

@@ -4,6 +4,7 @@
 
 #include "core/base/numbers.h"
 #include "core/model/pulse_train.h"
+#include "core/model/stored_levels.h"
 
 namespace mpsense {
 namespace {
@@ -44,9 +45,11 @@ double weakest_seen_dbfs(const Protection& protection, const Hole& hole, double 
 std::optional<Finding> vet_by_rule(const Rule& rule, const Presentation& presentation, const Hole& hole,
                                    const Survey& survey) {
   const double noise_density = highest_noise_density(survey, hole.band);
+  // Rules state their levels for an antenna of 0 dBi.
+  const double offset_db = presentation.offset_db(hole.band) - least_gain_dbi(presentation.antenna, hole.band);
   for (const Protection& protection : rule.protections) {
     const double dbfs = weakest_seen_dbfs(protection, hole, noise_density);
-    const double short_db = dbfs + presentation.offset_db(hole.band) - protection.level_dbm;
+    const double short_db = dbfs + offset_db - protection.level_dbm;
     if (!std::isfinite(dbfs)) return Finding{unsought_by_rule, hole.band, {}, protection.signal};
     if (short_db > 0)
       return Finding{

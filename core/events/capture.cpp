@@ -2,10 +2,9 @@
 
 #include "core/base/file.h"
 #include "core/base/json.h"
-#include "core/base/utc.h"
 #include "core/model/known_emitter.h"
 #include "core/modulation/baseband.h"
-#include "core/sources/recording/sigmf.h"
+#include "core/sources/recording/sigmf_sensor.h"
 
 namespace mpsense {
 namespace {
@@ -18,23 +17,23 @@ constexpr double margin_samples = 4096;
 constexpr double least_margin_s = 0.005;
 constexpr double most_margin_s = 0.5;
 
-Json receiver_json(const CaptureFacts& facts, const Baseband& baseband, double emission_hz) {
-  Json global{{"core:datatype", "cf32_le"},
-              {"core:version", "1.2.0"},
-              {"core:sample_rate", baseband.rate_hz},
-              {"core:hw", facts.info.name},
-              {"core:recorder", "mpsense " MPSENSE_VERSION}};
-  global["core:extensions"].push_back(
-      {{"name", "mpsense"}, {"version", sigmf_extension_version}, {"optional", true}});
-  if (facts.info.gain) global["mpsense:gain"] = facts.info.gain->db;
-  if (facts.presentation.calibrated())
-    global["mpsense:calibration"] = rounded(facts.presentation.offset_db(emission_hz), 2);
-  if (const auto& position = facts.position) {
-    Json coordinates = Json::array({position->longitude_deg, position->latitude_deg});
-    if (position->height_m) coordinates.push_back(*position->height_m);
-    global["core:geolocation"] = {{"type", "Point"}, {"coordinates", coordinates}};
-  }
-  return global;
+StreamInfo narrowed_stream(const CaptureFacts& facts, const Baseband& baseband) {
+  StreamInfo info = facts.info;
+  info.format = cf32_format;
+  info.rate_hz = baseband.rate_hz;
+  info.centers_hz = {baseband.center_hz};
+  info.levels = facts.presentation;
+  info.position = facts.position;
+  return info;
+}
+
+/// Of the first sample, if the radio kept exact time throughout.
+std::optional<TimeStamp> stamp_of(const Excerpt& excerpt) {
+  if (excerpt.lots.empty() ||
+      !std::ranges::all_of(excerpt.lots, [](const auto& lot) { return lot->stamp.has_value(); }))
+    return {};
+  const KeptLot& first = *excerpt.lots.front();
+  return first.stamp->later_by(double(excerpt.begin - first.begin) / excerpt.rate_hz);
 }
 
 std::string comment_on(const Emission& emission) {
@@ -78,11 +77,13 @@ Clip::Files Clip::narrowed(const CaptureFacts& facts) const {
         std::clamp((time_s - baseband.offset_s) * baseband.rate_hz, 0.0, double(baseband.samples.size())));
   };
   Json meta;
-  meta["global"] = receiver_json(facts, baseband, emission_.center_hz);
-  meta["captures"].push_back(
-      {{"core:sample_start", 0},
-       {"core:frequency", baseband.center_hz},
-       {"core:datetime", format_utc(emission_.utc + baseband.offset_s - emission_.offset_s)}});
+  const StreamInfo info = narrowed_stream(facts, baseband);
+  const std::optional<TimeStamp> stamp = stamp_of(excerpt_);
+  meta["global"] = sigmf_global(info, stamp);
+  if (facts.presentation.calibrated())
+    meta["global"]["mpsense:calibration"] = rounded(facts.presentation.offset_db(emission_.center_hz), 2);
+  describe_capture(meta["captures"].emplace_back(Json{{"core:sample_start", 0}}), info, baseband.center_hz,
+                   emission_.utc + baseband.offset_s - emission_.offset_s, stamp, stamp.has_value());
   meta["annotations"].push_back(
       {{"core:sample_start", sample_at(emission_.offset_s)},
        {"core:sample_count", sample_at(emission_.end_s()) - sample_at(emission_.offset_s)},

@@ -8,9 +8,17 @@
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/formats/level_table.h"
+#include "core/model/stored_levels.h"
 
 namespace mpsense {
 namespace {
+
+std::optional<Position> position_in(const std::string& text) {
+  const std::vector<std::string_view> parts = split(text, ",");
+  if (parts.size() < 2 || !to_number(parts[0]) || !to_number(parts[1])) return {};
+  return Position{*to_number(parts[0]), *to_number(parts[1]),
+                  parts.size() > 2 ? to_number(parts[2]) : std::nullopt};
+}
 
 RunFacts facts_of_run(const RunInfo& run) {
   Json settings;
@@ -31,7 +39,42 @@ RunFacts facts_of_run(const RunInfo& run) {
   for (const char* option : {"calibration", "calibration-db"}) {
     if (!text(option).empty()) facts.calibration = fmt::format("--{} {}", option, text(option));
   }
+  try {
+    if (settings.contains("levels")) facts.levels = read_stored_levels(settings["levels"]);
+  } catch (const Error& error) {
+    log_warning("a run's calibration and antenna are not used, since {}", error.what());
+  }
+  // Runs of earlier releases kept only their options.
+  if (!settings.contains("levels")) facts.levels.calibration_db = to_number(text("calibration-db"));
+  if (facts.own_dbm_offset_db && !facts.levels.calibrated())
+    facts.levels.curve = {{0, *facts.own_dbm_offset_db}};
+  if (settings.contains("rbw-hz") && settings["rbw-hz"].is_number()) facts.levels.rbw_hz = settings["rbw-hz"];
+  facts.position = position_in(text("position"));
   return facts;
+}
+
+/// What the runs agree on. It warns of what they do not, unless the user has said it.
+Presentation levels_of_runs(const std::vector<RunFacts>& runs, Band band, const Presentation& asked,
+                            const std::string& name) {
+  const AntennaSettings& antenna = asked.asked_antenna;
+  std::vector<Presentation> all;
+  for (const RunFacts& run : runs) {
+    Presentation& levels = all.emplace_back(run.levels);
+    if (!asked.table_path.empty() || asked.calibration_db) levels = {.antenna = run.levels.antenna};
+    if (!antenna.factor.empty() || !antenna.gain.empty()) levels.antenna.factor.clear();
+    if (!antenna.cable_loss.empty()) levels.antenna.cable_loss.clear();
+  }
+  std::vector<std::string> disputed;
+  Presentation common = common_levels(all, band, disputed);
+  // Without the cable's loss, a limit in dBm would claim too much.
+  if (std::ranges::count(disputed, "cable loss") > 0) common = {};
+  if (!disputed.empty()) {
+    log_warning(
+        "{}: its runs differ in their {}, so what rests on that is not shown; choose among them with --from "
+        "and --to, or in a fleet with --sensor",
+        name, join(disputed, " and "));
+  }
+  return common;
 }
 
 }  // namespace
@@ -47,16 +90,13 @@ std::vector<RunFacts> run_facts(const HistoryReader& history, const Selection& s
 
 Presentation calibrated_for(const HistoryReader& history, const Selection& selection, Presentation presentation,
                             std::optional<double> gain_db) {
-  if (presentation.table_path.empty() && !presentation.calibration_db) {
-    std::set<std::optional<double>> offsets_db;
-    for (const RunFacts& run : run_facts(history, selection)) offsets_db.insert(run.own_dbm_offset_db);
-    if (offsets_db.size() == 1 && *offsets_db.begin())
-      presentation.curve = {{0, offsets_db.begin()->value_or(0)}};
-    return presentation;
-  }
+  const std::optional<Selection> extent = history.find_extent(selection);
+  if (!extent) return presentation;
+  const std::vector<RunFacts> runs = run_facts(history, selection);
+  const bool given = !presentation.table_path.empty() || presentation.calibration_db;
   std::set<std::optional<double>> gains;
-  for (const RunFacts& run : run_facts(history, selection)) gains.insert(run.gain_db ? run.gain_db : gain_db);
-  if (gains.size() > 1) {
+  for (const RunFacts& run : runs) gains.insert(run.gain_db ? run.gain_db : gain_db);
+  if (given && gains.size() > 1) {
     std::vector<std::string> each;
     each.reserve(gains.size());
     for (const auto& gain : gains) each.push_back(gain ? fmt::format("{:g} dB", *gain) : "unknown");
@@ -67,8 +107,10 @@ Presentation calibrated_for(const HistoryReader& history, const Selection& selec
     if (!presentation.table_path.empty()) throw Error("{}", problem);
     log_warning("{}", problem);
   }
-  if (const std::optional<Selection> extent = history.find_extent(selection))
-    load_level_table(presentation, gains.empty() ? gain_db : *gains.begin(), extent->band);
+  const Presentation stored = levels_of_runs(runs, extent->band, presentation, history.name());
+  load_level_table(presentation, gains.empty() ? gain_db : *gains.begin(), extent->band, stored);
+  presentation.rbw_hz = 0;
+  for (const RunFacts& run : runs) presentation.rbw_hz = std::max(presentation.rbw_hz, run.levels.rbw_hz);
   return presentation;
 }
 

@@ -25,8 +25,8 @@ struct RunFacts {
 [[nodiscard]] std::vector<RunFacts> run_facts(const HistoryReader& history, const Selection& selection);
 
 /// The presentation with its table read at the gain of the selection's runs. `gain_db` serves for runs that do
-/// not say. Throws Error as load_level_table() does, and if the gains differ. With no calibration, runs
-/// that were all in dBm already stay so.
+/// not say. Throws Error as load_level_table() does, and if the gains differ. What the settings leave
+/// open is what the runs stored, as far as they agree.
 [[nodiscard]] Presentation calibrated_for(const HistoryReader& history, const Selection& selection,
                                           Presentation presentation, std::optional<double> gain_db = {});
 

@@ -67,8 +67,11 @@ void SampleMemory::start(const StreamInfo& info) {
 }
 
 void SampleMemory::add(const Piece& piece, std::span<const char> bytes) {
-  auto lot = std::make_shared<const KeptLot>(KeptLot{
-      piece.index, piece.index + int64_t(piece.samples), piece.center_hz, {bytes.begin(), bytes.end()}});
+  auto lot = std::make_shared<const KeptLot>(KeptLot{piece.index,
+                                                     piece.index + int64_t(piece.samples),
+                                                     piece.center_hz,
+                                                     {bytes.begin(), bytes.end()},
+                                                     piece.stamp});
   const std::lock_guard lock(mutex_);
   lots_.push_back(std::move(lot));
 }

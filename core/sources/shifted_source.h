@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/model/source.h"
+#include "core/model/stored_levels.h"
 
 namespace mpsense {
 
@@ -14,6 +15,7 @@ class ShiftedSource final : public Source {
       : source_(std::move(source)), info_(source_->info()), offset_hz_(offset_hz) {
     for (double& hz : info_.centers_hz) hz += offset_hz;
     for (Band& band : info_.bands) band = {band.lo_hz + offset_hz, band.hi_hz + offset_hz};
+    info_.levels = shifted_levels(std::move(info_.levels), offset_hz);
   }
 
   [[nodiscard]] const StreamInfo& info() const override { return info_; }

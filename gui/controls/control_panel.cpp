@@ -72,9 +72,7 @@ ControlPanel::ControlPanel(Settings& settings, QAction* open)
   form_->add("mode", "Mode");
   form_->add("measurements", "Templates");
   form_->add("compare", "Compare with the FFT");
-  form_->add_heading("Levels in dBm");
-  form_->add("calibration-db", "Offset (dB)", "none");
-  form_->add("calibration", "Table", "none");
+  add_level_controls();
   form_->add_heading("Bearings");
   form_->add("bearing", "Find bearings");
   form_->add("antenna-spacing", "Spacing (m)");
@@ -121,6 +119,22 @@ void ControlPanel::add_detection_controls() {
   form_->add("template", "Look for", "a recording");
   form_->add("template-offset", "Within");
   form_->add("rule", "Rule", "none");
+}
+
+void ControlPanel::add_level_controls() {
+  form_->add_heading("Levels in dBm");
+  form_->add("calibration-db", "Offset (dB)", "none");
+  form_->add("calibration", "Table", "none");
+  auto* calibrate = new QPushButton("Use a noise source…");
+  calibrate->setObjectName("calibrate-levels");
+  calibrate->setToolTip("Stops the scan, and measures a table for this radio and band.");
+  connect(calibrate, &QPushButton::clicked, this, [this] { on_calibrate(); });
+  form_->add_row({}, calibrate);
+  form_->add("antenna-factor", "Ant. factor", "dB/m, or a table");
+  form_->add("antenna-gain", "Ant. gain", "dBi, or a table");
+  form_->add("cable-loss", "Cable loss", "dB, or a table");
+  form_->add("antenna-name", "Ant. name");
+  form_->add("position", "Position", "LAT,LON");
 }
 
 void ControlPanel::add_source_controls(QAction* open) {
@@ -246,7 +260,7 @@ void ControlPanel::refresh() {
   if (remote) return;
   form_->set_shown("template-offset", !settings_.plan.templates.files.empty());
   const SourceName source = parse_source_name(settings_.source.name);
-  for (const char* name : {"preset", "gain", "gain-row", "antenna", "setting"})
+  for (const char* name : {"preset", "gain", "gain-row", "antenna", "setting", "calibrate-levels"})
     form_->set_shown(name, source.radio());
   form_->set_shown("format", source.kind == SourceKind::file);
   for (const char* name : {"law", "drive", "gamma"})

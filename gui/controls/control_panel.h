@@ -22,6 +22,7 @@ class ControlPanel final : public QWidget {
 
   std::function<void()> on_change;
   std::function<void()> on_new_source;
+  std::function<void()> on_calibrate;
   std::function<void(const std::string& message)> on_message;
 
   /// Drops the tuning, unless one radio follows another.
@@ -41,6 +42,7 @@ class ControlPanel final : public QWidget {
   void add_presets();
   void add_tuning_controls();
   void add_detection_controls();
+  void add_level_controls();
   void find_radios_now(Reach reach);
   void allow_search(bool allowed);
   void changed(const std::string& name);

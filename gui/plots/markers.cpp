@@ -4,6 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/formats/level_text.h"
 #include "core/formats/report_table.h"
 
 namespace mpsense {
@@ -24,11 +25,16 @@ std::string marker_text(const MarkerMeter& meter, const Markers& markers) {
     if (db && base_db)
       level = delta ? fmt::format("{:+.1f} dB", *db - *base_db)
                     : fmt::format("{:.1f} {}", *db, meter.presentation.unit());
-    lines.push_back(fmt::format("M{} {}, {}{}{}", i + 1,
+    if (db && marker.band_hz > 0) level += " in " + format_hz(marker.band_hz, 3);
+    if (db && !delta && meter.presentation.gives_field()) {
+      level +=
+          ", " + field_text(*db - meter.presentation.offset_db(*marker.hz), *marker.hz,
+                            marker.band_hz > 0 ? marker.band_hz : meter.rbw_hz.value_or(0), meter.presentation);
+    }
+    lines.push_back(fmt::format("M{} {}, {}{}", i + 1,
                                 delta ? "Δ " + format_hz(*marker.hz - *markers[0].hz, 5)
                                       : fmt::format("{} {}", column(*marker.hz), column.unit()),
-                                level, db && marker.band_hz > 0 ? " in " + format_hz(marker.band_hz, 3) : "",
-                                trace_names.at(size_t(marker.trace))));
+                                level, trace_names.at(size_t(marker.trace))));
   }
   return join(lines, "\n");
 }

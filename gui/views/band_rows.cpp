@@ -5,6 +5,7 @@
 #include "core/base/json.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/formats/level_text.h"
 #include "core/history/occupancy_text.h"
 #include "core/planning/infringement_text.h"
 #include "gui/clock_text.h"
@@ -103,6 +104,12 @@ BandTable::Cell BandRows::in_dbm(double dbfs, Band band) const {
   return {shown_level(dbfs, band, presentation), rounded(dbfs + presentation.offset_db(band), 2)};
 }
 
+BandTable::Cell BandRows::as_field(double dbfs, double hz, double bandwidth_hz) const {
+  if (!presentation.gives_field()) return text_cell("");
+  return {field_text(dbfs, hz, bandwidth_hz, presentation),
+          rounded(dbfs + presentation.field_offset_db(hz), 2)};
+}
+
 BandTable* make_signal_table() {
   return in_order(new BandTable("signals", {{"Signal at", "center_hz"},
                                             {"99% width", "bandwidth_hz"},
@@ -117,8 +124,9 @@ BandTable* make_signal_table() {
                                             {"Age", "age_s", when_filled},
                                             {"Cells", "cells", in_tooltip},
                                             {"Pulses", "pulses", in_tooltip},
-                                            {"Kind", "", when_filled}}),
-                  {0, 10, 13, 5, 9, 7, 2, 8, 3, 4, 1});
+                                            {"Kind", "", when_filled},
+                                            {"Field", "power_dbuv_m", when_filled}}),
+                  {0, 10, 13, 5, 9, 7, 2, 8, 14, 3, 4, 1});
 }
 
 BandRows::Cells BandRows::of(const LastSeen::Entry& entry) const {
@@ -139,7 +147,8 @@ BandRows::Cells BandRows::of(const LastSeen::Entry& entry) const {
           entry.age_s > 0 ? time_cell(entry.age_s) : BandTable::Cell{"", 0},
           text_cell(cells_text(signal.cells)),
           list_cell(trains, "; "),
-          list_cell({signal.standard, cells_text(signal.cells), brief_pulses(signal.pulses)})};
+          list_cell({signal.standard, cells_text(signal.cells), brief_pulses(signal.pulses)}),
+          as_field(signal.power_dbfs, signal.center_hz, signal.bandwidth_hz)};
 }
 
 BandTable* make_match_table() {
@@ -219,8 +228,9 @@ BandTable* make_emitter_table(const QString& name) {
                                        {"Modulation", "modulation", in_tooltip},
                                        {"Symbol rate", "symbol_rate_hz", in_tooltip},
                                        {"Hops over", "channels", in_tooltip},
-                                       {"Kind", "", when_filled}}),
-                  {0, 1, 13, 18, 12, 3, 5, 6, 7, 10, 8, 9, 4});
+                                       {"Kind", "", when_filled},
+                                       {"Field", "power_dbuv_m", when_filled}}),
+                  {0, 1, 13, 18, 12, 3, 5, 6, 19, 7, 10, 8, 9, 4});
 }
 
 BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Bearing>& bearing) const {
@@ -245,7 +255,8 @@ BandRows::Cells BandRows::of(const KnownEmitter& emitter, const std::optional<Be
           text_cell(modulation),
           symbol_rate_hz > 0 ? BandTable::Cell{format_hz(symbol_rate_hz, 4), symbol_rate_hz} : text_cell(""),
           hops > 0 ? BandTable::Cell{fmt::format("{} channels", hops), double(hops)} : text_cell(""),
-          list_cell({emitter.standard, modulation, hops > 0 ? "hops" : "", emitter.template_name})};
+          list_cell({emitter.standard, modulation, hops > 0 ? "hops" : "", emitter.template_name}),
+          as_field(emitter.power_dbfs, emitter.center_hz, emitter.bandwidth_hz)};
 }
 
 BandTable* make_alert_table() {

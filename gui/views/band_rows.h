@@ -52,6 +52,7 @@ struct BandRows {
   /// A level has two columns, of which the screen shows the one in dBm where there is a calibration.
   [[nodiscard]] BandTable::Cell in_dbfs(double dbfs) const;
   [[nodiscard]] BandTable::Cell in_dbm(double dbfs, Band band) const;
+  [[nodiscard]] BandTable::Cell as_field(double dbfs, double hz, double bandwidth_hz) const;
 };
 
 }  // namespace mpsense

@@ -148,7 +148,8 @@ void HistoryView::set_style(const Presentation& presentation, const std::string&
                             const std::string& mask) {
   const bool same = plan == plan_ && mask == mask_ &&
                     presentation.calibration_db == presentation_.calibration_db &&
-                    presentation.table_path == presentation_.table_path;
+                    presentation.table_path == presentation_.table_path &&
+                    presentation.asked_antenna == presentation_.asked_antenna;
   presentation_ = presentation;
   plan_ = plan;
   mask_ = mask;

@@ -2,11 +2,14 @@
 
 #include <array>
 #include <cstring>
+#include <set>
 #include <uhd/usrp/multi_usrp.hpp>
 
+#include "core/base/log.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/sources/radio/choices.h"
+#include "hw/radio/usrp_time.h"
 
 namespace mpsense {
 namespace {
@@ -128,7 +131,8 @@ class UhdRadio final : public Radio {
     try {
       if (settings_.paired) usrp_->set_rx_freq(request, channel_ + 1);
       const uhd::tune_result_t result = usrp_->set_rx_freq(request, channel_);
-      return {usrp_->get_rx_freq(channel_), result.actual_rf_freq};
+      return {usrp_->get_rx_freq(channel_), result.actual_rf_freq,
+              has_power_reference_ ? std::optional(usrp_->get_rx_power_reference(channel_)) : std::nullopt};
     } catch (const uhd::usb_error&) {
       throw;
     } catch (const uhd::runtime_error& error) {
@@ -149,6 +153,23 @@ class UhdRadio final : public Radio {
   }
 
   std::optional<int64_t> tick_now() override { return usrp_->get_time_now().to_ticks(rate_hz_); }
+
+  std::string set_time() override {
+    if (settings_.time_source != "gpsdo" && settings_.time_source != "external") return "";
+    std::string doubt = set_usrp_time(*usrp_, time());
+    time_is_set_ = doubt.empty();
+    if (time_is_set_)
+      log_info("{}: its clock is set to UTC on the PPS of its {} time source", facts_.name,
+               settings_.time_source);
+    check_time();
+    return doubt;
+  }
+
+  std::optional<bool> check_time() override {
+    if (!time_is_set_) return {};
+    time_error_s_ = usrp_time_error_s(*usrp_);
+    return time_error_s_.has_value();
+  }
 
   void start() override {
     uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
@@ -177,6 +198,10 @@ class UhdRadio final : public Radio {
                                : streamer_->recv(bytes.data(), wanted, metadata_, timeout_s);
     Received received{status_of(metadata_), samples};
     if (samples > 0 && metadata_.has_time_spec) received.tick = metadata_.time_spec.to_ticks(rate_hz_);
+    if (received.tick && time_error_s_) {
+      received.stamp = {{double(metadata_.time_spec.get_full_secs()), metadata_.time_spec.get_frac_secs()},
+                        *time_error_s_};
+    }
     return received;
   }
 
@@ -230,6 +255,8 @@ class UhdRadio final : public Radio {
       require_choice(facts_.name, "--time-source", settings_.time_source, usrp_->get_time_sources(0));
       usrp_->set_time_source(settings_.time_source);
     }
+    // Between two edges, only the GPSDO's own 10 MHz keeps its time.
+    if (settings_.clock_source.empty() && settings_.time_source == "gpsdo") settings_.clock_source = "gpsdo";
     if (settings_.clock_source.empty()) return;
     require_choice(facts_.name, "--clock-source", settings_.clock_source, usrp_->get_clock_sources(0));
     usrp_->set_clock_source(settings_.clock_source);
@@ -240,6 +267,31 @@ class UhdRadio final : public Radio {
         throw Error("{} does not lock to its {} reference; check the 10 MHz signal", facts_.name,
                     settings_.clock_source);
     }
+  }
+
+  /// Whether UHD has a power reference for this port and gain. It leaves the gain changed.
+  bool is_calibrated_at(double gain_db) {
+    if (!usrp_->has_rx_power_reference(channel_)) return false;
+    std::set<double> references_dbm;
+    try {
+      for (const double step_db : {-1, 1}) {
+        usrp_->set_rx_gain(std::clamp(gain_db + step_db, facts_.lowest_gain_db, facts_.highest_gain_db),
+                           channel_);
+        references_dbm.insert(usrp_->get_rx_power_reference(channel_));
+      }
+    } catch (const uhd::usb_error&) {
+      throw;
+    } catch (const uhd::runtime_error&) {
+      // A B2xx claims to have one as soon as its first port has.
+      log_warning("{}: UHD has no power reference for the port {}", facts_.name,
+                  usrp_->get_rx_antenna(channel_));
+      return false;
+    }
+    // Beyond the gains of its table, UHD repeats the last row's figure without a word.
+    if (references_dbm.size() > 1 || facts_.lowest_gain_db == facts_.highest_gain_db) return true;
+    log_warning("{}: UHD's power reference does not reach a gain of {:g} dB, so it is not used", facts_.name,
+                gain_db);
+    return false;
   }
 
   void set_gains(const DeviceArgs& args) {
@@ -253,6 +305,7 @@ class UhdRadio final : public Radio {
     }
     const double gain_db = choose_gain(facts_, settings_.gain_db);
     const auto stages = choose_settings(facts_, args, settings_.driver);
+    has_power_reference_ = settings_.power_reference && is_calibrated_at(gain_db);
     for (const size_t channel : channels_) {
       usrp_->set_rx_gain(gain_db, channel);
       for (const auto& [stage, value] : stages)
@@ -285,6 +338,9 @@ class UhdRadio final : public Radio {
   std::vector<uint32_t> halves_;  ///< A pair's samples, one channel after the other.
   double rate_hz_ = 1;
   bool has_lock_sensor_ = false;
+  bool has_power_reference_ = false;
+  bool time_is_set_ = false;
+  std::optional<double> time_error_s_;  ///< While the clock keeps to the PPS.
   bool clock_follows_rate_ = false;
 };
 

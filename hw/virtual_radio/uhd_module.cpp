@@ -1,4 +1,6 @@
 // A USRP of type=virtual, which the real libuhd loads from UHD_MODULE_PATH and drives through multi_usrp.
+#include <uhd/cal/database.hpp>
+#include <uhd/cal/pwr_cal.hpp>
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
 #include <uhd/property_tree.hpp>
@@ -7,7 +9,8 @@
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/version.hpp>
 
-#include "hw/virtual_radio/virtual_radio.h"
+#include "core/base/text.h"
+#include "hw/virtual_radio/virtual_clock.h"
 
 namespace mpsense {
 namespace {
@@ -46,8 +49,10 @@ void store(std::span<const float> values, float full_scale, void* buffer) {
 
 class Streamer final : public uhd::rx_streamer {
  public:
-  Streamer(std::shared_ptr<VirtualRadio> radio, const uhd::stream_args_t& args)
+  Streamer(std::shared_ptr<VirtualRadio> radio, std::shared_ptr<VirtualClock> clock,
+           const uhd::stream_args_t& args)
       : radio_(std::move(radio)),
+        clock_(std::move(clock)),
         format_(args.cpu_format),
         channels_(std::max<size_t>(args.channels.size(), 1)) {
     if (format_ != "sc16" && format_ != "fc32" && format_ != "fc64")
@@ -73,7 +78,7 @@ class Streamer final : public uhd::rx_streamer {
     metadata.out_of_sequence = packet.event == Event::sequence;
     metadata.end_of_burst = packet.ends_stream;
     metadata.has_time_spec = !packet.samples.empty();
-    metadata.time_spec = uhd::time_spec_t::from_ticks(packet.tick, radio_->rate_hz());
+    metadata.time_spec = clock_->of_sample(packet.tick);
     for (size_t i = 0; i < channels_; ++i) {
       const auto values = as_const_floats(i == 0 ? packet.samples : packet.second);
       if (format_ == "sc16") store<int16_t>(values, 32767, buffers[i]);
@@ -104,6 +109,7 @@ class Streamer final : public uhd::rx_streamer {
 
  private:
   std::shared_ptr<VirtualRadio> radio_;
+  std::shared_ptr<VirtualClock> clock_;
   std::string format_;
   size_t channels_;
 };
@@ -111,7 +117,9 @@ class Streamer final : public uhd::rx_streamer {
 class VirtualUsrp final : public uhd::device {
  public:
   explicit VirtualUsrp(const uhd::device_addr_t& address)
-      : radio_(std::make_shared<VirtualRadio>(args_of(address), usrp_model(address.get("like", "")))) {
+      : radio_(std::make_shared<VirtualRadio>(args_of(address), usrp_model(address.get("like", "")))),
+        clock_(std::make_shared<VirtualClock>(radio_)),
+        serial_(address.get("serial", "1")) {
     _type = USRP;
     _tree = uhd::property_tree::make();
     _tree->create<std::string>("/name").set("Virtual USRP");
@@ -121,7 +129,7 @@ class VirtualUsrp final : public uhd::device {
   }
 
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override {
-    auto streamer = std::make_shared<Streamer>(radio_, args);
+    auto streamer = std::make_shared<Streamer>(radio_, clock_, args);
     streamer_ = streamer;
     return streamer;
   }
@@ -148,14 +156,7 @@ class VirtualUsrp final : public uhd::device {
     // An N3xx, E3xx or X4xx has this where a B2xx has a double. Only RFNoC's own code can stream with it.
     if (radio_->word("like") == "mpm") tree.create<size_t>("link_max_rate").set(1250000000);
     add_clock(tree);
-    tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
-      return uhd::time_spec_t(alive(*radio_).seconds());
-    });
-    tree.create<uhd::time_spec_t>("time/pps").set_publisher([this] {
-      return uhd::time_spec_t(std::floor(radio_->seconds()));
-    });
-    add_choice(tree, "clock_source", {"internal", "external"});
-    add_choice(tree, "time_source", {"none", "internal", "external"});
+    add_time(tree);
     tree.create<uhd::sensor_value_t>("sensors/ref_locked").set({"Ref", true, "locked", "unlocked"});
     tree.create<uhd::usrp::subdev_spec_t>("rx_subdev_spec").set({"A:A A:B"});
     tree.create<uhd::usrp::subdev_spec_t>("tx_subdev_spec").set({"A:A"});
@@ -163,6 +164,26 @@ class VirtualUsrp final : public uhd::device {
     tree.create<int>("tx_dsps/0");
     tree.create<std::string>("dboards/A/tx_frontends/A/name").set("none");
     for (const size_t channel : {0, 1}) add_dsp(*tree.subtree("rx_dsps/" + std::to_string(channel)), channel);
+  }
+
+  void add_time(uhd::property_tree& tree) {
+    tree.create<uhd::time_spec_t>("time/now").set_publisher([this] {
+      alive(*radio_);
+      return clock_->now();
+    });
+    tree.create<uhd::time_spec_t>("time/pps")
+        .set_publisher([this] { return clock_->last_pps(); })
+        .add_coerced_subscriber([this](const uhd::time_spec_t& time) { clock_->set_at_next_pps(time); });
+    add_choice(tree, "clock_source", {"internal", "external", "gpsdo"});
+    add_choice(tree, "time_source", {"internal", "none", "external", "gpsdo"});
+    tree.access<std::string>("time_source/value").add_coerced_subscriber([this](const std::string& source) {
+      clock_->set_time_source(source);
+    });
+    tree.create<uhd::sensor_value_t>("sensors/gps_locked")
+        .set({"GPS lock status", radio_->number("gps_lock", 1) != 0, "locked", "unlocked"});
+    tree.create<uhd::sensor_value_t>("sensors/gps_time").set_publisher([this] {
+      return uhd::sensor_value_t("GPS epoch time", clock_->gps_second(), "seconds");
+    });
   }
 
   void add_clock(uhd::property_tree& tree) {
@@ -199,6 +220,33 @@ class VirtualUsrp final : public uhd::device {
         .set(0);
   }
 
+  /// Null when UHD's database has none.
+  const uhd::usrp::cal::pwr_cal* calibration(const std::string& key, const std::string& serial) {
+    namespace cal = uhd::usrp::cal;
+    const auto [entry, fresh] = calibrations_.try_emplace(key + serial);
+    if (fresh && cal::database::has_cal_data(key, serial))
+      entry->second = cal::container::make<cal::pwr_cal>(cal::database::read_cal_data(key, serial));
+    return entry->second.get();
+  }
+
+  /// As on a B2xx, each port has a table of its own, and the property is there only if the first port has one.
+  void add_power_reference(uhd::property_tree& tree, size_t channel) {
+    const std::string serial = serial_ + (channel == 0 ? "#A" : "#B");
+    const auto key = [&port = tree.access<std::string>("antenna/value")] {
+      std::string name = "virtual_pwr_rx_" + lower(port.get());
+      std::ranges::replace(name, '/', '+');
+      return name;
+    };
+    tree.create<std::string>("ref_power/key").set_publisher(key);
+    tree.create<std::string>("ref_power/serial").set(serial);
+    if (calibration(key(), serial) == nullptr) return;
+    tree.create<double>("ref_power/value").set_publisher([this, key, serial, channel] {
+      const auto* const table = calibration(key(), serial);
+      if (table == nullptr) throw uhd::runtime_error("there is no power calibration for " + key());
+      return table->get_power(radio_->gain_db(channel), radio_->oscillator_hz());
+    });
+  }
+
   void add_front_end(uhd::property_tree& tree, size_t channel) {
     tree.create<std::string>("name").set("Virtual RX");
     add_choice(tree, "antenna", {"RX2", "TX/RX"});
@@ -215,6 +263,7 @@ class VirtualUsrp final : public uhd::device {
                 [this, channel](double db) { return alive(*radio_).set_gain(db, channel); });
     add_setting(tree, "bandwidth", 200e3, std::max(56e6, radio_->model().widest_filter_hz), 56e6,
                 [this](double hz) { return radio_->set_filter(hz); });
+    add_power_reference(tree, channel);
     tree.create<int>("sensors");
     if (radio_->number("lock_sensor", 1) == 0) return;
     tree.create<uhd::sensor_value_t>("sensors/lo_locked").set_publisher([this] {
@@ -223,6 +272,9 @@ class VirtualUsrp final : public uhd::device {
   }
 
   std::shared_ptr<VirtualRadio> radio_;
+  std::shared_ptr<VirtualClock> clock_;
+  std::string serial_;
+  std::map<std::string, uhd::usrp::cal::pwr_cal::sptr> calibrations_;
   std::weak_ptr<Streamer> streamer_;
 };
 

@@ -37,6 +37,9 @@ VirtualRadio::VirtualRadio(VirtualArgs args, RadioModel model)
       clock_hz_(number("master_clock_rate", model.fixed_clock_hz)) {
   model_.top_clock_hz = number("top_rate", std::max(model.top_clock_hz, clock_hz_));
   model_.widest_filter_hz = number("widest_filter", model.widest_filter_hz);
+  const double utc = time_->utc();
+  opened_utc_ = {std::floor(utc), utc - std::floor(utc)};
+  if (args_.contains("noise_source")) scene_.emitters.clear();
   scene_.real = false;
   scene_.receiver.roll_off = true;
   scene_.receiver.dc_dbfs.reset();
@@ -72,7 +75,25 @@ double VirtualRadio::set_rate(double rate_hz) {
     channels_[i].samples.clear();
   }
   stale_samples_ = 0;
+  if (args_.contains("path_delay")) follow_utc();
   return scene_.rate_hz;
+}
+
+void VirtualRadio::follow_utc() {
+  constexpr double day_s = 86'400;
+  const double delay_s = parse_seconds(args_.at("path_delay"));
+  const double sent = (std::fmod(opened_utc_.whole_s, day_s) + opened_utc_.more_s - delay_s) * rate_hz();
+  scene_tick_ = std::max<int64_t>(0, std::llround(sent));
+  sample_lag_s_ = (std::round(sent) - sent) / rate_hz();
+  for (size_t i = 0; i < channels_.size(); ++i)
+    channels_[i].renderer->seed_noise(std::hash<std::string>()(word("path_delay") + word("serial")) + i);
+}
+
+double VirtualRadio::noise_source_db() const {
+  constexpr double thermal_dbm_hz = -173.975;
+  if (!args_.contains("noise_source") || !std::filesystem::exists(args_.at("noise_source"))) return 0;
+  const double excess_dbfs_hz = thermal_dbm_hz + number("enr", 15) - number("full_scale_dbm", -38);
+  return to_db(1 + from_db(excess_dbfs_hz - scene_.noise_dbfs_hz));
 }
 
 double VirtualRadio::set_clock(double clock_hz) {
@@ -234,9 +255,10 @@ std::span<const Complex> VirtualRadio::render(size_t channel, int64_t tick, size
   const double shift_hz = rendered_.shifts_hz.at(channel);
   if (args_.contains("replay") && out.size() >= samples) return std::span(out).first(samples);
   out.resize(samples);
-  renderer->render(rendered_.oscillator_hz + shift_hz, tick, as_floats(out));
+  renderer->render(rendered_.oscillator_hz + shift_hz, scene_tick_ + tick, as_floats(out));
   const double boost_db = gain_db - highest_gain_db / 2;
-  scale(as_floats(out), float(std::sqrt(from_db(boost_db))), as_floats(out));
+  const double slope_db = number("gain_slope", 0) * (rendered_.oscillator_hz - 1e9) / 1e9;
+  scale(as_floats(out), float(std::sqrt(from_db(boost_db + slope_db + noise_source_db()))), as_floats(out));
   if (channel > 0) {
     constexpr double degrees_a_db = 0.5;
     const Complex turn(phasor((number("phase_offset", 37) + degrees_a_db * boost_db) / 360));

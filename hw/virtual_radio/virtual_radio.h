@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/model/instant.h"
 #include "core/sources/sim/renderer.h"
 #include "hw/virtual_radio/fault_script.h"
 #include "hw/virtual_radio/radio_model.h"
@@ -56,6 +57,12 @@ class VirtualRadio {
   [[nodiscard]] double oscillator_hz() const { return tuning_.oscillator_hz; }
   [[nodiscard]] double filter_hz() const { return filter_hz_; }
   [[nodiscard]] double seconds() const { return time_->seconds() - opened_s_; }
+  /// When seconds() was 0. Its two parts are a whole second and a fraction.
+  [[nodiscard]] Instant opened_utc() const { return opened_utc_; }
+  /// When sample 0 was taken, which is within half a sample of that.
+  [[nodiscard]] double sample_lag_s() const { return sample_lag_s_; }
+  [[nodiscard]] double gain_db(size_t channel) const { return channels_.at(channel).gain_db; }
+  void pause(double seconds) { time_->pause(seconds); }
   [[nodiscard]] bool locked() const { return seconds() >= locks_at_s_; }
   /// A finite stream stops after `samples`.
   void start(int64_t samples = INT64_MAX / 2);
@@ -77,6 +84,10 @@ class VirtualRadio {
 
   [[nodiscard]] int64_t tick_now() const { return int64_t(seconds() * rate_hz()); }
   void note_tuning();
+  /// With a `path_delay`, the scene runs on UTC, so that radios at several sites hear the same air.
+  void follow_utc();
+  /// How much louder the noise is than the scene's, in dB.
+  [[nodiscard]] double noise_source_db() const;
   [[nodiscard]] Renderer::Passage pass(double offset_hz, double reach_hz, size_t channel) const;
   [[nodiscard]] Event due_fault();
   [[nodiscard]] Packet leftovers(size_t samples);
@@ -89,6 +100,9 @@ class VirtualRadio {
   std::shared_ptr<Timebase> time_;
   FaultScript faults_;
   double opened_s_;
+  Instant opened_utc_;
+  int64_t scene_tick_ = 0;  ///< The scene's sample at tick 0.
+  double sample_lag_s_ = 0;
   std::array<Channel, 2> channels_;
   std::vector<size_t> streamed_{0};
   bool dead_ = false;

@@ -3,7 +3,8 @@ set(patterns core/base/*.cpp core/model/*.cpp core/dsp/vectors.cpp core/dsp/rand
     core/dsp/constellation.cpp core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
     core/dsp/fft.cpp core/sensing/signatures/standard.cpp core/sensing/preambles/preamble.cpp
     core/sensing/preambles/preamble_file.cpp core/sensing/preambles/cell_code.cpp core/sensing/templates/keyed_word.cpp
-    core/availability/rule.cpp core/availability/answer.cpp core/formats/level_table.cpp core/formats/report_json.cpp
+    core/availability/rule.cpp core/availability/answer.cpp core/formats/level_*.cpp core/formats/decibel_table.cpp
+    core/formats/report_json.cpp
     core/sensing/signatures/toml_lists.cpp core/history/modulation_columns.cpp core/history/database.cpp
     core/history/schema.cpp core/history/emitter_table.cpp core/history/emitter_joiner.cpp core/fleet/emitter_json.cpp
     app/serve/access.cpp app/serve/event_hub.cpp app/serve/routes.cpp app/serve/feed*.cpp app/serve/packed_levels.cpp

@@ -11,6 +11,7 @@ from ._correlator import Correlator, Potentials, Recovery, potentials
 from ._errors import Error, UsageError
 from ._history import History
 from ._keywords import keywords
+from ._levels import calibrate_levels
 from ._locate import locate
 from ._records import Hole, Record, Report, Signal, Spectrum, Unknown
 from ._scan import Scan, Stream, scan
@@ -33,6 +34,7 @@ __all__ = [
     "Stream",
     "Unknown",
     "UsageError",
+    "calibrate_levels",
     "demodulate",
     "keywords",
     "locate",

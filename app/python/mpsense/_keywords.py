@@ -14,10 +14,10 @@ from ._errors import UsageError
 
 
 def keywords(of: str = "scan") -> dict[str, str]:
-    """The keywords of "scan", "locate", an "engine", or of a history's question such as "holes", each with its help."""
+    """The keywords of a function such as "scan", of an "engine", or of a history's question, each with its help."""
     listed = _native.keywords_of(of)
     if not listed:
-        raise UsageError(f"{of!r} is not 'scan', 'locate', 'engine' or a question of a History")
+        raise UsageError(f"{of!r} is not 'scan', 'locate', 'calibrate_levels', 'engine' or a question of a History")
     return {
         "from_" if name == "from" else name.replace("-", "_"): about for name, about in listed if name != "json"
     }

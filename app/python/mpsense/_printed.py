@@ -11,7 +11,10 @@ Path = Union[str, bytes, "os.PathLike[str]"]
 
 
 def printed(command: str, arguments: Iterable[Path], keywords: list[tuple[str, bytes]]) -> str:
-    question = _native.Question([os.fsencode(argument) for argument in arguments], command, keywords)
+    return answer_of(_native.Question([os.fsencode(argument) for argument in arguments], command, keywords))
+
+
+def answer_of(question: _native.Question) -> str:
     parts = []
     try:
         while not question.ended():

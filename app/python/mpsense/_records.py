@@ -38,6 +38,8 @@ class Signal(Record):
     center_hz: float
     bandwidth_hz: float
     power_dbfs: float
+    power_dbm: Optional[float]
+    power_dbuv_m: Optional[float]
     snr_db: float
     duty: float
     standard: Optional[str]
@@ -50,6 +52,8 @@ class Hole(Record):
     lo_hz: float
     hi_hz: float
     sensitivity_dbfs: float
+    sensitivity_dbm: Optional[float]
+    sensitivity_dbuv_m: Optional[float]
     wideband_snr_db: Optional[float]
     signatures: Optional[dict[str, float]]
     label: Optional[str]

@@ -65,6 +65,8 @@ void Capture::try_tuning() {
     try {
       const Tuned tuned = intake_.tune(centers[i]);
       receiver.dc_offset_hz = tuned.oscillator_hz - tuned.center_hz;
+      power_reference_.note(tuned);
+      if (setup_.hopping() && tuned.full_scale_dbm) read_power_references();
       if (setup_.hopping()) return;
       centers = {tuned.center_hz};
       receiver.passband = passband_at(setup_, tuned);
@@ -76,6 +78,19 @@ void Capture::try_tuning() {
       if (dynamic_cast<const LeftDeaf*>(&error) != nullptr) return intake_.close();
     }
   }
+}
+
+void Capture::read_power_references() {
+  bool deaf = false;
+  for (const double center_hz : setup_.plan.centers_hz) {
+    try {
+      power_reference_.note(intake_.tune(center_hz));
+    } catch (const Error& error) {
+      // The sweep will say so.
+      deaf = deaf || dynamic_cast<const LeftDeaf*>(&error) != nullptr;
+    }
+  }
+  if (deaf) intake_.close();
 }
 
 double Capture::longest_backlog_s() const {
@@ -244,6 +259,7 @@ std::optional<double> Capture::arrive(double center_hz, const std::stop_token& s
     const Band planned = setup_.facts.receiver.passband.value_or(Band());
     if (planned.width_hz() - planned.shared_hz(passband_at(setup_, tuned)) > oscillator_slack * rate_hz_)
       refuse_tuning(tuned);
+    if (std::ranges::count(setup_.plan.centers_hz, center_hz) > 0) power_reference_.check(tuned);
     // A glimpse that catches the radio still on its detour is in doubt, so only later tries need wait for both.
     if (!intake_.drop_stale(tries > 0 && detour_hz ? 2 : 1, stop)) return {};
     if (!retune_check_ || stop.stop_requested()) return tuned.center_hz;
@@ -286,6 +302,7 @@ bool Capture::receive(Hop hop, const std::stop_token& stop) {
     slot.samples = received->samples;
     slot.center_hz = hop.center_hz;
     slot.brief = hop.brief;
+    slot.stamp = received->stamp;
     slot.queued_s = time_.seconds();
     slot.loss = intake_.loss();
     look_slots_ += size_t(!hop.brief);

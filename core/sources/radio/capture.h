@@ -6,6 +6,7 @@
 #include "core/sources/radio/failed_tunings.h"
 #include "core/sources/radio/hop_schedule.h"
 #include "core/sources/radio/intake.h"
+#include "core/sources/radio/power_reference.h"
 #include "core/sources/radio/retune_check.h"
 #include "core/sources/radio/sample_queue.h"
 #include "core/sources/radio/stream_clock.h"
@@ -25,6 +26,7 @@ class Capture {
 
   // These never change.
   [[nodiscard]] const RadioSetup& setup() const { return setup_; }
+  [[nodiscard]] const DbCurve& power_reference() const { return power_reference_.curve(); }
   /// Samples older than this show that the engine has fallen behind.
   [[nodiscard]] double longest_backlog_s() const;
 
@@ -38,6 +40,8 @@ class Capture {
  private:
   /// Tunes to the first planned centre that works, and notes where the radio really put it.
   void try_tuning();
+  /// Reads the driver's calibration at every hop.
+  void read_power_references();
   void run(const std::stop_token& stop);
   void reopen();
   void set_fault(const std::string& fault);
@@ -69,6 +73,7 @@ class Capture {
   SampleQueue queue_;
   StreamClock clock_;
   std::optional<RetuneCheck> retune_check_;
+  PowerReference power_reference_;
   bool warned_unchecked_ = false;
 
   size_t look_slots_ = 0;  ///< How many the last long visit filled.

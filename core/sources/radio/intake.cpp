@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/log.h"
 #include "core/base/units.h"
 
 namespace mpsense {
@@ -50,7 +51,8 @@ Tuned Intake::tune(double center_hz, std::optional<double> by_way_of_hz) {
     if (time_.seconds() > deadline) throw Error("the oscillator does not lock at {}", format_hz(center_hz));
     time_.pause(2e-4);
   }
-  return {std::round(tuned.center_hz * correction), std::round(tuned.oscillator_hz * correction)};
+  return {std::round(tuned.center_hz * correction), std::round(tuned.oscillator_hz * correction),
+          tuned.full_scale_dbm};
 }
 
 void Intake::leave_tuning() {
@@ -60,6 +62,16 @@ void Intake::leave_tuning() {
 
 void Intake::stop() {
   if (std::exchange(streaming_, false)) radio_->stop();
+}
+
+void Intake::check_time() {
+  if (time_.seconds() < time_checked_s_ + 1) return;
+  time_checked_s_ = time_.seconds();
+  const bool on_time = radio_->check_time().value_or(true);
+  if (std::exchange(on_time_, on_time) && !on_time)
+    log_warning(
+        "{}: its PPS has stopped, or its clock has left it; mpsense locate will refuse what it records now",
+        setup_.facts.name);
 }
 
 void Intake::count_afresh(double started_s) {
@@ -106,6 +118,7 @@ bool Intake::drop_stale(int retunes, const std::stop_token& stop) {
 
 std::optional<Received> Intake::fetch(std::span<char> room, int64_t samples) {
   using enum Received::Status;
+  check_time();
   const size_t wanted = std::clamp<size_t>(samples, 64, most_samples_);
   const Received received =
       radio_->receive(room.first(wanted * setup_.facts.format.sample_bytes()), timeout_s_);

@@ -45,6 +45,7 @@ class Intake {
   double account_for_shortfall() { return accounted_s_ = arrivals_.shortfall_s(); }
 
  private:
+  void check_time();
   void count_afresh(double started_s = HUGE_VAL);
 
   const RadioSettings& settings_;
@@ -62,6 +63,8 @@ class Intake {
   double accounted_s_ = 0;   ///< The part of the arrivals' shortfall that has been counted as gaps.
   bool miscounted_ = false;  ///< The driver has reported a loss, of a length that the count does not hold.
   int misses_ = 0;
+  double time_checked_s_ = -HUGE_VAL;
+  bool on_time_ = true;
   Received::Status loss_ = Received::Status::good;
 };
 

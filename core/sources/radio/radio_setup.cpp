@@ -118,6 +118,14 @@ void warn_of_filter(const RadioSettings& settings, const RadioFacts& facts) {
   }
 }
 
+std::string set_time_of(Radio& radio) {
+  std::string doubt = radio.set_time();
+  if (!doubt.empty())
+    log_warning("--time-source: the scan goes on, but mpsense locate will refuse what {} records, since {}",
+                radio.facts().name, doubt);
+  return doubt;
+}
+
 }  // namespace
 
 RadioSetup set_up(Radio& radio, const RadioSettings& settings, const TuningRequest& request) {
@@ -135,6 +143,7 @@ RadioSetup set_up(Radio& radio, const RadioSettings& settings, const TuningReque
   if (settings.paired) require_one_tuning(setup, settings, request);
   warn_of_filter(settings, setup.facts);
   if (const auto warning = deafness_of(setup, settings, request)) log_warning("{}", *warning);
+  setup.facts.time_doubt = set_time_of(radio);
   return setup;
 }
 
@@ -148,6 +157,7 @@ void restore(Radio& radio, const RadioSetup& setup) {
   const double was_hz = was.filter_hz.value_or(0);
   if (const double width = radio.set_filter(setup.asked_filter_hz).value_or(0); width < was_hz - 1)
     throw Error("its filter is now {} wide, not {}", format_hz(width), format_hz(was_hz));
+  set_time_of(radio);
 }
 
 Band passband_at(const RadioSetup& setup, const Tuned& tuned) {

@@ -23,6 +23,9 @@ RadioSource::RadioSource(RadioOpener open, const RadioSettings& settings, const 
             .gain = RadioGain{capture_->setup().facts.gain_db, capture_->setup().facts.lowest_gain_db,
                               capture_->setup().facts.highest_gain_db, capture_->setup().facts.automatic_gain}},
       center_hz_(info_.centers_hz[0]) {
+  info_.time_doubt = capture_->setup().facts.time_doubt;
+  if (!capture_->power_reference().empty())
+    info_.levels = {.curve = capture_->power_reference(), .origin = "UHD's power reference"};
   const std::optional<double> filter_hz = info_.receiver.filter_hz;
   log_info("{}: rate {}, {}gain {:.3g} dB, {}", info_.name, format_hz(info_.rate_hz),
            filter_hz ? "filter " + format_hz(*filter_hz, 4) + ", " : "", capture_->setup().facts.gain_db,
@@ -69,6 +72,7 @@ std::optional<Piece> RadioSource::take(std::span<char> bytes) {
               .lost = taken_ == 0 && slot->loss != Received::Status::good,
               .late = catching_up_,
               .brief = slot->brief};
+  if (slot->stamp) piece.stamp = slot->stamp->later_by(double(taken_) / info_.rate_hz);
   std::memcpy(bytes.data(), &slot->bytes[taken_ * size], piece.samples * size);
   if (piece.lost) log_loss(slot->loss);
   taken_ = (taken_ + piece.samples) % slot->samples;

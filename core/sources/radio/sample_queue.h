@@ -16,6 +16,7 @@ struct Slot {
   bool brief = false;
   double queued_s = 0;                             ///< By the radio's timebase.
   Received::Status loss = Received::Status::good;  ///< Why samples are missing before it.
+  std::optional<TimeStamp> stamp;
 };
 
 /// Hands slots from one producer to one consumer, with no lock and no allocation.

@@ -12,6 +12,23 @@ namespace {
 /// Twice the delay of the filters, in output samples.
 constexpr int64_t warm_up_samples = 96;
 
+/// In input samples: the centre of the filters' answer to one sample. It leaves them empty.
+double delay_of(msresamp2_crcf decimator, int64_t factor) {
+  std::vector<Complex> input(factor);
+  double sum = 0;
+  double moment = 0;
+  for (int64_t k = 0; k < warm_up_samples; ++k) {
+    std::ranges::fill(input, Complex());
+    input[0] = k == 0 ? 1 : 0;
+    Complex output;
+    msresamp2_crcf_execute(decimator, input.data(), &output);
+    sum += output.real();
+    moment += double(k * factor) * output.real();
+  }
+  msresamp2_crcf_reset(decimator);
+  return moment / sum;
+}
+
 }  // namespace
 
 ZoomSource::ZoomSource(std::unique_ptr<Source> wide, unsigned halvings)
@@ -21,6 +38,7 @@ ZoomSource::ZoomSource(std::unique_ptr<Source> wide, unsigned halvings)
       noise_(info_.rate_hz, info_.receiver),
       decimator_(msresamp2_crcf_create(LIQUID_RESAMP_DECIM, halvings, 0.4F, 0, 90), msresamp2_crcf_destroy),
       warm_from_(warm_up_samples) {
+  delay_samples_ = delay_of(decimator_.get(), factor_);
   const double shift_hz = info_.rate_hz / 4;
   info_.format = cf32_format;
   info_.rate_hz /= double(factor_);
@@ -66,7 +84,12 @@ std::optional<Piece> ZoomSource::read(std::span<char> bytes, const std::stop_tok
     if (next_++ >= warm_from_) std::memcpy(&bytes[sizeof output * count++], &output, sizeof output);
   }
   mixed_.erase(mixed_.begin(), input);
-  return Piece{next_ - int64_t(count), count, info_.centers_hz[0], piece->lost, false, piece->fault, clipped};
+  Piece made{next_ - int64_t(count), count, info_.centers_hz[0], piece->lost, false, piece->fault, clipped};
+  if (piece->stamp && count > 0) {
+    const double lead = double(piece->samples) - double(mixed_.size()) - double(int64_t(count) * factor_);
+    made.stamp = piece->stamp->later_by((lead - delay_samples_) / wide_->info().rate_hz);
+  }
+  return made;
 }
 
 }  // namespace mpsense

@@ -31,8 +31,9 @@ class ZoomSource final : public Source {
   std::vector<char> bytes_;
   Aligned<Complex> mixed_;
   int64_t wide_end_ = 0;
-  int64_t next_ = 0;       ///< The index of the next output.
-  int64_t warm_from_ = 0;  ///< Earlier outputs hold the filter's start.
+  int64_t next_ = 0;          ///< The index of the next output.
+  double delay_samples_ = 0;  ///< Of the filters, at the wide rate.
+  int64_t warm_from_ = 0;     ///< Earlier outputs hold the filter's start.
 };
 
 }  // namespace mpsense

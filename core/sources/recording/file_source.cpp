@@ -42,6 +42,8 @@ FileSource::FileSource(Recording recording, const RecordingHints& hints)
            .start_utc = recording_.segments[0].utc.value_or(utc_now()),
            .receiver = recording_.receiver,
            .bands = recording_.bands};
+  if (hints_.channel == 0) info_.levels = recording_.levels;
+  info_.position = recording_.position;
   info_.format.channels = hints_.paired ? 2 : 1;
   if (const auto db = recording_.gain_db) info_.gain = {*db, *db, *db};
   std::set<double> centers;

@@ -10,10 +10,15 @@ constexpr size_t most_queued_bytes = 64U << 20U;
 
 }  // namespace
 
-Recorder::Recorder(std::unique_ptr<Source> source, std::filesystem::path path)
+Recorder::Recorder(std::unique_ptr<Source> source, std::filesystem::path path, Presentation levels,
+                   std::optional<Position> position)
     : source_(std::move(source)),
       path_(std::move(path)),
-      thread_([this](const std::stop_token& stop) { save(stop); }) {}
+      stated_(source_->info()),
+      thread_([this](const std::stop_token& stop) { save(stop); }) {
+  stated_.levels = std::move(levels);
+  stated_.position = position;
+}
 
 std::optional<Piece> Recorder::read(std::span<char> bytes, const std::stop_token& stop) {
   std::optional<Piece> piece = source_->read(bytes, stop);
@@ -40,7 +45,7 @@ void Recorder::save(const std::stop_token& stop) {
     queue_.pop_front();
     lock.unlock();
     try {
-      if (!writer_) writer_.emplace(path_, info());
+      if (!writer_) writer_.emplace(path_, stated_, chunk.piece.stamp);
       writer_->write(chunk.piece, chunk.utc, chunk.bytes);
       lock.lock();
       queued_bytes_ -= chunk.bytes.size();

@@ -13,7 +13,9 @@ namespace mpsense {
 /// what does not fit the queue becomes a gap in the recording, and a failed write ends only the recording.
 class Recorder final : public Source {
  public:
-  Recorder(std::unique_ptr<Source> source, std::filesystem::path path);
+  /// The recording states `levels` and `position` in place of the source's own.
+  Recorder(std::unique_ptr<Source> source, std::filesystem::path path, Presentation levels = {},
+           std::optional<Position> position = {});
 
   [[nodiscard]] const StreamInfo& info() const override { return source_->info(); }
   std::optional<Piece> read(std::span<char> bytes, const std::stop_token& stop) override;
@@ -32,6 +34,7 @@ class Recorder final : public Source {
 
   std::unique_ptr<Source> source_;
   std::filesystem::path path_;
+  StreamInfo stated_;
   std::optional<SigmfWriter> writer_;  ///< Made for the first samples, so that a refused scan leaves no files.
   std::mutex mutex_;
   std::condition_variable_any changed_;

@@ -4,10 +4,12 @@
 
 #include "core/base/json.h"
 #include "core/base/numbers.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 #include "core/dsp/runs.h"
 #include "core/sources/recording/header_fields.h"
+#include "core/sources/recording/sigmf_sensor.h"
 
 namespace mpsense {
 namespace {
@@ -15,6 +17,7 @@ namespace {
 /// A file that gives its time to a microsecond or better is taken to come from a GPS-disciplined clock.
 constexpr size_t least_time_digits = 6;
 constexpr double gps_clock_error_s = 50e-9;
+constexpr size_t longest_doubt = 200;
 
 constexpr double gps_week_s = 7 * 86'400;
 /// The start of GPS's first week, less the leap seconds as of 2017.
@@ -27,18 +30,6 @@ constexpr size_t least_kiwi_stamps = 16;
 /// Stamps further than this from the line through the others are stale.
 constexpr double stale_stamp_s = 50e-6;
 constexpr double kiwi_clock_error_s = 1e-6;
-
-std::optional<Position> geolocation_in(const Json& object, const std::string& name) {
-  if (!object.contains("core:geolocation")) return {};
-  const Json& point = object["core:geolocation"];
-  const Json at = point.is_object() ? point.value("coordinates", Json()) : Json();
-  const auto within = [&](size_t i, double most) {
-    return at[i].is_number() && at[i] >= -most && at[i] <= most;
-  };
-  if (!at.is_array() || at.size() < 2 || !within(0, 180) || !within(1, 90))
-    throw Error("{}: core:geolocation must be a GeoJSON point, with longitude before latitude", name);
-  return Position{at[1].get<double>(), at[0].get<double>()};
-}
 
 RecordingClock sigmf_clock(const Recording& recording) {
   const auto longest = std::ranges::max_element(recording.segments, {}, &Segment::bytes);
@@ -58,12 +49,16 @@ RecordingClock sigmf_clock(const Recording& recording) {
       {*longest}, {parse_time(time).value_or(0), to_number('0' + fraction).value_or(0)}, *recording.rate_hz};
   clock.position = geolocation_in(capture, recording.name);
   if (!clock.position) clock.position = geolocation_in(global, recording.name);
-  const Json stated = global.value("mpsense:time_error", Json());
+  const Json stated = capture.value("mpsense:time_error", global.value("mpsense:time_error", Json()));
+  const Json doubt = capture.value("mpsense:time_doubt", Json());
   const Json recorder = global.value("core:recorder", Json());
-  if (stated.is_number() && stated > 0) {
+  if (doubt.is_string()) {
+    clock.doubt = "its time came from the computer's clock, since " +
+                  printable(doubt.get<std::string>().substr(0, longest_doubt));
+  } else if (stated.is_number() && stated > 0) {
     clock.error_s = stated.get<double>();
   } else if (recorder.is_string() && recorder.get<std::string>().starts_with("mpsense")) {
-    clock.doubt = "its time came from the computer's clock";
+    clock.doubt = "its time came from the computer's clock, and not from a USRP's --time-source";
   } else if (fraction.size() <= least_time_digits) {
     clock.doubt = "its core:datetime is not given to a microsecond";
   } else {

@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "core/base/utc.h"
 #include "core/sources/recording/file_name.h"
+#include "core/sources/recording/sigmf_sensor.h"
 
 namespace mpsense {
 namespace {
@@ -145,10 +146,12 @@ void read_captures(const std::vector<SigmfCapture>& captures, const Fields& glob
 void read_meta(Recording& recording, const std::string& name,
                const std::function<Extent(const fs::path&)>& open) {
   std::vector<SigmfCapture> captures;
+  Json first_capture = Json::object();
   bool warned = false;
   const Json meta = parse_json(recording.sigmf, name, [&](const std::string& key, Json& item) {
     if (key != "captures") return key == "annotations";
     const Fields fields(item, name);
+    if (captures.empty()) first_capture = item;
     const std::string time = fields.text("core:datetime");
     const std::optional<double> utc = parse_time(time);
     const bool has_bad_time = !utc && !time.empty();
@@ -169,6 +172,7 @@ void read_meta(Recording& recording, const std::string& name,
   std::ignore = Fields(meta, name).list("captures");
   const Fields global(meta["global"], name);
   read_global(global, name, recording);
+  read_sigmf_sensor(meta["global"], first_capture, name, recording);
   const fs::path dataset = global.text("core:dataset");
   if (dataset != dataset.filename())
     throw Error("{}: core:dataset must be a bare file name, in the same folder", name);

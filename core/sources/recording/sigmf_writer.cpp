@@ -1,8 +1,8 @@
 #include "core/sources/recording/sigmf_writer.h"
 
 #include "core/base/error.h"
-#include "core/base/utc.h"
 #include "core/sources/recording/sigmf.h"
+#include "core/sources/recording/sigmf_sensor.h"
 
 namespace mpsense {
 namespace {
@@ -27,17 +27,14 @@ std::string widened(std::span<const char> bytes, SampleFormat format) {
 
 }  // namespace
 
-SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& info)
-    : meta_(unused_meta_path(path)), data_(sigmf_path(path, ".sigmf-data")), format_(info.format) {
-  Json global{{"core:datatype", sigmf_datatype(info.format)},
-              {"core:version", "1.2.0"},
-              {"core:sample_rate", info.rate_hz},
-              {"core:hw", info.name},
-              {"core:recorder", "mpsense " MPSENSE_VERSION}};
-  global["core:extensions"].push_back(
-      {{"name", "mpsense"}, {"version", sigmf_extension_version}, {"optional", true}});
+SigmfWriter::SigmfWriter(const std::filesystem::path& path, const StreamInfo& info,
+                         const std::optional<TimeStamp>& stamp)
+    : meta_(unused_meta_path(path)),
+      data_(sigmf_path(path, ".sigmf-data")),
+      info_(info),
+      stamped_(stamp.has_value()) {
+  Json global = sigmf_global(info, stamp);
   if (info.format.channels > 1) global["core:num_channels"] = info.format.channels;
-  if (info.gain) global["mpsense:gain"] = info.gain->db;
   const Receiver& receiver = info.receiver;
   if (receiver.dc_offset_hz) global["mpsense:dc_offset"] = *receiver.dc_offset_hz;
   if (receiver.rail) global["mpsense:rail"] = *receiver.rail;
@@ -61,14 +58,20 @@ void SigmfWriter::add_capture(const Json& capture) {
 }
 
 void SigmfWriter::write(const Piece& piece, double utc, std::span<const char> bytes) {
-  if (piece.index != end_ || piece.center_hz != center_hz_ || piece.lost) {
-    add_capture({{"core:sample_start", samples_},
-                 {"core:global_index", piece.index},
-                 {"core:frequency", piece.center_hz},
-                 {"core:datetime", format_utc(utc)}});
+  const bool on_time = piece.stamp && due_
+                           ? std::abs(piece.stamp->utc.since(due_->utc)) * info_.rate_hz < 0.5 &&
+                                 piece.stamp->error_s < 2 * stated_error_s_
+                           : !piece.stamp && !due_;
+  if (piece.index != end_ || piece.center_hz != center_hz_ || piece.lost || !on_time) {
+    Json capture{{"core:sample_start", samples_}, {"core:global_index", piece.index}};
+    describe_capture(capture, info_, piece.center_hz, utc, piece.stamp, stamped_);
+    add_capture(capture);
+    stated_error_s_ = piece.stamp.value_or(TimeStamp()).error_s;
   }
-  if (format_.width == 3) {
-    data_.write(widened(bytes, format_));
+  due_ =
+      piece.stamp ? std::optional(piece.stamp->later_by(double(piece.samples) / info_.rate_hz)) : std::nullopt;
+  if (info_.format.width == 3) {
+    data_.write(widened(bytes, info_.format));
   } else {
     data_.write({bytes.data(), bytes.size()});
   }

@@ -72,6 +72,16 @@ TEST(RuleLevels, AreHeldAgainstTheNoiseInTheSignalsBandwidth) {
   EXPECT_EQ(short_of({"any", -130, 1e5}, hole), 7);
 }
 
+TEST(RuleLevels, AreThoseAtAnAntennaOfNoGain) {
+  const Survey survey{300e6, 500, 2, std::vector<Bin>(100, {.floor = 1e-9F})};
+  // At 300 MHz a factor of 29.8 dB/m is a gain of -10 dBi, so -135 dBm becomes -125 dBm.
+  const Presentation deaf{.calibration_db = -50, .antenna = {.factor = {{0, 29.8}}}};
+  const auto objection =
+      vet_by_rule({.protections = {{"any", -130}}}, deaf, recalled_hole({300e6, 300.04e6}, -85, -3), survey);
+  ASSERT_TRUE(objection);
+  EXPECT_NEAR(objection->figures.back().value, 5, 0.1);
+}
+
 TEST(RuleLevels, ATestOfPowerRulesOutNoRadar) {
   EXPECT_EQ(short_of(read_rule("dfs-fcc").protections.at(0), recalled_hole({0, 40e3}, -85, -3)), HUGE_VAL);
 }

@@ -40,6 +40,15 @@ TEST_F(LevelTableFile, ReadsAlikeHoweverItWasSaved) {
     EXPECT_DOUBLE_EQ(load(text).offset_db(450e6), -25.5) << text;
 }
 
+TEST_F(LevelTableFile, MayHoldTheAntennaTheCableAndAnAmplifier) {
+  const Presentation levels = load(
+      "MHz,offset,NF,antenna factor (dB/m),cable loss,preamp gain\n400,-40,7,20,2,15\n500,-40,9,22,3,15\n");
+  EXPECT_DOUBLE_EQ(db_at(levels.noise_figure, 450e6), 8);
+  EXPECT_DOUBLE_EQ(levels.offset_db(450e6), -40 + 2.5 - 15);
+  EXPECT_NEAR(levels.field_offset_db(450e6), -52.5 + 107 + 21, 0.02);
+  EXPECT_THAT(failure_of([&] { std::ignore = load("MHz,AF\n400,20\n"); }), HasSubstr("--antenna-factor"));
+}
+
 TEST_F(LevelTableFile, AMistakeIsNamedAndNoRowIsDroppedInSilence) {
   for (const auto& [text, cause] : std::map<std::string, std::string>{
            {"", "holds no calibration"},

@@ -64,6 +64,9 @@ struct ScanConfig {
   std::string rule{};
   std::optional<double> calibration_db{};
   std::string calibration{};
+  std::string antenna_factor{};  ///< Like the next two, a number of decibels or a table's file.
+  std::string antenna_gain{};
+  std::string cable_loss{};
 };
 
 /// A scan, which runs on threads of its own from its construction to its destruction. One that has been moved
