@@ -23,7 +23,7 @@ if(MPSENSE_SUITES)
 endif()
 add_executable(mpsense_tests ${tests})
 target_link_libraries(mpsense_tests PRIVATE mpsense_test_support GTest::gmock_main rapidcheck PkgConfig::HWY
-                      SQLite::SQLite3)
+                      SQLite::SQLite3 PkgConfig::UHD)
 target_compile_options(mpsense_tests PRIVATE -O0)
 target_compile_definitions(mpsense_tests PRIVATE MPSENSE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 # The public names would clash with the library's own in one unit.

@@ -237,6 +237,30 @@ TEST_F(Window, WithACalibrationEveryLevelIsInDbm) {
   fill_in("calibration-db", "-7");
   ASSERT_TRUE(lists({-250e3, 250e3}, 500));
   EXPECT_NEAR(marker_db(spectrum().marker_text()), -57, 0.15);
+  fill_in("antenna-factor", "10");
+  EXPECT_TRUE(soon([&] { return spectrum().marker_text().find("dBµV/m in 1.96 kHz") != std::string::npos; }));
+  ASSERT_TRUE(lists({-250e3, 250e3}, 500));
+  EXPECT_THAT(column("signals", "power_dbuv_m"), testing::Each(testing::DoubleNear(-57 + 107 + 10, 0.2)));
+}
+
+TEST_F(Window, GuidesACalibrationWithANoiseSourceAndThenUsesIt) {
+  start("uhd:type=virtual,noise_source=" + folder_.path("on"), {{"center", "100M"}, {"rate", "250k"}});
+  ASSERT_TRUE(soon([&] { return window_->phase() == Session::Phase::running; }));
+  find<QPushButton>("calibrate-levels").click();
+  auto& measure = find<QPushButton>("measure");
+  measure.click();
+  EXPECT_THAT(text("calibration-words"), HasSubstr("give “The source's ENR”"));
+  fill_in("enr", "15");
+  fill_in("output", qstring(folder_.path("y.csv")));
+  folder_.write("on", "");
+  measure.click();
+  ASSERT_TRUE(says("calibration-words", "switch it OFF"));
+  std::filesystem::remove(folder_.path("on"));
+  measure.click();
+  ASSERT_TRUE(says("calibration-words", "The table is saved"));
+  measure.window()->close();
+  ASSERT_TRUE(soon([&] { return spectrum().presentation().calibrated(); }));
+  EXPECT_NEAR(spectrum().presentation().offset_db(100e6), -38, 0.5);
 }
 
 TEST_F(Window, DrawsThePlanJudgesItAndMarksTheFreeChannelsThatItFinds) {
