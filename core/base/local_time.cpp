@@ -29,6 +29,8 @@ std::string local_stamp(double utc) {
 std::string local_span(double from_utc, double to_utc) {
   const std::string from = local_stamp(from_utc);
   const std::string to = local_stamp(to_utc);
+  if (zone_offset_s(from_utc) != zone_offset_s(to_utc))
+    return fmt::format("{}{} to {}{}", from, zone_offset_text(from_utc), to, zone_offset_text(to_utc));
   const size_t clock = to.find(' ') + 1;
   return fmt::format("{} to {}", from, to.substr(from.starts_with(to.substr(0, clock)) ? clock : 0));
 }

@@ -9,7 +9,7 @@ namespace mpsense {
 [[nodiscard]] std::string format_local(double utc);
 /// `2026-01-05 22:00:00`, for a text that names the zone elsewhere.
 [[nodiscard]] std::string local_stamp(double utc);
-/// Two of those, without a second date that is the same.
+/// Two of those, without a second date that is the same. Across a change of the clocks, each has its offset.
 [[nodiscard]] std::string local_span(double from_utc, double to_utc);
 /// `CET (UTC+01:00)`, or `UTC`.
 [[nodiscard]] std::string zone_name(double utc);

@@ -47,11 +47,13 @@ std::vector<Position> circle_round(const Place& place) {
   return points;
 }
 
+/// A line that crosses 180 degrees goes on past them, and not round the world.
 Json coordinates_of(std::span<const Position> positions) {
   Json list = Json::array();
+  double longitude_deg = positions.front().longitude_deg;
   for (const Position& position : positions) {
-    list.push_back(
-        {rounded(position.longitude_deg, degree_decimals), rounded(position.latitude_deg, degree_decimals)});
+    longitude_deg += std::remainder(position.longitude_deg - longitude_deg, 360);
+    list.push_back({rounded(longitude_deg, degree_decimals), rounded(position.latitude_deg, degree_decimals)});
   }
   return list;
 }
@@ -138,10 +140,18 @@ Chart location_chart(const Location& location) {
       series.add(map.point_of(point).real() / 1e3, map.point_of(point).imag() / 1e3);
   };
   add("Sites", Series::Style::dots, positions);
-  for (size_t i = 1; i <= positions.size(); ++i) chart.series[0].labels.push_back(std::to_string(i));
+  std::vector<std::string> labels;
+  for (const Site& site : location.sites)
+    labels.push_back(fmt::format("{}: {}", labels.size() + 1, excerpt(site.name)));
+  chart.series[0].labels = std::move(labels);
   for (const PositionLine& line : location.lines) add(line.name, Series::Style::line, line.points);
-  for (const Place& place : location.places)
+  positions.clear();
+  for (const Place& place : location.places) {
     add("Within " + length_text(place.uncertainty_m), Series::Style::line, circle_round(place));
+    positions.push_back(place.position);
+  }
+  if (!positions.empty())
+    add(location.trouble.empty() ? "Transmitter" : "Candidates", Series::Style::dots, positions);
   return chart;
 }
 

@@ -229,8 +229,8 @@ PairDelay delay_in(const LagProfile& profile, long most_lag) {
   for (size_t group = 0; group < jackknife_groups; ++group)
     delay.error += squared(profile.top_near(delay.lag, group) - delay.lag);
   delay.error = std::sqrt(delay.error * (jackknife_groups - 1) / jackknife_groups);
-  const bool rivalled = peaks.size() > 1 && peaks[1].first > rival_share * peaks[0].first;
-  if (rivalled || delay.error > most_error_share * double(most_lag) ||
+  delay.rivalled = peaks.size() > 1 && peaks[1].first > rival_share * peaks[0].first;
+  if (delay.rivalled || delay.error > most_error_share * double(most_lag) ||
       std::abs(delay.lag) + 0.5 > double(most_lag)) {
     delay.trouble =
         "its correlation has no one peak within the sites' distance, as with a bare carrier, a narrow or "

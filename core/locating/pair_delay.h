@@ -13,9 +13,10 @@ struct DelayWindow {
 };
 
 struct PairDelay {
-  double lag = 0;       ///< In samples, by which the second stream is later.
-  double error = 0;     ///< One standard deviation, from noise alone.
-  std::string trouble;  ///< Why there is no delay.
+  double lag = 0;         ///< In samples, by which the second stream is later.
+  double error = 0;       ///< One standard deviation, from noise alone.
+  std::string trouble;    ///< Why there is no delay.
+  bool rivalled = false;  ///< The streams share a signal, but at two delays.
 };
 
 /// Correlates two streams of one CommonGrid over lag and carrier offset. Each frequency counts by how coherent

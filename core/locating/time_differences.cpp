@@ -212,6 +212,7 @@ Location locate_by_time(const TimeDifferenceSettings& settings, const StreamCorr
 
   // A site that is deaf, or whose clock is wrong, is no reference for the others.
   std::vector<Site> best;
+  bool rivalled = false;
   for (size_t reference = 0; reference < count && 2 * count_used(best) <= count + 1; ++reference) {
     std::vector<Site> sites;
     for (size_t i = 0; i < count; ++i) {
@@ -221,12 +222,21 @@ Location locate_by_time(const TimeDifferenceSettings& settings, const StreamCorr
           i == reference ? PairDelay() : measure_delay(samples[reference], samples[i], window, correlator);
       Site& site = sites.emplace_back(stations[i].site);
       site.left_out = delay.trouble;
+      rivalled = rivalled || delay.rivalled;
       site.error = std::hypot(delay.error / grid.rate_hz(), *stations[i].clock.error_s);
       if (delay.trouble.empty()) site.delay_s = delay.lag / grid.rate_hz();
     }
     if (count_used(sites) > count_used(best)) best = sites;
   }
-  return locate_from_delays(best, grid.band.center_hz());
+  Location location = locate_from_delays(best, grid.band.center_hz());
+  // Any three delays fit some place, even if they belong to different transmitters.
+  if (rivalled && count_used(best) == least_sites && location.trouble.empty()) {
+    location.trouble =
+        "no place is sure: one site's correlation has two peaks, as with two transmitters or a strong echo, "
+        "and no "
+        "fourth site checks the rest";
+  }
+  return location;
 }
 
 }  // namespace mpsense

@@ -28,9 +28,10 @@ struct Layout {
   Column licensee;
 };
 
-std::string unit_in(const std::string& heading) {
-  for (const char* unit : {"khz", "mhz", "ghz"}) {
-    if (heading.find(unit) != std::string::npos) return unit;
+std::string unit_in(std::string heading) {
+  std::erase(heading, ' ');
+  for (const auto& [unit, word] : {std::pair{"khz", "kilohertz"}, {"mhz", "megahertz"}, {"ghz", "gigahertz"}}) {
+    if (heading.find(unit) != std::string::npos || heading.find(word) != std::string::npos) return unit;
   }
   return "";
 }

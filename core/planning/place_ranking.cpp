@@ -12,6 +12,8 @@ namespace {
 /// Smaller differences than these are chance, and must not outweigh the next thing in the ranking.
 constexpr double rank_time_share = 0.05;
 constexpr double rank_level_db = 3;
+/// Channels that were last seen this much before the freshest come after it, and so again at each doubling.
+constexpr double rank_age_s = 3600;
 /// A band that was not free is as good as none from this many channel widths away, but for its level.
 constexpr double ample_room_widths = 2;
 /// A neighbour counts this much less for each channel width between them. A microphone's receiver then stops
@@ -57,21 +59,24 @@ std::vector<size_t> rank_channels(std::span<const FreeChannel> channels, const S
                                   const Presentation& presentation) {
   if (channels.empty()) return {};
   double longest_s = 0;
+  double freshest_utc = -HUGE_VAL;
   double keenest_db = HUGE_VAL;
   const auto level_db = [&](const FreeChannel& channel) {
     return channel.record.sensitivity_dbfs + presentation.offset_db(channel.band);
   };
   for (const FreeChannel& channel : channels) {
     longest_s = std::max(longest_s, channel.record.examined_s);
+    freshest_utc = std::max(freshest_utc, channel.record.last_free_utc);
     keenest_db = std::min(keenest_db, level_db(channel));
   }
   const std::vector<double> from_below_db = pressure_db(channels, around.signals, 1);
   const std::vector<double> from_above_db = pressure_db(channels, around.signals, -1);
-  std::vector<std::tuple<bool, double, double, double, double, double>> keys;
+  std::vector<std::tuple<bool, double, double, double, double, double, double>> keys;
   for (const FreeChannel& channel : channels) {
     const size_t i = keys.size();
     const auto closes = [&](const Channel& closed) { return closed.band.overlaps(channel.band); };
     keys.emplace_back(std::ranges::any_of(restricted_bands(), closes), channel.record.busy_s,
+                      std::floor(std::log2(1 + (freshest_utc - channel.record.last_free_utc) / rank_age_s)),
                       std::floor((1 - channel.record.examined_s / longest_s) / rank_time_share),
                       std::floor((from_below_db[i] + from_above_db[i]) / rank_level_db),
                       std::floor((level_db(channel) - keenest_db) / rank_level_db),

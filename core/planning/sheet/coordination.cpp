@@ -68,7 +68,8 @@ void vet_fixed(Assignment& row, const FreePlaces& seen, const Margins& margins,
 }
 
 /// What is said of any row that has a frequency.
-void annotate_row(Assignment& row, const ChannelPlan& plan) {
+void annotate_row(Assignment& row, const ChannelPlan& plan, double end_utc) {
+  constexpr double notable_age_s = 3600;
   const Band band = row.channel.band;
   const auto home =
       std::ranges::find_if(plan, [&](const Channel& each) { return each.band.contains(band.center_hz()); });
@@ -77,6 +78,10 @@ void annotate_row(Assignment& row, const ChannelPlan& plan) {
   const BandRecord& record = row.channel.record;
   if (record.busy_s > 0)
     add_remark(row, fmt::format("It held a signal for {}.", format_seconds(record.busy_s)));
+  if (record.free_s > 0 && end_utc - record.last_free_utc > notable_age_s) {
+    add_remark(row, fmt::format("It was last seen {} before the scan ended.",
+                                format_seconds(end_utc - record.last_free_utc)));
+  }
   if (record.free_s > 0 && record.seen() < always_seen_time_share) {
     add_remark(row, fmt::format("It could not be seen for {:.0f}% of the time.",
                                 std::ceil(100 * (1 - record.seen()) - 1e-6)));
@@ -130,7 +135,8 @@ CoordinationSheet coordinate(const HistoryReader& history, const Question& quest
   ChannelRequest request = list.standard;
   request.selection = question.selection;
   request.max_age_s = question.max_age_s;
-  const Band observed = history.extent(question.selection).band;
+  const Selection extent = history.extent(question.selection);
+  const Band observed = extent.band;
   // A list for each group, and then one for each fixed device.
   std::vector<Candidates> lists;
   std::vector<std::vector<Assignment>> rows;
@@ -165,7 +171,8 @@ CoordinationSheet coordinate(const HistoryReader& history, const Question& quest
   for (size_t k = 0; k < rows.size(); ++k) {
     fill_rows(rows[k], chosen[k], needs[k].devices, why_unplaced(list.groups[k], places[k], observed));
     for (Assignment& row : rows[k]) {
-      if (row.placing != Placing::unplaced) annotate_row(row, question.plan);
+      if (row.placing != Placing::unplaced)
+        annotate_row(row, question.plan, std::min(extent.to_utc, history.latest_utc()));
       sheet.rows.push_back(std::move(row));
     }
   }

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/base/local_time.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/formats/report_json.h"
@@ -25,7 +26,7 @@ std::string dial_mhz(Band band) {
 }  // namespace
 
 Table sheet_table(const CoordinationSheet& sheet, const Presentation& presentation) {
-  Table table{{"Group", "Device", "Frequency", "Width", "Channel", "Free for", "Nothing above"}};
+  Table table{{"Group", "Device", "Frequency", "Width", "Channel", "Free for", "As of", "Nothing above"}};
   for (const Assignment& row : sheet.rows) {
     const auto& [band, label, record] = row.channel;
     const bool unplaced = row.placing == Placing::unplaced;
@@ -35,6 +36,7 @@ Table sheet_table(const CoordinationSheet& sheet, const Presentation& presentati
          unplaced ? "not placed" : dial_mhz(band) + (row.placing == Placing::fixed ? " MHz, fixed" : " MHz"),
          unplaced ? "" : format_hz(band.width_hz(), 6), label,
          seen ? format_seconds(record.free_s) : (unplaced ? "" : "not seen free"),
+         seen ? format_local(record.last_free_utc) : "",
          seen ? format_level(record.sensitivity_dbfs, band, presentation) : ""});
   }
   drop_empty_columns(table);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -105,7 +106,24 @@ struct RowCells {
   }
 };
 
-LogRow rtl_power_row(const RowCells& cells) {
+/// rtl_power gives the DC bin its neighbour's value. Two values are also equal by chance, so each hop's rows
+/// vote.
+class DcCopyVotes {
+ public:
+  [[nodiscard]] bool carry(Band hop, bool equal) {
+    constexpr int longest_lead = 3;
+    constexpr size_t most_hops = 1U << 16U;
+    if (leads_.size() > most_hops) leads_.clear();
+    int& lead = leads_[hop];
+    lead = std::clamp(lead + (equal ? 1 : -1), -longest_lead, longest_lead);
+    return equal && lead > 0;
+  }
+
+ private:
+  std::map<Band, int> leads_;
+};
+
+LogRow rtl_power_row(const RowCells& cells, DcCopyVotes& votes) {
   LogRow row{{cells.band, cells.band.lo_hz, cells.bin_hz(), cells.bins}};
   RowLayout& layout = row.layout;
   const auto& values = cells.values;
@@ -113,7 +131,7 @@ LogRow rtl_power_row(const RowCells& cells) {
   // Its own bins are symmetric about the hop's centre, and the last is written twice.
   const size_t own = values.size() - 1;
   const bool last_twice = own >= cells.bins && same(own - 1);
-  const bool copies_dc = last_twice && (own < 4 || same(own / 2));
+  const bool copies_dc = last_twice && votes.carry(cells.band, own < 4 || same(own / 2));
   row.writer = copies_dc ? RowWriter::rtl_power : last_twice ? RowWriter::like_ours : RowWriter::other;
   const size_t cropped = copies_dc ? (own - cells.bins) / 2 : 0;
   if (copies_dc && own > cells.bins)
@@ -210,7 +228,7 @@ class SweepRows final : public DatedReader {
     const bool hackrf = cells.band.width_hz() == HackrfRows::row_hz && cells.values.size() == cells.bins &&
                         (dated.fractional || cells.count == double(4 * cells.bins));
     const bool soapy = !hackrf && cells.is_soapy_power();
-    LogRow row = hackrf ? hackrf_.row(cells.band, cells.levels(0)) : rtl_power_row(cells);
+    LogRow row = hackrf ? hackrf_.row(cells.band, cells.levels(0)) : rtl_power_row(cells, dc_copies_);
     // Its count is of samples.
     if (soapy) row.heard_s = cells.count / cells.band.width_hz();
     row.utc = moment(dated.stamp, soapy ? Zone::utc : Zone::local);
@@ -237,6 +255,7 @@ class SweepRows final : public DatedReader {
   }
 
   HackrfRows hackrf_;
+  DcCopyVotes dc_copies_;
   Band whole_;  ///< Of the last row that had all its values.
   double highest_whole_hz_ = -HUGE_VAL;
   bool repeats_last_ = false;

@@ -22,6 +22,11 @@ TEST(ChannelPlanNames, ANumberedNameIsNoComment) {
   EXPECT_THAT(names_in_plan("lo,hi,name\n#1M,2M,Old\n3M,4M,#3\n"), ElementsAre("#3"));
 }
 
+TEST(ChannelPlanNames, AHeadingsUnitMayBeSpacedOrSpelledOut) {
+  EXPECT_EQ(parse_channel_plan("name,centre in megahertz,Width (K Hz)\nA,453,20\n", "plan").at(0).band,
+            Band({452.99e6, 453.01e6}));
+}
+
 TEST(ChannelPlanNames, AWrappedCellIsOneLine) {
   EXPECT_THAT(names_in_plan("\"Stage\nleft\",1M,2M\n"), testing::ElementsAre("Stage left"));
 }

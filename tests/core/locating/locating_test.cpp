@@ -230,6 +230,20 @@ TEST_F(Locate, LeavesOutADeafSiteEvenIfItComesFirst) {
   EXPECT_THAT(outcome.lines("location").at(0)["sites"][0].value("left_out", ""), HasSubstr("shares no signal"));
 }
 
+TEST_F(Locate, ASiteThatHearsTwoDelaysLeavesTheOtherThreeInDoubt) {
+  record_all(200e3);
+  const auto delay_s = [](size_t site) { return distance_m(the_sender, four_sites[site]) / light_m_s; };
+  const double start_s = 4 * 123'457e-9;
+  const double sign = delay_s(3) > delay_s(0) ? -1 : 1;
+  std::vector<Complex> both = heard(200e3, delay_s(3) - start_s, 150'630, 3);
+  std::ranges::transform(both, heard(200e3, delay_s(3) + sign * 11e-6 - start_s, 150'630, 4), both.begin(),
+                         std::plus());
+  folder_.write("3.sigmf-data", bytes_of(both));
+  const Outcome outcome = run_shell(folder_, "mpsense locate *-meta --json --band 446M:446.3M");
+  ASSERT_EQ(outcome.status, 1) << outcome.out;
+  EXPECT_THAT(outcome.lines("no_location").at(0).value("reason", ""), HasSubstr("two peaks"));
+}
+
 TEST_F(Locate, GivesABareCarrierNoPlace) {
   record_all(0);
   const Outcome outcome = run_shell(folder_, "mpsense locate *-meta --json --band 446M:446.3M");

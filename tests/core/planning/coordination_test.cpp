@@ -86,6 +86,18 @@ TEST_F(Coordination, ADeviceWithNoFreePlaceGetsNoFrequencyAndAReason) {
   EXPECT_THAT(outcome.err, HasSubstr("Far 1 (Far) could not be placed"));
 }
 
+TEST_F(Coordination, FreshSpectrumComesFirstAndOldSpectrumIsCalledOld) {
+  for (const auto& [lo_hz, offset_s] : {std::pair{470e6, 0.0}, std::pair{480e6, 30 * 86400.0}})
+    HistoryWriter(folder_.path("h.db"), "test", Json::object())
+        .write(second_of({.span = {lo_hz, lo_hz + 10e6}}, offset_s));
+  const std::vector<Json> rows =
+      sheet(R"(group = [{name = "Any", count = 1}, {name = "Low", count = 1, range = "470M:480M"}])");
+  ASSERT_EQ(rows.size(), 2);
+  EXPECT_GT(rows[0]["center_hz"], 480e6);
+  EXPECT_FALSE(rows[0].contains("remark"));
+  EXPECT_THAT(rows[1].value("remark", ""), HasSubstr("last seen 30 d"));
+}
+
 TEST_F(Coordination, NoSpareAndNoRoomierGroupTakesTheOnlyPlaceOfADevice) {
   log({{1, {.span = {470e6, 473e6}}}});
   // There are three places, at 470.5, 471.5 and 472.5 MHz, and three devices.

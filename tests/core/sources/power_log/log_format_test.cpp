@@ -40,6 +40,24 @@ std::string refusal_of(const std::string& log) {
   return failure_of([&] { (void)scan_log(log); });
 }
 
+TEST(PowerLogFormat, TwoValuesThatAreEqualByChanceDoNotMoveARow) {
+  std::string log;
+  for (int sweep = 0; sweep < 4; ++sweep) {
+    std::vector<double> db;
+    for (int k = 0; k < 100; ++k) db.push_back(k == 20 ? -30 : -60 + 0.01 * (k * 37 % 41));
+    if (sweep == 2) db[51] = db[50];
+    log += fmt::format("2026-01-05, 10:0{}:00, 453000000, 453500000, 5000.00, 100000, {:.2f}, {:.2f}\n", sweep,
+                       fmt::join(db, ", "), db.back());
+  }
+  const auto reports = scan_log(log);
+  ASSERT_EQ(reports.size(), 4);
+  for (const Report& report : reports) {
+    ASSERT_EQ(report.occupied.size(), 1);
+    EXPECT_NEAR(report.occupied[0].power_dbfs, reports[0].occupied[0].power_dbfs, 0.1);
+    EXPECT_NEAR(report.occupied[0].center_hz, reports[0].occupied[0].center_hz, 100);
+  }
+}
+
 TEST(PowerLogFormat, RtlPowersCsvReadsAsPeopleSaveIt) {
   const std::string log = carrier_maker().rtl_power_every(10, 2);
   const std::string german = with_replaced(with_replaced(log, ", ", ";"), ".", ",");
