@@ -118,6 +118,8 @@ void LogDetector::fit(Stretch& stretch) {
     sweeps.push_back(stretch.sums[r]->sweeps);
   }
   stretch.scatter = learn_scatter(stretch.sums, changes_db, stretch.spectrum.band.lo_hz == 0);
+  std::optional<double>& own = stretch.scatter.own_noise_bins;
+  if (!memory_[stretch.layouts[0]].is_ours.carries(own.has_value())) own.reset();
   stretch.sweeps = double(quantile(std::move(sweeps), 0.25));
   LogSpectrum& spectrum = stretch.spectrum;
   spectrum.scatter_db = stretch.scatter.deviation_db() / std::sqrt(stretch.sweeps);

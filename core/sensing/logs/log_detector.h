@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/vote.h"
 #include "core/model/level.h"
 #include "core/sensing/judge/combine.h"
 #include "core/sensing/logs/scatter.h"
@@ -30,6 +31,7 @@ class LogDetector {
   /// What earlier reports showed of one row.
   struct Memory {
     RowChanges changes;
+    Vote is_ours;  ///< On whether `--csv` wrote it.
     float last_floor_db = NAN;
     double lowest_floor_db = HUGE_VAL;
     double utc = 0;

@@ -6,6 +6,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/base/vote.h"
 #include "core/sources/power_log/log_cells.h"
 #include "core/sources/power_log/log_stamps.h"
 #include "core/sources/power_log/row_readers.h"
@@ -20,6 +21,7 @@ constexpr double rtl_downsampled_below_hz = 1e6;
 constexpr double rtl_top_rate_hz = 2.8e6;
 /// Cropping leaves up to three values more than the edges call for. Many more are another row's.
 constexpr size_t most_spare_values = 8;
+constexpr size_t most_voting_hops = 1U << 16U;
 /// How far to read ahead for a date that shows whether the day or the month comes first.
 constexpr size_t date_search_bytes = 32U << 20U;
 
@@ -106,24 +108,8 @@ struct RowCells {
   }
 };
 
-/// rtl_power gives the DC bin its neighbour's value. Two values are also equal by chance, so each hop's rows
-/// vote.
-class DcCopyVotes {
- public:
-  [[nodiscard]] bool carry(Band hop, bool equal) {
-    constexpr int longest_lead = 3;
-    constexpr size_t most_hops = 1U << 16U;
-    if (leads_.size() > most_hops) leads_.clear();
-    int& lead = leads_[hop];
-    lead = std::clamp(lead + (equal ? 1 : -1), -longest_lead, longest_lead);
-    return equal && lead > 0;
-  }
-
- private:
-  std::map<Band, int> leads_;
-};
-
-LogRow rtl_power_row(const RowCells& cells, DcCopyVotes& votes) {
+/// `dc_copy` has the votes of the hop's earlier rows, since two values are also equal by chance.
+LogRow rtl_power_row(const RowCells& cells, Vote& dc_copy) {
   LogRow row{{cells.band, cells.band.lo_hz, cells.bin_hz(), cells.bins}};
   RowLayout& layout = row.layout;
   const auto& values = cells.values;
@@ -131,7 +117,7 @@ LogRow rtl_power_row(const RowCells& cells, DcCopyVotes& votes) {
   // Its own bins are symmetric about the hop's centre, and the last is written twice.
   const size_t own = values.size() - 1;
   const bool last_twice = own >= cells.bins && same(own - 1);
-  const bool copies_dc = last_twice && votes.carry(cells.band, own < 4 || same(own / 2));
+  const bool copies_dc = last_twice && dc_copy.carries(own < 4 || same(own / 2));
   row.writer = copies_dc ? RowWriter::rtl_power : last_twice ? RowWriter::like_ours : RowWriter::other;
   const size_t cropped = copies_dc ? (own - cells.bins) / 2 : 0;
   if (copies_dc && own > cells.bins)
@@ -228,7 +214,9 @@ class SweepRows final : public DatedReader {
     const bool hackrf = cells.band.width_hz() == HackrfRows::row_hz && cells.values.size() == cells.bins &&
                         (dated.fractional || cells.count == double(4 * cells.bins));
     const bool soapy = !hackrf && cells.is_soapy_power();
-    LogRow row = hackrf ? hackrf_.row(cells.band, cells.levels(0)) : rtl_power_row(cells, dc_copies_);
+    if (dc_copies_.size() > most_voting_hops) dc_copies_.clear();
+    LogRow row =
+        hackrf ? hackrf_.row(cells.band, cells.levels(0)) : rtl_power_row(cells, dc_copies_[cells.band]);
     // Its count is of samples.
     if (soapy) row.heard_s = cells.count / cells.band.width_hz();
     row.utc = moment(dated.stamp, soapy ? Zone::utc : Zone::local);
@@ -255,7 +243,7 @@ class SweepRows final : public DatedReader {
   }
 
   HackrfRows hackrf_;
-  DcCopyVotes dc_copies_;
+  std::map<Band, Vote> dc_copies_;
   Band whole_;  ///< Of the last row that had all its values.
   double highest_whole_hz_ = -HUGE_VAL;
   bool repeats_last_ = false;

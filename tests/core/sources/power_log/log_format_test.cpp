@@ -7,6 +7,7 @@
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/dsp/random.h"
 #include "core/sources/power_log/power_log.h"
 #include "tests/support/files.h"
 #include "tests/support/log_maker.h"
@@ -40,17 +41,20 @@ std::string refusal_of(const std::string& log) {
   return failure_of([&] { (void)scan_log(log); });
 }
 
-TEST(PowerLogFormat, TwoValuesThatAreEqualByChanceDoNotMoveARow) {
+TEST(PowerLogFormat, ARowThatLooksLikeAnotherWritersByChanceIsReadAsTheRestAre) {
   std::string log;
-  for (int sweep = 0; sweep < 4; ++sweep) {
+  Random random(2);
+  for (int sweep = 0; sweep < 6; ++sweep) {
     std::vector<double> db;
-    for (int k = 0; k < 100; ++k) db.push_back(k == 20 ? -30 : -60 + 0.01 * (k * 37 % 41));
+    for (int k = 0; k < 100; ++k) db.push_back(k == 20 ? -30 : -60 + 0.3 * random.normal());
+    // rtl_power copies a bin over its DC spike, and the window of --csv ties neighbouring bins together.
     if (sweep == 2) db[51] = db[50];
+    for (int k = 30; sweep == 4 && k < 100; k += 2) db[k + 1] = db[k] + 0.02;
     log += fmt::format("2026-01-05, 10:0{}:00, 453000000, 453500000, 5000.00, 100000, {:.2f}, {:.2f}\n", sweep,
                        fmt::join(db, ", "), db.back());
   }
   const auto reports = scan_log(log);
-  ASSERT_EQ(reports.size(), 4);
+  ASSERT_EQ(reports.size(), 6);
   for (const Report& report : reports) {
     ASSERT_EQ(report.occupied.size(), 1);
     EXPECT_NEAR(report.occupied[0].power_dbfs, reports[0].occupied[0].power_dbfs, 0.1);
