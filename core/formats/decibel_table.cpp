@@ -71,6 +71,19 @@ std::optional<Quantity> quantity_headed(const std::string& heading) {
   return {};
 }
 
+/// Data sheets give figures that are not the decibels that are wanted.
+void refuse_other_units(const std::string& field) {
+  std::string heading = lower(field);
+  std::erase(heading, ' ');
+  for (const char* unit : {"100m", "100f", "/ft", "/km", "permet", "perf", "linear", "numeric", "s/m"}) {
+    if (heading.find(unit) == std::string::npos) continue;
+    throw Error(
+        "'{}' is in another unit; give a cable's whole loss in dB, an antenna's gain in dBi, or its factor in "
+        "dB/m",
+        excerpt(field));
+  }
+}
+
 /// Nothing for a row that names no frequency column, such as a title.
 std::optional<LevelColumns> level_heading(const std::vector<std::string>& fields, Quantity needed,
                                           const std::vector<Quantity>& others) {
@@ -98,7 +111,10 @@ std::optional<LevelColumns> level_heading(const std::vector<std::string>& fields
       take(columns.hz);
       for (const char* unit : {"khz", "mhz", "ghz"}) columns.hz_unit = has(unit) ? unit : columns.hz_unit;
     } else if (quantity) {
-      if (quantity == needed || std::ranges::count(others, *quantity) > 0) take(columns.values[*quantity]);
+      if (quantity == needed || std::ranges::count(others, *quantity) > 0) {
+        refuse_other_units(fields[i]);
+        take(columns.values[*quantity]);
+      }
       columns.in_dbd = columns.in_dbd || has("dbd");
     } else if (of_receiver && has("gain")) {
       take(columns.gain);
@@ -218,6 +234,9 @@ std::map<Quantity, CurvesByGain> read_decibel_table(const std::string& path, Qua
   for (const auto& [quantity, by_gain] : table) {
     for (const auto& [gain_db, points] : by_gain) {
       for (const auto& [hz, db] : points) curves[quantity][gain_db].push_back({hz, db});
+      if (quantity == Quantity::cable_loss && points.begin()->second < 0)
+        log_warning(
+            "{}: its loss is negative, which is taken for a gain; head the column `S21` if it is a loss", path);
     }
   }
   return curves;

@@ -54,8 +54,15 @@ float median_floor(std::span<const Survey> surveys) {
 }
 
 Signal measure_signal(const Survey& survey, size_t begin, size_t end, Band band) {
+  const auto bins = std::span(survey.bins).subspan(begin, end - begin);
+  const auto above_floor = [](const Bin& bin) { return double(bin.mean) - bin.spike - bin.floor; };
+  // A weak burst can be found in its own moment, and still leave no mark on the mean. It is then put at the
+  // threshold.
+  const bool unmarked = std::ranges::none_of(bins, [&](const Bin& bin) { return above_floor(bin) > 0; });
   const auto excess = [&](size_t k) {
-    return std::max(1e-30, double(survey.bins[k].mean) - survey.bins[k].spike - survey.bins[k].floor);
+    const Bin& bin = survey.bins[k];
+    return std::max(1e-30,
+                    unmarked ? double(bin.threshold - bin.floor) / double(bins.size()) : above_floor(bin));
   };
   double total = 0;
   double moment = 0;

@@ -38,10 +38,18 @@ float estimate_duty(const std::vector<Row>& rows, const std::vector<Snapshot>& s
                    double(snapshots.size()));
   }
 
-  // A burst too rare for the snapshots: its highest block is its power while on.
+  // A burst too rare for the snapshots: its highest block is its power while on. Its level will be worked out
+  // from the bins whose mean lies above the floor, so this duty is too.
   const double highest = in_band(rows[loudest].peak) - noise;
+  Floats above(floor.shape.size());
+  for (size_t r = 0; r < rows.size(); ++r) {
+    const auto level = float(floor.level[r] * rows[r].frames);
+    for (size_t k = begin; k < end; ++k) above[k] += rows[r].sum[k] - level * floor.shape[k];
+  }
+  for (size_t k = begin; k < end; ++k) above[k] = std::max(0.F, above[k]);
+  const double least_duty = highest > 0 ? in_band(above) / frames / highest : 0;
   const auto half_as_loud = std::ranges::count_if(excess, [&](double e) { return e > excess[loudest] / 2; });
-  if (highest > 2 * clear && half_as_loud < 8 && rows.size() >= 32) return bounded(mean / highest);
+  if (highest > 2 * clear && half_as_loud < 8 && rows.size() >= 32) return bounded(least_duty);
 
   // A weak signal: neighbouring rows share its power but not their noise, so the mean of their product is
   // duty times the square of its power. Bursts' edges make that fall with the lag, so it is extended to lag 0.
@@ -52,7 +60,7 @@ float estimate_duty(const std::vector<Row>& rows, const std::vector<Snapshot>& s
   };
   const double product = product_at(1) + std::max(0.0, product_at(1) - product_at(2));
   const double duty = product > 0 && mean > 0 ? squared(mean) / product : 1;
-  return duty > 0.95 ? 1 : bounded(duty);
+  return duty > 0.95 ? 1 : bounded(std::max(duty, least_duty));
 }
 
 }  // namespace mpsense

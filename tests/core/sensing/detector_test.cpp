@@ -271,6 +271,11 @@ TEST(Detector, DeadSamplesAreAGapAndALongStretchOfThemIsAnOutage) {
   }
 }
 
+TEST(Detector, ABurstThatLeavesNoMarkOnTheMeanIsPutAtTheThreshold) {
+  const Survey survey{.bins = std::vector(4, Bin{.mean = 0.99e-8F, .floor = 1e-8F, .threshold = 1.1e-8F})};
+  EXPECT_NEAR(measure_signal(survey, 0, 4, {0, 4}).power_dbfs, -90, 0.01);
+}
+
 TEST(Detector, AFixedThresholdDecidesByLevel) {
   Scene scene = quiet_scene();
   scene.emitters = {tone_at(-100e3, -44), tone_at(100e3, -36)};
