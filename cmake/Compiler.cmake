@@ -44,6 +44,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   add_compile_options(--param=ggc-min-heapsize=600000)
   set(CMAKE_PCH_WARN_INVALID OFF)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # Clang would refuse the precompiled header in a file that is optimised differently, and warns of libstdc++'s own code.
+  add_compile_options("SHELL:-Xclang -fno-validate-pch" -Wno-deprecated-declarations)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 raises these inside its own std::string, std::optional and AVX-512 headers.
   target_compile_options(mpsense_common INTERFACE -Wno-restrict -Wno-maybe-uninitialized)

@@ -21,6 +21,8 @@ declare -ra test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchm
   libhackrf-dev libairspy-dev iproute2 dbus-daemon libusb-1.0-0-dev python3-pyvisa python3-pyvisa-py
   chromium chromium-driver python3-selenium python3-jsonschema rtl-433
   sigrok-cli curl openssl python3-pytest python3-matplotlib python3-pandas python3-scipy "${python_packages[@]}" "${server_packages[@]}")
+declare -ra clang_packages=(clang-19 libclang-rt-19-dev)
+declare -ra with_clang=(-DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19)
 declare -ra lint_packages=(clang-format-19 clang-tidy-19 shellcheck mypy git)
 
 # Standard output belongs to the program that a script runs.
