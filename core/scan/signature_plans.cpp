@@ -24,7 +24,7 @@ SignaturePlans::SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std
   // An interval is a whole number of looks.
   const double interval = plan.interval_s * info.rate_hz;
   const double most = std::clamp(longest_look_s * info.rate_hz, least_look_samples, most_look_samples);
-  look_samples_ = int64_t(std::ceil(interval / std::ceil(interval / most - 1e-3)));
+  look_samples_ = int64_t(std::ceil(interval / std::max(1.0, std::ceil(interval / most - 1e-3))));
   standards_ = plan.signatures.standards ? *plan.signatures.standards : shipped_standards();
   for (const double center_hz : info.centers_hz) {
     plans_.emplace(center_hz, plan_searches(standards_, center_hz,
