@@ -21,7 +21,7 @@ double in_tenths(double value) {
 }
 
 std::string level_in_band(double dbfs, Band band, const Presentation& presentation) {
-  const std::string shown =
+  std::string shown =
       fmt::format("{:.1f} {}", in_tenths(dbfs + presentation.offset_db(band)), presentation.unit());
   if (!presentation.calibration_db || !presentation.curve.empty()) return shown;
   return fmt::format("{:.1f} dBFS ({})", in_tenths(dbfs), shown);

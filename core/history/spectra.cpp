@@ -61,8 +61,8 @@ void spread_cells(double top_dbfs, std::string_view levels, Band span, Band show
   for (size_t k = 0; k < levels.size(); ++k) {
     const double left = start + double(k) * width;
     if (levels[k] == 0 || left + width <= 0 || left >= count) continue;
-    auto first = size_t(std::max(0.0, left) + 0.5);
-    auto end = size_t(std::min(count, left + width) + 0.5);
+    auto first = size_t(std::max(0.5, left + 0.5));
+    auto end = size_t(std::min(count, left + width + 0.5));
     if (first == end) {
       first = size_t(std::clamp(left + width / 2, 0.0, count - 1));
       end = first + 1;

@@ -141,6 +141,7 @@ Chart location_chart(const Location& location) {
   };
   add("Sites", Series::Style::dots, positions);
   std::vector<std::string> labels;
+  labels.reserve(location.sites.size());
   for (const Site& site : location.sites)
     labels.push_back(fmt::format("{}: {}", labels.size() + 1, excerpt(site.name)));
   chart.series[0].labels = std::move(labels);

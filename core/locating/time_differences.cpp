@@ -159,6 +159,7 @@ Location locate_from_delays(std::vector<Site> sites, double center_hz) {
   std::ranges::transform(sites, std::back_inserter(positions), &Site::position);
   const LocalMap map(positions);
   std::vector<double> weights;
+  weights.reserve(sites.size());
   for (const Site& site : sites)
     weights.push_back(1 / (squared(light_m_s * site.error) + squared(path_error_m(map.radius_m(), center_hz))));
   const auto misfits = [&](const Position& place) {

@@ -52,7 +52,9 @@ std::string latch_usrp_time(uhd::usrp::multi_usrp& usrp, Timebase& time) {
   const int64_t next_second = (by_gps ? gps_second(usrp) : std::llround(host_utc)) + 1;
   usrp.set_time_next_pps(uhd::time_spec_t(next_second, 0.0));
   // An N2xx shows the new time only at the edge after the one that set it.
-  if (!wait_for_pps(usrp, time) || !wait_for_pps(usrp, time)) return "its radio had no PPS";
+  for (int edge = 0; edge < 2; ++edge) {
+    if (!wait_for_pps(usrp, time)) return "its radio had no PPS";
+  }
   const int64_t second = by_gps ? gps_second(usrp) : std::llround(time.utc());
   const double off_s = (usrp.get_time_last_pps() - uhd::time_spec_t(second, 0.0)).get_real_secs();
   if (std::abs(off_s) > most_pps_drift_s)

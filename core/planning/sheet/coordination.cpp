@@ -120,6 +120,7 @@ void fill_rows(std::vector<Assignment>& rows, std::vector<FreeChannel> chosen, s
 
 std::vector<std::string> sheet_rules(const DeviceList& list) {
   std::vector<std::string> rules;
+  rules.reserve(list.groups.size() + 1);
   for (const DeviceGroup& group : list.groups) {
     rules.push_back(fmt::format("{}{}: {}", group.name,
                                 group.ranges.empty() ? "" : ", in " + bands_text(group.ranges),
