@@ -45,8 +45,9 @@ TEST(PowerLogFormat, ARowThatLooksLikeAnotherWritersByChanceIsReadAsTheRestAre) 
   std::string log;
   Random random(2);
   for (int sweep = 0; sweep < 6; ++sweep) {
-    std::vector<double> db;
-    for (int k = 0; k < 100; ++k) db.push_back(k == 20 ? -30 : -60 + 0.3 * random.normal());
+    std::vector<double> db(100);
+    for (double& level : db) level = -60 + 0.3 * random.normal();
+    db[20] = -30;
     // rtl_power copies a bin over its DC spike, and the window of --csv ties neighbouring bins together.
     if (sweep == 2) db[51] = db[50];
     for (int k = 30; sweep == 4 && k < 100; k += 2) db[k + 1] = db[k] + 0.02;
