@@ -99,7 +99,10 @@ TEST_F(Hunting, AnEmitterIsInspectedSavedNamedWatchedAndIgnored) {
   pick_in("emitters", "Watch");
   // The name takes effect with the next report, so the first alert may lack it.
   ASSERT_TRUE(soon([&] { return find<QToolButton>("latest-alert").text() == "watched: <b>pager"; }));
-  EXPECT_THAT(rows("alerts-table"), testing::Contains(testing::IsSupersetOf({"watched", "<b>pager"})));
+  ASSERT_TRUE(soon([&] {
+    return testing::Value(rows("alerts-table"),
+                          testing::Contains(testing::IsSupersetOf({"watched", "<b>pager"})));
+  }));
 
   find<QToolButton>("latest-alert").click();
   pick_in("alerts-table", "Ignore this band");
