@@ -77,7 +77,8 @@ class UhdRadio final : public Radio {
     }
     set_gains(args);
     has_lock_sensor_ = lists(usrp_->get_rx_sensor_names(channel_), "lo_locked");
-    facts_.hides_failed_tuning = !has_lock_sensor_;
+    // An E3xx has an AD9361, whose driver throws when it does not lock.
+    facts_.hides_failed_tuning = !has_lock_sensor_ && !lower(usrp_->get_mboard_name()).starts_with("e3");
 
     // UHD's own range includes what the DSP can reach beyond the oscillator, where the front end is deaf.
     facts_.tuning = extent_of(bands_in(usrp_->get_fe_rx_freq_range(channel_)));
