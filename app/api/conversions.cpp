@@ -113,7 +113,7 @@ v1::Report public_report(const Report& report, const Presentation& presentation)
   }
   for (const Hole& hole : report.holes) {
     shown.holes.push_back(
-        {public_band(hole.band), hole.sensitivity_dbfs, hole.wideband_snr_db, {}, hole.label});
+        {public_band(hole.band), hole.sensitivity_dbfs, hole.wideband_snr_db, {}, hole.label, hole.signatures_age_s, hole.shortest_burst_s});
     for (const auto& [standard, snr_db] : hole.signatures) shown.holes.back().signatures[standard] = snr_db;
   }
   for (const Unknown& unknown : report.unknown)

@@ -33,14 +33,20 @@ void save_wisdom() {
 }
 
 void prepare_planner() {
-  fftwf_make_planner_thread_safe();  // liquid-dsp and radio drivers plan too, outside our mutex
   fftwf_set_timelimit(0.1);
   fftwf_import_wisdom_from_filename(wisdom_path().c_str());
 }
 
 }  // namespace
 
-Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), output_(size) {
+Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), output_(size), direction_(direction) {
+  // liquid-dsp and radio drivers plan too, outside our mutex.
+  static std::once_flag guarded;
+  std::call_once(guarded, fftwf_make_planner_thread_safe);
+  if (LaneFft::suits(size)) {
+    lanes_.emplace(size);
+    return;
+  }
   const std::scoped_lock lock(planner_mutex);
   static std::once_flag prepared;
   std::call_once(prepared, prepare_planner);
@@ -58,12 +64,17 @@ Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), output_(si
 }
 
 Fft::~Fft() {
+  if (lanes_) return;
   const std::scoped_lock lock(planner_mutex);
   fftwf_destroy_plan(plan_);
 }
 
 std::span<Complex> Fft::run() {
-  fftwf_execute(plan_);
+  if (lanes_) {
+    lanes_->run(input_, output_, direction_ == Direction::inverse);
+  } else {
+    fftwf_execute(plan_);
+  }
   return output_;
 }
 

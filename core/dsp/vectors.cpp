@@ -156,13 +156,21 @@ void sum_pairs_lanes(const float* __restrict values, float* __restrict sums, siz
   }
 }
 
-void scale_and_limit_lanes(float* values, float factor, float largest, size_t count) {
-  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
-    for (; i < end; i += hn::Lanes(d)) {
-      const auto scaled = hn::Mul(hn::LoadU(d, values + i), hn::Set(d, factor));
-      hn::StoreU(hn::Max(hn::Min(scaled, hn::Set(d, largest)), hn::Set(d, -largest)), d, values + i);
-    }
-  });
+void split_and_limit_lanes(const float* values, std::span<const float> gains, size_t stretch, float largest, float* re,
+                           float* im, size_t count) {
+  for (size_t k = 0, first = 0; k < gains.size(); ++k, first += stretch) {
+    in_lanes<float>(k + 1 < gains.size() ? stretch : count - first, [&](auto d, size_t i, size_t end) HWY_ATTR {
+      const auto gain = hn::Set(d, gains[k]);
+      const auto top = hn::Set(d, largest);
+      for (i += first, end += first; i < end; i += hn::Lanes(d)) {
+        hn::Vec<decltype(d)> a;
+        hn::Vec<decltype(d)> b;
+        hn::LoadInterleaved2(d, values + 2 * i, a, b);
+        hn::StoreU(hn::Max(hn::Min(hn::Mul(a, gain), top), hn::Neg(top)), d, re + i);
+        hn::StoreU(hn::Max(hn::Min(hn::Mul(b, gain), top), hn::Neg(top)), d, im + i);
+      }
+    });
+  }
 }
 
 void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
@@ -194,7 +202,7 @@ HWY_EXPORT(norms_of_sum_lanes);
 HWY_EXPORT(odd_quintic_lanes);
 HWY_EXPORT(sum_eights_lanes);
 HWY_EXPORT(sum_pairs_lanes);
-HWY_EXPORT(scale_and_limit_lanes);
+HWY_EXPORT(split_and_limit_lanes);
 HWY_EXPORT(widen_s16_lanes);
 HWY_EXPORT(widen_s8_lanes);
 HWY_EXPORT(widen_u8_lanes);
@@ -238,8 +246,9 @@ void sum_eights(std::span<const float> values, std::span<float> sums) {
 void sum_pairs(std::span<const Complex> values, std::span<Complex> sums) {
   HWY_DYNAMIC_DISPATCH(sum_pairs_lanes)(as_const_floats(values).data(), as_floats(sums).data(), sums.size());
 }
-void scale_and_limit(std::span<float> values, float factor, float largest) {
-  HWY_DYNAMIC_DISPATCH(scale_and_limit_lanes)(values.data(), factor, largest, values.size());
+void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
+                     std::span<float> re, std::span<float> im) {
+  HWY_DYNAMIC_DISPATCH(split_and_limit_lanes)(as_const_floats(values).data(), gains, stretch, largest, re.data(), im.data(), values.size());
 }
 void widen_s16(const char* in, float step, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(widen_s16_lanes)(in, step, out.data(), out.size());

@@ -33,8 +33,10 @@ void sum_eights(std::span<const float> values, std::span<float> sums);
 
 /// sums[i] is values[2 i] + values[2 i + 1]; `values` is at least twice as long.
 void sum_pairs(std::span<const Complex> values, std::span<Complex> sums);
-/// Scales the values, and limits them to `largest` either way.
-void scale_and_limit(std::span<float> values, float factor, float largest);
+/// Parts the values, scales each `stretch` of them by its gain, and limits them to `largest` either way. The last
+/// gain is for all that are left.
+void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
+                     std::span<float> re, std::span<float> im);
 
 /// out = (in - zero) * step, from samples in the machine's byte order at any alignment.
 void widen_s16(const char* in, float step, std::span<float> out);

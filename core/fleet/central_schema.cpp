@@ -62,7 +62,8 @@ constexpr std::string_view central_version_3 = R"(
 CREATE OR REPLACE VIEW holes AS
   SELECT sensor, run_id, id AS report_id, time, duration_s, (h ->> 0)::float8 AS lo_hz, (h ->> 1)::float8 AS hi_hz,
     (h ->> 2)::float8 AS sensitivity_dbfs, (h ->> 3)::float8 AS wideband_snr_db,
-    lists -> 'searches' -> (h ->> 4)::integer AS signatures, (h ->> 5)::float8 AS shortest_burst_s
+    lists -> 'searches' -> (h ->> 4)::integer AS signatures, (h ->> 5)::float8 AS shortest_burst_s,
+    (h ->> 6)::float8 AS signatures_age_s
   FROM reports, json_array_elements(lists -> 'holes') AS h;
 CREATE TABLE emitter_traits (run_id bigint NOT NULL, id bigint NOT NULL, joined_to bigint, name text, note text,
   shortest_s float8, longest_s float8, template text, channels_hz json, modulation text, symbol_rate_hz float8, figures json,

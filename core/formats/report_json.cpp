@@ -87,6 +87,7 @@ Json report_object(const Report& report, const Presentation& of_scan) {
     if (hole.wideband_snr_db) object["wideband_snr_db"] = rounded(*hole.wideband_snr_db, 1);
     if (hole.shortest_burst_s) object["shortest_burst_s"] = rounded(*hole.shortest_burst_s, 9);
     for (const auto& [standard, snr_db] : hole.signatures) object["signatures"][standard] = rounded(snr_db, 1);
+    if (hole.signatures_age_s) object["signatures_age_s"] = rounded(*hole.signatures_age_s, 3);
   }
   for (const Unknown& unknown : report.unknown)
     line["unknown"].emplace_back(band_json(unknown.band))["reason"] = state_name(unknown.reason);

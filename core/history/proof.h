@@ -30,6 +30,7 @@ struct Proof {
   std::optional<double> wideband_snr_db;
   SignatureList signatures;
   std::optional<double> shortest_burst_s;
+  std::optional<double> signatures_age_s;
 
   /// Keeps only what both rule out, as for a hole that takes in more time or more spectrum.
   void weaken_to(const Proof& other);
@@ -55,7 +56,8 @@ struct ProofFigure {
 inline constexpr std::array proof_figures{ProofFigure{"wideband_snr_db", &Hole::wideband_snr_db,
                                                       &Proof::wideband_snr_db, "wideband_steps", 2, false, 2},
                                           ProofFigure{"shortest_burst_s", &Hole::shortest_burst_s,
-                                                      &Proof::shortest_burst_s, "burst_ns", 1e9, true, 3}};
+                                                      &Proof::shortest_burst_s, "burst_ns", 1e9, true, 3},
+ProofFigure{"signatures_age_s", &Hole::signatures_age_s, &Proof::signatures_age_s, "age_steps", 2, true, 3}};
 
 [[nodiscard]] Proof proof_of(const Hole& hole);
 [[nodiscard]] Hole hole_with(Band band, const Proof& proof);

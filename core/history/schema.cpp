@@ -67,9 +67,11 @@ INSERT INTO eras SELECT 0, max(time + duration_s, started), (SELECT min(time) FR
 // earlier runs their lasting ids.
 constexpr std::string_view to_version_3 = R"(
 ALTER TABLE hole_limits ADD burst_ns INTEGER;
+ALTER TABLE hole_limits ADD age_steps INTEGER;
 DROP VIEW hole_details;
 CREATE VIEW hole_details AS
-  SELECT holes.*, wideband_steps * 0.5 AS wideband_snr_db, signatures, burst_ns / 1e9 AS shortest_burst_s FROM holes
+  SELECT holes.*, wideband_steps * 0.5 AS wideband_snr_db, signatures, burst_ns / 1e9 AS shortest_burst_s,
+    age_steps * 0.5 AS signatures_age_s FROM holes
   LEFT JOIN hole_limits ON hole_limits.report_id = holes.report_id AND hole_limits.lo_hz =
     (SELECT max(lo_hz) FROM hole_limits AS below WHERE below.report_id = holes.report_id AND below.lo_hz <= holes.lo_hz)
   LEFT JOIN searches ON searches.id = search_id;

@@ -29,12 +29,9 @@ struct SignalBins {
 
 SignalBins bins_of_signal(const Report& report, const Signal& signal) {
   for (const Survey& survey : report.surveys) {
-    const auto bin_at = [&](double hz) {
-      return size_t(
-          std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(survey.bins.size())));
-    };
-    SignalBins bins{&survey, bin_at(signal.band.lo_hz)};
-    for (size_t k = bins.first; k < bin_at(signal.band.hi_hz); ++k) {
+    const Run run = bins_within(survey, signal.band);
+    SignalBins bins{&survey, run.first};
+    for (size_t k = run.first; k < run.end; ++k) {
       const Bin& bin = survey.bins[k];
       bins.sums.push_back(bins.sums.back() +
                           std::max(0.0, double(bin.mean) - bin.spike - bin.floor) / bin.duty);

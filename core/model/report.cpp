@@ -39,6 +39,18 @@ std::string_view explain(State state) {
   return words.at(size_t(state)).meaning;
 }
 
+Run bins_within(const Survey& survey, Band band) {
+  const auto place = [&](double hz) {
+    return size_t(
+        std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(survey.bins.size())));
+  };
+  return {place(band.lo_hz), std::max(place(band.lo_hz), place(band.hi_hz))};
+}
+
+size_t bin_nearest(const Survey& survey, double hz) {
+  return size_t(std::clamp((hz - survey.first_hz) / survey.bin_hz + 0.5, 0.0, double(survey.bins.size() - 1)));
+}
+
 float Survey::noise() const {
   return median_floor({this, 1});
 }

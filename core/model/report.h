@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/base/band.h"
+#include "core/dsp/runs.h"
 #include "core/model/bearing.h"
 #include "core/model/finding.h"
 #include "core/model/pulse_train.h"
@@ -53,6 +54,8 @@ class Hole {
   std::vector<RuledOut> signatures;
   /// The shortest burst that was certain to be seen at its full level, with any hopping allowed for.
   std::optional<double> shortest_burst_s;
+  /// How long before the report's end the oldest of the searches behind `signatures` ended.
+  std::optional<double> signatures_age_s;
 
  private:
   Hole(Band proved, double dbfs) : band(proved), sensitivity_dbfs(dbfs) {}
@@ -93,6 +96,11 @@ struct Survey {
   /// The median floor of the bins that were seen; 0 when none was.
   [[nodiscard]] float noise() const;
 };
+
+/// The bins whose centres lie in `band`.
+[[nodiscard]] Run bins_within(const Survey& survey, Band band);
+/// The bin nearest to a frequency.
+[[nodiscard]] size_t bin_nearest(const Survey& survey, double hz);
 
 /// How a report's frames were sensed, and what that cost.
 struct Effort {

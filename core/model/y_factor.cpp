@@ -29,11 +29,8 @@ std::vector<double> noise_densities(const Report& report, std::span<const Band> 
   for (const Band band : bands) {
     std::vector<double> seen;
     for (const Survey& survey : report.surveys) {
-      const auto bin_at = [&](double hz) {
-        return size_t(
-            std::clamp(std::ceil((hz - survey.first_hz) / survey.bin_hz), 0.0, double(survey.bins.size())));
-      };
-      for (size_t k = bin_at(band.lo_hz); k < bin_at(band.hi_hz); ++k) {
+      const Run run = bins_within(survey, band);
+      for (size_t k = run.first; k < run.end; ++k) {
         if (holds_true_noise(survey.bins[k]))
           seen.push_back(survey.bins[k].mean / (survey.noise_bins * survey.bin_hz));
       }

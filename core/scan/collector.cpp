@@ -112,6 +112,7 @@ void Collector::close(Stretch time) {
   report.coverage = std::min(1.0, report.coverage / wanted_hz / report.duration_s);
   if (lookout_ != nullptr) lookout_->learn(hops);
   judge_.judge(hops.views, hops.signatures, bands_, report);
+  needs_.post(time.end, surveyor_.attend(report));
   for (const auto& listener : listeners_.all()) listener->describe(report);
   const PairSpectrum pairs = std::exchange(pairs_, {});
   const Survey paired = pairs.frames > 0 && !hops.views.empty() ? hops.views[0].evidence.survey() : Survey();

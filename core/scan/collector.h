@@ -29,6 +29,8 @@ class Collector {
 
   /// Ends the intervals before a job's, and says whether what they showed allows compressive sensing.
   [[nodiscard]] bool allows_recovery(const Job& job);
+  /// Unlike the rest, this may be used from any thread.
+  [[nodiscard]] SearchNeeds& needs() { return needs_; }
 
  private:
   void close_until(int64_t index);
@@ -46,6 +48,7 @@ class Collector {
   size_t threads_;
   std::vector<Band> bands_;
   Surveyor surveyor_;
+  SearchNeeds needs_;
   Judge judge_;
   LossLedger ledger_;
   Advisor advisor_;

@@ -20,7 +20,7 @@ namespace mpsense {
 namespace {
 
 /// Large enough that handing over costs little, and small enough for the second-level cache.
-constexpr double job_samples = 1U << 17U;
+const double job_samples = getenv("JOB") ? atof(getenv("JOB")) : 1U << 17U;
 /// A live job spans no more stream time than this, nor takes longer, so that displays and reports stay current.
 constexpr double live_job_s = 0.02;
 /// A job of a scan that tells of signals at once. A signal waits for half of one on average.
@@ -85,6 +85,7 @@ class Pipeline {
       : info_(info),
         plan_(plan),
         compressive_(plan.mode == Mode::compressive),
+        rests_(signatures.budget().rests()),
         framing_(framing_for(info_, plan, shape)),
         feeder_(source, framing_),
         cutter_(info, plan, signatures, framing_.intervals),
@@ -154,6 +155,7 @@ class Pipeline {
     Job& job = work.job;
     const std::lock_guard lock(feed_mutex_);
     if (failed_ || !read_job(job)) return false;
+    if (rests_) heed_reports(job);
     cutter_.cut(job);
     work.searches = listeners_.take(job);
     work.number = fed_++;
@@ -178,6 +180,20 @@ class Pipeline {
     } catch (...) {
       fail();
     }
+  }
+
+  /// A radio's looks follow the latest report. A file's follow the one that ended a span before their interval,
+  /// so that they do not depend on timing, and seldom have to wait.
+  void heed_reports(const Job& job) {
+    if (std::exchange(heeded_interval_, job.interval) == job.interval && !info_.live) return;
+    const Intervals& intervals = framing_.intervals;
+    const int64_t lagging = job.interval - int64_t(std::ceil(span_s / plan_.interval_s));
+    const int64_t end = info_.live ? INT64_MAX : intervals.start(std::max<int64_t>(0, lagging));
+    if (!info_.live) {
+      std::unique_lock lock(done_mutex_);
+      room_.wait(lock, [&] { return failed_ || collected_ == fed_ || collector_.needs().posted_until() >= end; });
+    }
+    cutter_.heed(collector_.needs().take(end));
   }
 
   /// An interval has one mode. The choice waits for all earlier jobs, so that it does not depend on timing.
@@ -232,7 +248,9 @@ class Pipeline {
   const StreamInfo& info_;
   const ScanPlan& plan_;
   bool compressive_;
+  bool rests_;
   int64_t mode_interval_ = -1;
+  int64_t heeded_interval_ = -1;
   Framing framing_;
   std::stop_source halt_;
   std::atomic<double> frame_cost_s_ = live_job_s;

@@ -12,7 +12,7 @@ constexpr double named_trials_a_second = 40e6;
 constexpr double crowded_rate_hz = 30e6;
 /// A file is read as fast as it can be, at about one trial's cost a sample. This adds a fifth to that.
 constexpr double file_trials_a_sample = 0.2;
-/// A recording gets this many more for each standard.
+/// A recording gets at least this many for each standard.
 constexpr double usual_advance = 12e6;
 constexpr double named_advance = 1e9;
 /// One that can be searched whole for this many is. That does not help cells, which send all the time.
@@ -64,7 +64,7 @@ void set_income(PreambleBeat& beat, size_t beats, const ListenerContext& context
   double income = (standard.anywhere ? named_trials_a_second : usual_trials_a_second) *
                   std::min(1.0, crowded_rate_hz / beat.rate_hz) / beat.rate_hz;
   if (!context.info.live && !standard.anywhere) income = std::min(income, file_trials_a_sample);
-  beat.income = (income / double(beats) + advance / samples) *
+  beat.income = std::max(income / double(beats), advance / samples) *
                 context.plan.signatures.samples_a_second.value_or(usual_signature_rate) / usual_signature_rate;
   beat.most_look_cost =
       context.info.live ? most_live_look_cost : std::max(advance, cells ? most_cells_look_cost : 0);

@@ -12,11 +12,33 @@ constexpr double longest_look_s = 0.125;
 constexpr double least_look_samples = 1U << 17U;
 constexpr double most_look_samples = 1U << 21U;
 
+/// A whole TV channel can be searched all the time. A faster stream leaves less of the processor, since its
+/// sweep needs more.
+constexpr double whole_channel_hz = 13e6;
+constexpr double sweep_takes_over_hz = 18e6;
+/// Keeping fresh gets this share of the budget, and at least enough of each second to show the longest symbols.
+constexpr double fresh_share = 0.25;
+constexpr double least_fresh_s = 0.02;
+/// A round ends with the interval in which it has had this many seconds' budget.
+constexpr double round_budget_s = 1.5;
+
+SearchBudget budget_for(const StreamInfo& info, const ScanPlan& plan) {
+  const double deep = plan.signatures.samples_a_second.value_or(
+      whole_channel_hz * std::min(1.0, sweep_takes_over_hz / info.rate_hz));
+  const double fresh = std::max(fresh_share * deep, least_fresh_s * info.rate_hz);
+  // A user who sets the budget, or a rule, asks for all the depth that there is.
+  if (!plan.signatures.enabled || plan.signatures.samples_a_second || plan.vet_hole ||
+      fresh >= std::min(deep, info.rate_hz))
+    return {deep, deep};
+  return {deep, fresh, round_budget_s * deep};
+}
+
 }  // namespace
 
 SignaturePlans::SignaturePlans(const StreamInfo& info, const ScanPlan& plan, std::span<const Band> bands,
                                bool enabled)
-    : pfa_(plan.pfa / double(info.centers_hz.size())),
+    : budget_(budget_for(info, plan)),
+      pfa_(plan.pfa / double(info.centers_hz.size())),
       blind_surprise_(
           std::log(std::ceil(std::min(plan.interval_s, 3600.0) / span_s) / (pfa_ * blind_pfa_share))),
       tuning_error_hz_(info.rate_hz / 100) {

@@ -3,6 +3,7 @@
 #include "core/scan/analyzer.h"
 #include "core/scan/listeners.h"
 #include "core/scan/revisits.h"
+#include "core/scan/search_needs.h"
 #include "core/sensing/judge/combine.h"
 #include "core/sensing/signatures/ledger.h"
 #include "core/sensing/witnesses/level.h"
@@ -33,6 +34,8 @@ class Surveyor {
   /// Views each tuning that was visited, fills in the report's effort, clipping and revisit time, and starts
   /// the next interval.
   [[nodiscard]] Hops survey_hops(Report& report);
+  /// Takes the finished report, and returns the needs that it has changed.
+  [[nodiscard]] SearchNeeds::OfTunings attend(const Report& report);
 
  private:
   struct Tuning {

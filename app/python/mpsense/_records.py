@@ -56,6 +56,8 @@ class Hole(Record):
     sensitivity_dbuv_m: Optional[float]
     wideband_snr_db: Optional[float]
     signatures: Optional[dict[str, float]]
+    signatures_age_s: Optional[float]
+    shortest_burst_s: Optional[float]
     label: Optional[str]
 
 

@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "core/correlator/mp/cell_sums.h"
 #include "core/correlator/mp/direct_sweep.h"
 #include "core/correlator/mp/harmonic_sweep.h"
@@ -62,7 +64,7 @@ class ExpSweep final : public SweepSolver {
   }
 
   /// At low drive, all but the first and the third harmonic vanish in single precision, and so do the ripple of
-  /// the even part and the bend of atanh. That leaves three passes and one FFT.
+  /// the even part and the bend of atanh. That leaves little but one FFT.
   bool sweep_powers(std::span<const float> frame, Size size, float drive, float gain,
                     std::span<float> power) override {
     const double mean_square = squared(drive) * size.energy / double(frame.size());
@@ -71,12 +73,17 @@ class ExpSweep final : public SweepSolver {
         bend > negligible || bessel_[2] * mean_square / 2 > negligible)
       return false;
     const float square = drive * drive;
-    odd_quintic(frame, drive, drive * square / 6, drive * square * square / 120, as_floats(fft_.input()));
-    const auto spectrum = fft_.run();
-    gather_harmonic(spectrum, odd_harmonic_multiple(3), harmonic_);
+    const std::array sinh{drive, drive * square / 6, drive * square * square / 120};
     const double mean_even = bessel_[0] * double(frame.size()) * (1 + mean_square / 2);
     const auto factor = float(squared(2 * gain * bessel_[1] / mean_even));
     const auto third = float(bessel_[3] / bessel_[1]);
+    if (fft_.lanes() != nullptr && std::has_single_bit(power.size())) {
+      fft_.lanes()->powers(as_const_complex(frame), {sinh, third, factor}, power);
+      return true;
+    }
+    odd_quintic(frame, sinh[0], sinh[1], sinh[2], as_floats(fft_.input()));
+    const auto spectrum = fft_.run();
+    gather_harmonic(spectrum, odd_harmonic_multiple(3), harmonic_);
     const size_t negative = power.size() / 2;
     norms_of_sum(spectrum.last(negative), std::span(harmonic_).last(negative), third, factor,
                  power.first(negative));

@@ -103,22 +103,29 @@ std::vector<Ruling> rule_on(const Evidence& evidence, const HolePolicy& policy, 
 
 /// A standard is ruled out as deeply as its worst channel in the hole was searched, by the best tuning for
 /// each.
-std::vector<RuledOut> ruled_out(std::span<const Depth> depths, Band hole) {
-  std::map<std::tuple<std::string, double, Band>, double> channels;
+void rule_out_standards(std::span<const Depth> depths, Hole& hole) {
+  struct Reach {
+    double snr_db = HUGE_VAL;
+    double age_s = 0;
+    auto operator<=>(const Reach&) const = default;
+  };
+  std::map<std::tuple<std::string_view, double, Band>, Reach> channels;
+  const auto touches = [&](Band band) { return band.overlaps(hole.band); };
   for (const Depth& depth : depths) {
-    if (!depth.channel.overlaps(hole)) continue;
-    double& best =
-        channels.try_emplace({depth.standard, depth.clock_hz, depth.channel}, HUGE_VAL).first->second;
-    best = std::min(best, depth.snr_db.value_or(HUGE_VAL));
+    if (!touches(depth.channel)) continue;
+    Reach& best = channels[{depth.standard, depth.clock_hz, depth.channel}];
+    if (depth.snr_db && std::ranges::none_of(depth.unseen, touches)) best = std::min(best, {*depth.snr_db, depth.age_s});
   }
-  std::vector<RuledOut> standards;
-  for (const auto& [channel, snr_db] : channels) {
-    const std::string& name = std::get<0>(channel);
-    if (standards.empty() || standards.back().standard != name) standards.push_back({name, snr_db});
-    standards.back().snr_db = std::max(standards.back().snr_db, snr_db);
+  std::map<std::string_view, Reach> standards;
+  for (const auto& [channel, reach] : channels) {
+    Reach& worst = standards.try_emplace(std::get<0>(channel), reach).first->second;
+    worst = {std::max(worst.snr_db, reach.snr_db), std::max(worst.age_s, reach.age_s)};
   }
-  std::erase_if(standards, [](const RuledOut& standard) { return std::isinf(standard.snr_db); });
-  return standards;
+  for (const auto& [standard, reach] : standards) {
+    if (std::isinf(reach.snr_db)) continue;
+    hole.signatures.push_back({std::string(standard), reach.snr_db});
+    hole.signatures_age_s = std::max(hole.signatures_age_s.value_or(0), reach.age_s);
+  }
 }
 
 using RulingVet = std::function<std::optional<Finding>(const Ruling&)>;
@@ -183,7 +190,7 @@ void decide(std::span<const Evidence> parts, std::span<const Depth> depths, cons
       Hole hole{ruling.band, to_db(std::ranges::max(bins, {}, &Bin::sensitivity).sensitivity)};
       const auto [least, most] = std::ranges::minmax(bins, {}, &Bin::wideband);
       if (least.wideband > 0) hole.wideband_snr_db = to_db(most.wideband);
-      hole.signatures = ruled_out(depths, ruling.band);
+      rule_out_standards(depths, hole);
       return hole;
     };
     std::vector<Ruling> rulings = rule_on(evidence, policy, survey);

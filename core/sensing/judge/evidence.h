@@ -75,10 +75,6 @@ class Evidence : public Findings {
   friend Evidence combine(std::span<const View* const> views, Band band);
 };
 
-/// The bins whose centres lie in `band`.
-[[nodiscard]] Run bins_within(const Survey& survey, Band band);
-/// The bin nearest to a frequency.
-[[nodiscard]] size_t bin_nearest(const Survey& survey, double hz);
 /// The occupied bins, in one run for each signal.
 [[nodiscard]] std::vector<Run> signals_in(const Survey& survey);
 

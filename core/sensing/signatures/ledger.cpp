@@ -17,9 +17,6 @@ constexpr double running_headroom = 1.3;
 /// A signal this far past the threshold is found in every interval by itself, so it is let go as soon as it
 /// ends.
 constexpr double plain_signal = 3;
-/// A hole's depth is stated for a signal that has been on for this long. The rules for TV white space ask a
-/// device to listen for as long.
-constexpr double memory_s = 30;
 /// A carrier that lies across two slices meets twice the noise, and fills neither.
 constexpr double straddling_db = 2;
 /// A signal's share is measured on the looks that found it, so it errs high, by less than this.
@@ -31,6 +28,11 @@ constexpr double hint_of_signal = 4.6;
 /// A weak find of the blind search is ruled out by this many looks as long, and a plain one by the first.
 constexpr double blind_looks_needed = 3;
 constexpr double plain_blind_share = 0.5;
+/// A short look finds any standard that has this share of the power.
+constexpr double plain_standard_share = 0.5;
+/// Evidence that has come this far towards the threshold is followed up. Noise gives it to one search in a
+/// thousand.
+constexpr double hinting_share = 0.6;
 
 double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
@@ -73,9 +75,11 @@ void SignatureLedger::add(Glimpse&& glimpse) {
   if (glimpse.searches.empty()) return;
   unbroken_ = !span_open_ || (unbroken_ && glimpse.continues);
   span_open_ = true;
+  samples_ += double(glimpse.samples);
   for (size_t s = 0; s < searches_.size(); ++s) {
     Glimpse::OfSearch& seen = glimpse.searches[s];
     OfSearch& evidence = searches_[s];
+    evidence.shallow = evidence.shallow || seen.shallow;
     for (size_t m = 0; m < seen.folds.size(); ++m) evidence.folds[m].append(std::move(seen.folds[m]));
     for (size_t m = 0; m < seen.pilots.size(); ++m) {
       if (seen.pilots[m]) evidence.pilots[m].add(*seen.pilots[m]);
@@ -120,12 +124,10 @@ std::optional<double> SignatureLedger::judge(Tally& tally, bool remembers) const
   return evidence >= threshold_ ? std::optional(evidence) : std::nullopt;
 }
 
-double SignatureLedger::share_needed(const Tally& tally, bool remembers) const {
+double SignatureLedger::share_needed(const Tally& tally, double remembered) const {
   if (tally.spans == 0) return HUGE_VAL;
   double needed = sum_needed(threshold_, tally.spans) / tally.spans;
-  double remembered = 0;
-  for (const auto& [end_s, spans] : recent_spans_) remembered += spans;
-  if (remembers) needed = std::min(needed, running_drain + threshold_ / running_exponent / remembered);
+  if (remembered > 0) needed = std::min(needed, running_drain + threshold_ / running_exponent / remembered);
   double share = HUGE_VAL;
   for (const Match::Test& test : tally.tests) {
     if (test.gain <= 0) continue;
@@ -135,8 +137,8 @@ double SignatureLedger::share_needed(const Tally& tally, bool remembers) const {
   return share;
 }
 
-std::optional<double> SignatureLedger::share_ruled_out(const Tally& tally, bool remembers) const {
-  const double share = share_needed(tally, remembers);
+std::optional<double> SignatureLedger::share_ruled_out(const Tally& tally, double remembered) const {
+  const double share = share_needed(tally, remembered);
   // A strong signal adds to the noise of its own match.
   constexpr double largest_share = 0.7;
   return share < largest_share ? std::optional(share) : std::nullopt;
@@ -144,7 +146,9 @@ std::optional<double> SignatureLedger::share_ruled_out(const Tally& tally, bool 
 
 /// The depth of the mode that is hardest to find, in the narrowest window.
 Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) const {
-  const bool remembers = search.standard->timing != Standard::Timing::bursts;
+  double remembered = 0;
+  for (const auto& [end_s, spans] : recent_spans_) remembered += spans;
+  remembered = search.standard->timing == Standard::Timing::bursts ? 0 : std::min(remembered, evidence.deep_spans);
   const size_t narrowest = std::ranges::min(search.windows, {}, &Window::count).count;
   std::vector<const Tally*> tallies;
   for (const std::vector<Tally>& windows : evidence.modes) {
@@ -161,8 +165,8 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   // Modes of about the same gain differ in how many timings they try, so the two lowest are both worked out.
   double share = tallies.empty() ? HUGE_VAL : 0;
   for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
-    share = std::max(share, share_ruled_out(*tallies[i], remembers).value_or(HUGE_VAL));
-  share = std::min(share, share_ruled_out(evidence.sync, remembers).value_or(HUGE_VAL));
+    share = std::max(share, share_ruled_out(*tallies[i], remembered).value_or(HUGE_VAL));
+  share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
   if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);
@@ -177,7 +181,7 @@ void SignatureLedger::search_for_held() {
     } else if (signal.tally->spans > 0) {
       // A match's surprise grows with the square of the share, and adds up over looks.
       const bool hinted = surprise_of_sum(signal.tally->sum, signal.tally->spans) > hint_of_signal;
-      const double depth = signal.strength / share_overrated / share_needed(*signal.tally, false);
+      const double depth = signal.strength / share_overrated / share_needed(*signal.tally);
       signal.searched = hinted ? 0 : signal.searched + squared(depth);
     }
   }
@@ -192,10 +196,39 @@ void SignatureLedger::hold(Held signal) {
   held_.push_back(std::move(signal));
 }
 
+void SignatureLedger::recall_rounds(double now_s) {
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    if (auto depth = searches_[s].attention.recall(verdict_.depths[s], now_s)) verdict_.depths.push_back(std::move(*depth));
+  }
+}
+
+std::optional<std::vector<Need>> SignatureLedger::attend(const Report& report, double round_samples) {
+  if (std::exchange(attended_, true)) return {};
+  for (const Held& signal : held_) {
+    if (signal.tally != nullptr && signal.strength < plain_standard_share)
+      searches_[signal.search].outcome.holds_weak_signal = true;
+  }
+  std::vector<Need> needs;
+  bool changed = false;
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    OfSearch& evidence = searches_[s];
+    const Need before = evidence.attention.need();
+    evidence.outcome.snr_db = verdict_.depths[s].snr_db;
+    evidence.attention.learn(plan_.searches[s], plan_.view, evidence.outcome, report, round_samples);
+    changed = needs.emplace_back(evidence.attention.need()) != before || changed;
+  }
+  return changed ? std::optional(std::move(needs)) : std::nullopt;
+}
+
 const Signatures& SignatureLedger::conclude(double now_s) {
   end_span();
-  if (!std::exchange(looked_, false)) return verdict_;
-  std::erase_if(recent_spans_, [&](const auto& interval) { return interval.first <= now_s - memory_s; });
+  const double passed_s = now_s - std::exchange(concluded_s_, now_s);
+  if (!std::exchange(looked_, false)) {
+    for (Depth& depth : verdict_.depths) depth.age_s += passed_s;
+    return verdict_;
+  }
+  attended_ = false;
+  std::erase_if(recent_spans_, [&](const auto& interval) { return interval.first <= now_s - signature_memory_s; });
   recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
   verdict_ = {};
   search_for_held();
@@ -204,16 +237,20 @@ const Signatures& SignatureLedger::conclude(double now_s) {
   for (size_t s = 0; s < searches_.size(); ++s) {
     const Search& search = plan_.searches[s];
     OfSearch& evidence = searches_[s];
+    const bool shallow = std::exchange(evidence.shallow, false);
+    evidence.deep_spans = shallow ? 0 : evidence.deep_spans + recent_spans_.back().second;
+    evidence.outcome = {.deep_samples = shallow ? 0 : samples_};
     verdict_.depths.push_back(depth_of(search, evidence));
     const auto consider = [&](Tally& tally, const PrefixMode* mode, Window window, const Match& match) {
       const bool remembers = search.standard->timing != Standard::Timing::bursts;
       const double spans = tally.spans;
       const auto surprise = judge(tally, remembers);
+      if (running_exponent * tally.running > hinting_share * threshold_) evidence.outcome.hints_at_signal = true;
       if (!surprise) return;
       candidates.push_back({&search, mode, window, *surprise, &match});
       const double least =
-          faintest_find * share_needed({.spans = std::max(spans, 1.0), .tests = tally.tests}, false);
-      if (remembers && std::isfinite(least)) lasting[&match] = {{}, &tally, std::max(match.share, least)};
+          faintest_find * share_needed({.spans = std::max(spans, 1.0), .tests = tally.tests});
+      if (remembers && std::isfinite(least)) lasting[&match] = {{}, &tally, std::max(match.share, least), s};
     };
     for (size_t m = 0; m < evidence.modes.size(); ++m) {
       for (size_t w = 0; w < search.windows.size(); ++w)
@@ -227,12 +264,16 @@ const Signatures& SignatureLedger::conclude(double now_s) {
     consider(evidence.sync, nullptr, search.windows[0], evidence.sync.best);
   }
   Recognised recognised = recognise(std::move(candidates), plan_.view, oscillator_hz_);
+  samples_ = 0;
+  recall_rounds(now_s);
   for (const auto& [search, band] : recognised.stirred) {
     const auto known = [&](const Recognition& found) {
       return found.state == State::occupied && found.band.overlaps(band);
     };
     if (!search->floating) {
-      verdict_.depths[size_t(search - plan_.searches.data())].snr_db.reset();
+      for (Depth& depth : verdict_.depths) {
+        if (depth.standard == search->standard->name && depth.channel == search->channel) depth.snr_db.reset();
+      }
     } else if (std::ranges::none_of(recognised.found, known)) {
       verdict_.depths.push_back({search->standard->name, band, search->rule->clock_hz});
     }
@@ -242,7 +283,7 @@ const Signatures& SignatureLedger::conclude(double now_s) {
   for (size_t i = 0; i < recognised.found.size(); ++i) {
     const auto held = lasting.find(recognised.matches[i]);
     if (held == lasting.end() || recognised.found[i].state != State::occupied) continue;
-    hold({recognised.found[i], held->second.tally, held->second.strength});
+    hold({recognised.found[i], held->second.tally, held->second.strength, held->second.search});
   }
   for (const Recognition& found : blind_) {
     // The search for its own standard is the deeper one.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/sensing/signatures/attention.h"
 #include "core/sensing/signatures/searcher.h"
 
 namespace mpsense {
@@ -14,6 +15,9 @@ class SignatureLedger {
   void add(Glimpse&& glimpse);
   /// Ends an interval, at `now_s` of stream time. With no look in it, the last verdict stands.
   [[nodiscard]] const Signatures& conclude(double now_s);
+  /// Takes the report of that interval, and returns what each search needs next, if that has changed. Once it is
+  /// called, verdicts also state the depth of the last round, which is `round_samples` long.
+  [[nodiscard]] std::optional<std::vector<Need>> attend(const Report& report, double round_samples);
 
  private:
   /// The evidence for one signature in one window.
@@ -32,6 +36,10 @@ class SignatureLedger {
     std::vector<std::vector<Tally>> modes;  ///< By mode, then by window.
     std::vector<Tally> pilots;              ///< By mode.
     Tally sync;
+    bool shallow = false;   ///< In a look of the open interval.
+    double deep_spans = 0;  ///< Since the last interval in which it was.
+    SearchOutcome outcome;
+    Attention attention;
   };
 
   /// A signal that was found, and has not been ruled out since.
@@ -39,10 +47,13 @@ class SignatureLedger {
     Recognition found;
     const Tally* tally = nullptr;  ///< Null for one that the blind search found.
     double strength = 0;           ///< Its share of the power, or how many samples the blind search needed.
+    size_t search = 0;
     double searched = 0;           ///< The looks that missed it are, together, deep enough at 1.
   };
 
   void end_span();
+  /// Adds the depths of the last rounds to the verdict.
+  void recall_rounds(double now_s);
   /// Counts the open interval's looks against each signal that is held.
   void search_for_held();
   /// Holds a signal in place of any that it was taken for before.
@@ -50,8 +61,9 @@ class SignatureLedger {
   /// Returns the evidence where it passes a threshold, and starts the tally's next interval.
   [[nodiscard]] std::optional<double> judge(Tally& tally, bool remembers) const;
   /// The share of the power that a signal needs to be found nine times in ten; infinite with no look.
-  [[nodiscard]] double share_needed(const Tally& tally, bool remembers) const;
-  [[nodiscard]] std::optional<double> share_ruled_out(const Tally& tally, bool remembers) const;
+  /// The running sum has had `remembered` spans like the last.
+  [[nodiscard]] double share_needed(const Tally& tally, double remembered = 0) const;
+  [[nodiscard]] std::optional<double> share_ruled_out(const Tally& tally, double remembered) const;
   [[nodiscard]] Depth depth_of(const Search& search, const OfSearch& evidence) const;
 
   const SearchPlan& plan_;
@@ -63,9 +75,12 @@ class SignatureLedger {
   std::vector<Held> held_;
   std::vector<std::pair<double, double>> recent_spans_;  ///< When each recent interval ended, and its spans.
   double spans_ = 0;
+  double samples_ = 0;  ///< In the looks of the open interval.
+  double concluded_s_ = 0;
   bool span_open_ = false;
   bool unbroken_ = true;
   bool looked_ = false;
+  bool attended_ = true;
   Signatures verdict_;
 };
 

@@ -15,6 +15,8 @@ struct Look {
   int64_t first = 0;        ///< The number of its first sample in the stream.
   bool continues = false;   ///< No gap or retune lies between it and the tuning's last look.
   bool opens_span = false;  ///< The first of a span. The costlier searches are made once a span.
+  /// By search: it needs only keeping fresh. Where others need more, the first look of a span does that.
+  std::vector<bool> shallow;
 };
 
 /// A look's samples, which are converted as they are needed.

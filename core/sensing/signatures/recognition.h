@@ -32,6 +32,8 @@ struct Depth {
   Band channel;
   double clock_hz = 0;           ///< Tells a standard's rasters apart.
   std::optional<double> snr_db;  ///< Nothing while a signal of any strength could have been missed.
+  double age_s = 0;              ///< From the end of its last look's interval to the end of the report.
+  std::vector<Band> unseen;      ///< It does not hold for these, since they were no holes when it was searched.
 };
 
 struct Signatures {

@@ -1,6 +1,5 @@
 #include "core/sensing/signatures/searcher.h"
 
-#include <numeric>
 #include <utility>
 
 #include "core/sensing/signatures/blind_search.h"
@@ -20,7 +19,7 @@ void each_slice_of(const Search& search, const Body& body) {
 Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
                          std::optional<double> blind_surprise) {
   const Look& look = samples.look;
-  Glimpse glimpse{look.continues, look.opens_span};
+  Glimpse glimpse{look.continues, look.opens_span, samples.size()};
   ffts_.forget();
   if (look.opens_span && blind_surprise) {
     glimpse.blind = search_blindly(samples, plan.view, *blind_surprise, *correlator_, ffts_);
@@ -30,13 +29,17 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
   slices_.resize(plan.slices.size());
   lines_.take(slices_);
   // Going up the band, and cutting each slice only when it is needed, holds about one channel at a time.
-  std::vector<size_t> order(plan.searches.size());
-  std::iota(order.begin(), order.end(), 0);
+  glimpse.searches.resize(plan.searches.size());
+  const bool any_deep = std::ranges::count(look.shallow, false) > 0;
+  std::vector<size_t> order;
+  for (size_t i = 0; i < plan.searches.size(); ++i) {
+    glimpse.searches[i].shallow = i < look.shallow.size() && look.shallow[i];
+    if (!glimpse.searches[i].shallow || look.opens_span || !any_deep) order.push_back(i);
+  }
   std::ranges::sort(order, {}, [&](size_t i) { return plan.searches[i].parts.back().band.hi_hz; });
   std::vector<size_t> uses(slices_.size());
-  for (const Search& search : plan.searches) each_slice_of(search, [&](size_t slice) { ++uses[slice]; });
+  for (const size_t i : order) each_slice_of(plan.searches[i], [&](size_t slice) { ++uses[slice]; });
   std::vector<bool> is_cut(slices_.size());
-  glimpse.searches.resize(order.size());
   for (const size_t i : order) {
     each_slice_of(plan.searches[i], [&](size_t slice) {
       if (is_cut[slice]) return;
@@ -47,7 +50,7 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
       }
       slicer_.cut(plan.slices[slice], slices_[slice]);
     });
-    glimpse.searches[i] = search_one(plan.searches[i], look);
+    search_one(plan.searches[i], look, glimpse.searches[i]);
     each_slice_of(plan.searches[i], [&](size_t slice) {
       if (--uses[slice] > 0) return;
       spare_.push_back(std::exchange(slices_[slice], {}));
@@ -57,13 +60,12 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
   return glimpse;
 }
 
-Glimpse::OfSearch Searcher::search_one(const Search& search, const Look& look) {
-  Glimpse::OfSearch found{.folds = folder_.fold(search, slices_, look.first)};
+void Searcher::search_one(const Search& search, const Look& look, Glimpse::OfSearch& found) {
+  found.folds = folder_.fold(search, slices_, look.first);
   if (search.standard->sync) found.sync = lines_.match_sync(search);
-  if (!look.opens_span) return found;
+  if (!look.opens_span) return;
   for (const PrefixMode& mode : search.standard->modes)
     found.pilots.push_back(lines_.match_pilots(search, mode));
-  return found;
 }
 
 }  // namespace mpsense

@@ -11,9 +11,11 @@ struct Glimpse {
     std::vector<Folds> folds;                  ///< By mode.
     std::vector<std::optional<Match>> pilots;  ///< By mode, in a look that opens a span.
     std::optional<Match> sync;
+    bool shallow = false;
   };
   bool continues = false;
   bool opens_span = false;
+  size_t samples = 0;
   std::vector<OfSearch> searches;  ///< Empty when the look could not be searched.
   std::vector<Recognition> blind;
   size_t blind_samples = 0;  ///< How many the blind search was given.
@@ -36,7 +38,7 @@ class Searcher {
                                std::optional<double> blind_surprise);
 
  private:
-  [[nodiscard]] Glimpse::OfSearch search_one(const Search& search, const Look& look);
+  void search_one(const Search& search, const Look& look, Glimpse::OfSearch& found);
 
   std::unique_ptr<StreamCorrelator> correlator_;
   FftCache ffts_;

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "core/correlator/search/search_kernels.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
@@ -20,21 +21,13 @@ constexpr size_t level_samples = 64;
 /// Parts are limited to 2.8 sigma, which leaves noise as it is and takes the top off an impulse.
 constexpr float largest_part = 2;
 
-/// Gives each stretch of samples `begin` to `end` unit power, and makes operands of them.
-void level_power(Slice& slice, size_t begin, size_t end, const StreamCorrelator& correlator) {
-  const size_t stretches = std::max<size_t>(1, (end - begin) / level_samples);
-  for (size_t i = 0; i < stretches; ++i) {
-    const size_t first = begin + i * level_samples;
-    const size_t count = i + 1 < stretches ? level_samples : end - first;
-    const auto part = [&](Floats& plane) { return std::span(plane).subspan(first, count); };
-    const float energy = measure(part(slice.re[0])).energy + measure(part(slice.im[0])).energy;
-    const float gain = energy > 1e-20F ? std::sqrt(float(count) / energy) : 0;
-    for (auto* planes : {&slice.re, &slice.im}) {
-      for (Floats& plane : *planes) scale_and_limit(part(plane), gain, largest_part);
-    }
-  }
-  for (auto* planes : {&slice.re, &slice.im}) {
-    for (Floats& plane : *planes) correlator.drive(std::span(plane).subspan(begin, end - begin));
+/// The gains that give each stretch of the samples unit power. The last stretch takes in what is left over.
+void find_levelling_gains(std::span<const Complex> samples, Floats& gains) {
+  gains.resize(std::max<size_t>(1, samples.size() / level_samples));
+  for (size_t i = 0; i < gains.size(); ++i) {
+    const auto stretch = samples.subspan(i * level_samples, i + 1 < gains.size() ? level_samples : std::dynamic_extent);
+    const float energy = measure(as_const_floats(stretch)).energy;
+    gains[i] = energy > 1e-20F ? std::sqrt(float(stretch.size()) / energy) : 0;
   }
 }
 
@@ -104,12 +97,12 @@ void Slicer::whiten(const Floats& power) {
 }
 
 void Slicer::cut(const SliceSpec& spec, Slice& slice) {
-  const long first = std::max(bin_of(spec.band.lo_hz), first_bin_);
+  const long first = std::clamp(bin_of(spec.band.lo_hz), first_bin_, first_bin_ + std::ssize(weights_));
   const long end = std::max(first, std::min(bin_of(spec.band.hi_hz), first_bin_ + std::ssize(weights_)));
   // With a multiple of four, the shift turns by whole cycles from one block to the next.
   const long middle = 4 * std::lround(double(first + end) / 8);
-  const auto least = size_t(std::ceil(spec.width_hz / bin_hz_));
-  const size_t points = quick_fft_size(least, std::max<size_t>(8, std::bit_floor(least / 12)));
+  const auto least = std::max(size_t(end - first), size_t(std::ceil(spec.width_hz / bin_hz_)));
+  const size_t points = quick_fft_size(least, std::max<size_t>(least < 256 ? 8 : 64, std::bit_floor(least / 12)));
   const size_t kept = points / 4 * 3;
   slice.hz = center_hz_ + double(middle) * bin_hz_;
   slice.rate_hz = double(points) * bin_hz_;
@@ -120,28 +113,37 @@ void Slicer::cut(const SliceSpec& spec, Slice& slice) {
     for (Floats& plane : *planes) plane.resize(blocks_ * kept);
   }
 
-  Fft& inverse = ffts_.get(Slice::phases * points, Fft::Direction::inverse, true);
+  // Each later phase is the same bins, turned so that they lead by a part of a sample.
+  const auto bins = size_t(end - first);
+  Aligned<Complex> weights(Slice::phases * bins);
+  for (size_t phase = 0; phase < Slice::phases; ++phase) {
+    const double lead = double(phase) / double(Slice::phases * points);
+    const std::complex<double> step = phasor(lead);
+    std::complex<double> turn = phasor(lead * double(first - middle));
+    for (size_t k = 0; k < bins; ++k, turn *= step)
+      weights[phase * bins + k] = weights_[size_t(first - first_bin_) + k] * Complex(turn);
+  }
+
+  Fft& inverse = ffts_.get(points, Fft::Direction::inverse, true);
   const auto input = inverse.input();
   std::ranges::fill(input, Complex());
-  const long split = std::clamp(middle, first, end);
+  const auto at = size_t((first - middle) % long(points) + long(points)) % points;
+  const size_t unwrapped = std::min(bins, points - at);
+  Floats gains;
   for (size_t block = 0; block < blocks_; ++block) {
-    const auto place = [&](long from, long to, long at) {
-      const Complex* bins = &spectra_[block * weights_.size() + size_t(from - first_bin_)];
-      const float* weights = &weights_[size_t(from - first_bin_)];
-      for (long k = 0; k < to - from; ++k) input[at + k] = bins[k] * weights[k];
-    };
-    if (first < split) place(first, split, std::ssize(input) + first - middle);
-    if (split < end) place(split, end, split - middle);
-    const Complex* out = &inverse.run()[Slice::phases * points / 8];
+    const auto own = std::span(spectra_).subspan(block * weights_.size() + size_t(first - first_bin_), bins);
     for (size_t phase = 0; phase < Slice::phases; ++phase) {
-      float* re = &slice.re[phase][block * kept];
-      float* im = &slice.im[phase][block * kept];
-      for (size_t i = 0; i < kept; ++i) {
-        re[i] = out[Slice::phases * i + phase].real();
-        im[i] = out[Slice::phases * i + phase].imag();
-      }
+      const auto turns = std::span(weights).subspan(phase * bins, bins);
+      multiply_complex(own, turns, input.subspan(at, unwrapped));
+      multiply_complex(own.subspan(unwrapped), turns.subspan(unwrapped), input.first(bins - unwrapped));
+      const auto out = inverse.run().subspan(points / 8, kept);
+      if (phase == 0) find_levelling_gains(out, gains);
+      const auto re = std::span(slice.re[phase]).subspan(block * kept, kept);
+      const auto im = std::span(slice.im[phase]).subspan(block * kept, kept);
+      split_and_limit(out, gains, level_samples, largest_part, re, im);
+      correlator_.drive(re);
+      correlator_.drive(im);
     }
-    level_power(slice, block * kept, (block + 1) * kept, correlator_);
   }
 }
 

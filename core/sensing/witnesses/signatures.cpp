@@ -1,6 +1,7 @@
 #include "core/sensing/witnesses/signatures.h"
 
 #include <map>
+#include <utility>
 
 #include "core/base/numbers.h"
 
@@ -161,7 +162,13 @@ void testify_to_signatures(const Signatures& signatures, const Survey& seen, Fin
   for (const Recognition& one : signatures.remembered)
     findings.add({signature_held, one.band, {{"power_share", one.share}}, one.standard});
   for (const Depth& depth : signatures.depths) {
-    if (depth.snr_db) findings.add({searched_for, depth.channel, {{"snr_db", *depth.snr_db}}, depth.standard});
+    if (!depth.snr_db) continue;
+    FindingFigures figures{{"snr_db", *depth.snr_db}};
+    if (depth.age_s > 0) figures.push_back({"age_s", depth.age_s});
+    double from_hz = depth.channel.lo_hz;
+    for (const Band unseen : depth.unseen)
+      findings.add({searched_for, {std::exchange(from_hz, unseen.hi_hz), unseen.lo_hz}, figures, depth.standard});
+    findings.add({searched_for, {from_hz, depth.channel.hi_hz}, figures, depth.standard});
   }
 }
 
