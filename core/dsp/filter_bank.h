@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstdint>
-
-#include "core/base/numbers.h"
+#include "core/dsp/stages.h"
 
 namespace mpsense {
 
@@ -18,7 +16,7 @@ class FilterBank {
   /// `channels` is a power of two, and at least 4.
   explicit FilterBank(size_t channels);
 
-  [[nodiscard]] size_t channels() const { return order_.size(); }
+  [[nodiscard]] size_t channels() const { return offsets_.size() / 2; }
   [[nodiscard]] size_t block_samples() const { return block_rows * channels(); }
   /// What a block needs of the next one's samples.
   [[nodiscard]] size_t overlap() const { return (taps - 1) * channels(); }
@@ -36,8 +34,7 @@ class FilterBank {
  private:
   Floats weights_;  ///< Each twice, for I and Q.
   Floats offsets_;
-  Aligned<Complex> twiddles_;
-  std::vector<uint32_t> order_;  ///< The channel that the transform leaves in each place.
+  Stages stages_;
   Floats work_;
   double noise_share_ = 0;
 };

@@ -11,6 +11,17 @@ constexpr float top_code = 0.99F;
 constexpr float bottom_code = 1.01F;
 /// Even noise of under one count does not hold still for this many operands.
 constexpr size_t stuck_operands = 96;
+/// Beyond these bounds a frame's powers would leave the range of a float.
+constexpr float least_frame_energy = 1e-26F;
+constexpr float most_frame_energy = 1e28F;
+
+bool may_have_clipped(float peak, std::optional<double> known_rail) {
+  return !(peak < top_code * float(known_rail.value_or(1)) || (!known_rail && peak > bottom_code));
+}
+
+Size windowed_size(Size size, std::span<const float> window) {
+  return {size.energy, size.peak * window[window.size() / 2]};
+}
 
 bool stuck(std::span<const float> operands) {
   return std::equal(operands.begin() + 2, operands.end(), operands.begin());
@@ -33,7 +44,7 @@ float alive_share(std::span<const float> frame, std::span<const float> window) {
 /// clipped real one repeats.
 float share_at_rail(std::span<const float> samples, bool real, std::optional<double> known_rail, float peak) {
   const auto rail = float(known_rail.value_or(1));
-  if (peak < top_code * rail || (!known_rail && peak > bottom_code)) return 0;
+  if (!may_have_clipped(peak, known_rail)) return 0;
   size_t count = 0;
   if (real) {
     for (size_t i = 1; i < samples.size(); ++i)
@@ -54,15 +65,19 @@ float clipped_share(std::span<const float> samples, bool real, std::optional<dou
   return share_at_rail(samples, real, rail, measure(samples).peak);
 }
 
+std::optional<FrameHealth> plain_health(Size size, std::span<const float> window, std::optional<double> rail) {
+  if (!(size.energy < most_frame_energy) || size.energy < least_frame_energy || may_have_clipped(size.peak, rail)) return {};
+  return FrameHealth{.windowed = windowed_size(size, window), .peak = size.peak};
+}
+
 FrameHealth window_frame(std::span<const float> frame, FrameShape shape, std::span<const float> window,
                          std::span<float> windowed, std::optional<double> rail) {
   const Size size = multiply_and_measure(frame, window, windowed);
-  // Beyond these bounds a frame's powers would leave the range of a float.
-  if (!(size.energy < 1e28F)) return {.finite = false};
-  if (size.energy < 1e-26F) return {.alive = 0};
+  if (!(size.energy < most_frame_energy)) return {.finite = false};
+  if (size.energy < least_frame_energy) return {.alive = 0};
   return {.alive = alive_share(frame, window),
           .clipped = share_at_rail(frame, shape.real, rail, size.peak),
-          .windowed = {size.energy, size.peak * window[window.size() / 2]},
+          .windowed = windowed_size(size, window),
           .peak = size.peak};
 }
 

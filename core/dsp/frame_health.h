@@ -24,6 +24,10 @@ struct FrameHealth {
 /// The share of samples that clipped. With no `rail` it is taken to be 1, unless they are on another scale.
 [[nodiscard]] float clipped_share(std::span<const float> samples, bool real, std::optional<double> rail);
 
+/// The health of a frame that is not stuck, if its size shows that nothing is wrong with it. The energy is that
+/// after the window, and the peak that before it.
+[[nodiscard]] std::optional<FrameHealth> plain_health(Size size, std::span<const float> window, std::optional<double> rail);
+
 /// Examines a frame, and writes it times the window, in one pass.
 [[nodiscard]] FrameHealth window_frame(std::span<const float> frame, FrameShape shape,
                                        std::span<const float> window, std::span<float> windowed,

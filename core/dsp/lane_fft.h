@@ -1,26 +1,11 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
+#include <optional>
 
-#include "core/base/numbers.h"
+#include "core/dsp/stages.h"
 
 namespace mpsense {
-
-/// How to transform several lists of `count` points at once, by decimation in frequency.
-struct Stages {
-  struct Stage {
-    size_t radix = 0;
-    size_t size = 0;  ///< Of the parts that it splits.
-    std::vector<Complex> turns;
-  };
-
-  /// `count` is `last_radix` times a number with no prime factor above 5.
-  Stages(size_t count, size_t last_radix);
-
-  std::vector<Stage> first;    ///< All but the last, which needs no turns.
-  std::vector<uint32_t> bins;  ///< The bin that the last stage leaves in each place.
-};
 
 /// What an FFT's input goes through and its bins are mixed with, on the way to their powers.
 struct HarmonicMix {
@@ -44,10 +29,12 @@ class LaneFft {
   /// Writes the powers of the mixed bins, in rising frequency. The size must be a power of two.
   void powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power);
 
+  /// A longer table of turns would cost more in memory than it saves in arithmetic.
+  static constexpr size_t longest_run = 512;
   struct Tables {
     Stages stages;
-    Floats turns;                  ///< Those that follow the split in eight, as points.
-    std::vector<uint32_t> places;  ///< Where each eight bins lie after the last stage.
+    Floats turns;      ///< Those that follow the split in eight, as points, for the first run.
+    Floats run_turns;  ///< What each run adds to them; empty with one run.
   };
 
  private:

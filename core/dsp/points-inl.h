@@ -8,8 +8,8 @@
 
 #include <array>
 
-#include "core/base/numbers.h"
 #include "core/dsp/lanes-inl.h"
+#include "core/dsp/stages.h"
 
 // Butterflies that work on several transforms at once, one in each lane, and so need no shuffles.
 HWY_BEFORE_NAMESPACE();
@@ -119,7 +119,7 @@ HWY_INLINE void butterfly(const float* work, size_t step, const Take& take) {
 }
 
 /// One stage of a transform by decimation in frequency. It splits each `size` of the `count` points in `Radix`
-/// parts, in place. `turns` holds exp(-j 2 pi i k / size), by i below size / Radix, and then by k from 1 on.
+/// parts, in place. `turns` are the stage_turns.
 template <size_t Radix>
 HWY_INLINE void split_points(float* work, size_t count, size_t size, const Complex* turns) {
   const size_t step = size / Radix;
@@ -133,6 +133,55 @@ HWY_INLINE void split_points(float* work, size_t count, size_t size, const Compl
     }
   }
 }
+
+/// Does some stages for `count` points. A part that fits the first-level cache is finished
+/// before the next is begun.
+inline void split_further(float* work, size_t count, std::span<const Stages::Stage> stages) {
+  constexpr size_t cached_points = 256;
+  for (; !stages.empty(); stages = stages.subspan(1)) {
+    const auto& [radix, size, turns] = stages.front();
+    if (count > size && count > cached_points) {
+      for (size_t first = 0; first < count; first += size) split_further(work + 2 * first * point_lanes, size, stages);
+      return;
+    }
+    if (radix == 2) split_points<2>(work, count, size, turns.data());
+    if (radix == 3) split_points<3>(work, count, size, turns.data());
+    if (radix == 4) split_points<4>(work, count, size, turns.data());
+    if (radix == 5) split_points<5>(work, count, size, turns.data());
+    if (radix == 8) split_points<8>(work, count, size, turns.data());
+  }
+}
+
+/// Transforms in place, and leaves the bins in the stages' order.
+HWY_INLINE void transform_points(float* work, const Stages& stages) {
+  split_further(work, stages.bins.size(), stages.first);
+  for (float* at = work, *end = work + 2 * point_lanes * stages.bins.size(); at < end; at += 2 * point_lanes * Stages::last_radix)
+    butterfly<Stages::last_radix>(at, 1, [&](size_t k, const Point& bin) HWY_ATTR { store_point(bin, at, k); });
+}
+
+/// c1 v + c3 v^3 + c5 v^5.
+struct Quintic {
+  Parts c1;
+  Parts c3;
+  Parts c5;
+
+  HWY_INLINE Parts operator()(Parts v) const {
+    const Parts square = hn::Mul(v, v);
+    return hn::Mul(v, hn::MulAdd(square, hn::MulAdd(square, c5, c3), c1));
+  }
+};
+
+#if HWY_TARGET != HWY_SCALAR
+/// Transposes four vectors within each four of their lanes.
+HWY_INLINE std::array<Parts, 4> transpose_halves(Parts a, Parts b, Parts c, Parts e) {
+  const PartTag d;
+  const Point low{hn::InterleaveLower(d, a, c), hn::InterleaveLower(d, b, e)};
+  const Point high{hn::InterleaveUpper(d, a, c), hn::InterleaveUpper(d, b, e)};
+  return {hn::InterleaveLower(d, low.re, low.im), hn::InterleaveUpper(d, low.re, low.im),
+          hn::InterleaveLower(d, high.re, high.im), hn::InterleaveUpper(d, high.re, high.im)};
+}
+
+#endif
 
 }  // namespace mpsense::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -130,12 +130,21 @@ std::optional<SampleFault> SampleExaminer::examine(std::span<const float> values
   return {};
 }
 
-float RailFinder::clipped_share(std::span<const float> frame, float peak) {
+bool RailFinder::passes(float peak) {
   // Frames that overlap may share their peak. At a rail, those further apart do too.
-  const bool repeats = peak == std::exchange(peaks_[0], std::exchange(peaks_[1], peak));
+  if (rail_ || (peak == peaks_[0] && peak > fewest_rail_counts * step_ && tries_ < most_rail_tries)) return false;
+  peaks_ = {peaks_[1], peak};
+  return true;
+}
+
+float RailFinder::clipped_share(std::span<const float> frame, float peak) {
   if (rail_ && peak > 1.01 * *rail_) rail_.reset();
-  if (!rail_ && repeats && peak > fewest_rail_counts * step_ && ++tries_ <= most_rail_tries)
+  if (passes(peak)) return 0;
+  peaks_ = {peaks_[1], peak};
+  if (!rail_) {
+    ++tries_;
     rail_ = find_rail(frame);
+  }
   return rail_ ? mpsense::clipped_share(frame, real_, rail_) : 0;
 }
 

@@ -41,6 +41,8 @@ class RailFinder {
 
   /// Takes frames in order, each with its largest magnitude. Returns the share of its samples that clipped.
   [[nodiscard]] float clipped_share(std::span<const float> frame, float peak);
+  /// Takes the next frame by its peak alone, and returns true, unless its samples are needed.
+  [[nodiscard]] bool passes(float peak);
   [[nodiscard]] std::optional<double> rail() const { return rail_; }
 
  private:

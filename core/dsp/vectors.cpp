@@ -83,7 +83,11 @@ Size multiply_and_measure_lanes(const float* a, const float* b, float* out, size
 }
 
 void scale_lanes(const float* in, float factor, float* out, size_t count) {
-  for (size_t i = 0; i < count; ++i) out[i] = in[i] * factor;
+  // The compiler's own loop is not vectorised when `out` is `in`.
+  in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    const auto by = hn::Set(d, factor);
+    for (; i < end; i += hn::Lanes(d)) hn::StoreU(hn::Mul(hn::LoadU(d, in + i), by), d, out + i);
+  });
 }
 
 void add_scaled_lanes(const float* in, float factor, float* sum, size_t count) {
@@ -95,6 +99,32 @@ void hold_peak_lanes(const float* in, float offset, float* peak, size_t count) {
     const auto shift = hn::Set(d, offset);
     for (; i < end; i += hn::Lanes(d)) {
       hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::Sub(hn::LoadU(d, in + i), shift)), d, peak + i);
+    }
+  });
+}
+
+void add_and_hold_peak_lanes(const float* in, float factor, float offset, float* sum, float* peak, size_t count) {
+  in_lanes<float>(count, [=](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto value = hn::LoadU(d, in + i);
+      hn::StoreU(hn::Add(hn::LoadU(d, sum + i), value), d, sum + i);
+      hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::MulSub(value, hn::Set(d, factor), hn::Set(d, offset))), d, peak + i);
+    }
+  });
+}
+
+void mean_below_lanes(std::span<const float> rows, float* limits, size_t width) {
+  in_lanes<float>(width, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto limit = hn::LoadU(d, limits + i);
+      auto sum = hn::Zero(d);
+      auto count = sum;
+      for (size_t at = i; at < rows.size(); at += width) {
+        const auto value = hn::LoadU(d, &rows[at]);
+        sum = hn::Add(sum, hn::IfThenElseZero(hn::Le(value, limit), value));
+        count = hn::Add(count, hn::IfThenElseZero(hn::Le(value, limit), hn::Set(d, 1)));
+      }
+      hn::StoreU(hn::IfThenElse(hn::Gt(count, hn::Zero(d)), hn::Div(sum, count), hn::Set(d, HUGE_VALF)), d, limits + i);
     }
   });
 }
@@ -133,7 +163,18 @@ void odd_quintic_lanes(const float* values, float c1, float c3, float c5, float*
 }
 
 void sum_eights_lanes(const float* in, float* sums, size_t count) {
-  for (size_t i = 0; i < count; ++i) {
+  size_t i = 0;
+#if HWY_MAX_BYTES >= 32
+  const hn::CappedTag<float, 8> d;
+  const hn::Half<decltype(d)> half;
+  const auto fold = [&](auto a, auto b) HWY_ATTR { return hn::Add(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)); };
+  for (; i + 4 <= count; i += 4) {
+    const auto eight = [&](size_t k) HWY_ATTR { return hn::LoadU(d, in + 8 * (i + k)); };
+    const auto fours = fold(fold(eight(0), eight(2)), fold(eight(1), eight(3)));
+    hn::StoreU(hn::Add(hn::LowerHalf(half, fours), hn::UpperHalf(half, fours)), half, sums + i);
+  }
+#endif
+  for (; i < count; ++i) {
     const float* v = in + 8 * i;
     sums[i] = ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]));
   }
@@ -197,6 +238,8 @@ HWY_EXPORT(scale_lanes);
 HWY_EXPORT(add_scaled_lanes);
 
 HWY_EXPORT(hold_peak_lanes);
+HWY_EXPORT(add_and_hold_peak_lanes);
+HWY_EXPORT(mean_below_lanes);
 HWY_EXPORT(norms_lanes);
 HWY_EXPORT(norms_of_sum_lanes);
 HWY_EXPORT(odd_quintic_lanes);
@@ -228,6 +271,12 @@ void add_scaled(std::span<const float> values, float factor, std::span<float> su
 
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak) {
   HWY_DYNAMIC_DISPATCH(hold_peak_lanes)(values.data(), offset, peak.data(), peak.size());
+}
+void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum, std::span<float> peak) {
+  HWY_DYNAMIC_DISPATCH(add_and_hold_peak_lanes)(values.data(), factor, offset, sum.data(), peak.data(), peak.size());
+}
+void mean_below(std::span<const float> rows, std::span<float> limits) {
+  HWY_DYNAMIC_DISPATCH(mean_below_lanes)(rows, limits.data(), limits.size());
 }
 void norms(std::span<const Complex> values, std::span<float> power) {
   HWY_DYNAMIC_DISPATCH(norms_lanes)(as_const_floats(values).data(), power.data(), power.size());

@@ -22,6 +22,11 @@ void add_scaled(std::span<const float> values, float factor, std::span<float> su
 
 /// peak = max(peak, values - offset).
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak);
+/// sum += values, and peak = max(peak, factor values - offset).
+void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum, std::span<float> peak);
+/// `rows` is a whole number of rows as long as `limits`. Replaces each limit by the mean of the values in its column
+/// that do not exceed it, or by infinity where there is none.
+void mean_below(std::span<const float> rows, std::span<float> limits);
 void norms(std::span<const Complex> values, std::span<float> power);
 /// power[k] = gain |a[k] + weight b[k]|^2.
 void norms_of_sum(std::span<const Complex> a, std::span<const Complex> b, float weight, float gain,

@@ -65,13 +65,16 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
       integrator_(*correlator_),
       window_(make_window(shape_)),
       windowed_(window_.size()),
-      samples_(block_frames * window_.size()) {
+      samples_(FrameBatch::frames * window_.size()) {
   if (plan.mode != Mode::sweep) sensor_.emplace(*correlator_, plan.compressive);
   if (hears_pulses(info, plan) && !shape_.real) sparks_.emplace(rate_hz_, window_);
   if (plan.device_sweeps) {
     pacer_.emplace(info, plan.interval_s, *plan.device_sweeps);
     between_.emplace(*baseline_);
   }
+  // The others need each frame's own samples or powers.
+  if (FrameBatch::suits(shape_) && correlator_->mix_for({1, 0}) && !emissions_ && !(traces_ && compare_) && !pacer_ && !plan.bearings.wanted)
+    batch_.emplace(window_);
   if (!plan.bearings.wanted) return;
   pair_sweep_.emplace(*correlator_,
                       dc_bin({.looks = {shape_}, .rate_hz = rate_hz_, .receiver = info.receiver}));
@@ -84,6 +87,38 @@ void Analyzer::sweep(const Job& job, size_t i, const FrameHealth& health, Integr
   if (!emissions_) return;
   cells.add(job.held.begin + int64_t(job.starts[i]), power, Looks{shape_}.lobe_bins(),
             integrator.ghost_ratio(health.clipped > 0));
+}
+
+bool Analyzer::sweep_batch(const Job& job, size_t first, RailFinder& rails, Exposure& exposure) {
+  if (!batch_ || job.compressive || job.clipped > 0 || first + FrameBatch::frames > job.starts.size()) return false;
+  const auto starts = std::span(job.starts).subspan(first, FrameBatch::frames);
+  const bool integers = format_ == cs16_format;
+  const char* bytes = &job.bytes[starts[0] * format_.sample_bytes()];
+  if (!integers && format_ != cf32_format) {
+    const auto floats = std::span(samples_).first(2 * (starts.back() - starts[0] + shape_.samples));
+    format_.convert({bytes, std::to_address(job.bytes.end())}, floats);
+    bytes = reinterpret_cast<const char*>(floats.data());
+  }
+  FrameBatch::Each<const char*> frames{};
+  for (size_t i = 0; i < frames.size(); ++i)
+    frames[i] = bytes + (starts[i] - starts[0]) * (integers ? cs16_format : cf32_format).sample_bytes();
+  const auto sizes = batch_->load(frames, integers);
+  if (!sizes) return false;
+  FrameBatch::Each<FrameHealth> healths;
+  RailFinder later = rails;
+  for (size_t i = 0; i < frames.size(); ++i) {
+    const auto health = plain_health((*sizes)[i], window_, rail_);
+    if (!health || (sparks_ && sparks_->may_have_sparks(*health))) return false;
+    if (!later.passes(health->peak)) {
+      format_.convert(std::span(job.bytes).subspan(starts[i] * format_.sample_bytes()), windowed_);
+      if (later.clipped_share(windowed_, health->peak) > 0) return false;
+    }
+    healths[i] = *health;
+  }
+  if (!integrator_.add(*batch_, healths, job.first_frame + first, exposure)) return false;
+  rails = later;
+  exposure.frames += FrameBatch::frames;
+  return true;
 }
 
 void Analyzer::add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis) {
@@ -205,6 +240,11 @@ Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   for (size_t i = 0; i < job.starts.size(); ++i) {
     // A quick job is finished, so that the last report is whole; a slow backend is cut short.
     if (stop.stop_requested() && steady_seconds() - began > 0.2) break;
+    if (i % FrameBatch::frames == 0 && i >= glitch && sweep_batch(job, i, rails, exposure)) {
+      weight += FrameBatch::frames;
+      i += FrameBatch::frames - 1;
+      continue;
+    }
     std::span<const float> frame = frame_of(job, i);
     FrameHealth health = window_frame(frame, shape_, window_, windowed_, rail_);
     if (const auto clean = sparks_ ? sparks_->blank(frame, health) : frame.first(0); !clean.empty()) {

@@ -54,6 +54,8 @@ class Analyzer {
   /// Sweeps frame `i`, which is in `windowed_`.
   void sweep(const Job& job, size_t i, const FrameHealth& health, Integrator& integrator, Exposure& exposure,
              CellFrames& cells) const;
+  /// Sweeps the frames from `first` on together, and returns true, if there is nothing unusual in any of them.
+  [[nodiscard]] bool sweep_batch(const Job& job, size_t first, RailFinder& rails, Exposure& exposure);
   /// Adds frame `i` of both channels, of which the first is in `windowed_`.
   void add_pair(const Job& job, size_t i, const FrameHealth& first, Analysis& analysis);
   /// Now and then, checks that a job's samples are what they claim to be.
@@ -86,6 +88,7 @@ class Analyzer {
   Floats second_;  ///< Channel 1's frame.
   Floats second_windowed_;
   Floats samples_;
+  std::optional<FrameBatch> batch_;
   Stretch converted_;
 };
 

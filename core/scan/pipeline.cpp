@@ -122,8 +122,8 @@ class Pipeline {
       frames =
           std::min({frames, live_job_s * info_.rate_hz / double(framing_.hop), live_job_s / frame_cost_s_});
     if (lookout_) frames = std::min(frames, prompt_job_s * info_.rate_hz / double(framing_.hop));
-    const size_t whole_blocks = size_t(frames) / block_frames * block_frames;
-    return std::max(whole_blocks, info_.live && frame_cost_s_ > 10 * live_job_s ? 1 : block_frames);
+    const size_t whole_batches = size_t(frames) / FrameBatch::frames * FrameBatch::frames;
+    return std::max(whole_batches, info_.live && frame_cost_s_ > 10 * live_job_s ? 1 : block_frames);
   }
 
   [[nodiscard]] bool read_job(Job& job) {

@@ -7,6 +7,7 @@
 #include "core/base/numbers.h"
 #include "core/correlator/engine/stream_correlator.h"
 #include "core/dsp/frame_shape.h"
+#include "core/dsp/lane_fft.h"
 
 namespace mpsense {
 
@@ -52,6 +53,8 @@ class Correlator {
                                           std::span<float> /*power*/) {
     return false;
   }
+  /// What a FrameBatch must do to give those powers, if it can.
+  [[nodiscard]] virtual std::optional<HarmonicMix> mix_for(Size /*size*/) { return {}; }
   /// Whether a whole sweep costs less than a few dozen correlations do.
   [[nodiscard]] virtual bool sweeps_cheaply() const { return false; }
 

@@ -40,14 +40,13 @@ class MpCorrelator final : public Correlator {
   }
 
   bool sweep_powers(std::span<const float> frame, Size size, std::span<float> power) override {
-    prepare_sweeps();
-    const double rms = std::sqrt(size.energy / double(frame.size()));
-    const auto& c = sweep_inverse_.coefficients;
-    // The powers of the factor that drives a frame must stay within a float's range.
-    const double factor = settings_.drive / rms;
-    return c[3] == 0 && factor > 1e-7 && factor < 1e7 &&
-           solver_->sweep_powers(frame, size, float(factor),
-                                 float(std::numbers::sqrt2 * rms * c[1] / sweep_inverse_.scale), power);
+    const auto scales = scales_for(size);
+    return scales && solver_->sweep_powers(frame, size, scales->drive, scales->gain, power);
+  }
+
+  [[nodiscard]] std::optional<HarmonicMix> mix_for(Size size) override {
+    const auto scales = scales_for(size);
+    return scales ? solver_->mix_for(size, scales->drive, scales->gain) : std::nullopt;
   }
 
   [[nodiscard]] bool sweeps_cheaply() const override { return settings_.solver == Solver::automatic; }
@@ -79,6 +78,22 @@ class MpCorrelator final : public Correlator {
   }
 
  private:
+  struct Scales {
+    float drive = 0;
+    float gain = 0;
+  };
+
+  /// For a frame on its way into the solver, and for the outputs, where their calibration is linear.
+  std::optional<Scales> scales_for(Size size) {
+    prepare_sweeps();
+    const double rms = std::sqrt(size.energy / double(shape_.operands()));
+    const auto& c = sweep_inverse_.coefficients;
+    // The powers of the factor that drives a frame must stay within a float's range.
+    const double factor = settings_.drive / rms;
+    if (!(c[3] == 0 && factor > 1e-7 && factor < 1e7)) return {};
+    return Scales{float(factor), float(std::numbers::sqrt2 * rms * c[1] / sweep_inverse_.scale)};
+  }
+
   void prepare_sweeps() {
     if (solver_) return;
     solver_ = make_sweep_solver({shape_, settings_.function, std::numbers::sqrt2 * settings_.drive},

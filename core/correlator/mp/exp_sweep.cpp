@@ -65,22 +65,29 @@ class ExpSweep final : public SweepSolver {
 
   /// At low drive, all but the first and the third harmonic vanish in single precision, and so do the ripple of
   /// the even part and the bend of atanh. That leaves little but one FFT.
+  [[nodiscard]] std::optional<HarmonicMix> mix_for(Size size, float drive, float gain) const override {
+    const auto operands = double(spec_.shape.operands());
+    const double mean_square = squared(drive) * size.energy / operands;
+    const double bend = mean_square * squared(spec_.amplitude);
+    if (spec_.shape.real || bessel_.size() != 4 || drive * size.peak > quintic_sinh_limit ||
+        bend > 3 * negligible || bessel_[2] * mean_square / 2 > negligible)
+      return {};
+    const float square = drive * drive;
+    const double mean_even = bessel_[0] * operands * (1 + mean_square / 2);
+    return HarmonicMix{{drive, drive * square * (1.F / 6), drive * square * square * (1.F / 120)},
+                       float(bessel_[3] / bessel_[1]),
+                       float(squared(2 * gain * bessel_[1] / mean_even))};
+  }
+
   bool sweep_powers(std::span<const float> frame, Size size, float drive, float gain,
                     std::span<float> power) override {
-    const double mean_square = squared(drive) * size.energy / double(frame.size());
-    const double bend = mean_square * squared(spec_.amplitude) / 3;
-    if (spec_.shape.real || bessel_.size() != 4 || drive * size.peak > quintic_sinh_limit ||
-        bend > negligible || bessel_[2] * mean_square / 2 > negligible)
-      return false;
-    const float square = drive * drive;
-    const std::array sinh{drive, drive * square / 6, drive * square * square / 120};
-    const double mean_even = bessel_[0] * double(frame.size()) * (1 + mean_square / 2);
-    const auto factor = float(squared(2 * gain * bessel_[1] / mean_even));
-    const auto third = float(bessel_[3] / bessel_[1]);
+    const auto mix = mix_for(size, drive, gain);
+    if (!mix) return false;
     if (fft_.lanes() != nullptr && std::has_single_bit(power.size())) {
-      fft_.lanes()->powers(as_const_complex(frame), {sinh, third, factor}, power);
+      fft_.lanes()->powers(as_const_complex(frame), *mix, power);
       return true;
     }
+    const auto [sinh, third, factor] = *mix;
     odd_quintic(frame, sinh[0], sinh[1], sinh[2], as_floats(fft_.input()));
     const auto spectrum = fft_.run();
     gather_harmonic(spectrum, odd_harmonic_multiple(3), harmonic_);

@@ -6,6 +6,7 @@
 #include "core/base/numbers.h"
 #include "core/correlator/mp/law.h"
 #include "core/dsp/frame_shape.h"
+#include "core/dsp/lane_fft.h"
 
 namespace mpsense {
 
@@ -29,6 +30,10 @@ class SweepSolver {
   [[nodiscard]] virtual bool sweep_powers(std::span<const float> /*frame*/, Size /*size*/, float /*drive*/,
                                           float /*gain*/, std::span<float> /*power*/) {
     return false;
+  }
+  /// The arithmetic by which it would, if there is so little that several frames can share it.
+  [[nodiscard]] virtual std::optional<HarmonicMix> mix_for(Size /*size*/, float /*drive*/, float /*gain*/) const {
+    return {};
   }
 };
 

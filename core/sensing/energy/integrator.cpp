@@ -49,6 +49,26 @@ std::span<const float> Integrator::add(std::span<const float> windowed, const Fr
   return power;
 }
 
+bool Integrator::add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame, Exposure& exposure) {
+  static_assert(FrameBatch::frames == 2 * block_frames);
+  FrameBatch::Each<HarmonicMix> mixes;
+  for (size_t i = 0; i < mixes.size(); ++i) {
+    const auto mix = correlator_.mix_for(healths[i].windowed);
+    if (!mix) return false;
+    mixes[i] = *mix;
+  }
+  flush(exposure);
+  batch.sweep(mixes, block_, power_);
+  for (size_t i = 0; i < FrameBatch::frames; ++i) {
+    last_frame_ = first_frame + i;
+    if (exposure.wants_snapshot(last_frame_)) exposure.snapshots.push_back({last_frame_, batch.powers_of(i)});
+    if (++block_weight_ < block_frames) continue;
+    flush(exposure);
+    block_.swap(power_);
+  }
+  return true;
+}
+
 void Integrator::flush(Exposure& exposure) {
   if (block_weight_ == 0) return;
   Row& row = exposure.row_of(last_frame_);
@@ -56,13 +76,11 @@ void Integrator::flush(Exposure& exposure) {
   const float allowance = measure(block_).peak * ghost_ratio(block_clipped_);
   row.frames += block_weight_;
   row.allowance += allowance;
-  add_scaled(block_, 1, row.sum);
 
   // A short block is divided as if it were full, so that the threshold for full ones holds for it too.
-  scale(block_, 1.F / block_frames, block_);
-  hold_peak(block_, allowance / block_frames, row.peak);
+  add_and_hold_peak(block_, 1.F / block_frames, allowance / block_frames, row.sum, row.peak);
   sum_eights(block_, eights_);
-  for (size_t i = 0; i + 1 < eights_.size(); ++i) eights_[i] = (eights_[i] + eights_[i + 1]) / wide_bins;
+  for (size_t i = 0; i + 1 < eights_.size(); ++i) eights_[i] = (eights_[i] + eights_[i + 1]) / (block_frames * wide_bins);
   hold_peak(std::span(eights_).first(row.wide_peak.size()), allowance / block_frames, row.wide_peak);
   if (block_weight_ == block_frames) {
     const auto cells = std::span(eights_).first(row.wide_peak.size());

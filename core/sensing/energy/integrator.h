@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/correlator/engine/correlator.h"
+#include "core/dsp/frame_batch.h"
 #include "core/dsp/frame_health.h"
 #include "core/sensing/energy/exposure.h"
 
@@ -18,6 +19,9 @@ class Integrator {
   /// the next call.
   std::span<const float> add(std::span<const float> windowed, const FrameHealth& health, uint64_t frame,
                              Exposure& exposure);
+  /// The same for the frames of a batch, which are whole and start a block. Returns false, and adds nothing, if
+  /// the correlator cannot sweep them together.
+  [[nodiscard]] bool add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame, Exposure& exposure);
   /// How far below the strongest signal the ghosts lie.
   [[nodiscard]] float ghost_ratio(bool clipped) const;
   /// Adds the block in hand, full or not.

@@ -52,10 +52,14 @@ BlipSeed strongest_pair(const PulseGrid& grid, long block, long channel) {
 
 std::vector<BlipSeed> blip_seeds(const PulseGrid& grid, float threshold) {
   std::vector<BlipSeed> seeds;
-  for (long channel = grid.lowest(); channel <= grid.highest(); ++channel) {
-    const float least_peak = threshold / 2 * grid.floor(channel);
-    for (long block = 0; block < grid.blocks(); ++block) {
-      if (!(grid.peak(block, channel) > least_peak)) continue;
+  Floats least_peaks;
+  for (long channel = 0; channel < grid.highest(); ++channel) least_peaks.push_back(threshold / 2 * grid.floor(channel));
+  for (long block = 0; block < grid.blocks(); ++block) {
+    const std::span<const float> peaks = grid.peaks(block);
+    int high = 0;
+    for (size_t k = 0; k < peaks.size(); ++k) high += int(peaks[k] > least_peaks[k]);
+    for (long channel = grid.lowest(); high > 0 && channel <= grid.highest(); ++channel) {
+      if (!(grid.peak(block, channel) > threshold / 2 * grid.floor(channel))) continue;
       const float needed = threshold * grid.background(block, channel);
       if (2 * grid.peak(block, channel) < needed) continue;
       const BlipSeed seed = strongest_pair(grid, block, channel);

@@ -3,6 +3,8 @@
 #include <array>
 #include <bit>
 
+#include "core/dsp/vectors.h"
+
 namespace mpsense {
 namespace {
 
@@ -78,18 +80,8 @@ void PulseGrid::find_floor() {
     for (size_t k = 0; k < width; ++k) level[k] = mean[k] < level[k] ? mean[k] : level[k];
   }
   for (const float limit : quiet_block_limits) {
-    Floats sum(width);
-    Floats quiet(width);
-    for (size_t at = 0; at < mean_.size(); at += width) {
-      const float* mean = &mean_[at];
-      for (size_t k = 0; k < width; ++k) {
-        const float value = mean[k];
-        const bool counts = value <= limit * level[k];
-        sum[k] += counts ? value : 0.F;
-        quiet[k] += counts ? 1.F : 0.F;
-      }
-    }
-    for (size_t k = 0; k < width; ++k) level[k] = quiet[k] > 0 ? sum[k] / quiet[k] : HUGE_VALF;
+    scale(level, limit, level);
+    mean_below(mean_, level);
   }
   const auto rounding = float(squared(format_.step) / 6 * bank_.noise_share());
   for (float& value : level) value = std::max({value, rounding, least_cell_floor});

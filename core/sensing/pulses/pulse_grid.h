@@ -60,6 +60,8 @@ class PulseGrid {
   /// The sum over the rows from `first` to `last` that exist.
   [[nodiscard]] float energy(long first, long last, long channel) const;
   [[nodiscard]] float peak(long block, long channel) const { return peak_[place(block, channel)]; }
+  /// Of every channel but the highest, which is channel 0 again.
+  [[nodiscard]] std::span<const float> peaks(long block) const { return {&peak_[place(block, 0)], width_}; }
   /// A cell's mean in the quiet times, which holds the noise and any steady signal.
   [[nodiscard]] float floor(long channel) const { return floor_[place(0, channel)]; }
   /// The same, or more where a longer transmission is on before or after the block.

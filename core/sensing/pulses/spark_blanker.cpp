@@ -41,9 +41,12 @@ SparkBlanker::SparkBlanker(double rate_hz, std::span<const float> window)
       longest_(std::max(longest_ringing, size_t(longest_spark_s * rate_hz))),
       most_likeness_(std::max(white_likeness, 1 - 1 / (spark_coherence_s * rate_hz))) {}
 
+bool SparkBlanker::may_have_sparks(const FrameHealth& health) const {
+  return health.usable() && health.peak * health.peak * window_energy_ >= hot_sample * health.windowed.energy;
+}
+
 std::span<const float> SparkBlanker::blank(std::span<const float> frame, const FrameHealth& health) {
-  if (!health.usable() || health.peak * health.peak * window_energy_ < hot_sample * health.windowed.energy)
-    return {};
+  if (!may_have_sparks(health)) return {};
   const auto samples = as_const_complex(frame);
   const size_t part = std::max<size_t>(1, samples.size() / frame_parts);
   float quiet = HUGE_VALF;

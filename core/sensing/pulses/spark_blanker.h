@@ -15,6 +15,8 @@ class SparkBlanker {
   /// The frames are complex, and `window` has a weight for each of their operands.
   SparkBlanker(double rate_hz, std::span<const float> window);
 
+  /// Whether its peak is high enough.
+  [[nodiscard]] bool may_have_sparks(const FrameHealth& health) const;
   /// Returns the frame with harmless sparks, until the next call; nothing if it has none, or has more than
   /// that.
   [[nodiscard]] std::span<const float> blank(std::span<const float> frame, const FrameHealth& health);
