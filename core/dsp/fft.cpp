@@ -39,7 +39,7 @@ void prepare_planner() {
 
 }  // namespace
 
-Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), output_(size), direction_(direction) {
+Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), direction_(direction) {
   // liquid-dsp and radio drivers plan too, outside our mutex.
   static std::once_flag guarded;
   std::call_once(guarded, fftwf_make_planner_thread_safe);
@@ -47,6 +47,7 @@ Fft::Fft(size_t size, Plan plan, Direction direction) : input_(size), output_(si
     lanes_.emplace(size);
     return;
   }
+  output_.resize(size);
   const std::scoped_lock lock(planner_mutex);
   static std::once_flag prepared;
   std::call_once(prepared, prepare_planner);
@@ -71,11 +72,18 @@ Fft::~Fft() {
 
 std::span<Complex> Fft::run() {
   if (lanes_) {
+    output_.resize(input_.size());
     lanes_->run(input_, output_, direction_ == Direction::inverse);
   } else {
     fftwf_execute(plan_);
   }
   return output_;
+}
+
+std::span<Complex> Fft::run_in_place() {
+  if (!lanes_) return run();
+  lanes_->run(input_, input_, direction_ == Direction::inverse);
+  return input_;
 }
 
 }  // namespace mpsense

@@ -27,6 +27,8 @@ class Fft {
   /// Starts as zeros, and is left intact by run().
   [[nodiscard]] std::span<Complex> input() { return input_; }
   std::span<Complex> run();
+  /// The same, but it may spoil the input, which saves memory.
+  std::span<Complex> run_in_place();
   /// Null where FFTW does the work.
   [[nodiscard]] LaneFft* lanes() { return lanes_ ? &*lanes_ : nullptr; }
 

@@ -23,32 +23,34 @@ HWY_INLINE void weigh_rows(const float* in, const float* weights, const float* o
   }
 }
 #else
-/// Four values of one row, and in a wider vector the same four of the row four later.
-HWY_INLINE Parts load_quads(const float* in, [[maybe_unused]] size_t width) {
-#if HWY_MAX_BYTES >= 32
-  const hn::Half<PartTag> half;
-  return hn::Combine(PartTag(), hn::LoadU(half, in + 4 * width), hn::LoadU(half, in));
-#else
-  return hn::LoadU(PartTag(), in);
-#endif
-}
-
 /// Sums the taps of each branch, and turns the result so that the rows lie along the lanes.
 HWY_INLINE void weigh_rows(const float* in, const float* weights, const float* offsets, size_t width,
                            float* work) {
   const PartTag d;
-  for (size_t i = 0; i < width; i += 4) {
-    const auto row = [&](size_t r) HWY_ATTR { return load_quads(in + r * width + i, width); };
-    const std::array<Parts, 7> x{row(0), row(1), row(2), row(3), row(4), row(5), row(6)};
-    const auto tap = [&](size_t t) HWY_ATTR { return hn::LoadDup128(d, weights + t * width + i); };
-    const std::array<Parts, 5> w{tap(0), tap(1), tap(2), tap(3), hn::LoadDup128(d, offsets + i)};
-    const auto sum = [&](size_t r) HWY_ATTR {
-      return hn::MulAdd(x[r + 3], w[3],
-                        hn::MulAdd(x[r + 2], w[2], hn::MulAdd(x[r + 1], w[1], hn::MulAdd(x[r], w[0], w[4]))));
+  for (size_t i = 0; i < width; i += point_lanes) {
+    const auto at = [&](const float* rows, size_t row) HWY_ATTR { return hn::LoadU(d, rows + row * width + i); };
+    const std::array<Parts, 5> w{at(weights, 0), at(weights, 1), at(weights, 2), at(weights, 3), at(offsets, 0)};
+    std::array<Parts, 3> x{at(in, 0), at(in, 1), at(in, 2)};
+    const auto sum = [&](size_t row) HWY_ATTR {
+      const Parts last = at(in, row + 3);
+      const Parts total = hn::MulAdd(last, w[3], hn::MulAdd(x[2], w[2], hn::MulAdd(x[1], w[1], hn::MulAdd(x[0], w[0], w[4]))));
+      x = {x[1], x[2], last};
+      return total;
     };
-    const auto y = transpose_halves(sum(0), sum(1), sum(2), sum(3));
-    store_point({y[0], y[1]}, work, i / 2);
-    store_point({y[2], y[3]}, work, i / 2 + 1);
+    const auto four_from = [&](size_t row) HWY_ATTR {
+      const std::array<Parts, 4> sums{sum(row), sum(row + 1), sum(row + 2), sum(row + 3)};
+      return transpose_halves(sums[0], sums[1], sums[2], sums[3]);
+    };
+    const auto early = four_from(0);
+#if HWY_MAX_BYTES >= 32
+    const auto late = four_from(4);
+    for (size_t k = 0; k < 4; ++k) {
+      hn::Store(hn::ConcatLowerLower(d, late[k], early[k]), d, work + (i + k) * point_lanes);
+      hn::Store(hn::ConcatUpperUpper(d, late[k], early[k]), d, work + (i + k + 4) * point_lanes);
+    }
+#else
+    for (size_t k = 0; k < 4; ++k) hn::Store(early[k], d, work + (i + k) * point_lanes);
+#endif
   }
 }
 #endif
@@ -74,18 +76,36 @@ void filter_block_lanes(const float* in, const float* weights, const float* offs
   }
 }
 
-void sum_up_block_lanes(const float* power, size_t count, float* mean, float* peak) {
+/// Joins the rows of each channel with `join`, and scales the result.
+template <class Join>
+HWY_INLINE void join_rows(const float* power, size_t count, const Join& join, float factor, float* out) {
   const PartTag d;
-  for (size_t k = 0; k < count; ++k, power += FilterBank::block_rows) {
-    Parts sum = hn::LoadU(d, power);
-    Parts most = sum;
-    for (size_t row = point_lanes; row < FilterBank::block_rows; row += point_lanes) {
-      sum = hn::Add(sum, hn::LoadU(d, power + row));
-      most = hn::Max(most, hn::LoadU(d, power + row));
-    }
-    mean[k] = lane_sum(d, sum) * (1.F / FilterBank::block_rows);
-    peak[k] = hn::GetLane(hn::MaxOfLanes(d, most));
+  const auto channel = [&](size_t k) HWY_ATTR {
+    Parts all = hn::LoadU(d, power + k * FilterBank::block_rows);
+    for (size_t row = point_lanes; row < FilterBank::block_rows; row += point_lanes)
+      all = join(all, hn::LoadU(d, power + k * FilterBank::block_rows + row));
+    return all;
+  };
+#if HWY_TARGET == HWY_SCALAR
+  for (size_t k = 0; k < count; ++k) out[k] = factor * hn::GetLane(channel(k));
+#else
+  const auto fold = [&](Parts a, Parts b) HWY_ATTR { return join(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)); };
+  const hn::CappedTag<float, 4> four;
+  for (size_t k = 0; k < count; k += 4) {
+    const Parts halves = fold(fold(channel(k), channel(k + 2)), fold(channel(k + 1), channel(k + 3)));
+#if HWY_MAX_BYTES >= 32
+    const auto whole = hn::LowerHalf(four, join(halves, hn::SwapAdjacentBlocks(halves)));
+#else
+    const auto whole = halves;
+#endif
+    hn::StoreU(hn::Mul(whole, hn::Set(four, factor)), four, out + k);
   }
+#endif
+}
+
+void sum_up_block_lanes(const float* power, size_t count, float* mean, float* peak) {
+  join_rows(power, count, [](Parts a, Parts b) HWY_ATTR { return hn::Add(a, b); }, 1.F / FilterBank::block_rows, mean);
+  join_rows(power, count, [](Parts a, Parts b) HWY_ATTR { return hn::Max(a, b); }, 1, peak);
 }
 
 }  // namespace mpsense::HWY_NAMESPACE
@@ -133,7 +153,7 @@ FilterBank::FilterBank(size_t channels) : offsets_(2 * channels), stages_(std::m
 
 void FilterBank::set_offset(Complex offset) {
   std::ranges::fill(offsets_, 0);
-  for (size_t i = 0; i < taps * channels(); ++i) as_complex(offsets_)[i % channels()] -= offset * weight(i);
+  for (size_t i = 0; i < taps * channels(); ++i) as_complex(offsets_)[i & (channels() - 1)] -= offset * weight(i);
 }
 
 void FilterBank::run(const Complex* samples, float* power, float* mean, float* peak) {

@@ -151,6 +151,13 @@ namespace {
 
 constexpr size_t fft_lanes = 8;
 
+/// All of a thread's transforms share one buffer, which so stays in the cache.
+float* fft_work(size_t size) {
+  thread_local Floats work;
+  if (work.size() < 2 * size) work = Floats(2 * size);
+  return work.data();
+}
+
 }  // namespace
 
 HWY_EXPORT(has_eight_lanes);
@@ -162,7 +169,7 @@ bool LaneFft::suits(size_t size) {
   return size <= largest && size % fft_lanes == 0 && Stages::exist_for(size / fft_lanes) && HWY_DYNAMIC_DISPATCH(has_eight_lanes)();
 }
 
-LaneFft::LaneFft(size_t size) : tables_{Stages(size / fft_lanes)}, work_(2 * size) {
+LaneFft::LaneFft(size_t size) : tables_{Stages(size / fft_lanes)} {
   // The turn of point i is that of the start of its run, times that of its place in the run.
   const auto add_turns = [&](Floats& turns, size_t count, size_t step) {
     const std::complex<double> next = phasor(-double(step) / double(size));
@@ -181,12 +188,12 @@ LaneFft::LaneFft(size_t size) : tables_{Stages(size / fft_lanes)}, work_(2 * siz
   if (count > longest_run) add_turns(tables_.run_turns, (count + longest_run - 1) / longest_run, longest_run);
 }
 
-void LaneFft::run(std::span<const Complex> in, std::span<Complex> out, bool inverse) {
-  HWY_DYNAMIC_DISPATCH(run_lanes)(as_const_floats(in).data(), tables_, work_.data(), as_floats(out).data(), inverse);
+void LaneFft::run(std::span<const Complex> in, std::span<Complex> out, bool inverse) const {
+  HWY_DYNAMIC_DISPATCH(run_lanes)(as_const_floats(in).data(), tables_, fft_work(in.size()), as_floats(out).data(), inverse);
 }
 
-void LaneFft::powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power) {
-  HWY_DYNAMIC_DISPATCH(powers_lanes)(as_const_floats(in).data(), tables_, mix, work_.data(), power.data());
+void LaneFft::powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power) const {
+  HWY_DYNAMIC_DISPATCH(powers_lanes)(as_const_floats(in).data(), tables_, mix, fft_work(in.size()), power.data());
 }
 
 }  // namespace mpsense

@@ -16,7 +16,7 @@ struct HarmonicMix {
 
 /// An FFT that splits its input in eight, and transforms the parts side by side in a vector's lanes. With AVX2 it
 /// matches FFTW's best plan at 1024 points, takes under half its time from 8192 on, and needs no planning.
-/// One thread an object.
+/// Safe from any thread.
 class LaneFft {
  public:
   /// Whether this processor has eight lanes, and the size is one that it is quicker for.
@@ -25,9 +25,9 @@ class LaneFft {
   explicit LaneFft(size_t size);
 
   /// Both are as long as the transform, and `out` is aligned. They may be the same.
-  void run(std::span<const Complex> in, std::span<Complex> out, bool inverse);
+  void run(std::span<const Complex> in, std::span<Complex> out, bool inverse) const;
   /// Writes the powers of the mixed bins, in rising frequency. The size must be a power of two.
-  void powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power);
+  void powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power) const;
 
   /// A longer table of turns would cost more in memory than it saves in arithmetic.
   static constexpr size_t longest_run = 512;
@@ -39,7 +39,6 @@ class LaneFft {
 
  private:
   Tables tables_;
-  Floats work_;
 };
 
 }  // namespace mpsense

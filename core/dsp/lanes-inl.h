@@ -28,6 +28,15 @@ HWY_INLINE auto lane_sum(Tag tag, hn::Vec<Tag> vector) {
   return hn::GetLane(hn::SumOfLanes(tag, vector));
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// Of vectors that hold the real and imaginary parts in turn.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> complex_product(Tag d, hn::Vec<Tag> a, hn::Vec<Tag> b) {
+  const auto crossed = hn::Mul(hn::Reverse2(d, a), hn::DupOdd(b));
+  return hn::MulAdd(a, hn::DupEven(b), hn::Xor(crossed, hn::OddEven(hn::Zero(d), hn::SignBit(d))));
+}
+#endif
+
 }  // namespace mpsense::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

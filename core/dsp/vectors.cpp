@@ -43,8 +43,10 @@ Size measure_lanes(const float* values, size_t count) {
 float dot_lanes(const float* a, const float* b, size_t count) {
   float total = 0;
   in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
+    const auto product = [&](size_t lot) HWY_ATTR { return hn::Mul(hn::LoadU(d, a + i + lot * hn::Lanes(d)), hn::LoadU(d, b + i + lot * hn::Lanes(d))); };
     auto sum = hn::Zero(d);
-    for (; i < end; i += hn::Lanes(d)) sum = hn::Add(sum, hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, b + i)));
+    for (; i + 4 * hn::Lanes(d) <= end; i += 4 * hn::Lanes(d)) sum = hn::Add(sum, hn::Add(hn::Add(product(0), product(1)), hn::Add(product(2), product(3))));
+    for (; i < end; i += hn::Lanes(d)) sum = hn::Add(sum, product(0));
     total += lane_sum(d, sum);
   });
   return total;
@@ -190,10 +192,41 @@ HWY_INLINE void widen(const char* HWY_RESTRICT in, float zero, float step, float
   }
 }
 
-void sum_pairs_lanes(const float* __restrict values, float* __restrict sums, size_t count) {
-  for (size_t i = 0; i < count; ++i) {
-    sums[2 * i] = values[4 * i] + values[4 * i + 2];
-    sums[2 * i + 1] = values[4 * i + 1] + values[4 * i + 3];
+void sum_pairs_lanes(const float* values, float* sums, size_t count) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  const hn::Repartition<uint64_t, decltype(d)> whole;
+  for (; i + hn::Lanes(d) <= 2 * count; i += hn::Lanes(d)) {
+    const auto low = hn::BitCast(whole, hn::LoadU(d, values + 2 * i));
+    const auto high = hn::BitCast(whole, hn::LoadU(d, values + 2 * i + hn::Lanes(d)));
+    hn::StoreU(hn::Add(hn::BitCast(d, hn::ConcatEven(whole, high, low)), hn::BitCast(d, hn::ConcatOdd(whole, high, low))), d, sums + i);
+  }
+#endif
+  for (; i < 2 * count; i += 2) {
+    sums[i] = values[2 * i] + values[2 * i + 2];
+    sums[i + 1] = values[2 * i + 1] + values[2 * i + 3];
+  }
+}
+
+void sum_rows_lanes(std::span<const float* const> rows, float* sum, size_t count) {
+  const hn::CappedTag<float, 8> d;
+  const size_t n = hn::Lanes(d);
+  if (count < n) {
+    for (size_t i = 0; i < count; ++i) {
+      sum[i] = 0;
+      for (const float* row : rows) sum[i] += row[i];
+    }
+    return;
+  }
+  for (size_t i = 0; i < count; i += 4 * n) {
+    // Vectors that would pass the end overlap the one before instead.
+    const std::array at{std::min(i, count - n), std::min(i + n, count - n), std::min(i + 2 * n, count - n), std::min(i + 3 * n, count - n)};
+    std::array totals{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+    for (const float* row : rows) {
+      for (size_t k = 0; k < 4; ++k) totals[k] = hn::Add(totals[k], hn::LoadU(d, row + at[k]));
+    }
+    for (size_t k = 0; k < 4; ++k) hn::StoreU(totals[k], d, sum + at[k]);
   }
 }
 
@@ -215,7 +248,13 @@ void split_and_limit_lanes(const float* values, std::span<const float> gains, si
 }
 
 void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
-  widen<int16_t>(in, 0, step, out, count);
+  in_lanes<float>(count, [=](auto d, size_t i, size_t end) HWY_ATTR {
+    const hn::Rebind<int16_t, decltype(d)> narrow;
+    for (; i < end; i += hn::Lanes(d)) {
+      const auto counts = hn::LoadU(narrow, reinterpret_cast<const int16_t*>(in + 2 * i));
+      hn::StoreU(hn::Mul(hn::ConvertTo(d, hn::PromoteTo(hn::RebindToSigned<decltype(d)>(), counts)), hn::Set(d, step)), d, out + i);
+    }
+  });
 }
 void widen_s8_lanes(const char* in, float step, float* out, size_t count) {
   widen<int8_t>(in, 0, step, out, count);
@@ -245,6 +284,7 @@ HWY_EXPORT(norms_of_sum_lanes);
 HWY_EXPORT(odd_quintic_lanes);
 HWY_EXPORT(sum_eights_lanes);
 HWY_EXPORT(sum_pairs_lanes);
+HWY_EXPORT(sum_rows_lanes);
 HWY_EXPORT(split_and_limit_lanes);
 HWY_EXPORT(widen_s16_lanes);
 HWY_EXPORT(widen_s8_lanes);
@@ -294,6 +334,9 @@ void sum_eights(std::span<const float> values, std::span<float> sums) {
 }
 void sum_pairs(std::span<const Complex> values, std::span<Complex> sums) {
   HWY_DYNAMIC_DISPATCH(sum_pairs_lanes)(as_const_floats(values).data(), as_floats(sums).data(), sums.size());
+}
+void sum_rows(std::span<const float* const> rows, std::span<float> sum) {
+  HWY_DYNAMIC_DISPATCH(sum_rows_lanes)(rows, sum.data(), sum.size());
 }
 void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
                      std::span<float> re, std::span<float> im) {

@@ -38,6 +38,8 @@ void sum_eights(std::span<const float> values, std::span<float> sums);
 
 /// sums[i] is values[2 i] + values[2 i + 1]; `values` is at least twice as long.
 void sum_pairs(std::span<const Complex> values, std::span<Complex> sums);
+/// sum[i] becomes the sum of row[i] over all the rows.
+void sum_rows(std::span<const float* const> rows, std::span<float> sum);
 /// Parts the values, scales each `stretch` of them by its gain, and limits them to `largest` either way. The last
 /// gain is for all that are left.
 void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,

@@ -33,32 +33,18 @@ constexpr double rival_share = 0.8;
 /// A delay that is less sure than this share of its window says nothing of a place.
 constexpr double most_error_share = 0.25;
 
-/// A stream as the correlator's operands.
-class Operands {
- public:
-  Operands(std::span<const Complex> samples, const StreamCorrelator& correlator) : parts_(2 * samples.size()) {
-    double power = 1e-30;
-    for (const Complex value : samples) power += std::norm(value) / double(samples.size());
-    for (size_t i = 0; i < samples.size(); ++i) {
-      parts_[i] = float(samples[i].real() / std::sqrt(power));
-      parts_[samples.size() + i] = float(samples[i].imag() / std::sqrt(power));
-    }
-    correlator.drive(parts_);
-  }
-  [[nodiscard]] Planes planes() const {
-    return {std::span(parts_).first(parts_.size() / 2), std::span(parts_).last(parts_.size() / 2)};
-  }
-
- private:
-  Floats parts_;
-};
+StreamOperands operands_of(std::span<const Complex> samples, const StreamCorrelator& correlator) {
+  double power = 1e-30;
+  for (const Complex value : samples) power += std::norm(value) / double(samples.size());
+  return {samples, float(1 / std::sqrt(power)), correlator};
+}
 
 /// Calls `body(lag, cells)` for each lag within `most`, with the cells' outputs in order of time.
 template <class Body>
 void each_lag(std::span<const Complex> first, std::span<const Complex> second, long most,
               const StreamCorrelator& correlator, const Body& body) {
-  const Operands x(first, correlator);
-  const Operands y(second, correlator);
+  const StreamOperands x = operands_of(first, correlator);
+  const StreamOperands y = operands_of(second, correlator);
   std::vector<Complex> cells((first.size() - 2 * most) / StreamCorrelator::cell);
   const size_t count = cells.size() * StreamCorrelator::cell;
   for (long lag = -most; lag <= most; ++lag) {

@@ -52,7 +52,7 @@ LookCutter::Account& LookCutter::account_for(const Job& job, const SearchPlan& p
   const auto needs = needs_.find(job.center_hz);
   account.deep.resize(plan.searches.size());
   for (size_t i = 0; i < account.deep.size(); ++i) {
-    const Need need = needs == needs_.end() ? Need::rounds : needs->second[i];
+    const Need need = needs != needs_.end() ? needs->second[i] : plans_.budget().rests() ? first_need(plan.searches[i]) : Need::all;
     account.deep[i] = need == Need::all || (need == Need::rounds && account.in_round);
   }
   if (std::ranges::count(account.deep, true) == 0) account.deep.clear();
@@ -63,13 +63,15 @@ bool LookCutter::open(const Job& job, const SearchPlan& plan, Account& account) 
   const SearchBudget& budget = plans_.budget();
   const bool rests = account.deep.empty() && !plan.searches.empty();
   const double income = share_ * (rests ? budget.fresh : budget.deep);
-  account.credit = std::min(rests ? 0 : most_credit_, account.credit + income * double(next_ - account.paid_until));
+  // Until a report has said what is needed, the advance may be spent.
+  const double most = rests && needs_.contains(job.center_hz) ? 0 : most_credit_;
+  account.credit = std::min(most, account.credit + income * double(next_ - account.paid_until));
   account.paid_until = next_;
   const bool opens_span = next_ >= account.span_end;
   if (account.credit < 0 || (plan.searches.empty() && !opens_span)) return false;
   const int64_t interval_end = intervals_.start(job.interval + 1);
   int64_t length = plan.searches.empty() ? int64_t(most_blind_samples) : plans_.look_samples();
-  if (rests) length = std::min(length, int64_t(budget.fresh * span_s));
+  if (rests && account.credit < double(length)) length = std::min(length, int64_t(budget.fresh * span_s));
   // A sliver at the end of an interval would take the place of a whole look at the start of the next.
   if (!opens_span && 4 * (interval_end - next_) < length) return false;
   look_ = {.first = next_, .continues = account.last_run == run_, .opens_span = opens_span};

@@ -12,7 +12,7 @@ class LookCutter {
  public:
   LookCutter(const StreamInfo& info, const ScanPlan& plan, const SignaturePlans& plans, Intervals intervals);
 
-  /// Until it is told otherwise, every search gets its rounds.
+  /// Until it is told otherwise, each search has its first_need.
   void heed(SearchNeeds::OfTunings changed);
   /// Takes every job, in order.
   void cut(Job& job);

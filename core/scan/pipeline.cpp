@@ -19,16 +19,16 @@
 namespace mpsense {
 namespace {
 
-/// Large enough that handing over costs little, and small enough for the second-level cache.
-const double job_samples = getenv("JOB") ? atof(getenv("JOB")) : 1U << 17U;
+/// Large enough that handing over, and what the searches repeat of the job before, cost little.
+constexpr double job_samples = 1U << 18U;
 /// A live job spans no more stream time than this, nor takes longer, so that displays and reports stay current.
 constexpr double live_job_s = 0.02;
 /// A job of a scan that tells of signals at once. A signal waits for half of one on average.
 constexpr double prompt_job_s = 0.004;
 /// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
-constexpr size_t jobs_in_a_search = 96;
+constexpr size_t jobs_in_a_search = 48;
 
-/// Jobs that wait for their searches keep their samples. These are a quarter of a second, and at most 128 MB.
+/// Jobs that wait for their searches keep their samples. These are at least a quarter of a second, and at most 128 MB.
 constexpr size_t most_left_jobs = 64;
 
 /// A thread holds its own searches' buffers, so there are four, and more only as a fast stream needs them.

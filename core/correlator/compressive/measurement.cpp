@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/log.h"
+#include "core/correlator/search/search_kernels.h"
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
 
@@ -45,13 +46,18 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
   constexpr std::array<Complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
   const Complex lean(shape.real ? phasor(0.125) : 1);
   for (size_t i = 0; i < n; ++i) chips_.push_back(lean * quarter_turns.at(random.below(4)));
-  for (const Complex chip : chips_) small_chips_.push_back(chip / float(n));
+  for (const Complex chip : chips_) {
+    small_chips_.push_back(chip / float(n));
+    back_chips_.push_back(std::conj(chip));
+  }
   fill_matrix();
 
+  std::vector<Complex> circle;
+  for (size_t i = 0; i < n; ++i) circle.emplace_back(phasor(double(i) / double(n)));
   for (size_t row = 0; row < bank_.size(); ++row) {
     const Complex turn = std::numbers::sqrt2_v<float> * (row % 2 == 0 ? Complex(1, 0) : Complex(0, 1));
     for (size_t i = 0; i < n; ++i) {
-      const Complex value = turn * chips_[i] * Complex(phasor(double(picks_[row / 2] * i % n) / double(n)));
+      const Complex value = turn * chips_[i] * circle[picks_[row / 2] * i % n];
       if (shape.real) {
         bank_.row(row)[i] = value.real();
       } else {
@@ -66,8 +72,7 @@ std::vector<Complex> Measurement::measure(Correlator& correlator, std::span<cons
   if (!shape_.real && correlator.sweeps_cheaply()) {
     // A quarter turn of both operands of a cell leaves its output as it was, under any law. So the chips can
     // move from the templates to the frame, and the measurements are then bins of one sweep.
-    const auto samples = as_const_complex(frame);
-    for (size_t i = 0; i < samples.size(); ++i) turned_[i] = samples[i] * std::conj(chips_[i]);
+    multiply_complex(as_const_complex(frame), back_chips_, turned_);
     correlator.sweep(as_floats(turned_), sum_);
     for (size_t k = 0; k < y.size(); ++k) y[k] = sum_[picks_[k]];
     return y;
@@ -118,7 +123,7 @@ void Measurement::write_overlaps(std::span<const size_t> chosen, SplitMatrix& ov
 
 std::span<Complex> Measurement::adjoint(std::span<const Complex> y, bool conjugate) {
   for (size_t k = 0; k < y.size(); ++k) inverse_.input()[picks_[k]] = conjugate ? std::conj(y[k]) : y[k];
-  std::ranges::transform(inverse_.run(), small_chips_, forward_.input().begin(), std::multiplies());
+  multiply_complex(inverse_.run(), small_chips_, forward_.input());
   return forward_.run();
 }
 

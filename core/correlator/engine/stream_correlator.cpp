@@ -2,6 +2,7 @@
 
 #include "core/correlator/mp/direct_solver.h"
 #include "core/correlator/mp/stream_cells.h"
+#include "core/dsp/brief_values.h"
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
 
@@ -62,22 +63,16 @@ class CellStreams final : public StreamCorrelator {
     const float sigma = std::sqrt(0.5F);
     random.fill_normal(x, sigma);
     random.fill_normal(noise, sigma * std::sqrt(1 - correlation * correlation));
-    const size_t samples = x.size() / 2;
-    const auto planes = [&](const Floats& parts) {
-      return Planes{std::span(parts).first(samples), std::span(parts).last(samples)};
-    };
-    Floats driven = x;
-    drive(driven);
-    std::vector<Complex> cells(samples / cell);
+    const StreamOperands first(as_complex(x), 1, *this);
+    std::vector<Complex> cells(x.size() / 2 / cell);
     for (const float sign : {1.F, -1.F}) {
       Floats y = noise;
       add_scaled(x, sign * correlation, y);
-      drive(y);
-      correlate(planes(driven), planes(y), sign, cells);
+      correlate(first.planes(), StreamOperands(as_complex(y), 1, *this).planes(), sign, cells);
     }
     double sum = 0;
     for (const Complex value : cells) sum += value.real();
-    gain_ = float(std::max(1e-20, sum / (2 * correlation * double(samples))));
+    gain_ = float(std::max(1e-20, sum / (correlation * double(x.size()))));
   }
 
   CellResponse response_;
@@ -86,6 +81,15 @@ class CellStreams final : public StreamCorrelator {
 };
 
 }  // namespace
+
+StreamOperands::StreamOperands(std::span<const Complex> samples, float gain, const StreamCorrelator& correlator)
+    : counts_(2 * samples.size()) {
+  Scratch<float> parts(counts_.size());
+  split_and_limit(samples, {&gain, 1}, 0, HUGE_VALF, parts, std::span(parts).last(samples.size()));
+  correlator.drive(parts);
+  unit_ = std::max(measure(parts).peak, 1e-10F) / Planes::most_counts;
+  round_to_counts(parts, 1 / unit_, counts_);
+}
 
 std::unique_ptr<StreamCorrelator> make_plain_streams() {
   return std::make_unique<CellStreams>();

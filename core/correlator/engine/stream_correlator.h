@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <span>
 
@@ -8,14 +9,19 @@
 
 namespace mpsense {
 
-/// A run of complex samples, with its parts apart.
+/// A run of complex operands, with their parts apart. They are counts, which halves the memory that a
+/// correlation reads.
 struct Planes {
-  std::span<const float> re;
-  std::span<const float> im;
+  /// Four products of counts this large still fit 32 bits.
+  static constexpr float most_counts = 16383;
+
+  std::span<const int16_t> re;
+  std::span<const int16_t> im;
+  float unit = 1;  ///< What one count stands for.
 
   [[nodiscard]] size_t size() const { return re.size(); }
   [[nodiscard]] Planes part(size_t first, size_t count) const {
-    return {re.subspan(first, count), im.subspan(first, count)};
+    return {re.subspan(first, count), im.subspan(first, count), unit};
   }
 };
 
@@ -37,6 +43,20 @@ class StreamCorrelator {
   /// Adds `turn` times the correlation of x and y in cell i to `cells[i]`. For Gaussian samples, its mean is
   /// that of the sum of x conj(y).
   virtual void correlate(Planes x, Planes y, Complex turn, std::span<Complex> cells) const = 0;
+};
+
+/// The operands of samples that `gain` brings to about unit power.
+class StreamOperands {
+ public:
+  StreamOperands(std::span<const Complex> samples, float gain, const StreamCorrelator& correlator);
+
+  [[nodiscard]] Planes planes() const {
+    return {std::span(counts_).first(counts_.size() / 2), std::span(counts_).last(counts_.size() / 2), unit_};
+  }
+
+ private:
+  Scratch<int16_t> counts_;
+  float unit_;
 };
 
 /// Multiplies and adds.

@@ -35,8 +35,7 @@ struct NewtonLimits {
 /// Newton's method on both sides at once. The output is convex in z, so the first step lands below the
 /// solution and the rest climb to it. `outputs(z)` may round z to what its kernel can represent.
 template <class Outputs>
-Potentials newton(double gamma, double guess, NewtonLimits limits, const Outputs& outputs) {
-  std::array z{guess, guess};
+Potentials newton(double gamma, std::array<double, 2> z, NewtonLimits limits, const Outputs& outputs) {
   std::array<double, 2> before{NAN, NAN};
   for (int step = 0; step < 200; ++step) {
     const std::array<Output, 2> at = outputs(z);
@@ -84,24 +83,24 @@ Potentials correlate_direct(std::span<const float> x, std::span<const float> y, 
   if (function.law == Law::exp) return correlate_exp(x, y, gamma, std::max(measure(x).peak, measure(y).peak));
   if (function.law == Law::relu) {
     // With many cells the sum is smooth, and the last step squares even a coarse error.
-    return newton(gamma, guess, {-gamma / 2, n >= 512 ? 3e-3 : 1e-4}, [&](std::array<double, 2>& z) {
+    return newton(gamma, {guess, guess}, {-gamma / 2, n >= 512 ? 3e-3 : 1e-4}, [&](std::array<double, 2>& z) {
       const Tails tails = relu_tails(x, y, float_thresholds(z));
       return std::array{relu_output(tails[0], z[0], n), relu_output(tails[1], z[1], n)};
     });
   }
   const double energy = double{measure(x).energy} + measure(y).energy;
   const double cross = 2.0 * dot(x, y);
-  return newton(gamma, guess, {-std::sqrt(gamma / 2), 1e-5}, [&](std::array<double, 2>& z) {
+  return newton(gamma, {guess, guess}, {-std::sqrt(gamma / 2), 1e-5}, [&](std::array<double, 2>& z) {
     const Tails tails = square_tails(x, y, float_thresholds(z));
     return std::array{square_output(tails[0], z[0], n, energy + cross),
                       square_output(tails[1], z[1], n, energy - cross)};
   });
 }
 
-Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma, double guess) {
+Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma, Potentials guess) {
   const auto n = static_cast<double>(x.size());
   // One step from a guess this near leaves an error that both sides share, so many bins take one pass.
-  return newton(gamma, guess, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {
+  return newton(gamma, {guess.plus, guess.minus}, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {
     // Rounding down keeps each step below the solution, where there is always a slope.
     z = {std::floor(z[0]), std::floor(z[1])};
     const auto threshold = [](double value) {

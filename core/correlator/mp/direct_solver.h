@@ -18,6 +18,6 @@ namespace mpsense {
 
 /// relu on 16-bit operands, with gamma, the guess and the result in the same counts.
 [[nodiscard]] Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma,
-                                        double guess);
+                                        Potentials guess);
 
 }  // namespace mpsense

@@ -1,7 +1,10 @@
 #include "core/correlator/mp/direct_sweep.h"
 
+#include <utility>
+
 #include "core/correlator/mp/cell_sums.h"
 #include "core/correlator/mp/direct_solver.h"
+#include "core/dsp/brief_values.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
@@ -15,9 +18,7 @@ static_assert(max_stored_operands <= max_integer_operands);
 
 void quantize(std::span<const float> values, float factor, Aligned<int16_t>& counts) {
   counts.resize(values.size());
-  for (size_t i = 0; i < values.size(); ++i) {
-    counts[i] = static_cast<int16_t>(values[i] * factor + std::copysign(0.5F, values[i]));
-  }
+  round_to_counts(values, factor, counts);
 }
 
 /// Fills the other three forms of a complex frame from the first.
@@ -38,7 +39,10 @@ void fill_forms(std::array<Aligned<Value>, 4>& forms) {
 }  // namespace
 
 DirectSweep::DirectSweep(const SweepSpec& spec)
-    : spec_(spec), templates_(spec.shape, spec.amplitude), float_row_(spec.shape.operands()) {}
+    : spec_(spec), templates_(spec.shape, spec.amplitude), float_row_(spec.shape.operands()) {
+  for (size_t i = 0; spec.function.law == Law::relu && i < float_row_.size(); ++i)
+    chirp_.push_back(float(spec.amplitude * phasor(squared(double(i)) * std::numbers::phi / 7).real()));
+}
 
 void DirectSweep::load(std::span<const float> frame) {
   peak_ = measure(frame).peak;
@@ -46,7 +50,7 @@ void DirectSweep::load(std::span<const float> frame) {
   use_integers_ = spec_.function.law == Law::relu && spec_.shape.samples <= max_stored_operands / 2 &&
                   peak_ > amplitude / 4 && peak_ < 15 * amplitude;
   if (use_integers_) {
-    integer_rows_.resize(spec_.shape.period());
+    integer_rows_.resize(spec_.shape.period() + 1);
     quantize(frame, template_counts / amplitude, integer_forms_[0]);
     if (!spec_.shape.real) fill_forms(integer_forms_);
   } else {
@@ -56,10 +60,9 @@ void DirectSweep::load(std::span<const float> frame) {
 }
 
 std::span<const float> DirectSweep::float_row(size_t row) {
-  if (row != float_row_index_) {
+  if (row == spec_.shape.period()) return chirp_;
+  if (std::exchange(float_row_index_, row) != row)
     templates_.fill(spec_.shape.real ? row / 2 : row, spec_.shape.real && row % 2 == 1, float_row_);
-    float_row_index_ = row;
-  }
   return float_row_;
 }
 
@@ -69,33 +72,41 @@ std::span<const int16_t> DirectSweep::integer_row(size_t row) {
   return integer_rows_[row];
 }
 
-float DirectSweep::solve(size_t form, size_t row) {
+Potentials DirectSweep::solve_row(size_t form, size_t row, Potentials guess) {
   const MpFunction function = spec_.function;
-  const double counts = use_integers_ ? template_counts / spec_.amplitude : 1;
-  Potentials z;
-  if (use_integers_) {
-    z = correlate_relu(integer_forms_[form], integer_row(row), function.gamma * counts, guess_ * counts);
-  } else if (function.law == Law::exp) {
-    z = correlate_exp(forms_[form], float_row(row), function.gamma, std::max(peak_, float(spec_.amplitude)));
-  } else {
-    z = correlate_direct(forms_[form], float_row(row), function, guess_);
-  }
-  guess_ = (z.plus + z.minus) / 2 / counts;
-  return static_cast<float>(z.difference / counts);
+  if (function.law == Law::exp)
+    return correlate_exp(forms_[form], float_row(row), function.gamma, std::max(peak_, float(spec_.amplitude)));
+  if (!use_integers_) return correlate_direct(forms_[form], float_row(row), function, (guess.plus + guess.minus) / 2);
+  const double counts = template_counts / spec_.amplitude;
+  const Potentials z = correlate_relu(integer_forms_[form], integer_row(row), function.gamma * counts, {guess.plus * counts, guess.minus * counts});
+  return {z.plus / counts, z.minus / counts, z.difference / counts};
 }
 
-Complex DirectSweep::solve_bin(size_t k) {
+Potentials DirectSweep::solve(size_t bin, bool quadrature, Potentials guess) {
   const size_t n = spec_.shape.samples;
-  if (spec_.shape.real) return {solve(0, 2 * k), solve(0, 2 * k + 1)};
-  return 2 * k <= n ? Complex{solve(0, k), solve(1, k)} : Complex{solve(2, n - k), solve(3, n - k)};
+  const auto part = size_t(quadrature);
+  if (spec_.shape.real) return solve_row(0, 2 * bin + part, guess);
+  return 2 * bin <= n ? solve_row(part, bin, guess) : solve_row(2 + part, n - bin, guess);
+}
+
+double DirectSweep::typical_z(double guess) {
+  const Potentials z = solve_row(0, spec_.shape.period(), {guess, guess});
+  return (z.plus + z.minus) / 2;
 }
 
 void DirectSweep::sweep(std::span<const float> frame, std::span<Complex> out) {
   load(frame);
+  const auto solve_bin = [&](size_t k) {
+    for (const size_t part : {0, 1}) {
+      const Potentials z = solve(k, part == 1, {guess_, guess_});
+      guess_ = (z.plus + z.minus) / 2;
+      as_floats(out)[2 * k + part] = float(z.difference);
+    }
+  };
   const size_t n = out.size();
   for (size_t k = 0; 2 * k <= n; ++k) {
-    out[k] = solve_bin(k);
-    if (k > 0 && 2 * k < n) out[n - k] = solve_bin(n - k);
+    solve_bin(k);
+    if (k > 0 && 2 * k < n) solve_bin(n - k);
   }
 }
 

@@ -18,13 +18,16 @@ class DirectSweep final : public SweepSolver {
 
   void sweep(std::span<const float> frame, std::span<Complex> out) override;
 
-  /// For solving only some bins: load a frame, then ask for each.
+  /// For solving only some templates: load a frame, then ask for each. `guess` affects speed only.
   void load(std::span<const float> frame);
-  [[nodiscard]] Complex solve_bin(size_t k);
+  [[nodiscard]] Potentials solve(size_t bin, bool quadrature, Potentials guess);
+  /// The z of a template that matches nothing in the frame, under relu.
+  [[nodiscard]] double typical_z(double guess);
 
  private:
-  /// A row is template k of a complex frame, or for a real one template row / 2, in quadrature when odd.
-  [[nodiscard]] float solve(size_t form, size_t row);
+  /// A row is template k of a complex frame, or for a real one template row / 2, in quadrature when odd. One
+  /// more follows those, for typical_z.
+  [[nodiscard]] Potentials solve_row(size_t form, size_t row, Potentials guess);
   [[nodiscard]] std::span<const float> float_row(size_t row);
   [[nodiscard]] std::span<const int16_t> integer_row(size_t row);
 
@@ -33,6 +36,7 @@ class DirectSweep final : public SweepSolver {
   std::array<Floats, 4> forms_;
   std::array<Aligned<int16_t>, 4> integer_forms_;
   Floats float_row_;
+  Floats chirp_;  ///< It has a template's amplitudes, but matches no signal.
   size_t float_row_index_ = SIZE_MAX;
   std::vector<Aligned<int16_t>> integer_rows_;  ///< Each made at its first use.
   bool use_integers_ = false;

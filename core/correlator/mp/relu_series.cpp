@@ -84,15 +84,16 @@ ReluParabola expand_lanes(const float* frame, size_t count, float amplitude, flo
   return sum;
 }
 
-void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference,
-                 size_t count) {
+void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference, float* pluses,
+                 size_t count, std::vector<size_t>& doubtful) {
   // Further out, the terms that are left out of the parabola would show.
   constexpr float reach = 0.15F;
   in_lanes<float>(count, [&, terms](auto d, size_t i, size_t end) HWY_ATTR {
     for (; i < end; i += hn::Lanes(d)) {
       const auto root = [d, common](auto value, auto fall) HWY_ATTR {
         const auto discriminant = hn::MulAdd(hn::Set(d, -4 * common.bend), value, hn::Mul(fall, fall));
-        return hn::Div(hn::Add(value, value), hn::Add(fall, hn::Sqrt(discriminant)));
+        const auto sum = hn::MulAdd(discriminant, hn::ApproximateReciprocalSqrt(discriminant), fall);
+        return hn::Mul(hn::Add(value, value), hn::ApproximateReciprocal(sum));
       };
       const auto value = hn::Add(hn::Set(d, common.value), hn::LoadU(d, &terms.even[i]));
       const auto fall = hn::Sub(hn::Set(d, common.fall), hn::LoadU(d, &terms.even_slope[i]));
@@ -102,8 +103,12 @@ void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitud
       const auto minus = root(hn::Sub(value, odd), hn::Add(fall, odd_slope));
       const auto trusted =
           hn::And(hn::Lt(hn::Abs(plus), hn::Set(d, reach)), hn::Lt(hn::Abs(minus), hn::Set(d, reach)));
-      hn::StoreU(hn::IfThenElse(trusted, hn::Mul(hn::Sub(plus, minus), hn::Set(d, amplitude)), hn::NaN(d)), d,
-                 difference + i);
+      hn::StoreU(hn::Mul(hn::Sub(plus, minus), hn::Set(d, amplitude)), d, difference + i);
+      hn::StoreU(hn::Mul(plus, hn::Set(d, amplitude)), d, pluses + i);
+      if (hn::AllTrue(d, trusted)) continue;
+      for (size_t k = i; k < i + hn::Lanes(d); ++k) {
+        if (!(std::abs(pluses[k]) < reach * amplitude && std::abs(pluses[k] - difference[k]) < reach * amplitude)) doubtful.push_back(k);
+      }
     }
   });
 }
@@ -127,8 +132,9 @@ ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z,
 }
 
 void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
-                     std::span<float> difference) {
-  HWY_DYNAMIC_DISPATCH(roots_lanes)(common, terms, amplitude, difference.data(), difference.size());
+                     std::span<float> difference, std::span<float> plus, std::vector<size_t>& doubtful) {
+  doubtful.clear();
+  HWY_DYNAMIC_DISPATCH(roots_lanes)(common, terms, amplitude, difference.data(), plus.data(), difference.size(), doubtful);
 }
 
 }  // namespace mpsense

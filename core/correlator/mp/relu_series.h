@@ -39,9 +39,9 @@ struct TemplateTerms {
   std::span<const float> odd_slope;
 };
 
-/// Finds both roots u, and writes `amplitude` times their difference, or NaN where a root lies too far from the
-/// point of expansion to trust.
-void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
-                     std::span<float> difference);
+/// Finds both roots u of each template, and writes `amplitude` times their difference and times the one for x + y. `doubtful` gets the
+/// templates with a root too far from the point of expansion to trust.
+void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude, std::span<float> difference,
+                     std::span<float> plus, std::vector<size_t>& doubtful);
 
 }  // namespace mpsense

@@ -1,6 +1,5 @@
 #include <numeric>
 
-#include "core/correlator/mp/direct_solver.h"
 #include "core/correlator/mp/direct_sweep.h"
 #include "core/correlator/mp/harmonic_sweep.h"
 #include "core/correlator/mp/relu_series.h"
@@ -32,24 +31,20 @@ class ReluSweep final : public SweepSolver {
       : spec_(spec),
         fft_(spec.shape.period()),
         slope_fft_(spec.shape.period()),
+        second_fft_(spec.shape.period() / std::gcd(spec.shape.period(), size_t{2})),
         direct_(spec),
-        probe_(spec.shape.operands()),
         series_(spec.shape.operands()),
         even_(spec.shape.samples),
-        even_slope_(spec.shape.samples) {
-    // A chirp has a template's amplitudes but matches no signal, so its z is that of a typical bin.
-    for (size_t i = 0; i < probe_.size(); ++i) {
-      probe_[i] = float(spec.amplitude * phasor(squared(double(i)) * std::numbers::phi / 7).real());
-    }
-  }
+        even_slope_(spec.shape.samples),
+        plus_(2 * spec.shape.samples) {}
 
   void sweep(std::span<const float> frame, std::span<Complex> out) override {
     if (spec_.shape.samples < 64) {  // too few phases for a series to stand for them
       direct_.sweep(frame, out);
       return;
     }
-    const Potentials typical = correlate_direct(frame, probe_, spec_.function, center_);
-    center_ = (typical.plus + typical.minus) / 2;
+    direct_.load(frame);
+    center_ = direct_.typical_z(center_);
     const auto amplitude = float(spec_.amplitude);
     ReluParabola common = expand_relu(frame, amplitude, float(center_), series_);
     common.value -= float(spec_.function.gamma * pi / spec_.amplitude * double(frame.size()));
@@ -59,15 +54,16 @@ class ReluSweep final : public SweepSolver {
                      .even_slope = as_floats(even_slope_),
                      .odd = sum_odd_harmonics(series_.odd, fft_),
                      .odd_slope = sum_odd_harmonics(series_.odd_slopes, slope_fft_)},
-                    amplitude, as_floats(out));
+                    amplitude, as_floats(out), plus_, doubtful_);
 
     // Where the template has only a few phases, the dropped harmonics fall on the kept ones.
     const size_t period = spec_.shape.period();
-    const size_t few_phases_step = period / std::gcd(period, size_t{8});
-    for (size_t k = 0; k < out.size(); k += few_phases_step) out[k] = NAN;
-    direct_.load(frame);
-    for (size_t k = 0; k < out.size(); ++k) {
-      if (std::isnan(out[k].real() + out[k].imag())) out[k] = direct_.solve_bin(k);
+    for (size_t k = 0; k < out.size(); k += period / std::gcd(period, size_t(getenv("PH") ? 4 : 8))) doubtful_.insert(doubtful_.end(), {2 * k, 2 * k + 1});
+    for (const size_t i : doubtful_) {
+      float& difference = as_floats(out)[i];
+      const double plus = center_ + (std::isfinite(difference) ? plus_[i] : 0);
+      const double minus = plus - (std::isfinite(difference) ? difference : 0);
+      difference = float(direct_.solve(i / 2, i % 2 == 1, {plus, minus}).difference);
     }
   }
 
@@ -92,34 +88,41 @@ class ReluSweep final : public SweepSolver {
   void sum_second_harmonic() {
     const Floats& term = series_.second;
     const Floats& slope = series_.second_slope;
-    const auto input = fft_.input();
+    // Only every other bin counts, so a frame of even length is first folded in two.
+    const auto input = second_fft_.input();
+    const size_t size = input.size();
     const size_t n = spec_.shape.samples;
-    if (spec_.shape.real) {
-      for (size_t i = 0; i < n; ++i) input[i] = {term[i], slope[i]};
-      std::ranges::fill(input.subspan(n), 0);
-    } else {
-      for (size_t i = 0; i < n; ++i)
-        input[i] = {term[2 * i] - term[2 * i + 1], slope[2 * i] - slope[2 * i + 1]};
+    std::ranges::fill(input, 0);
+    for (size_t first = 0; first < n; first += size) {
+      if (spec_.shape.real) {
+        for (size_t i = 0; i < size; ++i) input[i] = {term[i], slope[i]};
+      } else {
+        for (size_t i = 0, at = 2 * first; i < size; ++i, at += 2) input[i] += Complex(term[at] - term[at + 1], slope[at] - slope[at + 1]);
+      }
     }
-    const auto spectrum = fft_.run();
-    const size_t period = spectrum.size();
+    const auto spectrum = second_fft_.run();
+    const size_t step = 2 * size / spec_.shape.period();
     // The Q template is a quarter of a turn on, which is half a turn of this harmonic.
-    for (size_t k = 0; k < n; ++k) {
-      const size_t bin = 2 * k < period ? 2 * k : 2 * k - period;
-      const Complex both = 0.5F * (spectrum[bin] + spectrum[bin == 0 ? 0 : period - bin]);
+    for (size_t k = 0, bin = 0; k < size; ++k, bin += step) {
+      bin -= bin < size ? 0 : size;
+      const Complex both = 0.5F * (spectrum[bin] + spectrum[bin == 0 ? 0 : size - bin]);
       even_[k] = {both.real(), -both.real()};
       even_slope_[k] = {both.imag(), -both.imag()};
     }
+    std::copy_n(even_.begin(), n - size, even_.begin() + long(size));
+    std::copy_n(even_slope_.begin(), n - size, even_slope_.begin() + long(size));
   }
 
   SweepSpec spec_;
   Fft fft_;
   Fft slope_fft_;
+  Fft second_fft_;
   DirectSweep direct_;
-  Floats probe_;
   ReluSeries series_;
   Aligned<Complex> even_;
   Aligned<Complex> even_slope_;
+  Floats plus_;
+  std::vector<size_t> doubtful_;
   double center_ = 0;
 };
 

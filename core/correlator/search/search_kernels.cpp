@@ -10,18 +10,17 @@ HWY_BEFORE_NAMESPACE();
 namespace mpsense::HWY_NAMESPACE {
 
 void multiply_complex_lanes(const float* a, const float* b, float* out, size_t count) {
-  in_lanes<float>(count, [&](auto tag, size_t begin, size_t end) HWY_ATTR {
-    for (size_t i = begin; i < end; i += hn::Lanes(tag)) {
-      hn::Vec<decltype(tag)> ar;
-      hn::Vec<decltype(tag)> ai;
-      hn::Vec<decltype(tag)> br;
-      hn::Vec<decltype(tag)> bi;
-      hn::LoadInterleaved2(tag, a + 2 * i, ar, ai);
-      hn::LoadInterleaved2(tag, b + 2 * i, br, bi);
-      hn::StoreInterleaved2(hn::NegMulAdd(ai, bi, hn::Mul(ar, br)), hn::MulAdd(ar, bi, hn::Mul(ai, br)), tag,
-                            out + 2 * i);
-    }
-  });
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  for (; i + hn::Lanes(d) <= 2 * count; i += hn::Lanes(d))
+    hn::StoreU(complex_product(d, hn::LoadU(d, a + i), hn::LoadU(d, b + i)), d, out + i);
+#endif
+  for (; i < 2 * count; i += 2) {
+    const Complex product = Complex(a[i], a[i + 1]) * Complex(b[i], b[i + 1]);
+    out[i] = product.real();
+    out[i + 1] = product.imag();
+  }
 }
 
 void conjugate_dot_lanes(const float* a, const float* b, float* sum, size_t count) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/base/band.h"
-#include "core/sensing/signatures/look.h"
+#include "core/sensing/signatures/look_spectra.h"
 
 namespace mpsense {
 
@@ -16,31 +16,21 @@ struct Cut {
 [[nodiscard]] Cut plan_cut(Band band, double about_hz, double least_rate_hz, double center_hz, double rate_hz);
 
 /// Cuts bands out of a look, and whitens whatever is steady in them. Unlike the Slicer, it leaves a packet's
-/// shape and its power as they were, and loses nothing at the look's ends. One thread an object.
+/// shape and its power as they were, and loses nothing at the look's ends.
 class ChannelCutter {
  public:
-  /// Every cut must lie in `view`. Returns false when the look is silent, or holds values that are not finite.
-  [[nodiscard]] bool take(const LookSamples& samples, Band view);
-  /// The first sample falls on the look's first. The samples last until the next call.
-  [[nodiscard]] std::span<const Complex> cut(const Cut& cut);
+  /// Every cut must lie in `view`. Nothing when the look is silent, or holds values that are not finite.
+  [[nodiscard]] static std::optional<ChannelCutter> of(const LookSamples& samples, Band view, FftCache& ffts);
+
+  /// The first sample falls on the look's first.
+  [[nodiscard]] Scratch<Complex> cut(const Cut& cut, FftCache& ffts) const;
 
  private:
-  [[nodiscard]] std::span<const Complex> spectrum(size_t block) const {
-    return std::span(spectra_).subspan(block * weights_.size(), weights_.size());
-  }
-  [[nodiscard]] Floats steady_power() const;
-  void whiten(std::span<const float> steady, float least_level);
-  [[nodiscard]] long bin_of(double hz) const { return std::lround((hz - center_hz_) / bin_hz_); }
+  ChannelCutter(LookSpectra spectra, double duration_s, float least_level);
 
-  FftCache ffts_;
-  double center_hz_ = 0;
-  double bin_hz_ = 1;
-  double duration_s_ = 0;
-  long first_bin_ = 0;
-  size_t blocks_ = 0;
-  Floats weights_;            ///< For each bin of the view.
-  Aligned<Complex> spectra_;  ///< By block, then by bin of the view.
-  Aligned<Complex> samples_;
+  LookSpectra spectra_;
+  double duration_s_;
+  Aligned<Complex> weights_;  ///< For each bin. They are real.
 };
 
 }  // namespace mpsense

@@ -39,14 +39,19 @@ Waveforms retime(const Waveforms& waveforms, double from_hz, Band kept, double s
   const auto length = std::ssize(waveforms[0]);
   const double width = std::min(1.0, kept.width_hz() / from_hz);
   const double reach = template_filter_zeros / width;
+  const std::array rates{width / 2, 0.25 / reach, kept.center_hz() / from_hz};
+  const std::array steps{phasor(-rates[0]), phasor(-rates[1]), phasor(-rates[2])};
   Waveforms out(waveforms.size(), std::vector<Complex>(size_t(double(length) * to_hz / from_hz)));
   for (size_t m = 0; m < out[0].size(); ++m) {
     const double at = double(m) * from_hz / to_hz;
-    for (long n = std::max(0L, long(at - reach) + 1); n < std::min(length, long(at + reach) + 1); ++n) {
-      const double away = at - double(n);
-      const double angle = pi * width * away + 1e-9;
-      const double weight = width * std::sin(angle) / angle * squared(std::cos(pi / 2 * away / reach));
-      const Complex tap(weight * phasor(kept.center_hz() * away / from_hz + shift_hz * double(m) / to_hz));
+    const long first = std::max(0L, long(at - reach) + 1);
+    double away = at - double(first);
+    // The sinc, its window and the shift each turn evenly from one tap to the next.
+    std::array turns{phasor(rates[0] * away), phasor(rates[1] * away), phasor(rates[2] * away + shift_hz * double(m) / to_hz)};
+    for (long n = first; n < std::min(length, long(at + reach) + 1); ++n, --away) {
+      const double sinc = std::abs(away) < 1e-6 ? width : turns[0].imag() / (pi * away);
+      const Complex tap(sinc * squared(turns[1].real()) * turns[2]);
+      for (size_t i = 0; i < turns.size(); ++i) turns[i] *= steps[i];
       for (size_t v = 0; v < out.size(); ++v) out[v][m] += tap * waveforms[v][size_t(n)];
     }
   }

@@ -72,10 +72,12 @@ std::vector<PatchResult> PreambleSearcher::search(const LookSamples& samples,
                                                   const PreambleEffort& effort) {
   Band view = patches.front()->cut.band;
   for (const Patch* patch : patches) view = view.hull(patch->cut.band);
-  if (!cutter_.take(samples, view)) return {};
+  ffts_.forget();
+  const auto cutter = ChannelCutter::of(samples, view, ffts_);
+  if (!cutter) return {};
   std::vector<PatchResult> results;
   for (const Patch* patch : patches) {
-    const auto cut = cutter_.cut(patch->cut);
+    const auto cut = cutter->cut(patch->cut, ffts_);
     const KnownPreamble& preamble = patch->preamble();
     PatchResult& result = results.emplace_back(PatchResult{patch});
     for (const int factor : patch->factors()) {
@@ -84,7 +86,7 @@ std::vector<PatchResult> PreambleSearcher::search(const LookSamples& samples,
         continue;
       const auto old =
           size_t(std::max(0.0, effort.searched_before_s - patch->span_s(factor)) * patch->cut.rate_hz);
-      Probe probe(*patch, templates_for(*patch, factor), cut.subspan(std::min(old, cut.size())));
+      Probe probe(*patch, templates_for(*patch, factor), std::span(cut).subspan(std::min(old, cut.size())));
       const PowerProfile profile(probe);
       const Inquiry inquiry{probe, profile, search_, backend_, effort.threshold, effort.pfa};
       const auto peaks = peaks_in(inquiry, effort, samples.look.first, result.searched_s);

@@ -39,7 +39,7 @@ class PreambleSearcher {
 
   Correlator& backend_;
   std::shared_ptr<const StreamCorrelator> cells_;
-  ChannelCutter cutter_;
+  FftCache ffts_;
   MatchedSearch search_;
   /// By rule, factor, rate, reach and the band that is heard.
   std::map<std::tuple<const ChannelRule*, int, double, long, long, Band>, PatchTemplates> templates_;

@@ -58,8 +58,10 @@ std::vector<BlipSeed> blip_seeds(const PulseGrid& grid, float threshold) {
     const std::span<const float> peaks = grid.peaks(block);
     int high = 0;
     for (size_t k = 0; k < peaks.size(); ++k) high += int(peaks[k] > least_peaks[k]);
+    high += int(peaks[0] > least_peaks[0]);
     for (long channel = grid.lowest(); high > 0 && channel <= grid.highest(); ++channel) {
-      if (!(grid.peak(block, channel) > threshold / 2 * grid.floor(channel))) continue;
+      if (!(grid.peak(block, channel) > least_peaks[size_t(channel) & (peaks.size() - 1)])) continue;
+      --high;
       const float needed = threshold * grid.background(block, channel);
       if (2 * grid.peak(block, channel) < needed) continue;
       const BlipSeed seed = strongest_pair(grid, block, channel);

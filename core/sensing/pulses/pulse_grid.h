@@ -80,7 +80,7 @@ class PulseGrid {
   long first_ = 0;
   long blocks_ = 0;
   Complex dc_;
-  Floats dc_weights_;
+  Floats dc_weights_;  ///< With a zero on each side of each, so that they pick the real or the imaginary parts.
   Aligned<Complex> samples_;
   Floats power_;
   Floats mean_;

@@ -32,6 +32,11 @@ bool any_hole_in(const Report& report, Band band) {
 
 }  // namespace
 
+Need first_need(const Search& search) {
+  if (search.standard->anywhere) return Need::all;
+  return search.standard->timing == Standard::Timing::bursts ? Need::none : Need::rounds;
+}
+
 void Attention::learn(const Search& search, Band view, const SearchOutcome& outcome, const Report& report,
                       double round_samples) {
   const double now_s = report.offset_s + report.duration_s;
@@ -46,7 +51,7 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
   // Packets do not add up, so more looks only serve to name those whose power shows.
   if (search.standard->timing == Standard::Timing::bursts) {
     if (2 * widest_hz > signal_hz) packets_until_s_ = now_s + deep_round_s;
-    need_ = now_s < packets_until_s_ || search.standard->anywhere ? Need::all : Need::none;
+    need_ = now_s < packets_until_s_ ? Need::all : first_need(search);
     return;
   }
 

@@ -15,6 +15,9 @@ inline constexpr double deep_round_s = 10;
 /// Which deep looks a search needs. Every search also gets the short looks that keep it fresh.
 enum class Need : uint8_t { none, rounds, all };
 
+/// Before the first report.
+[[nodiscard]] Need first_need(const Search& search);
+
 /// What one search did and found in an interval.
 struct SearchOutcome {
   double deep_samples = 0;  ///< 0 unless all its looks were deep.

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <numeric>
 
 #include "core/dsp/vectors.h"
 
@@ -110,7 +111,7 @@ class BlindSearch {
     Fft& fft = ffts.get(size_);
     samples.read(0, fft.input());
     fade_ends(raised_cosine(size_ / 16), fft.input());
-    const auto spectrum = fft.run();
+    const auto spectrum = fft.run_in_place();
     const long first = std::max(-long(size_ / 2), std::lround((view.lo_hz - samples.center_hz) / bin_hz_));
     first_hz_ = samples.center_hz + double(first) * bin_hz_;
     cell_bins_ = size_t(std::min(view.width_hz() / bin_hz_, double(size_))) / blind_cells;
@@ -122,34 +123,32 @@ class BlindSearch {
 
   /// Levels the spectrum, and leaves its ripple about 0. Returns false when there is nothing to search.
   bool level() {
-    if (cell_bins_ < 16 || !std::ranges::all_of(ripple_, [](float power) { return std::isfinite(power); }))
+    if (cell_bins_ < 16 || std::ranges::count_if(ripple_, [](float power) { return !std::isfinite(power); }) > 0)
       return false;
-    std::vector<float> levels(blind_cells);
     const size_t stride = cell_bins_ / 512 + 1;
     for (size_t j = 0; j < blind_cells; ++j) {
       std::vector<float> powers;
       for (size_t k = 0; k < cell_bins_; k += stride) powers.push_back(ripple_[j * cell_bins_ + k]);
-      levels[j] = quantile(std::move(powers), 0.5) / std::numbers::ln2_v<float> + 1e-35F;
+      levels_[j] = quantile(std::move(powers), 0.5) / std::numbers::ln2_v<float> + 1e-35F;
     }
     for (size_t j = 0; j < blind_cells; ++j) {
       const auto powers = cell(ripple_, j);
-      float sum = 0;
-      for (size_t k = 0; k < cell_bins_; ++k) {
-        const float power = powers[k] / levels[j];
-        sum += powers[k] = std::min(power, largest_bin);
-        bins_[j * cell_bins_ + k] *= 1 / std::sqrt(levels[j] * std::max(1.F, power / largest_bin));
-      }
-      for (float& power : powers) power -= sum / float(cell_bins_);
+      const float gain = 1 / levels_[j];
+      for (float& power : powers) power = power * gain < largest_bin ? power * gain : largest_bin;
+      const float mean = std::reduce(powers.begin(), powers.end()) / float(cell_bins_);
+      for (float& power : powers) power -= mean;
     }
     return true;
   }
 
-  /// The best lag, in the whole view or in a quarter of it.
-  Echo strongest() {
-    Echo best = best_lag(0, blind_cells, size_);
-    for (size_t first = 0; first + blind_cells / 4 <= blind_cells; first += blind_cells / 8) {
-      const Echo echo = best_lag(first, first + blind_cells / 4, size_ / 4);
-      if (echo.figure > best.figure) best = echo;
+  /// The best lag, in the whole view or in a quarter of it. A figure below `least_figure` may be given as 0.
+  Echo strongest(double least_figure) {
+    Echo best = best_lag(0, blind_cells, size_, least_figure);
+    for (size_t i = 0; i < quarters_.size(); ++i) {
+      const size_t first = i * blind_cells / 8;
+      std::optional<Echo>& echo = quarters_[i];
+      if (!echo) echo = best_lag(first, first + blind_cells / 4, size_ / 4, least_figure);
+      if (echo->figure > best.figure) best = *echo;
     }
     return best;
   }
@@ -211,16 +210,14 @@ class BlindSearch {
     const size_t points = std::min(size_, std::bit_ceil(2 * count));
     Fft& inverse = ffts_.get(points, Fft::Direction::inverse);
     std::ranges::fill(inverse.input(), Complex());
-    std::copy_n(&bins_[echo.first_cell * cell_bins_], count, inverse.input().begin());
-    const auto samples = inverse.run();
-    const float gain = 1 / std::sqrt(measure(as_floats(samples)).energy / float(points) + 1e-30F);
-    Floats parts(2 * points);
-    for (size_t i = 0; i < points; ++i) {
-      parts[i] = gain * samples[i].real();
-      parts[points + i] = gain * samples[i].imag();
+    for (size_t j = echo.first_cell, i = 0; j < echo.end_cell; ++j) {
+      for (const Complex bin : std::span(bins_).subspan(j * cell_bins_, cell_bins_))
+        inverse.input()[i++] = bin * (1 / std::sqrt(std::max(levels_[j], std::norm(bin) / largest_bin)));
     }
-    correlator.drive(parts);
-    const Planes planes{std::span(parts).first(points), std::span(parts).last(points)};
+    const auto samples = inverse.run_in_place();
+    const float gain = 1 / std::sqrt(measure(as_floats(samples)).energy / float(points) + 1e-30F);
+    const StreamOperands operands(samples, gain, correlator);
+    const Planes planes = operands.planes();
     const double lag = echo.lag * double(points) / double(size_);
     const size_t cells = (points - size_t(lag) - 1) / StreamCorrelator::cell;
     // Padded to twice their length, so that no period falls between two bins.
@@ -262,36 +259,41 @@ class BlindSearch {
 
   /// Leaves an echo's cells, and one more on each side, out of later searches.
   void set_aside(const Echo& echo) {
-    for (size_t j = std::max<size_t>(echo.first_cell, 1) - 1; j < std::min(echo.end_cell + 1, blind_cells); ++j)
+    for (size_t j = std::max<size_t>(echo.first_cell, 1) - 1; j < std::min(echo.end_cell + 1, blind_cells); ++j) {
       std::ranges::fill(cell(ripple_, j), 0.F);
+      for (std::optional<Echo>& quarter : quarters_) {
+        if (quarter && quarter->first_cell <= j && j < quarter->end_cell) quarter.reset();
+      }
+    }
   }
 
   [[nodiscard]] double hz(double cell) const { return first_hz_ + cell * double(cell_bins_) * bin_hz_; }
 
  private:
-  [[nodiscard]] std::span<float> cell(Floats& values, size_t j) const {
-    return std::span(values).subspan(j * cell_bins_, cell_bins_);
+  [[nodiscard]] std::span<float> cell(std::span<float> values, size_t j) const {
+    return values.subspan(j * cell_bins_, cell_bins_);
   }
 
   /// Each lag is measured against the lags around it, since the slopes of a real spectrum add to the short
   /// ones.
-  Echo best_lag(size_t first_cell, size_t end_cell, size_t points) {
+  Echo best_lag(size_t first_cell, size_t end_cell, size_t points, double least_figure) {
     const auto ripple =
         std::span(ripple_).subspan(first_cell * cell_bins_, (end_cell - first_cell) * cell_bins_);
-    Fft& inverse = ffts_.get(points, Fft::Direction::inverse);
-    std::ranges::copy(ripple, inverse.input().begin());
-    std::ranges::fill(inverse.input().subspan(ripple.size()), Complex());
-    Floats powers(points / 4);
-    norms(inverse.run().first(powers.size()), powers);
+    // The ripple is real, so its forward transform has the same powers as its inverse.
+    Fft& fft = ffts_.get(points);
+    std::ranges::copy(ripple, fft.input().begin());
+    std::ranges::fill(fft.input().subspan(ripple.size()), Complex());
+    Scratch<float> powers(points / 4);
+    norms(fft.run_in_place().first(powers.size()), powers);
     const double samples_a_step = double(size_) / double(points);
     // The fade makes neighbouring bins share a little of their noise.
     const double noise = 1.08 * measure(ripple).energy;
     Echo best{0, 0, first_cell, end_cell};
     if (noise <= 0) return best;
     for (auto begin = size_t(shortest_lag); begin < powers.size(); begin += begin / 2) {
-      const auto peak = std::ranges::max_element(
-          std::span(powers).subspan(begin, std::min(begin / 2, powers.size() - begin)));
-      if (*peak <= best.figure * noise) continue;
+      const auto lags = std::span(powers).subspan(begin, std::min(begin / 2, powers.size() - begin));
+      if (measure(lags).peak <= std::max(best.figure, least_figure) * noise) continue;
+      const auto peak = std::ranges::max_element(lags);
       const auto at = size_t(&*peak - powers.data());
       const size_t reach = std::min<size_t>(at / 2, 400);
       std::vector<float> around(&powers[at - reach], powers.data() + std::min(at + reach, powers.size()));
@@ -307,8 +309,10 @@ class BlindSearch {
   double bin_hz_;
   double first_hz_ = 0;
   size_t cell_bins_ = 0;
-  Aligned<Complex> bins_;  ///< Of the view, levelled.
-  Floats ripple_;
+  Scratch<Complex> bins_;  ///< Of the view.
+  Scratch<float> ripple_;
+  std::array<float, blind_cells> levels_{};
+  std::array<std::optional<Echo>, 7> quarters_;  ///< The best lag in each, until its ripple changes.
 };
 
 }  // namespace
@@ -318,10 +322,11 @@ std::vector<Recognition> search_blindly(const LookSamples& samples, Band view, d
   if (samples.size() < least_blind_samples) return {};
   BlindSearch search(samples, view, ffts);
   if (!search.level()) return {};
+  const double least_figure = surprise + std::log(search.tries());
   std::vector<Recognition> found;
   for (size_t i = 0; i < most_blind_findings; ++i) {
-    Echo echo = search.strongest();
-    if (echo.figure < surprise + std::log(search.tries())) break;
+    Echo echo = search.strongest(least_figure);
+    if (echo.figure < least_figure) break;
     const double share = search.place(echo);
     const auto rhythm = search.guard_share(echo, correlator);
     const auto guard = rhythm ? std::optional(rhythm->guard) : std::nullopt;

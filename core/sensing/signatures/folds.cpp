@@ -19,21 +19,24 @@ constexpr size_t most_halvings = 24;
 /// Most packets last this many symbols.
 constexpr double burst_symbols = 32;
 
-/// Adds cells `begin` to `end` to a profile. `origin` is the number, not whole, of the cell at which a period
-/// starts.
-void add_periods(std::span<const Complex> cells, long begin, long end, double origin, double period,
-                 std::span<Complex> profile) {
+/// Writes the sum of the periods among cells `begin` to `end`. `origin` is the number, not whole, of the cell at
+/// which a period starts.
+void sum_periods(std::span<const Complex> cells, long begin, long end, double origin, double period,
+                 std::vector<const float*>& rows, std::span<Complex> profile) {
   const auto length = std::ssize(profile);
-  for (auto turn = std::lround(std::floor((double(begin) - origin) / period));; ++turn) {
-    const auto start = long(std::floor(origin + double(turn) * period + 0.5));
-    if (start >= end) break;
-    const long from = std::max(start, begin);
-    const long count = 2 * (std::min(start + length, end) - from);
-    if (count <= 0) continue;
-    const float* __restrict in = as_const_floats(cells).data() + 2 * from;
-    float* __restrict out = as_floats(profile).data() + 2 * (from - start);
-    for (long i = 0; i < count; ++i) out[i] += in[i];
-  }
+  const double first = origin + std::floor((double(begin) - origin) / period) * period + 0.5;
+  // It is moved above zero, where truncating rounds down.
+  const auto start_of = [&](long turn) { return long(first + double(2 * length) + double(turn) * period) - 2 * length; };
+  long turn = start_of(0) < begin ? 1 : 0;
+  const long first_whole = turn;
+  rows.clear();
+  for (; start_of(turn) + length <= end; ++turn) rows.push_back(as_const_floats(cells).data() + 2 * start_of(turn));
+  sum_rows(rows, as_floats(profile));
+  const auto add_part = [&](long start) {
+    for (long i = std::max(start, begin); i < std::min(start + length, end); ++i) profile[i - start] += cells[i];
+  };
+  if (first_whole > 0) add_part(start_of(0));
+  for (; start_of(turn) < end; ++turn) add_part(start_of(turn));
 }
 
 }  // namespace
@@ -98,8 +101,8 @@ Folder::Product Folder::correlate(const Part& part, std::span<const Slice> slice
 
 std::span<const Complex> Folder::level(size_t halvings) {
   for (; levels_made_ <= halvings; ++levels_made_) {
-    const Aligned<Complex>& fine = levels_[levels_made_ - 1];
-    Aligned<Complex>& coarse = levels_[levels_made_];
+    const Scratch<Complex>& fine = levels_[levels_made_ - 1];
+    Scratch<Complex>& coarse = levels_[levels_made_];
     coarse.resize(fine.size() / 2);
     sum_pairs(fine, coarse);
   }
@@ -157,8 +160,9 @@ std::vector<Folds> Folder::fold(const Search& search, std::span<const Slice> sli
         const auto profile = std::span(folds.profiles).subspan((f * parts + part) * folds.cells, folds.cells);
         // A steady tone matches itself at every lag and all the time, so the mean is taken out.
         const double periods = double(end - begin) / period;
-        std::ranges::fill(profile, -product.mean * float(cell * periods));
-        add_periods(cells, begin, end, origin, period, profile);
+        sum_periods(cells, begin, end, origin, period, rows_, profile);
+        const Complex steady = product.mean * float(cell * periods);
+        for (Complex& sum : profile) sum -= steady;
         const double window = cell * double(folds.guard_cells);
         const double rest = 1 - window / (cell * period);
         folds.folds[f] = {first.start_s + double(begin + end) / 2 * folds.cell_s, look};

@@ -45,8 +45,9 @@ class Folder {
 
   const StreamCorrelator& correlator_;
   /// The cells of one part at one lag, then their sums in pairs, in fours, and so on.
-  std::vector<Aligned<Complex>> levels_;
+  std::vector<Scratch<Complex>> levels_;
   size_t levels_made_ = 0;  ///< Those below the first that is needed are made a chunk at a time, and not kept.
+  std::vector<const float*> rows_;
 };
 
 }  // namespace mpsense

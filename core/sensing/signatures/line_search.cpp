@@ -40,17 +40,8 @@ std::vector<double> line_clocks(double reach_hz, double bin_hz) {
 std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, std::span<const Complex> x,
                                           std::span<const Complex> y) {
   const size_t count = x.size() / StreamCorrelator::cell * StreamCorrelator::cell;
-  Floats parts(4 * count);
-  for (size_t i = 0; i < count; ++i) {
-    parts[i] = x[i].real();
-    parts[count + i] = x[i].imag();
-    parts[2 * count + i] = y[i].real();
-    parts[3 * count + i] = y[i].imag();
-  }
-  correlator.drive(parts);
-  const auto plane = [&](size_t i) { return std::span<const float>(parts).subspan(i * count, count); };
   std::vector<Complex> cells(count / StreamCorrelator::cell);
-  correlator.correlate({plane(0), plane(1)}, {plane(2), plane(3)}, 1, cells);
+  correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1, cells);
   std::complex<double> sum;
   for (const Complex cell : cells) sum += cell;
   const double energy = measure(as_floats(cells)).energy;
@@ -90,10 +81,10 @@ LineSearch::Spectrum& LineSearch::spectrum(size_t index) {
   // Few sizes are used, since each is planned afresh.
   const auto least = size_t(bins_a_resolution * double(slice.size()));
   Fft& fft = ffts_.get(quick_fft_size(least, std::max<size_t>(2, std::bit_floor(least / 8))));
-  for (size_t i = 0; i < slice.size(); ++i) fft.input()[i] = {slice.re[0][i], slice.im[0][i]};
+  for (size_t i = 0; i < slice.size(); ++i) fft.input()[i] = {float(slice.re[0][i]), float(slice.im[0][i])};
   std::ranges::fill(fft.input().subspan(slice.size()), Complex());
-  const auto bins = fft.run();
-  const float gain = std::sqrt(slice.filled / float(slice.size()));
+  const auto bins = fft.run_in_place();
+  const float gain = slice.unit * std::sqrt(slice.filled / float(slice.size()));
   const size_t half = bins.size() / 2;
   spectrum.bins.resize(bins.size());
   scale(as_floats(bins.last(half)), gain, as_floats(std::span(spectrum.bins).first(half)));
@@ -254,21 +245,22 @@ std::optional<Match> LineSearch::match_pilots(const Search& search, const Prefix
   const double moved_hz = std::min(most_clock_error * 2, clocks[1] - clocks[0]) * std::abs(middle_hz) / 2;
   const auto half = size_t((most_tuning_error_hz + std::min(moved_hz, 3 * spacing_hz)) / bin_hz);
   const auto powers_from = [&](const auto& line, double hz, size_t count) {
-    const Floats& powers = line.second->limited;
+    const auto& powers = line.second->limited;
     const long bin = std::lround((hz - line.second->first_hz) / bin_hz);
     return std::span(powers).subspan(std::clamp(bin, 0L, std::ssize(powers) - long(count)), count);
   };
   Floats sums(2 * half + 1);
+  std::vector<const float*> rows(lines.size());
   float best = 0;
   double best_clock = 0;
   double best_offset_hz = 0;
   for (const double clock : clocks) {
-    std::ranges::fill(sums, 0.F);
-    for (const auto& line : lines)
-      add_scaled(powers_from(line, line.first * (1 + clock) - double(half) * bin_hz, sums.size()), 1, sums);
-    if (const auto peak = std::ranges::max_element(sums); *peak > best)
-      std::tie(best, best_clock, best_offset_hz) =
-          std::tuple(*peak, clock, double(peak - sums.begin() - long(half)) * bin_hz);
+    for (size_t i = 0; i < rows.size(); ++i)
+      rows[i] = powers_from(lines[i], lines[i].first * (1 + clock) - double(half) * bin_hz, sums.size()).data();
+    sum_rows(rows, sums);
+    if (measure(sums).peak <= best) continue;
+    const auto peak = std::ranges::max_element(sums);
+    std::tie(best, best_clock, best_offset_hz) = std::tuple(*peak, clock, double(peak - sums.begin() - long(half)) * bin_hz);
   }
   // Whatever else repeats with the symbols, such as the skirt of a neighbour, lights the lines between the
   // pilots too.

@@ -30,8 +30,8 @@ class LineSearch {
     bool made = false;
     double first_hz = 0;
     double bin_hz = 1;
-    Aligned<Complex> bins;
-    Floats limited;  ///< Their powers, limited so that one spur counts for little; empty until needed.
+    Scratch<Complex> bins;
+    Scratch<float> limited;  ///< Their powers, limited so that one spur counts for little; empty until needed.
   };
 
   Spectrum& spectrum(size_t index);

@@ -44,8 +44,9 @@ void fade_ends(std::span<const float> ramp, std::span<Complex> samples) {
 
 Floats raised_cosine(size_t length) {
   Floats ramp(length);
-  for (size_t i = 0; i < length; ++i)
-    ramp[i] = float(squared(std::sin(pi / 2 * (double(i) + 0.5) / double(length))));
+  const std::complex<double> step = phasor(0.5 / double(length));
+  std::complex<double> turn = phasor(0.25 / double(length));
+  for (size_t i = 0; i < length; ++i, turn *= step) ramp[i] = float((1 - turn.real()) / 2);
   return ramp;
 }
 

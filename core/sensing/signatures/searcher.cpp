@@ -25,7 +25,8 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
     glimpse.blind = search_blindly(samples, plan.view, *blind_surprise, *correlator_, ffts_);
     glimpse.blind_samples = std::min(samples.size(), most_blind_samples);
   }
-  if (plan.searches.empty() || !slicer_.take(samples, plan.view)) return glimpse;
+  const auto slicer = plan.searches.empty() ? std::nullopt : Slicer::of(samples, plan.view, ffts_);
+  if (!slicer) return glimpse;
   slices_.resize(plan.slices.size());
   lines_.take(slices_);
   // Going up the band, and cutting each slice only when it is needed, holds about one channel at a time.
@@ -48,7 +49,7 @@ Glimpse Searcher::search(const LookSamples& samples, const SearchPlan& plan,
         slices_[slice] = std::move(spare_.back());
         spare_.pop_back();
       }
-      slicer_.cut(plan.slices[slice], slices_[slice]);
+      slicer->cut(plan.slices[slice], *correlator_, ffts_, slices_[slice]);
     });
     search_one(plan.searches[i], look, glimpse.searches[i]);
     each_slice_of(plan.searches[i], [&](size_t slice) {

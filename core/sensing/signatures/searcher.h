@@ -29,7 +29,6 @@ class Searcher {
   explicit Searcher(Correlator& backend) : Searcher(backend.streams(), &backend) {}
   explicit Searcher(std::unique_ptr<StreamCorrelator> streams, Correlator* backend = nullptr)
       : correlator_(streams ? std::move(streams) : make_plain_streams()),
-        slicer_(*correlator_, ffts_),
         folder_(*correlator_),
         lines_(*correlator_, backend, ffts_) {}
 
@@ -42,7 +41,6 @@ class Searcher {
 
   std::unique_ptr<StreamCorrelator> correlator_;
   FftCache ffts_;
-  Slicer slicer_;
   Folder folder_;
   LineSearch lines_;
   std::vector<Slice> slices_;  ///< Empty but for those that the searches in hand need.

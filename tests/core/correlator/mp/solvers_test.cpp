@@ -1,5 +1,4 @@
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include "core/correlator/compressive/split_matrix.h"
 #include "core/correlator/engine/calibration.h"
@@ -9,27 +8,12 @@
 #include "core/dsp/vectors.h"
 #include "core/dsp/window.h"
 #include "tests/support/property.h"
+#include "tests/support/targets.h"
 
 namespace mpsense {
 namespace {
 
 constexpr std::array all_laws{Law::exp, Law::square, Law::relu};
-
-Floats gaussian(size_t count, double sigma, uint64_t seed) {
-  Floats values(count);
-  Random(seed).fill_normal(values, float(sigma));
-  return values;
-}
-
-template <class Body>
-void on_every_target(const Body& body) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    body();
-  }
-  hwy::SetSupportedTargetsForTest(0);
-}
 
 std::vector<Complex> swept(const SweepSpec& spec, Solver solver, const Floats& frame) {
   std::vector<Complex> out(spec.shape.samples);
