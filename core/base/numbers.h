@@ -45,15 +45,6 @@ struct CacheAligned {
   bool operator==(const CacheAligned&) const = default;
 };
 
-/// Leaves new elements unset, so that memory is first touched when it is used.
-template <class T>
-struct Unset : CacheAligned<T> {
-  using CacheAligned<T>::CacheAligned;
-  void construct(T* /*place*/) {}
-};
-
-template <class T>
-using Scratch = std::vector<T, Unset<T>>;
 template <class T>
 using Aligned = std::vector<T, CacheAligned<T>>;
 using Floats = Aligned<float>;

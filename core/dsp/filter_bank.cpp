@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "core/dsp/few_spills.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp/filter_bank.cpp"
 #include <hwy/foreach_target.h>

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "core/dsp/few_spills.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp/frame_batch.cpp"
 #include <hwy/foreach_target.h>

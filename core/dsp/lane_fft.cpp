@@ -1,5 +1,7 @@
 #include "core/dsp/lane_fft.h"
 
+#include "core/dsp/few_spills.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp/lane_fft.cpp"
 #include <hwy/foreach_target.h>

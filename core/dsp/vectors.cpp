@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstring>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp/vectors.cpp"
@@ -337,6 +338,14 @@ void sum_pairs(std::span<const Complex> values, std::span<Complex> sums) {
 }
 void sum_rows(std::span<const float* const> rows, std::span<float> sum) {
   HWY_DYNAMIC_DISPATCH(sum_rows_lanes)(rows, sum.data(), sum.size());
+}
+Complex total(std::span<const Complex> values) {
+  // As rows of 16, which are added side by side.
+  std::array<Complex, 16> sums{};
+  for (; values.size() >= sums.size(); values = values.subspan(sums.size())) {
+    for (size_t i = 0; i < sums.size(); ++i) sums[i] += values[i];
+  }
+  return std::reduce(values.begin(), values.end(), std::reduce(sums.begin(), sums.end()));
 }
 void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
                      std::span<float> re, std::span<float> im) {

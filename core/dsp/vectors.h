@@ -10,6 +10,7 @@
 namespace mpsense {
 
 [[nodiscard]] Size measure(std::span<const float> values);
+[[nodiscard]] Complex total(std::span<const Complex> values);
 [[nodiscard]] float dot(std::span<const float> a, std::span<const float> b);
 
 void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product);

@@ -48,8 +48,7 @@ void each_lag(std::span<const Complex> first, std::span<const Complex> second, l
   std::vector<Complex> cells((first.size() - 2 * most) / StreamCorrelator::cell);
   const size_t count = cells.size() * StreamCorrelator::cell;
   for (long lag = -most; lag <= most; ++lag) {
-    std::ranges::fill(cells, Complex());
-    correlator.correlate(y.planes().part(most + lag, count), x.planes().part(most, count), 1, cells);
+    correlator.correlate(y.planes().part(most + lag, count), x.planes().part(most, count), 1, false, cells);
     body(lag, std::span<const Complex>(cells));
   }
 }

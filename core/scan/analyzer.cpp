@@ -19,6 +19,9 @@ constexpr float glitch_ratio = 2;
 /// A burst's splatter lifts the whole spectrum too, but one band stands this much higher than the rest, and
 /// than it does afterwards.
 constexpr float burst_ratio = 300;
+/// Should an interval hold fewer frames than were foreseen, this still leaves it an eighth of its rows. A scan for
+/// emissions reads the rows before the interval ends, and foresees none.
+constexpr uint64_t most_foresight = 8;
 /// The samples are examined this often, in stream time.
 constexpr double examine_every_s = 0.02;
 
@@ -228,8 +231,10 @@ Analysis Analyzer::analyze(const Job& job, const std::stop_token& stop) {
   const double began = steady_seconds();
   Analysis analysis{.exposure = {.max_rows = max_rows_}, .between = {.max_rows = max_rows_}};
   Exposure& exposure = analysis.exposure;
-  exposure.reach(job.first_frame + job.starts.size());
-  analysis.between.reach(job.first_frame + job.starts.size());
+  // Finer rows and snapshots would be made only to be merged and thrown away.
+  const uint64_t frames = job.first_frame + job.starts.size();
+  exposure.reach(std::clamp(job.foreseen_frames, frames, emissions_ ? frames : most_foresight * frames));
+  analysis.between.reach(frames);
   if (pacer_ && job.first_frame == 0) pacer_->begin_tuning();
   double weight = 0;
   double device_s = 0;

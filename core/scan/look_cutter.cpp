@@ -111,7 +111,7 @@ void LookCutter::cut(Job& job) {
     const auto byte_at = [&](int64_t index) {
       return job.bytes.begin() + (index - job.held.begin) * long(sample_bytes_);
     };
-    look_->bytes.insert(look_->bytes.end(), byte_at(next_), byte_at(until));
+    look_->append({byte_at(next_), byte_at(until)});
     next_ = until;
     if (until == look_end_) hand_over(job, account);
   }

@@ -57,7 +57,7 @@ class BeatWalker {
     if (held() == 0) look_.first = passage.first + int64_t(first);
     const auto bytes = passage.bytes.subspan(first * sample_bytes_, count * sample_bytes_);
     look_.bytes.reserve(beat_.look_samples * sample_bytes_);
-    look_.bytes.insert(look_.bytes.end(), bytes.begin(), bytes.end());
+    look_.append(bytes);
   }
 
   void hand_over(std::vector<PreambleErrand>& errands) {

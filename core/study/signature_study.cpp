@@ -50,7 +50,7 @@ class SignatureTrial {
     random.fill_normal(noise_, std::sqrt(0.5F));
     const Band view{center_hz - usable_share * rate_hz_, center_hz + usable_share * rate_hz_};
     plan_ = plan_searches(standard_, center_hz, view, {&band_, 1}, duration_s());
-    look_ = {.bytes = std::vector<char>(signal_.size() * sizeof(float))};
+    look_ = {.bytes = Scratch<char>(signal_.size() * sizeof(float))};
   }
 
   [[nodiscard]] double duration_s() const { return double(signal_.size()) / 2 / rate_hz_; }

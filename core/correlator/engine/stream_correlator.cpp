@@ -49,8 +49,8 @@ class CellStreams final : public StreamCorrelator {
     }
   }
 
-  void correlate(Planes x, Planes y, Complex turn, std::span<Complex> cells) const override {
-    add_cell_responses(response_, x, y, turn / gain_, cells);
+  void correlate(Planes x, Planes y, Complex turn, bool adds, std::span<Complex> cells) const override {
+    cell_responses(response_, x, y, turn / gain_, adds, cells);
   }
 
  private:
@@ -68,7 +68,7 @@ class CellStreams final : public StreamCorrelator {
     for (const float sign : {1.F, -1.F}) {
       Floats y = noise;
       add_scaled(x, sign * correlation, y);
-      correlate(first.planes(), StreamOperands(as_complex(y), 1, *this).planes(), sign, cells);
+      correlate(first.planes(), StreamOperands(as_complex(y), 1, *this).planes(), sign, true, cells);
     }
     double sum = 0;
     for (const Complex value : cells) sum += value.real();

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "core/base/numbers.h"
+#include "core/base/scratch.h"
 #include "core/correlator/mp/law.h"
 
 namespace mpsense {
@@ -40,9 +40,9 @@ class StreamCorrelator {
 
   /// Turns the parts of samples of unit power into operands. Every stream passes through it once.
   virtual void drive(std::span<float> parts) const = 0;
-  /// Adds `turn` times the correlation of x and y in cell i to `cells[i]`. For Gaussian samples, its mean is
-  /// that of the sum of x conj(y).
-  virtual void correlate(Planes x, Planes y, Complex turn, std::span<Complex> cells) const = 0;
+  /// Writes `turn` times the correlation of x and y in cell i to `cells[i]`, or else adds it. For Gaussian
+  /// samples, its mean is that of the sum of x conj(y).
+  virtual void correlate(Planes x, Planes y, Complex turn, bool adds, std::span<Complex> cells) const = 0;
 };
 
 /// The operands of samples that `gain` brings to about unit power.

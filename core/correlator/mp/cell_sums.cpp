@@ -81,6 +81,7 @@ Tails integer_lanes(const int16_t* x, const int16_t* y, size_t count, std::array
     sums.count = hn::Add(sums.count, hn::Min(r, one));
     sums.sum = hn::ReorderWidenMulAccumulate(wide, r, one, sums.sum, sums.spill);
   };
+#pragma GCC unroll 4
   for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
     const auto a = hn::LoadU(d, x + i);
     const auto b = hn::LoadU(d, y + i);

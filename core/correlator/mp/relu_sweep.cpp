@@ -56,18 +56,28 @@ class ReluSweep final : public SweepSolver {
                      .odd_slope = sum_odd_harmonics(series_.odd_slopes, slope_fft_)},
                     amplitude, as_floats(out), plus_, doubtful_);
 
-    // Where the template has only a few phases, the dropped harmonics fall on the kept ones.
-    const size_t period = spec_.shape.period();
-    for (size_t k = 0; k < out.size(); k += period / std::gcd(period, size_t(getenv("PH") ? 4 : 8))) doubtful_.insert(doubtful_.end(), {2 * k, 2 * k + 1});
-    for (const size_t i : doubtful_) {
-      float& difference = as_floats(out)[i];
-      const double plus = center_ + (std::isfinite(difference) ? plus_[i] : 0);
-      const double minus = plus - (std::isfinite(difference) ? difference : 0);
-      difference = float(direct_.solve(i / 2, i % 2 == 1, {plus, minus}).difference);
+    for (const size_t i : doubtful_) solve_directly(i, 0, as_floats(out));
+    // Where the template has only four or eight phases, the dropped harmonics fall on the kept ones. They move z
+    // by about as much in each bin of one kind.
+    const size_t step = spec_.shape.period() / std::gcd(spec_.shape.period(), size_t{8});
+    std::array<double, 2> shifts{};
+    for (size_t k = 0; k < out.size(); k += step) {
+      double& shift = shifts[k / step % 2];
+      for (const size_t i : {2 * k, 2 * k + 1}) shift = solve_directly(i, shift, as_floats(out));
     }
   }
 
  private:
+  /// Starts from the parabola's roots plus `shift`, and returns how far the true ones lie from those roots.
+  double solve_directly(size_t i, double shift, std::span<float> differences) {
+    const bool rooted = std::isfinite(differences[i]);
+    const double plus = center_ + (rooted ? plus_[i] : 0);
+    const double minus = plus - (rooted ? differences[i] : 0);
+    const Potentials z = direct_.solve(i / 2, i % 2 == 1, {plus + shift, minus + shift});
+    differences[i] = float(z.difference);
+    return (z.plus - plus + z.minus - minus) / 2;
+  }
+
   [[nodiscard]] std::span<const float> sum_odd_harmonics(std::span<const Floats> terms, Fft& fft) const {
     const auto input = fft.input();
     spread_operands(terms[0], spec_.shape, input);

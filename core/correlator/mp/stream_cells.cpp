@@ -43,8 +43,8 @@ HWY_INLINE void add_pairs(CellResponse cell, Planes x, Planes y, Complex turn, f
   }
 }
 
-/// One instruction multiplies the counts, and adds each cell's two products.
-HWY_INLINE void add_products(Planes x, Planes y, Complex turn, float* out, size_t count) {
+/// One instruction multiplies the counts, and adds each cell's two products. Returns how many cells were done.
+HWY_INLINE size_t multiply_pairs([[maybe_unused]] Planes x, [[maybe_unused]] Planes y, [[maybe_unused]] Complex turn, [[maybe_unused]] bool adds, [[maybe_unused]] std::span<Complex> out) {
   size_t i = 0;
 #if HWY_TARGET != HWY_SCALAR
   const hn::ScalableTag<float> d;
@@ -57,21 +57,28 @@ HWY_INLINE void add_products(Planes x, Planes y, Complex turn, float* out, size_
     const auto first = hn::ReorderWidenMulAccumulate(wide, hn::LoadU(narrow, &a[2 * i]), hn::LoadU(narrow, &b[2 * i]), hn::Zero(wide), second);
     return hn::RearrangeToOddPlusEven(first, second);
   };
-  for (const size_t n = hn::Lanes(d); i + n <= count; i += n) {
+  for (const size_t n = hn::Lanes(d); i + n <= out.size(); i += n) {
     const auto re = hn::ConvertTo(d, hn::Add(products(x.re, y.re), products(x.im, y.im)));
     const auto im = hn::ConvertTo(d, hn::Sub(products(x.im, y.re), products(x.re, y.im)));
+    float* const own = &as_floats(out)[2 * i];
     std::array<float, 2 * hn::MaxLanes(d)> cells{};
     hn::StoreInterleaved2(hn::NegMulAdd(im, sine, hn::Mul(re, cosine)), hn::MulAdd(re, sine, hn::Mul(im, cosine)), d, cells.data());
-    hn::StoreU(hn::Add(hn::LoadU(d, out + 2 * i), hn::LoadU(d, cells.data())), d, out + 2 * i);
-    hn::StoreU(hn::Add(hn::LoadU(d, out + 2 * i + n), hn::LoadU(d, &cells[n])), d, out + 2 * i + n);
+    for (const size_t at : {size_t{0}, n}) {
+      const auto fresh = hn::LoadU(d, &cells[at]);
+      hn::StoreU(adds ? hn::Add(fresh, hn::LoadU(d, own + at)) : fresh, d, own + at);
+    }
   }
 #endif
-  add_pairs<CellResponse::Shape::product>({}, x.part(2 * i, 2 * (count - i)), y.part(2 * i, 2 * (count - i)), turn, out + 2 * i, count - i);
+  return i;
 }
 
-void add_cells_lanes(CellResponse cell, Planes x, Planes y, Complex turn, float* out, size_t count) {
+void cells_lanes(CellResponse cell, Planes x, Planes y, Complex turn, bool adds, std::span<Complex> cells) {
   using enum CellResponse::Shape;
-  if (cell.shape == product) add_products(x, y, turn, out, count);
+  const size_t done = cell.shape == product ? multiply_pairs(x, y, turn, adds, cells) : 0;
+  const size_t count = cells.size() - done;
+  if (!adds) std::ranges::fill(cells.last(count), Complex());
+  float* const out = as_floats(cells.last(count)).data();
+  if (cell.shape == product) add_pairs<product>(cell, x.part(2 * done, 2 * count), y.part(2 * done, 2 * count), turn, out, count);
   if (cell.shape == relu) add_pairs<relu>(cell, x, y, turn, out, count);
   if (cell.shape == square) add_pairs<square>(cell, x, y, turn, out, count);
 }
@@ -82,11 +89,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mpsense {
 
-HWY_EXPORT(add_cells_lanes);
+HWY_EXPORT(cells_lanes);
 
-void add_cell_responses(const CellResponse& response, Planes x, Planes y, Complex turn,
+void cell_responses(const CellResponse& response, Planes x, Planes y, Complex turn, bool adds,
                         std::span<Complex> cells) {
-  HWY_DYNAMIC_DISPATCH(add_cells_lanes)(response, x, y, turn, as_floats(cells).data(), cells.size());
+  HWY_DYNAMIC_DISPATCH(cells_lanes)(response, x, y, turn, adds, cells);
 }
 
 }  // namespace mpsense

@@ -220,16 +220,16 @@ class BlindSearch {
     const Planes planes = operands.planes();
     const double lag = echo.lag * double(points) / double(size_);
     const size_t cells = (points - size_t(lag) - 1) / StreamCorrelator::cell;
-    // Padded to twice their length, so that no period falls between two bins.
-    Fft& rhythm = ffts_.get(points);
-    std::ranges::fill(rhythm.input(), Complex());
-    const auto products = rhythm.input().first(cells);
+    Scratch<Complex> products(cells);
     const auto delay = size_t(std::lround(lag));
-    correlator.correlate(planes.part(delay, points - delay), planes, 1, products);
+    correlator.correlate(planes.part(delay, points - delay), planes, 1, false, products);
     std::complex<double> mean;
     for (const Complex product : products) mean += product;
     for (Complex& product : products) product -= Complex(mean / double(cells));
-    const auto lines = rhythm.run();
+    // Padded to twice their length, so that no period falls between two bins.
+    Fft& rhythm = ffts_.get(points);
+    std::fill(std::ranges::copy(products, rhythm.input().begin()).out, rhythm.input().end(), Complex());
+    const auto lines = rhythm.run_in_place();
     const double at_lag = double(points) * StreamCorrelator::cell / lag;
     if (2 * at_lag >= double(points)) return {};
     const auto power_at = [&](size_t k) { return std::norm(lines[k]) + std::norm(lines[points - k]); };

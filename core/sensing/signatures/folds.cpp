@@ -78,21 +78,18 @@ Folder::Product Folder::correlate(const Part& part, std::span<const Slice> slice
     const auto chunk = [&](size_t h) {
       return std::span(levels_[h]).subspan(h == halvings ? done : 0, count << (halvings - h));
     };
-    std::ranges::fill(chunk(0), Complex());
     const size_t samples = StreamCorrelator::cell << halvings;
     for (size_t m = 0; m < turns.size(); ++m) {
       const Slice& slice = slices[part.members[m].slice];
       correlator_.correlate(slice.from(delay).part(done * samples, count * samples),
-                            slice.from(0).part(done * samples, count * samples), turns[m], chunk(0));
+                            slice.from(0).part(done * samples, count * samples), turns[m], m > 0, chunk(0));
     }
     for (size_t h = 0; h < halvings; ++h) sum_pairs(chunk(h), chunk(h + 1));
   }
   levels_made_ = halvings + 1;
   const auto coarse = level(variance_halvings);
   const auto count = double(std::max<size_t>(coarse.size(), 1));
-  Complex sum;
-  for (const Complex cell : level(variance_halvings + 2)) sum += cell;
-  const auto mean = std::complex<double>(sum) / std::max(1.0, 4 * std::floor(count / 4));
+  const auto mean = std::complex<double>(total(coarse)) / count;
   constexpr double samples = StreamCorrelator::cell << variance_halvings;
   product.mean = mean / samples;
   product.variance = std::max(0.0, measure(as_const_floats(coarse)).energy / count - std::norm(mean)) / samples;

@@ -41,7 +41,7 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
                                           std::span<const Complex> y) {
   const size_t count = x.size() / StreamCorrelator::cell * StreamCorrelator::cell;
   std::vector<Complex> cells(count / StreamCorrelator::cell);
-  correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1, cells);
+  correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1, false, cells);
   std::complex<double> sum;
   for (const Complex cell : cells) sum += cell;
   const double energy = measure(as_floats(cells)).energy;

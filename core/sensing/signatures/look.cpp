@@ -4,6 +4,11 @@
 
 namespace mpsense {
 
+void Look::append(std::span<const char> more) {
+  bytes.resize(bytes.size() + more.size());
+  std::ranges::copy(more, bytes.end() - std::ssize(more));
+}
+
 void LookSamples::read(size_t first, std::span<Complex> out) const {
   format.read_complex(std::span(look.bytes).subspan(first * format.sample_bytes()), out);
   if (!format.real) blank_sparks(out, rate_hz);

@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "core/base/scratch.h"
 #include "core/dsp/fft.h"
 #include "core/model/sample_format.h"
 
@@ -11,12 +12,14 @@ namespace mpsense {
 
 /// An unbroken stretch of one tuning that is searched for signatures.
 struct Look {
-  std::vector<char> bytes;
+  Scratch<char> bytes;
   int64_t first = 0;        ///< The number of its first sample in the stream.
   bool continues = false;   ///< No gap or retune lies between it and the tuning's last look.
   bool opens_span = false;  ///< The first of a span. The costlier searches are made once a span.
   /// By search: it needs only keeping fresh. Where others need more, the first look of a span does that.
   std::vector<bool> shallow;
+
+  void append(std::span<const char> more);
 };
 
 /// A look's samples, which are converted as they are needed.

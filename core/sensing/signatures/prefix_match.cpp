@@ -136,7 +136,7 @@ class PrefixMatcher {
         scales_[part + 1].variance += folds_.scales[f * parts_ + part].variance;
       }
     }
-    for (size_t part = 0; part < parts_; ++part) {
+    for (size_t part = 1; part < parts_; ++part) {
       const double offset_hz = search_.parts[part].band.center_hz() - search_.parts[0].band.center_hz();
       const Complex turn = clock == 0 ? 1 : Complex(phasor(offset_hz * lag_s_ * clock));
       const Complex* below = &sums_[part * cells];
@@ -158,7 +158,8 @@ class PrefixMatcher {
     const size_t cells = folds_.cells;
     const Complex* low = &sums_[window.first * cells];
     const Complex* high = &sums_[(window.first + window.count) * cells];
-    for (size_t i = 0; i < cells; ++i) guards_[i] = profile_[i] = high[i] - low[i];
+    std::transform(high, high + cells, low, profile_.begin(), std::minus());
+    std::copy_n(profile_.begin(), cells, guards_.begin());
     std::copy_n(profile_.begin(), folds_.guard_cells, profile_.begin() + long(cells));
     for (size_t later = 1; later < folds_.guard_cells; ++later) {
       for (size_t i = 0; i < cells; ++i) guards_[i] += profile_[i + later];
