@@ -133,7 +133,18 @@ void mean_below_lanes(std::span<const float> rows, float* limits, size_t width) 
 }
 
 void norms_lanes(const float* in, float* power, size_t count) {
-  for (size_t i = 0; i < count; ++i) power[i] = in[2 * i] * in[2 * i] + in[2 * i + 1] * in[2 * i + 1];
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+    const auto low = hn::LoadU(d, in + 2 * i);
+    const auto high = hn::LoadU(d, in + 2 * i + hn::Lanes(d));
+    const auto re = hn::ConcatEven(d, high, low);
+    const auto im = hn::ConcatOdd(d, high, low);
+    hn::StoreU(hn::MulAdd(re, re, hn::Mul(im, im)), d, power + i);
+  }
+#endif
+  for (; i < count; ++i) power[i] = in[2 * i] * in[2 * i] + in[2 * i + 1] * in[2 * i + 1];
 }
 
 void norms_of_sum_lanes(const float* a, const float* b, float weight, float gain, float* power, size_t count) {

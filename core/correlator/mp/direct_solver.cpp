@@ -102,7 +102,7 @@ Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y
   // One step from a guess this near leaves an error that both sides share, so many bins take one pass.
   return newton(gamma, {guess.plus, guess.minus}, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {
     // Rounding down keeps each step below the solution, where there is always a slope.
-    z = {std::floor(z[0]), std::floor(z[1])};
+    for (double& value : z) value = double(long(value) - long(value < 0));
     const auto threshold = [](double value) {
       return static_cast<int16_t>(std::min(std::abs(value), 32767.0));
     };

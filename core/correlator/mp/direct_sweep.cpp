@@ -1,5 +1,6 @@
 #include "core/correlator/mp/direct_sweep.h"
 
+#include <cstring>
 #include <utility>
 
 #include "core/correlator/mp/cell_sums.h"
@@ -22,18 +23,36 @@ void quantize(std::span<const float> values, float factor, Aligned<int16_t>& cou
 }
 
 /// Fills the other three forms of a complex frame from the first.
-template <class Value>
-void fill_forms(std::array<Aligned<Value>, 4>& forms) {
-  const std::span<const Value> frame = forms[0];
-  const auto fill = [&](Aligned<Value>& form, const auto& pair_of) {
+void fill_forms(std::array<Floats, 4>& forms) {
+  const std::span<const float> frame = forms[0];
+  const auto fill = [&](Floats& form, const auto& pair_of) {
     form.resize(frame.size());
-    const std::span<Value> out = form;
+    const std::span<float> out = form;
     for (size_t i = 0; i < frame.size() / 2; ++i)
       std::tie(out[2 * i], out[2 * i + 1]) = pair_of(frame[2 * i], frame[2 * i + 1]);
   };
-  fill(forms[1], [](Value re, Value im) { return std::pair(im, Value(-re)); });  // -j x
-  fill(forms[2], [](Value re, Value im) { return std::pair(re, Value(-im)); });  // conj(x)
-  fill(forms[3], [](Value re, Value im) { return std::pair(im, re); });          // j conj(x)
+  fill(forms[1], [](float re, float im) { return std::pair(im, -re); });  // -j x
+  fill(forms[2], [](float re, float im) { return std::pair(re, -im); });  // conj(x)
+  fill(forms[3], [](float re, float im) { return std::pair(im, re); });          // j conj(x)
+}
+
+/// The same for counts. A sample is one word here, with its real part in the lower half, which needs no shuffles.
+void fill_integer_forms(std::array<Aligned<int16_t>, 4>& forms) {
+  const size_t operands = forms[0].size();
+  const int16_t* frame = forms[0].data();
+  const auto fill = [&](Aligned<int16_t>& form, const auto& word_of) {
+    form.resize(operands);
+    int16_t* out = form.data();
+    for (size_t i = 0; i < operands; i += 2) {
+      uint32_t word = 0;
+      std::memcpy(&word, frame + i, sizeof word);
+      word = word_of(word);
+      std::memcpy(out + i, &word, sizeof word);
+    }
+  };
+  fill(forms[1], [](uint32_t word) { return (word >> 16U) - (word << 16U); });
+  fill(forms[2], [](uint32_t word) { return (word & 0xffffU) - (word & 0xffff0000U); });
+  fill(forms[3], [](uint32_t word) { return word >> 16U | word << 16U; });
 }
 
 }  // namespace
@@ -52,7 +71,7 @@ void DirectSweep::load(std::span<const float> frame) {
   if (use_integers_) {
     integer_rows_.resize(spec_.shape.period() + 1);
     quantize(frame, template_counts / amplitude, integer_forms_[0]);
-    if (!spec_.shape.real) fill_forms(integer_forms_);
+    if (!spec_.shape.real) fill_integer_forms(integer_forms_);
   } else {
     forms_[0].assign(frame.begin(), frame.end());
     if (!spec_.shape.real) fill_forms(forms_);

@@ -1,5 +1,7 @@
 #include "core/correlator/mp/relu_series.h"
 
+#include "core/dsp/few_spills.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/correlator/mp/relu_series.cpp"
 #include <hwy/foreach_target.h>
@@ -84,6 +86,20 @@ ReluParabola expand_lanes(const float* frame, size_t count, float amplitude, flo
   return sum;
 }
 
+void pair_second_lanes(const float* term, const float* slope, bool adds, float* sums, size_t count) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::ScalableTag<float> d;
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+    const auto a = hn::LoadU(d, term + i);
+    const auto b = hn::LoadU(d, slope + i);
+    const auto both = hn::Sub(hn::OddEven(hn::DupEven(b), a), hn::OddEven(b, hn::DupOdd(a)));
+    hn::StoreU(adds ? hn::Add(both, hn::LoadU(d, sums + i)) : both, d, sums + i);
+  }
+#endif
+  for (; i < count; ++i) sums[i] = (adds ? sums[i] : 0) + (i % 2 == 0 ? term[i] - term[i + 1] : slope[i - 1] - slope[i]);
+}
+
 void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference, float* pluses,
                  size_t count, std::vector<size_t>& doubtful) {
   // Further out, the terms that are left out of the parabola would show.
@@ -95,8 +111,16 @@ void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitud
         const auto sum = hn::MulAdd(discriminant, hn::ApproximateReciprocalSqrt(discriminant), fall);
         return hn::Mul(hn::Add(value, value), hn::ApproximateReciprocal(sum));
       };
-      const auto value = hn::Add(hn::Set(d, common.value), hn::LoadU(d, &terms.even[i]));
-      const auto fall = hn::Sub(hn::Set(d, common.fall), hn::LoadU(d, &terms.even_slope[i]));
+      const auto even = [&](size_t which) HWY_ATTR {
+        if constexpr (hn::MaxLanes(decltype(d)()) == 1) {
+          return hn::Set(d, i % 2 == 0 ? terms.even[i + which] : -terms.even[i - 1 + which]);
+        } else {
+          const auto both = hn::LoadU(d, &terms.even[i]);
+          return hn::Xor(which == 0 ? DupEven(both) : DupOdd(both), hn::OddEven(hn::SignBit(d), hn::Zero(d)));
+        }
+      };
+      const auto value = hn::Add(hn::Set(d, common.value), even(0));
+      const auto fall = hn::Sub(hn::Set(d, common.fall), even(1));
       const auto odd = hn::LoadU(d, &terms.odd[i]);
       const auto odd_slope = hn::LoadU(d, &terms.odd_slope[i]);
       const auto plus = root(hn::Add(value, odd), hn::Sub(fall, odd_slope));
@@ -120,6 +144,7 @@ HWY_AFTER_NAMESPACE();
 namespace mpsense {
 
 HWY_EXPORT(expand_lanes);
+HWY_EXPORT(pair_second_lanes);
 HWY_EXPORT(roots_lanes);
 
 ReluSeries::ReluSeries(size_t operands) : second(operands), second_slope(operands) {
@@ -129,6 +154,11 @@ ReluSeries::ReluSeries(size_t operands) : second(operands), second_slope(operand
 
 ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z, ReluSeries& series) {
   return HWY_DYNAMIC_DISPATCH(expand_lanes)(frame.data(), frame.size(), amplitude, z, series);
+}
+
+void pair_second_harmonic(const ReluSeries& series, std::span<Complex> sums) {
+  for (size_t first = 0; first < series.second.size(); first += 2 * sums.size())
+    HWY_DYNAMIC_DISPATCH(pair_second_lanes)(&series.second[first], &series.second_slope[first], first > 0, as_floats(sums).data(), 2 * sums.size());
 }
 
 void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,

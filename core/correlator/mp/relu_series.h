@@ -31,10 +31,15 @@ struct ReluParabola {
 [[nodiscard]] ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z,
                                        ReluSeries& series);
 
-/// What each template adds to the parabola: even + odd for x + y, and even - odd for x - y.
+/// For a complex frame. Writes each sample's second harmonic as the real part, and its slope as the imaginary
+/// part. With half as many sums as samples, the frame's halves are added.
+void pair_second_harmonic(const ReluSeries& series, std::span<Complex> sums);
+
+/// What each template adds to the parabola: even + odd for x + y, and even - odd for x - y. I and Q take turns.
 struct TemplateTerms {
+  /// For each bin, the even term of I and then its slope. The Q template is a quarter of a turn on, which is half
+  /// a turn of this harmonic, so it has their negatives.
   std::span<const float> even;
-  std::span<const float> even_slope;
   std::span<const float> odd;
   std::span<const float> odd_slope;
 };

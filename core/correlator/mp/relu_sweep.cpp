@@ -9,19 +9,55 @@
 namespace mpsense {
 namespace {
 
-/// Adds values[i] to sums[(multiple * i) mod sums.size()]. Bin k of the sums' FFT then holds what bin
-/// multiple * k of the values' own would, so that many harmonics share one FFT.
-template <class Value>
-void scatter_harmonic(std::span<const Value> values, long multiple, std::span<Complex> sums) {
-  const auto size = std::ssize(sums);
-  for (long i = 0; i < std::ssize(values);) {
-    const long index = (multiple * i % size + size) % size;
-    const long end =
-        std::min(std::ssize(values), i + 1 + (multiple > 0 ? size - 1 - index : index) / std::abs(multiple));
-#pragma GCC unroll 4
-    for (long to = index; i < end; ++i, to += multiple) sums[to] += values[i];
+/// Puts operand i of harmonic m's terms at m i, so that bin k of one FFT holds what bin m k of each harmonic's own
+/// would. It adds up the first `Count` odd harmonics.
+template <size_t Count>
+class HarmonicSum {
+ public:
+  explicit HarmonicSum(FrameShape shape) : shape_(shape), fft_(shape.period()) {
+    const auto size = long(shape.period());
+    // Where no two operands fall on one place, it is quicker to fetch them.
+    if (shape.real || std::gcd(size, 3 * 5 * 7) > 1) return;
+    sources_.resize(shape.samples);
+    for (long i = 0; i < size; ++i) {
+      for (size_t h = 1; h < Count; ++h) sources_[place(h, i)][h - 1] = uint32_t(i);
+    }
   }
-}
+
+  [[nodiscard]] std::span<const float> run(const std::array<Floats, Count>& terms) {
+    const auto input = fft_.input();
+    std::array<const Complex*, Count> values{};
+    for (size_t h = 0; h < Count; ++h) values[h] = as_const_complex(terms[h]).data();
+    const auto* source = sources_.data();
+    for (size_t i = 0, count = sources_.size(); i < count; ++i) {
+      Complex sum = values[0][i];
+      for (size_t h = 1; h < Count; ++h) sum += values[h][source[i][h - 1]];
+      input[i] = sum;
+    }
+    if (sources_.empty()) scatter(terms, input);
+    return as_floats(fft_.run().first(shape_.samples));
+  }
+
+ private:
+  [[nodiscard]] long place(size_t h, long i) const {
+    const auto size = long(shape_.period());
+    return (odd_harmonic_multiple(long(2 * h + 1)) * i % size + size) % size;
+  }
+
+  void scatter(const std::array<Floats, Count>& terms, std::span<Complex> input) const {
+    std::ranges::fill(input, 0);
+    const auto size = std::ssize(input);
+    for (size_t h = 0; h < Count; ++h) {
+      const long step = place(h, 1);
+      for (long i = 0, at = 0; i < long(shape_.samples); ++i, at += at + step < size ? step : step - size)
+        input[at] += shape_.real ? Complex(terms[h][i]) : as_const_complex(terms[h])[i];
+    }
+  }
+
+  FrameShape shape_;
+  Fft fft_;
+  std::vector<std::array<uint32_t, Count - 1>> sources_;
+};
 
 /// For relu z does not factor out, so every bin's sum of cells is expanded as a parabola around the z of a
 /// typical bin. Strong bins lie too far from it, and are solved directly.
@@ -29,13 +65,12 @@ class ReluSweep final : public SweepSolver {
  public:
   explicit ReluSweep(const SweepSpec& spec)
       : spec_(spec),
-        fft_(spec.shape.period()),
-        slope_fft_(spec.shape.period()),
+        odd_(spec.shape),
+        odd_slopes_(spec.shape),
         second_fft_(spec.shape.period() / std::gcd(spec.shape.period(), size_t{2})),
         direct_(spec),
         series_(spec.shape.operands()),
         even_(spec.shape.samples),
-        even_slope_(spec.shape.samples),
         plus_(2 * spec.shape.samples) {}
 
   void sweep(std::span<const float> frame, std::span<Complex> out) override {
@@ -51,9 +86,8 @@ class ReluSweep final : public SweepSolver {
     sum_second_harmonic();
     find_relu_roots(common,
                     {.even = as_floats(even_),
-                     .even_slope = as_floats(even_slope_),
-                     .odd = sum_odd_harmonics(series_.odd, fft_),
-                     .odd_slope = sum_odd_harmonics(series_.odd_slopes, slope_fft_)},
+                     .odd = odd_.run(series_.odd),
+                     .odd_slope = odd_slopes_.run(series_.odd_slopes)},
                     amplitude, as_floats(out), plus_, doubtful_);
 
     for (const size_t i : doubtful_) solve_directly(i, 0, as_floats(out));
@@ -78,59 +112,31 @@ class ReluSweep final : public SweepSolver {
     return (z.plus - plus + z.minus - minus) / 2;
   }
 
-  [[nodiscard]] std::span<const float> sum_odd_harmonics(std::span<const Floats> terms, Fft& fft) const {
-    const auto input = fft.input();
-    spread_operands(terms[0], spec_.shape, input);
-    std::ranges::fill(input.subspan(spec_.shape.samples), 0);
-    for (size_t i = 1; i < terms.size(); ++i) {
-      const long multiple = odd_harmonic_multiple(long(2 * i + 1));
-      if (spec_.shape.real) {
-        scatter_harmonic<float>(terms[i], multiple, input);
-      } else {
-        scatter_harmonic<Complex>(as_const_complex(terms[i]), multiple, input);
-      }
-    }
-    return as_floats(fft.run().first(spec_.shape.samples));
-  }
-
   /// The term and its slope are real, and only their cosine transforms count. They share an FFT, whose mirrored
   /// bins part them again.
   void sum_second_harmonic() {
-    const Floats& term = series_.second;
-    const Floats& slope = series_.second_slope;
-    // Only every other bin counts, so a frame of even length is first folded in two.
+    // Only every other bin counts, so an even period takes a transform of half its length.
     const auto input = second_fft_.input();
     const size_t size = input.size();
-    const size_t n = spec_.shape.samples;
-    std::ranges::fill(input, 0);
-    for (size_t first = 0; first < n; first += size) {
-      if (spec_.shape.real) {
-        for (size_t i = 0; i < size; ++i) input[i] = {term[i], slope[i]};
-      } else {
-        for (size_t i = 0, at = 2 * first; i < size; ++i, at += 2) input[i] += Complex(term[at] - term[at + 1], slope[at] - slope[at + 1]);
-      }
+    if (spec_.shape.real) {
+      for (size_t i = 0; i < size; ++i) input[i] = {series_.second[i], series_.second_slope[i]};
+    } else {
+      pair_second_harmonic(series_, input);
     }
     const auto spectrum = second_fft_.run();
     const size_t step = 2 * size / spec_.shape.period();
-    // The Q template is a quarter of a turn on, which is half a turn of this harmonic.
-    for (size_t k = 0, bin = 0; k < size; ++k, bin += step) {
-      bin -= bin < size ? 0 : size;
-      const Complex both = 0.5F * (spectrum[bin] + spectrum[bin == 0 ? 0 : size - bin]);
-      even_[k] = {both.real(), -both.real()};
-      even_slope_[k] = {both.imag(), -both.imag()};
-    }
-    std::copy_n(even_.begin(), n - size, even_.begin() + long(size));
-    std::copy_n(even_slope_.begin(), n - size, even_slope_.begin() + long(size));
+    even_[0] = spectrum[0];
+    for (size_t k = 1; 2 * k <= size; ++k) even_[k] = even_[size - k] = 0.5F * (spectrum[step * k] + spectrum[size - step * k]);
+    std::copy_n(even_.begin(), even_.size() - size, even_.begin() + long(size));
   }
 
   SweepSpec spec_;
-  Fft fft_;
-  Fft slope_fft_;
+  HarmonicSum<4> odd_;
+  HarmonicSum<2> odd_slopes_;
   Fft second_fft_;
   DirectSweep direct_;
   ReluSeries series_;
   Aligned<Complex> even_;
-  Aligned<Complex> even_slope_;
   Floats plus_;
   std::vector<size_t> doubtful_;
   double center_ = 0;

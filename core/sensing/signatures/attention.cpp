@@ -34,7 +34,7 @@ bool any_hole_in(const Report& report, Band band) {
 
 Need first_need(const Search& search) {
   if (search.standard->anywhere) return Need::all;
-  return search.standard->timing == Standard::Timing::bursts ? Need::none : Need::rounds;
+  return search.of_packets() ? Need::none : Need::rounds;
 }
 
 void Attention::learn(const Search& search, Band view, const SearchOutcome& outcome, const Report& report,
@@ -49,7 +49,7 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     widest_hz = std::max(widest_hz, signal.band.shared_hz(seen));
   }
   // Packets do not add up, so more looks only serve to name those whose power shows.
-  if (search.standard->timing == Standard::Timing::bursts) {
+  if (search.of_packets()) {
     if (2 * widest_hz > signal_hz) packets_until_s_ = now_s + deep_round_s;
     need_ = now_s < packets_until_s_ ? Need::all : first_need(search);
     return;

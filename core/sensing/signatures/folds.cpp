@@ -142,7 +142,7 @@ std::vector<Folds> Folder::fold(const Search& search, std::span<const Slice> sli
       folds.cells = size_t(std::lround(period));
       folds.guard_cells = size_t(std::max(1L, std::lround(guard / cell)));
       const double fold_s =
-          search.standard->timing == Standard::Timing::bursts
+          search.of_packets()
               ? burst_symbols * period_s
               : 2 * most_drift_in_fold * double(folds.guard_cells) * folds.cell_s / most_clock_error;
       const auto count =

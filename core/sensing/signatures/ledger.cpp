@@ -148,7 +148,7 @@ std::optional<double> SignatureLedger::share_ruled_out(const Tally& tally, doubl
 Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) const {
   double remembered = 0;
   for (const auto& [end_s, spans] : recent_spans_) remembered += spans;
-  remembered = search.standard->timing == Standard::Timing::bursts ? 0 : std::min(remembered, evidence.deep_spans);
+  remembered = search.of_packets() ? 0 : std::min(remembered, evidence.deep_spans);
   const size_t narrowest = std::ranges::min(search.windows, {}, &Window::count).count;
   std::vector<const Tally*> tallies;
   for (const std::vector<Tally>& windows : evidence.modes) {
@@ -242,7 +242,7 @@ const Signatures& SignatureLedger::conclude(double now_s) {
     evidence.outcome = {.deep_samples = shallow ? 0 : samples_};
     verdict_.depths.push_back(depth_of(search, evidence));
     const auto consider = [&](Tally& tally, const PrefixMode* mode, Window window, const Match& match) {
-      const bool remembers = search.standard->timing != Standard::Timing::bursts;
+      const bool remembers = !search.of_packets();
       const double spans = tally.spans;
       const auto surprise = judge(tally, remembers);
       if (running_exponent * tally.running > hinting_share * threshold_) evidence.outcome.hints_at_signal = true;

@@ -42,6 +42,8 @@ struct Search {
   bool floating = false;
   std::vector<Part> parts;
   std::vector<Window> windows;
+
+  [[nodiscard]] bool of_packets() const { return standard->timing == Standard::Timing::bursts; }
 };
 
 /// What is searched for in one tuning. It refers to the standards, which must outlive it.
