@@ -112,8 +112,13 @@ v1::Report public_report(const Report& report, const Presentation& presentation)
                               signal.power_dbfs, signal.snr_db, signal.duty, signal.standard, signal.label});
   }
   for (const Hole& hole : report.holes) {
-    shown.holes.push_back(
-        {public_band(hole.band), hole.sensitivity_dbfs, hole.wideband_snr_db, {}, hole.label, hole.signatures_age_s, hole.shortest_burst_s});
+    shown.holes.push_back({public_band(hole.band),
+                           hole.sensitivity_dbfs,
+                           hole.wideband_snr_db,
+                           {},
+                           hole.label,
+                           hole.signatures_age_s,
+                           hole.shortest_burst_s});
     for (const auto& [standard, snr_db] : hole.signatures) shown.holes.back().signatures[standard] = snr_db;
   }
   for (const Unknown& unknown : report.unknown)

@@ -44,7 +44,8 @@ MPSENSE_FEED(PulseTrain, center_hz, count, width_s, rate_hz, chirp_hz, peak_dbfs
 MPSENSE_FEED(Signal, band, center_hz, bandwidth_hz, power_dbfs, snr_db, duty, label, standard, cells, pulses,
              bearing)
 MPSENSE_FEED(RuledOut, standard, snr_db)
-MPSENSE_FEED(Hole, band, sensitivity_dbfs, label, wideband_snr_db, signatures, shortest_burst_s, signatures_age_s)
+MPSENSE_FEED(Hole, band, sensitivity_dbfs, label, wideband_snr_db, signatures, shortest_burst_s,
+             signatures_age_s)
 MPSENSE_FEED(Unknown, band, reason)
 MPSENSE_FEED(Survey, first_hz, bin_hz, noise_bins, bins)
 MPSENSE_FEED(Testimony, check, claim, words, reason, remedy)

@@ -4,7 +4,8 @@
 
 namespace mpsense {
 
-/// Asks for a large buffer to be mapped in huge pages, which are several times as quick to touch for the first time.
+/// Asks for a large buffer to be mapped in huge pages, which are several times as quick to touch for the first
+/// time.
 void prefer_huge_pages(void* memory, size_t bytes);
 
 /// Leaves new elements unset, so that memory is first touched when it is used.

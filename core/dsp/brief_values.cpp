@@ -17,13 +17,14 @@ static_assert(std::endian::native == std::endian::little);
 void abridge_lanes(const float* values, Brief* briefs, float* power, size_t count) {
   in_lanes<float>(count, [=](auto d, size_t i, size_t end) HWY_ATTR {
     const hn::RebindToUnsigned<decltype(d)> words;
-    const auto rounded = [&](auto part) HWY_ATTR { return hn::Add(hn::BitCast(words, part), hn::Set(words, 0x8000)); };
+    const auto rounded = [&](auto part)
+                             HWY_ATTR { return hn::Add(hn::BitCast(words, part), hn::Set(words, 0x8000)); };
     for (; i < end; i += hn::Lanes(d)) {
       hn::Vec<decltype(d)> re;
       hn::Vec<decltype(d)> im;
       hn::LoadInterleaved2(d, values + 2 * i, re, im);
-      hn::StoreU(hn::Or(hn::ShiftRight<16>(rounded(re)), hn::And(rounded(im), hn::Set(words, 0xffff0000))), words,
-                 reinterpret_cast<uint32_t*>(briefs) + i);
+      hn::StoreU(hn::Or(hn::ShiftRight<16>(rounded(re)), hn::And(rounded(im), hn::Set(words, 0xffff0000))),
+                 words, reinterpret_cast<uint32_t*>(briefs) + i);
       hn::StoreU(hn::MulAdd(re, re, hn::MulAdd(im, im, hn::LoadU(d, power + i))), d, power + i);
     }
   });
@@ -37,7 +38,8 @@ void multiply_briefs_lanes(const Brief* briefs, const Complex* weights, Complex*
   for (const size_t step = hn::Lanes(d) / 2; i + step <= count; i += step) {
     const auto wide = hn::PromoteTo(words, hn::LoadU(hn::Rebind<Brief, decltype(d)>(), briefs + 2 * i));
     const auto weight = hn::LoadU(d, reinterpret_cast<const float*>(weights + i));
-    hn::StoreU(complex_product(d, hn::BitCast(d, hn::ShiftLeft<16>(wide)), weight), d, reinterpret_cast<float*>(product + i));
+    hn::StoreU(complex_product(d, hn::BitCast(d, hn::ShiftLeft<16>(wide)), weight), d,
+               reinterpret_cast<float*>(product + i));
   }
 #endif
   const auto part = [&](size_t at) { return std::bit_cast<float>(uint32_t{briefs[at]} << 16U); };
@@ -48,7 +50,8 @@ void round_to_counts_lanes(const float* values, float factor, int16_t* counts, s
   in_lanes<float>(count, [=](auto d, size_t i, size_t end) HWY_ATTR {
     const hn::Rebind<int16_t, decltype(d)> narrow;
     for (; i < end; i += hn::Lanes(d))
-      hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(hn::Mul(hn::LoadU(d, values + i), hn::Set(d, factor)))), narrow, counts + i);
+      hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(hn::Mul(hn::LoadU(d, values + i), hn::Set(d, factor)))),
+                 narrow, counts + i);
   });
 }
 
@@ -63,10 +66,12 @@ HWY_EXPORT(multiply_briefs_lanes);
 HWY_EXPORT(round_to_counts_lanes);
 
 void abridge(std::span<const Complex> values, std::span<Brief> briefs, std::span<float> power) {
-  HWY_DYNAMIC_DISPATCH(abridge_lanes)(as_const_floats(values).data(), briefs.data(), power.data(), values.size());
+  HWY_DYNAMIC_DISPATCH(abridge_lanes)(as_const_floats(values).data(), briefs.data(), power.data(),
+                                      values.size());
 }
 
-void multiply_briefs(std::span<const Brief> briefs, std::span<const Complex> weights, std::span<Complex> product) {
+void multiply_briefs(std::span<const Brief> briefs, std::span<const Complex> weights,
+                     std::span<Complex> product) {
   HWY_DYNAMIC_DISPATCH(multiply_briefs_lanes)(briefs.data(), weights.data(), product.data(), product.size());
 }
 

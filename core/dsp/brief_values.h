@@ -13,7 +13,8 @@ using Brief = uint16_t;
 /// Writes two Briefs for each value, and adds its power to `power`.
 void abridge(std::span<const Complex> values, std::span<Brief> briefs, std::span<float> power);
 /// `product` gets the values that the Briefs stand for, times the weights.
-void multiply_briefs(std::span<const Brief> briefs, std::span<const Complex> weights, std::span<Complex> product);
+void multiply_briefs(std::span<const Brief> briefs, std::span<const Complex> weights,
+                     std::span<Complex> product);
 
 /// Rounds `factor` times each value, and limits it to what the counts can hold.
 void round_to_counts(std::span<const float> values, float factor, std::span<int16_t> counts);

@@ -10,8 +10,8 @@ struct fftwf_plan_s;
 
 namespace mpsense {
 
-/// A complex FFT, without scaling, that owns its buffers. It is a LaneFft where that suits, and otherwise FFTW's.
-/// One thread an object; any thread may make one.
+/// A complex FFT, without scaling, that owns its buffers. It is a LaneFft where that suits, and otherwise
+/// FFTW's. One thread an object; any thread may make one.
 class Fft {
  public:
   enum class Direction { forward, inverse };

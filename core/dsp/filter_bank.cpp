@@ -30,12 +30,15 @@ HWY_INLINE void weigh_rows(const float* in, const float* weights, const float* o
                            float* work) {
   const PartTag d;
   for (size_t i = 0; i < width; i += point_lanes) {
-    const auto at = [&](const float* rows, size_t row) HWY_ATTR { return hn::LoadU(d, rows + row * width + i); };
-    const std::array<Parts, 5> w{at(weights, 0), at(weights, 1), at(weights, 2), at(weights, 3), at(offsets, 0)};
+    const auto at = [&](const float* rows, size_t row)
+                        HWY_ATTR { return hn::LoadU(d, rows + row * width + i); };
+    const std::array<Parts, 5> w{at(weights, 0), at(weights, 1), at(weights, 2), at(weights, 3),
+                                 at(offsets, 0)};
     std::array<Parts, 3> x{at(in, 0), at(in, 1), at(in, 2)};
     const auto sum = [&](size_t row) HWY_ATTR {
       const Parts last = at(in, row + 3);
-      const Parts total = hn::MulAdd(last, w[3], hn::MulAdd(x[2], w[2], hn::MulAdd(x[1], w[1], hn::MulAdd(x[0], w[0], w[4]))));
+      const Parts total =
+          hn::MulAdd(last, w[3], hn::MulAdd(x[2], w[2], hn::MulAdd(x[1], w[1], hn::MulAdd(x[0], w[0], w[4]))));
       x = {x[1], x[2], last};
       return total;
     };
@@ -57,8 +60,8 @@ HWY_INLINE void weigh_rows(const float* in, const float* weights, const float* o
 }
 #endif
 
-void filter_block_lanes(const float* in, const float* weights, const float* offsets, const Stages& stages, size_t count,
-                        float* work, float* power) {
+void filter_block_lanes(const float* in, const float* weights, const float* offsets, const Stages& stages,
+                        size_t count, float* work, float* power) {
   for (size_t row = 0; row < FilterBank::block_rows; row += point_lanes) {
     weigh_rows(in + 2 * row * count, weights, offsets, 2 * count, work);
     const auto store = [&](size_t bin, const Point& point) HWY_ATTR {
@@ -71,9 +74,9 @@ void filter_block_lanes(const float* in, const float* weights, const float* offs
     split_further(work, count, stages.first);
     for (size_t first = 0; first < count; first += Stages::last_radix) {
       const size_t lowest = stages.bins[first];
-      butterfly<Stages::last_radix>(work + 2 * point_lanes * first, 1, [&](size_t k, const Point& point) HWY_ATTR {
-        store(lowest + k * (count / Stages::last_radix), point);
-      });
+      butterfly<Stages::last_radix>(work + 2 * point_lanes * first, 1,
+                                    [&](size_t k, const Point& point)
+                                        HWY_ATTR { store(lowest + k * (count / Stages::last_radix), point); });
     }
   }
 }
@@ -91,7 +94,8 @@ HWY_INLINE void join_rows(const float* power, size_t count, const Join& join, fl
 #if HWY_TARGET == HWY_SCALAR
   for (size_t k = 0; k < count; ++k) out[k] = factor * hn::GetLane(channel(k));
 #else
-  const auto fold = [&](Parts a, Parts b) HWY_ATTR { return join(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)); };
+  const auto fold = [&](Parts a, Parts b)
+                        HWY_ATTR { return join(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)); };
   const hn::CappedTag<float, 4> four;
   for (size_t k = 0; k < count; k += 4) {
     const Parts halves = fold(fold(channel(k), channel(k + 2)), fold(channel(k + 1), channel(k + 3)));
@@ -106,7 +110,9 @@ HWY_INLINE void join_rows(const float* power, size_t count, const Join& join, fl
 }
 
 void sum_up_block_lanes(const float* power, size_t count, float* mean, float* peak) {
-  join_rows(power, count, [](Parts a, Parts b) HWY_ATTR { return hn::Add(a, b); }, 1.F / FilterBank::block_rows, mean);
+  join_rows(
+      power, count, [](Parts a, Parts b) HWY_ATTR { return hn::Add(a, b); }, 1.F / FilterBank::block_rows,
+      mean);
   join_rows(power, count, [](Parts a, Parts b) HWY_ATTR { return hn::Max(a, b); }, 1, peak);
 }
 
@@ -139,7 +145,10 @@ double kaiser_weight(double place) {
 HWY_EXPORT(filter_block_lanes);
 HWY_EXPORT(sum_up_block_lanes);
 
-FilterBank::FilterBank(size_t channels) : offsets_(2 * channels), stages_(std::max(channels, Stages::last_radix)), work_(2 * channels * most_row_lanes) {
+FilterBank::FilterBank(size_t channels)
+    : offsets_(2 * channels),
+      stages_(std::max(channels, Stages::last_radix)),
+      work_(2 * channels * most_row_lanes) {
   std::vector<double> filter;
   double total = 0;
   for (size_t i = 0; i < taps * channels; ++i) {
@@ -155,13 +164,14 @@ FilterBank::FilterBank(size_t channels) : offsets_(2 * channels), stages_(std::m
 
 void FilterBank::set_offset(Complex offset) {
   std::ranges::fill(offsets_, 0);
-  for (size_t i = 0; i < taps * channels(); ++i) as_complex(offsets_)[i & (channels() - 1)] -= offset * weight(i);
+  for (size_t i = 0; i < taps * channels(); ++i)
+    as_complex(offsets_)[i & (channels() - 1)] -= offset * weight(i);
 }
 
 void FilterBank::run(const Complex* samples, float* power, float* mean, float* peak) {
   HWY_DYNAMIC_DISPATCH(filter_block_lanes)
-  (reinterpret_cast<const float*>(samples), weights_.data(), offsets_.data(), stages_,
-   channels(), work_.data(), power);
+  (reinterpret_cast<const float*>(samples), weights_.data(), offsets_.data(), stages_, channels(), work_.data(),
+   power);
   HWY_DYNAMIC_DISPATCH(sum_up_block_lanes)(power, channels(), mean, peak);
 }
 

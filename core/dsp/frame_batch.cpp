@@ -40,7 +40,8 @@ HWY_INLINE bool load_as(const Starts starts, const float* window, size_t count, 
   auto lowest = highest;
   const auto unpack = [&](Parts pair) HWY_ATTR {
     const auto bits = hn::BitCast(whole, pair);
-    return Point{hn::ConvertTo(d, hn::ShiftLeft<16>(bits)), hn::ConvertTo(d, hn::And(bits, hn::Set(whole, -0x10000)))};
+    return Point{hn::ConvertTo(d, hn::ShiftLeft<16>(bits)),
+                 hn::ConvertTo(d, hn::And(bits, hn::Set(whole, -0x10000)))};
   };
   const auto weigh = [&](const Point& sample, size_t i) HWY_ATTR {
     const Parts weight = hn::Set(d, window[i]);
@@ -85,7 +86,8 @@ HWY_INLINE bool load_as(const Starts starts, const float* window, size_t count, 
     for (size_t at = 0; at < compared * sample_bytes; at += 16) {
       const auto words = load_words(starts, first * sample_bytes + at);
       for (size_t k = 0; k < 4; ++k) {
-        still = hn::And(still, Integers ? hn::RebindMask(d, hn::Eq(hn::BitCast(whole, words[k]), hn::BitCast(whole, start[0])))
+        still = hn::And(still, Integers ? hn::RebindMask(d, hn::Eq(hn::BitCast(whole, words[k]),
+                                                                   hn::BitCast(whole, start[0])))
                                         : hn::Eq(words[k], start[k % 2]));
       }
     }
@@ -101,8 +103,8 @@ bool load_batch_lanes(const Starts& starts, bool integers, const Floats& window,
 }
 
 /// Mixes the bins of one quarter. Each vector of `sums` gets four of them, summed over each half of the lanes.
-HWY_INLINE void sum_quarter(const float* work, std::span<const std::array<uint32_t, 2>> mixed, float third, Parts gain,
-                            float* sums) {
+HWY_INLINE void sum_quarter(const float* work, std::span<const std::array<uint32_t, 2>> mixed, float third,
+                            Parts gain, float* sums) {
   const PartTag d;
   for (size_t k = 0; k < mixed.size(); k += 4) {
     const auto power = [&](size_t i) HWY_ATTR {
@@ -120,7 +122,8 @@ HWY_INLINE void sum_quarter(const float* work, std::span<const std::array<uint32
 HWY_INLINE void join_quarters(const float* sums, size_t count, float* first, float* last) {
   const PartTag d;
   for (size_t k = 0; k < count / 4; k += 4) {
-    const auto part = [&](size_t quarter) HWY_ATTR { return hn::Load(d, sums + 2 * (quarter * count / 4 + k)); };
+    const auto part = [&](size_t quarter)
+                          HWY_ATTR { return hn::Load(d, sums + 2 * (quarter * count / 4 + k)); };
     const auto bins = transpose_halves(part(0), part(1), part(2), part(3));
     const size_t at = (4 * k + count / 2) & (count - 1);
     hn::StoreU(hn::ConcatLowerLower(d, bins[1], bins[0]), d, first + at);
@@ -131,8 +134,8 @@ HWY_INLINE void join_quarters(const float* sums, size_t count, float* first, flo
 }
 
 /// Bins k and -3 k lie in the same quarter, so each quarter is finished while it is in the first-level cache.
-void sweep_batch_lanes(const FrameBatch::Tables& tables, const FrameBatch::Mixes& mixes, bool transform, float* work,
-                       float* sums, float* first, float* last) {
+void sweep_batch_lanes(const FrameBatch::Tables& tables, const FrameBatch::Mixes& mixes, bool transform,
+                       float* work, float* sums, float* first, float* last) {
   const PartTag d;
   const size_t quarter = tables.quarter.bins.size();
   const Quintic bend{hn::LoadU(d, mixes.quintic[0].data()), hn::LoadU(d, mixes.quintic[1].data()),
@@ -152,18 +155,20 @@ void sweep_batch_lanes(const FrameBatch::Tables& tables, const FrameBatch::Mixes
   for (size_t part = 0; part < 4; ++part) {
     float* const own = work + 2 * point_lanes * part * quarter;
     if (transform) transform_points(own, tables.quarter);
-    sum_quarter(own, std::span(tables.mixed).subspan(part * quarter, quarter), mixes.third, hn::LoadU(d, mixes.gain.data()),
-                sums + 2 * part * quarter);
+    sum_quarter(own, std::span(tables.mixed).subspan(part * quarter, quarter), mixes.third,
+                hn::LoadU(d, mixes.gain.data()), sums + 2 * part * quarter);
   }
   join_quarters(sums, 4 * quarter, first, last);
 }
 #else
 // FrameBatch::suits keeps callers from these.
-bool load_batch_lanes(const Starts& /*starts*/, bool /*integers*/, const Floats& /*window*/, float* /*work*/, float* /*sizes*/) {
+bool load_batch_lanes(const Starts& /*starts*/, bool /*integers*/, const Floats& /*window*/, float* /*work*/,
+                      float* /*sizes*/) {
   std::abort();
 }
-void sweep_batch_lanes(const FrameBatch::Tables& /*tables*/, const FrameBatch::Mixes& /*mixes*/, bool /*transform*/,
-                       float* /*work*/, float* /*sums*/, float* /*first*/, float* /*last*/) {
+void sweep_batch_lanes(const FrameBatch::Tables& /*tables*/, const FrameBatch::Mixes& /*mixes*/,
+                       bool /*transform*/, float* /*work*/, float* /*sums*/, float* /*first*/,
+                       float* /*last*/) {
   std::abort();
 }
 #endif
@@ -179,7 +184,8 @@ HWY_EXPORT(sweep_batch_lanes);
 
 bool FrameBatch::suits(FrameShape shape) {
   constexpr size_t most_bins = 4096;
-  return !shape.real && shape.samples <= most_bins && std::has_single_bit(shape.samples) && LaneFft::suits(shape.samples);
+  return !shape.real && shape.samples <= most_bins && std::has_single_bit(shape.samples) &&
+         LaneFft::suits(shape.samples);
 }
 
 FrameBatch::FrameBatch(std::span<const float> window)
@@ -192,15 +198,19 @@ FrameBatch::FrameBatch(std::span<const float> window)
     // An integer is unpacked into the upper half of 32 bits.
     tables_.window[count + i] = window[2 * i] * 0x1p-31F;
   }
-  const auto place_of = [&](size_t bin) { return uint32_t(2 * frames * tables_.quarter.places[bin % count / 4]); };
+  const auto place_of = [&](size_t bin) {
+    return uint32_t(2 * frames * tables_.quarter.places[bin % count / 4]);
+  };
   for (size_t part = 0; part < 4; ++part) {
-    for (size_t bin = part; bin < count; bin += 4) tables_.mixed.push_back({place_of(bin), place_of(3 * (count - bin))});
+    for (size_t bin = part; bin < count; bin += 4)
+      tables_.mixed.push_back({place_of(bin), place_of(3 * (count - bin))});
   }
 }
 
 std::optional<FrameBatch::Each<Size>> FrameBatch::load(const Each<const char*>& starts, bool integers) {
   std::array<float, 2 * frames> figures{};
-  if (!HWY_DYNAMIC_DISPATCH(load_batch_lanes)(starts, integers, tables_.window, work_.data(), figures.data())) return {};
+  if (!HWY_DYNAMIC_DISPATCH(load_batch_lanes)(starts, integers, tables_.window, work_.data(), figures.data()))
+    return {};
   Each<Size> sizes;
   for (size_t i = 0; i < frames; ++i) sizes[i] = {figures[i], figures[frames + i]};
   return sizes;
@@ -208,18 +218,21 @@ std::optional<FrameBatch::Each<Size>> FrameBatch::load(const Each<const char*>& 
 
 void FrameBatch::sweep(const Each<HarmonicMix>& mixes, std::span<float> first, std::span<float> last) {
   for (size_t i = 0; i < frames; ++i) {
-    for (size_t term = 0; term < mixes_.quintic.size(); ++term) mixes_.quintic[term][i] = mixes[i].quintic[term];
+    for (size_t term = 0; term < mixes_.quintic.size(); ++term)
+      mixes_.quintic[term][i] = mixes[i].quintic[term];
     mixes_.gain[i] = mixes[i].gain;
   }
   mixes_.third = mixes[0].third;
-  HWY_DYNAMIC_DISPATCH(sweep_batch_lanes)(tables_, mixes_, true, work_.data(), sums_.data(), first.data(), last.data());
+  HWY_DYNAMIC_DISPATCH(sweep_batch_lanes)(tables_, mixes_, true, work_.data(), sums_.data(), first.data(),
+                                          last.data());
 }
 
 Floats FrameBatch::powers_of(size_t frame) {
   Mixes alone{.third = mixes_.third};
   alone.gain[frame] = mixes_.gain[frame];
   std::array<Floats, 2> halves{Floats(sums_.size() / 2), Floats(sums_.size() / 2)};
-  HWY_DYNAMIC_DISPATCH(sweep_batch_lanes)(tables_, alone, false, work_.data(), sums_.data(), halves[0].data(), halves[1].data());
+  HWY_DYNAMIC_DISPATCH(sweep_batch_lanes)(tables_, alone, false, work_.data(), sums_.data(), halves[0].data(),
+                                          halves[1].data());
   return std::move(halves[frame / (frames / 2)]);
 }
 

@@ -66,7 +66,9 @@ float clipped_share(std::span<const float> samples, bool real, std::optional<dou
 }
 
 std::optional<FrameHealth> plain_health(Size size, std::span<const float> window, std::optional<double> rail) {
-  if (!(size.energy < most_frame_energy) || size.energy < least_frame_energy || may_have_clipped(size.peak, rail)) return {};
+  if (!(size.energy < most_frame_energy) || size.energy < least_frame_energy ||
+      may_have_clipped(size.peak, rail))
+    return {};
   return FrameHealth{.windowed = windowed_size(size, window), .peak = size.peak};
 }
 

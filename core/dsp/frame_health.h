@@ -26,7 +26,8 @@ struct FrameHealth {
 
 /// The health of a frame that is not stuck, if its size shows that nothing is wrong with it. The energy is that
 /// after the window, and the peak that before it.
-[[nodiscard]] std::optional<FrameHealth> plain_health(Size size, std::span<const float> window, std::optional<double> rail);
+[[nodiscard]] std::optional<FrameHealth> plain_health(Size size, std::span<const float> window,
+                                                      std::optional<double> rail);
 
 /// Examines a frame, and writes it times the window, in one pass.
 [[nodiscard]] FrameHealth window_frame(std::span<const float> frame, FrameShape shape,

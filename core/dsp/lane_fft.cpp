@@ -32,13 +32,16 @@ HWY_INLINE std::array<Parts, 8> transform_eight(const std::array<Parts, 8>& x) {
   const auto odd = four(x[1], x[3], x[5], x[7]);
   const Parts first = back(odd[1], odd[1]);
   const Parts third = on(odd[3], odd[3]);
-  return {hn::Add(even[0], odd[0]), hn::MulAdd(first, root, even[1]),    back(even[2], odd[2]), hn::NegMulAdd(third, root, even[3]),
-          hn::Sub(even[0], odd[0]), hn::NegMulAdd(first, root, even[1]), on(even[2], odd[2]),   hn::MulAdd(third, root, even[3])};
+  return {hn::Add(even[0], odd[0]), hn::MulAdd(first, root, even[1]),
+          back(even[2], odd[2]),    hn::NegMulAdd(third, root, even[3]),
+          hn::Sub(even[0], odd[0]), hn::NegMulAdd(first, root, even[1]),
+          on(even[2], odd[2]),      hn::MulAdd(third, root, even[3])};
 }
 
 /// The first stage. After it, lane k is a transform of its own, which gives bins k, k + 8 and so on.
 template <bool InRuns, class Prepare>
-HWY_INLINE void split_in_eight(const float* in, const LaneFft::Tables& tables, float* work, const Prepare& prepare) {
+HWY_INLINE void split_in_eight(const float* in, const LaneFft::Tables& tables, float* work,
+                               const Prepare& prepare) {
   const PartTag d;
   const size_t count = tables.stages.bins.size();
   const float* turns = tables.turns.data();
@@ -60,7 +63,8 @@ HWY_INLINE void split_in_eight(const float* in, const LaneFft::Tables& tables, f
 }
 
 template <class Prepare>
-HWY_INLINE void first_stage(const float* in, const LaneFft::Tables& tables, float* work, const Prepare& prepare) {
+HWY_INLINE void first_stage(const float* in, const LaneFft::Tables& tables, float* work,
+                            const Prepare& prepare) {
   if (tables.run_turns.empty()) {
     split_in_eight<false>(in, tables, work, prepare);
   } else {
@@ -82,7 +86,8 @@ HWY_INLINE void run_one_way(const float* in, const LaneFft::Tables& tables, floa
       const Point z = Inverse ? Point{bin.im, bin.re} : bin;
       const Parts low = hn::InterleaveLower(d, z.re, z.im);
       const Parts high = hn::InterleaveUpper(d, z.re, z.im);
-      store_point({hn::ConcatLowerLower(d, high, low), hn::ConcatUpperUpper(d, high, low)}, start, k * (count / 8));
+      store_point({hn::ConcatLowerLower(d, high, low), hn::ConcatUpperUpper(d, high, low)}, start,
+                  k * (count / 8));
     });
   }
 }
@@ -95,10 +100,12 @@ void run_lanes(const float* in, const LaneFft::Tables& tables, float* work, floa
   }
 }
 
-void powers_lanes(const float* in, const LaneFft::Tables& tables, const HarmonicMix& mix, float* work, float* power) {
+void powers_lanes(const float* in, const LaneFft::Tables& tables, const HarmonicMix& mix, float* work,
+                  float* power) {
   const PartTag d;
   const size_t count = tables.stages.places.size();
-  first_stage(in, tables, work, Quintic{hn::Set(d, mix.quintic[0]), hn::Set(d, mix.quintic[1]), hn::Set(d, mix.quintic[2])});
+  first_stage(in, tables, work,
+              Quintic{hn::Set(d, mix.quintic[0]), hn::Set(d, mix.quintic[1]), hn::Set(d, mix.quintic[2])});
   transform_points(work, tables.stages);
 
   // Going down in threes from the start of a point meets each lane once, in that point and the three below it.
@@ -113,7 +120,8 @@ void powers_lanes(const float* in, const LaneFft::Tables& tables, const Harmonic
   const auto order = hn::SetTableIndices(d, lanes.data());
   const auto pick = [&](Parts own, Parts first, Parts second, Parts third) HWY_ATTR {
     return hn::TableLookupLanes(
-        hn::IfThenElse(of_own, own, hn::IfThenElse(of_first, first, hn::IfThenElse(of_second, second, third))), order);
+        hn::IfThenElse(of_own, own, hn::IfThenElse(of_first, first, hn::IfThenElse(of_second, second, third))),
+        order);
   };
   const uint32_t* places = tables.stages.places.data();
   const Parts gain = hn::Set(d, mix.gain);
@@ -126,7 +134,8 @@ void powers_lanes(const float* in, const LaneFft::Tables& tables, const Harmonic
       const Point first = load_point(work, places[(down - 1) & (count - 1)]);
       const Point second = load_point(work, places[(down - 2) & (count - 1)]);
       const Point third = load_point(work, places[(down - 3) & (count - 1)]);
-      const Point harmonic{pick(own.re, first.re, second.re, third.re), pick(own.im, first.im, second.im, third.im)};
+      const Point harmonic{pick(own.re, first.re, second.re, third.re),
+                           pick(own.im, first.im, second.im, third.im)};
       hn::StoreU(hn::Mul(power_of(plus(load_point(work, straight[k]), weight, harmonic)), gain), d,
                  power + (half + k) * point_lanes);
       own = third;
@@ -135,11 +144,12 @@ void powers_lanes(const float* in, const LaneFft::Tables& tables, const Harmonic
 }
 #else
 // LaneFft::suits keeps callers from these.
-void run_lanes(const float* /*in*/, const LaneFft::Tables& /*tables*/, float* /*work*/, float* /*out*/, bool /*inverse*/) {
+void run_lanes(const float* /*in*/, const LaneFft::Tables& /*tables*/, float* /*work*/, float* /*out*/,
+               bool /*inverse*/) {
   std::abort();
 }
-void powers_lanes(const float* /*in*/, const LaneFft::Tables& /*tables*/, const HarmonicMix& /*mix*/, float* /*work*/,
-                  float* /*power*/) {
+void powers_lanes(const float* /*in*/, const LaneFft::Tables& /*tables*/, const HarmonicMix& /*mix*/,
+                  float* /*work*/, float* /*power*/) {
   std::abort();
 }
 #endif
@@ -168,7 +178,8 @@ HWY_EXPORT(powers_lanes);
 
 bool LaneFft::suits(size_t size) {
   constexpr size_t largest = 1U << 18U;
-  return size <= largest && size % fft_lanes == 0 && Stages::exist_for(size / fft_lanes) && HWY_DYNAMIC_DISPATCH(has_eight_lanes)();
+  return size <= largest && size % fft_lanes == 0 && Stages::exist_for(size / fft_lanes) &&
+         HWY_DYNAMIC_DISPATCH(has_eight_lanes)();
 }
 
 LaneFft::LaneFft(size_t size) : tables_{Stages(size / fft_lanes)} {
@@ -191,11 +202,13 @@ LaneFft::LaneFft(size_t size) : tables_{Stages(size / fft_lanes)} {
 }
 
 void LaneFft::run(std::span<const Complex> in, std::span<Complex> out, bool inverse) const {
-  HWY_DYNAMIC_DISPATCH(run_lanes)(as_const_floats(in).data(), tables_, fft_work(in.size()), as_floats(out).data(), inverse);
+  HWY_DYNAMIC_DISPATCH(run_lanes)(as_const_floats(in).data(), tables_, fft_work(in.size()),
+                                  as_floats(out).data(), inverse);
 }
 
 void LaneFft::powers(std::span<const Complex> in, const HarmonicMix& mix, std::span<float> power) const {
-  HWY_DYNAMIC_DISPATCH(powers_lanes)(as_const_floats(in).data(), tables_, mix, fft_work(in.size()), power.data());
+  HWY_DYNAMIC_DISPATCH(powers_lanes)(as_const_floats(in).data(), tables_, mix, fft_work(in.size()),
+                                     power.data());
 }
 
 }  // namespace mpsense

@@ -14,8 +14,8 @@ struct HarmonicMix {
   float gain = 1;                         ///< For the power.
 };
 
-/// An FFT that splits its input in eight, and transforms the parts side by side in a vector's lanes. With AVX2 it
-/// matches FFTW's best plan at 1024 points, takes under half its time from 8192 on, and needs no planning.
+/// An FFT that splits its input in eight, and transforms the parts side by side in a vector's lanes. With AVX2
+/// it matches FFTW's best plan at 1024 points, takes under half its time from 8192 on, and needs no planning.
 /// Safe from any thread.
 class LaneFft {
  public:

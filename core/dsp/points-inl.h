@@ -26,7 +26,8 @@ struct Point {
 };
 
 HWY_INLINE Point load_point(const float* work, size_t k) {
-  return {hn::Load(PartTag(), work + 2 * k * point_lanes), hn::Load(PartTag(), work + (2 * k + 1) * point_lanes)};
+  return {hn::Load(PartTag(), work + 2 * k * point_lanes),
+          hn::Load(PartTag(), work + (2 * k + 1) * point_lanes)};
 }
 HWY_INLINE void store_point(const Point& point, float* work, size_t k) {
   hn::Store(point.re, PartTag(), work + 2 * k * point_lanes);
@@ -94,7 +95,8 @@ HWY_INLINE void butterfly(const float* work, size_t step, const Take& take) {
     // Of a fifth and of two fifths of a turn.
     constexpr std::array cosines{0.309016994F, -0.809016994F};
     constexpr std::array sines{0.951056516F, 0.587785252F};
-    const std::array<Point, 5> y{x(0), plus(x(1), x(4)), plus(x(2), x(3)), minus(x(1), x(4)), minus(x(2), x(3))};
+    const std::array<Point, 5> y{x(0), plus(x(1), x(4)), plus(x(2), x(3)), minus(x(1), x(4)),
+                                 minus(x(2), x(3))};
     take(0, plus(y[0], plus(y[1], y[2])));
     const Point near = plus(plus(y[0], cosines[0], y[1]), cosines[1], y[2]);
     take(1, minus_j(near, sines[0], plus(y[3], sines[1] / sines[0], y[4])));
@@ -141,7 +143,8 @@ inline void split_further(float* work, size_t count, std::span<const Stages::Sta
   for (; !stages.empty(); stages = stages.subspan(1)) {
     const auto& [radix, size, turns] = stages.front();
     if (count > size && count > cached_points) {
-      for (size_t first = 0; first < count; first += size) split_further(work + 2 * first * point_lanes, size, stages);
+      for (size_t first = 0; first < count; first += size)
+        split_further(work + 2 * first * point_lanes, size, stages);
       return;
     }
     if (radix == 2) split_points<2>(work, count, size, turns.data());
@@ -155,7 +158,8 @@ inline void split_further(float* work, size_t count, std::span<const Stages::Sta
 /// Transforms in place, and leaves the bins in the stages' order.
 HWY_INLINE void transform_points(float* work, const Stages& stages) {
   split_further(work, stages.bins.size(), stages.first);
-  for (float* at = work, *end = work + 2 * point_lanes * stages.bins.size(); at < end; at += 2 * point_lanes * Stages::last_radix)
+  for (float *at = work, *end = work + 2 * point_lanes * stages.bins.size(); at < end;
+       at += 2 * point_lanes * Stages::last_radix)
     butterfly<Stages::last_radix>(at, 1, [&](size_t k, const Point& bin) HWY_ATTR { store_point(bin, at, k); });
 }
 

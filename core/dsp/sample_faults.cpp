@@ -132,7 +132,8 @@ std::optional<SampleFault> SampleExaminer::examine(std::span<const float> values
 
 bool RailFinder::passes(float peak) {
   // Frames that overlap may share their peak. At a rail, those further apart do too.
-  if (rail_ || (peak == peaks_[0] && peak > fewest_rail_counts * step_ && tries_ < most_rail_tries)) return false;
+  if (rail_ || (peak == peaks_[0] && peak > fewest_rail_counts * step_ && tries_ < most_rail_tries))
+    return false;
   peaks_ = {peaks_[1], peak};
   return true;
 }

@@ -44,9 +44,12 @@ Size measure_lanes(const float* values, size_t count) {
 float dot_lanes(const float* a, const float* b, size_t count) {
   float total = 0;
   in_lanes<float>(count, [&](auto d, size_t i, size_t end) HWY_ATTR {
-    const auto product = [&](size_t lot) HWY_ATTR { return hn::Mul(hn::LoadU(d, a + i + lot * hn::Lanes(d)), hn::LoadU(d, b + i + lot * hn::Lanes(d))); };
+    const auto product = [&](size_t lot) HWY_ATTR {
+      return hn::Mul(hn::LoadU(d, a + i + lot * hn::Lanes(d)), hn::LoadU(d, b + i + lot * hn::Lanes(d)));
+    };
     auto sum = hn::Zero(d);
-    for (; i + 4 * hn::Lanes(d) <= end; i += 4 * hn::Lanes(d)) sum = hn::Add(sum, hn::Add(hn::Add(product(0), product(1)), hn::Add(product(2), product(3))));
+    for (; i + 4 * hn::Lanes(d) <= end; i += 4 * hn::Lanes(d))
+      sum = hn::Add(sum, hn::Add(hn::Add(product(0), product(1)), hn::Add(product(2), product(3))));
     for (; i < end; i += hn::Lanes(d)) sum = hn::Add(sum, product(0));
     total += lane_sum(d, sum);
   });
@@ -106,12 +109,14 @@ void hold_peak_lanes(const float* in, float offset, float* peak, size_t count) {
   });
 }
 
-void add_and_hold_peak_lanes(const float* in, float factor, float offset, float* sum, float* peak, size_t count) {
+void add_and_hold_peak_lanes(const float* in, float factor, float offset, float* sum, float* peak,
+                             size_t count) {
   in_lanes<float>(count, [=](auto d, size_t i, size_t end) HWY_ATTR {
     for (; i < end; i += hn::Lanes(d)) {
       const auto value = hn::LoadU(d, in + i);
       hn::StoreU(hn::Add(hn::LoadU(d, sum + i), value), d, sum + i);
-      hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::MulSub(value, hn::Set(d, factor), hn::Set(d, offset))), d, peak + i);
+      hn::StoreU(hn::Max(hn::LoadU(d, peak + i), hn::MulSub(value, hn::Set(d, factor), hn::Set(d, offset))), d,
+                 peak + i);
     }
   });
 }
@@ -127,7 +132,8 @@ void mean_below_lanes(std::span<const float> rows, float* limits, size_t width) 
         sum = hn::Add(sum, hn::IfThenElseZero(hn::Le(value, limit), value));
         count = hn::Add(count, hn::IfThenElseZero(hn::Le(value, limit), hn::Set(d, 1)));
       }
-      hn::StoreU(hn::IfThenElse(hn::Gt(count, hn::Zero(d)), hn::Div(sum, count), hn::Set(d, HUGE_VALF)), d, limits + i);
+      hn::StoreU(hn::IfThenElse(hn::Gt(count, hn::Zero(d)), hn::Div(sum, count), hn::Set(d, HUGE_VALF)), d,
+                 limits + i);
     }
   });
 }
@@ -181,7 +187,9 @@ void sum_eights_lanes(const float* in, float* sums, size_t count) {
 #if HWY_MAX_BYTES >= 32
   const hn::CappedTag<float, 8> d;
   const hn::Half<decltype(d)> half;
-  const auto fold = [&](auto a, auto b) HWY_ATTR { return hn::Add(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)); };
+  const auto fold = [&](auto a, auto b) HWY_ATTR {
+    return hn::Add(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b));
+  };
   for (; i + 4 <= count; i += 4) {
     const auto eight = [&](size_t k) HWY_ATTR { return hn::LoadU(d, in + 8 * (i + k)); };
     const auto fours = fold(fold(eight(0), eight(2)), fold(eight(1), eight(3)));
@@ -212,7 +220,9 @@ void sum_pairs_lanes(const float* values, float* sums, size_t count) {
   for (; i + hn::Lanes(d) <= 2 * count; i += hn::Lanes(d)) {
     const auto low = hn::BitCast(whole, hn::LoadU(d, values + 2 * i));
     const auto high = hn::BitCast(whole, hn::LoadU(d, values + 2 * i + hn::Lanes(d)));
-    hn::StoreU(hn::Add(hn::BitCast(d, hn::ConcatEven(whole, high, low)), hn::BitCast(d, hn::ConcatOdd(whole, high, low))), d, sums + i);
+    hn::StoreU(hn::Add(hn::BitCast(d, hn::ConcatEven(whole, high, low)),
+                       hn::BitCast(d, hn::ConcatOdd(whole, high, low))),
+               d, sums + i);
   }
 #endif
   for (; i < 2 * count; i += 2) {
@@ -233,7 +243,8 @@ void sum_rows_lanes(std::span<const float* const> rows, float* sum, size_t count
   }
   for (size_t i = 0; i < count; i += 4 * n) {
     // Vectors that would pass the end overlap the one before instead.
-    const std::array at{std::min(i, count - n), std::min(i + n, count - n), std::min(i + 2 * n, count - n), std::min(i + 3 * n, count - n)};
+    const std::array at{std::min(i, count - n), std::min(i + n, count - n), std::min(i + 2 * n, count - n),
+                        std::min(i + 3 * n, count - n)};
     std::array totals{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
     for (const float* row : rows) {
       for (size_t k = 0; k < 4; ++k) totals[k] = hn::Add(totals[k], hn::LoadU(d, row + at[k]));
@@ -242,8 +253,8 @@ void sum_rows_lanes(std::span<const float* const> rows, float* sum, size_t count
   }
 }
 
-void split_and_limit_lanes(const float* values, std::span<const float> gains, size_t stretch, float largest, float* re,
-                           float* im, size_t count) {
+void split_and_limit_lanes(const float* values, std::span<const float> gains, size_t stretch, float largest,
+                           float* re, float* im, size_t count) {
   for (size_t k = 0, first = 0; k < gains.size(); ++k, first += stretch) {
     in_lanes<float>(k + 1 < gains.size() ? stretch : count - first, [&](auto d, size_t i, size_t end) HWY_ATTR {
       const auto gain = hn::Set(d, gains[k]);
@@ -264,7 +275,9 @@ void widen_s16_lanes(const char* in, float step, float* out, size_t count) {
     const hn::Rebind<int16_t, decltype(d)> narrow;
     for (; i < end; i += hn::Lanes(d)) {
       const auto counts = hn::LoadU(narrow, reinterpret_cast<const int16_t*>(in + 2 * i));
-      hn::StoreU(hn::Mul(hn::ConvertTo(d, hn::PromoteTo(hn::RebindToSigned<decltype(d)>(), counts)), hn::Set(d, step)), d, out + i);
+      hn::StoreU(
+          hn::Mul(hn::ConvertTo(d, hn::PromoteTo(hn::RebindToSigned<decltype(d)>(), counts)), hn::Set(d, step)),
+          d, out + i);
     }
   });
 }
@@ -324,8 +337,10 @@ void add_scaled(std::span<const float> values, float factor, std::span<float> su
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak) {
   HWY_DYNAMIC_DISPATCH(hold_peak_lanes)(values.data(), offset, peak.data(), peak.size());
 }
-void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum, std::span<float> peak) {
-  HWY_DYNAMIC_DISPATCH(add_and_hold_peak_lanes)(values.data(), factor, offset, sum.data(), peak.data(), peak.size());
+void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum,
+                       std::span<float> peak) {
+  HWY_DYNAMIC_DISPATCH(add_and_hold_peak_lanes)(values.data(), factor, offset, sum.data(), peak.data(),
+                                                peak.size());
 }
 void mean_below(std::span<const float> rows, std::span<float> limits) {
   HWY_DYNAMIC_DISPATCH(mean_below_lanes)(rows, limits.data(), limits.size());
@@ -358,9 +373,10 @@ Complex total(std::span<const Complex> values) {
   }
   return std::reduce(values.begin(), values.end(), std::reduce(sums.begin(), sums.end()));
 }
-void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
-                     std::span<float> re, std::span<float> im) {
-  HWY_DYNAMIC_DISPATCH(split_and_limit_lanes)(as_const_floats(values).data(), gains, stretch, largest, re.data(), im.data(), values.size());
+void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch,
+                     float largest, std::span<float> re, std::span<float> im) {
+  HWY_DYNAMIC_DISPATCH(split_and_limit_lanes)(as_const_floats(values).data(), gains, stretch, largest,
+                                              re.data(), im.data(), values.size());
 }
 void widen_s16(const char* in, float step, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(widen_s16_lanes)(in, step, out.data(), out.size());

@@ -24,9 +24,10 @@ void add_scaled(std::span<const float> values, float factor, std::span<float> su
 /// peak = max(peak, values - offset).
 void hold_peak(std::span<const float> values, float offset, std::span<float> peak);
 /// sum += values, and peak = max(peak, factor values - offset).
-void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum, std::span<float> peak);
-/// `rows` is a whole number of rows as long as `limits`. Replaces each limit by the mean of the values in its column
-/// that do not exceed it, or by infinity where there is none.
+void add_and_hold_peak(std::span<const float> values, float factor, float offset, std::span<float> sum,
+                       std::span<float> peak);
+/// `rows` is a whole number of rows as long as `limits`. Replaces each limit by the mean of the values in its
+/// column that do not exceed it, or by infinity where there is none.
 void mean_below(std::span<const float> rows, std::span<float> limits);
 void norms(std::span<const Complex> values, std::span<float> power);
 /// power[k] = gain |a[k] + weight b[k]|^2.
@@ -41,10 +42,10 @@ void sum_eights(std::span<const float> values, std::span<float> sums);
 void sum_pairs(std::span<const Complex> values, std::span<Complex> sums);
 /// sum[i] becomes the sum of row[i] over all the rows.
 void sum_rows(std::span<const float* const> rows, std::span<float> sum);
-/// Parts the values, scales each `stretch` of them by its gain, and limits them to `largest` either way. The last
-/// gain is for all that are left.
-void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch, float largest,
-                     std::span<float> re, std::span<float> im);
+/// Parts the values, scales each `stretch` of them by its gain, and limits them to `largest` either way. The
+/// last gain is for all that are left.
+void split_and_limit(std::span<const Complex> values, std::span<const float> gains, size_t stretch,
+                     float largest, std::span<float> re, std::span<float> im);
 
 /// out = (in - zero) * step, from samples in the machine's byte order at any alignment.
 void widen_s16(const char* in, float step, std::span<float> out);

@@ -133,7 +133,8 @@ std::string report_table(const Report& report, const Presentation& of_scan) {
     // Most holes of a report rule out the same, which is said once.
     std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
     text.insert(0, text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: ");
-    if (hole.signatures_age_s > 0) text += " (standards as of " + format_seconds(*hole.signatures_age_s) + " ago)";
+    if (hole.signatures_age_s > 0)
+      text += " (standards as of " + format_seconds(*hole.signatures_age_s) + " ago)";
     if (hole.shortest_burst_s) text += "; bursts from " + format_seconds(*hole.shortest_burst_s);
     if (text != std::exchange(last_ruled_out, text)) add_below(hole.band, text);
   }

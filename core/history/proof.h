@@ -57,7 +57,8 @@ inline constexpr std::array proof_figures{ProofFigure{"wideband_snr_db", &Hole::
                                                       &Proof::wideband_snr_db, "wideband_steps", 2, false, 2},
                                           ProofFigure{"shortest_burst_s", &Hole::shortest_burst_s,
                                                       &Proof::shortest_burst_s, "burst_ns", 1e9, true, 3},
-ProofFigure{"signatures_age_s", &Hole::signatures_age_s, &Proof::signatures_age_s, "age_steps", 2, true, 3}};
+                                          ProofFigure{"signatures_age_s", &Hole::signatures_age_s,
+                                                      &Proof::signatures_age_s, "age_steps", 2, true, 3}};
 
 [[nodiscard]] Proof proof_of(const Hole& hole);
 [[nodiscard]] Hole hole_with(Band band, const Proof& proof);

@@ -19,8 +19,8 @@ constexpr float glitch_ratio = 2;
 /// A burst's splatter lifts the whole spectrum too, but one band stands this much higher than the rest, and
 /// than it does afterwards.
 constexpr float burst_ratio = 300;
-/// Should an interval hold fewer frames than were foreseen, this still leaves it an eighth of its rows. A scan for
-/// emissions reads the rows before the interval ends, and foresees none.
+/// Should an interval hold fewer frames than were foreseen, this still leaves it an eighth of its rows. A scan
+/// for emissions reads the rows before the interval ends, and foresees none.
 constexpr uint64_t most_foresight = 8;
 /// The samples are examined this often, in stream time.
 constexpr double examine_every_s = 0.02;
@@ -76,7 +76,8 @@ Analyzer::Analyzer(std::unique_ptr<Correlator> correlator, const StreamInfo& inf
     between_.emplace(*baseline_);
   }
   // The others need each frame's own samples or powers.
-  if (FrameBatch::suits(shape_) && correlator_->mix_for({1, 0}) && !emissions_ && !(traces_ && compare_) && !pacer_ && !plan.bearings.wanted)
+  if (FrameBatch::suits(shape_) && correlator_->mix_for({1, 0}) && !emissions_ && !(traces_ && compare_) &&
+      !pacer_ && !plan.bearings.wanted)
     batch_.emplace(window_);
   if (!plan.bearings.wanted) return;
   pair_sweep_.emplace(*correlator_,
@@ -93,7 +94,8 @@ void Analyzer::sweep(const Job& job, size_t i, const FrameHealth& health, Integr
 }
 
 bool Analyzer::sweep_batch(const Job& job, size_t first, RailFinder& rails, Exposure& exposure) {
-  if (!batch_ || job.compressive || job.clipped > 0 || first + FrameBatch::frames > job.starts.size()) return false;
+  if (!batch_ || job.compressive || job.clipped > 0 || first + FrameBatch::frames > job.starts.size())
+    return false;
   const auto starts = std::span(job.starts).subspan(first, FrameBatch::frames);
   const bool integers = format_ == cs16_format;
   const char* bytes = &job.bytes[starts[0] * format_.sample_bytes()];

@@ -114,8 +114,10 @@ bool Feeder::next(Job& job, size_t max_frames, const std::stop_token& stop) {
   if (job.interval != interval_) frame_counts_.clear();
   interval_ = job.interval;
   if (const StreamInfo& info = source_.info(); info.centers_hz.size() == 1 && (info.live || info.duration_s)) {
-    const double end = std::min({double(intervals.start(job.interval + 1)), double(limit), info.duration_s.value_or(HUGE_VAL) * info.rate_hz});
-    job.foreseen_frames = uint64_t(std::max(0.0, end - double(intervals.start(job.interval) + 2 * length)) / double(hop));
+    const double end = std::min({double(intervals.start(job.interval + 1)), double(limit),
+                                 info.duration_s.value_or(HUGE_VAL) * info.rate_hz});
+    job.foreseen_frames =
+        uint64_t(std::max(0.0, end - double(intervals.start(job.interval) + 2 * length)) / double(hop));
   }
   uint64_t& count = frame_counts_[job.center_hz];
   job.first_frame = count;

@@ -31,10 +31,10 @@ struct Job {
   std::vector<size_t> starts;  ///< Each frame's first sample within `bytes`. Empty when only time has passed.
   double center_hz = 0;
   int64_t interval = 0;
-  uint64_t first_frame = 0;  ///< Counted for each tuning from the interval's start.
+  uint64_t first_frame = 0;      ///< Counted for each tuning from the interval's start.
   uint64_t foreseen_frames = 0;  ///< In its interval, if nothing is lost; 0 when that is not known.
-  Stretch time;              ///< What the frames stand for.
-  int64_t done_until = 0;    ///< No later job has frames for an interval that ends by this time.
+  Stretch time;                  ///< What the frames stand for.
+  int64_t done_until = 0;        ///< No later job has frames for an interval that ends by this time.
   std::vector<Loss> losses;
   float clipped = 0;   ///< The share of samples that clipped before a filter hid it.
   bool brief = false;  ///< As its pieces were.

@@ -7,8 +7,8 @@
 namespace mpsense {
 namespace {
 
-/// A file may spend this many seconds' budget at once, so that a short one is searched whole. The advance shrinks
-/// by what the file earns after its first span.
+/// A file may spend this many seconds' budget at once, so that a short one is searched whole. The advance
+/// shrinks by what the file earns after its first span.
 constexpr double file_advance_s = 3;
 /// However short a look is, matching it costs as much as this many samples do.
 constexpr double least_look_cost = 1U << 16U;
@@ -52,7 +52,9 @@ LookCutter::Account& LookCutter::account_for(const Job& job, const SearchPlan& p
   const auto needs = needs_.find(job.center_hz);
   account.deep.resize(plan.searches.size());
   for (size_t i = 0; i < account.deep.size(); ++i) {
-    const Need need = needs != needs_.end() ? needs->second[i] : plans_.budget().rests() ? first_need(plan.searches[i]) : Need::all;
+    const Need need = needs != needs_.end()     ? needs->second[i]
+                      : plans_.budget().rests() ? first_need(plan.searches[i])
+                                                : Need::all;
     account.deep[i] = need == Need::all || (need == Need::rounds && account.in_round);
   }
   if (std::ranges::count(account.deep, true) == 0) account.deep.clear();
@@ -70,7 +72,8 @@ bool LookCutter::open(const Job& job, const SearchPlan& plan, Account& account) 
   const bool opens_span = next_ >= account.span_end;
   const bool brief = rests && account.credit < double(plans_.look_samples());
   // Packets are so short that the blind search's look keeps them fresh too.
-  const bool blind_look = plan.searches.empty() || (brief && std::ranges::all_of(plan.searches, &Search::of_packets));
+  const bool blind_look =
+      plan.searches.empty() || (brief && std::ranges::all_of(plan.searches, &Search::of_packets));
   if (account.credit < 0 || (blind_look && !opens_span)) return false;
   const int64_t interval_end = intervals_.start(job.interval + 1);
   int64_t length = blind_look ? int64_t(most_blind_samples) : plans_.look_samples();

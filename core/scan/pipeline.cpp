@@ -28,7 +28,8 @@ constexpr double prompt_job_s = 0.004;
 /// A search for signatures takes as long as this many jobs. The other threads work on, and their results wait.
 constexpr size_t jobs_in_a_search = 48;
 
-/// Jobs that wait for their searches keep their samples. These are at least a quarter of a second, and at most 128 MB.
+/// Jobs that wait for their searches keep their samples. These are at least a quarter of a second, and at most
+/// 128 MB.
 constexpr size_t most_left_jobs = 64;
 
 /// A thread holds its own searches' buffers, so there are four, and more only as a fast stream needs them.
@@ -191,7 +192,8 @@ class Pipeline {
     const int64_t end = info_.live ? INT64_MAX : intervals.start(std::max<int64_t>(0, lagging));
     if (!info_.live) {
       std::unique_lock lock(done_mutex_);
-      room_.wait(lock, [&] { return failed_ || collected_ == fed_ || collector_.needs().posted_until() >= end; });
+      room_.wait(lock,
+                 [&] { return failed_ || collected_ == fed_ || collector_.needs().posted_until() >= end; });
     }
     cutter_.heed(collector_.needs().take(end));
   }

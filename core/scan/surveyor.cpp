@@ -222,7 +222,8 @@ SearchNeeds::OfTunings Surveyor::attend(const Report& report) {
   SearchNeeds::OfTunings changed;
   for (auto& [center_hz, tuning] : tunings_) {
     if (!tuning.ledger || !signatures_.budget().rests()) continue;
-    if (auto needs = tuning.ledger->attend(report, signatures_.budget().round)) changed[center_hz] = std::move(*needs);
+    if (auto needs = tuning.ledger->attend(report, signatures_.budget().round))
+      changed[center_hz] = std::move(*needs);
   }
   return changed;
 }

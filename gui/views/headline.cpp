@@ -65,7 +65,8 @@ void Headline::show_facts(const Facts& facts) {
                     shown_level(best->sensitivity_dbfs, best->band, facts.presentation));
     const std::string ruled_out = ruled_out_text(best->wideband_snr_db, best->signatures);
     if (!ruled_out.empty()) more += ". Ruled out, by SNR: " + ruled_out;
-    if (best->signatures_age_s > 0) more += " (standards as of " + format_seconds(*best->signatures_age_s) + " ago)";
+    if (best->signatures_age_s > 0)
+      more += " (standards as of " + format_seconds(*best->signatures_age_s) + " ago)";
     if (best->shortest_burst_s)
       more += ". A burst of " + format_seconds(*best->shortest_burst_s) + " would have been seen";
   }

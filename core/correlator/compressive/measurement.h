@@ -45,7 +45,7 @@ class Measurement {
   FrameShape shape_;
   std::vector<size_t> picks_;
   std::vector<Complex> chips_;
-  Aligned<Complex> small_chips_;  ///< Over N, which is the scale of the adjoint's FFTs.
+  Aligned<Complex> small_chips_;     ///< Over N, which is the scale of the adjoint's FFTs.
   std::vector<Complex> back_chips_;  ///< Conjugated.
   SplitMatrix matrix_;
   std::vector<std::vector<Complex>> overlaps_;  ///< The columns of A^H A, each made at its first use.

@@ -97,7 +97,8 @@ Potentials correlate_direct(std::span<const float> x, std::span<const float> y, 
   });
 }
 
-Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma, Potentials guess) {
+Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y, double gamma,
+                          Potentials guess) {
   const auto n = static_cast<double>(x.size());
   // One step from a guess this near leaves an error that both sides share, so many bins take one pass.
   return newton(gamma, {guess.plus, guess.minus}, {-gamma / 2, 3e-2}, [&](std::array<double, 2>& z) {

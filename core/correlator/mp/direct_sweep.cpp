@@ -33,10 +33,11 @@ void fill_forms(std::array<Floats, 4>& forms) {
   };
   fill(forms[1], [](float re, float im) { return std::pair(im, -re); });  // -j x
   fill(forms[2], [](float re, float im) { return std::pair(re, -im); });  // conj(x)
-  fill(forms[3], [](float re, float im) { return std::pair(im, re); });          // j conj(x)
+  fill(forms[3], [](float re, float im) { return std::pair(im, re); });   // j conj(x)
 }
 
-/// The same for counts. A sample is one word here, with its real part in the lower half, which needs no shuffles.
+/// The same for counts. A sample is one word here, with its real part in the lower half, which needs no
+/// shuffles.
 void fill_integer_forms(std::array<Aligned<int16_t>, 4>& forms) {
   const size_t operands = forms[0].size();
   const int16_t* frame = forms[0].data();
@@ -95,9 +96,11 @@ Potentials DirectSweep::solve_row(size_t form, size_t row, Potentials guess) {
   const MpFunction function = spec_.function;
   if (function.law == Law::exp)
     return correlate_exp(forms_[form], float_row(row), function.gamma, std::max(peak_, float(spec_.amplitude)));
-  if (!use_integers_) return correlate_direct(forms_[form], float_row(row), function, (guess.plus + guess.minus) / 2);
+  if (!use_integers_)
+    return correlate_direct(forms_[form], float_row(row), function, (guess.plus + guess.minus) / 2);
   const double counts = template_counts / spec_.amplitude;
-  const Potentials z = correlate_relu(integer_forms_[form], integer_row(row), function.gamma * counts, {guess.plus * counts, guess.minus * counts});
+  const Potentials z = correlate_relu(integer_forms_[form], integer_row(row), function.gamma * counts,
+                                      {guess.plus * counts, guess.minus * counts});
   return {z.plus / counts, z.minus / counts, z.difference / counts};
 }
 

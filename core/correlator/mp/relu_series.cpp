@@ -97,11 +97,12 @@ void pair_second_lanes(const float* term, const float* slope, bool adds, float* 
     hn::StoreU(adds ? hn::Add(both, hn::LoadU(d, sums + i)) : both, d, sums + i);
   }
 #endif
-  for (; i < count; ++i) sums[i] = (adds ? sums[i] : 0) + (i % 2 == 0 ? term[i] - term[i + 1] : slope[i - 1] - slope[i]);
+  for (; i < count; ++i)
+    sums[i] = (adds ? sums[i] : 0) + (i % 2 == 0 ? term[i] - term[i + 1] : slope[i - 1] - slope[i]);
 }
 
-void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference, float* pluses,
-                 size_t count, std::vector<size_t>& doubtful) {
+void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitude, float* difference,
+                 float* pluses, size_t count, std::vector<size_t>& doubtful) {
   // Further out, the terms that are left out of the parabola would show.
   constexpr float reach = 0.15F;
   in_lanes<float>(count, [&, terms](auto d, size_t i, size_t end) HWY_ATTR {
@@ -131,7 +132,9 @@ void roots_lanes(ReluParabola common, const TemplateTerms& terms, float amplitud
       hn::StoreU(hn::Mul(plus, hn::Set(d, amplitude)), d, pluses + i);
       if (hn::AllTrue(d, trusted)) continue;
       for (size_t k = i; k < i + hn::Lanes(d); ++k) {
-        if (!(std::abs(pluses[k]) < reach * amplitude && std::abs(pluses[k] - difference[k]) < reach * amplitude)) doubtful.push_back(k);
+        if (!(std::abs(pluses[k]) < reach * amplitude &&
+              std::abs(pluses[k] - difference[k]) < reach * amplitude))
+          doubtful.push_back(k);
       }
     }
   });
@@ -158,13 +161,15 @@ ReluParabola expand_relu(std::span<const float> frame, float amplitude, float z,
 
 void pair_second_harmonic(const ReluSeries& series, std::span<Complex> sums) {
   for (size_t first = 0; first < series.second.size(); first += 2 * sums.size())
-    HWY_DYNAMIC_DISPATCH(pair_second_lanes)(&series.second[first], &series.second_slope[first], first > 0, as_floats(sums).data(), 2 * sums.size());
+    HWY_DYNAMIC_DISPATCH(pair_second_lanes)(&series.second[first], &series.second_slope[first], first > 0,
+                                            as_floats(sums).data(), 2 * sums.size());
 }
 
 void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
                      std::span<float> difference, std::span<float> plus, std::vector<size_t>& doubtful) {
   doubtful.clear();
-  HWY_DYNAMIC_DISPATCH(roots_lanes)(common, terms, amplitude, difference.data(), plus.data(), difference.size(), doubtful);
+  HWY_DYNAMIC_DISPATCH(roots_lanes)(common, terms, amplitude, difference.data(), plus.data(), difference.size(),
+                                    doubtful);
 }
 
 }  // namespace mpsense

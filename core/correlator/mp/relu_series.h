@@ -37,16 +37,16 @@ void pair_second_harmonic(const ReluSeries& series, std::span<Complex> sums);
 
 /// What each template adds to the parabola: even + odd for x + y, and even - odd for x - y. I and Q take turns.
 struct TemplateTerms {
-  /// For each bin, the even term of I and then its slope. The Q template is a quarter of a turn on, which is half
-  /// a turn of this harmonic, so it has their negatives.
+  /// For each bin, the even term of I and then its slope. The Q template is a quarter of a turn on, which is
+  /// half a turn of this harmonic, so it has their negatives.
   std::span<const float> even;
   std::span<const float> odd;
   std::span<const float> odd_slope;
 };
 
-/// Finds both roots u of each template, and writes `amplitude` times their difference and times the one for x + y. `doubtful` gets the
-/// templates with a root too far from the point of expansion to trust.
-void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude, std::span<float> difference,
-                     std::span<float> plus, std::vector<size_t>& doubtful);
+/// Finds both roots u of each template, and writes `amplitude` times their difference and times the one for x +
+/// y. `doubtful` gets the templates with a root too far from the point of expansion to trust.
+void find_relu_roots(ReluParabola common, const TemplateTerms& terms, float amplitude,
+                     std::span<float> difference, std::span<float> plus, std::vector<size_t>& doubtful);
 
 }  // namespace mpsense

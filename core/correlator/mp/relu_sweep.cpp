@@ -9,8 +9,8 @@
 namespace mpsense {
 namespace {
 
-/// Puts operand i of harmonic m's terms at m i, so that bin k of one FFT holds what bin m k of each harmonic's own
-/// would. It adds up the first `Count` odd harmonics.
+/// Puts operand i of harmonic m's terms at m i, so that bin k of one FFT holds what bin m k of each harmonic's
+/// own would. It adds up the first `Count` odd harmonics.
 template <size_t Count>
 class HarmonicSum {
  public:
@@ -91,8 +91,8 @@ class ReluSweep final : public SweepSolver {
                     amplitude, as_floats(out), plus_, doubtful_);
 
     for (const size_t i : doubtful_) solve_directly(i, 0, as_floats(out));
-    // Where the template has only four or eight phases, the dropped harmonics fall on the kept ones. They move z
-    // by about as much in each bin of one kind.
+    // Where the template has only four or eight phases, the dropped harmonics fall on the kept ones. They move
+    // z by about as much in each bin of one kind.
     const size_t step = spec_.shape.period() / std::gcd(spec_.shape.period(), size_t{8});
     std::array<double, 2> shifts{};
     for (size_t k = 0; k < out.size(); k += step) {
@@ -126,7 +126,8 @@ class ReluSweep final : public SweepSolver {
     const auto spectrum = second_fft_.run();
     const size_t step = 2 * size / spec_.shape.period();
     even_[0] = spectrum[0];
-    for (size_t k = 1; 2 * k <= size; ++k) even_[k] = even_[size - k] = 0.5F * (spectrum[step * k] + spectrum[size - step * k]);
+    for (size_t k = 1; 2 * k <= size; ++k)
+      even_[k] = even_[size - k] = 0.5F * (spectrum[step * k] + spectrum[size - step * k]);
     std::copy_n(even_.begin(), even_.size() - size, even_.begin() + long(size));
   }
 

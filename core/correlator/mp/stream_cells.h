@@ -20,8 +20,9 @@ struct CellResponse {
   float beyond = 0;
 };
 
-/// Writes `turn` times the response to x conj(y), summed over each pair of samples, to `cells`, or else adds it.
+/// Writes `turn` times the response to x conj(y), summed over each pair of samples, to `cells`, or else adds
+/// it.
 void cell_responses(const CellResponse& response, Planes x, Planes y, Complex turn, bool adds,
-                        std::span<Complex> cells);
+                    std::span<Complex> cells);
 
 }  // namespace mpsense

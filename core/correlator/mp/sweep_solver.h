@@ -32,7 +32,8 @@ class SweepSolver {
     return false;
   }
   /// The arithmetic by which it would, if there is so little that several frames can share it.
-  [[nodiscard]] virtual std::optional<HarmonicMix> mix_for(Size /*size*/, float /*drive*/, float /*gain*/) const {
+  [[nodiscard]] virtual std::optional<HarmonicMix> mix_for(Size /*size*/, float /*drive*/,
+                                                           float /*gain*/) const {
     return {};
   }
 };

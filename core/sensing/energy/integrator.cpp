@@ -49,7 +49,8 @@ std::span<const float> Integrator::add(std::span<const float> windowed, const Fr
   return power;
 }
 
-bool Integrator::add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame, Exposure& exposure) {
+bool Integrator::add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame,
+                     Exposure& exposure) {
   static_assert(FrameBatch::frames == 2 * block_frames);
   FrameBatch::Each<HarmonicMix> mixes;
   for (size_t i = 0; i < mixes.size(); ++i) {
@@ -80,7 +81,8 @@ void Integrator::flush(Exposure& exposure) {
   // A short block is divided as if it were full, so that the threshold for full ones holds for it too.
   add_and_hold_peak(block_, 1.F / block_frames, allowance / block_frames, row.sum, row.peak);
   sum_eights(block_, eights_);
-  for (size_t i = 0; i + 1 < eights_.size(); ++i) eights_[i] = (eights_[i] + eights_[i + 1]) / (block_frames * wide_bins);
+  for (size_t i = 0; i + 1 < eights_.size(); ++i)
+    eights_[i] = (eights_[i] + eights_[i + 1]) / (block_frames * wide_bins);
   hold_peak(std::span(eights_).first(row.wide_peak.size()), allowance / block_frames, row.wide_peak);
   if (block_weight_ == block_frames) {
     const auto cells = std::span(eights_).first(row.wide_peak.size());

@@ -21,7 +21,8 @@ class Integrator {
                              Exposure& exposure);
   /// The same for the frames of a batch, which are whole and start a block. Returns false, and adds nothing, if
   /// the correlator cannot sweep them together.
-  [[nodiscard]] bool add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame, Exposure& exposure);
+  [[nodiscard]] bool add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& healths, uint64_t first_frame,
+                         Exposure& exposure);
   /// How far below the strongest signal the ghosts lie.
   [[nodiscard]] float ghost_ratio(bool clipped) const;
   /// Adds the block in hand, full or not.

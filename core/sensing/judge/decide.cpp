@@ -114,7 +114,8 @@ void rule_out_standards(std::span<const Depth> depths, Hole& hole) {
   for (const Depth& depth : depths) {
     if (!touches(depth.channel)) continue;
     Reach& best = channels[{depth.standard, depth.clock_hz, depth.channel}];
-    if (depth.snr_db && std::ranges::none_of(depth.unseen, touches)) best = std::min(best, {*depth.snr_db, depth.age_s});
+    if (depth.snr_db && std::ranges::none_of(depth.unseen, touches))
+      best = std::min(best, {*depth.snr_db, depth.age_s});
   }
   std::map<std::string_view, Reach> standards;
   for (const auto& [channel, reach] : channels) {

@@ -52,7 +52,8 @@ ChannelCutter::ChannelCutter(LookSpectra spectra, double duration_s, float least
     const auto own = std::span(steady).subspan(first, (run + 1) * steady.size() / runs - first);
     const auto weights = std::span(weights_).subspan(first, own.size());
     const float usual = std::max(least_level, quantile(std::vector(own.begin(), own.end()), 0.5));
-    std::ranges::transform(own, weights.begin(), [&](float bin) { return bin > outlier * usual ? std::sqrt(usual / bin) : 1; });
+    std::ranges::transform(own, weights.begin(),
+                           [&](float bin) { return bin > outlier * usual ? std::sqrt(usual / bin) : 1; });
     levelled.resize(own.size());
     for (size_t i = 0; i < levels.size(); ++i) {
       spectra_.weigh(i * spectra_.blocks() / levels.size(), first, weights, levelled);
@@ -70,7 +71,8 @@ Scratch<Complex> ChannelCutter::cut(const Cut& cut, FftCache& ffts) const {
   Scratch<Complex> samples(spectra_.blocks() * (inverse.size() / 4 * 3));
   auto next = samples.begin();
   for (size_t block = 0; block < spectra_.blocks(); ++block) {
-    const auto own = spectra_.samples(block, first, spectra_.bin_of(cut.hz), std::span(weights_).subspan(first, end - first), inverse);
+    const auto own = spectra_.samples(block, first, spectra_.bin_of(cut.hz),
+                                      std::span(weights_).subspan(first, end - first), inverse);
     next = std::ranges::copy(own, next).out;
   }
   samples.resize(std::min(samples.size(), size_t(duration_s_ * cut.rate_hz)));

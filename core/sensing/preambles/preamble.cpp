@@ -47,7 +47,8 @@ Waveforms retime(const Waveforms& waveforms, double from_hz, Band kept, double s
     const long first = std::max(0L, long(at - reach) + 1);
     double away = at - double(first);
     // The sinc, its window and the shift each turn evenly from one tap to the next.
-    std::array turns{phasor(rates[0] * away), phasor(rates[1] * away), phasor(rates[2] * away + shift_hz * double(m) / to_hz)};
+    std::array turns{phasor(rates[0] * away), phasor(rates[1] * away),
+                     phasor(rates[2] * away + shift_hz * double(m) / to_hz)};
     for (long n = first; n < std::min(length, long(at + reach) + 1); ++n, --away) {
       const double sinc = std::abs(away) < 1e-6 ? width : turns[0].imag() / (pi * away);
       const Complex tap(sinc * squared(turns[1].real()) * turns[2]);

@@ -53,7 +53,8 @@ BlipSeed strongest_pair(const PulseGrid& grid, long block, long channel) {
 std::vector<BlipSeed> blip_seeds(const PulseGrid& grid, float threshold) {
   std::vector<BlipSeed> seeds;
   Floats least_peaks;
-  for (long channel = 0; channel < grid.highest(); ++channel) least_peaks.push_back(threshold / 2 * grid.floor(channel));
+  for (long channel = 0; channel < grid.highest(); ++channel)
+    least_peaks.push_back(threshold / 2 * grid.floor(channel));
   for (long block = 0; block < grid.blocks(); ++block) {
     const std::span<const float> peaks = grid.peaks(block);
     int high = 0;

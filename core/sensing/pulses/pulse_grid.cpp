@@ -34,7 +34,8 @@ PulseGrid::PulseGrid(const PulseFormat& format)
       samples_(std::max(grid_chunk_samples, bank_.block_samples()) + bank_.overlap()) {
   const size_t length = dc_offset_rows * width_;
   dc_weights_.resize(2 * length + 1);
-  for (size_t i = 0; i < length; ++i) dc_weights_[2 * i + 1] = float(2 * squared(std::sin(pi * double(i) / double(length))) / double(length));
+  for (size_t i = 0; i < length; ++i)
+    dc_weights_[2 * i + 1] = float(2 * squared(std::sin(pi * double(i) / double(length))) / double(length));
 }
 
 /// It is the median of three places, so that a strong pulse in one does no harm.
@@ -43,7 +44,8 @@ void PulseGrid::find_dc(const PulseReader& read, size_t count) {
   std::array<std::vector<float>, 2> means;
   for (size_t third = 0; third < 3; ++third) {
     read((count - part.size()) * third / 2, part);
-    Complex sum(dot(as_floats(part), std::span(dc_weights_).last(2 * part.size())), dot(as_floats(part), std::span(dc_weights_).first(2 * part.size())));
+    Complex sum(dot(as_floats(part), std::span(dc_weights_).last(2 * part.size())),
+                dot(as_floats(part), std::span(dc_weights_).first(2 * part.size())));
     if (!std::isfinite(std::norm(sum))) sum = 0;
     means[0].push_back(sum.real());
     means[1].push_back(sum.imag());

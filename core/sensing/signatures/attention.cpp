@@ -59,8 +59,9 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     open_ = {};
   } else {
     if (open_.samples == 0) open_.start_s = report.offset_s;
-    std::ranges::copy(between_holes(report, search.floating ? seen : search.channel, harmless_cover * signal_hz),
-                      std::back_inserter(open_.unseen));
+    std::ranges::copy(
+        between_holes(report, search.floating ? seen : search.channel, harmless_cover * signal_hz),
+        std::back_inserter(open_.unseen));
     open_.unseen = unite(std::move(open_.unseen));
     open_.samples += outcome.deep_samples;
     open_.end_s = now_s;
@@ -69,7 +70,8 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
   }
   const bool covered = covered_hz > full_cover * seen.width_hz();
   const auto has_cleared = [&](Band band) { return any_hole_in(report, band); };
-  const bool open = outcome.hints_at_signal || search.standard->anywhere || std::ranges::any_of(last_.unseen, has_cleared);
+  const bool open =
+      outcome.hints_at_signal || search.standard->anywhere || std::ranges::any_of(last_.unseen, has_cleared);
   need_ = outcome.holds_weak_signal || (open && !covered) ? Need::all : covered ? Need::none : Need::rounds;
 }
 

@@ -123,7 +123,8 @@ class BlindSearch {
 
   /// Levels the spectrum, and leaves its ripple about 0. Returns false when there is nothing to search.
   bool level() {
-    if (cell_bins_ < 16 || std::ranges::count_if(ripple_, [](float power) { return !std::isfinite(power); }) > 0)
+    if (cell_bins_ < 16 ||
+        std::ranges::count_if(ripple_, [](float power) { return !std::isfinite(power); }) > 0)
       return false;
     const size_t stride = cell_bins_ / 512 + 1;
     for (size_t j = 0; j < blind_cells; ++j) {
@@ -259,7 +260,8 @@ class BlindSearch {
 
   /// Leaves an echo's cells, and one more on each side, out of later searches.
   void set_aside(const Echo& echo) {
-    for (size_t j = std::max<size_t>(echo.first_cell, 1) - 1; j < std::min(echo.end_cell + 1, blind_cells); ++j) {
+    for (size_t j = std::max<size_t>(echo.first_cell, 1) - 1; j < std::min(echo.end_cell + 1, blind_cells);
+         ++j) {
       std::ranges::fill(cell(ripple_, j), 0.F);
       for (std::optional<Echo>& quarter : quarters_) {
         if (quarter && quarter->first_cell <= j && j < quarter->end_cell) quarter.reset();

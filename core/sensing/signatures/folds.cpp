@@ -19,21 +19,25 @@ constexpr size_t most_halvings = 24;
 /// Most packets last this many symbols.
 constexpr double burst_symbols = 32;
 
-/// Writes the sum of the periods among cells `begin` to `end`. `origin` is the number, not whole, of the cell at
-/// which a period starts.
+/// Writes the sum of the periods among cells `begin` to `end`. `origin` is the number, not whole, of the cell
+/// at which a period starts.
 void sum_periods(std::span<const Complex> cells, long begin, long end, double origin, double period,
                  std::vector<const float*>& rows, std::span<Complex> profile) {
   const auto length = std::ssize(profile);
   const double first = origin + std::floor((double(begin) - origin) / period) * period + 0.5;
   // It is moved above zero, where truncating rounds down.
-  const auto start_of = [&](long turn) { return long(first + double(2 * length) + double(turn) * period) - 2 * length; };
+  const auto start_of = [&](long turn) {
+    return long(first + double(2 * length) + double(turn) * period) - 2 * length;
+  };
   long turn = start_of(0) < begin ? 1 : 0;
   const long first_whole = turn;
   rows.clear();
-  for (; start_of(turn) + length <= end; ++turn) rows.push_back(as_const_floats(cells).data() + 2 * start_of(turn));
+  for (; start_of(turn) + length <= end; ++turn)
+    rows.push_back(as_const_floats(cells).data() + 2 * start_of(turn));
   sum_rows(rows, as_floats(profile));
   const auto add_part = [&](long start) {
-    for (long i = std::max(start, begin); i < std::min(start + length, end); ++i) profile[i - start] += cells[i];
+    for (long i = std::max(start, begin); i < std::min(start + length, end); ++i)
+      profile[i - start] += cells[i];
   };
   if (first_whole > 0) add_part(start_of(0));
   for (; start_of(turn) < end; ++turn) add_part(start_of(turn));
@@ -141,10 +145,9 @@ std::vector<Folds> Folder::fold(const Search& search, std::span<const Slice> sli
       const double period = period_s / folds.cell_s;
       folds.cells = size_t(std::lround(period));
       folds.guard_cells = size_t(std::max(1L, std::lround(guard / cell)));
-      const double fold_s =
-          search.of_packets()
-              ? burst_symbols * period_s
-              : 2 * most_drift_in_fold * double(folds.guard_cells) * folds.cell_s / most_clock_error;
+      const double fold_s = search.of_packets() ? burst_symbols * period_s
+                                                : 2 * most_drift_in_fold * double(folds.guard_cells) *
+                                                      folds.cell_s / most_clock_error;
       const auto count =
           size_t(std::ceil(double(cells.size()) * folds.cell_s / std::max(fold_s, 4 * period_s)));
       folds.folds.resize(count);

@@ -198,7 +198,8 @@ void SignatureLedger::hold(Held signal) {
 
 void SignatureLedger::recall_rounds(double now_s) {
   for (size_t s = 0; s < searches_.size(); ++s) {
-    if (auto depth = searches_[s].attention.recall(verdict_.depths[s], now_s)) verdict_.depths.push_back(std::move(*depth));
+    if (auto depth = searches_[s].attention.recall(verdict_.depths[s], now_s))
+      verdict_.depths.push_back(std::move(*depth));
   }
 }
 
@@ -228,7 +229,8 @@ const Signatures& SignatureLedger::conclude(double now_s) {
     return verdict_;
   }
   attended_ = false;
-  std::erase_if(recent_spans_, [&](const auto& interval) { return interval.first <= now_s - signature_memory_s; });
+  std::erase_if(recent_spans_,
+                [&](const auto& interval) { return interval.first <= now_s - signature_memory_s; });
   recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
   verdict_ = {};
   search_for_held();
@@ -245,11 +247,11 @@ const Signatures& SignatureLedger::conclude(double now_s) {
       const bool remembers = !search.of_packets();
       const double spans = tally.spans;
       const auto surprise = judge(tally, remembers);
-      if (running_exponent * tally.running > hinting_share * threshold_) evidence.outcome.hints_at_signal = true;
+      if (running_exponent * tally.running > hinting_share * threshold_)
+        evidence.outcome.hints_at_signal = true;
       if (!surprise) return;
       candidates.push_back({&search, mode, window, *surprise, &match});
-      const double least =
-          faintest_find * share_needed({.spans = std::max(spans, 1.0), .tests = tally.tests});
+      const double least = faintest_find * share_needed({.spans = std::max(spans, 1.0), .tests = tally.tests});
       if (remembers && std::isfinite(least)) lasting[&match] = {{}, &tally, std::max(match.share, least), s};
     };
     for (size_t m = 0; m < evidence.modes.size(); ++m) {

@@ -15,8 +15,8 @@ class SignatureLedger {
   void add(Glimpse&& glimpse);
   /// Ends an interval, at `now_s` of stream time. With no look in it, the last verdict stands.
   [[nodiscard]] const Signatures& conclude(double now_s);
-  /// Takes the report of that interval, and returns what each search needs next, if that has changed. Once it is
-  /// called, verdicts also state the depth of the last round, which is `round_samples` long.
+  /// Takes the report of that interval, and returns what each search needs next, if that has changed. Once it
+  /// is called, verdicts also state the depth of the last round, which is `round_samples` long.
   [[nodiscard]] std::optional<std::vector<Need>> attend(const Report& report, double round_samples);
 
  private:
@@ -48,7 +48,7 @@ class SignatureLedger {
     const Tally* tally = nullptr;  ///< Null for one that the blind search found.
     double strength = 0;           ///< Its share of the power, or how many samples the blind search needed.
     size_t search = 0;
-    double searched = 0;           ///< The looks that missed it are, together, deep enough at 1.
+    double searched = 0;  ///< The looks that missed it are, together, deep enough at 1.
   };
 
   void end_span();

@@ -41,7 +41,8 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
                                           std::span<const Complex> y) {
   const size_t count = x.size() / StreamCorrelator::cell * StreamCorrelator::cell;
   std::vector<Complex> cells(count / StreamCorrelator::cell);
-  correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1, false, cells);
+  correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1,
+                       false, cells);
   std::complex<double> sum;
   for (const Complex cell : cells) sum += cell;
   const double energy = measure(as_floats(cells)).energy;
@@ -260,7 +261,8 @@ std::optional<Match> LineSearch::match_pilots(const Search& search, const Prefix
     sum_rows(rows, sums);
     if (measure(sums).peak <= best) continue;
     const auto peak = std::ranges::max_element(sums);
-    std::tie(best, best_clock, best_offset_hz) = std::tuple(*peak, clock, double(peak - sums.begin() - long(half)) * bin_hz);
+    std::tie(best, best_clock, best_offset_hz) =
+        std::tuple(*peak, clock, double(peak - sums.begin() - long(half)) * bin_hz);
   }
   // Whatever else repeats with the symbols, such as the skirt of a neighbour, lights the lines between the
   // pilots too.

@@ -12,7 +12,8 @@ size_t LookSpectra::block_for(double rate_hz) {
   return std::clamp(std::bit_ceil(size_t(rate_hz / widest_bin_hz)), smallest_block, largest_block);
 }
 
-LookSpectra::LookSpectra(const LookSamples& samples, Band view, size_t block, bool padded, size_t parts, FftCache& ffts)
+LookSpectra::LookSpectra(const LookSamples& samples, Band view, size_t block, bool padded, size_t parts,
+                         FftCache& ffts)
     : center_hz_(samples.center_hz), bin_hz_(samples.rate_hz / double(block)) {
   const auto size = long(block);
   const long hop = size / 4 * 3;
@@ -42,18 +43,20 @@ LookSpectra::LookSpectra(const LookSamples& samples, Band view, size_t block, bo
       const auto all = fft.run_in_place();
       const auto kept = std::span(briefs_).subspan(2 * i * bins_);
       abridge(all.subspan((size + first_bin_) % size, negative), kept, power);
-      abridge(all.subspan(std::max(first_bin_, 0L), bins_ - negative), kept.subspan(2 * negative), power.subspan(negative));
+      abridge(all.subspan(std::max(first_bin_, 0L), bins_ - negative), kept.subspan(2 * negative),
+              power.subspan(negative));
     }
     scale(power, share, power);
   }
 }
 
-void LookSpectra::weigh(size_t block, size_t first, std::span<const Complex> weights, std::span<Complex> out) const {
+void LookSpectra::weigh(size_t block, size_t first, std::span<const Complex> weights,
+                        std::span<Complex> out) const {
   multiply_briefs(std::span(briefs_).subspan(2 * (block * bins_ + first), 2 * out.size()), weights, out);
 }
 
-std::span<const Complex> LookSpectra::samples(size_t block, long first, long middle, std::span<const Complex> weights,
-                                              Fft& inverse) const {
+std::span<const Complex> LookSpectra::samples(size_t block, long first, long middle,
+                                              std::span<const Complex> weights, Fft& inverse) const {
   const auto input = inverse.input();
   const auto points = std::ssize(input);
   const auto at = size_t(((first - middle) % points + points) % points);

@@ -6,8 +6,8 @@
 
 namespace mpsense {
 
-/// The spectra of a look's blocks, from which every search for a standard cuts its channels. Blocks overlap by a
-/// quarter. Their ends are faded, so that a strong signal does not leak, and only the flat middle of each is
+/// The spectra of a look's blocks, from which every search for a standard cuts its channels. Blocks overlap by
+/// a quarter. Their ends are faded, so that a strong signal does not leak, and only the flat middle of each is
 /// kept. Bins are counted from the lowest that is in view.
 class LookSpectra {
  public:
@@ -27,7 +27,9 @@ class LookSpectra {
   [[nodiscard]] long bin_of(double hz) const { return std::lround((hz - center_hz_) / bin_hz_) - first_bin_; }
   [[nodiscard]] double hz_of(long bin) const { return center_hz_ + double(bin + first_bin_) * bin_hz_; }
   /// The nearest bin that can be moved to zero, since the shift turns by whole cycles from block to block.
-  [[nodiscard]] long shiftable(double bin) const { return 4 * std::lround((bin + double(first_bin_)) / 4) - first_bin_; }
+  [[nodiscard]] long shiftable(double bin) const {
+    return 4 * std::lround((bin + double(first_bin_)) / 4) - first_bin_;
+  }
   /// By part, and then by bin.
   [[nodiscard]] std::span<const Floats> powers() const { return powers_; }
 
@@ -35,8 +37,8 @@ class LookSpectra {
   void weigh(size_t block, size_t first, std::span<const Complex> weights, std::span<Complex> out) const;
   /// Returns the samples in the middle of a block, of the bins from `first` on times the weights, with bin
   /// `middle` moved to zero. The rest of the transform's input must be zeros.
-  [[nodiscard]] std::span<const Complex> samples(size_t block, long first, long middle, std::span<const Complex> weights,
-                                                 Fft& inverse) const;
+  [[nodiscard]] std::span<const Complex> samples(size_t block, long first, long middle,
+                                                 std::span<const Complex> weights, Fft& inverse) const;
 
  private:
   double center_hz_;

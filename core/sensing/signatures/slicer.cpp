@@ -20,7 +20,8 @@ constexpr float largest_part = 2;
 void find_levelling_gains(std::span<const Complex> samples, Floats& gains) {
   gains.resize(std::max<size_t>(1, samples.size() / level_samples));
   for (size_t i = 0; i < gains.size(); ++i) {
-    const auto stretch = samples.subspan(i * level_samples, i + 1 < gains.size() ? level_samples : std::dynamic_extent);
+    const auto stretch =
+        samples.subspan(i * level_samples, i + 1 < gains.size() ? level_samples : std::dynamic_extent);
     const float energy = measure(as_const_floats(stretch)).energy;
     gains[i] = energy > 1e-20F ? std::sqrt(float(stretch.size()) / energy) : 0;
   }
@@ -32,7 +33,9 @@ std::optional<Slicer> Slicer::of(const LookSamples& samples, Band view, FftCache
   const size_t block = std::min(LookSpectra::block_for(samples.rate_hz), std::bit_floor(samples.size() / 4));
   if (block < LookSpectra::smallest_block) return {};
   LookSpectra spectra(samples, view, block, false, 1, ffts);
-  if (spectra.blocks() == 0 || !std::ranges::all_of(spectra.powers()[0], [](float power) { return std::isfinite(power); })) return {};
+  if (spectra.blocks() == 0 ||
+      !std::ranges::all_of(spectra.powers()[0], [](float power) { return std::isfinite(power); }))
+    return {};
   return Slicer(std::move(spectra), double(samples.look.first) / samples.rate_hz);
 }
 
@@ -61,13 +64,15 @@ Slicer::Slicer(LookSpectra spectra, double first_s) : spectra_(std::move(spectra
   }
 }
 
-void Slicer::cut(const SliceSpec& spec, const StreamCorrelator& correlator, FftCache& ffts, Slice& slice) const {
+void Slicer::cut(const SliceSpec& spec, const StreamCorrelator& correlator, FftCache& ffts,
+                 Slice& slice) const {
   const long first = std::clamp(spectra_.bin_of(spec.band.lo_hz), 0L, std::ssize(weights_));
   const long end = std::clamp(spectra_.bin_of(spec.band.hi_hz), first, std::ssize(weights_));
   const long middle = spectra_.shiftable(double(first + end) / 2);
   const auto bins = size_t(end - first);
   const auto least = std::max(bins, size_t(std::ceil(spec.width_hz / spectra_.bin_hz())));
-  const size_t points = quick_fft_size(least, std::max<size_t>(least < 256 ? 8 : 64, std::bit_floor(least / 12)));
+  const size_t points =
+      quick_fft_size(least, std::max<size_t>(least < 256 ? 8 : 64, std::bit_floor(least / 12)));
   const size_t kept = points / 4 * 3;
   float largest_operand = largest_part;
   correlator.drive({&largest_operand, 1});
@@ -90,7 +95,8 @@ void Slicer::cut(const SliceSpec& spec, const StreamCorrelator& correlator, FftC
     const double lead = double(phase) / double(Slice::phases * points);
     const std::complex<double> step = phasor(lead);
     std::complex<double> turn = phasor(lead * double(first - middle));
-    for (size_t k = 0; k < bins; ++k, turn *= step) weights[phase * bins + k] = weights_[size_t(first) + k] * Complex(turn);
+    for (size_t k = 0; k < bins; ++k, turn *= step)
+      weights[phase * bins + k] = weights_[size_t(first) + k] * Complex(turn);
   }
 
   Fft& inverse = ffts.get(points, Fft::Direction::inverse, true);
@@ -101,7 +107,8 @@ void Slicer::cut(const SliceSpec& spec, const StreamCorrelator& correlator, FftC
   const auto im = std::span(parts).last(kept);
   for (size_t block = 0; block < spectra_.blocks(); ++block) {
     for (size_t phase = 0; phase < Slice::phases; ++phase) {
-      const auto out = spectra_.samples(block, first, middle, std::span(weights).subspan(phase * bins, bins), inverse);
+      const auto out =
+          spectra_.samples(block, first, middle, std::span(weights).subspan(phase * bins, bins), inverse);
       if (phase == 0) find_levelling_gains(out, gains);
       split_and_limit(out, gains, level_samples, largest_part, re, im);
       correlator.drive(parts);

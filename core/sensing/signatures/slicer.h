@@ -18,7 +18,7 @@ struct Slice {
   double start_s = 0;  ///< In the stream.
   double lead_s = 0;   ///< How long before its start it was in phase with the stream.
   float filled = 1;    ///< The share of its rate that its band fills.
-  float unit = 1;  ///< As for Planes.
+  float unit = 1;      ///< As for Planes.
   std::array<Scratch<int16_t>, phases> re;
   std::array<Scratch<int16_t>, phases> im;
 

@@ -167,7 +167,8 @@ void testify_to_signatures(const Signatures& signatures, const Survey& seen, Fin
     if (depth.age_s > 0) figures.push_back({"age_s", depth.age_s});
     double from_hz = depth.channel.lo_hz;
     for (const Band unseen : depth.unseen)
-      findings.add({searched_for, {std::exchange(from_hz, unseen.hi_hz), unseen.lo_hz}, figures, depth.standard});
+      findings.add(
+          {searched_for, {std::exchange(from_hz, unseen.hi_hz), unseen.lo_hz}, figures, depth.standard});
     findings.add({searched_for, {from_hz, depth.channel.hi_hz}, figures, depth.standard});
   }
 }

@@ -37,7 +37,9 @@ std::string second_releases_rows(const TestDatabase& database, const std::string
       "SELECT name, state, time, fault, backlog_reports, latitude_deg, longitude_deg, height_m FROM sensors;";
   sql += "SELECT sensor, number, started, source, program, settings, last_end FROM runs ORDER BY number;";
   for (const char* table : {"reports", "signals", "holes", "unknown", "events", "emitters"})
-    sql += fmt::format("SELECT to_jsonb(t) - 'run_id' - 'shortest_burst_s' - 'signatures_age_s' FROM {} AS t ORDER BY 1;", table);
+    sql += fmt::format(
+        "SELECT to_jsonb(t) - 'run_id' - 'shortest_burst_s' - 'signatures_age_s' FROM {} AS t ORDER BY 1;",
+        table);
   return database.ask(sql, name);
 }
 

@@ -23,12 +23,14 @@ std::vector<double> plain_powers(Floats operands, const HarmonicMix& mix) {
   const auto samples = as_const_complex(operands);
   std::vector<double> powers;
   for (long k = -std::ssize(samples) / 2; k < std::ssize(samples) / 2; ++k)
-    powers.push_back(mix.gain * std::norm(plain_bin(samples, k) + double(mix.third) * plain_bin(samples, -3 * k)));
+    powers.push_back(mix.gain *
+                     std::norm(plain_bin(samples, k) + double(mix.third) * plain_bin(samples, -3 * k)));
   return powers;
 }
 
 TEST(Transforms, EverySizeFollowsTheDefinitionBothWaysOnEveryTarget) {
-  for (const size_t size : {7, 64, 128, 192, 320, 448, 1000, 1024, 2880, 4096, 4608, 9600, 32768, 81920, 262144}) {
+  for (const size_t size :
+       {7, 64, 128, 192, 320, 448, 1000, 1024, 2880, 4096, 4608, 9600, 32768, 81920, 262144}) {
     const Floats values = gaussian(2 * size, 1, size);
     const auto samples = as_const_complex(values);
     for (const long way : {1, -1}) {
@@ -43,7 +45,8 @@ TEST(Transforms, EverySizeFollowsTheDefinitionBothWaysOnEveryTarget) {
         for (const bool spares_input : {true, false}) {
           const auto bins = spares_input ? fft.run() : fft.run_in_place();
           for (const auto& [bin, truth] : truths)
-            ASSERT_LT(std::abs(std::complex<double>(bins[bin]) - truth), 3e-6 * std::sqrt(size)) << size << ' ' << bin;
+            ASSERT_LT(std::abs(std::complex<double>(bins[bin]) - truth), 3e-6 * std::sqrt(size))
+                << size << ' ' << bin;
         }
       });
     }
@@ -59,7 +62,8 @@ TEST(Transforms, TheMixedPowersOfOneFrameFollowTheirDefinition) {
       if (!LaneFft::suits(size)) return;
       Floats powers(size);
       LaneFft(size).powers(as_const_complex(frame), mix, powers);
-      for (size_t k = 0; k < size; ++k) ASSERT_NEAR(powers[k], truth[k], 1e-5 * (1 + truth[k])) << size << ' ' << k;
+      for (size_t k = 0; k < size; ++k)
+        ASSERT_NEAR(powers[k], truth[k], 1e-5 * (1 + truth[k])) << size << ' ' << k;
     });
   }
 }
@@ -99,7 +103,8 @@ TEST(Transforms, ABatchGivesEachFramesOwnSizeAndPowers) {
     for (size_t i = 0; i < mixes.size(); ++i) {
       mixes[i] = {{1 + float(i), 0.5F, float(i) / 4}, 0.3F, 1 / float(size + i)};
       Floats windowed(window.size());
-      true_sizes[i] = multiply_and_measure(std::span(frames.values).subspan(2 * EightFrames::hop * i, window.size()), window, windowed);
+      true_sizes[i] = multiply_and_measure(
+          std::span(frames.values).subspan(2 * EightFrames::hop * i, window.size()), window, windowed);
       truths[i] = plain_powers(windowed, mixes[i]);
     }
     for (const bool integers : {true, false}) {

@@ -37,7 +37,8 @@ struct Hole : Band {
       wideband_snr_db;  ///< The same for a wide, featureless signal, against the noise in its band.
   std::map<std::string, double> signatures;  ///< The same for each standard that was searched for.
   std::string label;
-  std::optional<double> signatures_age_s;  ///< How long before the report's end the oldest of those searches ended.
+  std::optional<double>
+      signatures_age_s;  ///< How long before the report's end the oldest of those searches ended.
   std::optional<double> shortest_burst_s;  ///< The shortest burst that was certain to be seen.
 };
 

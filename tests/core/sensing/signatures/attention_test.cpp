@@ -18,11 +18,14 @@ class Attentiveness : public testing::Test {
   Need after(const SearchOutcome& outcome, Band taken = {channel.lo_hz, channel.lo_hz}) {
     Report report{.offset_s = now_s_++, .duration_s = 1};
     if (!taken.empty()) report.occupied.push_back({taken});
-    if (taken.hi_hz < channel.hi_hz) report.holes.push_back(recalled_hole({taken.hi_hz, channel.hi_hz}, -100, {}, {}));
+    if (taken.hi_hz < channel.hi_hz)
+      report.holes.push_back(recalled_hole({taken.hi_hz, channel.hi_hz}, -100, {}, {}));
     attention_.learn({&standard_, standard_.channels.data(), channel}, channel, outcome, report, 2);
     return attention_.need();
   }
-  [[nodiscard]] std::optional<Depth> recalled(double later_s = 0) const { return attention_.recall({}, now_s_ + later_s); }
+  [[nodiscard]] std::optional<Depth> recalled(double later_s = 0) const {
+    return attention_.recall({}, now_s_ + later_s);
+  }
 
   Standard standard_ = standard_named("dvb-t");
   Attention attention_;
@@ -90,7 +93,8 @@ TEST(Rounds, AHoleKeepsItsDepthAndSaysItsAgeAndAStationThatStartsBetweenRoundsIs
 
   const auto late = scan_dab(14, *depth + 1, 3);
   EXPECT_EQ(depth_at(late.at(2), 227.5e6, "dab"), depth_at(empty[2], 227.5e6, "dab"));
-  for (size_t second = 11; second < 14; ++second) EXPECT_EQ(share_in(late.at(second).holes, {226.7e6, 228e6}), 0) << second;
+  for (size_t second = 11; second < 14; ++second)
+    EXPECT_EQ(share_in(late.at(second).holes, {226.7e6, 228e6}), 0) << second;
 }
 
 }  // namespace
