@@ -1,7 +1,5 @@
 #include "core/dsp/brief_values.h"
 
-#include <bit>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp/brief_values.cpp"
 #include <hwy/foreach_target.h>
@@ -42,8 +40,8 @@ void multiply_briefs_lanes(const Brief* briefs, const Complex* weights, Complex*
                reinterpret_cast<float*>(product + i));
   }
 #endif
-  const auto part = [&](size_t at) { return std::bit_cast<float>(uint32_t{briefs[at]} << 16U); };
-  for (; i < count; ++i) product[i] = Complex(part(2 * i), part(2 * i + 1)) * weights[i];
+  for (; i < count; ++i)
+    product[i] = Complex(value_of(briefs[2 * i]), value_of(briefs[2 * i + 1])) * weights[i];
 }
 
 void round_to_counts_lanes(const float* values, float factor, int16_t* counts, size_t count) {

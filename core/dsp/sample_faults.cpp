@@ -74,6 +74,17 @@ bool is_mirrored(std::span<const float> power) {
   return double(twins) > mirrored_share * double(pairs);
 }
 
+/// An impulse has the same power in every bin, and so in every bin's mirror.
+Floats without_impulses(std::span<const float> values) {
+  std::vector<float> sizes(values.size());
+  std::ranges::transform(values, sizes.begin(), [](float value) { return std::abs(value); });
+  const float limit = 3 * quantile(std::move(sizes), 0.9);
+  Floats limited(values.size());
+  std::ranges::transform(values, limited.begin(),
+                         [&](float value) { return std::clamp(value, -limit, limit); });
+  return limited;
+}
+
 /// How much of the strongest signals' power has a twin across the centre, from 0 to 1.
 double image_share(std::span<const float> power) {
   double twinned = 0;
@@ -123,7 +134,7 @@ std::optional<SampleFault> SampleExaminer::examine(std::span<const float> values
   for (size_t i = 2; i < values.size(); ++i) changes += size_t(values[i] != values[i - 2]);
   if (real || 8 * changes < values.size()) return {};
   const Floats power = spectrum_of(values);
-  if (is_mirrored(power)) return SampleFault::mirrored;
+  if (is_mirrored(power) && is_mirrored(spectrum_of(without_impulses(values)))) return SampleFault::mirrored;
   const double image = image_share(power);
   if (image > least_slip_image && image > slip_improvement * image_share(spectrum_of(values.subspan(1))))
     return SampleFault::slipped;

@@ -1,10 +1,24 @@
 #include "core/scan/collector.h"
 
+#include <malloc.h>
+
 #include "core/base/error.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 
 namespace mpsense {
+
+namespace {
+
+constexpr size_t many_tunings = 64;
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+}  // namespace
 
 std::vector<Band> bands_to_report(const StreamInfo& info, const ScanPlan& plan) {
   const std::vector<Band> sampled = unite(info.sampled());
@@ -79,6 +93,8 @@ void Collector::close_until(int64_t index) {
     // A long stretch with no samples is one report.
     const int64_t first = std::exchange(interval_, surveyor_.empty() ? open : interval_ + 1);
     close({intervals_.start(first), intervals_.start(interval_)});
+    // A wide sweep's report is built on whichever thread collects, and each one's heap would keep room for it.
+    if (info_.centers_hz.size() > many_tunings) release_free_memory();
   }
 }
 

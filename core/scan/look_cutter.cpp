@@ -30,6 +30,7 @@ LookCutter::LookCutter(const StreamInfo& info, const ScanPlan& plan, const Signa
     : plans_(plans),
       intervals_(intervals),
       sample_bytes_(info.format.sample_bytes()),
+      hops_(info.centers_hz.size() > 1),
       span_samples_(span_s * info.rate_hz),
       share_(1 / info.rate_hz / double(info.centers_hz.size())) {
   const double of_a_second = plans.budget().deep * share_ * info.rate_hz;
@@ -84,7 +85,8 @@ bool LookCutter::open(const Job& job, const SearchPlan& plan, Account& account) 
   look_->shallow.assign(plan.searches.size(), rests);
   for (size_t i = 0; i < account.deep.size(); ++i) look_->shallow[i] = !account.deep[i];
   look_end_ = std::min(next_ + length, interval_end);
-  look_->bytes.reserve(size_t(look_end_ - next_) * sample_bytes_);
+  // A hopping radio ends most looks long before that.
+  if (!hops_) look_->bytes.reserve(size_t(look_end_ - next_) * sample_bytes_);
   return true;
 }
 

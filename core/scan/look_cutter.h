@@ -39,6 +39,7 @@ class LookCutter {
   const SignaturePlans& plans_;
   Intervals intervals_;
   size_t sample_bytes_;
+  bool hops_;
   double span_samples_;
   double share_;  ///< Of a second's budget, for each tuning and each sample of stream time.
   double first_credit_;

@@ -20,9 +20,12 @@ struct PreambleErrand {
 class BeatWalker {
  public:
   BeatWalker(PreambleBeat beat, const StreamInfo& info, uint64_t seed)
-      : beat_(std::move(beat)), sample_bytes_(info.format.sample_bytes()), random_(seed) {
+      : beat_(std::move(beat)),
+        sample_bytes_(info.format.sample_bytes()),
+        hops_(info.centers_hz.size() > 1),
+        random_(seed) {
     // The beats of a hopping radio must not all fall due at its start.
-    if (info.live && info.centers_hz.size() > 1) credit_ = -random_.uniform() * beat_.most_look_cost;
+    if (info.live && hops_) credit_ = -random_.uniform() * beat_.most_look_cost;
   }
 
   void take(const Passage& passage, std::vector<PreambleErrand>& errands) {
@@ -56,7 +59,7 @@ class BeatWalker {
   void keep(const Passage& passage, size_t first, size_t count) {
     if (held() == 0) look_.first = passage.first + int64_t(first);
     const auto bytes = passage.bytes.subspan(first * sample_bytes_, count * sample_bytes_);
-    look_.bytes.reserve(beat_.look_samples * sample_bytes_);
+    if (!hops_) look_.bytes.reserve(beat_.look_samples * sample_bytes_);
     look_.append(bytes);
   }
 
@@ -85,6 +88,7 @@ class BeatWalker {
 
   PreambleBeat beat_;
   size_t sample_bytes_;
+  bool hops_;
   Random random_;
   double credit_ = 0;
   double next_cost_ = 0;  ///< The first look is taken on trust, and the others are saved up for.

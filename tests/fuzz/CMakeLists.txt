@@ -1,7 +1,7 @@
 # One program for every parser, built from their sources alone, since an instrumented build of all the core is slow.
 set(patterns core/base/*.cpp core/model/*.cpp core/dsp/vectors.cpp core/dsp/random.cpp core/dsp/code.cpp
     core/dsp/constellation.cpp core/sources/recording/*.cpp core/sources/power_log/*.cpp core/sources/sim/scene.cpp
-    core/dsp/fft.cpp core/sensing/signatures/standard.cpp core/sensing/preambles/preamble.cpp
+    core/dsp/*fft.cpp core/dsp/stages.cpp core/sensing/signatures/standard.cpp core/sensing/preambles/preamble.cpp
     core/sensing/preambles/preamble_file.cpp core/sensing/preambles/cell_code.cpp core/sensing/templates/keyed_word.cpp
     core/availability/rule.cpp core/availability/answer.cpp core/formats/level_*.cpp core/formats/decibel_table.cpp
     core/formats/report_json.cpp

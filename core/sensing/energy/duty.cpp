@@ -30,7 +30,9 @@ float estimate_duty(const std::vector<Row>& rows, const std::vector<Snapshot>& s
   const double clear = noise * (noise_exceeds(looks.of(1, double(end - begin)), 1e-3) - 1);
   std::vector<double> on;
   for (const Snapshot& snapshot : snapshots) {
-    if (const double power = in_band(snapshot.power) - noise; power > clear) on.push_back(power);
+    if (const double power = snapshot.power(begin, skip_begin) + snapshot.power(skip_end, end) - noise;
+        power > clear)
+      on.push_back(power);
   }
   if (on.size() >= 8 && quantile(on, 0.5) > 3 * clear) {
     const double edge = quantile(on, 0.6) / 8;

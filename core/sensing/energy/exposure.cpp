@@ -1,11 +1,21 @@
 #include "core/sensing/energy/exposure.h"
 
+#include <numeric>
 #include <utility>
 
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
+
+Snapshot::Snapshot(uint64_t number, std::span<const float> powers) : frame(number), briefs(powers.size()) {
+  std::ranges::transform(powers, briefs.begin(), [](float value) { return brief_of(value); });
+}
+
+double Snapshot::power(size_t first, size_t end) const {
+  return std::transform_reduce(briefs.begin() + long(first), briefs.begin() + long(end), 0.F, std::plus(),
+                               [](Brief brief) { return value_of(brief); });
+}
 
 void Row::merge(Row&& other) {
   if (other.frames == 0) return;

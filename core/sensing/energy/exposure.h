@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/base/numbers.h"
+#include "core/dsp/brief_values.h"
 #include "core/dsp/frame_shape.h"
 #include "core/dsp/sample_faults.h"
 
@@ -30,8 +31,13 @@ struct Row {
 
 /// One frame's powers, kept to estimate duty.
 struct Snapshot {
-  uint64_t frame = 0;
-  Floats power;
+  Snapshot(uint64_t number, std::span<const float> powers);
+
+  /// The sum over the bins from `first` up to `end`.
+  [[nodiscard]] double power(size_t first, size_t end) const;
+
+  uint64_t frame;
+  std::vector<Brief> briefs;
 };
 
 /// What the detector needs of one tuning in one interval. Its size is bounded however long the interval is:

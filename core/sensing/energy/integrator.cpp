@@ -42,7 +42,7 @@ std::span<const float> Integrator::add(std::span<const float> windowed, const Fr
     powers_in_order(amplitudes_, real_, power);
   }
   if (health.alive > nearly_whole && exposure.wants_snapshot(frame))
-    exposure.snapshots.push_back({frame, power});
+    exposure.snapshots.emplace_back(frame, power);
   if (!opens_block) add_scaled(power_, 1, block_);
   block_weight_ += health.alive;
   block_clipped_ = block_clipped_ || health.clipped > 0;
@@ -62,7 +62,7 @@ bool Integrator::add(FrameBatch& batch, const FrameBatch::Each<FrameHealth>& hea
   batch.sweep(mixes, block_, power_);
   for (size_t i = 0; i < FrameBatch::frames; ++i) {
     last_frame_ = first_frame + i;
-    if (exposure.wants_snapshot(last_frame_)) exposure.snapshots.push_back({last_frame_, batch.powers_of(i)});
+    if (exposure.wants_snapshot(last_frame_)) exposure.snapshots.emplace_back(last_frame_, batch.powers_of(i));
     if (++block_weight_ < block_frames) continue;
     flush(exposure);
     block_.swap(power_);

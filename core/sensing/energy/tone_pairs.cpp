@@ -56,8 +56,8 @@ bool take_turns(const Tone& low, const Tone& high, const std::vector<Snapshot>& 
   std::vector<double> highs;
   for (size_t first = 0; first + turn_window <= frames.size(); first += turn_window) {
     for (const Snapshot& frame : std::span(frames).subspan(first, turn_window)) {
-      lows.push_back(tone_power(low, frame.power));
-      highs.push_back(tone_power(high, frame.power));
+      lows.push_back(frame.power(low.core.first, low.core.end));
+      highs.push_back(frame.power(high.core.first, high.core.end));
     }
     const auto was_on = [](std::span<const double> powers, const Tone& tone) {
       return std::ranges::max(powers.last(turn_window)) > 2 * tone.noise + tone.power / 2;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
+#include <utility>
 
 namespace mpsense {
 namespace {
@@ -68,12 +70,11 @@ void each_bin_view(const View& view, const Survey& grid, const Body& body) {
 /// All the views of one bin.
 struct JointBin {
   BinView best;
-  BinView clear;    ///< The best of those that saw nothing within their usable band.
-  int sources = 0;  ///< How many have a signal here, within their usable band.
+  const View* clear = nullptr;  ///< The best of those that saw nothing within their usable band.
+  float sensitivity = HUGE_VALF;
+  uint16_t sources = 0;  ///< How many have a signal here, within their usable band.
   Standing standing;
   bool strongly_proved = false;
-  float sensitivity = HUGE_VALF;
-  const Testimony* explained = nullptr;
 };
 
 void keep_better(BinView& kept, const BinView& other, double hz) {
@@ -134,11 +135,11 @@ const Testimony* artefact_at(const View& view, const View& other, size_t k, cons
 const Testimony* explanation_of(const View& view, Run bins, const Survey& grid,
                                 std::span<const JointBin> joint) {
   const auto shared = joint.subspan(bins.first, bins.size());
-  const auto clear = std::ranges::find_if(shared, [](const JointBin& bin) { return bin.clear.view; });
-  if (clear == shared.end() || !view.oscillator_hz || !clear->clear.view->oscillator_hz) return nullptr;
+  const auto clear = std::ranges::find_if(shared, [](const JointBin& bin) { return bin.clear; });
+  if (clear == shared.end() || !view.oscillator_hz || !clear->clear->oscillator_hz) return nullptr;
   const Testimony* found = nullptr;
   for (size_t k = bins.first; k < bins.end; ++k) {
-    const Testimony* why = artefact_at(view, *clear->clear.view, k, grid, joint);
+    const Testimony* why = artefact_at(view, *clear->clear, k, grid, joint);
     const Bin& own = bin_of(view, grid.hz(k));
     if (joint[k].sources > 1 || (why == nullptr && own.mean >= own.threshold)) return nullptr;
     if (why != nullptr) found = why;
@@ -146,14 +147,15 @@ const Testimony* explanation_of(const View& view, Run bins, const Survey& grid,
   return found;
 }
 
-/// For each bin of the grid, why a view's signal there is the receiver's own.
-std::vector<const Testimony*> explanations_in(const View& view, const Survey& grid,
-                                              std::span<const JointBin> joint) {
-  std::vector<const Testimony*> whys(joint.size());
+/// The bins of the grid in which a view's signals are the receiver's own, and why.
+std::map<size_t, const Testimony*> explanations_in(const View& view, const Survey& grid,
+                                                   std::span<const JointBin> joint) {
+  std::map<size_t, const Testimony*> whys;
   const Band heard{view.heard.lo_hz - grid.bin_hz / 2, view.heard.hi_hz + grid.bin_hz / 2};
   for (const Run signal : signals_in(view.evidence.survey())) {
     const Run bins = bins_within(grid, view.evidence.band_of(signal).intersect(heard));
-    std::fill_n(whys.begin() + long(bins.first), bins.size(), explanation_of(view, bins, grid, joint));
+    const Testimony* why = explanation_of(view, bins, grid, joint);
+    for (size_t k = bins.first; why != nullptr && k < bins.end; ++k) whys[k] = why;
   }
   return whys;
 }
@@ -174,17 +176,19 @@ Evidence combine(std::span<const View* const> views, Band band) {
   for (const View* view : views.size() > 1 ? views : views.first(0)) {
     each_bin_view(*view, grid, [&](size_t k, const BinView& one) {
       if (!view->usable.contains(grid.hz(k))) return;
-      joint[k].sources += int(one.standing.signal);
-      if (one.standing.clear() && !one.standing.weakness) keep_better(joint[k].clear, one, grid.hz(k));
+      if (one.standing.signal) ++joint[k].sources;
+      if (one.standing.clear() && !one.standing.weakness) keep_better(joint[k].best, one, grid.hz(k));
     });
   }
+  for (JointBin& bin : joint) bin.clear = std::exchange(bin.best, {}).view;
+  std::map<size_t, const Testimony*> explained;
   for (const View* view : views) {
     std::ranges::copy(view->evidence.cuts(), std::back_inserter(all.cuts_));
-    const std::vector<const Testimony*> whys = explanations_in(*view, grid, joint);
+    const auto whys = explanations_in(*view, grid, joint);
     each_bin_view(*view, grid, [&](size_t k, BinView one) {
       JointBin& bin = joint[k];
-      if (one.standing.signal && whys[k] != nullptr) {
-        bin.explained = whys[k];
+      if (one.standing.signal && whys.contains(k)) {
+        explained[k] = whys.at(k);
         one.standing = {.objection = one.standing.objection, .blindness = State::masked};
       }
       bin.standing.add(one.standing);
@@ -213,7 +217,7 @@ Evidence combine(std::span<const View* const> views, Band band) {
     for (const Run run : glimpsed_by(*view, grid, joint)) all.add(at_an_edge, run);
   }
   for (const Testimony* why : {&an_image, &an_alias, &a_dc_skirt})
-    all.add_where(*why, [&](size_t k) { return joint[k].explained == why; });
+    all.add_where(*why, [&](size_t k) { return explained.contains(k) && explained.at(k) == why; });
   return all;
 }
 

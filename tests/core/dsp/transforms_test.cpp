@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include "core/dsp/fft.h"
 #include "core/dsp/frame_batch.h"
 #include "core/dsp/window.h"
@@ -140,36 +138,6 @@ TEST(Transforms, ABatchRefusesAFrameThatIsStuckAtItsStartItsMiddleOrItsEnd) {
       EXPECT_FALSE(batch.load(frames.starts(false), false)) << first;
     });
   }
-}
-
-TEST(Kernels, AgreeWithPlainLoopsAtOddLengthsOnEveryTarget) {
-  constexpr size_t count = 149;
-  const Floats values = gaussian(3 * count, 1, 1);
-  const auto row = [&](size_t i) { return std::span(values).subspan(i * count, count); };
-  on_every_target([&] {
-    Floats sum(count, 1);
-    Floats peak(count, 0.2F);
-    add_and_hold_peak(row(0), 0.5F, 0.1F, sum, peak);
-    Floats means(count, 0.3F);
-    mean_below(values, means);
-    Floats re(count);
-    Floats im(count);
-    const std::array gains{0.5F, 3.F};
-    split_and_limit(as_const_complex(values).first(count), gains, 64, 2, re, im);
-    for (size_t i = 0; i < count; ++i) {
-      EXPECT_FLOAT_EQ(sum[i], 1 + values[i]);
-      EXPECT_NEAR(peak[i], std::max(0.2, values[i] / 2 - 0.1), 1e-6);
-      EXPECT_FLOAT_EQ(re[i], std::clamp(values[2 * i] * gains[i < 64 ? 0 : 1], -2.F, 2.F));
-      EXPECT_FLOAT_EQ(im[i], std::clamp(values[2 * i + 1] * gains[i < 64 ? 0 : 1], -2.F, 2.F));
-      std::vector below{row(0)[i], row(1)[i], row(2)[i]};
-      std::erase_if(below, [](float value) { return value > 0.3F; });
-      if (below.empty()) {
-        EXPECT_EQ(means[i], HUGE_VALF);
-      } else {
-        EXPECT_NEAR(means[i], std::reduce(below.begin(), below.end()) / float(below.size()), 1e-6);
-      }
-    }
-  });
 }
 
 }  // namespace

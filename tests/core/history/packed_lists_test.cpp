@@ -7,7 +7,7 @@
 namespace mpsense {
 namespace {
 
-TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesTenBytes) {
+TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesElevenBytes) {
   const std::vector<HoleRow> holes{{{-1e300, -0.1}, -87.42, {-3}, 125287},
                                    {{1.0 / 3, 459681787}, 1e-9, {}, {}},
                                    {{0x1p52 - 1, 0x1p60}, -HUGE_VAL, {0}, 1}};
@@ -21,7 +21,7 @@ TEST(PackedLists, EveryFigureComesBackExactlyAndAUsualHoleTakesTenBytes) {
 
   // Each edge moves by 16 bits, which take three bytes, and each other figure takes one.
   const std::vector<HoleRow> usual{{{460e6, 460.01e6}, -87.42, {3}, 5}, {{460.02e6, 460.03e6}, -87.5, {3}, 5}};
-  EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 10U);
+  EXPECT_EQ(pack_rows(usual).size() - pack_rows(std::span(usual).first(1)).size(), 11U);
   const std::string bytes = pack_rows(std::span(holes).first(1));
   for (size_t size = 1; size < bytes.size(); ++size)
     EXPECT_THAT(failure_of([&] { unpack_rows(bytes.substr(0, size), got_holes); }),

@@ -117,7 +117,8 @@ TEST(Pulses, ATrainThatTheFramesMissClosesItsBandAtOnceAndIsMeasured) {
   run_scan(source, make_backend({}), {},
            {.report = [&](Report& made) { report = made; },
             .emission = [&](Emission& one) { emissions.push_back(one); },
-            .sighting = [&](const Sighting& one) { sightings.push_back(one); }});
+            .sighting = [&](const Sighting& one) { sightings.push_back(one); },
+            .looked = [](Band, double) {}});
   EXPECT_TRUE(tiles(report));
   EXPECT_EQ(share_in(report.occupied, {1.3e6, 2.7e6}), 1);
   EXPECT_GT(share_in(report.holes, report.span), 0.75);
