@@ -1,8 +1,7 @@
 #include "core/scan/collector.h"
 
-#include <malloc.h>
-
 #include "core/base/error.h"
+#include "core/base/scratch.h"
 #include "core/base/units.h"
 #include "core/base/utc.h"
 
@@ -10,13 +9,9 @@ namespace mpsense {
 
 namespace {
 
+/// From here on, a report needs tens of megabytes. They come from the heap of whichever thread collects, while
+/// the frames' memory goes back to the others'.
 constexpr size_t many_tunings = 64;
-
-void release_free_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
 
 }  // namespace
 
@@ -93,7 +88,6 @@ void Collector::close_until(int64_t index) {
     // A long stretch with no samples is one report.
     const int64_t first = std::exchange(interval_, surveyor_.empty() ? open : interval_ + 1);
     close({intervals_.start(first), intervals_.start(interval_)});
-    // A wide sweep's report is built on whichever thread collects, and each one's heap would keep room for it.
     if (info_.centers_hz.size() > many_tunings) release_free_memory();
   }
 }
@@ -117,6 +111,7 @@ void Collector::close(Stretch time) {
                 .span = bands_.front().hull(bands_.back()),
                 .bin_hz = bin_hz()};
   Hops hops = surveyor_.survey_hops(report);
+  if (info_.centers_hz.size() > many_tunings) release_free_memory();
   const Finding losses = ledger_.settle(time, report);
   double wanted_hz = 0;
   for (const Band band : bands_) wanted_hz += band.width_hz();

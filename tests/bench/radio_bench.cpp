@@ -92,12 +92,12 @@ void bench_hopping(Table& table) {
   constexpr double step_hz = 0.375 * rate_hz;
   constexpr double retune_s = 0.003;
   const std::string sweep = "uhd:type=virtual --rate 25M --interval 2 --duration 12 --band 100M:";
-  const LiveRun narrow = run_live(sweep + "3050M");
+  const LiveRun single = run_live(sweep + "110M");
   const LiveRun wide = run_live(sweep + "6000M");
   add_result(table, "100 MHz to 6 GHz: a sweep's time over the sum of its lock and settling times",
              wide.sweep_s / (retune_s * 5900e6 / step_hz / 2), "", format_seconds(wide.sweep_s));
   add_result(table, "The same: memory for each tuning (kB)",
-             1e3 * (wide.megabytes - narrow.megabytes) / (2950e6 / step_hz), "<= 50",
+             1e3 * (wide.megabytes - single.megabytes) / (5900e6 / step_hz), "<= 50",
              fmt::format("{:.0f} MB in all", wide.megabytes));
   const auto release = release_program(table);
   if (!release) return;

@@ -306,7 +306,7 @@ bool Capture::receive(Hop hop, const std::stop_token& stop) {
     slot.queued_s = time_.seconds();
     slot.loss = intake_.loss();
     look_slots_ += size_t(!hop.brief);
-    if (queue_.push(slot)) intake_.set_loss(good);
+    if (queue_.push()) intake_.set_loss(good);
     if (std::exchange(first, false)) set_fault({});
     samples -= int64_t(received->samples);
   }
