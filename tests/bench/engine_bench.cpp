@@ -8,6 +8,7 @@
 #include "core/correlator/compressive/recovery_trials.h"
 #include "core/correlator/engine/calibration.h"
 #include "core/correlator/mp/reference_solver.h"
+#include "core/dsp/frame_batch.h"
 #include "core/dsp/frame_health.h"
 #include "core/dsp/liquid.h"
 #include "core/dsp/random.h"
@@ -104,20 +105,44 @@ void bench_recovery(Table& table, Law law) {
              fmt::format("{}; {:.2f} when the sparsity is not given", micro(recovery_s), unknown_s / sweep_s));
 }
 
-double bare_fftw_seconds(size_t bins) {
+/// For each of `frames` frames that one plan transforms together.
+double bare_fftw_seconds(size_t bins, size_t frames = 1) {
   const Floats frame = noise_frame(bins);
   const Floats window = make_window({bins});
-  Aligned<Complex> in(bins);
-  Aligned<Complex> out(bins);
-  Floats power(bins);
-  const Handle<fftwf_plan_s, fftwf_destroy_plan> plan(
-      fftwf_plan_dft_1d(int(bins), reinterpret_cast<fftwf_complex*>(in.data()),
-                        reinterpret_cast<fftwf_complex*>(out.data()), FFTW_FORWARD, FFTW_MEASURE));
+  Aligned<Complex> in(frames * bins);
+  Aligned<Complex> out(in.size());
+  Floats power(in.size());
+  const auto size = int(bins);
+  const Handle<fftwf_plan_s, fftwf_destroy_plan> plan(fftwf_plan_many_dft(
+      1, &size, int(frames), reinterpret_cast<fftwf_complex*>(in.data()), nullptr, 1, size,
+      reinterpret_cast<fftwf_complex*>(out.data()), nullptr, 1, size, FFTW_FORWARD, FFTW_MEASURE));
   return seconds_for([&] {
-    multiply(frame, window, as_floats(in));
-    fftwf_execute(plan.get());
-    norms(out, power);
-  });
+           for (size_t i = 0; i < frames; ++i)
+             multiply(frame, window, as_floats(std::span(in).subspan(i * bins, bins)));
+           fftwf_execute(plan.get());
+           norms(out, power);
+         }) /
+         double(frames);
+}
+
+void bench_batch(Table& table) {
+  if (!FrameBatch::suits({})) return;
+  const auto correlator = make_backend({})({});
+  const Floats frame = noise_frame(1024);
+  FrameBatch::Each<const char*> starts{};
+  starts.fill(reinterpret_cast<const char*>(frame.data()));
+  FrameBatch batch(make_window({}));
+  std::array sums{Floats(1024), Floats(1024)};
+  const double each_s = seconds_for([&] {
+                          FrameBatch::Each<HarmonicMix> mixes;
+                          std::ranges::transform(batch.load(starts, false).value(), mixes.begin(),
+                                                 [&](Size size) { return correlator->mix_for(size).value(); });
+                          batch.sweep(mixes, sums[0], sums[1]);
+                        }) /
+                        FrameBatch::frames;
+  const double fftw_s = bare_fftw_seconds(1024, FrameBatch::frames);
+  add_result(table, "Default sweep of eight frames: time over the bare loop with FFTW's batched plan",
+             each_s / fftw_s, "<= 1.5", micro(each_s) + " against " + micro(fftw_s));
 }
 
 }  // namespace
@@ -143,6 +168,7 @@ void bench_engine(Table& table) {
     details += fmt::format("{:.2f} ", ratios.emplace_back(sweep_seconds({}, bins) / bare_fftw_seconds(bins)));
   add_result(table, "Default sweep: growth over FFTW's, 256 to 65,536 bins",
              std::ranges::max(ratios) / ratios[0], "<= 1.5", "time over FFTW: " + details);
+  bench_batch(table);
   bench_relu(table);
   for (const Law law : {Law::exp, Law::relu}) bench_recovery(table, law);
 }

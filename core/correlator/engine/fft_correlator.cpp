@@ -20,6 +20,10 @@ class FftCorrelator final : public Correlator {
     scale(as_floats(fft_.run().first(out.size())), 2 / float(frame.size()), as_floats(out));
   }
 
+  [[nodiscard]] std::optional<HarmonicMix> mix_for(Size /*size*/) override {
+    return HarmonicMix{{2 / float(shape_.operands()), 0, 0}};
+  }
+
   [[nodiscard]] bool sweeps_cheaply() const override { return true; }
 
   void correlate(std::span<const float> frame, const TemplateBank& bank, std::span<float> out) override {

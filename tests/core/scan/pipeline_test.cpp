@@ -77,6 +77,28 @@ TEST(Pipeline, ReportsAreTheSameOnOneThreadAndOnFour) {
   EXPECT_EQ(text_with(1), text_with(4));
 }
 
+TEST(Pipeline, FramesInBatchesGiveTheSpectrumThatSingleFramesDo) {
+  Scene scene = quiet_scene(0.1);
+  scene.emitters = {tone_at(123.4e3, -30), tone_at(-300e3, -40)};
+  scene.emitters[1].period_s = 0.03;
+  scene.emitters[1].on_s = 0.01;
+  const Floats samples = render_scene(scene);
+  for (const EngineSettings& engine : {EngineSettings(), {Backend::fft}}) {
+    const Report batched = scan_samples(samples, scene, {}, engine);
+    // Emissions need the powers of each frame.
+    Report single;
+    MemorySource source(samples, scene);
+    run_scan(source, make_backend(engine), {},
+             {.report = [&](Report& made) { single = made; }, .emission = [](Emission&) {}});
+    for (size_t k = 0; k < 1024; ++k) {
+      const Bin& bin = batched.surveys.at(0).bins[k];
+      ASSERT_NEAR(bin.mean / single.surveys.at(0).bins[k].mean, 1, 1e-4) << k;
+      ASSERT_NEAR(bin.duty, single.surveys[0].bins[k].duty, 1e-3) << k;
+    }
+    EXPECT_EQ(batched.holes.size(), single.holes.size());
+  }
+}
+
 TEST(Pipeline, IntervalsCountSampleTimeAndTheLastShortOneIsReported) {
   const Scene scene = quiet_scene(0.25);
   const Floats samples = render_scene(scene);
