@@ -15,7 +15,8 @@ constexpr double file_trials_a_sample = 0.2;
 /// A recording gets at least this many for each standard.
 constexpr double usual_advance = 12e6;
 constexpr double named_advance = 1e9;
-/// One that can be searched whole for this many is. That does not help cells, which send all the time.
+/// One that can be searched whole for this many is. Cells get as many anyhow, since a look searches only one of
+/// their periods, in which a weak cell may not stand out.
 constexpr double whole_search_advance = 30e6;
 /// Cells may lie anywhere, so a recording's first look may cost this many, which pass once over 30 MHz.
 constexpr double most_cells_look_cost = 60e6;
@@ -58,7 +59,7 @@ void set_income(PreambleBeat& beat, size_t beats, const ListenerContext& context
   const double samples = samples_to_come(context);
   const auto [cutting, searching] = whole_costs(beat, context.plan.interval_s);
   const double advance = standard.anywhere ? named_advance
-                         : !cells && (cutting + searching) * samples <= whole_search_advance
+                         : cells || (cutting + searching) * samples <= whole_search_advance
                              ? whole_search_advance
                              : usual_advance;
   double income = (standard.anywhere ? named_trials_a_second : usual_trials_a_second) *

@@ -32,8 +32,10 @@ class BeatWalker {
     // A station sends all the time, so its budget is kept for the long looks.
     if (passage.brief && least_look() > 0) return;
     for (size_t done = 0; done < passage.size();) {
-      const size_t count = std::min(passage.size() - done, beat_.look_samples - held());
-      if (held() > 0 || beat_.unbroken || credit_ >= next_cost_) keep(passage, done, count);
+      const double wait = held() > 0 || beat_.unbroken ? 0 : std::ceil((next_cost_ - credit_) / beat_.income);
+      const auto count = size_t(
+          std::min(double(passage.size() - done), wait > 0 ? wait : double(beat_.look_samples - held())));
+      if (wait <= 0) keep(passage, done, count);
       credit_ = std::min(credit_ + beat_.income * double(count), beat_.most_look_cost);
       done += count;
       if (held() == beat_.look_samples) hand_over(errands);

@@ -82,6 +82,21 @@ bool has_gap(const Candidate& candidate) {
   return false;
 }
 
+/// Whether the parts of a window that lie in no `known` band show a signal by themselves.
+bool shows_beyond(const Candidate& candidate, std::span<const Band> known) {
+  const auto& shares = candidate.match->shares;
+  double sum = 0;
+  double variance = 0;
+  for (size_t p = candidate.window.first;
+       p < std::min(shares.size(), candidate.window.first + candidate.window.count); ++p) {
+    const Band part = candidate.search->parts[p].band;
+    if (std::ranges::any_of(known, [&](Band band) { return band.overlaps(part); })) continue;
+    sum += shares[p].value;
+    variance += squared(shares[p].sigma);
+  }
+  return sum >= sure_sigmas * std::sqrt(variance);
+}
+
 bool keeps_time_with(const Candidate& a, const Candidate& b) {
   if (a.mode == nullptr || a.mode != b.mode || a.match->shares.empty() || b.match->shares.empty()) return false;
   return std::abs(std::remainder(a.match->timing - b.match->timing, 1.0)) <
@@ -133,16 +148,19 @@ Recognised recognise(std::vector<Candidate> candidates, Band view, double oscill
   for (const Candidate& candidate : candidates) {
     Recognition own = place(candidate, view);
     double known_hz = 0;
+    std::vector<Band> known;
     bool taken = candidate.search->floating && has_gap(candidate);
     for (const Recognition& other : result.found) {
       if (!own.whole_channel && other.standard == own.standard) {
         known_hz += other.band.shared_hz(own.core);
+        known.push_back(other.core);
       } else if (other.core.shared_hz(own.core) >
                  most_overlap * std::min(other.core.width_hz(), own.core.width_hz())) {
         taken = true;
       }
     }
-    taken = taken || known_hz > same_carrier_share * own.core.width_hz();
+    taken = taken || known_hz > same_carrier_share * own.core.width_hz() ||
+            (known_hz > 0 && !shows_beyond(candidate, known));
     const Nature nature =
         taken ? Nature::ghost : nature_of(candidate, ghost_bands(candidates, candidate, view, oscillator_hz));
     if (nature != Nature::signal) result.stirred.emplace_back(candidate.search, own.core);

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "core/sensing/signatures/candidates.h"
 #include "core/sensing/signatures/surprise.h"
 #include "tests/core/sensing/signatures/air.h"
 #include "tests/support/files.h"
@@ -217,6 +218,23 @@ TEST(Signatures, AnLteCarrierIsPlacedWhereItLies) {
   EXPECT_EQ(share_in(report.holes, {1841.05e6, 1845.55e6}), 0);
   EXPECT_GT(share_in(report.holes, {1836e6, 1840e6}), 0.95);
   EXPECT_GT(share_in(report.holes, {1846.6e6, 1848e6}), 0.9);
+}
+
+TEST(Signatures, AFaintMatchAcrossACarriersEdgeCountsOnlyByWhatLiesBeyondIt) {
+  const Standard lte = standard_named("lte");
+  Search search{&lte, lte.channels.data(), {0, 12e6}, 0, true};
+  for (int i = 0; i < 12; ++i) search.parts.push_back({{}, {i * 1e6, (i + 1) * 1e6}});
+  Match strong{.share = 0.4, .shares = std::vector<Match::Share>(12, {0, 0.01F})};
+  std::fill_n(strong.shares.begin(), 6, Match::Share{0.4F, 0.01F});
+  for (const auto& [beyond, carriers] : {std::pair{0.016F, 1}, {0.04F, 2}}) {
+    Match faint{.share = 0.03, .shares = std::vector<Match::Share>(12, {0, 0.01F})};
+    std::fill_n(faint.shares.begin() + 4, 2, Match::Share{0.05F, 0.01F});
+    std::fill_n(faint.shares.begin() + 6, 3, Match::Share{beyond, 0.01F});
+    EXPECT_EQ(recognise({{&search, nullptr, {0, 6}, 900, &strong}, {&search, nullptr, {4, 5}, 20, &faint}},
+                        search.channel, 0)
+                  .found.size(),
+              carriers);
+  }
 }
 
 TEST(Signatures, AFilesReportsDoNotDependOnTheThreads) {
