@@ -77,14 +77,16 @@ std::string bearing_text(const std::optional<Bearing>& bearing) {
                      std::max(0.1, in_tenths(bearing->uncertainty_deg)), bearing->coherence);
 }
 
-std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures) {
+std::string ruled_out_text(std::optional<double> wideband_snr_db, std::span<const RuledOut> signatures,
+                           std::optional<double> age_s) {
   std::vector<std::string> each;
   const auto add = [&](std::string_view what, double snr_db) {
     each.push_back(fmt::format("{} {} dB", printable(what), std::lround(std::ceil(snr_db))));
   };
   if (wideband_snr_db) add("any wide signal", *wideband_snr_db);
   for (const auto& [standard, snr_db] : signatures) add(standard, snr_db);
-  return join(each, ", ");
+  return join(each, ", ") +
+         (age_s > 0 && !signatures.empty() ? " (standards as of " + format_seconds(*age_s) + " before)" : "");
 }
 
 std::string cells_text(std::span<const int> cells) {
@@ -131,10 +133,8 @@ std::string report_table(const Report& report, const Presentation& of_scan) {
     add(hole.band, "hole", "nothing above " + format_level(hole.sensitivity_dbfs, hole.band, presentation),
         hole.label);
     // Most holes of a report rule out the same, which is said once.
-    std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures);
+    std::string text = ruled_out_text(hole.wideband_snr_db, hole.signatures, hole.signatures_age_s);
     text.insert(0, text.empty() ? "no wide signal is ruled out" : "ruled out, by SNR: ");
-    if (hole.signatures_age_s > 0)
-      text += " (standards as of " + format_seconds(*hole.signatures_age_s) + " ago)";
     if (hole.shortest_burst_s) text += "; bursts from " + format_seconds(*hole.shortest_burst_s);
     if (text != std::exchange(last_ruled_out, text)) add_below(hole.band, text);
   }

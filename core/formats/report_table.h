@@ -32,9 +32,9 @@ class FrequencyColumn {
 /// What follows a signal's other figures; empty without a bearing.
 [[nodiscard]] std::string bearing_text(const std::optional<Bearing>& bearing);
 
-/// The wide signals that a hole rules out, each with its SNR, rounded up.
+/// The wide signals that a hole rules out, each with its SNR, rounded up, and the age of an older search.
 [[nodiscard]] std::string ruled_out_text(std::optional<double> wideband_snr_db,
-                                         std::span<const RuledOut> signatures);
+                                         std::span<const RuledOut> signatures, std::optional<double> age_s);
 
 /// Such as `cells 21, 22`; empty for none.
 [[nodiscard]] std::string cells_text(std::span<const int> cells);

@@ -50,7 +50,7 @@ Table stretch_table(const std::vector<FreeStretch>& stretches, const Presentatio
                      format_seconds(stretch.duration_s), age_text(stretch.end_utc, now_utc),
                      format_level(stretch.sensitivity_dbfs, stretch.band, presentation),
                      fmt::format("{:.1f}%", 100 * stretch.coverage), stretch.label,
-                     ruled_out_text(stretch.wideband_snr_db, stretch.signatures)});
+                     ruled_out_text(stretch.wideband_snr_db, stretch.signatures, stretch.signatures_age_s)});
   }
   drop_empty_columns(table);
   return table;
@@ -64,7 +64,8 @@ std::string stretch_json(const FreeStretch& stretch, const Presentation& present
 
 std::string event_text(const HoleEvent& event, const Presentation& presentation) {
   const FreeStretch& stretch = event.hole.stretch;
-  const std::string ruled_out = ruled_out_text(stretch.wideband_snr_db, stretch.signatures);
+  const std::string ruled_out =
+      ruled_out_text(stretch.wideband_snr_db, stretch.signatures, stretch.signatures_age_s);
   const std::string cause =
       event.signal ? fmt::format(" at {}, {}", edge_text(event.signal->center_hz, event.signal->band),
                                  format_level(event.signal->power_dbfs, event.signal->center_hz, presentation))

@@ -71,14 +71,10 @@ bool LookCutter::open(const Job& job, const SearchPlan& plan, Account& account) 
   account.credit = std::min(most, account.credit + income * double(next_ - account.paid_until));
   account.paid_until = next_;
   const bool opens_span = next_ >= account.span_end;
-  const bool brief = rests && account.credit < double(plans_.look_samples());
-  // Packets are so short that the blind search's look keeps them fresh too.
-  const bool blind_look =
-      plan.searches.empty() || (brief && std::ranges::all_of(plan.searches, &Search::of_packets));
-  if (account.credit < 0 || (blind_look && !opens_span)) return false;
+  if (account.credit < 0 || (plan.searches.empty() && !opens_span)) return false;
   const int64_t interval_end = intervals_.start(job.interval + 1);
-  int64_t length = blind_look ? int64_t(most_blind_samples) : plans_.look_samples();
-  if (brief) length = std::min(length, int64_t(budget.fresh * span_s));
+  int64_t length = plan.searches.empty() ? int64_t(most_blind_samples) : plans_.look_samples();
+  if (rests && account.credit < double(length)) length = std::min(length, int64_t(budget.fresh * span_s));
   // A sliver at the end of an interval would take the place of a whole look at the start of the next.
   if (!opens_span && 4 * (interval_end - next_) < length) return false;
   look_ = {.first = next_, .continues = account.last_run == run_, .opens_span = opens_span};

@@ -13,7 +13,7 @@ constexpr double least_look_samples = 1U << 17U;
 constexpr double most_look_samples = 1U << 21U;
 
 /// A whole TV channel can be searched all the time. A faster stream leaves less of the processor, since its
-/// sweep needs more.
+/// sweep needs more, but a hopping radio cannot spare any.
 constexpr double whole_channel_hz = 13e6;
 constexpr double sweep_takes_over_hz = 18e6;
 /// Keeping fresh gets this share of the budget, and at least enough of each second to show the longest symbols.
@@ -24,7 +24,7 @@ constexpr double round_budget_s = 1.5;
 
 SearchBudget budget_for(const StreamInfo& info, const ScanPlan& plan) {
   const double deep = plan.signatures.samples_a_second.value_or(
-      whole_channel_hz * std::min(1.0, sweep_takes_over_hz / info.rate_hz));
+      whole_channel_hz * (info.centers_hz.size() > 1 ? 1 : std::min(1.0, sweep_takes_over_hz / info.rate_hz)));
   const double fresh = std::max(fresh_share * deep, least_fresh_s * info.rate_hz);
   // A user who sets the budget, or a rule, asks for all the depth that there is.
   if (!plan.signatures.enabled || plan.signatures.samples_a_second || plan.vet_hole ||

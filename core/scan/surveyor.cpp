@@ -163,6 +163,23 @@ View Surveyor::view_of(const Reading& reading, double center_hz) {
   return view;
 }
 
+Signatures Surveyor::conclude_searches(std::span<const Reading> readings, double now_s) {
+  Signatures all;
+  const Survey unseen;
+  auto reading = readings.begin();
+  for (auto& [center_hz, tuning] : tunings_) {
+    const bool visited = tuning.exposure.frames > 0;
+    const Survey& seen = visited ? (reading++)->survey : unseen;
+    if (!tuning.ledger) continue;
+    // What a tuning has recognised stands while the radio is elsewhere.
+    const Signatures& own = tuning.ledger->conclude(now_s, seen);
+    std::ranges::copy(own.found, std::back_inserter(visited ? all.found : all.remembered));
+    std::ranges::copy(own.remembered, std::back_inserter(all.remembered));
+    if (visited) std::ranges::copy(own.depths, std::back_inserter(all.depths));
+  }
+  return all;
+}
+
 Hops Surveyor::survey_hops(Report& report) {
   double energy = 0;
   double unexplained = 0;
@@ -170,15 +187,6 @@ Hops Surveyor::survey_hops(Report& report) {
   Hops hops;
   std::vector<Reading> readings;
   for (auto& [center_hz, tuning] : tunings_) {
-    // What a tuning has recognised stands while the radio is elsewhere.
-    if (tuning.ledger) {
-      const Signatures& own = tuning.ledger->conclude(report.offset_s + report.duration_s);
-      const bool visited = tuning.exposure.frames > 0;
-      Signatures& all = hops.signatures;
-      std::ranges::copy(own.found, std::back_inserter(visited ? all.found : all.remembered));
-      std::ranges::copy(own.remembered, std::back_inserter(all.remembered));
-      if (visited) std::ranges::copy(own.depths, std::back_inserter(all.depths));
-    }
     if (tuning.exposure.frames == 0) continue;
     energy += tuning.sparse.energy;
     unexplained += tuning.sparse.unexplained;
@@ -194,6 +202,7 @@ Hops Surveyor::survey_hops(Report& report) {
                    uint64_t(frames) * 2 * detection_.looks.shape.samples};
 
   const std::vector<size_t> owners = lend_floors(hops.centers_hz, readings);
+  hops.signatures = conclude_searches(readings, report.offset_s + report.duration_s);
   for (size_t i = 0; i < readings.size(); ++i) {
     readings[i].duration_s = report.duration_s;
     hops.views.push_back(view_of(readings[i], hops.centers_hz[i]));

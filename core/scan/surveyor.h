@@ -53,6 +53,8 @@ class Surveyor {
   /// Returns, for each reading, the one whose own floor it was measured against.
   [[nodiscard]] std::vector<size_t> lend_floors(std::span<const double> centers_hz,
                                                 std::vector<Reading>& readings) const;
+  /// The readings are those of the tunings that were visited, in order.
+  [[nodiscard]] Signatures conclude_searches(std::span<const Reading> readings, double now_s);
   /// Only the backend proves a hole, but what the computer saw between its frames can deny one.
   void testify_between(Tuning& tuning, double center_hz, Findings& findings) const;
   [[nodiscard]] View view_of(const Reading& reading, double center_hz);

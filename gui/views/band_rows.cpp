@@ -201,7 +201,7 @@ BandRows::Cells BandRows::of(const FreeStretch& hole) const {
           time_cell(hole.duration_s),
           in_dbfs(hole.sensitivity_dbfs),
           text_cell(hole.label),
-          text_cell(ruled_out_text(hole.wideband_snr_db, hole.signatures)),
+          text_cell(ruled_out_text(hole.wideband_snr_db, hole.signatures, hole.signatures_age_s)),
           in_dbm(hole.sensitivity_dbfs, hole.band),
           dated ? moment(hole.start_utc) : BandTable::Cell{"", hole.start_utc},
           watched_cell(hole.coverage),

@@ -37,9 +37,7 @@ QString listed_rows(const Report& report, double hz, const Presentation& present
   }
   for (const Hole& hole : report.holes) {
     if (!hole.band.contains(hz)) continue;
-    add("ruled out", ruled_out_text(hole.wideband_snr_db, hole.signatures));
-    if (hole.signatures_age_s > 0)
-      add("standards", "last searched that deeply " + format_seconds(*hole.signatures_age_s) + " ago");
+    add("ruled out", ruled_out_text(hole.wideband_snr_db, hole.signatures, hole.signatures_age_s));
     if (hole.shortest_burst_s)
       add("bursts", "one of " + format_seconds(*hole.shortest_burst_s) + " would have shown");
   }

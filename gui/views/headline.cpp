@@ -63,10 +63,9 @@ void Headline::show_facts(const Facts& facts) {
                     column(best->band.hi_hz), column.unit(), format_hz(best->band.width_hz(), 3),
                     format_seconds(best->duration_s), watched.empty() ? "" : " (watched " + watched + " of it)",
                     shown_level(best->sensitivity_dbfs, best->band, facts.presentation));
-    const std::string ruled_out = ruled_out_text(best->wideband_snr_db, best->signatures);
+    const std::string ruled_out =
+        ruled_out_text(best->wideband_snr_db, best->signatures, best->signatures_age_s);
     if (!ruled_out.empty()) more += ". Ruled out, by SNR: " + ruled_out;
-    if (best->signatures_age_s > 0)
-      more += " (standards as of " + format_seconds(*best->signatures_age_s) + " ago)";
     if (best->shortest_burst_s)
       more += ". A burst of " + format_seconds(*best->shortest_burst_s) + " would have been seen";
   }

@@ -42,10 +42,6 @@ std::string plain_proof(const PageFindings& findings, const Presentation& presen
         "These known kinds of signal were searched for, and would have been found nine times in ten "
         "if they were {}: {}.",
         against_noise(std::ranges::max(standards, {}, &RuledOut::snr_db).snr_db), join(names, ", ")));
-    if (all.signatures_age_s > 0)
-      points.push_back(fmt::format(
-          "Those searches were up to {} old, so a weak station may have been found that much later.",
-          format_seconds(*all.signatures_age_s)));
   }
   points.push_back(all.shortest_burst_s ? fmt::format("A transmission shorter than {} may have been missed.",
                                                       format_seconds(*all.shortest_burst_s))
@@ -70,7 +66,7 @@ std::string holes_html(const PageFindings& findings, const Presentation& present
                      format_seconds(hole.duration_s),
                      format_level(hole.sensitivity_dbfs, hole.band, presentation),
                      hole.shortest_burst_s ? format_seconds(*hole.shortest_burst_s) : "",
-                     ruled_out_text(hole.wideband_snr_db, hole.signatures)});
+                     ruled_out_text(hole.wideband_snr_db, hole.signatures, hole.signatures_age_s)});
   }
   drop_empty_columns(table);
   return fmt::format(

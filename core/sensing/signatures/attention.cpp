@@ -10,6 +10,9 @@ constexpr double harmless_cover = 0.25;
 /// What is left beside signals that cover this share of a channel is only its guard band.
 constexpr double full_cover = 0.9;
 
+/// The start of a scan is its busiest time, and has a long look anyhow.
+constexpr double first_packet_round_s = 5;
+
 /// The stretches of `band` that lie in no hole, less half of `slack_hz` at each end.
 std::vector<Band> between_holes(const Report& report, Band band, double slack_hz) {
   std::vector<Band> gaps;
@@ -48,10 +51,11 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     covered_hz += signal.band.shared_hz(seen);
     widest_hz = std::max(widest_hz, signal.band.shared_hz(seen));
   }
-  // Packets do not add up, so more looks only serve to name those whose power shows.
+  // Packets do not add up, so a round leaves no depth behind. It only gives more chances to meet one.
   if (search.of_packets()) {
     if (2 * widest_hz > signal_hz) packets_until_s_ = now_s + deep_round_s;
-    need_ = now_s < packets_until_s_ ? Need::all : first_need(search);
+    const bool open = now_s < packets_until_s_ || search.standard->anywhere;
+    need_ = open ? Need::all : now_s < first_packet_round_s ? Need::none : Need::rounds;
     return;
   }
 
@@ -68,7 +72,11 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     open_.snr_db = outcome.snr_db;
     if (open_.samples >= round_samples) last_ = std::exchange(open_, {});
   }
-  const bool covered = covered_hz > full_cover * seen.width_hz();
+  const Band whole = search.floating ? seen : search.channel;
+  double offered_hz = 0;
+  for (const Hole& hole : report.holes) offered_hz += hole.band.shared_hz(whole);
+  const bool covered =
+      covered_hz > full_cover * seen.width_hz() && offered_hz < (1 - full_cover) * whole.width_hz();
   const auto has_cleared = [&](Band band) { return any_hole_in(report, band); };
   const bool open =
       outcome.hints_at_signal || search.standard->anywhere || std::ranges::any_of(last_.unseen, has_cleared);

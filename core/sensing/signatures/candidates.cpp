@@ -94,7 +94,17 @@ bool shows_beyond(const Candidate& candidate, std::span<const Band> known) {
     sum += shares[p].value;
     variance += squared(shares[p].sigma);
   }
-  return sum >= sure_sigmas * std::sqrt(variance);
+  return shares.empty() || sum > sure_sigmas * std::sqrt(variance);
+}
+
+/// Whether a match that overlaps another signal cannot be that signal's doing. A sync word is counted from a
+/// pilot, and only a strong signal stirs the spectrum beside it.
+bool stands_apart(const Candidate& candidate, const Recognition& other) {
+  const Search& search = *candidate.search;
+  if (search.standard->sync && candidate.mode == nullptr)
+    return !other.band.contains(search.signal_hz + search.standard->sync->pilot_hz);
+  return other.share < least_share_with_ghosts && !candidate.match->shares.empty() &&
+         shows_beyond(candidate, {&other.band, 1});
 }
 
 bool keeps_time_with(const Candidate& a, const Candidate& b) {
@@ -156,7 +166,7 @@ Recognised recognise(std::vector<Candidate> candidates, Band view, double oscill
         known.push_back(other.core);
       } else if (other.core.shared_hz(own.core) >
                  most_overlap * std::min(other.core.width_hz(), own.core.width_hz())) {
-        taken = true;
+        taken = taken || !stands_apart(candidate, other);
       }
     }
     taken = taken || known_hz > same_carrier_share * own.core.width_hz() ||

@@ -34,10 +34,29 @@ constexpr double plain_standard_share = 0.5;
 /// thousand.
 constexpr double hinting_share = 0.6;
 
+/// Once a channel is this much clearer, the earlier spans add little to the later ones.
+constexpr double much_clearer = 1.25;
+
 double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
   for (const Match::Test& test : tests) gain = std::max(gain, test.gain * std::sqrt(test.trial.count));
   return gain;
+}
+
+/// Levelling presses a strong signal down to the noise, and with it whatever lies under it. A stored word adds
+/// up amplitudes, and a cyclic prefix powers.
+double clearness_of(const Search& search, Band view, const Survey& seen) {
+  const double half_hz = search.rule->occupied_hz[0] / 2;
+  const Run run =
+      search.floating || seen.bins.empty()
+          ? Run()
+          : bins_within(seen, view.intersect({search.signal_hz - half_hz, search.signal_hz + half_hz}));
+  if (run.size() == 0) return 1;
+  const double exponent = search.standard->sync ? 0.5 : 1;
+  double sum = 0;
+  for (const Bin& bin : std::span(seen.bins).subspan(run.first, run.size()))
+    sum += bin.mean > std::max(bin.threshold, bin.floor) ? std::pow(bin.floor / bin.mean, exponent) : 1;
+  return std::pow(sum / double(run.size()), 1 / exponent);
 }
 
 }  // namespace
@@ -167,6 +186,7 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
     share = std::max(share, share_ruled_out(*tallies[i], remembered).value_or(HUGE_VAL));
   share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
+  share /= evidence.clearness;
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
   if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);
@@ -181,7 +201,8 @@ void SignatureLedger::search_for_held() {
     } else if (signal.tally->spans > 0) {
       // A match's surprise grows with the square of the share, and adds up over looks.
       const bool hinted = surprise_of_sum(signal.tally->sum, signal.tally->spans) > hint_of_signal;
-      const double depth = signal.strength / share_overrated / share_needed(*signal.tally);
+      const double depth =
+          searches_[signal.search].clearness * signal.strength / share_overrated / share_needed(*signal.tally);
       signal.searched = hinted ? 0 : signal.searched + squared(depth);
     }
   }
@@ -221,7 +242,7 @@ std::optional<std::vector<Need>> SignatureLedger::attend(const Report& report, d
   return changed ? std::optional(std::move(needs)) : std::nullopt;
 }
 
-const Signatures& SignatureLedger::conclude(double now_s) {
+const Signatures& SignatureLedger::conclude(double now_s, const Survey& seen) {
   end_span();
   const double passed_s = now_s - std::exchange(concluded_s_, now_s);
   if (!std::exchange(looked_, false)) {
@@ -233,6 +254,11 @@ const Signatures& SignatureLedger::conclude(double now_s) {
                 [&](const auto& interval) { return interval.first <= now_s - signature_memory_s; });
   recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
   verdict_ = {};
+  for (size_t s = 0; s < searches_.size(); ++s) {
+    const double clearness = clearness_of(plan_.searches[s], plan_.view, seen);
+    if (clearness > much_clearer * std::exchange(searches_[s].clearness, clearness))
+      searches_[s].deep_spans = 0;
+  }
   search_for_held();
   std::vector<Candidate> candidates;
   std::map<const Match*, Held> lasting;

@@ -13,8 +13,9 @@ class SignatureLedger {
   SignatureLedger(const SearchPlan& plan, double pfa, double oscillator_hz);
 
   void add(Glimpse&& glimpse);
-  /// Ends an interval, at `now_s` of stream time. With no look in it, the last verdict stands.
-  [[nodiscard]] const Signatures& conclude(double now_s);
+  /// Ends an interval, at `now_s` of stream time. With no look in it, the last verdict stands. `seen` shows
+  /// what covered the channels.
+  [[nodiscard]] const Signatures& conclude(double now_s, const Survey& seen = {});
   /// Takes the report of that interval, and returns what each search needs next, if that has changed. Once it
   /// is called, verdicts also state the depth of the last round, which is `round_samples` long.
   [[nodiscard]] std::optional<std::vector<Need>> attend(const Report& report, double round_samples);
@@ -37,7 +38,8 @@ class SignatureLedger {
     std::vector<Tally> pilots;              ///< By mode.
     Tally sync;
     bool shallow = false;   ///< In a look of the open interval.
-    double deep_spans = 0;  ///< Since the last interval in which it was.
+    double deep_spans = 0;  ///< Since the last interval in which it was, or was less clear.
+    double clearness = 1;   ///< The share of a weak signal that other signals left to the search.
     SearchOutcome outcome;
     Attention attention;
   };

@@ -70,6 +70,18 @@ TEST_F(Attentiveness, AHintOrAWeakFindOrTheUsersWishGetsEveryLook) {
   EXPECT_EQ(after(shallow), Need::all);
 }
 
+TEST_F(Attentiveness, PacketsGetRoundsAfterTheStartAndEveryLookAfterAWideSignal) {
+  standard_.timing = Standard::Timing::bursts;
+  EXPECT_EQ(after(shallow), Need::none);
+  now_s_ = 6;
+  EXPECT_EQ(after(shallow, {channel.lo_hz, channel.lo_hz + 1e6}), Need::rounds);
+  EXPECT_EQ(after(shallow, channel), Need::all);
+  now_s_ += deep_round_s - 2;
+  EXPECT_EQ(after(deep), Need::all);
+  EXPECT_EQ(after(deep), Need::rounds);
+  EXPECT_FALSE(recalled());
+}
+
 /// At this rate, a round takes two seconds and the looks between rounds a third of the time.
 std::vector<Report> scan_dab(double duration_s, std::optional<double> snr_db, size_t threads) {
   Scene scene{10e6, 226e6, false, air_noise_dbfs_hz, duration_s};

@@ -117,6 +117,30 @@ TEST(Signatures, EachStandardIsFoundAtTheDepthThatAHoleStatesWithPartOfItInView)
   }
 }
 
+TEST(Signatures, TheDepthBesideASignalThatCoversMostOfTheChannelIsStillTrue) {
+  for (const auto& [standard, mode, hz] : {std::tuple{"atsc", 0, 503e6}, {"dvb-t", 4, 746e6}}) {
+    ScanPlan plan{.bands = {{hz - 2.9e6, hz + 2.9e6}}};
+    plan.signatures.standards = std::vector{standard_named(standard)};
+    Scene scene = air_at(hz, 9.2e6, 0.12);
+    const double clear_db = depth_at(scan_scene(scene, plan), hz - 2e6, standard).value_or(0);
+    scene.emitters.push_back({Emitter::Kind::noise, {hz + 1.2e6}, -38, 4.6e6});
+    const double covered_db = depth_at(scan_scene(scene, plan), hz - 2e6, standard).value_or(99);
+    // Three fifths or more are covered.
+    EXPECT_GT(covered_db, clear_db + 3) << standard;
+    ASSERT_LT(covered_db, 0) << standard;
+    scene.emitters.push_back(transmitter(standard, mode, hz, covered_db));
+    scene.emitters.back().pilots.clear();
+    EXPECT_NE(verdict_at(scan_scene(scene, plan), hz - 2e6), "hole") << standard;
+  }
+}
+
+TEST(Signatures, TwoWeakStationsWhoseChannelsOverlapAreBothFound) {
+  Scene scene = air_at(480e6, 16e6, 0.1);
+  scene.emitters.push_back(transmitter("dvb-t", 3, 482e6, -6));
+  scene.emitters.push_back(transmitter("atsc", 0, 479e6, -9));
+  EXPECT_EQ(share_in(scan_scene(scene).holes, {476.1e6, 485.9e6}), 0);
+}
+
 TEST(Signatures, AHoleThatReachesIntoAChannelOutOfViewDoesNotRuleItOut) {
   ScanPlan plan;
   plan.signatures.standards = std::vector{standard_named("dab")};
