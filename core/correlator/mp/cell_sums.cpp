@@ -106,6 +106,45 @@ Tails integer_lanes(const int16_t* x, const int16_t* y, size_t count, std::array
   return tails;
 }
 
+void cycle_lanes(std::span<const int16_t> x, const int16_t* y, int16_t t, Tail* tails) {
+#if HWY_TARGET == HWY_SCALAR
+  for (size_t i = 0; i < x.size(); ++i) {
+    const int r = std::max(0, std::abs(x[i] + y[i % cycle_operands]) - t);
+    tails[i % cycle_operands].count += std::min(r, 1);
+    tails[i % cycle_operands].sum += r;
+  }
+#else
+  const hn::CappedTag<int16_t, cycle_operands> d;
+  const hn::RebindToUnsigned<decltype(d)> du;
+  const hn::Repartition<uint32_t, decltype(d)> pairs;
+  // The sum of whole pairs wraps round, and is put right with that of their upper halves.
+  std::array<uint32_t, cycle_operands / 2> wholes{};
+  std::array<uint32_t, cycle_operands / 2> uppers{};
+  std::array<int16_t, cycle_operands> counts{};
+  for (size_t first = 0; first < cycle_operands; first += hn::Lanes(d)) {
+    const auto own = hn::LoadU(d, y + first);
+    auto whole = hn::Zero(pairs);
+    auto upper = whole;
+    auto count = hn::Zero(d);
+#pragma GCC unroll 4
+    for (size_t i = first; i < x.size(); i += cycle_operands) {
+      const auto r =
+          hn::SaturatedSub(hn::BitCast(du, hn::Abs(hn::Add(hn::LoadU(d, &x[i]), own))), hn::Set(du, t));
+      count = hn::Add(count, hn::Min(hn::BitCast(d, r), hn::Set(d, 1)));
+      whole = hn::Add(whole, hn::BitCast(pairs, r));
+      upper = hn::Add(upper, hn::ShiftRight<16>(hn::BitCast(pairs, r)));
+    }
+    hn::StoreU(whole, pairs, &wholes[first / 2]);
+    hn::StoreU(upper, pairs, &uppers[first / 2]);
+    hn::StoreU(count, d, &counts[first]);
+  }
+  for (size_t i = 0; i < wholes.size(); ++i) {
+    tails[2 * i] = {double(counts[2 * i]), double(wholes[i] - (uppers[i] << 16U))};
+    tails[2 * i + 1] = {double(counts[2 * i + 1]), double(uppers[i])};
+  }
+#endif
+}
+
 /// Gives sinh(v), and cosh(v) - 1, each to full relative precision however small v is.
 template <bool Series, class Tag, class Vector>
 HWY_INLINE void hyperbolic(Tag d, Vector v, Vector& sinh, Vector& cosh_less_one) {
@@ -196,6 +235,7 @@ namespace mpsense {
 HWY_EXPORT(relu_lanes);
 HWY_EXPORT(square_lanes);
 HWY_EXPORT(integer_lanes);
+HWY_EXPORT(cycle_lanes);
 HWY_EXPORT(cosh_parts_lanes);
 HWY_EXPORT(log_cosh_lanes);
 HWY_EXPORT(sinh_lanes);
@@ -208,6 +248,12 @@ Tails square_tails(std::span<const float> x, std::span<const float> y, std::arra
 }
 Tails relu_tails(std::span<const int16_t> x, std::span<const int16_t> y, std::array<int16_t, 2> t) {
   return HWY_DYNAMIC_DISPATCH(integer_lanes)(x.data(), y.data(), x.size(), t);
+}
+std::array<Tail, cycle_operands> relu_cycle_tails(std::span<const int16_t> x,
+                                                  const std::array<int16_t, cycle_operands>& y, int16_t t) {
+  std::array<Tail, cycle_operands> tails;
+  HWY_DYNAMIC_DISPATCH(cycle_lanes)(x, y.data(), t, tails.data());
+  return tails;
 }
 CoshParts cosh_parts(std::span<const float> x, std::span<const float> y, float peak) {
   return HWY_DYNAMIC_DISPATCH(cosh_parts_lanes)(x.data(), y.data(), x.size(), peak);

@@ -27,6 +27,13 @@ inline constexpr size_t max_integer_operands = 16384;
 [[nodiscard]] Tails relu_tails(std::span<const int16_t> x, std::span<const int16_t> y,
                                std::array<int16_t, 2> t);
 
+/// A template with eight phases repeats after this many operands of a complex frame.
+inline constexpr size_t cycle_operands = 16;
+/// The tail of u = x + y at each place of a cycle, where y repeats. x is a whole number of cycles.
+[[nodiscard]] std::array<Tail, cycle_operands> relu_cycle_tails(std::span<const int16_t> x,
+                                                                const std::array<int16_t, cycle_operands>& y,
+                                                                int16_t t);
+
 /// The sum of cosh(x +- y) is even +- odd.
 struct CoshParts {
   double even = 0;

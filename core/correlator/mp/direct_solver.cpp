@@ -112,4 +112,36 @@ Potentials correlate_relu(std::span<const int16_t> x, std::span<const int16_t> y
   });
 }
 
+FewPhases step_few_phases(std::span<const int16_t> x, double amplitude, bool odd, double gamma, double z) {
+  z = std::round(z);
+  const auto tails_with = [&](double sign) {
+    std::array<int16_t, cycle_operands> y{};
+    for (size_t i = 0; i < y.size(); ++i)
+      y[i] = int16_t(sign * (odd && i / 2 % 2 == 1 ? amplitude / std::numbers::sqrt2 : amplitude));
+    return relu_cycle_tails(x, y, int16_t(std::min(std::abs(z), 32767.0)));
+  };
+  const std::array by_sign{tails_with(1), tails_with(0), tails_with(-1)};
+  // Which of those the cosine of each eighth of a turn is.
+  constexpr std::array<size_t, 8> signs{0, 0, 1, 2, 2, 2, 1, 0};
+  const auto step = [&](size_t speed, size_t start) {
+    Tail tail;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < cycle_operands; ++i) {
+      // An imaginary part lags by two eighths.
+      const Tail& own = by_sign[signs[(start + speed * (i / 2) + 6 * (i % 2)) % 8]][i];
+      tail = {tail.count + own.count, tail.sum + own.sum};
+    }
+    const Output at = relu_output(tail, z, double(x.size()));
+    return z + (at.value - gamma) / at.fall;
+  };
+  FewPhases all;
+  for (size_t i = 0; i < all.size(); ++i) {
+    const size_t speed = i / 2 * 2 + size_t(odd);
+    const double plus = step(speed, 2 * (i % 2));
+    const double minus = step(speed, 2 * (i % 2) + 4);
+    all[i] = {plus, minus, plus - minus};
+  }
+  return all;
+}
+
 }  // namespace mpsense

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/correlator/mp/cell_sums.h"
-#include "core/correlator/mp/direct_solver.h"
 #include "core/dsp/brief_values.h"
 #include "core/dsp/vectors.h"
 
@@ -109,6 +108,15 @@ Potentials DirectSweep::solve(size_t bin, bool quadrature, Potentials guess) {
   const auto part = size_t(quadrature);
   if (spec_.shape.real) return solve_row(0, 2 * bin + part, guess);
   return 2 * bin <= n ? solve_row(part, bin, guess) : solve_row(2 + part, n - bin, guess);
+}
+
+std::optional<FewPhases> DirectSweep::few_phases_near(double z, bool odd) const {
+  if (!use_integers_ || spec_.shape.real || spec_.shape.operands() % cycle_operands != 0) return {};
+  const double counts = template_counts / spec_.amplitude;
+  FewPhases all =
+      step_few_phases(integer_forms_[0], template_counts, odd, spec_.function.gamma * counts, z * counts);
+  for (Potentials& one : all) one = {one.plus / counts, one.minus / counts, one.difference / counts};
+  return all;
 }
 
 double DirectSweep::typical_z(double guess) {

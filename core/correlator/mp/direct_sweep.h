@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 
+#include "core/correlator/mp/direct_solver.h"
 #include "core/correlator/mp/sweep_solver.h"
 
 namespace mpsense {
@@ -21,6 +22,8 @@ class DirectSweep final : public SweepSolver {
   /// For solving only some templates: load a frame, then ask for each. `guess` affects speed only.
   void load(std::span<const float> frame);
   [[nodiscard]] Potentials solve(size_t bin, bool quadrature, Potentials guess);
+  /// As step_few_phases does; nothing for a frame that does not suit it.
+  [[nodiscard]] std::optional<FewPhases> few_phases_near(double z, bool odd) const;
   /// The z of a template that matches nothing in the frame, under relu.
   [[nodiscard]] double typical_z(double guess);
 

@@ -91,17 +91,33 @@ class ReluSweep final : public SweepSolver {
                     amplitude, as_floats(out), plus_, doubtful_);
 
     for (const size_t i : doubtful_) solve_directly(i, 0, as_floats(out));
-    // Where the template has only four or eight phases, the dropped harmonics fall on the kept ones. They move
-    // z by about as much in each bin of one kind.
-    const size_t step = spec_.shape.period() / std::gcd(spec_.shape.period(), size_t{8});
-    std::array<double, 2> shifts{};
-    for (size_t k = 0; k < out.size(); k += step) {
-      double& shift = shifts[k / step % 2];
-      for (const size_t i : {2 * k, 2 * k + 1}) shift = solve_directly(i, shift, as_floats(out));
-    }
+    for (const bool odd : {false, true}) solve_few_phases(odd, as_floats(out));
   }
 
  private:
+  /// Where a template has only four phases, or with `odd` eight, the dropped harmonics fall on the kept ones.
+  /// They move z by about as much in each such bin, and in each frame.
+  void solve_few_phases(bool odd, std::span<float> differences) {
+    // A step that is no longer than this share of the amplitude errs less than the series does elsewhere.
+    constexpr double longest_step = 0.04;
+    const size_t apart = spec_.shape.period() / std::gcd(spec_.shape.period(), size_t{8});
+    double& shift = shifts_[size_t(odd)];
+    const double start = center_ + shift;
+    const auto near = direct_.few_phases_near(start, odd);
+    const auto is_close = [&](double z) { return std::abs(z - start) < longest_step * spec_.amplitude; };
+    for (size_t k = odd ? apart : 0, done = 0; k < spec_.shape.samples; k += 2 * apart) {
+      for (const size_t i : {2 * k, 2 * k + 1}) {
+        const Potentials z = near ? (*near)[done++] : Potentials{NAN};
+        if (is_close(z.plus) && is_close(z.minus)) {
+          differences[i] = float(z.difference);
+          shift = (z.plus + z.minus) / 2 - center_;
+        } else {
+          shift = solve_directly(i, shift, differences);
+        }
+      }
+    }
+  }
+
   /// Starts from the parabola's roots plus `shift`, and returns how far the true ones lie from those roots.
   double solve_directly(size_t i, double shift, std::span<float> differences) {
     const bool rooted = std::isfinite(differences[i]);
@@ -141,6 +157,7 @@ class ReluSweep final : public SweepSolver {
   Floats plus_;
   std::vector<size_t> doubtful_;
   double center_ = 0;
+  std::array<double, 2> shifts_{};
 };
 
 }  // namespace

@@ -128,6 +128,32 @@ TEST(SweepSolver, HarmonicReluKeepsItsAccuracyBesideStrongTones) {
   }
 }
 
+TEST(SweepSolver, ReluBinsWithFewPhasesAgreeWithTheDirectSolverFrameAfterFrameOnEveryTarget) {
+  const SweepSpec spec{{}, {Law::relu, 0.3}, std::numbers::sqrt2};
+  const SinusoidTemplates templates(spec.shape, spec.amplitude);
+  std::vector<std::pair<Floats, std::vector<double>>> cases;
+  for (const float dc : {0.F, 0.F, 0.1F, 2.F, 0.F}) {
+    auto& [frame, truths] = cases.emplace_back(gaussian(2048, 1, cases.size()), std::vector<double>());
+    for (Complex& sample : as_complex(frame)) sample += dc;
+    multiply(frame, make_window({}), frame);
+    normalize(frame);
+    Floats y(frame.size());
+    for (size_t i = 0; i < 16; ++i) {
+      templates.fill(i / 2 * 128, i % 2 == 1, y);
+      truths.push_back(correlate_direct(frame, y, spec.function).difference);
+    }
+  }
+  on_every_target([&] {
+    const auto solver = make_sweep_solver(spec, Solver::automatic);
+    std::vector<Complex> out(1024);
+    for (const auto& [frame, truths] : cases) {
+      solver->sweep(frame, out);
+      for (size_t i = 0; i < truths.size(); ++i)
+        EXPECT_NEAR(as_floats(out)[i / 2 * 256 + i % 2], truths[i], 3e-4 + 0.03 * std::abs(truths[i])) << i;
+    }
+  });
+}
+
 TEST(SweepSolver, TheFusedPowersAgreeWithTheReferenceOnEveryTarget) {
   constexpr float drive = 0.01F;
   for (const size_t n : {45, 64, 250}) {
