@@ -59,8 +59,6 @@ class BandLedger {
           if (const double worst = figures_[k].at(i); std::isfinite(worst))
             record.*proof_figures.at(k).in_proof = worst;
         }
-        // The standards that it would date are not kept.
-        record.signatures_age_s.reset();
       }
       if (record.busy_s == 0) continue;
       record.widest_signal_hz = std::max(0.0, widest_.at(i));

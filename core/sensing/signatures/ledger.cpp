@@ -36,6 +36,8 @@ constexpr double hinting_share = 0.6;
 
 /// Once a channel is this much clearer, the earlier spans add little to the later ones.
 constexpr double much_clearer = 1.25;
+/// With less of a channel left, the edges of what covers it cost more than can be worked out.
+constexpr double least_clearness = 0.1;
 
 double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
@@ -44,19 +46,28 @@ double gain_of(const std::vector<Match::Test>& tests) {
 }
 
 /// Levelling presses a strong signal down to the noise, and with it whatever lies under it. A stored word adds
-/// up amplitudes, and a cyclic prefix powers.
+/// up amplitudes, each by its own power there, and a cyclic prefix adds up powers.
 double clearness_of(const Search& search, Band view, const Survey& seen) {
   const double half_hz = search.rule->occupied_hz[0] / 2;
   const Run run =
       search.floating || seen.bins.empty()
           ? Run()
           : bins_within(seen, view.intersect({search.signal_hz - half_hz, search.signal_hz + half_hz}));
-  if (run.size() == 0) return 1;
-  const double exponent = search.standard->sync ? 0.5 : 1;
+  const auto stands_out = [](const Bin& bin) { return bin.mean > std::max(bin.threshold, bin.floor); };
+  if (std::ranges::none_of(std::span(seen.bins).subspan(run.first, run.size()), stands_out)) return 1;
+  const std::optional<SyncWord>& sync = search.standard->sync;
   double sum = 0;
-  for (const Bin& bin : std::span(seen.bins).subspan(run.first, run.size()))
-    sum += bin.mean > std::max(bin.threshold, bin.floor) ? std::pow(bin.floor / bin.mean, exponent) : 1;
-  return std::pow(sum / double(run.size()), 1 / exponent);
+  double whole = 0;
+  for (size_t k = run.first; k < run.end; ++k) {
+    const Bin& bin = seen.bins[k];
+    const double left = stands_out(bin) ? bin.floor / bin.mean : 1;
+    const double weight = sync ? std::norm(sync->line((seen.hz(k) - search.signal_hz - sync->pilot_hz) *
+                                                      double(sync->period) / search.rule->clock_hz))
+                               : 1;
+    sum += weight * (sync ? std::sqrt(left) : left);
+    whole += weight;
+  }
+  return whole > 0 ? std::pow(sum / whole, sync ? 2 : 1) : 1;
 }
 
 }  // namespace
@@ -186,7 +197,7 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
     share = std::max(share, share_ruled_out(*tallies[i], remembered).value_or(HUGE_VAL));
   share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
-  share /= evidence.clearness;
+  share = evidence.clearness < least_clearness ? HUGE_VAL : share / evidence.clearness;
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
   if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);

@@ -123,15 +123,20 @@ TEST(Signatures, TheDepthBesideASignalThatCoversMostOfTheChannelIsStillTrue) {
     plan.signatures.standards = std::vector{standard_named(standard)};
     Scene scene = air_at(hz, 9.2e6, 0.12);
     const double clear_db = depth_at(scan_scene(scene, plan), hz - 2e6, standard).value_or(0);
-    scene.emitters.push_back({Emitter::Kind::noise, {hz + 1.2e6}, -38, 4.6e6});
+    scene.emitters.push_back({Emitter::Kind::noise, {hz + 1.2e6}, -48, 4.6e6});
     const double covered_db = depth_at(scan_scene(scene, plan), hz - 2e6, standard).value_or(99);
-    // Three fifths or more are covered.
-    EXPECT_GT(covered_db, clear_db + 3) << standard;
+    // Three fifths or more lie under a signal that is 5 dB above the noise.
+    EXPECT_GT(covered_db, clear_db + 2) << standard;
     ASSERT_LT(covered_db, 0) << standard;
     scene.emitters.push_back(transmitter(standard, mode, hz, covered_db));
     scene.emitters.back().pilots.clear();
     EXPECT_NE(verdict_at(scan_scene(scene, plan), hz - 2e6), "hole") << standard;
   }
+  Scene scene = air_at(503e6, 9.2e6, 0.05);
+  scene.emitters.push_back({Emitter::Kind::noise, {504.2e6}, -30, 4.6e6});
+  const Report report = scan_scene(scene, {.bands = {{500.1e6, 505.9e6}}});
+  EXPECT_EQ(verdict_at(report, 501e6), "hole");
+  EXPECT_FALSE(depth_at(report, 501e6, "atsc"));
 }
 
 TEST(Signatures, TwoWeakStationsWhoseChannelsOverlapAreBothFound) {
