@@ -91,14 +91,20 @@ void bench_hopping(Table& table) {
   constexpr double rate_hz = 25e6;
   constexpr double step_hz = 0.375 * rate_hz;
   constexpr double retune_s = 0.003;
-  const std::string sweep = "uhd:type=virtual --rate 25M --interval 2 --duration 12 --band 100M:";
-  const LiveRun single = run_live(sweep + "110M");
+  const std::string band = " --rate 25M --interval 2 --duration 12 --band 100M:";
+  const std::string sweep = "uhd:type=virtual" + band;
+  // With nothing on the air, the virtual radio holds no waveforms, which would count as the scan's memory.
+  const TempFolder folder;
+  const std::string quiet =
+      "uhd:type=virtual,scene=" + folder.write("quiet.toml", "rate = '1M'\nnoise_dbfs_hz = -135\n") + band;
+  const double one_tuning_mb = run_live(quiet + "110M").megabytes;
+  const double all_tunings_mb = run_live(quiet + "6000M").megabytes;
   const LiveRun wide = run_live(sweep + "6000M");
   add_result(table, "100 MHz to 6 GHz: a sweep's time over the sum of its lock and settling times",
              wide.sweep_s / (retune_s * 5900e6 / step_hz / 2), "", format_seconds(wide.sweep_s));
   add_result(table, "The same: memory for each tuning (kB)",
-             1e3 * (wide.megabytes - single.megabytes) / (5900e6 / step_hz), "<= 50",
-             fmt::format("{:.0f} MB in all", wide.megabytes));
+             1e3 * (all_tunings_mb - one_tuning_mb) / (5900e6 / step_hz), "<= 50",
+             fmt::format("{:.0f} MB in all, and {:.0f} with the usual scene", all_tunings_mb, wide.megabytes));
   const auto release = release_program(table);
   if (!release) return;
   const LiveRun before = run_live(sweep + "6000M", "", *release);
