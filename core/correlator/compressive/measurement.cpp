@@ -52,8 +52,8 @@ Measurement::Measurement(FrameShape shape, const CompressiveSettings& settings)
   }
   fill_matrix();
 
-  std::vector<Complex> circle;
-  for (size_t i = 0; i < n; ++i) circle.emplace_back(phasor(double(i) / double(n)));
+  std::vector<Complex> circle(n);
+  for (size_t i = 0; i < n; ++i) circle[i] = Complex(phasor(double(i) / double(n)));
   for (size_t row = 0; row < bank_.size(); ++row) {
     const Complex turn = std::numbers::sqrt2_v<float> * (row % 2 == 0 ? Complex(1, 0) : Complex(0, 1));
     for (size_t i = 0; i < n; ++i) {
