@@ -120,7 +120,8 @@ class ReluSweep final : public SweepSolver {
 
   /// Starts from the parabola's roots plus `shift`, and returns how far the true ones lie from those roots.
   double solve_directly(size_t i, double shift, std::span<float> differences) {
-    const bool rooted = std::isfinite(differences[i]);
+    // A very strong bin's parabola has no roots, or wild ones.
+    const bool rooted = std::abs(plus_[i]) + std::abs(differences[i]) < 4 * spec_.amplitude;
     const double plus = center_ + (rooted ? plus_[i] : 0);
     const double minus = plus - (rooted ? differences[i] : 0);
     const Potentials z = direct_.solve(i / 2, i % 2 == 1, {plus + shift, minus + shift});

@@ -109,5 +109,25 @@ TEST(Rounds, AHoleKeepsItsDepthAndSaysItsAgeAndAStationThatStartsBetweenRoundsIs
     EXPECT_EQ(share_in(late.at(second).holes, {226.7e6, 228e6}), 0) << second;
 }
 
+TEST(Rounds, AFilesLooksFollowItsReportsAlikeOnAnyNumberOfThreads) {
+  // The signal covers the channel, so that its search rests, and then leaves it.
+  Scene scene{4e6, 227.36e6, false, air_noise_dbfs_hz, 1.6};
+  scene.emitters.push_back({Emitter::Kind::noise, {227.36e6}, -40, 1.7e6, 0, 0.25});
+  const Floats samples = render_scene(scene);
+  const auto depths_with = [&](size_t threads) {
+    ScanPlan plan{
+        .overlap = 0, .interval_s = 0.1, .bands = {{226.52e6, 228.2e6}}, .threads = threads, .pulses = false};
+    plan.signatures.standards = std::vector{standard_named("dab")};
+    MemorySource source(samples, scene);
+    std::vector<std::optional<double>> depths;
+    for (const Report& report : scan_all(source, plan)) depths.push_back(depth_at(report, 227.5e6, "dab"));
+    return depths;
+  };
+  const auto depths = depths_with(3);
+  EXPECT_EQ(depths, depths_with(1));
+  // The first report is heeded a second later, and the deep spans before it then count no more.
+  EXPECT_GT(depths.at(12).value_or(-99), depths.at(10).value_or(99));
+}
+
 }  // namespace
 }  // namespace mpsense
