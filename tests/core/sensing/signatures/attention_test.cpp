@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "core/model/recalled_hole.h"
 #include "core/sensing/signatures/attention.h"
 #include "core/sources/sim/sim_source.h"
 #include "tests/core/sensing/signatures/air.h"
@@ -18,8 +19,7 @@ class Attentiveness : public testing::Test {
   Need after(const SearchOutcome& outcome, Band taken = {channel.lo_hz, channel.lo_hz}) {
     Report report{.offset_s = now_s_++, .duration_s = 1};
     if (!taken.empty()) report.occupied.push_back({taken});
-    if (taken.hi_hz < channel.hi_hz)
-      report.holes.push_back(recalled_hole({taken.hi_hz, channel.hi_hz}, -100, {}, {}));
+    if (taken.hi_hz < channel.hi_hz) report.holes.push_back(recalled_hole({taken.hi_hz, channel.hi_hz}, -100));
     attention_.learn({&standard_, standard_.channels.data(), channel}, channel, outcome, report, 2);
     return attention_.need();
   }
