@@ -2,9 +2,20 @@
 
 #include <cmath>
 
+#include "core/dsp/frame_batch.h"
 #include "core/sensing/energy/exposure.h"
 
 namespace mpsense {
+namespace {
+
+/// How many of an interval's remaining frames the next job takes. The last two jobs share theirs, since a job
+/// is also a trace, and one of very few frames would show as a flash of noise.
+int64_t next_share(int64_t left, int64_t most) {
+  constexpr auto batch = int64_t(FrameBatch::frames);
+  return std::min({left, most, left > most ? (left / 2 + batch - 1) / batch * batch : most});
+}
+
+}  // namespace
 
 int64_t Intervals::start(int64_t interval) const {
   return std::llround(std::min(4e18, double(interval) * samples));
@@ -101,7 +112,7 @@ bool Feeder::next(Job& job, size_t max_frames, const std::stop_token& stop) {
   job.center_hz = center_hz_;
   job.brief = brief_;
   const int64_t frames =
-      std::min(int64_t(max_frames), (intervals.start(job.interval + 1) - centre + hop - 1) / hop);
+      next_share((intervals.start(job.interval + 1) - centre + hop - 1) / hop, int64_t(max_frames));
   // Reading one frame ahead shows whether this job ends the run.
   const int64_t wanted_end = next_frame_ + frames * hop + length;
   job.bytes.resize(std::max({job.bytes.size(), kept_.size(), bytes(wanted_end - held_.begin)}));

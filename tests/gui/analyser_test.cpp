@@ -54,8 +54,6 @@ TEST_F(Window, MarkersStepThroughThePeaksOfAnyTrace) {
   EXPECT_EQ(after(Qt::Key_P), "M1 125.0 kHz, -30.0 dBFS");
   EXPECT_EQ(after(Qt::Key_N), "M1 250.0 kHz, -40.0 dBFS");
   EXPECT_THAT(after(Qt::Key_N), HasSubstr("M1 -250.0 kHz"));
-  EXPECT_THAT(after(Qt::Key_Period), HasSubstr("M1 125.0 kHz"));
-  EXPECT_THAT(after(Qt::Key_Comma), HasSubstr("M1 -250.0 kHz"));
   press(Qt::Key_P);
 
   show_page(2);
@@ -65,9 +63,15 @@ TEST_F(Window, MarkersStepThroughThePeaksOfAnyTrace) {
   EXPECT_THAT(after(Qt::Key_N), testing::EndsWith("\nM3 -125.0 kHz, -35.0 dBFS (max hold)"));
   find<QCheckBox>("marker-delta").click();
   EXPECT_THAT(spectrum().marker_text(), HasSubstr("M3 Δ -250 kHz, -5.0 dB"));
+  // Until it is averaged, the noise between the tones has peaks of its own.
+  choose("display-averaging", "until reset");
   press(Qt::Key_H);
   EXPECT_TRUE(soon([&] { return marker_db(spectrum().marker_text()) < -50; })) << "max hold has lost the burst";
+  const double reset_s = spectrum().spectrum().offset_s;
+  ASSERT_TRUE(soon([&] { return spectrum().spectrum().offset_s > reset_s + 0.3; }));
   press(Qt::Key_1);
+  EXPECT_THAT(after(Qt::Key_Comma), testing::StartsWith("M1 -250.0 kHz"));
+  EXPECT_THAT(after(Qt::Key_Period), testing::StartsWith("M1 125.0 kHz"));
   EXPECT_THAT(after(Qt::Key_Delete), testing::StartsWith("M3 -125.0 kHz"));
   EXPECT_EQ(after(Qt::Key_Escape), "");
   QTest::mouseClick(spectrum().canvas(), Qt::LeftButton, {}, above(250e3));

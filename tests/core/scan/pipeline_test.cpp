@@ -63,6 +63,14 @@ TEST(Feeder, NoFrameSpansAGapOrARetuneAndNoTimeCountsTwice) {
   });
 }
 
+TEST(Feeder, AnIntervalDoesNotEndOnAJobOfVeryFewFrames) {
+  ScriptedSource source({{0, 2 * 97 * 64, 0}});
+  Feeder feeder(source, {64, 64, {97 * 64}});
+  std::vector<size_t> frames;
+  for (Job job; feeder.next(job, 32, {}) && job.interval == 0;) frames.push_back(job.starts.size());
+  EXPECT_EQ(frames, (std::vector<size_t>{32, 32, 16, 17}));
+}
+
 TEST(Pipeline, ReportsAreTheSameOnOneThreadAndOnFour) {
   Scene scene = quiet_scene(1.3);
   scene.emitters = {tone_at(10e3, -30), wide_signal(Emitter::Kind::psk, -200e3, 80e3, 9)};
