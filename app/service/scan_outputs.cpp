@@ -79,9 +79,12 @@ void ScanOutputs::open(Sensor& sensor, Json options) {
   availability_wanted_ = !settings_.rule.empty() || !output.uplink.broker.url.empty();
   watch_ = std::make_unique<EmissionWatch>(settings_, sensor.channels(), source);
   keeping_.emplace(settings_, sensor, std::move(options), sinks_);
-  if (!output.record.empty())
-    source = std::make_unique<Recorder>(std::move(source), output.record, sensor.presentation(),
-                                        output.uplink.position);
+  if (!output.record.empty()) {
+    auto recorder = std::make_unique<Recorder>(std::move(source), output.record, sensor.presentation(),
+                                               output.uplink.position);
+    recorder_ = recorder.get();
+    source = std::move(recorder);
+  }
   if (!output.annotate.empty()) sinks_.push_back(std::make_unique<Annotator>(output.annotate, *file));
   if (!output.csv.empty()) {
     sinks_.push_back(open_at_first_report([this] {
@@ -182,6 +185,8 @@ void ScanOutputs::require_whole() const {
   for (const auto& [sink, trouble] : troubles_) {
     if (trouble.failure() && !live_) throw Error("{}", *trouble.failure());
   }
+  if (const auto failure = recorder_ == nullptr || live_ ? std::nullopt : recorder_->await_saved())
+    throw Error("the recording is not whole: {}", *failure);
   keeping_->require_whole();
 }
 

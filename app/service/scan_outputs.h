@@ -13,6 +13,7 @@ namespace mpsense {
 class Availability;
 class AvailabilityWatch;
 class EmissionWatch;
+class Recorder;
 class SensorServer;
 
 /// All that a scan writes to, and the order in which each hears of a report, an emission or an alert.
@@ -64,6 +65,7 @@ class ScanOutputs {
   std::unique_ptr<AvailabilityWatch> availability_;
   bool availability_wanted_ = false;
   std::optional<Keeping> keeping_;
+  Recorder* recorder_ = nullptr;  ///< The sensor owns it.
   Print print_;
   bool live_ = false;
   SpoolLimits spool_limits_;

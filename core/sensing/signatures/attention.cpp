@@ -59,12 +59,13 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     return;
   }
 
+  const Band whole = search.floating ? seen : search.channel;
   if (outcome.deep_samples == 0) {
     open_ = {};
   } else {
     if (open_.samples == 0) open_.start_s = report.offset_s;
     std::ranges::copy(
-        between_holes(report, search.floating ? seen : search.channel, harmless_cover * signal_hz),
+        between_holes(report, whole, harmless_cover * signal_hz),
         std::back_inserter(open_.unseen));
     open_.unseen = unite(std::move(open_.unseen));
     open_.samples += outcome.deep_samples;
@@ -72,7 +73,6 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     open_.snr_db = outcome.snr_db;
     if (open_.samples >= round_samples) last_ = std::exchange(open_, {});
   }
-  const Band whole = search.floating ? seen : search.channel;
   double offered_hz = 0;
   for (const Hole& hole : report.holes) offered_hz += hole.band.shared_hz(whole);
   const bool covered =

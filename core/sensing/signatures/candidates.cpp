@@ -9,7 +9,8 @@ constexpr double most_overlap = 0.1;
 constexpr double least_share_with_ghosts = 0.5;
 /// Third-order products reach a whole width from each edge, but they fall fast.
 constexpr double skirt_reach = 0.6;
-/// A carrier is one that is already known when this share of it lies in that one.
+/// A carrier is one that is already known when this share of it lies in that one. It may then still show beyond
+/// that one's core, which ends short of its true edge.
 constexpr double same_carrier_share = 0.7;
 /// A part holds the signal when its share lies this many sigma above 0.
 constexpr double sure_sigmas = 3;

@@ -43,8 +43,7 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
   std::vector<Complex> cells(count / StreamCorrelator::cell);
   correlator.correlate(StreamOperands(x, 1, correlator).planes(), StreamOperands(y, 1, correlator).planes(), 1,
                        false, cells);
-  std::complex<double> sum;
-  for (const Complex cell : cells) sum += cell;
+  const std::complex<double> sum = total(cells);
   const double energy = measure(as_floats(cells)).energy;
   // Measured against their own energy, the figure of n cells is beta-distributed. This makes it exponential.
   const double share = energy > 0 ? std::min(0.999, std::norm(sum) / energy / double(cells.size())) : 0;

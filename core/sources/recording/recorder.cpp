@@ -26,8 +26,8 @@ std::optional<Piece> Recorder::read(std::span<char> bytes, const std::stop_token
   const auto samples = bytes.first(piece->samples * info().format.sample_bytes());
   std::unique_lock lock(mutex_);
   const auto has_room = [&] { return queued_bytes_ < most_queued_bytes; };
-  if (!info().live) changed_.wait(lock, [&] { return failed_ || has_room(); });
-  if (failed_) return piece;
+  if (!info().live) changed_.wait(lock, [&] { return failure_ || has_room(); });
+  if (failure_) return piece;
   if (has_room()) {
     queue_.push_back({*piece, utc_at(piece->index), {samples.begin(), samples.end()}});
     queued_bytes_ += samples.size();
@@ -36,6 +36,12 @@ std::optional<Piece> Recorder::read(std::span<char> bytes, const std::stop_token
     log_warning("the disk is too slow, so the recording will have gaps; sensing is not affected");
   }
   return piece;
+}
+
+std::optional<std::string> Recorder::await_saved() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return failure_ || queued_bytes_ == 0; });
+  return failure_;
 }
 
 void Recorder::save(const std::stop_token& stop) {
@@ -53,7 +59,7 @@ void Recorder::save(const std::stop_token& stop) {
       log_line(LogLevel::error,
                fmt::format("the recording has stopped, and sensing goes on: {}", error.what()));
       lock.lock();
-      failed_ = true;
+      failure_ = error.what();
       queue_.clear();
     }
     changed_.notify_all();

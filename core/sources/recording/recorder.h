@@ -22,6 +22,9 @@ class Recorder final : public Source {
   [[nodiscard]] std::optional<double> outer_noise() const override { return source_->outer_noise(); }
   [[nodiscard]] double utc_at(int64_t index) const override { return source_->utc_at(index); }
 
+  /// Waits until all that was read has been saved. Returns why the recording stopped early, if it did.
+  [[nodiscard]] std::optional<std::string> await_saved();
+
  private:
   struct Chunk {
     Piece piece;
@@ -40,7 +43,7 @@ class Recorder final : public Source {
   std::condition_variable_any changed_;
   std::deque<Chunk> queue_;
   size_t queued_bytes_ = 0;
-  bool failed_ = false;
+  std::optional<std::string> failure_;
   bool warned_ = false;
   std::jthread thread_;
 };

@@ -80,6 +80,15 @@ TEST(RadioCommand, AFullDiskEndsTheRecordingButNotTheSensing) {
   EXPECT_THAT(run_shell(folder, "mpsense scan sim --record r").err, testing::HasSubstr("exists already"));
 }
 
+TEST(RadioCommand, ARecordingThatCouldBeMadeAgainIsWholeOrTheScanFails) {
+  const TempFolder folder;
+  const std::string scan = "mpsense scan sim:sparse --duration 0.5 --fast --record ";
+  EXPECT_EQ(run_shell(folder, scan + "whole").status, 0);
+  const auto cut = run_shell(folder, "ulimit -f 100; " + scan + "cut");
+  EXPECT_EQ(cut.status, 1);
+  EXPECT_THAT(cut.err, testing::HasSubstr("the recording is not whole"));
+}
+
 TEST(RadioCommand, AStalledDiskMakesGapsInTheRecordingOnly) {
   const TempFolder folder;
   const auto outcome =
