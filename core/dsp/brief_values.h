@@ -11,9 +11,6 @@ namespace mpsense {
 /// The upper half of a float, rounded. Its error lies at least 48 dB below the value, however large that is.
 using Brief = uint16_t;
 
-inline Brief brief_of(float value) {
-  return Brief((std::bit_cast<uint32_t>(value) + 0x8000U) >> 16U);
-}
 inline float value_of(Brief brief) {
   return std::bit_cast<float>(uint32_t{brief} << 16U);
 }

@@ -43,7 +43,7 @@ void count_frame(const FrameHealth& health, Exposure& exposure) {
   exposure.ruined_frames += uint64_t(health.ruined());
 }
 
-/// Keeps the rows and snapshots of all tunings under about 35 MB.
+/// Keeps the rows and snapshots of all tunings under about 30 MB.
 size_t rows_for(size_t bins, size_t tunings) {
   return std::clamp<size_t>((2U << 20U) / (bins * std::max<size_t>(tunings, 1)), 4, 128);
 }

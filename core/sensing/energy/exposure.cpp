@@ -1,5 +1,6 @@
 #include "core/sensing/energy/exposure.h"
 
+#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -7,14 +8,30 @@
 #include "core/dsp/vectors.h"
 
 namespace mpsense {
+namespace {
 
-Snapshot::Snapshot(uint64_t number, std::span<const float> powers) : frame(number), briefs(powers.size()) {
-  std::ranges::transform(powers, briefs.begin(), [](float value) { return brief_of(value); });
+/// A power's step is its float's exponent, and the first two bits after that.
+constexpr uint32_t dropped_power_bits = 21;
+
+uint32_t step_of_power(float power) {
+  return (std::bit_cast<uint32_t>(power) + (1U << (dropped_power_bits - 1))) >> dropped_power_bits;
+}
+
+}  // namespace
+
+Snapshot::Snapshot(uint64_t frame, std::span<const float> powers)
+    : frame_(frame),
+      lowest_step_(std::max<uint32_t>(step_of_power(measure(powers).peak), UINT8_MAX) - UINT8_MAX),
+      steps_(powers.size()) {
+  std::ranges::transform(powers, steps_.begin(), [lowest = int32_t(lowest_step_)](float power) {
+    return uint8_t(std::max(0, int32_t(step_of_power(power)) - lowest));
+  });
 }
 
 double Snapshot::power(size_t first, size_t end) const {
-  return std::transform_reduce(briefs.begin() + long(first), briefs.begin() + long(end), 0.F, std::plus(),
-                               [](Brief brief) { return value_of(brief); });
+  return std::transform_reduce(
+      steps_.begin() + long(first), steps_.begin() + long(end), 0.F, std::plus(),
+      [&](uint8_t step) { return std::bit_cast<float>((lowest_step_ + step) << dropped_power_bits); });
 }
 
 void Row::merge(Row&& other) {
@@ -39,7 +56,7 @@ void Exposure::reach(uint64_t frame_count) {
     rows = std::move(halved);
     first_row /= 2;
     row_frames *= 2;
-    std::erase_if(snapshots, [&](const Snapshot& snapshot) { return !wants_snapshot(snapshot.frame); });
+    std::erase_if(snapshots, [&](const Snapshot& snapshot) { return !wants_snapshot(snapshot.frame()); });
   }
 }
 

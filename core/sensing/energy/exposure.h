@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "core/base/numbers.h"
-#include "core/dsp/brief_values.h"
 #include "core/dsp/frame_shape.h"
 #include "core/dsp/sample_faults.h"
 
@@ -29,15 +28,20 @@ struct Row {
   void merge(Row&& other);
 };
 
-/// One frame's powers, kept to estimate duty.
-struct Snapshot {
-  Snapshot(uint64_t number, std::span<const float> powers);
+/// One frame's powers, kept to estimate duty. Each takes a byte, and is right to an eighth, which is far less
+/// than noise varies in one frame. Those over 180 dB below the highest read too high.
+class Snapshot {
+ public:
+  Snapshot(uint64_t frame, std::span<const float> powers);
 
+  [[nodiscard]] uint64_t frame() const { return frame_; }
   /// The sum over the bins from `first` up to `end`.
   [[nodiscard]] double power(size_t first, size_t end) const;
 
-  uint64_t frame;
-  std::vector<Brief> briefs;
+ private:
+  uint64_t frame_;
+  uint32_t lowest_step_;
+  std::vector<uint8_t> steps_;  ///< Above the lowest.
 };
 
 /// What the detector needs of one tuning in one interval. Its size is bounded however long the interval is:

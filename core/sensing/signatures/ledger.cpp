@@ -1,6 +1,5 @@
 #include "core/sensing/signatures/ledger.h"
 
-#include <map>
 #include <utility>
 
 #include "core/sensing/signatures/candidates.h"
@@ -88,7 +87,7 @@ SignatureLedger::SignatureLedger(const SearchPlan& plan, double pfa, double osci
     const size_t modes = search.standard->modes.size();
     searches_.push_back({std::vector<Folds>(modes),
                          {},
-                         std::vector(modes, std::vector<Tally>(search.windows.size())),
+                         std::vector<std::map<size_t, Tally>>(modes),
                          std::vector<Tally>(modes)});
     tallies += double(modes * (search.windows.size() + size_t(!search.standard->pilots.empty())) +
                       size_t(bool(search.standard->sync)));
@@ -181,16 +180,15 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   remembered = search.of_packets() ? 0 : std::min(remembered, evidence.deep_spans);
   const size_t narrowest = std::ranges::min(search.windows, {}, &Window::count).count;
   std::vector<const Tally*> tallies;
-  for (const std::vector<Tally>& windows : evidence.modes) {
-    const Tally* best = nullptr;
-    for (size_t w = 0; w < windows.size(); ++w) {
-      if (search.windows[w].count == narrowest &&
-          (best == nullptr || gain_of(windows[w].tests) > gain_of(best->tests)))
-        best = &windows[w];
+  const auto gain = [](const Tally* tally) { return tally->spans > 0 ? gain_of(tally->tests) : 0; };
+  const Tally unsearched;
+  for (const auto& windows : evidence.modes) {
+    const Tally* best = &unsearched;
+    for (const auto& [w, tally] : windows) {
+      if (search.windows[w].count == narrowest && gain(&tally) > gain(best)) best = &tally;
     }
     tallies.push_back(best);
   }
-  const auto gain = [](const Tally* tally) { return tally->spans > 0 ? gain_of(tally->tests) : 0; };
   std::ranges::sort(tallies, {}, gain);
   // Modes of about the same gain differ in how many timings they try, so the two lowest are both worked out.
   double share = tallies.empty() ? HUGE_VAL : 0;
@@ -226,6 +224,15 @@ void SignatureLedger::hold(Held signal) {
            2 * old.found.core.shared_hz(signal.found.core) > old.found.core.width_hz();
   });
   held_.push_back(std::move(signal));
+}
+
+void SignatureLedger::drop_idle_tallies() {
+  const auto is_idle = [&](const auto& window) {
+    return window.second.running == 0 && std::ranges::count(held_, &window.second, &Held::tally) == 0;
+  };
+  for (OfSearch& evidence : searches_) {
+    for (auto& windows : evidence.modes) std::erase_if(windows, is_idle);
+  }
 }
 
 void SignatureLedger::recall_rounds(double now_s) {
@@ -292,9 +299,8 @@ const Signatures& SignatureLedger::conclude(double now_s, const Survey& seen) {
       if (remembers && std::isfinite(least)) lasting[&match] = {{}, &tally, std::max(match.share, least), s};
     };
     for (size_t m = 0; m < evidence.modes.size(); ++m) {
-      for (size_t w = 0; w < search.windows.size(); ++w)
-        consider(evidence.modes[m][w], &search.standard->modes[m], search.windows[w],
-                 evidence.modes[m][w].best);
+      for (auto& [w, tally] : evidence.modes[m])
+        consider(tally, &search.standard->modes[m], search.windows[w], tally.best);
       // The pilots say that it is there, and the prefix how strong it is.
       Match& pilots = evidence.pilots[m].best;
       pilots.share = std::max(pilots.share, evidence.modes[m][0].best.share);
@@ -338,6 +344,7 @@ const Signatures& SignatureLedger::conclude(double now_s, const Survey& seen) {
     const auto is_it = [&](const Recognition& found) { return found.core == signal.found.core; };
     if (std::ranges::none_of(verdict_.found, is_it)) verdict_.remembered.push_back(signal.found);
   }
+  drop_idle_tallies();
   return verdict_;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "core/sensing/signatures/attention.h"
 #include "core/sensing/signatures/searcher.h"
 
@@ -34,7 +36,8 @@ class SignatureLedger {
   struct OfSearch {
     std::vector<Folds> folds;
     std::vector<Match> syncs;               ///< Of the open span.
-    std::vector<std::vector<Tally>> modes;  ///< By mode, then by window.
+    /// By mode, then by window. Between intervals it keeps only those that hold evidence, or a signal.
+    std::vector<std::map<size_t, Tally>> modes;
     std::vector<Tally> pilots;              ///< By mode.
     Tally sync;
     bool shallow = false;   ///< In a look of the open interval.
@@ -60,6 +63,7 @@ class SignatureLedger {
   void search_for_held();
   /// Holds a signal in place of any that it was taken for before.
   void hold(Held signal);
+  void drop_idle_tallies();
   /// Returns the evidence where it passes a threshold, and starts the tally's next interval.
   [[nodiscard]] std::optional<double> judge(Tally& tally, bool remembers) const;
   /// The share of the power that a signal needs to be found nine times in ten; infinite with no look.

@@ -3,6 +3,7 @@
 #include "core/base/resources.h"
 #include "core/dsp/random.h"
 #include "core/dsp/vectors.h"
+#include "core/sensing/energy/exposure.h"
 #include "tests/support/scans.h"
 
 namespace mpsense {
@@ -14,6 +15,18 @@ void expect_quiet(const Report& report) {
   EXPECT_TRUE(tiles(report));
   EXPECT_EQ(report.occupied.size(), 0);
   EXPECT_GE(share_in(report.holes, report.span), 0.75);
+}
+
+TEST(Snapshot, KeepsEachPowerToAnEighthOver180DecibelsAndTheirSumBetter) {
+  for (const double top_db : {-150.0, 0.0, 200.0}) {
+    Floats powers;
+    for (int i = 0; i <= 1800; ++i) powers.push_back(float(from_db(top_db - 0.1 * i)));
+    const Snapshot snapshot(0, powers);
+    for (size_t k = 0; k < powers.size(); ++k) ASSERT_NEAR(snapshot.power(k, k + 1) / powers[k], 1, 0.125) << k;
+    // It is a geometric series.
+    EXPECT_NEAR(snapshot.power(0, powers.size()) / from_db(top_db) * (1 - from_db(-0.1)), 1, 0.01);
+  }
+  EXPECT_EQ(Snapshot(0, Floats(8)).power(0, 8), 0);
 }
 
 TEST(Detector, FlatNoiseIsAllHoleAtItsTrueLevel) {
