@@ -1,7 +1,6 @@
 #include "core/dsp/sample_faults.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -22,6 +21,10 @@ constexpr size_t dc_lobe_bins = 8;
 /// A slip gives a strong signal an image with this much of its power, which pairing the values anew takes out.
 constexpr double least_slip_image = 0.05;
 constexpr double slip_improvement = 8;
+/// A line's top bin has this much of the squared powers, where that of noise has a fortieth. From this far over
+/// the median bin, it is sure to show a slip.
+constexpr double least_line_share = 0.15;
+constexpr double telling_line_snr = 1000;
 /// Neighbouring values of noise differ by a factor of 16 or more in a twelfth of the pairs.
 constexpr float wild_ratio = 16;
 /// A converter with fewer counts than this repeats its peak by chance.
@@ -85,15 +88,23 @@ Floats without_impulses(std::span<const float> values) {
   return limited;
 }
 
-/// How much of the strongest signals' power has a twin across the centre, from 0 to 1.
-double image_share(std::span<const float> power) {
+struct Twinning {
+  double image = 0;  ///< How much of the strongest signals' power has a twin across the centre, from 0 to 1.
+  double line = 0;   ///< The power of a line that outweighs all else; 0 when there is none.
+};
+
+Twinning twinning_of(std::span<const float> power) {
   double twinned = 0;
+  double top = 0;
   double all = 0;
   for (size_t k = dc_lobe_bins; k < power.size() / 2 - dc_lobe_bins; ++k) {
-    twinned += 2.0 * power[k] * power[power.size() - k];
-    all += squared(power[k]) + squared(power[power.size() - k]);
+    const double own = power[k];
+    const double mirror = power[power.size() - k];
+    twinned += 2 * own * mirror;
+    top = std::max({top, own, mirror});
+    all += squared(own) + squared(mirror);
   }
-  return all > 0 ? twinned / all : 0;
+  return {all > 0 ? twinned / all : 0, squared(top) > least_line_share * all ? top : 0};
 }
 
 std::optional<double> find_rail(std::span<const float> values) {
@@ -118,6 +129,25 @@ std::optional<double> find_rail(std::span<const float> values) {
 
 }  // namespace
 
+void Examinations::add(const Examination& one) {
+  ++all_;
+  twin_lines_ += uint64_t(one.twin_lines);
+  if (one.fault) ++faulty_.at(size_t(*one.fault));
+}
+
+void Examinations::add(const Examinations& others) {
+  all_ += others.all_;
+  twin_lines_ += others.twin_lines_;
+  std::ranges::transform(faulty_, others.faulty_, faulty_.begin(), std::plus());
+}
+
+double Examinations::share_with(SampleFault fault) const {
+  const uint64_t count = faulty_.at(size_t(fault));
+  // A slip lasts. Twin lines pass for one less often than they show as what they are.
+  if (count == 0 || (fault == SampleFault::slipped && count <= 2 * twin_lines_)) return 0;
+  return double(count) / double(all_);
+}
+
 Floats SampleExaminer::spectrum_of(std::span<const float> values) {
   if (window_.empty()) window_ = make_window({fft_.size()});
   multiply(values.first(window_.size()), window_, as_floats(fft_.input()));
@@ -126,19 +156,19 @@ Floats SampleExaminer::spectrum_of(std::span<const float> values) {
   return power;
 }
 
-std::optional<SampleFault> SampleExaminer::examine(std::span<const float> values, bool real, bool integers) {
+Examination SampleExaminer::examine(std::span<const float> values, bool real, bool integers) {
   if (!std::isfinite(measure(values).energy)) return {};
-  if (integers ? fills_the_range(values) : has_wild_sizes(values)) return SampleFault::garbled;
+  if (integers ? fills_the_range(values) : has_wild_sizes(values)) return {SampleFault::garbled};
   // A stretch in which little changes, as under a squelch, has no spectrum to go by.
   size_t changes = 0;
   for (size_t i = 2; i < values.size(); ++i) changes += size_t(values[i] != values[i - 2]);
   if (real || 8 * changes < values.size()) return {};
   const Floats power = spectrum_of(values);
-  if (is_mirrored(power) && is_mirrored(spectrum_of(without_impulses(values)))) return SampleFault::mirrored;
-  const double image = image_share(power);
-  if (image > least_slip_image && image > slip_improvement * image_share(spectrum_of(values.subspan(1))))
-    return SampleFault::slipped;
-  return {};
+  if (is_mirrored(power) && is_mirrored(spectrum_of(without_impulses(values)))) return {SampleFault::mirrored};
+  const auto [image, line] = twinning_of(power);
+  if (image <= least_slip_image) return {};
+  if (image > slip_improvement * twinning_of(spectrum_of(values.subspan(1))).image) return {SampleFault::slipped};
+  return {.twin_lines = line > 0 && line > telling_line_snr * quantile(std::vector(power.begin(), power.end()), 0.5)};
 }
 
 bool RailFinder::passes(float peak) {

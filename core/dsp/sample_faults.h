@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -17,6 +18,28 @@ enum class SampleFault : uint8_t {
 };
 inline constexpr size_t sample_fault_kinds = 3;
 
+/// What one stretch shows.
+struct Examination {
+  std::optional<SampleFault> fault;
+  /// It has a line on each side of the centre that no slip explains. As their phases drift, they can pass for
+  /// one line that has slipped.
+  bool twin_lines = false;
+};
+
+/// What many stretches show together.
+class Examinations {
+ public:
+  void add(const Examination& one);
+  void add(const Examinations& others);
+  /// The share of the stretches that had a fault.
+  [[nodiscard]] double share_with(SampleFault fault) const;
+
+ private:
+  uint64_t all_ = 0;
+  uint64_t twin_lines_ = 0;
+  std::array<uint64_t, sample_fault_kinds> faulty_{};
+};
+
 /// Examines short stretches of a stream. One thread an object.
 class SampleExaminer {
  public:
@@ -24,7 +47,7 @@ class SampleExaminer {
   static constexpr size_t samples = 1025;
 
   /// `values` are its components, with integers scaled to -1..1.
-  [[nodiscard]] std::optional<SampleFault> examine(std::span<const float> values, bool real, bool integers);
+  [[nodiscard]] Examination examine(std::span<const float> values, bool real, bool integers);
 
  private:
   [[nodiscard]] Floats spectrum_of(std::span<const float> values);

@@ -86,8 +86,7 @@ void Exposure::merge(Exposure&& later) {
   frames += later.frames;
   clipped_frames += later.clipped_frames;
   ruined_frames += later.ruined_frames;
-  examined += later.examined;
-  for (size_t kind = 0; kind < faulty.size(); ++kind) faulty.at(kind) += later.faulty.at(kind);
+  examined.add(later.examined);
 }
 
 void Exposure::merge_thin_rows() {

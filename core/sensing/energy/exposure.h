@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -56,8 +55,7 @@ struct Exposure {
   uint64_t frames = 0;          ///< Usable ones.
   uint64_t clipped_frames = 0;  ///< With any sample at the rail.
   uint64_t ruined_frames = 0;   ///< With so many that the spectrum is distorted.
-  uint64_t examined = 0;        ///< Stretches of samples, and those of them that had each SampleFault.
-  std::array<uint64_t, sample_fault_kinds> faulty{};
+  Examinations examined;
 
   /// Makes the rows long enough to hold frames up to number `frame_count`.
   void reach(uint64_t frame_count);

@@ -88,7 +88,7 @@ void testify_to_health(const Reading& reading, Findings& findings) {
   bool sound = !is_ruined(exposure);
   if (!sound) findings.add(splattered, {{"clipped_share", ruined}});
   for (size_t kind = 0; kind < sample_fault_kinds; ++kind) {
-    const double share = double(exposure.faulty.at(kind)) / std::max(1.0, double(exposure.examined));
+    const double share = exposure.examined.share_with(SampleFault(kind));
     if (share < most_spoilt_share) continue;
     findings.add(sample_faults.at(kind), {{"faulty_share", share}});
     sound = false;

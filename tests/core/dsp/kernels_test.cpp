@@ -72,9 +72,9 @@ TEST(SampleFaults, AnImpulseIsNoDeadChannelAndHidesNone) {
   Floats values = gaussian(2 * SampleExaminer::samples, 1e-3, 7);
   values[SampleExaminer::samples] = 0.9F;
   SampleExaminer examiner;
-  EXPECT_FALSE(examiner.examine(values, false, false));
+  EXPECT_FALSE(examiner.examine(values, false, false).fault);
   for (size_t i = 1; i < values.size(); i += 2) values[i] = 0;
-  EXPECT_EQ(examiner.examine(values, false, false), SampleFault::mirrored);
+  EXPECT_EQ(examiner.examine(values, false, false).fault, SampleFault::mirrored);
 }
 
 TEST(Kernels, AgreeWithPlainLoopsAtOddLengthsOnEveryTarget) {

@@ -312,6 +312,20 @@ TEST(Witnesses, SamplesThatSlipLeaveNoHoleFromThenOn) {
   EXPECT_TRUE(testified(reports[1], "slipped"));
 }
 
+TEST(Witnesses, TwoCarriersThatMirrorEachOtherAreNoSlipAndHideNone) {
+  for (const double share : {0.2, 0.25, 0.3}) {
+    Scene scene = quiet_scene(1);
+    // They beat slowly, so that every phase between them is examined.
+    scene.emitters = {tone_at(share * scene.rate_hz, -30), tone_at(7.3 - share * scene.rate_hz, -30)};
+    EXPECT_GT(share_in(scan_scene(scene).holes, {-100e3, -50e3}), 0.99) << share;
+    scene.emitters.push_back(tone_at(150e3, -10));
+    Floats samples = render_scene(scene);
+    std::ranges::rotate(samples, samples.begin() + 1);
+    MemorySource source(samples, scene);
+    EXPECT_TRUE(testified(scan_all(source, {}).at(0), "slipped")) << share;
+  }
+}
+
 TEST(Witnesses, SamplesOfAnotherTypeLeaveNoHoleAndAreWarnedOf) {
   const TempFolder folder;
   const Floats samples = render_scene(scene_with_a_tone());
