@@ -81,6 +81,8 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
   const bool open =
       outcome.hints_at_signal || search.standard->anywhere || std::ranges::any_of(last_.unseen, has_cleared);
   need_ = outcome.holds_weak_signal || (open && !covered) ? Need::all : covered ? Need::none : Need::rounds;
+  // It now misses its rounds, and a station may start under the cover.
+  if (need_ == Need::none) last_.unseen = {whole};
 }
 
 std::optional<Depth> Attention::recall(Depth later, double now_s) const {

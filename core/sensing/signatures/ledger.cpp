@@ -33,8 +33,6 @@ constexpr double plain_standard_share = 0.5;
 /// thousand.
 constexpr double hinting_share = 0.6;
 
-/// Once a channel is this much clearer, the earlier spans add little to the later ones.
-constexpr double much_clearer = 1.25;
 /// With less of a channel left, the edges of what covers it cost more than can be worked out.
 constexpr double least_clearness = 0.1;
 
@@ -42,31 +40,6 @@ double gain_of(const std::vector<Match::Test>& tests) {
   double gain = 0;
   for (const Match::Test& test : tests) gain = std::max(gain, test.gain * std::sqrt(test.trial.count));
   return gain;
-}
-
-/// Levelling presses a strong signal down to the noise, and with it whatever lies under it. A stored word adds
-/// up amplitudes, each by its own power there, and a cyclic prefix adds up powers.
-double clearness_of(const Search& search, Band view, const Survey& seen) {
-  const double half_hz = search.rule->occupied_hz[0] / 2;
-  const Run run =
-      search.floating || seen.bins.empty()
-          ? Run()
-          : bins_within(seen, view.intersect({search.signal_hz - half_hz, search.signal_hz + half_hz}));
-  const auto stands_out = [](const Bin& bin) { return bin.mean > std::max(bin.threshold, bin.floor); };
-  if (std::ranges::none_of(std::span(seen.bins).subspan(run.first, run.size()), stands_out)) return 1;
-  const std::optional<SyncWord>& sync = search.standard->sync;
-  double sum = 0;
-  double whole = 0;
-  for (size_t k = run.first; k < run.end; ++k) {
-    const Bin& bin = seen.bins[k];
-    const double left = stands_out(bin) ? bin.floor / bin.mean : 1;
-    const double weight = sync ? std::norm(sync->line((seen.hz(k) - search.signal_hz - sync->pilot_hz) *
-                                                      double(sync->period) / search.rule->clock_hz))
-                               : 1;
-    sum += weight * (sync ? std::sqrt(left) : left);
-    whole += weight;
-  }
-  return whole > 0 ? std::pow(sum / whole, sync ? 2 : 1) : 1;
 }
 
 }  // namespace
@@ -194,8 +167,8 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   double share = tallies.empty() ? HUGE_VAL : 0;
   for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
     share = std::max(share, share_ruled_out(*tallies[i], remembered).value_or(HUGE_VAL));
-  share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
-  share = evidence.clearness < least_clearness ? HUGE_VAL : share / evidence.clearness;
+  if (evidence.clearness.pilot) share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
+  share = evidence.clearness.share < least_clearness ? HUGE_VAL : share / evidence.clearness.share;
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
   if (share < 1) depth.snr_db = to_db(share / (1 - share)) + (search.floating ? straddling_db : 0);
@@ -210,8 +183,9 @@ void SignatureLedger::search_for_held() {
     } else if (signal.tally->spans > 0) {
       // A match's surprise grows with the square of the share, and adds up over looks.
       const bool hinted = surprise_of_sum(signal.tally->sum, signal.tally->spans) > hint_of_signal;
-      const double depth =
-          searches_[signal.search].clearness * signal.strength / share_overrated / share_needed(*signal.tally);
+      const OfSearch& evidence = searches_[signal.search];
+      const double clear = signal.tally == &evidence.sync && !evidence.clearness.pilot ? 0 : evidence.clearness.share;
+      const double depth = clear * signal.strength / share_overrated / share_needed(*signal.tally);
       signal.searched = hinted ? 0 : signal.searched + squared(depth);
     }
   }
@@ -273,9 +247,8 @@ const Signatures& SignatureLedger::conclude(double now_s, const Survey& seen) {
   recent_spans_.emplace_back(now_s, std::exchange(spans_, 0));
   verdict_ = {};
   for (size_t s = 0; s < searches_.size(); ++s) {
-    const double clearness = clearness_of(plan_.searches[s], plan_.view, seen);
-    if (clearness > much_clearer * std::exchange(searches_[s].clearness, clearness))
-      searches_[s].deep_spans = 0;
+    const Clearness clearness = clearness_of(plan_.searches[s], plan_.view, seen);
+    if (clearness.outdates(std::exchange(searches_[s].clearness, clearness))) searches_[s].deep_spans = 0;
   }
   search_for_held();
   std::vector<Candidate> candidates;

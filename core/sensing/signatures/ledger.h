@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/sensing/signatures/attention.h"
+#include "core/sensing/signatures/clearness.h"
 #include "core/sensing/signatures/searcher.h"
 
 namespace mpsense {
@@ -42,7 +43,7 @@ class SignatureLedger {
     Tally sync;
     bool shallow = false;   ///< In a look of the open interval.
     double deep_spans = 0;  ///< Since the last interval in which it was, or was less clear.
-    double clearness = 1;   ///< The share of a weak signal that other signals left to the search.
+    Clearness clearness;
     SearchOutcome outcome;
     Attention attention;
   };

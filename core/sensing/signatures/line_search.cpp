@@ -52,6 +52,12 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
 
 }  // namespace
 
+Band pilot_place(const Search& search) {
+  const double nominal_hz = search.signal_hz + search.standard->sync->pilot_hz;
+  const double reach_hz = most_clock_error * std::abs(nominal_hz) + most_station_offset_hz;
+  return {nominal_hz - reach_hz, nominal_hz + reach_hz};
+}
+
 void LineSearch::take(std::span<const Slice> slices) {
   slices_ = slices;
   spectra_.resize(slices.size());
@@ -174,13 +180,12 @@ double LineSearch::sync_figure(const Search& search, double pilot_hz, double& tr
 
 std::optional<Match> LineSearch::match_sync(const Search& search) {
   const SyncWord& sync = *search.standard->sync;
-  const double nominal_hz = search.signal_hz + sync.pilot_hz;
-  const double reach_hz = most_clock_error * std::abs(nominal_hz) + most_station_offset_hz;
-  const Spectrum* near =
-      search.floating ? nullptr : spectrum_at(search, {nominal_hz - reach_hz, nominal_hz + reach_hz});
+  const Band place = pilot_place(search);
+  const double nominal_hz = place.center_hz();
+  const Spectrum* near = search.floating ? nullptr : spectrum_at(search, place);
   if (near == nullptr) return {};
-  const auto first = size_t((nominal_hz - reach_hz - near->first_hz) / near->bin_hz);
-  Floats power(size_t(2 * reach_hz / near->bin_hz));
+  const auto first = size_t((place.lo_hz - near->first_hz) / near->bin_hz);
+  Floats power(size_t(place.width_hz() / near->bin_hz));
   norms(std::span(near->bins).subspan(first, power.size()), power);
   if (power.size() < 16) return {};
 

@@ -25,6 +25,9 @@ constexpr Testimony searched_for{"signatures", Claim::note,
 constexpr long widest_gap_bins = 16;
 /// With more holes than this in its core, a signal was taken for the floor, or lies under it.
 constexpr double most_notches = 0.3;
+/// A signal whose power shows has a larger share than this, even as an idle cell. With less, the power may be
+/// another's, and says nothing of where it ends.
+constexpr double least_own_share = 0.2;
 /// What sticks out of a channel by less than this share of its width is its skirt.
 constexpr double widest_skirt = 0.15;
 /// A share is known to a quarter or so, so it cannot tell an SNR above this from a much higher one.
@@ -39,22 +42,24 @@ size_t count_in(const Survey& survey, Band band, State state) {
   return size_t(std::ranges::count(std::span(survey.bins).subspan(run.first, run.size()), state, &Bin::state));
 }
 
-/// Whether a narrow signature is only the edge of a wider signal, which its power shows.
-bool is_edge_of_signal(const Recognition& one, const Survey& seen) {
+/// The wider signal of which a narrow signature may be only the edge, as its power shows.
+std::optional<Band> signal_beside(const Recognition& one, const Survey& seen) {
+  if (!one.sliver) return {};
   const double width_hz = one.core.width_hz();
   const auto occupied = [&](size_t k) { return seen.bins[k].state == State::occupied; };
-  return one.sliver && std::ranges::any_of(find_runs({0, seen.bins.size()}, occupied), [&](Run run) {
-           const Band band{seen.hz(run.first), seen.hz(run.end)};
-           return band.width_hz() > width_hz &&
-                  band.overlaps({one.core.lo_hz - width_hz / 4, one.core.hi_hz + width_hz / 4});
-         });
+  for (const Run run : find_runs({0, seen.bins.size()}, occupied)) {
+    const Band band{seen.hz(run.first), seen.hz(run.end)};
+    if (band.width_hz() > width_hz && band.overlaps({one.core.lo_hz - width_hz / 4, one.core.hi_hz + width_hz / 4}))
+      return band;
+  }
+  return {};
 }
 
 /// All that a recognised signal takes up, given what its power shows.
 Band extent_of(const Recognition& one, const Survey& seen) {
   const auto holes = double(count_in(seen, one.core, State::hole));
   const auto signals = double(count_in(seen, one.core, State::occupied));
-  if (one.whole_channel || holes >= most_notches * (holes + signals)) return one.band;
+  if (one.whole_channel || one.share < least_own_share || holes >= most_notches * (holes + signals)) return one.band;
   // A sliver between a signal and the filter's edge is the signal, rolling off.
   Band extent = one.core;
   for (const Band side : {Band{one.band.lo_hz, one.core.lo_hz}, Band{one.core.hi_hz, one.band.hi_hz}}) {
@@ -135,7 +140,14 @@ std::vector<double> channel_edges(std::span<const Recognition> found, Band run) 
 
 void testify_to_signatures(const Signatures& signatures, const Survey& seen, Findings& findings) {
   for (const Recognition& one : signatures.found) {
-    if (is_edge_of_signal(one, seen)) continue;
+    if (const std::optional<Band> wider = signal_beside(one, seen)) {
+      const auto names_it = [&](const Recognition& other) {
+        return !other.sliver && other.standard == one.standard && other.core.overlaps(*wider);
+      };
+      if (std::ranges::none_of(signatures.found, names_it))
+        findings.add({maybe_a_ghost, one.band, {{"power_share", one.share}}, one.standard});
+      continue;
+    }
     const Band extent = extent_of(one, seen);
     if (one.state != State::occupied) {
       findings.add({one.state == State::masked ? maybe_a_ghost : floor_repeats,

@@ -54,6 +54,14 @@ TEST_F(Attentiveness, ACoveredChannelRestsAndOnceItClearsItIsSearchedAtOnce) {
   EXPECT_TRUE(recalled().value_or(Depth{.unseen = {channel}}).unseen.empty());
 }
 
+TEST_F(Attentiveness, ARoundFromBeforeAChannelWasCoveredDoesNotHoldOnceItClears) {
+  after(deep);
+  after(deep);
+  EXPECT_EQ(after(shallow, channel), Need::none);
+  EXPECT_EQ(recalled().value_or(Depth()).unseen, std::vector{channel});
+  EXPECT_EQ(after(shallow), Need::all);
+}
+
 TEST_F(Attentiveness, AMicrophoneSpoilsNoRoundButASignalOverHalfTheChannelDoes) {
   for (const auto& [width_hz, need] : {std::pair{0.2e6, Need::rounds}, {4e6, Need::all}}) {
     after(deep, {channel.lo_hz, channel.lo_hz + width_hz});

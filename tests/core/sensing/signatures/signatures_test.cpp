@@ -139,6 +139,37 @@ TEST(Signatures, TheDepthBesideASignalThatCoversMostOfTheChannelIsStillTrue) {
   EXPECT_FALSE(depth_at(report, 501e6, "atsc"));
 }
 
+TEST(Signatures, AMicrophoneOnThePilotCostsTheDepthThatRestsOnIt) {
+  ScanPlan plan{.interval_s = 0.1, .bands = {{500.1e6, 505.9e6}}};
+  plan.signatures.standards = std::vector{standard_named("atsc")};
+  Scene scene = air_at(503e6, 8e6, 0.1);
+  const double clear_db = depth_at(scan_scene(scene, plan), 505e6, "atsc").value_or(0);
+  scene.emitters.push_back({Emitter::Kind::noise, {500.3e6}, -37, 200e3});
+  const double covered_db = depth_at(scan_scene(scene, plan), 505e6, "atsc").value_or(99);
+  ASSERT_LT(covered_db, 0);
+  scene.emitters.push_back(transmitter("atsc", 0, 503e6, covered_db));
+  EXPECT_NE(verdict_at(scan_scene(scene, plan), 505e6), "hole");
+
+  // A station that was found by its pilot is not ruled out while that is covered.
+  scene.duration_s = 0.6;
+  scene.emitters.back() = transmitter("atsc", 0, 503e6, clear_db + 4);
+  scene.emitters.end()[-2].start_s = 0.1;
+  for (const Report& report : scan_reports(scene, plan)) EXPECT_NE(verdict_at(report, 505e6), "hole");
+}
+
+TEST(Signatures, AWeakCarrierThatSticksOutFromUnderAStrongSignalLeavesNoHoleThere) {
+  ScanPlan plan;
+  plan.signatures.standards = std::vector{standard_named("lte")};
+  for (const double snr_db : {-8, -5}) {
+    Scene scene = air_at(1842.5e6, 15.36e6, 0.3);
+    scene.emitters.push_back({Emitter::Kind::noise, {1840e6}, -25, 4.5e6});
+    scene.emitters.push_back(transmitter("lte", 0, 1842.4e6, snr_db));
+    const Report report = scan_scene(scene, plan);
+    EXPECT_EQ(share_in(report.holes, {1842.3e6, 1842.94e6}), 0) << snr_db;
+    EXPECT_GT(share_in(report.holes, {1844.5e6, 1848e6}), 0.9) << snr_db;
+  }
+}
+
 TEST(Signatures, TwoWeakStationsWhoseChannelsOverlapAreBothFound) {
   Scene scene = air_at(480e6, 16e6, 0.1);
   scene.emitters.push_back(transmitter("dvb-t", 3, 482e6, -6));
