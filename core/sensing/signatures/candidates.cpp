@@ -27,15 +27,14 @@ Recognition place_floating(const Candidate& candidate, Band view) {
   const auto& parts = candidate.search->parts;
   const auto& shares = candidate.match->shares;
   const double mean = candidate.match->share;
-  const auto reach = [&](size_t edge, long outwards, size_t other_edge) {
+  const auto reach = [&](size_t edge, long outwards, size_t middle) {
     const auto beyond = [&] { return size_t(long(edge) + outwards); };
     const auto full = [&](size_t part) { return holds_signal(shares[part], 2 * mean); };
-    while (!shares.empty() && edge != other_edge && shares[edge].value < mean / 2) edge -= outwards;
     while (!shares.empty() && beyond() < parts.size() && full(beyond())) edge = beyond();
     const Band last = parts[edge].band;
     const double hz = outwards < 0 ? last.lo_hz : last.hi_hz;
     // A last part that is over half full may end short of its edge.
-    const double core_hz = hz - double(outwards) * last.width_hz() * (edge == other_edge ? 0.25 : 0.5);
+    const double core_hz = hz - double(outwards) * last.width_hz() * (edge == middle ? 0.25 : 0.5);
     double more_hz = last.width_hz();
     if (beyond() >= parts.size()) {
       more_hz = std::abs(hz - (outwards < 0 ? view.lo_hz : view.hi_hz)) < last.width_hz()
@@ -48,8 +47,11 @@ Recognition place_floating(const Candidate& candidate, Band view) {
     }
     return std::pair{core_hz, hz + double(outwards) * more_hz};
   };
-  const size_t first = candidate.window.first;
-  const size_t last = first + candidate.window.count - 1;
+  size_t first = candidate.window.first;
+  size_t last = first + candidate.window.count - 1;
+  const auto spare = [&](size_t part) { return !shares.empty() && first < last && shares[part].value < mean / 2; };
+  while (spare(first)) ++first;
+  while (spare(last)) --last;
   const auto [core_lo, lo] = reach(first, -1, (first + last) / 2);
   const auto [core_hi, hi] = reach(last, 1, (first + last) / 2);
   return {.band = {lo, hi},

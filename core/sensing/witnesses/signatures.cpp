@@ -25,9 +25,6 @@ constexpr Testimony searched_for{"signatures", Claim::note,
 constexpr long widest_gap_bins = 16;
 /// With more holes than this in its core, a signal was taken for the floor, or lies under it.
 constexpr double most_notches = 0.3;
-/// A signal whose power shows has a larger share than this, even as an idle cell. With less, the power may be
-/// another's, and says nothing of where it ends.
-constexpr double least_own_share = 0.2;
 /// What sticks out of a channel by less than this share of its width is its skirt.
 constexpr double widest_skirt = 0.15;
 /// A share is known to a quarter or so, so it cannot tell an SNR above this from a much higher one.
@@ -59,7 +56,7 @@ std::optional<Band> signal_beside(const Recognition& one, const Survey& seen) {
 Band extent_of(const Recognition& one, const Survey& seen) {
   const auto holes = double(count_in(seen, one.core, State::hole));
   const auto signals = double(count_in(seen, one.core, State::occupied));
-  if (one.whole_channel || one.share < least_own_share || holes >= most_notches * (holes + signals)) return one.band;
+  if (one.whole_channel || holes >= most_notches * (holes + signals)) return one.band;
   // A sliver between a signal and the filter's edge is the signal, rolling off.
   Band extent = one.core;
   for (const Band side : {Band{one.band.lo_hz, one.core.lo_hz}, Band{one.core.hi_hz, one.band.hi_hz}}) {
@@ -141,8 +138,9 @@ std::vector<double> channel_edges(std::span<const Recognition> found, Band run) 
 void testify_to_signatures(const Signatures& signatures, const Survey& seen, Findings& findings) {
   for (const Recognition& one : signatures.found) {
     if (const std::optional<Band> wider = signal_beside(one, seen)) {
+      // It is no more than an edge when that signal has the same signature, and about as strongly.
       const auto names_it = [&](const Recognition& other) {
-        return !other.sliver && other.standard == one.standard && other.core.overlaps(*wider);
+        return !other.sliver && other.standard == one.standard && 2 * other.share > one.share && other.core.overlaps(*wider);
       };
       if (std::ranges::none_of(signatures.found, names_it))
         findings.add({maybe_a_ghost, one.band, {{"power_share", one.share}}, one.standard});
