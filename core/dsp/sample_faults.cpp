@@ -167,8 +167,10 @@ Examination SampleExaminer::examine(std::span<const float> values, bool real, bo
   if (is_mirrored(power) && is_mirrored(spectrum_of(without_impulses(values)))) return {SampleFault::mirrored};
   const auto [image, line] = twinning_of(power);
   if (image <= least_slip_image) return {};
-  if (image > slip_improvement * twinning_of(spectrum_of(values.subspan(1))).image) return {SampleFault::slipped};
-  return {.twin_lines = line > 0 && line > telling_line_snr * quantile(std::vector(power.begin(), power.end()), 0.5)};
+  if (image > slip_improvement * twinning_of(spectrum_of(values.subspan(1))).image)
+    return {SampleFault::slipped};
+  return {.twin_lines =
+              line > 0 && line > telling_line_snr * quantile(std::vector(power.begin(), power.end()), 0.5)};
 }
 
 bool RailFinder::passes(float peak) {

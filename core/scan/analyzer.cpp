@@ -22,8 +22,8 @@ constexpr float burst_ratio = 300;
 /// Should an interval hold fewer frames than were foreseen, this still leaves it an eighth of its rows. A scan
 /// for emissions reads the rows before the interval ends, and foresees none.
 constexpr uint64_t most_foresight = 8;
-/// The samples are examined this often, in stream time. A long job of a slow stream is examined once for so many
-/// samples, which bounds the cost.
+/// The samples are examined this often, in stream time. A long job of a slow stream is examined once for so
+/// many samples, which bounds the cost.
 constexpr double examine_every_s = 0.02;
 constexpr size_t samples_an_examination = 1U << 16U;
 
@@ -153,7 +153,8 @@ std::span<const float> Analyzer::frame_of(const Job& job, size_t i) {
 
 void Analyzer::examine(const Job& job, Exposure& exposure) {
   const auto turn_of = [&](int64_t index) { return int64_t(double(index) / rate_hz_ / examine_every_s); };
-  const auto turns = size_t(std::max<int64_t>(job.first_frame == 0, turn_of(job.time.end) - turn_of(job.time.begin)));
+  const auto turns =
+      size_t(std::max<int64_t>(job.first_frame == 0, turn_of(job.time.end) - turn_of(job.time.begin)));
   const auto held = size_t(job.held.end - job.held.begin);
   if (turns == 0 || exposure.frames == 0 || held < SampleExaminer::samples) return;
   const size_t count = std::min(turns, 1 + held / samples_an_examination);

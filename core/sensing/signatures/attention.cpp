@@ -64,9 +64,8 @@ void Attention::learn(const Search& search, Band view, const SearchOutcome& outc
     open_ = {};
   } else {
     if (open_.samples == 0) open_.start_s = report.offset_s;
-    std::ranges::copy(
-        between_holes(report, whole, harmless_cover * signal_hz),
-        std::back_inserter(open_.unseen));
+    std::ranges::copy(between_holes(report, whole, harmless_cover * signal_hz),
+                      std::back_inserter(open_.unseen));
     open_.unseen = unite(std::move(open_.unseen));
     open_.samples += outcome.deep_samples;
     open_.end_s = now_s;

@@ -49,7 +49,9 @@ Recognition place_floating(const Candidate& candidate, Band view) {
   };
   size_t first = candidate.window.first;
   size_t last = first + candidate.window.count - 1;
-  const auto spare = [&](size_t part) { return !shares.empty() && first < last && shares[part].value < mean / 2; };
+  const auto spare = [&](size_t part) {
+    return !shares.empty() && first < last && shares[part].value < mean / 2;
+  };
   while (spare(first)) ++first;
   while (spare(last)) --last;
   const auto [core_lo, lo] = reach(first, -1, (first + last) / 2);

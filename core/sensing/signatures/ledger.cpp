@@ -167,7 +167,8 @@ Depth SignatureLedger::depth_of(const Search& search, const OfSearch& evidence) 
   double share = tallies.empty() ? HUGE_VAL : 0;
   for (size_t i = 0; i < std::min<size_t>(2, tallies.size()); ++i)
     share = std::max(share, share_ruled_out(*tallies[i], remembered).value_or(HUGE_VAL));
-  if (evidence.clearness.pilot) share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
+  if (evidence.clearness.pilot)
+    share = std::min(share, share_ruled_out(evidence.sync, remembered).value_or(HUGE_VAL));
   share = evidence.clearness.share < least_clearness ? HUGE_VAL : share / evidence.clearness.share;
   Depth depth{search.standard->name, search.floating ? search.channel.intersect(plan_.view) : search.channel,
               search.rule->clock_hz};
@@ -184,7 +185,8 @@ void SignatureLedger::search_for_held() {
       // A match's surprise grows with the square of the share, and adds up over looks.
       const bool hinted = surprise_of_sum(signal.tally->sum, signal.tally->spans) > hint_of_signal;
       const OfSearch& evidence = searches_[signal.search];
-      const double clear = signal.tally == &evidence.sync && !evidence.clearness.pilot ? 0 : evidence.clearness.share;
+      const double clear =
+          signal.tally == &evidence.sync && !evidence.clearness.pilot ? 0 : evidence.clearness.share;
       const double depth = clear * signal.strength / share_overrated / share_needed(*signal.tally);
       signal.searched = hinted ? 0 : signal.searched + squared(depth);
     }

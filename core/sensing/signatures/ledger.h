@@ -36,10 +36,10 @@ class SignatureLedger {
   };
   struct OfSearch {
     std::vector<Folds> folds;
-    std::vector<Match> syncs;               ///< Of the open span.
+    std::vector<Match> syncs;  ///< Of the open span.
     /// By mode, then by window. Between intervals it keeps only those that hold evidence, or a signal.
     std::vector<std::map<size_t, Tally>> modes;
-    std::vector<Tally> pilots;              ///< By mode.
+    std::vector<Tally> pilots;  ///< By mode.
     Tally sync;
     bool shallow = false;   ///< In a look of the open interval.
     double deep_spans = 0;  ///< Since the last interval in which it was, or was less clear.

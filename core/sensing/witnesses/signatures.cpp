@@ -46,7 +46,8 @@ std::optional<Band> signal_beside(const Recognition& one, const Survey& seen) {
   const auto occupied = [&](size_t k) { return seen.bins[k].state == State::occupied; };
   for (const Run run : find_runs({0, seen.bins.size()}, occupied)) {
     const Band band{seen.hz(run.first), seen.hz(run.end)};
-    if (band.width_hz() > width_hz && band.overlaps({one.core.lo_hz - width_hz / 4, one.core.hi_hz + width_hz / 4}))
+    if (band.width_hz() > width_hz &&
+        band.overlaps({one.core.lo_hz - width_hz / 4, one.core.hi_hz + width_hz / 4}))
       return band;
   }
   return {};
@@ -140,7 +141,8 @@ void testify_to_signatures(const Signatures& signatures, const Survey& seen, Fin
     if (const std::optional<Band> wider = signal_beside(one, seen)) {
       // It is no more than an edge when that signal has the same signature, and about as strongly.
       const auto names_it = [&](const Recognition& other) {
-        return !other.sliver && other.standard == one.standard && 2 * other.share > one.share && other.core.overlaps(*wider);
+        return !other.sliver && other.standard == one.standard && 2 * other.share > one.share &&
+               other.core.overlaps(*wider);
       };
       if (std::ranges::none_of(signatures.found, names_it))
         findings.add({maybe_a_ghost, one.band, {{"power_share", one.share}}, one.standard});
