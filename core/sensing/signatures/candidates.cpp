@@ -107,7 +107,7 @@ bool shows_beyond(const Candidate& candidate, std::span<const Band> known) {
 bool stands_apart(const Candidate& candidate, const Recognition& other) {
   const Search& search = *candidate.search;
   if (search.standard->sync && candidate.mode == nullptr)
-    return !other.band.contains(search.signal_hz + search.standard->sync->pilot_hz);
+    return !other.band.contains(pilot_place(search).center_hz());
   return other.share < least_share_with_ghosts && !candidate.match->shares.empty() &&
          shows_beyond(candidate, {&other.band, 1});
 }

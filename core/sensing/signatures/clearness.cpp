@@ -1,7 +1,5 @@
 #include "core/sensing/signatures/clearness.h"
 
-#include "core/sensing/signatures/line_search.h"
-
 namespace mpsense {
 namespace {
 

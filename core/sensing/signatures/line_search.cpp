@@ -11,8 +11,6 @@ namespace {
 /// With this many bins to the look's resolution, a line between two of them loses a tenth of its power on
 /// average.
 constexpr double bins_a_resolution = 1.6;
-/// Stations are moved by up to this much, to keep their pilots out of each other's way.
-constexpr double most_station_offset_hz = 35e3;
 /// A pilot that is weaker than this comes with a sync word that is far too weak to find.
 constexpr float least_pilot_power = 25;
 /// So many of the strongest lines near the pilot's place are tried, since some may be spurs.
@@ -51,12 +49,6 @@ std::pair<double, double> correlate_lists(const StreamCorrelator& correlator, st
 }
 
 }  // namespace
-
-Band pilot_place(const Search& search) {
-  const double nominal_hz = search.signal_hz + search.standard->sync->pilot_hz;
-  const double reach_hz = most_clock_error * std::abs(nominal_hz) + most_station_offset_hz;
-  return {nominal_hz - reach_hz, nominal_hz + reach_hz};
-}
 
 void LineSearch::take(std::span<const Slice> slices) {
   slices_ = slices;

@@ -5,9 +5,6 @@
 
 namespace mpsense {
 
-/// Where the pilot of a search with a sync word may lie.
-[[nodiscard]] Band pilot_place(const Search& search);
-
 /// Searches the fine spectrum of a look for the lines that pilots and sync words make. One thread an object.
 class LineSearch {
  public:

@@ -11,6 +11,8 @@ constexpr double least_slice_share = 0.15;
 constexpr size_t least_parts = 3;
 /// A clock error turns the correlation's phase with frequency. Within a part it may turn by this many cycles.
 constexpr double most_turn_in_part = 0.25;
+/// Stations are moved by up to this much, to keep their pilots out of each other's way.
+constexpr double most_station_offset_hz = 35e3;
 /// Bounds the work where a standard may lie anywhere in a very wide view.
 constexpr size_t most_floating_slices = 128;
 
@@ -118,6 +120,12 @@ class SearchPlanner {
 };
 
 }  // namespace
+
+Band pilot_place(const Search& search) {
+  const double nominal_hz = search.signal_hz + search.standard->sync->pilot_hz;
+  const double reach_hz = most_clock_error * std::abs(nominal_hz) + most_station_offset_hz;
+  return {nominal_hz - reach_hz, nominal_hz + reach_hz};
+}
 
 SearchPlan plan_searches(std::span<const Standard> standards, double center_hz, Band view,
                          std::span<const Band> wanted, double look_s) {

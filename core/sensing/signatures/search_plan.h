@@ -60,6 +60,9 @@ struct SearchPlan {
 [[nodiscard]] SearchPlan plan_searches(std::span<const Standard> standards, double center_hz, Band view,
                                        std::span<const Band> wanted, double look_s);
 
+/// Where the pilot of a search with a sync word may lie.
+[[nodiscard]] Band pilot_place(const Search& search);
+
 /// The shortest look that shows a mode twice.
 [[nodiscard]] inline double least_look_s(const PrefixMode& mode, const ChannelRule& rule) {
   return (mode.size + 2 * mode.period) / rule.clock_hz;
